@@ -1,0 +1,114 @@
+"""An immutable set of things, indexed for look-up by id and by name."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, cast
+
+from webapp.catalog.text import Invalid, fold, quoted, read_scalar, suggestion
+from webapp.catalog.things import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
+
+_Address = tuple[str, int | None, str]
+
+
+def display_order(thing: Thing) -> tuple[bool, int, str]:
+    position = thing.fields.get("position", 0) if isinstance(thing, Item) else 0
+    return not thing.enabled, position, fold(thing.name)
+
+
+class Directory:
+    def __init__(self, things: Mapping[int, Thing]) -> None:
+        self.things = things
+        self._sorted: dict[str, Sequence[Thing]] = {}
+
+    def item(self, item_id: int) -> Item:
+        return cast(Item, self.things[item_id])
+
+    def product(self, product_id: int) -> Product:
+        return cast(Product, self.things[product_id])
+
+    def group(self, group_id: int) -> Group:
+        return cast(Group, self.things[group_id])
+
+    def shelf(self, shelf: str) -> Sequence[Thing]:
+        """Products, groups or a list's items: by name, the disabled ones last."""
+        if shelf not in self._sorted:
+            self._sorted[shelf] = sorted(self._shelves.get(shelf, ()), key=display_order)
+        return self._sorted[shelf]
+
+    def items(self, shelf: str) -> Sequence[Item]:
+        return cast(Sequence[Item], self.shelf(shelf))
+
+    @property
+    def products(self) -> Sequence[Product]:
+        return cast(Sequence[Product], self.shelf(PRODUCTS))
+
+    @property
+    def groups(self) -> Sequence[Group]:
+        """Groups and group sets."""
+        return cast(Sequence[Group], self.shelf(GROUPS))
+
+    @property
+    def network_admins(self) -> Group:
+        return cast(Group, self.find(GROUPS, NETWORK_ADMINS))
+
+    def children(self, parent_id: int) -> Sequence[Thing]:
+        """The groups of a set, or the fields of a record type."""
+        return self._children.get(parent_id, ())
+
+    def expand(self, group_ids: Iterable[int]) -> frozenset[int]:
+        """The groups that some groups and group sets stand for."""
+        groups: set[int] = set()
+        for group_id in group_ids:
+            if self.group(group_id).is_set:
+                groups.update(child.id for child in self.children(group_id))
+            else:
+                groups.add(group_id)
+        return frozenset(groups)
+
+    def names(self, ids: Iterable[int]) -> list[str]:
+        things = (self.things[each] for each in ids if each in self.things)
+        return [thing.name for thing in sorted(things, key=display_order)]
+
+    def keys(self, ids: Iterable[int]) -> list[str]:
+        return sorted(self.things[each].key for each in ids)
+
+    def find(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
+        return self._by_key.get((shelf, parent_id, fold(key)))
+
+    def lookup(self, shelf: str, raw: Any, parent_id: int | None = None) -> Thing:
+        """The thing that someone means by an internal name or, failing that, a name."""
+        typed = read_scalar(raw)
+        if thing := self.find(shelf, typed, parent_id):
+            return thing
+        named = self._by_name.get((shelf, parent_id, fold(typed)), [])
+        if len(named) == 1:
+            return named[0]
+        keys = (t.key for t in named or self.shelf(shelf) if t.parent_id == parent_id)
+        raise Invalid(f"There is no {quoted(typed)} in {shelf}.{suggestion(typed, keys)}")
+
+    @cached_property
+    def _shelves(self) -> Mapping[str, list[Thing]]:
+        shelves = defaultdict(list)
+        for thing in self.things.values():
+            shelves[thing.shelf].append(thing)
+        return shelves
+
+    @cached_property
+    def _by_key(self) -> Mapping[_Address, Thing]:
+        return {(t.shelf, t.parent_id, fold(t.key)): t for t in self.things.values()}
+
+    @cached_property
+    def _by_name(self) -> Mapping[_Address, list[Thing]]:
+        index = defaultdict(list)
+        for thing in self.things.values():
+            index[thing.shelf, thing.parent_id, fold(thing.name)].append(thing)
+        return index
+
+    @cached_property
+    def _children(self) -> Mapping[int, list[Thing]]:
+        children = defaultdict(list)
+        for thing in self.things.values():
+            if parent_id := thing.set_id if isinstance(thing, Group) else thing.parent_id:
+                children[parent_id].append(thing)
+        return {parent: sorted(each, key=display_order) for parent, each in children.items()}

@@ -1,0 +1,221 @@
+"""Kinds whose value is a count, an amount of money or a span of time. The largest wins."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from webapp.catalog.kinds.base import Kind, Stake, Standpoint
+from webapp.catalog.quantities import (
+    HOURS_IN,
+    UNLIMITED,
+    Span,
+    fits,
+    is_unlimited,
+    read_amount,
+    read_integer,
+    read_span,
+    stored_amount,
+)
+from webapp.catalog.sheet import Sheet
+from webapp.catalog.text import Invalid, as_word, read_scalar
+
+_INFINITE = Decimal("Infinity")
+
+
+class Maximum(Kind):
+    name = "maximum"
+    widget = "maximum"
+    nothing = 0
+
+    def read(self, raw: Any, sheet: Sheet) -> int | str:
+        return UNLIMITED if is_unlimited(raw) else read_integer(raw)
+
+    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+        return UNLIMITED if UNLIMITED in tokens else super().from_form(tokens, sheet)
+
+    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+        return ["", UNLIMITED] if value == UNLIMITED else super().to_form(value, sheet)
+
+    def everything(self, sheet: Sheet) -> Any:
+        return UNLIMITED
+
+    def reference(self) -> str:
+        return "a whole number, or `unlimited`"
+
+    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+        return math.inf if value == UNLIMITED else value
+
+    def spell(self, merged: Any, sheet: Sheet) -> Any:
+        return UNLIMITED if merged == math.inf else merged
+
+    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+        return ["Unlimited" if merged == math.inf else f"{merged:,}"]
+
+
+class Interval(Kind):
+    name = "interval"
+    widget = "interval"
+    units = tuple(HOURS_IN)
+
+    def __init__(self, *, may_be_unlimited: bool = False) -> None:
+        self.may_be_unlimited = may_be_unlimited
+
+    def read(self, raw: Any, sheet: Sheet) -> str:
+        return str(read_span(raw, may_be_unlimited=self.may_be_unlimited))
+
+    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+        number, unit = [*tokens, "", ""][:2]
+        if UNLIMITED in tokens:
+            return self.read(UNLIMITED, sheet)
+        return self.read(f"{number} {unit}", sheet) if number.strip() else None
+
+    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+        if value in (None, UNLIMITED):
+            return ["", "day", UNLIMITED] if value else ["", "day"]
+        span = read_span(value)
+        return [str(span.number), span.unit]
+
+    def everything(self, sheet: Sheet) -> Any:
+        return UNLIMITED if self.may_be_unlimited else None
+
+    def reference(self) -> str:
+        return "such as `30 days`" + (", or `unlimited`" if self.may_be_unlimited else "")
+
+    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Span:
+        return read_span(value, may_be_unlimited=True)
+
+    def rank(self, merged: Any) -> Span:
+        return merged or Span(-1, "", 0)
+
+    def covers(self, wider: Any, narrower: Any) -> bool:
+        return self.rank(wider).hours >= self.rank(narrower).hours
+
+    def grants(self, merged: Any) -> bool:
+        return self.rank(merged).hours > 0
+
+    def spell(self, merged: Any, sheet: Sheet) -> str | None:
+        return str(merged) if merged else None
+
+    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+        return [str(merged).capitalize() if merged else "Not set"]
+
+
+class Amount(Kind):
+    name = "amount"
+    widget = "amount"
+    nothing: Any = Decimal(0)
+
+    def __init__(self, *, negative: bool = False) -> None:
+        # A negative limit is kept as its magnitude, and may be typed with either sign.
+        self.negative = negative
+
+    def read(self, raw: Any, sheet: Sheet) -> str:
+        return stored_amount(read_amount(raw, sheet.decimals, either_sign=self.negative))
+
+    def write(self, value: Any, sheet: Sheet) -> str:
+        return f"{Decimal(value):.{sheet.decimals}f}"
+
+    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+        if value != self.default and not fits(Decimal(value), sheet.decimals):
+            yield f"{value} has more decimals than its currency's {sheet.decimals}."
+
+    def everything(self, sheet: Sheet) -> Any:
+        return None
+
+    def reference(self) -> str:
+        return "an amount"
+
+    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+        return Decimal(value)
+
+    def spell(self, merged: Any, sheet: Sheet) -> Any:
+        return self.write(merged, sheet)
+
+    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+        return [("−" if self.negative and merged else "") + sheet.money(merged)]
+
+
+class Ceiling(Amount):
+    """An amount, or a word that leaves the limit open."""
+
+    name = "ceiling"
+    widget = "ceiling"
+    default = UNLIMITED
+    default_label = "Unlimited"
+    default_lifts = True
+    nothing: Any = _INFINITE
+
+    def read(self, raw: Any, sheet: Sheet) -> str:
+        if as_word(read_scalar(raw)) == self.default:
+            return str(self.default)
+        return super().read(raw, sheet)
+
+    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+        mode, amount = [*tokens, "", ""][:2]
+        if mode != "amount":
+            return None
+        if not amount.strip():
+            raise Invalid(f"Enter an amount, or choose “{self.default_label}”.")
+        return self.read(amount, sheet)
+
+    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+        if value in (None, self.default):
+            return [self.default, ""]
+        return ["amount", self.write(value, sheet)]
+
+    def reference(self) -> str:
+        return f"an amount, or `{self.default}` (the default)"
+
+    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+        return _INFINITE if value == self.default else Decimal(value)
+
+    def grants(self, merged: Any) -> bool:
+        return True
+
+    def spell(self, merged: Any, sheet: Sheet) -> Any:
+        return UNLIMITED if merged == _INFINITE else self.write(merged, sheet)
+
+    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+        return [self.default_label if merged == _INFINITE else sheet.money(merged)]
+
+
+class PaymentLimit(NamedTuple):
+    """The larger of an amount and, if `payment_type`, each transfer type's own maximum."""
+
+    amount: Decimal | None
+    payment_type: bool
+
+
+class PaymentCeiling(Ceiling):
+    name = "payment_ceiling"
+    default = "payment_type"
+    default_label = "Defined in payment type"
+    nothing = PaymentLimit(None, False)
+
+    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> PaymentLimit:
+        if value == self.default:
+            return PaymentLimit(None, True)
+        return PaymentLimit(Decimal(value), False)
+
+    def merge(self, stakes: Sequence[Stake]) -> PaymentLimit:
+        amounts = [stake.value.amount for stake in stakes if stake.value.amount is not None]
+        by_type = any(stake.value.payment_type for stake in stakes)
+        return PaymentLimit(max(amounts, default=None), by_type)
+
+    def covers(self, wider: Any, narrower: Any) -> bool:
+        amounts = [-1 if limit.amount is None else limit.amount for limit in (wider, narrower)]
+        return bool(amounts[0] >= amounts[1] and wider.payment_type >= narrower.payment_type)
+
+    def grants(self, merged: Any) -> bool:
+        return bool(merged != self.nothing)
+
+    def spell(self, merged: Any, sheet: Sheet) -> Any:
+        amount = None if merged.amount is None else self.write(merged.amount, sheet)
+        return {"amount": amount, "payment_type": merged.payment_type}
+
+    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+        if merged.amount is None:
+            return [self.default_label if merged.payment_type else "No payments"]
+        either = ", or the payment type's maximum if larger" if merged.payment_type else ""
+        return [sheet.money(merged.amount) + either]

@@ -1,0 +1,142 @@
+"""The fields that list items have beyond their names. Forms and files spell them alike."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from webapp.catalog import quantities, text
+from webapp.catalog.directory import Directory
+from webapp.catalog.kinds import Choice
+from webapp.catalog.things import Item
+
+
+def currency_of(fields: Mapping[str, Any], directory: Directory) -> Item | None:
+    """The currency of an account type or a transfer type, where its references lead to one."""
+    source = directory.things.get(fields.get("from", 0))
+    account = source.fields if isinstance(source, Item) else fields
+    currency = directory.things.get(account.get("currency", 0))
+    return currency if isinstance(currency, Item) else None
+
+
+@dataclass(frozen=True)
+class ListField:
+    """One line of text. `siblings` are the item's other fields."""
+
+    key: str
+    label: str
+    help: str
+    _: KW_ONLY
+    default: Any = None
+    required: bool = False
+    # It applies only while another field has this word.
+    when: tuple[str, str] | None = None
+
+    widget: ClassVar[str] = "line"
+
+    def applies(self, siblings: Mapping[str, Any]) -> bool:
+        return self.when is None or siblings.get(self.when[0]) == self.when[1]
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return text.read_line(raw) or None
+
+    def write(self, item: Item, directory: Directory) -> Any:
+        return item.fields[self.key]
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return str(self.write(item, directory))
+
+    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
+        return iter(())
+
+
+@dataclass(frozen=True)
+class TextField(ListField):
+    widget = "text"
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return text.read_text(raw) or None
+
+
+@dataclass(frozen=True)
+class SwitchField(ListField):
+    widget = "switch"
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return text.read_bool(raw)
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return "Yes" if item.fields[self.key] else "No"
+
+
+@dataclass(frozen=True)
+class NumberField(ListField):
+    most: int
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return quantities.read_integer(raw, self.most)
+
+
+@dataclass(frozen=True)
+class SpanField(ListField):
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return None if text.read_scalar(raw) == "0" else str(quantities.read_span(raw))
+
+
+@dataclass(frozen=True)
+class WordField(ListField):
+    options: tuple[Choice, ...]
+
+    widget = "word"
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return text.read_word(raw, [option.word for option in self.options])
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return next(o.label for o in self.options if o.word == item.fields[self.key])
+
+
+@dataclass(frozen=True)
+class LimitField(ListField):
+    """An amount in the item's currency. Absent means no limit."""
+
+    either_sign: bool = False
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        if text.fold(text.read_scalar(raw)) in ("none", quantities.UNLIMITED):
+            return None
+        decimals = self._decimals(siblings, directory)
+        amount = quantities.read_amount(raw, decimals, either_sign=self.either_sign)
+        return quantities.stored_amount(amount)
+
+    def write(self, item: Item, directory: Directory) -> str:
+        return f"{Decimal(item.fields[self.key]):.{self._decimals(item.fields, directory)}f}"
+
+    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
+        amount, decimals = item.fields[self.key], self._decimals(item.fields, directory)
+        if not quantities.fits(Decimal(amount), decimals):
+            yield f"{amount} has more decimals than its currency's {decimals}."
+
+    def _decimals(self, fields: Mapping[str, Any], directory: Directory) -> int:
+        currency = currency_of(fields, directory)
+        return int(currency.fields["decimals"]) if currency else quantities.MAX_DECIMALS
+
+
+@dataclass(frozen=True)
+class ItemField(ListField):
+    shelf: str
+
+    widget = "item"
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return directory.lookup(self.shelf, raw).id
+
+    def write(self, item: Item, directory: Directory) -> str:
+        return directory.things[item.fields[self.key]].key
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return "".join(directory.names([item.fields[self.key]]))
+
+    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
+        if item.fields[self.key] not in directory.things:
+            yield "It needs what would be deleted. Point it elsewhere, or delete it first."

@@ -1,0 +1,401 @@
+"""The lists that settings point at. One declaration yields a list's pages and file spelling."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from webapp.catalog import list_rules as rules
+from webapp.catalog.directory import Directory
+from webapp.catalog.kinds import choices
+from webapp.catalog.list_fields import (
+    ItemField,
+    LimitField,
+    ListField,
+    NumberField,
+    SpanField,
+    SwitchField,
+    TextField,
+    WordField,
+)
+from webapp.catalog.quantities import MAX_DECIMALS
+from webapp.catalog.things import Item
+
+
+@dataclass(frozen=True)
+class ListType:
+    key: str
+    title: str
+    noun: str
+    help: str
+    # The administrator setting whose level opens the list.
+    gate: str
+    fields: tuple[ListField, ...] = ()
+    _: KW_ONLY
+    rule: Callable[[Item, Directory], rules.Faults] = rules.no_rules
+    # The setting that opens single items for editing.
+    item_gate: str | None = None
+    # Each of its items belongs to an item of this other list.
+    parent: str | None = None
+
+    @property
+    def child(self) -> "ListType | None":
+        return next((other for other in LISTS.values() if other.parent == self.key), None)
+
+    def completed(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """The fields with defaults filled in, and without those that do not apply."""
+        found: dict[str, Any] = {}
+        for field in self.fields:
+            value = field.default if fields.get(field.key) is None else fields[field.key]
+            if value is not None and field.applies(found):
+                found[field.key] = value
+        return found
+
+
+_ACCOUNTS, _USERS, _SYSTEM = "account_configuration", "user_configuration", "system_configuration"
+_USER_NATURE = ("nature", "user")
+
+
+def _nature(help: str) -> WordField:
+    return WordField("nature", "Nature", help, choices("user system"), default="user")
+
+
+def _scope(words: str) -> WordField:
+    return WordField("scope", "Scope", "What it is run on.", choices(words), default="user")
+
+
+def _account_type(key: str, label: str, help: str) -> ItemField:
+    return ItemField(key, label, help, "account_types", required=True)
+
+
+_CURRENCY_FIELDS = (
+    ListField("symbol", "Symbol", "Written after each amount."),
+    NumberField("decimals", "Decimals", f"From 0 to {MAX_DECIMALS}.", MAX_DECIMALS, default=2),
+)
+_ACCOUNT_FIELDS = (
+    _nature("Users own user accounts through products. A system account is the organisation's."),
+    ItemField(
+        "currency", "Currency", "What its balance is counted in.", "currencies", required=True
+    ),
+    ItemField(
+        "dispose_positive",
+        "Dispose of a positive balance by",
+        "A transfer type to a system account, for when a user loses this account.",
+        "transfer_types",
+        when=_USER_NATURE,
+    ),
+    ItemField(
+        "dispose_negative",
+        "Dispose of a negative balance by",
+        "A transfer type from a system account, for when a user loses this account.",
+        "transfer_types",
+        when=_USER_NATURE,
+    ),
+    LimitField(
+        "negative_limit",
+        "Negative balance limit",
+        "Left blank, there is no limit.",
+        either_sign=True,
+        when=("nature", "system"),
+    ),
+)
+_TRANSFER_FIELDS = (
+    _account_type("from", "From", "The account type that pays."),
+    _account_type("to", "To", "The account type that is paid."),
+    SwitchField("direct", "Direct payments", "One user can pay another with it.", default=True),
+    SwitchField(
+        "self", "Self payments", "It moves money between one user's accounts.", default=False
+    ),
+    SpanField("max_chargeback_time", "Max chargeback time", "Such as “30 days”. Blank for none."),
+    SwitchField(
+        "requires_authorization",
+        "Requires authorization",
+        "Its payments wait for approval.",
+        default=False,
+    ),
+    *(
+        LimitField(
+            f"max_per_{period}", f"Max amount per {period}", "Left blank, there is no limit."
+        )
+        for period in ("payment", "day", "week", "month", "year")
+    ),
+)
+_METHOD_FIELDS = (
+    WordField(
+        "kind",
+        "Kind",
+        "What the user is recognised by.",
+        choices("profile_field token access_client"),
+        default="profile_field",
+    ),
+    WordField(
+        "token_type",
+        "Token type",
+        "How the card or tag is read.",
+        choices(
+            "barcode qr_code swipe nfc_tag nfc_device other",
+            qr_code="QR code",
+            nfc_tag="NFC tag",
+            nfc_device="NFC device",
+        ),
+        default="other",
+        when=("kind", "token"),
+    ),
+)
+_AGREEMENT_FIELDS = (
+    TextField("text", "Text", "What the user agrees to."),
+    SwitchField("required", "Required", "It must be accepted before going on.", default=True),
+)
+_RUN_AS = WordField(
+    "run_as",
+    "Run as",
+    "Only services that run as a user can be granted.",
+    choices("user guest", user="Registered user"),
+    default="user",
+)
+_AUDIENCE = WordField(
+    "audience",
+    "For",
+    "The type of product that offers it.",
+    choices("member broker administrator"),
+    default="member",
+)
+_POSITION = NumberField("position", "Position", "Lower numbers are listed first.", 9999)
+
+_DECLARED = (
+    ListType(
+        "currencies",
+        "Currencies",
+        "currency",
+        "The units that balances and prices are counted in.",
+        _ACCOUNTS,
+        _CURRENCY_FIELDS,
+    ),
+    ListType(
+        "account_types",
+        "Account types",
+        "account type",
+        "The accounts that products give, and the organisation's own.",
+        _ACCOUNTS,
+        _ACCOUNT_FIELDS,
+        rule=rules.disposal_directions,
+    ),
+    ListType(
+        "transfer_types",
+        "Transfer types",
+        "transfer type",
+        "The ways in which money moves from one account type to another.",
+        _ACCOUNTS,
+        _TRANSFER_FIELDS,
+        rule=rules.one_currency,
+    ),
+    ListType(
+        "account_fees",
+        "Account fees",
+        "account fee",
+        "Contributions levied on a user account.",
+        _ACCOUNTS,
+        (_account_type("account_type", "Account type", "The account that it is levied on."),),
+        rule=rules.charges_users,
+    ),
+    ListType(
+        "payment_filters",
+        "Payment filters",
+        "payment filter",
+        "Ready-made views of an account's history.",
+        _ACCOUNTS,
+        (_account_type("account_type", "Account type", "The account that it filters."),),
+    ),
+    ListType(
+        "transaction_fields",
+        "Transaction fields",
+        "transaction field",
+        "Extra details kept with a payment.",
+        _ACCOUNTS,
+    ),
+    ListType(
+        "transfer_status_flows",
+        "Transfer status flows",
+        "transfer status flow",
+        "Tracks of statuses that a transfer moves along.",
+        _ACCOUNTS,
+    ),
+    ListType(
+        "authorization_roles",
+        "Authorization roles",
+        "authorization role",
+        "Roles in which administrators approve payments.",
+        _ACCOUNTS,
+    ),
+    ListType(
+        "voucher_configurations",
+        "Voucher configurations",
+        "voucher configuration",
+        "Families of vouchers.",
+        _ACCOUNTS,
+    ),
+    ListType(
+        "voucher_fields",
+        "Voucher fields",
+        "voucher field",
+        "Extra details kept with a voucher.",
+        _ACCOUNTS,
+    ),
+    ListType(
+        "profile_fields",
+        "Profile fields",
+        "profile field",
+        "What a user's profile can say.",
+        _USERS,
+    ),
+    ListType(
+        "agreements",
+        "Agreements",
+        "agreement",
+        "Texts that users accept when they log in.",
+        _USERS,
+        _AGREEMENT_FIELDS,
+    ),
+    ListType(
+        "identification_methods",
+        "Identification methods",
+        "identification method",
+        "How users are recognised: names, cards, tags and access clients.",
+        _USERS,
+        _METHOD_FIELDS,
+    ),
+    ListType(
+        "password_types",
+        "Password types",
+        "password type",
+        "The secrets that a user can have.",
+        _USERS,
+    ),
+    ListType(
+        "contact_fields",
+        "Contact fields",
+        "contact field",
+        "Extra details on an address book entry.",
+        _USERS,
+    ),
+    ListType(
+        "contact_info_fields",
+        "Contact information fields",
+        "contact information field",
+        "Extra details on a profile's additional contacts.",
+        _USERS,
+    ),
+    ListType(
+        "channels",
+        "Channels",
+        "channel",
+        "The ways in: this web app, web services, mobile and more.",
+        _SYSTEM,
+    ),
+    ListType(
+        "record_types",
+        "Record types",
+        "record type",
+        "Kinds of structured notes, each with its fields.",
+        _SYSTEM,
+        (_nature("Whether a record is about a user, or about the system."),),
+        rule=rules.no_dot,
+    ),
+    ListType(
+        "record_fields",
+        "Fields",
+        "record field",
+        "The parts of a record.",
+        _SYSTEM,
+        parent="record_types",
+    ),
+    ListType(
+        "custom_operations",
+        "Custom operations",
+        "custom operation",
+        "Scripted actions.",
+        _SYSTEM,
+        (_scope("user system transfer"),),
+    ),
+    ListType(
+        "wizards", "Wizards", "wizard", "Step-by-step forms.", _SYSTEM, (_scope("user system"),)
+    ),
+    ListType(
+        "custom_web_services",
+        "Custom web services",
+        "custom web service",
+        "Scripted endpoints.",
+        _SYSTEM,
+        (_RUN_AS,),
+    ),
+    ListType(
+        "configurations",
+        "Configurations",
+        "configuration",
+        "Bundles of site options and content.",
+        _SYSTEM,
+        item_gate="manage_configurations",
+    ),
+    ListType(
+        "languages", "Languages", "language", "What the wording can be translated into.", _SYSTEM
+    ),
+    ListType(
+        "quick_access",
+        "Quick access",
+        "quick access shortcut",
+        "Shortcuts for a home page.",
+        _SYSTEM,
+    ),
+    ListType(
+        "notification_types",
+        "Notification types",
+        "notification type",
+        "Events that users can be told of.",
+        _SYSTEM,
+        (_AUDIENCE,),
+    ),
+    ListType(
+        "user_alert_types",
+        "User alert types",
+        "user alert type",
+        "Warnings about a single user.",
+        _SYSTEM,
+    ),
+    ListType(
+        "system_alert_types",
+        "System alert types",
+        "system alert type",
+        "Warnings about the system.",
+        _SYSTEM,
+    ),
+    ListType(
+        "ad_fields",
+        "Ad fields",
+        "ad field",
+        "Extra details on an advertisement.",
+        "ad_configuration",
+    ),
+    ListType(
+        "message_categories",
+        "Message categories",
+        "message category",
+        "Topics for messages to the administration.",
+        "message_categories",
+    ),
+    ListType(
+        "document_categories",
+        "Document categories",
+        "document category",
+        "Folders for shared documents.",
+        "document_categories",
+    ),
+    ListType(
+        "image_categories",
+        "System image categories",
+        "image category",
+        "Folders for the system's pictures.",
+        "system_image_categories",
+        (_POSITION,),
+    ),
+)
+
+LISTS = {list_type.key: list_type for list_type in _DECLARED}

@@ -1,0 +1,131 @@
+"""Which other users and groups someone can reach, find and see."""
+
+from webapp.catalog.conditions import Is, IsNot
+from webapp.catalog.kinds import (
+    Grid,
+    GroupPick,
+    Ladder,
+    Pick,
+    Scope,
+    choices,
+    columns,
+)
+from webapp.catalog.setting import Setting
+from webapp.catalog.settings.filters import (
+    USER_GROUPS,
+    marked_as_filter,
+)
+
+SETTINGS = (
+    Setting(
+        "accessible_groups",
+        "Accessible user groups",
+        Scope("accessible_groups_specific", "All groups"),
+        "The groups whose users can be reached at all. Searching, viewing and managing never go "
+        "beyond them.",
+    ),
+    Setting(
+        "accessible_groups_specific",
+        "Specific accessible user groups",
+        GroupPick(USER_GROUPS),
+        "The groups to reach. A group set stands for its groups, also those that join later.",
+        when=Is("accessible_groups", "specific"),
+        auxiliary=True,
+    ),
+    Setting(
+        "search_groups",
+        "Search users on groups",
+        Scope("search_groups_specific"),
+        "Whose users turn up in the user search. Only accessible groups count.",
+        when=IsNot("accessible_groups", "none"),
+        cut_to="accessible_groups",
+    ),
+    Setting(
+        "search_groups_specific",
+        "Groups allowed on search",
+        GroupPick(USER_GROUPS),
+        "The groups to search in. This does not reveal their names as filters.",
+        when=Is("search_groups", "specific"),
+        auxiliary=True,
+        required=True,
+    ),
+    Setting(
+        "view_profile_groups",
+        "View user profile on groups",
+        Scope("view_profile_groups_specific"),
+        "Whose profile pages can be opened. Only accessible groups count.",
+        when=IsNot("accessible_groups", "none"),
+        cut_to="accessible_groups",
+    ),
+    Setting(
+        "view_profile_groups_specific",
+        "Groups for view profile",
+        GroupPick(USER_GROUPS),
+        "The groups whose profile pages can be opened.",
+        when=Is("view_profile_groups", "specific"),
+        auxiliary=True,
+    ),
+    Setting(
+        "map_groups",
+        "View user directory (map) on groups",
+        Scope("map_groups_specific"),
+        "Whose users are pinned on the map. Only accessible groups count.",
+        when=IsNot("accessible_groups", "none"),
+        cut_to="accessible_groups",
+    ),
+    Setting(
+        "map_groups_specific",
+        "Groups for user directory (map)",
+        GroupPick(USER_GROUPS),
+        "The groups whose users are pinned on the map.",
+        when=Is("map_groups", "specific"),
+        auxiliary=True,
+    ),
+    Setting(
+        "other_profile_fields",
+        "Profile fields of other users",
+        Grid(
+            "profile_fields",
+            columns("visible user_filter user_list user_keywords map_filter map_result")
+            + columns(
+                "ad_filter ad_keywords",
+                ad_filter="Advertisement filter",
+                ad_keywords="Advertisement keyword",
+            ),
+        ),
+        "Where each field of other people's profiles is shown, and where it can be searched.",
+    ),
+    Setting(
+        "other_simple_search_fields",
+        "Profile fields in simple users search",
+        Pick(marked_as_filter("other_profile_fields")),
+        "Filters offered straight away, before the advanced search is opened.",
+    ),
+    Setting(
+        "group_visibility",
+        "Group (field and filter) visibility",
+        Ladder(
+            choices("none group_set group", group_set="Group set only", group="Group and group set")
+        ),
+        "Whether other people's group, or just their group set, is revealed in profiles and "
+        "filters.",
+        when=IsNot("accessible_groups", "none"),
+    ),
+    Setting(
+        "group_filter_default",
+        "Group filter default",
+        Scope("group_filter_default_specific"),
+        "The groups already selected when a search opens.",
+        when=IsNot("group_visibility", "none"),
+        cut_to="accessible_groups",
+    ),
+    Setting(
+        "group_filter_default_specific",
+        "Default groups on filter",
+        GroupPick(USER_GROUPS),
+        "The groups that a fresh search starts with.",
+        when=Is("group_filter_default", "specific"),
+        auxiliary=True,
+        required=True,
+    ),
+)

@@ -1,0 +1,277 @@
+"""What users may do with their own profile, passwords, records and tokens."""
+
+from webapp.catalog.conditions import IsNot, IsSet, Ticks
+from webapp.catalog.kinds import (
+    Column,
+    Duty,
+    Flag,
+    Grid,
+    GroupPick,
+    Ladder,
+    Level,
+    Maximum,
+    Pick,
+    choices,
+    columns,
+)
+from webapp.catalog.options import where
+from webapp.catalog.setting import Setting
+from webapp.catalog.settings.filters import (
+    ACCESS_CLIENTS,
+    TOKENS,
+    USER_GROUPS,
+    records,
+    scoped,
+    token_type_is,
+)
+
+SETTINGS = (
+    Setting(
+        "my_profile_fields",
+        "My profile fields",
+        Grid(
+            "profile_fields",
+            (
+                Column("enabled", "Enabled"),
+                Column("at_registration", "At registration", needs="enabled"),
+                Column("visible", "Visible", needs="enabled"),
+                Column("editable", "Editable", needs="visible"),
+                Column(
+                    "manage_privacy",
+                    "Manage privacy",
+                    needs="visible",
+                    only=lambda row: not row.thing.builtin,
+                    only_for="fields that are not built in",
+                ),
+            ),
+        ),
+        "Which fields the user's own profile has, and which of them they see and edit.",
+    ),
+    Setting(
+        "my_privacy_settings",
+        "My privacy settings",
+        Level(),
+        "See or decide which of one's own profile fields are kept from others.",
+    ),
+    Setting(
+        "my_records",
+        "Records",
+        Grid(records("user"), columns("enabled view create edit remove")),
+        "What users may do with records about themselves, by record type and by field.",
+    ),
+    Setting(
+        "default_quick_access",
+        "Default quick access",
+        Pick("quick_access"),
+        "The shortcuts on the home page until the user picks their own.",
+    ),
+    Setting(
+        "agreements",
+        "Agreements",
+        Duty("agreements"),
+        "Texts put to the user at login. An agreement applies if any of their products has it.",
+    ),
+    Setting(
+        "manage_my_agreements",
+        "View / manage agreements",
+        Flag(),
+        "Reread accepted agreements, and accept or withdraw from optional ones.",
+    ),
+    Setting(
+        "my_passwords",
+        "Passwords",
+        Grid(
+            "password_types",
+            columns("change unblock enable at_registration", enable="Disable or activate"),
+        ),
+        "What users may do with each of their own passwords.",
+    ),
+    Setting(
+        "manage_my_channels",
+        "Manage my channels access",
+        Flag(),
+        "Switch one's own access through each channel on and off.",
+    ),
+    Setting(
+        "my_authorized_applications",
+        "My authorized applications",
+        Flag(),
+        "List the third-party applications that one has let in, and revoke them.",
+    ),
+    Setting(
+        "my_identity_provider_links",
+        "My identity provider links",
+        Flag(),
+        "Connect or disconnect an outside login provider.",
+    ),
+    Setting(
+        "my_quick_access_settings",
+        "Enable quick access settings",
+        Flag(),
+        "Rearrange the shortcuts on one's own home page.",
+    ),
+    Setting("my_contacts", "Contacts list", Flag(), "Keep a personal address book of other users."),
+    Setting(
+        "my_contact_fields",
+        "Contact fields",
+        Grid("contact_fields", columns("enabled view manage")),
+        "The extra fields that can be kept on each address book entry.",
+        when=IsSet("my_contacts"),
+    ),
+    Setting("invite_users", "Invite users", Flag(), "E-mail people an invitation to join."),
+    Setting(
+        "max_invitation_recipients",
+        "Maximum invitation recipients",
+        Maximum(),
+        "How many addresses one invitation can go to.",
+        needed_by=IsSet("invite_users"),
+        offer=10,
+    ),
+    Setting(
+        "register_groups",
+        "User registration",
+        GroupPick(USER_GROUPS),
+        "The groups in which a member can sign up someone else.",
+    ),
+    Setting(
+        "my_notification_settings",
+        "Notification settings",
+        Flag(),
+        "Choose which notifications to get, and how.",
+    ),
+    Setting(
+        "my_access_clients",
+        "My access clients",
+        Grid(ACCESS_CLIENTS, columns("enabled view manage block unblock activate unassign")),
+        "What users may do with the devices and programs that connect in their name.",
+    ),
+    Setting(
+        "max_addresses",
+        "Maximum addresses",
+        Maximum(),
+        "How many postal addresses a profile can hold.",
+        needed_by=Ticks("my_profile_fields", "enabled", "address"),
+        offer=3,
+    ),
+    Setting(
+        "max_mobile_phones",
+        "Maximum mobile phones",
+        Maximum(),
+        "How many mobile numbers a profile can hold.",
+        needed_by=Ticks("my_profile_fields", "enabled", "phone"),
+        offer=2,
+    ),
+    Setting(
+        "max_landline_phones",
+        "Maximum landline phones",
+        Maximum(),
+        "How many fixed-line numbers a profile can hold.",
+    ),
+    Setting(
+        "max_profile_images",
+        "Maximum profile images",
+        Maximum(),
+        "How many pictures a profile can hold.",
+        needed_by=Ticks("my_profile_fields", "enabled", "image"),
+        offer=5,
+    ),
+    Setting(
+        "max_content_images",
+        "Maximum content images",
+        Maximum(),
+        "How many pictures can be uploaded for use inside formatted text.",
+    ),
+    Setting(
+        "max_contact_infos",
+        "Maximum additional contact information",
+        Maximum(),
+        "How many extra contacts, such as sales or support, a profile can list.",
+    ),
+    Setting(
+        "contact_info_fields",
+        "Contact information fields",
+        Pick("contact_info_fields"),
+        "The custom fields that each extra contact has.",
+        when=IsSet("max_contact_infos", "is above 0"),
+    ),
+    Setting(
+        "operators",
+        "Operators",
+        Ladder(choices("none enabled manage_operators manage_groups"), widget="radios"),
+        "Have staff logins that act for the user, manage them, and sort them into groups.",
+    ),
+    Setting(
+        "max_operators",
+        "Maximum operators",
+        Maximum(),
+        "How many staff logins the user can have.",
+        when=IsNot("operators", "none"),
+        required=True,
+        needed_by=IsNot("operators", "none"),
+        offer=5,
+    ),
+    Setting(
+        "operator_profile_fields",
+        "Operator profile fields",
+        Grid("profile_fields", columns("enabled at_registration visible editable operator_list")),
+        "Which fields an operator's profile has, and how each is used.",
+        when=IsNot("operators", "none"),
+    ),
+    Setting(
+        "my_documents",
+        "Individual documents",
+        Flag(),
+        "Open the documents filed for oneself, such as a signed contract.",
+    ),
+    Setting(
+        "view_shared_documents",
+        "View shared documents with categories",
+        Pick("document_categories"),
+        "The categories of organisation-wide documents that can be read.",
+    ),
+    Setting(
+        "custom_operations",
+        "Custom operations",
+        Grid(scoped("custom_operations", "user"), columns("enabled run_self run_others")),
+        "Which scripted actions exist for the user, and on whom they can run them.",
+    ),
+    Setting(
+        "wizards",
+        "Wizards",
+        Grid(scoped("wizards", "user"), columns("enabled run")),
+        "Which step-by-step forms exist for the user, and which they can start.",
+    ),
+    Setting(
+        "my_tokens",
+        "My tokens",
+        Grid(
+            TOKENS,
+            (
+                Column("enabled", "Enabled", everywhere=True),
+                *columns("activate block unblock cancel"),
+                Column(
+                    "personalize", "Personalize", forced=token_type_is("nfc_tag"), follows="enabled"
+                ),
+            ),
+        ),
+        "The card and tag types that the user holds, and what they may do with their own.",
+    ),
+    Setting(
+        "activate_tokens_for_others",
+        "Activate tokens for other users",
+        Pick(where("identification_methods", "NFC tags", token_type="nfc_tag")),
+        "NFC tags that the user can switch on for customers at a point of sale.",
+    ),
+    Setting(
+        "show_brokers",
+        "Show member's brokers",
+        Ladder(choices("none main all", main="Main broker only", all="All brokers")),
+        "Which of their brokers users see on their own profile.",
+    ),
+    Setting(
+        "show_activation_date",
+        "Show activation date in profile",
+        Flag(),
+        "Show since when the user has been active.",
+    ),
+)
