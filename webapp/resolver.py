@@ -1,0 +1,299 @@
+"""The merge of products into an active product, and its explanation.
+
+Everything here is pure. A value is merged when it is first asked for, and the explanation is
+read from the very stakes that were merged, so the two cannot disagree.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from webapp.catalog.directory import Directory
+from webapp.catalog.forms import FORMS
+from webapp.catalog.kinds import ALL_GROUPS, Scope, Stake, Standpoint
+from webapp.catalog.setting import Setting
+from webapp.catalog.settings import SETTINGS
+from webapp.catalog.sheet import Sheet
+from webapp.catalog.text import fold, listed, quoted
+from webapp.catalog.things import (
+    ACCOUNT_KEY,
+    ADMINISTRATOR,
+    PRODUCT_TYPES_OF,
+    Cohort,
+    Group,
+    Product,
+    Thing,
+)
+from webapp.catalog.validation import sheet_of
+
+CACHED_ACTIVE_PRODUCTS = 2048
+
+SETTINGS_OF: Mapping[str, Mapping[str, Setting]] = {
+    role: {
+        key: setting
+        for product_type in product_types
+        for key, setting in FORMS[product_type].settings.items()
+        if not setting.auxiliary
+    }
+    for role, product_types in PRODUCT_TYPES_OF.items()
+}
+
+
+class Context(NamedTuple):
+    """The channel and identification method that a question names, by id."""
+
+    channel_id: int | None = None
+    method_id: int | None = None
+
+    def admits(self, product: Product | Group) -> bool:
+        if isinstance(product, Group):
+            return True
+        return (not product.channels or self.channel_id in product.channels) and (
+            not product.methods or self.method_id in product.methods
+        )
+
+
+NO_CONTEXT = Context()
+
+
+@dataclass(frozen=True, eq=False)
+class Holding:
+    """A product, or an administrator group's own permissions, and how it reaches someone."""
+
+    source: Product | Group
+    sheet: Sheet
+    # The group set and the group that it is assigned to; None stands for the user.
+    routes: tuple[Group | None, ...]
+
+    @property
+    def route_words(self) -> list[str]:
+        if isinstance(self.source, Group):
+            return ["the group's own permissions"]
+        return [
+            f"{'group set' if via.is_set else 'group'} {via.name}" if via else "individual"
+            for via in self.routes
+        ]
+
+
+class Source(NamedTuple):
+    holding: Holding
+    words: list[str]
+    decides: bool
+
+
+class Explanation(NamedTuple):
+    setting: Setting
+    words: list[str]
+    granted: bool
+    # The products that had a say, the deciding ones first.
+    sources: list[Source]
+    # Why something that a product sets has less effect than it seems to.
+    notes: list[str]
+
+
+class ActiveProduct:
+    def __init__(
+        self,
+        directory: Directory,
+        role: str,
+        holdings: Sequence[Holding],
+        standpoint: Standpoint,
+        context: Context = NO_CONTEXT,
+    ) -> None:
+        self.directory = directory
+        self.role = role
+        self.holdings = holdings
+        self.standpoint = standpoint
+        self.context = context
+        self.settings = SETTINGS_OF[role]
+        self._merged: dict[tuple[str, int | None], Any] = {}
+
+    def asked_in(self, context: Context) -> "ActiveProduct":
+        if context == self.context:
+            return self
+        return ActiveProduct(self.directory, self.role, self.holdings, self.standpoint, context)
+
+    @cached_property
+    def accounts(self) -> frozenset[int]:
+        """The account types owned, which no channel or method alters."""
+        owned = (holding.sheet.values.get(ACCOUNT_KEY) for holding in self.holdings)
+        return frozenset(account for account in owned if account)
+
+    @property
+    def products(self) -> list[Product]:
+        sources = (holding.source for holding in self.holdings)
+        return [each for each in sources if isinstance(each, Product) and self.context.admits(each)]
+
+    def value(self, key: str, account_id: int | None = None) -> Any:
+        """The merged value; for a setting that no product has, its kind's `nothing`."""
+        try:
+            return self._merged[key, account_id]
+        except KeyError:
+            setting = SETTINGS[key]
+        merged = setting.kind.merge(list(self._stakes(setting, account_id).values()))
+        if setting.cut_to:
+            limit = self.value(setting.cut_to)
+            merged = setting.kind.cut(merged, limit, self.sheet(), self.standpoint)
+        self._merged[key, account_id] = merged
+        return merged
+
+    def sheet(self, account_id: int | None = None) -> Sheet:
+        """What a kind needs to put merged values into words."""
+        return Sheet(self.directory, FORMS[self.role], {ACCOUNT_KEY: account_id or 0})
+
+    def places(self) -> Iterator[tuple[Setting, int | None]]:
+        """Each setting that some product sets, per owned account where it goes by account."""
+        keys = {key for holding in self.holdings for key in holding.sheet.effective}
+        for setting in (self.settings[key] for key in keys & self.settings.keys()):
+            for account_id in self.accounts if setting.per_account else [None]:
+                yield setting, account_id
+
+    def explain(self, key: str, account_id: int | None = None) -> Explanation:
+        setting, sheet = SETTINGS[key], self.sheet(account_id)
+        kind, merged = setting.kind, self.value(key, account_id)
+        stakes = self._stakes(setting, account_id)
+        rivals = list(stakes.values())
+        sources = [
+            Source(holding, self._own_words(setting, stake), kind.decides(stake, rivals))
+            for holding, stake in stakes.items()
+        ]
+        sources.sort(key=lambda source: not source.decides)
+        notes = list(self._notes(setting, account_id, stakes))
+        return Explanation(
+            setting, kind.describe(merged, sheet), kind.grants(merged), sources, notes
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        def spelled(account_id: int | None) -> dict[str, Any]:
+            sheet = self.sheet(account_id)
+            return {
+                key: setting.kind.spell(self.value(key, account_id), sheet)
+                for key, setting in self.settings.items()
+                if setting.per_account == bool(account_id)
+            }
+
+        accounts = {self.directory.things[each].key: each for each in self.accounts}
+        return {
+            "products": sorted(product.key for product in self.products),
+            "settings": spelled(None),
+            "accounts": {key: spelled(accounts[key]) for key in sorted(accounts)},
+        }
+
+    def _candidates(self, account_id: int | None) -> Iterator[Holding]:
+        for holding in self.holdings:
+            if account_id in (None, holding.sheet.values.get(ACCOUNT_KEY)):
+                yield holding
+
+    def _stakes(self, setting: Setting, account_id: int | None) -> dict[Holding, Stake]:
+        kind, stakes = setting.kind, {}
+        for holding in self._candidates(account_id):
+            sheet = holding.sheet
+            value = sheet.effective.get(setting.key)
+            if setting.everywhere or self.context.admits(holding.source):
+                has_say = kind.has_say(value, sheet)
+            else:
+                value = kind.anywhere(value)
+                has_say = value is not None
+            if has_say:
+                lifted = kind.lift(value, sheet, self.standpoint)
+                stakes[holding] = Stake(lifted, sheet, fold(holding.source.key))
+        return stakes
+
+    def _own_words(self, setting: Setting, stake: Stake) -> list[str]:
+        kind = setting.kind
+        if isinstance(kind, Scope) and stake.sheet.value(setting.key) != "specific":
+            return kind.words(stake.sheet.value(setting.key), stake.sheet)
+        return kind.describe(stake.value, stake.sheet)
+
+    def _notes(
+        self, setting: Setting, account_id: int | None, stakes: Mapping[Holding, Stake]
+    ) -> Iterator[str]:
+        kind, merged = setting.kind, self.value(setting.key, account_id)
+        if setting.cut_to:
+            yield from self._cut_note(setting, kind.merge(list(stakes.values())), merged)
+        for holding in self._candidates(account_id):
+            name = holding.source.name
+            if setting.key in holding.sheet.values and holding not in stakes:
+                admitted = self.context.admits(holding.source)
+                reason = (
+                    "does not grant what it restricts"
+                    if admitted
+                    else "is limited to other channels or identification methods"
+                )
+                yield f"{name} sets this, but {reason}."
+            if (
+                setting.implied_when_hidden
+                and holding in stakes
+                and not holding.sheet.shows(setting)
+            ):
+                yield f"Included in a wider right that {name} gives."
+        if setting.needed_by and not kind.grants(merged):
+            for holding in self._candidates(account_id):
+                if self.context.admits(holding.source) and setting.needed_by.holds(holding.sheet):
+                    yield (
+                        f"{holding.source.name} switches on a feature that needs this, but no "
+                        "product gives any."
+                    )
+                    break
+
+    def _cut_note(self, setting: Setting, uncut: Any, merged: Any) -> Iterator[str]:
+        kind, limit = setting.kind, quoted(SETTINGS[setting.cut_to or ""].label)
+        if uncut == merged:
+            return
+        if not isinstance(kind, Scope):
+            yield f"Cut down from {kind.describe(uncut, self.sheet())[0]} by {limit}."
+        elif ALL_GROUPS not in uncut:
+            lost = listed(kind.describe(uncut - merged, self.sheet()))
+            yield f"No effect on {lost}: no product makes that accessible under {limit}."
+        elif not merged:
+            yield f"No effect: no product makes any group accessible under {limit}."
+
+
+class Network(Directory):
+    """A directory that resolves cohorts, and remembers the latest results."""
+
+    def __init__(self, things: Mapping[int, Thing]) -> None:
+        super().__init__(things)
+        self._sheets: dict[int, Sheet] = {}
+        self.active = lru_cache(CACHED_ACTIVE_PRODUCTS)(self.resolve)
+
+    def sheet(self, owner: Product | Group) -> Sheet:
+        if owner.id not in self._sheets:
+            self._sheets[owner.id] = sheet_of(owner, self)
+        return self._sheets[owner.id]
+
+    def assigned(self, cohort: Cohort) -> dict[int, list[Group | None]]:
+        """Every product that reaches a cohort, with its routes, whatever its type."""
+        group = self.group(cohort.group_id)
+        routes: dict[int, list[Group | None]] = {}
+        for via in (*([self.group(group.set_id)] if group.set_id else []), group, None):
+            for product_id in via.products if via else cohort.products:
+                routes.setdefault(product_id, []).append(via)
+        return routes
+
+    def resolve(
+        self, cohort: Cohort, context: Context = NO_CONTEXT, role: str | None = None
+    ) -> ActiveProduct:
+        """The active product of a cohort. For a group set, `role` says whose."""
+        group = self.group(cohort.group_id)
+        role = role or group.type
+        holdings = [
+            Holding(product, self.sheet(product), tuple(routes))
+            for product_id, routes in self.assigned(cohort).items()
+            if (product := self.product(product_id)).type in PRODUCT_TYPES_OF[role]
+        ]
+        holdings.sort(key=lambda holding: fold(holding.source.name))
+        if role == ADMINISTRATOR:
+            holdings.insert(0, Holding(group, self.sheet(group), (group,)))
+        standpoint = (
+            Standpoint(None, group.id) if group.is_set else Standpoint(group.id, group.set_id)
+        )
+        return ActiveProduct(self, role, holdings, standpoint, context)
+
+    def context(self, channel: str | None = None, method: str | None = None) -> Context:
+        """The context that two internal names stand for. Raises Invalid for an unknown one."""
+        return Context(
+            self.lookup("channels", channel).id if channel else None,
+            self.lookup("identification_methods", method).id if method else None,
+        )
