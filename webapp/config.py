@@ -1,0 +1,124 @@
+"""An installation's configuration, read from the environment."""
+
+import os
+import secrets
+import tempfile
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+from flask import current_app
+from platformdirs import user_data_path
+
+from webapp.catalog.quantities import read_integer
+from webapp.catalog.text import Invalid, quoted, read_bool
+
+T = TypeVar("T")
+MIN_SECRET_LENGTH = 32
+
+
+class CannotStart(Exception):
+    """The configuration or the database does not allow a start; the message says what to do."""
+
+
+@dataclass(frozen=True)
+class Config:
+    home: Path
+    database_url: str = field(default="", repr=False)
+    secret_key: str = field(default="", repr=False)
+    time_zone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
+    idle_minutes: int = 60
+    require_admin_totp: bool = False
+
+    @classmethod
+    def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Config":
+        def variable(name: str, read: Callable[[str], T], default: T) -> T:
+            text = environ.get(f"GRANTBOOK_{name}", "").strip()
+            try:
+                return read(text) if text else default
+            except Invalid as fault:
+                raise CannotStart(f"GRANTBOOK_{name}: {fault}") from None
+
+        home = variable("HOME", Path, user_data_path("grantbook", appauthor=False))
+        return cls(
+            home=home.expanduser().resolve(),
+            database_url=variable("DATABASE_URL", _read_database_url, ""),
+            secret_key=variable("SECRET_KEY", _read_secret, ""),
+            time_zone=variable("TIME_ZONE", _read_time_zone, ZoneInfo("UTC")),
+            idle_minutes=variable("IDLE_MINUTES", _read_minutes, cls.idle_minutes),
+            require_admin_totp=variable("REQUIRE_ADMIN_TOTP", read_bool, False),
+        )
+
+    def resolved_database_url(self) -> str:
+        return self.database_url or f"sqlite:///{self._made_home() / 'grantbook.sqlite3'}"
+
+    def resolved_secret_key(self) -> str:
+        """The configured key, or one generated at the first start and kept in the data folder."""
+        if self.secret_key:
+            return self.secret_key
+        path = self._made_home() / "secret_key"
+        if not path.exists():
+            # Linking a finished file lets simultaneous workers agree on one key.
+            with tempfile.NamedTemporaryFile("w", dir=self.home) as draft:
+                draft.write(secrets.token_urlsafe(48))
+                draft.flush()
+                os.fsync(draft.fileno())
+                with suppress(FileExistsError):
+                    os.link(draft.name, path)
+        key = path.read_text().strip()
+        if len(key) < MIN_SECRET_LENGTH:
+            raise CannotStart(f"The key in {path} is too short. Delete the file to get a new one.")
+        return key
+
+    def _made_home(self) -> Path:
+        try:
+            self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise CannotStart(
+                f"Cannot use {self.home} as the data folder: {error.strerror}. "
+                "Set GRANTBOOK_HOME to a folder that you can write to."
+            ) from None
+        return self.home
+
+
+def current_config() -> Config:
+    config: Config = current_app.extensions["grantbook.config"]
+    return config
+
+
+def resource_folder(name: str) -> Path:
+    """Templates, static files and migrations: inside an installed package, beside a checkout's."""
+    package = Path(__file__).parent
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
+def _read_database_url(text: str) -> str:
+    scheme, _, rest = text.partition("://")
+    if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
+        return f"postgresql+psycopg://{rest}"
+    if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
+        # Flask-SQLAlchemy would put a relative path inside the virtual environment.
+        return f"sqlite:///{Path(rest[1:]).expanduser().resolve()}"
+    raise Invalid("Expected sqlite:////path/to/file or postgresql://user:password@host/database.")
+
+
+def _read_secret(text: str) -> str:
+    if len(text) < MIN_SECRET_LENGTH:
+        raise Invalid(f"Use at least {MIN_SECRET_LENGTH} random characters.")
+    return text
+
+
+def _read_time_zone(text: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        raise Invalid(f"{quoted(text)} is not a time zone, such as Europe/Lisbon.") from None
+
+
+def _read_minutes(text: Any) -> int:
+    if not (minutes := read_integer(text, 366 * 24 * 60)):
+        raise Invalid("Use at least 1.")
+    return minutes

@@ -1,0 +1,83 @@
+"""Tables for what the snapshot holds: list items, products and groups."""
+
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from webapp.models.database import Base, Key, points_at
+
+
+class NetworkRow(Base):
+    """The single row whose lock makes changes serial."""
+
+    __tablename__ = "network"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    revision: Mapped[int]
+    # Drawn afresh whenever the snapshot changes. Unlike a counter, it cannot come round again
+    # after a rollback or a restore and make a stale snapshot look current.
+    stamp: Mapped[str]
+    last_id: Mapped[int]
+
+
+class _Named:
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False, sort_order=-1)
+    key: Mapped[str]
+    name: Mapped[str]
+    folded_key: Mapped[str] = mapped_column(Key)
+    folded_name: Mapped[str] = mapped_column(Key)
+    revision: Mapped[int]
+
+
+class ItemRow(_Named, Base):
+    __tablename__ = "items"
+    __table_args__ = (
+        sa.UniqueConstraint("shelf", "parent_id", "folded_key"),
+        sa.UniqueConstraint("shelf", "parent_id", "folded_name"),
+    )
+
+    shelf: Mapped[str]
+    # Zero rather than NULL, which a unique constraint would not compare.
+    parent_id: Mapped[int]
+    enabled: Mapped[bool]
+    builtin: Mapped[bool]
+    fields: Mapped[dict[str, Any]]
+
+
+class ProductRow(_Named, Base):
+    __tablename__ = "products"
+    __table_args__ = (sa.UniqueConstraint("folded_key"), sa.UniqueConstraint("folded_name"))
+
+    type: Mapped[str]
+    description: Mapped[str]
+    channels: Mapped[list[Any]]
+    methods: Mapped[list[Any]]
+    settings: Mapped[dict[str, Any]]
+
+
+class GroupRow(_Named, Base):
+    __tablename__ = "groups"
+    __table_args__ = (
+        sa.UniqueConstraint("folded_key"),
+        sa.UniqueConstraint("is_set", "folded_name"),
+    )
+
+    type: Mapped[str]
+    is_set: Mapped[bool]
+    set_id: Mapped[int | None] = mapped_column(points_at("groups.id"))
+    builtin: Mapped[bool]
+    settings: Mapped[dict[str, Any]]
+
+
+class Timed:
+    starts_at: Mapped[datetime | None]
+    ends_at: Mapped[datetime | None]
+
+
+class GroupProductRow(Timed, Base):
+    __tablename__ = "group_products"
+
+    group_id: Mapped[int] = mapped_column(points_at("groups.id", cascade=True), primary_key=True)
+    product_id: Mapped[int] = mapped_column(points_at("products.id"), primary_key=True, index=True)

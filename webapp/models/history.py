@@ -1,0 +1,44 @@
+"""Tables for what was changed, by whom and when."""
+
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from webapp.models.database import Base, points_at
+
+
+class ChangeRow(Base):
+    __tablename__ = "changes"
+
+    # The revision that the change raised the network to.
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    at: Mapped[datetime] = mapped_column(index=True)
+    # None for the command line.
+    actor_id: Mapped[int | None] = mapped_column(index=True)
+    title: Mapped[str]
+    comment: Mapped[str]
+    folded_comment: Mapped[str]
+
+
+class EntryRow(Base):
+    """What one change did to one thing or user."""
+
+    __tablename__ = "history"
+    __table_args__ = (sa.Index(None, "subject_id", "id"), sa.Index(None, "log", "id"))
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    change_id: Mapped[int] = mapped_column(points_at("changes.id"), index=True)
+    # `configuration` or `users`.
+    log: Mapped[str]
+    # `products`, `groups`, `users` or a list's name.
+    shelf: Mapped[str]
+    subject_id: Mapped[int]
+    subject_name: Mapped[str]
+    # Whole images of a thing; of a user, the fields that changed. None where it did not exist.
+    before: Mapped[dict[str, Any] | None]
+    after: Mapped[dict[str, Any] | None]
+    # The change in words, with names as they were then, and the same folded for searching.
+    differences: Mapped[list[Any]]
+    folded_text: Mapped[str]

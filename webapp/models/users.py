@@ -1,0 +1,101 @@
+"""Tables for users, their cohorts and their brokers."""
+
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from webapp.models.configuration import Timed
+from webapp.models.database import Base, Key, points_at
+
+
+class CohortRow(Base):
+    """Never edited: a user whose products change moves to another cohort."""
+
+    __tablename__ = "cohorts"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    group_id: Mapped[int] = mapped_column(points_at("groups.id"), index=True)
+    # The whole cohort as text, so that one query loads a user with all their assignments.
+    signature: Mapped[str]
+    digest: Mapped[str] = mapped_column(unique=True)
+
+
+class CohortProductRow(Timed, Base):
+    __tablename__ = "cohort_products"
+
+    cohort_id: Mapped[int] = mapped_column(points_at("cohorts.id", cascade=True), primary_key=True)
+    product_id: Mapped[int] = mapped_column(points_at("products.id"), primary_key=True, index=True)
+
+
+class UserRow(Base):
+    __tablename__ = "users"
+    __table_args__ = (
+        sa.Index(None, "group_id", "folded_username"),
+        sa.Index(None, "status", "folded_username"),
+        sa.Index(None, "cohort_id", "status"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    username: Mapped[str]
+    folded_username: Mapped[str] = mapped_column(Key, unique=True)
+    name: Mapped[str]
+    folded_name: Mapped[str] = mapped_column(Key)
+    email: Mapped[str]
+    folded_email: Mapped[str] = mapped_column(Key)
+    profile: Mapped[dict[str, Any]]
+    status: Mapped[str]
+    group_id: Mapped[int] = mapped_column(points_at("groups.id"))
+    cohort_id: Mapped[int] = mapped_column(points_at("cohorts.id"))
+    registered_by: Mapped[int | None]
+    revision: Mapped[int]
+    password_hash: Mapped[str]
+    password_temporary: Mapped[bool]
+    password_disabled: Mapped[bool]
+    totp_secret: Mapped[str]
+    # The last time step for which a code was accepted, so that no code works twice.
+    totp_step: Mapped[int | None]
+
+
+def user_key(*, primary_key: bool = False) -> Any:
+    """A reference to a user that goes when the user is deleted."""
+    target = points_at("users.id", cascade=True)
+    return mapped_column(target, primary_key=primary_key, index=not primary_key)
+
+
+class BrokeringRow(Base):
+    __tablename__ = "brokerings"
+
+    member_id: Mapped[int] = user_key(primary_key=True)
+    broker_id: Mapped[int] = mapped_column(points_at("users.id"), primary_key=True, index=True)
+    # The main broker comes first.
+    position: Mapped[int]
+
+
+class AcceptanceRow(Base):
+    """An agreement as it read when a user accepted it."""
+
+    __tablename__ = "acceptances"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = user_key()
+    agreement_id: Mapped[int]
+    name: Mapped[str]
+    text: Mapped[str]
+    accepted_at: Mapped[datetime]
+    withdrawn_at: Mapped[datetime | None]
+
+
+class NoticeRow(Base):
+    __tablename__ = "notices"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = user_key()
+    # The internal name of a notification type.
+    type: Mapped[str]
+    # `{user}` stands for the user `about_id`, whose name a purge must be able to erase.
+    text: Mapped[str]
+    about_id: Mapped[int | None]
+    created_at: Mapped[datetime]
+    read: Mapped[bool] = mapped_column(default=False)
