@@ -1,0 +1,1 @@
+"""Writing. Whatever can alter someone's rights is a change that goes: plan, guard, apply."""

@@ -1,0 +1,72 @@
+"""What a change of users means for their sessions, their notices and their traces."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.changes.draft import Edit
+from webapp.changes.plan import Plan
+from webapp.changes.purging import scrub
+from webapp.logins import sessions, throttle
+from webapp.models import RecoveryCodeRow, SessionRow, among
+from webapp.models.bulk import delete_where
+from webapp.network.notices import Notice, send
+from webapp.network.users import ACTIVE, GONE, PURGED, User
+
+
+def follow_up(plan: Plan, keep_session: int | None) -> None:
+    pairs = [(before, after) for before, after in plan.user_edits if before and after]
+    shut_out = [
+        new.id for old, new in pairs if old.login != new.login or old.status == ACTIVE != new.status
+    ]
+    others = SessionRow.id != keep_session if keep_session else sa.true()
+    barred = [new.id for _, new in pairs if new.status != ACTIVE]
+    sessions.end_where(among(SessionRow.user_id, shut_out) & others, plan.actor.id)
+    sessions.end_where(among(SessionRow.user_id, barred), plan.actor.id)
+    new_secret = (new.id for old, new in pairs if old.login.totp_secret != new.login.totp_secret)
+    delete_where(RecoveryCodeRow, among(RecoveryCodeRow.user_id, new_secret))
+    throttle.forgive(
+        [new.username for old, new in pairs if old.login.password_hash != new.login.password_hash]
+    )
+    gone = {
+        edit.subject.id for edit in plan.user_edits if not edit.after or edit.after.status in GONE
+    }
+    notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
+    send([notice for notice in notices if notice.user_id not in gone], plan.after)
+    scrub([new for old, new in pairs if new.status == PURGED != old.status])
+
+
+def _notices(edit: Edit[User], actor_id: int | None) -> Iterator[Notice]:
+    """A change of products is configuration, of which nobody is told."""
+    before, after = edit
+    user = edit.subject
+    old: Any = before.brokers if before else ()
+    new: Any = after.brokers if after else ()
+    for broker_id in set(new) - set(old):
+        yield Notice(user.id, "broker_assigned", "{user} is now your broker.", broker_id)
+        yield Notice(broker_id, "member_assigned", "You are now a broker of {user}.", user.id)
+    for broker_id in set(old) - set(new):
+        yield Notice(user.id, "broker_unassigned", "{user} is no longer your broker.", broker_id)
+        yield Notice(
+            broker_id, "member_unassigned", "You are no longer a broker of {user}.", user.id
+        )
+    if old and new and old[0] != new[0] and new[0] in old:
+        yield Notice(user.id, "broker_assigned", "{user} is now your main broker.", new[0])
+        yield Notice(new[0], "member_assigned", "You are now the main broker of {user}.", user.id)
+    if before and after and before.status != after.status:
+        yield Notice(
+            user.id,
+            "user_status_changed",
+            f"Your status changed from {before.status} to {after.status}.",
+        )
+    if (
+        before
+        and after
+        and before.login.password_hash
+        and before.login != after.login
+        and actor_id != user.id
+    ):
+        yield Notice(
+            user.id, "password_status_changed", "Someone who manages you changed your login."
+        )

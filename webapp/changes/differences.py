@@ -1,0 +1,186 @@
+"""An edit in words: each field with its old and its new value."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from webapp.catalog.directory import Directory
+from webapp.catalog.forms import FORMS
+from webapp.catalog.kinds import SetKind
+from webapp.catalog.lists import LISTS
+from webapp.catalog.sheet import Sheet
+from webapp.catalog.text import listed
+from webapp.catalog.things import Cohort, Group, Item, Product, Thing
+from webapp.changes.draft import Edit
+from webapp.network.users import Login, User
+
+# Longer lists are cut short in words. The images keep them whole.
+MOST_NAMES = 40
+
+
+class Difference(NamedTuple):
+    field: str
+    label: str
+    old: str
+    new: str
+    # For a list, `old` and `new` hold only what was removed and what was added.
+    is_list: bool = False
+
+    @property
+    def movement(self) -> str:
+        if self.is_list:
+            parts = (("removed", self.old), ("added", self.new))
+            return "; ".join(f"{verb} {names}" for verb, names in parts if names)
+        return f"{self.old} to {self.new or 'nothing'}" if self.old else self.new
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.movement}"
+
+
+def noun_of(subject: Thing | User) -> str:
+    if isinstance(subject, Item):
+        return LISTS[subject.shelf].noun
+    if isinstance(subject, Group):
+        return "group set" if subject.is_set else "group"
+    return "product" if isinstance(subject, Product) else "user"
+
+
+def title_of(subject: Thing | User) -> str:
+    return f"{noun_of(subject)} {subject.username if isinstance(subject, User) else subject.name}"
+
+
+def heading_of(subject: Thing | User) -> str:
+    title = title_of(subject)
+    return title[0].upper() + title[1:]
+
+
+def thing_differences(edit: Edit[Thing], before: Directory, after: Directory) -> list[Difference]:
+    old, new = _fields(edit.before, before), _fields(edit.after, after)
+    found = list(_compare(old, new, before, after))
+    if not isinstance(edit.subject, Item) and edit.subject.type in FORMS:
+        form = FORMS[edit.subject.type]
+        values = [getattr(side, "settings", {}) for side in edit]
+        found += setting_differences(Sheet(before, form, values[0]), Sheet(after, form, values[1]))
+    return found
+
+
+def setting_differences(old: Sheet, new: Sheet) -> Iterator[Difference]:
+    for key, setting in new.form.settings.items():
+        kind, was, now = setting.kind, old.values.get(key), new.values.get(key)
+        if was == now:
+            continue
+        if isinstance(kind, SetKind):
+            removed = kind.describe(kind.members(was) - kind.members(now), old)
+            added = kind.describe(kind.members(now) - kind.members(was), new)
+            names = listed(removed, MOST_NAMES), listed(added, MOST_NAMES)
+            yield Difference(f"settings.{key}", setting.label, *names, is_list=True)
+        else:
+            words = kind.words(was, old)[0], kind.words(now, new)[0]
+            yield Difference(f"settings.{key}", setting.label, *words)
+
+
+def cohort_differences(
+    old: Cohort | None, new: Cohort | None, before: Directory, after: Directory
+) -> list[Difference]:
+    return list(_compare(_cohort_fields(old, before), _cohort_fields(new, after), before, after))
+
+
+def user_differences(edit: Edit[User], before: Directory, after: Directory) -> list[Difference]:
+    """All but the brokers, whose names a purge may erase: see `broker_differences`."""
+    old, new = _user_fields(edit.before, before), _user_fields(edit.after, after)
+    found = list(_compare(old, new, before, after))
+    if edit.after:
+        found += _login_differences(edit.before.login if edit.before else Login(), edit.after.login)
+    return found
+
+
+def broker_differences(
+    old: Iterable[int], new: Iterable[int], names: Mapping[int, str]
+) -> Iterator[Difference]:
+    was, now = ([names.get(each, "a deleted user") for each in side] for side in (old, new))
+    removed, added = [n for n in was if n not in now], [n for n in now if n not in was]
+    if removed or added:
+        yield Difference("brokers", "Brokers", ", ".join(removed), ", ".join(added), is_list=True)
+    if was and now and was[0] != now[0]:
+        yield Difference("brokers", "Main broker", was[0], now[0])
+
+
+# By field: its label, and its value as words or as a set of ids.
+_Fields = dict[str, tuple[str, Any]]
+
+
+def _compare(
+    old: _Fields, new: _Fields, before: Directory, after: Directory
+) -> Iterator[Difference]:
+    for field, (label, sample) in (old | new).items():
+        was, now = (side[field][1] if field in side else type(sample)() for side in (old, new))
+        if was == now:
+            continue
+        if isinstance(sample, frozenset):
+            removed, added = before.names(was - now), after.names(now - was)
+            yield Difference(
+                field, label, listed(removed, MOST_NAMES), listed(added, MOST_NAMES), True
+            )
+        else:
+            yield Difference(field, label, _short(was), _short(now))
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 400 else text[:400] + "…"
+
+
+def _fields(thing: Thing | None, directory: Directory) -> _Fields:
+    if thing is None:
+        return {}
+    fields: _Fields = {"name": ("Name", thing.name), "key": ("Internal name", thing.key)}
+    if isinstance(thing, Item):
+        fields["enabled"] = ("Enabled", "Yes" if thing.enabled else "No")
+        for field in LISTS[thing.shelf].fields:
+            if field.key in thing.fields and not any(field.faults(thing, directory)):
+                fields[field.key] = (field.label, field.describe(thing, directory))
+    elif isinstance(thing, Product):
+        fields["type"] = ("Type", thing.type)
+        fields["description"] = ("Description", thing.description)
+        fields["channels"] = ("Limited to channels", thing.channels)
+        fields["methods"] = ("Limited to identification methods", thing.methods)
+    else:
+        fields["type"] = ("Type", "" if thing.is_set else thing.type)
+        fields["set_id"] = ("Group set", "".join(directory.names([thing.set_id or 0])))
+        fields["products"] = ("Products", thing.products)
+    return fields
+
+
+def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:
+    if cohort is None:
+        return {}
+    return {
+        "group_id": ("Group", "".join(directory.names([cohort.group_id]))),
+        "products": ("Individual products", cohort.products),
+    }
+
+
+def _user_fields(user: User | None, directory: Directory) -> _Fields:
+    if user is None:
+        return {}
+    known = (int(each) for each in user.profile if int(each) in directory.things)
+    return {
+        "username": ("User name", user.username),
+        "name": ("Full name", user.name),
+        "email": ("E-mail", user.email),
+        **{f"profile.{id_}": (directory.things[id_].name, user.profile[str(id_)]) for id_ in known},
+        "status": ("Status", user.status),
+        **_cohort_fields(user.cohort, directory),
+    }
+
+
+def _login_differences(old: Login, new: Login) -> Iterator[Difference]:
+    if old.password_hash != new.password_hash:
+        what = "reset" if new.password_temporary else "changed" if old.password_hash else "set"
+        yield Difference("password", "Password", "", what if new.password_hash else "erased")
+    if old.password_disabled != new.password_disabled:
+        yield Difference(
+            "password", "Password", "", "disabled" if new.password_disabled else "enabled"
+        )
+    if old.totp_secret != new.totp_secret:
+        yield Difference(
+            "totp", "Two-step login", "", "turned on" if new.totp_secret else "turned off"
+        )

@@ -1,0 +1,53 @@
+"""Things and users as JSON, for the history."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from webapp.catalog.things import GROUPS, PRODUCTS, Cohort, Group, Item, Product, Thing
+from webapp.network.users import User
+
+Image = dict[str, Any]
+_SETS = ("channels", "methods", "products")
+
+
+def image_of(thing: Thing) -> Image:
+    image = {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}
+    return {name: sorted(value) if name in _SETS else value for name, value in image.items()}
+
+
+def thing_from(shelf: str, image: Mapping[str, Any]) -> Thing:
+    values: Any = {
+        name: frozenset(value) if name in _SETS else value for name, value in image.items()
+    }
+    make = Product if shelf == PRODUCTS else Group if shelf == GROUPS else Item
+    return make(**values)
+
+
+def cohort_image(cohort: Cohort) -> Image:
+    return {"group_id": cohort.group_id, "products": sorted(cohort.products)}
+
+
+def user_image(user: User) -> Image:
+    return {
+        "username": user.username,
+        "name": user.name,
+        "email": user.email,
+        "status": user.status,
+        "brokers": list(user.brokers),
+        "profile": dict(user.profile),
+        **cohort_image(user.cohort),
+    }
+
+
+def user_with(user: User, image: Mapping[str, Any]) -> User:
+    """The user with the fields of a partial image laid over them."""
+    whole = user_image(user) | dict(image)
+    cohort = Cohort(whole.pop("group_id"), frozenset(whole.pop("products")))
+    whole |= {"brokers": tuple(whole["brokers"]), "cohort": cohort}
+    return replace(user, **whole)
+
+
+def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
+    names = [name for name in before if before[name] != after[name]]
+    return {name: before[name] for name in names}, {name: after[name] for name in names}

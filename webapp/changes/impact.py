@@ -1,0 +1,132 @@
+"""Who gains and loses what by a change."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from webapp.catalog.text import counted, listed
+from webapp.catalog.things import ADMINISTRATOR, Cohort, Group
+from webapp.changes.draft import Draft
+from webapp.changes.transitions import Transition
+from webapp.network.comparing import shift_words, shifts_anywhere, where_words
+from webapp.resolver import ActiveProduct, Network
+
+
+@dataclass
+class Effect:
+    """One gain or loss, and all the users whom it hits."""
+
+    is_gain: bool
+    key: str
+    words: str
+    transitions: list[Transition] = field(default_factory=list)
+
+    @property
+    def users(self) -> int:
+        return sum(transition.users for transition in self.transitions)
+
+
+# Effects that are told as a whole, since a line for each setting would drown the rest.
+NEW_USER = (True, "", "Everything that their products give, as new users")
+DELETED_USER = (False, "", "Everything, as deleted users")
+LISTS_MOVED = (True, "", "Rights over whole lists follow those lists")
+
+
+class Impact:
+    def __init__(self, draft: Draft, transitions: list[Transition]) -> None:
+        self.before, self.after = draft.base, draft.network
+        self.transitions = transitions
+        edits = draft.edits()
+        self._edited = {edit.subject.id for edit in edits}
+        # A set stands for its groups, so products that nobody edited can then mean something else.
+        self._sets_changed = any(
+            isinstance(edit.subject, Group)
+            and len({getattr(side, "set_id", None) for side in edit}) > 1
+            for edit in edits
+        )
+
+    def sides(self, transition: Transition) -> tuple[ActiveProduct | None, ActiveProduct | None]:
+        return _resolved(self.before, transition.before), _resolved(self.after, transition.after)
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        """Losses first, then by how many they hit."""
+        found: dict[tuple[bool, str, str], Effect] = {}
+        for transition in filter(self.may_matter, self.transitions):
+            for name in set(self._effects_of(transition)):
+                found.setdefault(name, Effect(*name)).transitions.append(transition)
+        return sorted(found.values(), key=lambda each: (each.is_gain, -each.users, each.words))
+
+    @cached_property
+    def affected(self) -> list[Transition]:
+        """The transitions whose users' active product really changes."""
+        hit = {id(each): each for effect in self.effects for each in effect.transitions}
+        return list(hit.values())
+
+    @property
+    def users_affected(self) -> int:
+        return sum(transition.users for transition in self.affected)
+
+    @property
+    def touches_anyone(self) -> bool:
+        """Whether existing users gain or lose more than what comes with a longer list."""
+        routine = (NEW_USER, LISTS_MOVED)
+        return any((each.is_gain, each.key, each.words) not in routine for each in self.effects)
+
+    def whom(self, transitions: list[Transition]) -> str:
+        """Such as "312 users in North members"."""
+        groups: Counter[str] = Counter()
+        for each in transitions:
+            network, cohort = (self.after, each.after) if each.after else (self.before, each.before)
+            assert cohort
+            groups[network.group(cohort.group_id).name] += each.users
+        names = sorted(groups, key=lambda name: (-groups[name], name))
+        return f"{counted(groups.total(), 'user')} in {listed(names, 3)}"
+
+    def sentence(self, effect: Effect) -> str:
+        return f"{effect.words}, for {self.whom(effect.transitions)}"
+
+    def may_matter(self, transition: Transition) -> bool:
+        cohort = transition.before
+        if cohort is None or cohort != transition.after or self._sets_changed:
+            return True
+        return bool(self._edited) and (
+            cohort.group_id in self._touched_groups or not self._edited.isdisjoint(cohort.products)
+        )
+
+    @cached_property
+    def _touched_groups(self) -> set[int]:
+        """Those whose products were edited. Administrators' rights also grow with the lists."""
+        touched = {
+            group.id
+            for group in self.before.groups
+            if group.id in self._edited
+            or group.type == ADMINISTRATOR
+            or not self._edited.isdisjoint(group.products)
+        }
+        return touched | self.before.expand(touched)
+
+    def _effects_of(self, transition: Transition) -> Iterator[tuple[bool, str, str]]:
+        old, new = self.sides(transition)
+        found = shifts_anywhere(old, new)
+        if old is None or new is None or self._only_follows_lists(transition, old):
+            if next(found, None):
+                yield NEW_USER if old is None else DELETED_USER if new is None else LISTS_MOVED
+            return
+        for shift, inside, outside in found:
+            where = where_words(inside, outside, self.after)
+            for is_gain, words in shift_words(shift, old, new):
+                yield is_gain, shift.setting.key, words + where
+
+    def _only_follows_lists(self, transition: Transition, old: ActiveProduct) -> bool:
+        """For administrators whose own products are untouched."""
+        if old.role != ADMINISTRATOR or transition.before != transition.after:
+            return False
+        is_untouched = self._edited.isdisjoint(holding.source.id for holding in old.holdings)
+        is_builtin = old.standpoint.group_id == self.before.network_admins.id
+        return is_untouched and (is_builtin or not self._sets_changed)
+
+
+def _resolved(network: Network, cohort: Cohort | None) -> ActiveProduct | None:
+    return network.resolve(cohort) if cohort else None

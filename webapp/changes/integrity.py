@@ -1,0 +1,136 @@
+"""What must hold of products, groups and lists after any change, by whichever route it came."""
+
+from collections.abc import Iterator
+
+from webapp.catalog import validation
+from webapp.catalog.forms import FORMS
+from webapp.catalog.lists import LISTS
+from webapp.catalog.text import fold, listed, quoted
+from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Group, Item, Product, Thing
+from webapp.changes.differences import heading_of, noun_of
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Problem
+from webapp.resolver import Network
+
+# The field at fault, and why.
+Faults = Iterator[tuple[str, str]]
+
+
+def thing_problems(draft: Draft) -> Iterator[Problem]:
+    network, edits = draft.network, draft.edits()
+    for before, after in edits:
+        if before:
+            yield from _placed(before, _transition_faults(before, after, network))
+    # A deleted thing or an edited item can spoil what the change never named.
+    is_wide = any(e.after is None or (e.before and isinstance(e.before, Item)) for e in edits)
+    for thing in network.things.values() if is_wide else draft.things.values():
+        if thing:
+            yield from _placed(thing, _faults(thing, network))
+    yield from _duplicates([edit.after for edit in edits if edit.after], network)
+
+
+def _placed(thing: Thing, faults: Faults) -> Iterator[Problem]:
+    for field, message in faults:
+        label = _label(thing, field)
+        yield Problem(message, thing.id, field, heading_of(thing) + (f", {label}" if label else ""))
+
+
+def _label(thing: Thing, field: str) -> str:
+    if isinstance(thing, Item):
+        return next((each.label for each in LISTS[thing.shelf].fields if each.key == field), "")
+    _, dot, key = field.partition(".")
+    return FORMS[thing.type].settings[key].label if dot else ""
+
+
+def _transition_faults(before: Thing, after: Thing | None, network: Network) -> Faults:
+    if before.builtin and isinstance(before, Group):
+        yield "", "It is built in and holds every permission, so it cannot be edited or deleted."
+    elif before.builtin and after is None:
+        yield "", "It is built in, so it can be disabled but not deleted."
+    elif after is None:
+        if isinstance(before, Group) and (groups := network.children(before.id)):
+            names = listed(group.name for group in groups)
+            yield "", f"It still has groups: {names}. Move them out or delete them first."
+    elif isinstance(before, Item) and isinstance(after, Item):
+        if before.builtin and (before.key, before.fields) != (after.key, after.fields):
+            yield "key", "It is built in, so only its name and whether it is enabled can change."
+    elif not isinstance(before, Item) and not isinstance(after, Item):
+        if before.type != after.type:
+            yield "type", f"Its type is {before.type}, and cannot change after it was created."
+        for key, setting in FORMS[before.type].settings.items() if before.type in FORMS else ():
+            if setting.kind.fixed and before.settings.get(key) != after.settings.get(key):
+                yield f"settings.{key}", "It cannot change after creation. Make a new product."
+
+
+def _faults(thing: Thing, network: Network) -> Faults:
+    if isinstance(thing, Item):
+        yield from _item_faults(thing, network)
+        return
+    if thing.type in FORMS and not thing.builtin:
+        for key, message in validation.faults(network.sheet(thing)):
+            yield f"settings.{key}", message
+    if isinstance(thing, Group):
+        yield from _group_faults(thing, network)
+        return
+    for field, noun in (("channels", "channel"), ("methods", "identification method")):
+        if getattr(thing, field) - network.things.keys():
+            yield field, f"Its last {noun} cannot be deleted. Limit it to another {noun} first."
+
+
+def _item_faults(item: Item, network: Network) -> Faults:
+    list_type = LISTS[item.shelf]
+    for field in list_type.fields:
+        if field.key in item.fields:
+            yield from ((field.key, fault) for fault in field.faults(item, network))
+        elif field.required:
+            yield field.key, "It is required."
+    if item.parent_id and item.parent_id not in network.things:
+        yield "", "What it belongs to no longer exists."
+    yield from list_type.rule(item, network)
+
+
+def _group_faults(group: Group, network: Network) -> Faults:
+    if group.set_id:
+        parent = network.things.get(group.set_id)
+        if group.type == ADMINISTRATOR or group.is_set:
+            yield "set_id", "Only member and broker groups belong to a group set."
+        elif not (isinstance(parent, Group) and parent.is_set):
+            yield "set_id", "Choose a group set that exists."
+    if group.settings and group.type != ADMINISTRATOR:
+        yield "settings", "Only an administrator group has permissions of its own."
+    holder = "a group set" if group.is_set else f"{group.type} groups"
+    yield from assignment_faults(group.products, PRODUCT_TYPES_OF[group.type], holder, network)
+
+
+def assignment_faults(
+    product_ids: frozenset[int], types: tuple[str, ...], holder: str, network: Network
+) -> Faults:
+    for product in map(network.things.get, product_ids):
+        if not isinstance(product, Product):
+            yield "products", "One of its products no longer exists."
+        elif product.type not in types:
+            yield (
+                "products",
+                f"The {product.type} product {quoted(product.name)} cannot be assigned to "
+                f"{holder}.",
+            )
+
+
+def _duplicates(edited: list[Thing], network: Network) -> Iterator[Problem]:
+    edited_ids = {thing.id for thing in edited}
+    for shelf in sorted({thing.shelf for thing in edited}):
+        owners: dict[tuple[object, ...], Thing] = {}
+        # Things that the change leaves alone come first, so that the newcomer gets the blame.
+        for thing in sorted(network.shelf(shelf), key=lambda t: (t.id in edited_ids, t.id)):
+            for field, words, scope in (
+                ("key", "internal name", ""),
+                ("name", "name", noun_of(thing)),
+            ):
+                text = getattr(thing, field)
+                owner = owners.setdefault((field, scope, thing.parent_id, fold(text)), thing)
+                if owner is not thing:
+                    message = (
+                        f"The {words} {quoted(text)} is taken by the {noun_of(owner)} "
+                        f"{quoted(owner.name if field == 'key' else owner.key)}."
+                    )
+                    yield from _placed(thing, iter([(field, message)]))

@@ -1,0 +1,80 @@
+"""The one write path: plan, guard, apply."""
+
+import secrets
+from collections.abc import Callable
+
+import sqlalchemy as sa
+
+from webapp.changes.aftermath import follow_up
+from webapp.changes.draft import Change
+from webapp.changes.guard import objections
+from webapp.changes.plan import Plan
+from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.recording import record
+from webapp.changes.store import store_things, store_users
+from webapp.models import NetworkRow, db, now, writing
+from webapp.models.bulk import update_where
+from webapp.network.actor import Actor
+from webapp.network.snapshot import current_network
+
+_STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
+
+
+class Held(Exception):
+    """The plan, made under the lock, is not one that the actor has agreed to."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+
+def preview(actor: Actor, change: Change) -> Plan:
+    """Plans and guards, takes no lock and writes nothing. Raises Forbidden."""
+    return _guarded_plan(actor, change, db.session.execute(_STATE).one())
+
+
+def perform(
+    actor: Actor,
+    change: Change,
+    *,
+    title: str = "",
+    comment: str = "",
+    agreed: Callable[[Plan], bool] | None = None,
+    keep_session: int | None = None,
+    also: Callable[[Plan], object] | None = None,
+) -> Plan:
+    """Applies the change whole, or raises Refused or Held and leaves everything as it was.
+
+    `also` writes what must stand or fall with the change, in the same transaction.
+    """
+    with writing():
+        state = db.session.execute(_STATE.with_for_update()).one()
+        plan = _guarded_plan(actor, change, state)
+        if plan.blockers:
+            raise Refused(plan.blockers)
+        if agreed and not agreed(plan):
+            raise Held(plan)
+        if not plan.is_empty:
+            plan.change_id = revision = state.revision + 1
+            record(plan, revision, now(), title, comment)
+            store_things(plan.edits, revision)
+            store_users(plan, revision)
+            follow_up(plan, keep_session)
+            # A change to users alone leaves every worker's snapshot good.
+            stamp = secrets.token_hex(8) if plan.edits else state.stamp
+            update_where(
+                NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id
+            )
+        if also:
+            also(plan)
+    return plan
+
+
+def _guarded_plan(actor: Actor, change: Change, state: sa.Row[int, str, int]) -> Plan:
+    # The actor's own rights may have gone while they waited for the lock.
+    current = actor.reloaded(current_network(state.stamp))
+    if current is None:
+        raise Forbidden([Problem("You are no longer an active user.")])
+    plan = Plan(current, change, state.last_id)
+    if problems := objections(plan):
+        raise Forbidden(problems)
+    return plan

@@ -1,0 +1,119 @@
+"""What a change would do: its edits, who gains and loses, what follows, and what blocks it."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from webapp.catalog.text import counted
+from webapp.catalog.things import Thing
+from webapp.changes.differences import (
+    Difference,
+    broker_differences,
+    cohort_differences,
+    thing_differences,
+    title_of,
+    user_differences,
+)
+from webapp.changes.draft import Change, Draft, Edit
+from webapp.changes.impact import Impact
+from webapp.changes.integrity import thing_problems
+from webapp.changes.problems import Problem
+from webapp.changes.repairs import repair_things, repair_users
+from webapp.changes.transitions import Transition, transitions_of
+from webapp.changes.user_integrity import user_problems
+from webapp.network.actor import Actor
+from webapp.network.users import User
+
+
+class Step(NamedTuple):
+    """One edit in words."""
+
+    verb: str
+    title: str
+    differences: list[Difference]
+    subject: Thing | User | None = None
+
+    def __str__(self) -> str:
+        return f"{self.verb} {self.title}"
+
+
+class Plan:
+    def __init__(self, actor: Actor, change: Change, last_id: int) -> None:
+        self.actor = actor
+        self.draft = draft = Draft(actor, last_id)
+        self.result = change(draft)
+        draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
+        repair_things(draft)
+        repair_users(draft)
+        self.before, self.after = draft.base, draft.network
+        self.edits, self.user_edits = draft.edits(), draft.user_edits()
+        self.transitions = transitions_of(draft)
+        # Faults leave no sound network to resolve, so a plan that has them has no impact.
+        self.faults: list[Problem] = [
+            *draft.problems,
+            *thing_problems(draft),
+            *user_problems(draft, self.transitions),
+        ]
+        self.impact = Impact(draft, [] if self.faults else self.transitions)
+        # The number of the change, once it is applied.
+        self.change_id: int | None = None
+
+    @property
+    def blockers(self) -> list[Problem]:
+        return self.faults
+
+    @cached_property
+    def moves(self) -> list[Transition]:
+        """The users who change cohort without being named one by one."""
+        return [each for each in self.transitions if each.cohort_id and each.before != each.after]
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.edits or self.user_edits or self.moves)
+
+    def steps(self, most: int | None = None) -> Iterator[Step]:
+        """The edits in words, with at most so many of each sort."""
+        for edit in self.edits[:most]:
+            differences = thing_differences(edit, self.before, self.after) if edit.after else []
+            yield Step(_verb(edit), title_of(edit.subject), differences, edit.subject)
+        edits = self.user_edits[:most]
+        brokers = {each for edit in edits for side in edit if side for each in side.brokers}
+        names = {key: user.username for key, user in self.draft.find_users(brokers).items()}
+        for user_edit in edits:
+            old, new = (side.brokers if side else () for side in user_edit)
+            differences = user_differences(user_edit, self.before, self.after)
+            differences += broker_differences(old, new, names)
+            user = user_edit.before or user_edit.subject
+            yield Step(
+                _verb(user_edit), title_of(user), differences if user_edit.after else [], user
+            )
+        yield from list(self._move_steps())[:most]
+
+    def steps_beyond(self, most: int) -> int:
+        """How many edits `steps(most)` leaves out."""
+        sorts = (self.edits, self.user_edits, list(self._move_steps()))
+        return sum(max(0, len(each) - most) for each in sorts)
+
+    def _move_steps(self) -> Iterator[Step]:
+        users: dict[tuple[Difference, ...], int] = {}
+        for move in self.moves:
+            same = tuple(cohort_differences(move.before, move.after, self.before, self.after))
+            users[same] = users.get(same, 0) + move.users
+        for differences, number in sorted(users.items()):
+            yield Step("Change", counted(number, "user"), list(differences))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two plans with the same outcome, whatever else moved in between."""
+        outcome = (
+            [(str(step), step.differences) for step in self.steps()],
+            [self.impact.sentence(effect) for effect in self.impact.effects],
+            self.draft.side_effects,
+            list(map(str, self.blockers)),
+        )
+        return hashlib.sha256(repr(outcome).encode()).hexdigest()[:32]
+
+
+def _verb(edit: Edit[Thing] | Edit[User]) -> str:
+    return "Create" if edit.before is None else "Delete" if edit.after is None else "Change"

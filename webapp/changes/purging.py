@@ -1,0 +1,63 @@
+"""Erasing a purged user's personal data, from the history too."""
+
+from dataclasses import replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import fold
+from webapp.changes.differences import Difference
+from webapp.models import AcceptanceRow, AccessRow, ChangeRow, EntryRow, NoticeRow, among, db
+from webapp.models.bulk import delete_where, update_rows, update_where
+from webapp.network.users import PURGED, Login, User, user_by_name
+
+PURGED_PREFIX = "purged-"
+_PERSONAL = ("username", "name", "email", "profile")
+
+
+def anonymised(user: User) -> User:
+    alias = f"{PURGED_PREFIX}{user.id}"
+    # A file from another installation may have brought that name along.
+    while user_by_name(alias):
+        alias += "0"
+    return replace(
+        user,
+        username=alias,
+        name=alias,
+        email="",
+        profile={},
+        brokers=(),
+        login=Login(),
+        status=PURGED,
+    )
+
+
+def scrub(users: list[User]) -> None:
+    aliases = {user.id: user.username for user in users}
+    if not aliases:
+        return
+    about_them = among(EntryRow.subject_id, aliases)
+    entries = db.session.execute(sa.select(EntryRow.__table__).where(about_them)).all()
+    update_rows(EntryRow, [_scrubbed(entry, aliases[entry.subject_id]) for entry in entries])
+    # A comment on a change to a user, or by them, is likely to name them.
+    theirs = ChangeRow.id.in_(sa.select(EntryRow.change_id).where(about_them))
+    update_where(
+        ChangeRow, theirs | among(ChangeRow.actor_id, aliases), comment="", folded_comment=""
+    )
+    for table in (NoticeRow, AccessRow, AcceptanceRow):
+        delete_where(table, among(table.user_id, aliases))
+
+
+def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
+    def without_personal(image: dict[str, Any] | None) -> dict[str, Any] | None:
+        return image and {name: value for name, value in image.items() if name not in _PERSONAL}
+
+    kept = [each for each in entry.differences if each[0].partition(".")[0] not in _PERSONAL]
+    return {
+        "id": entry.id,
+        "subject_name": alias,
+        "before": without_personal(entry.before),
+        "after": without_personal(entry.after),
+        "differences": kept,
+        "folded_text": fold(" ".join(str(Difference(*each)) for each in kept)),
+    }

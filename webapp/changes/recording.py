@@ -1,0 +1,95 @@
+"""Writing a change's history, in the change's own transaction."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import fold
+from webapp.changes.differences import (
+    Difference,
+    cohort_differences,
+    thing_differences,
+    user_differences,
+)
+from webapp.changes.images import Image, changed_parts, cohort_image, image_of, user_image
+from webapp.changes.plan import Plan
+from webapp.changes.transitions import unnamed_users
+from webapp.models import ChangeRow, EntryRow, UserRow, db
+from webapp.models.bulk import insert_rows
+from webapp.network.users import USERS
+
+CONFIGURATION_LOG, USER_LOG = "configuration", "users"
+
+
+def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
+    """To be called before the users are stored, while their old cohorts still select them."""
+    change = {"id": revision, "at": at, "actor_id": plan.actor.id, "title": title}
+    insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": fold(comment)}])
+    insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))
+    for is_swept in (True, False):
+        _record_moves(plan, revision, is_swept)
+
+
+def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
+    for edit in plan.edits:
+        thing = edit.subject
+        before, after = (image_of(side) if side else None for side in edit)
+        differences = thing_differences(edit, plan.before, plan.after) if edit.after else []
+        subject = {"log": CONFIGURATION_LOG, "shelf": thing.shelf, "subject_id": thing.id}
+        yield subject | {"subject_name": thing.name} | _content(before, after, differences)
+    for user_edit in plan.user_edits:
+        user = user_edit.subject
+        before, after = (user_image(side) if side else None for side in user_edit)
+        if before and after:
+            before, after = changed_parts(before, after)
+        differences = (
+            user_differences(user_edit, plan.before, plan.after) if user_edit.after else []
+        )
+        subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
+        yield subject | {"subject_name": user.username} | _content(before, after, differences)
+
+
+def _content(
+    before: Image | None, after: Image | None, differences: Sequence[Difference]
+) -> dict[str, Any]:
+    # Profile values stay out of the search, which would otherwise betray hidden ones.
+    public = (
+        each
+        for each in differences
+        if each.field not in ("name", "email") and not each.field.startswith("profile.")
+    )
+    return {
+        "before": before,
+        "after": after,
+        "differences": [list(each) for each in differences],
+        "folded_text": fold(" ".join(map(str, public))),
+    }
+
+
+def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
+    contents = [
+        {"cohort": move.cohort_id}
+        | _content(
+            *changed_parts(cohort_image(move.before), cohort_image(move.after)),
+            cohort_differences(move.before, move.after, plan.before, plan.after),
+        )
+        for move in plan.moves
+        if move.is_swept == is_swept and move.before and move.after
+    ]
+    if not contents:
+        return
+    table: Any = EntryRow.__table__
+    columns: dict[str, Any] = {
+        "change_id": sa.literal(revision),
+        "log": sa.literal(USER_LOG),
+        "shelf": sa.literal(USERS),
+        "subject_id": UserRow.id,
+        "subject_name": UserRow.username,
+        **{name: sa.bindparam(name, type_=table.c[name].type) for name in _content(None, None, [])},
+    }
+    moved = sa.select(*columns.values()).where(
+        UserRow.cohort_id == sa.bindparam("cohort"), unnamed_users(plan.draft, is_swept)
+    )
+    db.session.execute(sa.insert(table).from_select(list(columns), moved), contents)

@@ -1,0 +1,110 @@
+"""Edits that follow from those asked for, so that nothing is left pointing at nothing."""
+
+from collections.abc import Set
+from dataclasses import replace
+
+import sqlalchemy as sa
+
+from webapp.catalog.forms import FORMS
+from webapp.catalog.list_fields import ItemField
+from webapp.catalog.lists import LISTS
+from webapp.catalog.text import counted
+from webapp.catalog.things import (
+    ADMINISTRATOR,
+    BROKER,
+    PRODUCT_TYPES_OF,
+    Cohort,
+    Group,
+    Item,
+    Product,
+    Thing,
+)
+from webapp.catalog.validation import repaired, sheet_of
+from webapp.changes.differences import heading_of, thing_differences
+from webapp.changes.draft import Draft, Edit
+from webapp.models import BrokeringRow, UserRow, among
+from webapp.network.users import GONE, User, users_where
+from webapp.resolver import Network
+
+
+def repair_things(draft: Draft) -> None:
+    """Clears what other things say of deleted ones, and choices that a filter now leaves out."""
+    edits = draft.edits()
+    deleted = {edit.subject.id for edit in edits if edit.after is None}
+    if not deleted and not any(edit.before and isinstance(edit.before, Item) for edit in edits):
+        return
+    for thing in draft.network.things.values():
+        if thing.parent_id in deleted and thing.id not in draft.things:
+            draft.delete(thing)
+    network = draft.network
+    for thing in network.things.values():
+        mended = thing if thing.id in draft.things else _mended(thing, deleted, network)
+        if mended != thing:
+            draft.put(mended)
+            for difference in thing_differences(Edit(thing, mended), draft.base, network):
+                draft.side_effects.append(f"{heading_of(thing)}, {difference}")
+
+
+def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
+    if isinstance(thing, Item):
+        fields = LISTS[thing.shelf].fields
+        optional = {
+            each.key for each in fields if isinstance(each, ItemField) and not each.required
+        }
+        kept = {k: v for k, v in thing.fields.items() if not (k in optional and v in deleted)}
+        return replace(thing, fields=kept)
+    if thing.settings and thing.type in FORMS:
+        thing = replace(thing, settings=repaired(sheet_of(thing, network)))
+    if isinstance(thing, Group):
+        return replace(thing, products=thing.products - deleted)
+    # An emptied limit would mean "everywhere", so the last one stays and is refused.
+    return replace(
+        thing,
+        channels=thing.channels - deleted or thing.channels,
+        methods=thing.methods - deleted or thing.methods,
+    )
+
+
+def fitted(cohort: Cohort, network: Network) -> Cohort:
+    """Without the individual products that are gone, or that its group's users cannot hold."""
+    group = network.things.get(cohort.group_id)
+    role = group.type if isinstance(group, Group) else ADMINISTRATOR
+    types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
+    held = map(network.things.get, cohort.products)
+    return cohort._replace(
+        products=frozenset(p.id for p in held if isinstance(p, Product) and p.type in types)
+    )
+
+
+def can_broker(user: User | None, network: Network) -> bool:
+    group = network.things.get(user.group_id) if user and user.status not in GONE else None
+    return isinstance(group, Group) and group.type == BROKER
+
+
+def repair_users(draft: Draft) -> None:
+    """Ends the brokerings of those who stop being brokers. The next broker becomes the main one."""
+    network = draft.network
+    lapsed = {
+        edit.before.id
+        for edit in draft.users.values()
+        if edit.before
+        and can_broker(edit.before, draft.base)
+        and not can_broker(edit.after, network)
+    }
+    if lapsed:
+        theirs = sa.select(BrokeringRow.member_id).where(among(BrokeringRow.broker_id, lapsed))
+        members = [
+            m
+            for m in users_where(UserRow.id.in_(theirs.correlate(None)))
+            if m.id not in draft.users
+        ]
+        for member in members:
+            brokers = tuple(each for each in member.brokers if each not in lapsed)
+            draft.put_user(member, replace(member, brokers=brokers))
+        if members:
+            draft.side_effects.append(f"The brokering of {counted(len(members), 'member')} ends.")
+    deleted = {key for key, thing in draft.things.items() if thing is None}
+    for before, user in list(draft.users.values()) if deleted else ():
+        if user and user.products & deleted:
+            cohort = user.cohort._replace(products=user.products - deleted)
+            draft.put_user(before, replace(user, cohort=cohort))

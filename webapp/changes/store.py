@@ -1,0 +1,153 @@
+"""Writing a plan's things and users to their tables."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import fold
+from webapp.catalog.things import Cohort, Group, Item, Product, Thing
+from webapp.changes.draft import Draft, Edit
+from webapp.changes.images import image_of
+from webapp.changes.plan import Plan
+from webapp.changes.transitions import unnamed_users
+from webapp.models import (
+    BrokeringRow,
+    CohortProductRow,
+    CohortRow,
+    GroupProductRow,
+    GroupRow,
+    ItemRow,
+    ProductRow,
+    UserRow,
+    among,
+    db,
+)
+from webapp.models.bulk import delete_where, insert_rows, update_rows
+from webapp.network.cohorts import digest_of, signature_of
+from webapp.network.users import User
+
+_TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
+
+
+def store_things(edits: Sequence[Edit[Thing]], revision: int) -> None:
+    for sort, table in _TABLES.items():
+        own = [edit for edit in edits if isinstance(edit.subject, sort)]
+        rows = [(edit.before, _thing_row(edit.after, revision)) for edit in own if edit.after]
+        delete_where(table, among(table.id, (edit.subject.id for edit in own if not edit.after)))
+        changed = [row for before, row in rows if before]
+        _park(table, changed, "folded_key", "folded_name")
+        update_rows(table, changed)
+        insert_rows(table, [row for before, row in rows if not before])
+    groups = [edit.after for edit in edits if isinstance(edit.after, Group)]
+    delete_where(GroupProductRow, among(GroupProductRow.group_id, (group.id for group in groups)))
+    insert_rows(
+        GroupProductRow, [{"group_id": g.id, "product_id": p} for g in groups for p in g.products]
+    )
+
+
+def store_users(plan: Plan, revision: int) -> None:
+    edits = plan.user_edits
+    wanted = [e.after.cohort for e in edits if e.after] + [m.after for m in plan.moves if m.after]
+    cohort_ids = _cohort_ids(set(wanted), plan.draft)
+    if plan.moves:
+        _move_cohorts(plan, cohort_ids, revision)
+    delete_where(UserRow, among(UserRow.id, (edit.subject.id for edit in edits if not edit.after)))
+    rows = [(e.before, _user_row(e.after, cohort_ids, revision)) for e in edits if e.after]
+    renamed = [row for old, row in rows if old and old.username != row["username"]]
+    _park(UserRow, renamed, "folded_username")
+    update_rows(UserRow, [row for old, row in rows if old])
+    insert_rows(UserRow, [row for old, row in rows if not old])
+    brokered = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
+    delete_where(BrokeringRow, among(BrokeringRow.member_id, (user.id for user in brokered)))
+    insert_rows(
+        BrokeringRow,
+        [
+            {"member_id": user.id, "broker_id": broker_id, "position": position}
+            for user in brokered
+            for position, broker_id in enumerate(user.brokers)
+        ],
+    )
+    left = {e.before.cohort for e in edits if e.before} | {m.before for m in plan.moves if m.before}
+    is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
+    if left:
+        delete_where(CohortRow, among(CohortRow.digest, map(digest_of, left)) & is_empty)
+
+
+def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -> None:
+    for is_swept in (True, False):
+        moves = [move for move in plan.moves if move.is_swept == is_swept and move.after]
+        if not moves:
+            continue
+        # The revision keeps a user who has just moved into a cohort from moving on with it.
+        statement = (
+            sa.update(UserRow.__table__)  # type: ignore[arg-type]
+            .where(UserRow.cohort_id == sa.bindparam("old"), UserRow.revision != revision)
+            .where(unnamed_users(plan.draft, is_swept))
+            .values(
+                cohort_id=sa.bindparam("new"), group_id=sa.bindparam("group"), revision=revision
+            )
+        )
+        targets = [
+            {"old": move.cohort_id, "new": cohort_ids[move.after], "group": move.after.group_id}
+            for move in moves
+            if move.after
+        ]
+        db.session.execute(statement, targets)
+
+
+def _cohort_ids(cohorts: set[Cohort], draft: Draft) -> dict[Cohort, int]:
+    by_digest = {digest_of(cohort): cohort for cohort in cohorts}
+    query = sa.select(CohortRow.digest, CohortRow.id).where(among(CohortRow.digest, by_digest))
+    ids = {by_digest[digest]: id_ for digest, id_ in db.session.execute(query)} if cohorts else {}
+    new = {digest: cohort for digest, cohort in by_digest.items() if cohort not in ids}
+    ids |= {cohort: draft.new_id() for cohort in new.values()}
+    insert_rows(
+        CohortRow,
+        [
+            {"id": ids[c], "group_id": c.group_id, "signature": signature_of(c), "digest": digest}
+            for digest, c in new.items()
+        ],
+    )
+    insert_rows(
+        CohortProductRow,
+        [{"cohort_id": ids[c], "product_id": p} for c in new.values() for p in c.products],
+    )
+    return ids
+
+
+def _park(table: Any, rows: Iterable[Mapping[str, Any]], *columns: str) -> None:
+    """Frees unique names first, so that two things can swap theirs. No name holds a newline."""
+    update_rows(
+        table, [{"id": row["id"]} | dict.fromkeys(columns, f"\n{row['id']}") for row in rows]
+    )
+
+
+def _thing_row(thing: Thing, revision: int) -> dict[str, Any]:
+    row = image_of(thing) | {"revision": revision}
+    row |= {"folded_key": fold(thing.key), "folded_name": fold(thing.name)}
+    if isinstance(thing, Item):
+        row["parent_id"] = thing.parent_id or 0
+    elif isinstance(thing, Group):
+        row["is_set"] = thing.is_set
+        del row["products"]
+    return row
+
+
+def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> dict[str, Any]:
+    return {
+        "id": user.id,
+        "username": user.username,
+        "folded_username": fold(user.username),
+        "name": user.name,
+        "folded_name": fold(user.name),
+        "email": user.email,
+        "folded_email": fold(user.email),
+        "profile": user.profile,
+        "status": user.status,
+        "group_id": user.group_id,
+        "cohort_id": cohort_ids[user.cohort],
+        "registered_by": user.registered_by,
+        "revision": revision,
+        **user.login._asdict(),
+    }

@@ -1,0 +1,80 @@
+"""Who a change moves, by cohort: users are counted and selected in SQL, never one by one."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.things import Cohort
+from webapp.changes.draft import Draft
+from webapp.models import UserRow, among
+from webapp.network.cohorts import census
+from webapp.network.users import User
+
+
+class Transition(NamedTuple):
+    """Users who start in one cohort and end in another, or the same. None is not existing."""
+
+    before: Cohort | None
+    after: Cohort | None
+    users: int
+    # Those whom the change names one by one, with their statuses before and after...
+    user_ids: tuple[int, ...] = ()
+    statuses: tuple[str | None, str | None] | None = None
+    # ...or else a stored cohort's other users: those that the sweep matches, or those it does not.
+    cohort_id: int | None = None
+    is_swept: bool = False
+
+
+def transitions_of(draft: Draft) -> list[Transition]:
+    named = defaultdict(list)
+    for edit in draft.users.values():
+        named[tuple(map(_standing, edit))].append(edit.subject.id)
+    found = [
+        Transition(old[0], new[0], len(ids), tuple(ids), (old[1], new[1]))
+        for (old, new), ids in named.items()
+    ]
+    deleted = {key for key, thing in draft.things.items() if thing is None}
+
+    def surviving(cohort: Cohort) -> Cohort:
+        return cohort._replace(products=cohort.products - deleted) if deleted else cohort
+
+    counted: Counter[Cohort | None] = Counter()
+    if draft.sweep:
+        for cohort_id, cohort, users in census(draft.sweep.where, ~among(UserRow.id, draft.users)):
+            moved = surviving(draft.sweep.move(cohort))
+            found.append(Transition(cohort, moved, users, cohort_id=cohort_id, is_swept=True))
+    for transition in found:
+        counted[transition.before] += transition.users
+    if draft.edits():
+        for cohort_id, cohort, users in census():
+            if rest := users - counted[cohort]:
+                found.append(Transition(cohort, surviving(cohort), rest, cohort_id=cohort_id))
+    return found
+
+
+def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElement[bool]:
+    """Selects the stored users of some transitions, as long as the change is not yet applied."""
+    every = list(transitions)
+    found = among(UserRow.id, (user_id for each in every for user_id in each.user_ids))
+    for is_swept in (True, False):
+        cohorts = [t.cohort_id for t in every if t.cohort_id and t.is_swept == is_swept]
+        if cohorts:
+            found |= among(UserRow.cohort_id, cohorts) & unnamed_users(draft, is_swept)
+    return found
+
+
+def unnamed_users(draft: Draft, is_swept: bool) -> sa.ColumnElement[bool]:
+    """Those whom the change does not name: the sweep's matches, or all the others."""
+    unnamed = ~among(UserRow.id, draft.users)
+    if draft.sweep is None:
+        return unnamed
+    if is_swept:
+        return unnamed & draft.sweep.where
+    # A condition that is NULL for a user did not match them.
+    return unnamed & ~sa.func.coalesce(draft.sweep.where, False, type_=sa.Boolean)
+
+
+def _standing(user: User | None) -> tuple[Cohort | None, str | None]:
+    return (user.cohort, user.status) if user else (None, None)

@@ -1,0 +1,73 @@
+"""Slowing down guessing, across workers, without letting a stranger lock anyone out.
+
+Attempts count for a quarter of an hour, and refused ones do not count, so every lock lapses.
+A browser that has logged in under a name before has an allowance of its own, which nobody
+else can use up. Unknown names are throttled exactly like known ones.
+"""
+
+import hmac
+import math
+from collections.abc import Sequence
+from datetime import timedelta
+
+import sqlalchemy as sa
+from flask import current_app
+
+from webapp.catalog.text import fold
+from webapp.models import AttemptRow, among, db, now, writing
+from webapp.models.bulk import delete_where, insert_rows
+from webapp.models.database import lock_named
+
+WINDOW = timedelta(minutes=15)
+PER_NAME_AND_PLACE = 5
+PER_NAME = 25
+PER_ADDRESS = 100
+
+
+class Throttled(Exception):
+    def __init__(self, wait: timedelta) -> None:
+        self.seconds = max(1, math.ceil(wait.total_seconds()))
+        minutes = math.ceil(self.seconds / 60)
+        super().__init__(
+            f"Too many failed attempts. Try again in {minutes} minute{'s' * (minutes > 1)}."
+        )
+
+
+def name_hash(username: str) -> str:
+    key = str(current_app.secret_key).encode()
+    return hmac.new(key, fold(username).encode(errors="replace"), "sha256").hexdigest()[:32]
+
+
+def count_attempt(username: str, address: str, device: str | None) -> None:
+    """Counts an attempt before it is judged, so that parallel guesses cannot slip past."""
+    name, at = name_hash(username), now()
+    limits = _limits(name, address, device)
+    with writing():
+        lock_named(f"login {name}")
+        delete_where(AttemptRow, (AttemptRow.name_hash == name) & (AttemptRow.at <= at - WINDOW))
+        query = sa.select(AttemptRow.bucket, sa.func.count(), sa.func.min(AttemptRow.at))
+        recent = query.where(AttemptRow.bucket.in_(limits), AttemptRow.at > at - WINDOW)
+        counts = db.session.execute(recent.group_by(AttemptRow.bucket))
+        if oldest := [first for bucket, number, first in counts if number >= limits[bucket]]:
+            raise Throttled(max(oldest) + WINDOW - at)
+        insert_rows(AttemptRow, [{"bucket": each, "name_hash": name, "at": at} for each in limits])
+
+
+def count_success(username: str, address: str, device: str | None) -> None:
+    name = name_hash(username)
+    own = (AttemptRow.name_hash == name) & AttemptRow.bucket.in_(_limits(name, address, device))
+    delete_where(AttemptRow, own | (AttemptRow.at <= now() - 2 * WINDOW))
+
+
+def forgive(usernames: Sequence[str]) -> int:
+    return delete_where(AttemptRow, among(AttemptRow.name_hash, map(name_hash, usernames)))
+
+
+def _limits(name: str, address: str, device: str | None) -> dict[str, int]:
+    if device:
+        return {f"{name} device {device}": PER_NAME_AND_PLACE}
+    return {
+        f"{name} at {address}": PER_NAME_AND_PLACE,
+        name: PER_NAME,
+        f"at {address}": PER_ADDRESS,
+    }

@@ -1,0 +1,1 @@
+"""Reading: the cached snapshot, users, and who may see whom."""

@@ -1,0 +1,55 @@
+"""Cohorts as the database spells them, and how many users each has."""
+
+import hashlib
+from functools import lru_cache
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.things import Cohort
+from webapp.models import CohortProductRow, CohortRow, UserRow, db
+
+
+class Headcount(NamedTuple):
+    cohort_id: int
+    cohort: Cohort
+    users: int
+
+
+def signature_of(cohort: Cohort) -> str:
+    return " ".join(map(str, [cohort.group_id, *sorted(cohort.products)]))
+
+
+def digest_of(cohort: Cohort) -> str:
+    return hashlib.sha256(signature_of(cohort).encode()).hexdigest()[:32]
+
+
+@lru_cache(32_768)
+def cohort_from(signature: str) -> Cohort:
+    group_id, *products = map(int, signature.split())
+    return Cohort(group_id, frozenset(products))
+
+
+def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:
+    """The users that meet some conditions, counted by cohort."""
+    counts = (
+        sa.select(UserRow.cohort_id, sa.func.count().label("users"))
+        .where(*conditions)
+        .group_by(UserRow.cohort_id)
+        .subquery()
+    )
+    query = sa.select(CohortRow.id, CohortRow.signature, counts.c.users).join(
+        counts, counts.c.cohort_id == CohortRow.id
+    )
+    return [Headcount(id_, cohort_from(text), n) for id_, text, n in db.session.execute(query)]
+
+
+def holds_individually(product_id: int) -> sa.ColumnElement[bool]:
+    cohorts = sa.select(CohortProductRow.cohort_id).where(CohortProductRow.product_id == product_id)
+    return UserRow.cohort_id.in_(cohorts)
+
+
+def individually_assigned(*conditions: sa.ColumnElement[bool]) -> set[int]:
+    """The products that some user, among those who meet the conditions, holds individually."""
+    held = sa.exists().where(UserRow.cohort_id == CohortProductRow.cohort_id, *conditions)
+    return set(db.session.scalars(sa.select(CohortProductRow.product_id).where(held).distinct()))

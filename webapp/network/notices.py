@@ -1,0 +1,49 @@
+"""Messages from the app to a user."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.models import NoticeRow, db, now
+from webapp.models.bulk import insert_rows
+from webapp.network.users import usernames
+from webapp.resolver import Network
+
+
+class Notice(NamedTuple):
+    user_id: int
+    # The internal name of a notification type.
+    type: str
+    # `{user}` stands for the user `about_id`.
+    text: str
+    about_id: int | None = None
+
+
+class Received(NamedTuple):
+    id: int
+    at: datetime
+    text: str
+    read: bool
+
+
+def send(notices: Sequence[Notice], network: Network) -> None:
+    """Within the transaction of whatever they tell of."""
+    at = now()
+    insert_rows(NoticeRow, (notice._asdict() | {"created_at": at} for notice in notices))
+
+
+def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:
+    """The newest first."""
+    older = NoticeRow.id < before_id if before_id else sa.true()
+    query = sa.select(NoticeRow).where(NoticeRow.user_id == user_id, older)
+    rows = db.session.scalars(query.order_by(NoticeRow.id.desc()).limit(limit)).all()
+    names = usernames(row.about_id for row in rows)
+    return [Received(row.id, row.created_at, worded(row, names), row.read) for row in rows]
+
+
+def worded(row: NoticeRow, names: dict[int, str]) -> str:
+    if row.about_id is None:
+        return row.text
+    return row.text.replace("{user}", names.get(row.about_id, "a deleted user"), 1)

@@ -1,0 +1,56 @@
+"""An active product laid out for reading: by section, and by account."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from webapp.catalog.forms import FORMS
+from webapp.catalog.setting import Setting
+from webapp.catalog.text import matches
+from webapp.catalog.things import PRODUCT_TYPES_OF
+from webapp.resolver import ActiveProduct, Explanation
+
+
+class Chapter(NamedTuple):
+    title: str
+    account_id: int | None
+    lines: list[Explanation]
+
+
+def outline(active: ActiveProduct) -> Iterator[tuple[str, int | None, list[Setting]]]:
+    """Every setting of the role once, with the per-account ones once for each account owned."""
+    sections: dict[str, tuple[str, list[Setting]]] = {}
+    placed = set()
+    for product_type in PRODUCT_TYPES_OF[active.role]:
+        for section in FORMS[product_type].sections:
+            fresh = [s for s in section.settings if s.key in active.settings and s not in placed]
+            placed.update(fresh)
+            sections.setdefault(section.slug, (section.title, []))[1].extend(fresh)
+    for title, settings in sections.values():
+        if per_account := [setting for setting in settings if setting.per_account]:
+            for account in sorted(
+                map(active.directory.item, active.accounts), key=lambda a: a.name
+            ):
+                yield f"Account: {account.name}", account.id, per_account
+        yield title, None, [setting for setting in settings if not setting.per_account]
+
+
+def chapters(active: ActiveProduct, *, everything: bool = False, query: str = "") -> list[Chapter]:
+    """What is granted or needs a note; with `everything`, the rest after it."""
+    found = []
+    for title, account_id, settings in outline(active):
+        explained = (active.explain(setting.key, account_id) for setting in settings)
+        lines = [
+            line
+            for line in explained
+            if (everything or line.granted or line.notes) and (not query or _mentions(line, query))
+        ]
+        if lines:
+            found.append(
+                Chapter(title, account_id, sorted(lines, key=lambda line: not line.granted))
+            )
+    return found
+
+
+def _mentions(line: Explanation, query: str) -> bool:
+    products = (source.holding.source.name for source in line.sources)
+    return matches(query, line.setting.label, line.setting.key, *line.words, *products)

@@ -1,0 +1,38 @@
+"""A Flask app with a ready database and no pages: what commands and the web app both start from."""
+
+from flask import Flask
+from sqlalchemy.exc import DBAPIError
+
+from webapp.changes.install import install_builtins
+from webapp.config import CannotStart, Config, resource_folder
+from webapp.models import db
+from webapp.models.database import connect
+from webapp.models.schema import migrate
+
+
+def bare_app(config: Config | None = None) -> Flask:
+    config = config or Config.from_environment()
+    app = Flask(
+        "webapp",
+        template_folder=resource_folder("templates"),
+        static_folder=resource_folder("static"),
+    )
+    app.extensions["grantbook.config"] = config
+    try:
+        app.secret_key = config.resolved_secret_key()
+        connect(app, config.resolved_database_url())
+        with app.app_context():
+            migrate()
+            install_builtins()
+            db.session.remove()
+            # A server that forks its workers afterwards must not share connections among them.
+            db.engine.dispose()
+    except ModuleNotFoundError as error:
+        raise CannotStart(
+            f"{error}. For PostgreSQL, install Grantbook's `postgresql` extra."
+        ) from None
+    except DBAPIError as error:
+        raise CannotStart(f"Cannot open the database: {error.orig}") from None
+    except OSError as error:
+        raise CannotStart(f"Cannot use {error.filename}: {error.strerror}.") from None
+    return app
