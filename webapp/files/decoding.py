@@ -1,0 +1,52 @@
+"""From the bytes that editors and spreadsheets save, to text."""
+
+import codecs
+
+from webapp.catalog.text import Invalid
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def refuse_past(size: int, limit: int) -> None:
+    if size > limit:
+        raise Invalid(f"The file is larger than the limit of {limit // 2**20} MB.")
+
+
+def decode(data: bytes) -> str:
+    """Obeys a byte-order mark. Without one: UTF-16 if it looks so, UTF-8, then Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        text = _as_windows_1252(data, encoding, error)
+    if "\x00" in text:
+        raise Invalid("This is not a text file.")
+    # Old DOS tools end a file with Ctrl-Z, and joining files can double the mark.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked(data: bytes) -> str:
+    start = data[:200]
+    if start[1::2].count(0) > len(start) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if start[::2].count(0) > len(start) / 4 else "utf-8"
+
+
+def _as_windows_1252(data: bytes, tried: str, error: UnicodeDecodeError) -> str:
+    # A file with good UTF-8 letters as well is damaged or mixed, and would be misread.
+    has_utf8_letters = not data.decode("utf-8", "ignore").isascii()
+    if tried == "utf-8" and not has_utf8_letters:
+        try:
+            return data.decode("cp1252")
+        except UnicodeDecodeError:
+            pass
+    line = data[: error.start].count(b"\n") + 1
+    raise Invalid(
+        f"Line {line} is not valid {tried.removesuffix('-sig').upper()}. Save the file as UTF-8."
+    )

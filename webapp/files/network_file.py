@@ -1,0 +1,87 @@
+"""A network file as a change: each thing that it names is made equal to its entry."""
+
+from collections.abc import Iterable
+
+from webapp.catalog.text import Invalid, quoted, read_scalar
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Problem
+from webapp.files.decoding import decode, refuse_past
+from webapp.files.document import Fault, Unreadable, parse
+from webapp.files.entries import Entry
+from webapp.files.thing_entries import ThingReader
+from webapp.files.user_entries import UserReader
+
+FORMAT = 1
+MAX_BYTES = 256 * 2**20
+
+_TOP_LEVEL = ("format", "lists", "custom_settings", "products", "group_sets", "groups", "users")
+_FILE_FIELDS = {
+    "key": "",
+    "set_id": "group_set",
+    "group_id": "group",
+    "methods": "identification_methods",
+    "username": "",
+}
+
+
+class NetworkFile:
+    """Raises Invalid, with a located message, if the file cannot be parsed at all."""
+
+    def __init__(self, data: bytes, name: str, *, prune: bool = False) -> None:
+        self.name, self.prune = name, prune
+        self._entries: dict[int, Entry] = {}
+        self._parts: dict[int, Entry] = {}
+        try:
+            refuse_past(len(data), MAX_BYTES)
+            self._document = parse(decode(data))
+            _check_format(self._document.root)
+        except Unreadable as error:
+            raise Invalid(error.fault.located(name)) from None
+        except Invalid as error:
+            raise Invalid(f"{name}: {error}") from None
+
+    def __call__(self, draft: Draft) -> None:
+        faults = list(self._document.faults)
+        top = Entry("", "", 1, self._document.root, _TOP_LEVEL, faults)
+        things, users = ThingReader(draft, top), UserReader(draft, top)
+        things.declare()
+        if self.prune:
+            things.prune(still_occupied=users.groups_of_removed())
+        things.fill()
+        users.read(prune=self.prune)
+        self._entries, self._parts = things.entries | users.entries, things.settings
+        draft.problems += [Problem(fault.located(self.name)) for fault in sorted(faults)]
+
+    def messages(self, problems: Iterable[Problem]) -> list[str]:
+        """A plan's problems, each with its place in this file where it has one."""
+        found = (self._message(problem) for problem in problems)
+        return sorted(dict.fromkeys(filter(None, found)), key=self._line_in)
+
+    def _message(self, problem: Problem) -> str:
+        entry = self._entries.get(problem.subject_id or 0)
+        if entry is None:
+            is_located = problem.message.startswith(f"{self.name}:")
+            return problem.message if is_located else f"{self.name}: {problem}"
+        field = _FILE_FIELDS.get(problem.field, problem.field)
+        if field.startswith("settings."):
+            entry, field = self._parts.get(problem.subject_id or 0, entry), field.partition(".")[2]
+        # A value that could not be read is reported once, not again as missing.
+        return (
+            "" if field in entry.failed else entry.fault(field, problem.message).located(self.name)
+        )
+
+    def _line_in(self, message: str) -> int:
+        line = message.removeprefix(f"{self.name}:").partition(":")[0]
+        return int(line) if line.isascii() and line.isdigit() else 2**31
+
+
+def _check_format(root: object) -> None:
+    if not isinstance(root, dict):
+        raise Invalid(f"Expected a network file, which starts with “format: {FORMAT}”.")
+    top = Entry("", "", 1, root, _TOP_LEVEL, list[Fault]())
+    written = top.read("format", read_scalar, "")
+    if not written:
+        raise Unreadable(1, f"The key “format” is missing. Start the file with “format: {FORMAT}”.")
+    if written != str(FORMAT):
+        message = f"format: This release reads format {FORMAT}, not {quoted(written)}."
+        raise Unreadable(top.fault("format", "").line, message)
