@@ -125,6 +125,11 @@ class ActiveProduct:
         sources = (holding.source for holding in self.holdings)
         return [each for each in sources if isinstance(each, Product) and self.context.admits(each)]
 
+    @property
+    def idle_products(self) -> list[Product | Group]:
+        """Those that are held, but limited to other channels or methods."""
+        return [each.source for each in self.holdings if not self.context.admits(each.source)]
+
     def value(self, key: str, account_id: int | None = None) -> Any:
         """The merged value; for a setting that no product has, its kind's `nothing`."""
         try:

@@ -153,6 +153,7 @@ def upgrade() -> None:
         sa.Column("shelf", sa.Text(), nullable=False),
         sa.Column("subject_id", ID, nullable=False),
         sa.Column("subject_name", sa.Text(), nullable=False),
+        sa.Column("folded_subject", sa.Text(), nullable=False),
         sa.Column("before", sa.JSON(), nullable=True),
         sa.Column("after", sa.JSON(), nullable=True),
         sa.Column("differences", sa.JSON(), nullable=False),

@@ -1,6 +1,6 @@
 """Judging one product's values as a whole: what is wrong, what to clear, what to warn of."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from webapp.catalog.directory import Directory
@@ -9,7 +9,7 @@ from webapp.catalog.kinds import Standpoint
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed, quoted
-from webapp.catalog.things import ACCOUNT_KEY, Group, Product
+from webapp.catalog.things import ACCOUNT_KEY, Group, Product, Thing
 
 
 def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
@@ -88,7 +88,7 @@ def grants(setting: Setting, sheet: Sheet) -> bool:
     return value is not None and kind.grants(kind.lift(value, sheet, Standpoint()))
 
 
-def warning(setting: Setting, sheet: Sheet, product_id: int) -> str:
+def warning(setting: Setting, sheet: Sheet, product_id: int, sees: Callable[[Thing], bool]) -> str:
     """Why a valid value may not do what its editor expects."""
     if setting.needed_by and setting.needed_by.holds(sheet) and not grants(setting, sheet):
         return "With none here, the feature cannot be used unless another product gives more."
@@ -96,7 +96,7 @@ def warning(setting: Setting, sheet: Sheet, product_id: int) -> str:
         return ""
     is_open = setting.key not in sheet.values
     rivals = [
-        other.name
+        other.name if sees(other) else "another product"
         for other in sheet.directory.products
         if other.id != product_id
         and other.account_id == sheet.values.get(ACCOUNT_KEY)

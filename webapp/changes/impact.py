@@ -1,7 +1,7 @@
 """Who gains and loses what by a change."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -86,6 +86,9 @@ class Impact:
 
     def sentence(self, effect: Effect) -> str:
         return f"{effect.words}, for {self.whom(effect.transitions)}"
+
+    def sentences(self, effects: Iterable[Effect]) -> list[str]:
+        return [self.sentence(effect) for effect in effects]
 
     def may_matter(self, transition: Transition) -> bool:
         cohort = transition.before

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from webapp.catalog.text import counted
 from webapp.catalog.things import Thing
@@ -42,7 +42,7 @@ class Plan:
     def __init__(self, actor: Actor, change: Change, last_id: int) -> None:
         self.actor = actor
         self.draft = draft = Draft(actor, last_id)
-        self.result = change(draft)
+        self.result: Any = change(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
         repair_things(draft)
         repair_users(draft)

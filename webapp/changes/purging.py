@@ -56,6 +56,7 @@ def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
     return {
         "id": entry.id,
         "subject_name": alias,
+        "folded_subject": alias,
         "before": without_personal(entry.before),
         "after": without_personal(entry.after),
         "differences": kept,

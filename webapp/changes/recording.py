@@ -38,7 +38,7 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
         before, after = (image_of(side) if side else None for side in edit)
         differences = thing_differences(edit, plan.before, plan.after) if edit.after else []
         subject = {"log": CONFIGURATION_LOG, "shelf": thing.shelf, "subject_id": thing.id}
-        yield subject | {"subject_name": thing.name} | _content(before, after, differences)
+        yield subject | _named(thing.name, thing.key) | _content(before, after, differences)
     for user_edit in plan.user_edits:
         user = user_edit.subject
         before, after = (user_image(side) if side else None for side in user_edit)
@@ -48,7 +48,11 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
             user_differences(user_edit, plan.before, plan.after) if user_edit.after else []
         )
         subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
-        yield subject | {"subject_name": user.username} | _content(before, after, differences)
+        yield subject | _named(user.username) | _content(before, after, differences)
+
+
+def _named(*names: str) -> dict[str, str]:
+    return {"subject_name": names[0], "folded_subject": fold(" ".join(names))}
 
 
 def _content(
@@ -87,6 +91,7 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
         "shelf": sa.literal(USERS),
         "subject_id": UserRow.id,
         "subject_name": UserRow.username,
+        "folded_subject": UserRow.folded_username,
         **{name: sa.bindparam(name, type_=table.c[name].type) for name in _content(None, None, [])},
     }
     moved = sa.select(*columns.values()).where(

@@ -14,7 +14,7 @@ from webapp.models import AccessRow, SessionRow, UserRow, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows, update_where
 from webapp.network.actor import Actor
 from webapp.network.snapshot import STAMP, current_network
-from webapp.network.users import ACTIVE, USER_QUERY, user_from
+from webapp.network.users import ACTIVE, USER_QUERY, User, user_from
 
 # Activity is noted this seldom, so that reading pages hardly ever writes.
 _TOUCH_EVERY = timedelta(seconds=15)
@@ -44,11 +44,18 @@ def is_live() -> sa.ColumnElement[bool]:
     return SessionRow.seen_at > _idle_limit()
 
 
-def start(user_id: int, address: str, browser: str) -> str:
+def start(user: User, address: str, browser: str) -> str:
+    """The token opens nothing if the user's login changed while their password was checked."""
     token, at = secrets.token_urlsafe(32), now()
+    unchanged = (UserRow.password_hash == user.login.password_hash) & ~UserRow.password_disabled
+    query = sa.select(UserRow.id).where(UserRow.id == user.id, UserRow.status == ACTIVE, unchanged)
+    if db.session.scalar(query.with_for_update(read=True)) is None:
+        return token
     delete_where(SessionRow, ~is_live())
-    row = {"token_hash": digest(token), "user_id": user_id, "started_at": at, "seen_at": at}
-    insert_rows(SessionRow, [row | {"address": address, "browser": browser[:300]}])
+    row = {"token_hash": digest(token), "user_id": user.id, "started_at": at, "seen_at": at}
+    insert_rows(
+        SessionRow, [row | {"address": address, "browser": browser[:300].replace("\0", "")}]
+    )
     return token
 
 

@@ -36,6 +36,7 @@ class EntryRow(Base):
     shelf: Mapped[str]
     subject_id: Mapped[int]
     subject_name: Mapped[str]
+    folded_subject: Mapped[str]
     # Whole images of a thing; of a user, the fields that changed. None where it did not exist.
     before: Mapped[dict[str, Any] | None]
     after: Mapped[dict[str, Any] | None]

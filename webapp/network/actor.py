@@ -53,7 +53,7 @@ class Actor:
 
     @property
     def role(self) -> str:
-        return str(self.rights.role)
+        return self.rights.role
 
     @property
     def is_network_admin(self) -> bool:
@@ -61,8 +61,9 @@ class Actor:
 
     def has(self, key: str, step: str | None = None) -> bool:
         """Whether a setting grants anything, or at least a step of a level or a ladder."""
-        kind, value = SETTINGS[key].kind, self.rights.value(key)
-        return kind.covers(value, step) if step else kind.grants(value)
+        kind = SETTINGS[key].kind
+        value = self.rights.value(key)
+        return bool(kind.covers(value, step) if step else kind.grants(value))
 
     def ticks(self, key: str, row: Thing | None, column: str) -> bool:
         return row is not None and (str(row.id), column) in self.rights.value(key)

@@ -1,13 +1,14 @@
 """Cohorts as the database spells them, and how many users each has."""
 
 import hashlib
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.catalog.things import Cohort
-from webapp.models import CohortProductRow, CohortRow, UserRow, db
+from webapp.models import CohortProductRow, CohortRow, UserRow, among, db
 
 
 class Headcount(NamedTuple):
@@ -53,3 +54,12 @@ def individually_assigned(*conditions: sa.ColumnElement[bool]) -> set[int]:
     """The products that some user, among those who meet the conditions, holds individually."""
     held = sa.exists().where(UserRow.cohort_id == CohortProductRow.cohort_id, *conditions)
     return set(db.session.scalars(sa.select(CohortProductRow.product_id).where(held).distinct()))
+
+
+def group_sizes(group_ids: Iterable[int], statuses: Iterable[str]) -> dict[int, int]:
+    sizes = dict.fromkeys(group_ids, 0)
+    query = sa.select(UserRow.group_id, sa.func.count()).group_by(UserRow.group_id)
+    found = db.session.execute(
+        query.where(among(UserRow.group_id, sizes), UserRow.status.in_(statuses))
+    )
+    return sizes | {row[0]: row[1] for row in found}

@@ -1,0 +1,153 @@
+"""Reading the history, as far as an actor may."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.lists import LISTS
+from webapp.catalog.text import fold
+from webapp.catalog.things import GROUP_SET, GROUPS, PRODUCTS, Thing
+from webapp.changes.differences import Difference, broker_differences
+from webapp.changes.recording import CONFIGURATION_LOG, USER_LOG
+from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.network.actor import VIEW, Actor
+from webapp.network.users import USERS, usernames
+
+COMMAND_LINE = "The command line"
+
+
+class Entry(NamedTuple):
+    change: ChangeRow
+    author: str
+    verb: str
+    noun: str
+    shelf: str
+    subject_id: int
+    subject_name: str
+    differences: list[Difference]
+
+    def __str__(self) -> str:
+        details = "; ".join(map(str, self.differences))
+        return f"{self.author} {self.verb} the {self.noun} {self.subject_name}" + (
+            f" ({details})" if details else ""
+        )
+
+    @property
+    def at(self) -> datetime:
+        return self.change.at
+
+
+def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
+    logged = EntryRow.log == CONFIGURATION_LOG
+    if actor.has("user_configuration", VIEW):
+        return logged
+    known: list[Thing] = [
+        *filter(actor.sees, actor.network.groups),
+        *(p for p in actor.network.products if actor.may_product(VIEW, p)),
+    ]
+    return logged & (
+        EntryRow.shelf.not_in([PRODUCTS, GROUPS])
+        | among(EntryRow.subject_id, (t.id for t in known))
+    )
+
+
+def in_user_log(actor: Actor) -> sa.ColumnElement[bool]:
+    return (EntryRow.log == USER_LOG) & is_about_reached(EntryRow.subject_id, actor)
+
+
+def is_about_reached(
+    user_id: sa.SQLColumnExpression[int] | sa.SQLColumnExpression[int | None], actor: Actor
+) -> sa.ColumnElement[bool]:
+    """Records of users who do not exist, or no longer do, are for those who reach everyone."""
+    if actor.is_network_admin:
+        return sa.true()
+    reached = sa.exists().where(UserRow.id == user_id, actor.reach.condition())
+    return (
+        reached | ~sa.exists().where(UserRow.id == user_id)
+        if actor.reach.is_everywhere
+        else reached
+    )
+
+
+def mentioning(query: str) -> list[sa.ColumnElement[bool]]:
+    """Each word must stand in the subject, the differences, the comment or the author's name."""
+    conditions: list[sa.ColumnElement[bool]] = []
+    for word in fold(query).split()[:8]:
+        authors = sa.select(UserRow.id).where(UserRow.folded_username == word)
+        in_change = ChangeRow.folded_comment.contains(
+            word, autoescape=True
+        ) | ChangeRow.actor_id.in_(authors)
+        conditions.append(
+            EntryRow.folded_text.contains(word, autoescape=True)
+            | EntryRow.folded_subject.contains(word, autoescape=True)
+            | EntryRow.change_id.in_(sa.select(ChangeRow.id).where(in_change))
+        )
+    return conditions
+
+
+def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:
+    """With an actor, without the profile values that are hidden from them."""
+    query = sa.select(ChangeRow).where(among(ChangeRow.id, {row.change_id for row in rows}))
+    changes = {change.id: change for change in db.session.scalars(query)}
+    brokers = (each for row in rows for side in _brokers(row) for each in side)
+    names = usernames([*brokers, *(change.actor_id for change in changes.values())])
+    found = []
+    for row in rows:
+        change = changes[row.change_id]
+        differences = [Difference(*each) for each in row.differences]
+        if row.shelf == USERS:
+            differences += broker_differences(*_brokers(row), names)
+            differences = [_veiled(each, actor) for each in differences] if actor else differences
+        verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
+        author = author_of(change, names)
+        found.append(
+            Entry(
+                change,
+                author,
+                verb,
+                _noun(row),
+                row.shelf,
+                row.subject_id,
+                row.subject_name,
+                differences,
+            )
+        )
+    return found
+
+
+def author_of(change: ChangeRow, names: dict[int, str]) -> str:
+    return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
+
+
+def changes_since(subject_id: int, after: int, until: int) -> list[str]:
+    between = (EntryRow.change_id > after) & (EntryRow.change_id <= until)
+    query = (
+        sa.select(EntryRow).where(EntryRow.subject_id == subject_id, between).order_by(EntryRow.id)
+    )
+    entries = entries_from(db.session.scalars(query.limit(20)).all())
+    return [f"{entry.author} changed {each}" for entry in entries for each in entry.differences]
+
+
+def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
+    return (row.before or {}).get("brokers", []), (row.after or {}).get("brokers", [])
+
+
+def _veiled(difference: Difference, actor: Actor) -> Difference:
+    name, _, field_id = difference.field.partition(".")
+    if name not in ("name", "email", "profile") or actor.is_network_admin:
+        return difference
+    network = actor.network
+    field = network.things.get(int(field_id)) if field_id else network.find("profile_fields", name)
+    return (
+        difference
+        if actor.may_field("visible", field)
+        else difference._replace(old="", new="hidden from you")
+    )
+
+
+def _noun(row: EntryRow) -> str:
+    if row.shelf == GROUPS:
+        return "group set" if (row.after or row.before or {}).get("type") == GROUP_SET else "group"
+    return LISTS[row.shelf].noun if row.shelf in LISTS else row.shelf.removesuffix("s")

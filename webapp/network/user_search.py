@@ -1,0 +1,78 @@
+"""Finding users, among those whom the actor reaches and by what the actor may know of them."""
+
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import fold
+from webapp.catalog.things import BROKER, PRODUCT_TYPES_OF, Group, Product
+from webapp.models import UserRow, among
+from webapp.network.actor import VIEW, Actor
+from webapp.network.cohorts import holds_individually
+from webapp.network.users import brokered_by, user_by_name
+from webapp.resolver import Network
+
+
+class UserFilter(NamedTuple):
+    text: str = ""
+    group_id: int | None = None
+    status: str = ""
+    broker: str = ""
+    product_id: int | None = None
+    individually: bool = False
+
+    def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
+        """A filter on something that the actor may not know of matches nobody."""
+        conditions = [
+            actor.reach.condition(),
+            *(_has_word(w, actor) for w in fold(self.text).split()[:8]),
+        ]
+        if self.status:
+            conditions.append(UserRow.status == self.status)
+        if self.group_id:
+            group = actor.network.things.get(self.group_id)
+            is_known = isinstance(group, Group) and may_filter_by(group, actor)
+            groups = actor.network.expand([self.group_id]) if is_known else ()
+            conditions.append(in_groups(groups))
+        if self.broker:
+            broker = user_by_name(self.broker) if actor.has("user_brokers", VIEW) else None
+            conditions.append(brokered_by(broker.id) if broker else sa.false())
+        if self.product_id:
+            product = actor.network.things.get(self.product_id)
+            if not isinstance(product, Product) or not actor.has("user_view_permissions"):
+                return sa.false()
+            individually = holds_individually(product.id)
+            conditions.append(individually if self.individually else holds(product, actor.network))
+        return sa.and_(*conditions)
+
+
+def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:
+    # A single group can be read off its index in order.
+    return (
+        UserRow.group_id == min(group_ids)
+        if len(group_ids) == 1
+        else among(UserRow.group_id, group_ids)
+    )
+
+
+def may_filter_by(group: Group, actor: Actor) -> bool:
+    if actor.role == BROKER:
+        return actor.has("user_group_visibility", "group_set" if group.is_set else "group")
+    return actor.sees(group)
+
+
+def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
+    """By any route."""
+    given = network.expand(group.id for group in network.groups if product.id in group.products)
+    counting = (
+        each for each in given if product.type in PRODUCT_TYPES_OF[network.group(each).type]
+    )
+    return among(UserRow.group_id, counting) | holds_individually(product.id)
+
+
+def _has_word(word: str, actor: Actor) -> sa.ColumnElement[bool]:
+    columns = [UserRow.folded_username]
+    for key, column in (("name", UserRow.folded_name), ("email", UserRow.folded_email)):
+        if actor.may_field("user_keywords", actor.network.find("profile_fields", key)):
+            columns.append(column)
+    return sa.or_(*(column.contains(word, autoescape=True) for column in columns))
