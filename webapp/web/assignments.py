@@ -1,0 +1,138 @@
+"""The products tab of a group set, a group and a user."""
+
+from typing import NamedTuple
+
+from flask import Blueprint, Response, abort, request, url_for
+
+from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
+from webapp.changes import operations
+from webapp.network.users import GONE, User
+from webapp.web.access import ADMINISTRATORS, actor, allow, any_of, holding
+from webapp.web.fields import ChoiceField, Option
+from webapp.web.forms import Form
+from webapp.web.loading import load_group, load_user
+from webapp.web.rendering import number_in, page
+from webapp.web.saving import act, save
+
+blueprint = Blueprint("assignments", __name__)
+
+SEES_USER_PRODUCTS = any_of(holding("user_view_permissions"), holding("user_individual_products"))
+
+
+class Line(NamedTuple):
+    """One route by which a product arrives. `via` is None where it is the holder's own."""
+
+    product: Product
+    via: Group | None
+    counts: bool
+    may_unassign: bool
+
+
+@blueprint.route("/groups/<id:id>/products", methods=["GET", "POST"])
+@allow(ADMINISTRATORS)
+def of_group(id: int) -> Response:
+    return _tab(load_group(id))
+
+
+@blueprint.route("/users/<id:id>/products", methods=["GET", "POST"])
+@allow(SEES_USER_PRODUCTS)
+def of_user(id: int) -> Response:
+    return _tab(load_user(id))
+
+
+def _tab(holder: Group | User) -> Response:
+    here = url_for(request.endpoint or "", id=holder.id)
+    if "unassign" in request.form:
+        return _unassign(holder, here)
+    options = _assignable(holder)
+    form = Form(
+        {"product": ChoiceField("Product", "", options, blank="Choose a product", required=True)}
+    )
+    if form.is_ready():
+        product = actor().network.product(int(form["product"].data))
+        done = f"{product.name} is assigned to {_name(holder)}."
+        if saved := save(
+            lambda draft: operations.assign(draft, holder, product), done, here, form=form
+        ):
+            return saved
+    lines = _lines(holder)
+    shown = [line for line in lines if _shows(holder, line.product)]
+    return page(
+        "assignments/tab.html",
+        form.status,
+        owner=holder,
+        form=form,
+        may_assign=bool(options),
+        lines=shown,
+        has_unseen=len(shown) < len(lines),
+        is_admin=_role(holder) == ADMINISTRATOR,
+    )
+
+
+def _unassign(holder: Group | User, here: str) -> Response:
+    product = actor().network.things.get(number_in(request.form["unassign"]) or 0)
+    if not isinstance(product, Product) or not _shows(holder, product):
+        abort(404)
+    return act(
+        lambda draft: operations.unassign(draft, holder, product),
+        f"{product.name} is unassigned from {_name(holder)}.",
+        here,
+        back=here,
+        verb=f"Unassign {product.name}",
+    )
+
+
+def _lines(holder: Group | User) -> list[Line]:
+    network = actor().network
+    cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
+    lines = []
+    for product_id, routes in network.assigned(cohort).items():
+        product = network.product(product_id)
+        counts = product.type in PRODUCT_TYPES_OF[_role(holder)]
+        for via in routes:
+            is_own = via is None or via == holder
+            lines.append(
+                Line(
+                    product,
+                    None if is_own else via,
+                    counts,
+                    is_own and _may_assign(holder, product),
+                )
+            )
+    return sorted(lines, key=lambda line: line.product.name.casefold())
+
+
+def _assignable(holder: Group | User) -> list[Option]:
+    role = _role(holder)
+    if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
+        return []
+    return [
+        Option(str(product.id), product.name, f"{product.type.capitalize()} products")
+        for product_type in PRODUCT_TYPES_OF[role]
+        for product in actor().network.products
+        if product.type == product_type
+        and product.id not in holder.products
+        and _may_assign(holder, product)
+    ]
+
+
+def _may_assign(holder: Group | User, product: Product) -> bool:
+    if isinstance(holder, User):
+        return actor().may_assign_individually(product)
+    return not holder.builtin and actor().may_assign(product, holder)
+
+
+def _shows(holder: Group | User, product: Product) -> bool:
+    # Whoever may see a user's permissions may know which products give them.
+    return actor().sees(product) or (
+        actor().has("user_view_permissions")
+        and (isinstance(holder, User) or actor().reach.includes_group(holder))
+    )
+
+
+def _role(holder: Group | User) -> str:
+    return actor().network.group(holder.group_id).type if isinstance(holder, User) else holder.type
+
+
+def _name(holder: Group | User) -> str:
+    return holder.username if isinstance(holder, User) else holder.name

@@ -1,0 +1,96 @@
+"""A user's brokers."""
+
+from flask import Blueprint, Response, abort, request, url_for
+
+from webapp.catalog.text import quoted
+from webapp.catalog.things import ADMINISTRATOR, BROKER
+from webapp.changes import operations
+from webapp.changes.repairs import can_broker
+from webapp.models import UserRow, among
+from webapp.network.actor import MANAGE, VIEW
+from webapp.network.users import ACTIVE, GONE, User, user_by_name, users_by_id, users_where
+from webapp.web.access import actor, allow, holding, require
+from webapp.web.fields import MOST_CHOICES, Field
+from webapp.web.forms import Form
+from webapp.web.loading import load_user
+from webapp.web.logs import history_of_field
+from webapp.web.rendering import number_in, page
+from webapp.web.saving import act, save
+
+blueprint = Blueprint("brokers", __name__)
+
+
+@blueprint.route("/users/<id:id>/brokers", methods=["GET", "POST"])
+@allow(holding("user_brokers", VIEW))
+def of_user(id: int) -> Response:
+    user, who, here = load_user(id), actor(), url_for(".of_user", id=id)
+    attributes = {"list": "known-brokers", "autocomplete": "off", "autocapitalize": "none"}
+    form = Form({"brokers": Field("Broker's user name", required=True, attributes=attributes)})
+    if form.is_posted:
+        require(holding("user_brokers", MANAGE))
+        if "end" in request.form or "promote" in request.form:
+            return _rearrange(user, here)
+    if form.is_ready() and (broker := _named_broker(form)):
+        done, brokers = (
+            f"{broker.username} is now a broker of {user.username}.",
+            (*user.brokers, broker.id),
+        )
+        if saved := save(
+            lambda draft: operations.update_user(draft, user, brokers=brokers),
+            done,
+            here,
+            form=form,
+        ):
+            return saved
+    found = users_by_id(user.brokers)
+    may_have = user.status not in GONE and who.network.group(user.group_id).type != ADMINISTRATOR
+    return page(
+        "users/brokers.html",
+        form.status,
+        owner=user,
+        form=form,
+        brokers=[found[each] for each in user.brokers],
+        editable=may_have and who.has("user_brokers", MANAGE),
+        known=_known_brokers(),
+        entries=history_of_field(user, "brokers"),
+    )
+
+
+def _rearrange(user: User, here: str) -> Response:
+    is_ending = "end" in request.form
+    broker_id = number_in(request.form["end" if is_ending else "promote"])
+    if broker_id is None or broker_id not in user.brokers:
+        abort(409, "That is no longer one of their brokers. Go back and reload the page.")
+    others = tuple(each for each in user.brokers if each != broker_id)
+    return act(
+        lambda draft: operations.update_user(
+            draft, user, brokers=others if is_ending else (broker_id, *others)
+        ),
+        "The brokering has ended." if is_ending else "The main broker is changed.",
+        url_for("user_search.index") if is_ending and broker_id == actor().id else here,
+        back=here,
+        verb="Change the brokers",
+    )
+
+
+def _named_broker(form: Form) -> User | None:
+    who, name = actor(), form["brokers"].data
+    broker = user_by_name(name)
+    # One answer for every failure, so that this is no way to learn who exists.
+    if (
+        broker
+        and can_broker(broker, who.network)
+        and (who.role == BROKER or who.reach.includes(broker))
+    ):
+        return broker
+    form.reject("brokers", f"You know of no broker called {quoted(name)}.")
+    return None
+
+
+def _known_brokers() -> list[str]:
+    who = actor()
+    groups = among(
+        UserRow.group_id, (group.id for group in who.network.groups if group.type == BROKER)
+    )
+    found = users_where(groups, UserRow.status == ACTIVE, who.reach.condition(), limit=MOST_CHOICES)
+    return [broker.username for broker in found]

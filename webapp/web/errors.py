@@ -1,0 +1,54 @@
+"""What people see when a request fails: a page, or for a swap one sentence to show."""
+
+from flask import Flask, Response, current_app, g, make_response, request
+from flask_wtf.csrf import CSRFError
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, TimeoutError
+from werkzeug.exceptions import HTTPException
+
+from webapp.web.access import to_login
+from webapp.web.rendering import is_swap, page
+
+_EXPLANATIONS = {
+    404: "There is nothing here, or nothing that you may see. It may have been deleted.",
+    405: "This address cannot be used that way. Go back, and use the page's own buttons.",
+    413: "That was more than this page accepts. Nothing was changed.",
+    500: "Something went wrong on our side. Reload the page to see whether your change was saved.",
+}
+UNAVAILABLE = (
+    "The database is busy, full or out of reach. A change is saved whole or not at all: "
+    "try again in a moment, and check whether yours is there."
+)
+
+
+def init_app(app: Flask) -> None:
+    app.register_error_handler(CSRFError, _stale_form)
+    app.register_error_handler(HTTPException, _http_error)
+    for failure in (OperationalError, InterfaceError, TimeoutError):
+        app.register_error_handler(failure, _database_error)
+
+
+def _stale_form(error: CSRFError) -> Response:
+    return to_login("That page had expired, so nothing was changed. Log in to go on.")
+
+
+def _http_error(error: HTTPException) -> Response:
+    status = error.code or 500
+    response = _failure(status, error.name, _EXPLANATIONS.get(status) or error.description or "")
+    response.headers.extend((k, v) for k, v in error.get_headers() if k != "Content-Type")
+    return response
+
+
+def _database_error(error: DBAPIError) -> Response:
+    current_app.logger.error(
+        "The database failed on %s: %s", request.endpoint, getattr(error, "orig", error)
+    )
+    g.pop("visit", None)
+    response = _failure(503, "Not available just now", UNAVAILABLE)
+    response.headers["Retry-After"] = "5"
+    return response
+
+
+def _failure(status: int, title: str, message: str) -> Response:
+    if is_swap():
+        return make_response(message, status, {"Content-Type": "text/plain; charset=utf-8"})
+    return page("shared/error.html", status, title=title.capitalize(), message=message)

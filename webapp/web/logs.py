@@ -1,0 +1,147 @@
+"""The configuration log, the user log and the access log, and the history of one thing."""
+
+from datetime import UTC, date, datetime, time, timedelta
+
+import sqlalchemy as sa
+from flask import Blueprint, Response, abort, url_for
+
+from webapp.catalog.lists import LISTS
+from webapp.catalog.text import fold
+from webapp.catalog.things import GROUPS, Group, Product
+from webapp.changes import history
+from webapp.changes.history import Entry
+from webapp.config import current_config
+from webapp.logins.access_log import EVENTS
+from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
+from webapp.network.actor import VIEW
+from webapp.network.users import USERS, User, usernames
+from webapp.web.access import actor, allow, any_of, holding, may_open
+from webapp.web.fields import Chooser, Option
+from webapp.web.loading import load_group, load_product, load_user
+from webapp.web.paging import Page, page_of_rows
+from webapp.web.rendering import arg, go, searchable
+
+blueprint = Blueprint("logs", __name__)
+
+CONFIGURATION, USER_LOG, ACCESS = map(holding, ("configuration_logs", "user_logs", "access_log"))
+_MOST_IN_A_TAB = 500
+
+
+@blueprint.get("/logs")
+@allow(any_of(CONFIGURATION, USER_LOG, ACCESS, holding("user_sessions", VIEW)))
+def index() -> Response:
+    endpoints = ("logs.configuration", "logs.users", "logs.access", "connected.index")
+    return go(url_for(next(filter(may_open, endpoints))))
+
+
+@blueprint.get("/logs/configuration")
+@allow(CONFIGURATION)
+def configuration() -> Response:
+    found = _entries(history.in_configuration_log(actor()))
+    return searchable(
+        "logs/changes.html", "logs/entries.html", title="Configuration log", found=found
+    )
+
+
+@blueprint.get("/logs/users")
+@allow(USER_LOG)
+def users() -> Response:
+    found = _entries(history.in_user_log(actor()))
+    return searchable("logs/changes.html", "logs/entries.html", title="User log", found=found)
+
+
+@blueprint.get("/logs/access")
+@allow(ACCESS)
+def access() -> Response:
+    conditions = [history.is_about_reached(AccessRow.user_id, actor()), *_between(AccessRow.at)]
+    if arg("event"):
+        conditions.append(AccessRow.event == arg("event"))
+    if word := fold(arg("q")):
+        named = sa.exists().where(
+            UserRow.id == AccessRow.user_id, UserRow.folded_username.contains(word, autoescape=True)
+        )
+        conditions.append(named | AccessRow.address.startswith(word, autoescape=True))
+    found = page_of_rows(AccessRow, *conditions)
+    options = [Option(event, words.capitalize()) for event, words in EVENTS.items()]
+    return searchable(
+        "logs/access.html",
+        "logs/access_results.html",
+        found=found,
+        names=usernames(each for row in found.rows for each in (row.user_id, row.actor_id)),
+        events=EVENTS,
+        event=Chooser("event", options, arg("event"), "All"),
+    )
+
+
+@blueprint.get("/products/<id:id>/history")
+@allow(CONFIGURATION)
+def of_product(id: int) -> Response:
+    return _history_tab(load_product(id))
+
+
+@blueprint.get("/groups/<id:id>/history")
+@allow(CONFIGURATION)
+def of_group(id: int) -> Response:
+    return _history_tab(load_group(id))
+
+
+@blueprint.get("/users/<id:id>/history")
+@allow(USER_LOG)
+def of_user(id: int) -> Response:
+    return _history_tab(load_user(id))
+
+
+@blueprint.app_template_global()
+def subject_url(entry: Entry) -> str | None:
+    """Where an entry's subject can be opened, if it still exists and the actor may."""
+    who = actor()
+    if entry.shelf == USERS:
+        return url_for("users.profile", id=entry.subject_id) if entry.verb != "deleted" else None
+    thing = who.network.things.get(entry.subject_id)
+    if isinstance(thing, Product):
+        return url_for("products.basic", id=thing.id) if who.may_product(VIEW, thing) else None
+    if thing and thing.shelf == GROUPS:
+        return url_for("groups.details", id=thing.id) if who.sees(thing) else None
+    is_open = thing and who.may_list(VIEW, LISTS[thing.shelf])
+    return url_for("lists.edit", name=entry.shelf, id=entry.subject_id) if is_open else None
+
+
+def history_of_field(user: User, field: str) -> list[Entry]:
+    """The changes of one of a user's fields, which its own permission reveals without the log."""
+    query = sa.select(EntryRow).where(EntryRow.subject_id == user.id).order_by(EntryRow.id.desc())
+    entries = history.entries_from(db.session.scalars(query.limit(_MOST_IN_A_TAB)).all())
+    narrowed = (
+        e._replace(differences=[d for d in e.differences if d.field == field]) for e in entries
+    )
+    return [entry for entry in narrowed if entry.differences]
+
+
+def asked_day(name: str) -> datetime | None:
+    """The start of the day that a date field names, in the installation's time zone."""
+    try:
+        day = date.fromisoformat(arg(name)) if arg(name) else None
+    except ValueError:
+        abort(400, f"“{arg(name)}” is not a date. Write it as year-month-day, such as 2030-01-31.")
+    # A date field sends years such as 0002 while one is being typed.
+    day = day and min(max(day, date(1970, 1, 2)), date(9000, 1, 1))
+    return datetime.combine(day, time(), current_config().time_zone) if day else None
+
+
+def _history_tab(owner: Product | Group | User) -> Response:
+    found = _entries(EntryRow.subject_id == owner.id)
+    return searchable("logs/tab.html", "logs/entries.html", owner=owner, found=found)
+
+
+def _entries(scope: sa.ColumnElement[bool]) -> Page[Entry]:
+    conditions = [scope, *history.mentioning(arg("q"))]
+    if period := _between(ChangeRow.at):
+        conditions.append(EntryRow.change_id.in_(sa.select(ChangeRow.id).where(*period)))
+    found = page_of_rows(EntryRow, *conditions)
+    return found.holding(history.entries_from(found.rows, actor()))
+
+
+def _between(column: sa.SQLColumnExpression[datetime]) -> list[sa.ColumnElement[bool]]:
+    first, last = asked_day("from"), asked_day("to")
+    return ([column >= first] if first else []) + (
+        [column < (last + timedelta(days=1)).astimezone(UTC)] if last else []
+    )

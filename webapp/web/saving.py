@@ -1,0 +1,105 @@
+"""From a page to the write path, by way of a review where one is called for.
+
+The review page posts the very same form again, with the fingerprint of the plan that it
+showed. So no pending change is stored anywhere, and a plan that has moved is shown afresh.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Response, abort, flash, request
+
+from webapp.catalog.text import Invalid, read_text
+from webapp.changes.draft import Change
+from webapp.changes.perform import Held, perform, preview
+from webapp.changes.plan import Plan
+from webapp.changes.problems import Forbidden, Refused
+from webapp.web.access import actor, visit
+from webapp.web.forms import Form
+from webapp.web.rendering import go, page
+from webapp.web.review import review_page
+
+MAX_COMMENT_LENGTH = 1000
+
+
+def save(
+    change: Change,
+    done: str,
+    to: str | Callable[[Plan], str],
+    *,
+    form: Form,
+    subject_id: int | None = None,
+    review: bool = True,
+    **options: Any,
+) -> Response | None:
+    """Saves what a form says. None means that it was refused, and the form now says why."""
+    try:
+        return _submit(
+            change, done, to, _matters if review else lambda _: False, "Save", None, options
+        )
+    except Refused as refused:
+        form.place(refused.problems, subject_id)
+        form.refusal_status = 403 if isinstance(refused, Forbidden) else 422
+        return None
+
+
+def act(
+    change: Change,
+    done: str,
+    to: str | Callable[[Plan], str],
+    *,
+    back: str,
+    verb: str,
+    always_ask: bool = False,
+    **options: Any,
+) -> Response:
+    """Does what a button says. On GET it only shows what that would do."""
+    try:
+        asks = (lambda _: True) if always_ask or request.method != "POST" else _matters
+        return _submit(change, done, to, asks, verb, back, options)
+    except Refused as refused:
+        status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
+        return page("shared/refused.html", status, verb=verb, problems=refused.problems, back=back)
+
+
+def _matters(plan: Plan) -> bool:
+    return plan.impact.touches_anyone or bool(plan.draft.side_effects)
+
+
+def _submit(
+    change: Change,
+    done: str,
+    to: str | Callable[[Plan], str],
+    asks: Callable[[Plan], bool],
+    verb: str,
+    back: str | None,
+    options: dict[str, Any],
+) -> Response:
+    agreed = request.form.get("agreed") if "show" not in request.form else None
+    if not agreed:
+        # Reviewing a large change must not hold the lock that all writers wait for.
+        plan = preview(actor(), change)
+        if plan.faults:
+            raise Refused(plan.faults)
+        if asks(plan) or plan.blockers or "show" in request.form:
+            return review_page(plan, verb, back)
+    try:
+        plan = perform(
+            actor(),
+            change,
+            comment=_comment(),
+            agreed=lambda plan: plan.fingerprint == agreed if agreed else not asks(plan),
+            keep_session=visit().session_id,
+            **options,
+        )
+    except Held as held:
+        return review_page(held.plan, verb, back, has_moved=bool(agreed))
+    flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
+    return go(to if isinstance(to, str) else to(plan))
+
+
+def _comment() -> str:
+    try:
+        return read_text(request.form.get("comment"), MAX_COMMENT_LENGTH)
+    except Invalid as fault:
+        abort(400, f"The comment cannot be kept, so nothing was changed. {fault}")

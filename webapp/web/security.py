@@ -1,0 +1,72 @@
+"""Cookies, headers, CSRF protection and where a redirect may lead."""
+
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, has_request_context, request
+from flask.sessions import SecureCookieSessionInterface
+from flask_wtf import CSRFProtect
+
+MAX_FORM_BYTES = 16 * 2**20
+
+csrf = CSRFProtect()
+
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return has_request_context() and request.is_secure
+
+    def get_cookie_path(self, app: Flask) -> str:
+        return (has_request_context() and request.script_root) or "/"
+
+
+def init_app(app: Flask) -> None:
+    app.config.update(
+        SESSION_COOKIE_NAME="grantbook",
+        SESSION_COOKIE_SAMESITE="Lax",
+        MAX_CONTENT_LENGTH=MAX_FORM_BYTES,
+        MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES,
+        # A token lasts as long as its session, so that a long edit is not lost to a timer.
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    app.session_interface = _Cookies()
+    csrf.init_app(app)
+    app.after_request(_add_headers)
+
+
+def _add_headers(response: Response) -> Response:
+    headers = response.headers
+    headers["Content-Security-Policy"] = _POLICY
+    headers["X-Content-Type-Options"] = "nosniff"
+    headers["X-Frame-Options"] = "DENY"
+    headers["Referrer-Policy"] = "same-origin"
+    if request.is_secure:
+        headers["Strict-Transport-Security"] = "max-age=31536000"
+    if request.endpoint != "static":
+        headers.setdefault("Cache-Control", "no-store")
+        response.vary.add("HX-Request")
+    return response
+
+
+def local_path(target: str | None) -> str | None:
+    """The target if it stays on this site. Browsers read backslashes and tabs in odd ways."""
+    if not target or not target.startswith(f"{request.script_root}/") or len(target) > 2000:
+        return None
+    if target.startswith("//") or "\\" in target or not target.isprintable():
+        return None
+    return target
+
+
+def page_in_view() -> str | None:
+    """The page to come back to: for a swap or a form, the one that it was sent from."""
+    if request.method == "GET" and "HX-Request" not in request.headers:
+        return request.script_root + request.full_path.removesuffix("?")
+    try:
+        url = urlsplit(request.headers.get("HX-Current-URL") or request.referrer or "")
+    except ValueError:
+        return None
+    return local_path(url.path + (f"?{url.query}" if url.query else ""))

@@ -1,0 +1,147 @@
+"""A setting as a form field: what was typed, what is on offer, and how it is drawn now."""
+
+import zlib
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from flask import request
+
+from webapp.catalog.kinds import Grid, One, Pick
+from webapp.catalog.options import Row
+from webapp.catalog.setting import Setting
+from webapp.catalog.sheet import Sheet
+from webapp.catalog.text import Invalid, listed, matches
+from webapp.catalog.things import GROUPS, Thing
+from webapp.web.fields import Field, heading_of_group, under_their_sets
+from webapp.web.rendering import typed
+
+SEARCHABLE_FROM = 13
+MOST_UNCHOSEN = {"pick": 60, "grid": 100}
+
+
+class Listing(NamedTuple):
+    """The part of a list or a grid that is drawn."""
+
+    shown: Sequence[Any]
+    total: int
+    # Unchosen matches that are left out to keep the page small.
+    left_out: int
+    # What is chosen but not drawn. It travels in hidden inputs, so that it is never lost.
+    undrawn: list[str]
+
+
+class SettingField(Field):
+    """One field however many boxes it has. Call `settle` in the form's order before drawing."""
+
+    control = "setting"
+
+    def __init__(self, setting: Setting, sees: Callable[[Thing], bool], **bound: Any) -> None:
+        super().__init__(setting.label, setting.help, **bound)
+        self.setting, self.kind, self.sees = setting, setting.kind, sees
+        self.warning = ""
+        self.tokens: list[str] = []
+        # How the browser has it drawn. A field that was never drawn was not sent, and is kept.
+        self.drawn_as = request.form.get(f"drawn.{self.name}")
+        self.query = typed(request.form.get(f"find.{self.name}", ""))
+        self.shows_all = f"all.{self.name}" in request.form
+
+    def process_formdata(self, valuelist: list[Any]) -> None:
+        self.tokens = valuelist
+
+    def settle(self, sheet: Sheet) -> None:
+        """Reads the input, given the values of the fields before this one."""
+        self.sheet, stored = sheet, None if self.object_data == "" else self.object_data
+        self.is_shown = sheet.shows(self.setting)
+        self.is_needed = bool(self.setting.needed_by and self.setting.needed_by.holds(sheet))
+        self.data = stored
+        if self.drawn_as is None or self.kind.fixed:
+            self.tokens = self.kind.to_form(self.kind.about(stored, self.sees, sheet), sheet)
+            return
+        try:
+            self.data = self._with_unseen(self.kind.from_form(self.tokens, sheet), stored)
+        except Invalid as fault:
+            self.process_errors = list(fault.args) if self.is_shown else []
+        if self.data == self.kind.default:
+            self.data = None
+
+    def offer_value(self) -> None:
+        """Fills an empty maximum in at the moment that its feature is switched on."""
+        was_needed = self.drawn_as is None or "needed" in self.drawn_as
+        is_empty = self.data is None and not self.process_errors
+        if self.is_needed and not was_needed and is_empty and self.setting.offer is not None:
+            self.data = self.setting.offer
+            self.tokens = self.kind.to_form(self.data, self.sheet)
+
+    def reset(self) -> None:
+        self.drawn_as = None
+
+    def words(self, value: Any, most: int = 30) -> str:
+        seen = self.kind.about(None if value == "" else value, self.sees, self.sheet)
+        return listed(self.kind.words(seen, self.sheet), most) or "none"
+
+    @property
+    def drawing(self) -> tuple[str, str, str]:
+        """Digests of the row, its options and its warning. A swap replaces what differs."""
+        row = ["shown" if self.is_shown else "hidden"]
+        row += ["needed"] if self.is_needed else []
+        row += self.tokens[:1] if self.kind.widget == "ceiling" else []
+        options: object = None
+        if self.is_shown and isinstance(self.kind, Pick | Grid | One):
+            row += ["searchable"] if len(self._offered) >= SEARCHABLE_FROM else []
+            options = [each.id for each in self._offered], self.query, self.shows_all
+        return "-".join(row), _checksum(options), _checksum(self.warning)
+
+    @property
+    def stale_parts(self) -> list[bool]:
+        drawn = (self.drawn_as or "").split(" ")
+        return [now != was for now, was in zip(self.drawing, [*drawn, "", ""], strict=False)]
+
+    @cached_property
+    def chosen(self) -> frozenset[str]:
+        return frozenset(self.tokens)
+
+    @cached_property
+    def listing(self) -> Listing:
+        ticked = {token.partition(":")[0] for token in self.tokens}
+        is_grid, offered = isinstance(self.kind, Grid), self._offered
+        found = [
+            each
+            for each in offered
+            if not self.query
+            or matches(self.query, each.name, each.key)
+            or (not is_grid and str(each.id) in ticked)
+        ]
+        unchosen = [each.id for each in found if str(each.id) not in ticked]
+        left_out = set(() if self.shows_all else unchosen[MOST_UNCHOSEN.get(self.kind.widget) :])
+        shown = [each for each in found if each.id not in left_out or self.kind.widget == "one"]
+        if not is_grid and len(offered) > MOST_UNCHOSEN["pick"]:
+            shown.sort(key=lambda each: str(each.id) not in ticked)
+        drawn = {str(each.id) for each in shown}
+        undrawn = [token for token in self.tokens if token and token.partition(":")[0] not in drawn]
+        return Listing(shown, len(offered), len(left_out), undrawn)
+
+    def heading_over(self, thing: Any) -> str:
+        return heading_of_group(thing, self.sheet.directory)[1] if thing.shelf == GROUPS else ""
+
+    @cached_property
+    def _offered(self) -> Sequence[Any]:
+        if isinstance(self.kind, Grid):
+            rows: list[Row] = list(self.kind.rows.of(self.sheet))
+            return [row for row in rows if all(self.sees(thing) for thing in row if thing)]
+        assert isinstance(self.kind, Pick | One)
+        things: list[Any] = list(filter(self.sees, self.kind.options.of(self.sheet)))
+        is_groups = self.kind.options.shelf == GROUPS
+        return under_their_sets(things, self.sheet.directory) if is_groups else things
+
+    def _with_unseen(self, posted: Any, stored: Any) -> Any:
+        """Choices that this editor may not see stay as they are stored."""
+        kind = self.kind
+        if not isinstance(kind, Pick | Grid):
+            return posted
+        seen = [kind.members(kind.about(each, self.sees, self.sheet)) for each in (posted, stored)]
+        return kind.stored(seen[0] | (kind.members(stored) - seen[1]))
+
+
+def _checksum(part: object) -> str:
+    return f"{zlib.crc32(repr(part).encode()):x}"

@@ -1,0 +1,77 @@
+"""Creating the first network administrator."""
+
+import hmac
+
+from flask import Blueprint, Response, abort
+
+from webapp.catalog.text import Invalid
+from webapp.catalog.things import Cohort
+from webapp.changes import operations
+from webapp.changes.draft import Draft
+from webapp.changes.perform import perform
+from webapp.changes.problems import Refused
+from webapp.logins.first_admin import setup_token
+from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.network.actor import Actor
+from webapp.network.profile import read_value
+from webapp.network.users import Login, User
+from webapp.web.access import PUBLIC, allow
+from webapp.web.auth import start_session
+from webapp.web.fields import Field, PasswordField
+from webapp.web.forms import Form
+from webapp.web.rendering import page
+
+blueprint = Blueprint("setup", __name__)
+
+
+@blueprint.route("/setup/<token>", methods=["GET", "POST"])
+@allow(PUBLIC)
+def first_admin(token: str) -> Response:
+    _check(token)
+    form = Form(
+        {
+            "username": Field(
+                "User name",
+                "",
+                lambda raw: read_value("username", raw),
+                required=True,
+                attributes={"autocomplete": "username"},
+            ),
+            "password": PasswordField(
+                "Password",
+                f"At least {MIN_LENGTH} characters.",
+                required=True,
+                attributes={"autocomplete": "new-password"},
+            ),
+        }
+    )
+    if form.is_ready():
+        try:
+            return start_session(_create(token, form["username"].data, form["password"].data))
+        except Invalid as fault:
+            form.reject("password", str(fault))
+        except Refused as refused:
+            form.place(refused.problems, None)
+    return page("auth/setup.html", form.status, form=form)
+
+
+def _create(token: str, name: str, password: str) -> User:
+    login = Login(hash_new(password, name))
+
+    def change(draft: Draft) -> User:
+        # Checked again under the lock, so that the link works exactly once.
+        _check(token)
+        return operations.register(
+            draft, User(0, name, name, Cohort(draft.base.network_admins.id), login=login)
+        )
+
+    user: User = perform(
+        Actor.operator(), change, title="Created the first network administrator"
+    ).result
+    return user
+
+
+def _check(token: str) -> None:
+    expected = setup_token()
+    if not expected or not hmac.compare_digest(expected.encode(), token.encode()):
+        abort(404)

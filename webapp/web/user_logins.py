@@ -1,0 +1,95 @@
+"""A managed user's password and two-step login."""
+
+from typing import Any
+
+from flask import Blueprint, Response, abort, flash, request, url_for
+
+from webapp.catalog.text import Invalid
+from webapp.changes import operations
+from webapp.changes.guard import stronger_login
+from webapp.changes.perform import perform
+from webapp.changes.problems import Refused
+from webapp.logins import passwords, throttle
+from webapp.logins.access_log import log_access
+from webapp.models import writing
+from webapp.network.users import GONE, User
+from webapp.web.access import Rule, actor, allow, myself
+from webapp.web.fields import PasswordField
+from webapp.web.forms import Form
+from webapp.web.loading import load_user
+from webapp.web.rendering import go, page
+
+blueprint = Blueprint("user_logins", __name__)
+
+_COLUMNS = ("change", "enable", "unblock", "reset")
+# By button: the column of "Passwords" that it needs, what it sets, and what is then said.
+_SWITCHES: dict[str, tuple[str, dict[str, Any], str]] = {
+    "disable": ("enable", {"password_disabled": True}, "The password is disabled."),
+    "enable": ("enable", {"password_disabled": False}, "The password works again."),
+    "totp": ("reset", {"totp_secret": ""}, "Two-step login is turned off."),
+}
+
+
+@blueprint.route("/users/<id:id>/login", methods=["GET", "POST"])
+@allow(Rule("“Passwords” of other users", lambda who: any(map(who.may_password, _COLUMNS))))
+def of_user(id: int) -> Response:
+    user = load_user(id)
+    help_ = f"At least {passwords.MIN_LENGTH} characters. Their sessions end."
+    form = Form(
+        {
+            "password": PasswordField(
+                "New password", help_, attributes={"autocomplete": "new-password"}
+            )
+        }
+    )
+    obstacle, temporary = _obstacle(user), ""
+    if form.is_posted:
+        action = request.form.get("action", "change")
+        if obstacle or not actor().may_password(
+            _SWITCHES[action][0] if action in _SWITCHES else action
+        ):
+            abort(403, obstacle or "Your “Passwords” permission does not include this.")
+        try:
+            temporary = _do(action, user, form["password"].data)
+            if not temporary:
+                return go(url_for(".of_user", id=id))
+        except Invalid as fault:
+            form.reject("password", str(fault))
+        except Refused as refused:
+            form.place(refused.problems, id)
+    return page(
+        "users/login.html",
+        form.status,
+        owner=user,
+        form=form,
+        obstacle=obstacle,
+        temporary=temporary,
+    )
+
+
+def _obstacle(user: User) -> str:
+    if user.id == myself().id:
+        return "This is you. Change your own login under your name, at the top of the page."
+    if user.status in GONE:
+        return f"A {user.status} user can never log in again."
+    return stronger_login(actor(), user)
+
+
+def _do(action: str, user: User, typed: str) -> str:
+    """Returns the temporary password of a reset, which is shown once and never stored."""
+    if action == "unblock":
+        with writing():
+            throttle.forgive([user.username])
+            log_access("unblocked", user.id, request.remote_addr or "", actor().id)
+        flash("Their failed logins are forgiven.", "success")
+        return ""
+    temporary = passwords.generate() if action == "reset" else ""
+    if action in _SWITCHES:
+        _, login, done = _SWITCHES[action]
+    else:
+        password_hash = passwords.hash_new(temporary or typed, user.username)
+        login = {"password_hash": password_hash, "password_temporary": bool(temporary)}
+        done = f"The password of {user.username} is {'reset' if temporary else 'changed'}."
+    perform(actor(), lambda draft: operations.update_login(draft, user, **login))
+    flash(done, "success")
+    return temporary

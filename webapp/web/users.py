@@ -1,0 +1,96 @@
+"""Registering a user, and their profile."""
+
+from dataclasses import replace
+
+from flask import Blueprint, Response, url_for
+
+from webapp.catalog.text import Invalid
+from webapp.catalog.things import BROKER, Cohort
+from webapp.changes import operations
+from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.network.agreements import acceptances
+from webapp.network.profile import ATTRIBUTES, text_fields
+from webapp.network.users import ACTIVE, PENDING, Login, User
+from webapp.web.access import MANAGERS, actor, allow, any_of, holding
+from webapp.web.fields import ChoiceField, Option, PasswordField, group_options
+from webapp.web.forms import Form
+from webapp.web.loading import load_user
+from webapp.web.profile_form import profile_field, profile_of, save_profile, with_form
+from webapp.web.rendering import arg, page
+from webapp.web.saving import save
+
+blueprint = Blueprint("users", __name__, url_prefix="/users")
+
+
+@blueprint.route("/new", methods=["GET", "POST"])
+@allow(any_of(holding("user_register"), holding("user_register_groups")))
+def new() -> Response:
+    who, form = actor(), _registration_form()
+    if form.is_ready() and (user := _registered(form)):
+        saved = save(
+            lambda draft: operations.register(draft, user),
+            f"{user.username} is registered.",
+            lambda plan: (
+                url_for(".profile", id=plan.result.id)
+                if who.reach.includes(plan.result)
+                else url_for("user_search.index")
+            ),
+            form=form,
+            review=False,
+        )
+        if saved:
+            return saved
+    parent = ("Members" if who.role == BROKER else "Users", url_for("user_search.index"))
+    return page("shared/new.html", form.status, form=form, title="New user", parent=parent)
+
+
+@blueprint.route("/<id:id>", methods=["GET", "POST"])
+@allow(MANAGERS)
+def profile(id: int) -> Response:
+    user = load_user(id)
+    form, facts = profile_of(user)
+    saved = save_profile(user, form, url_for(".profile", id=id))
+    return saved or page("users/profile.html", form.status, owner=user, form=form, facts=facts)
+
+
+@blueprint.get("/<id:id>/agreements")
+@allow(holding("user_agreements"))
+def agreements(id: int) -> Response:
+    return page("users/agreements.html", owner=load_user(id), acceptances=acceptances(id))
+
+
+def _registration_form() -> Form:
+    who, network = actor(), actor().network
+    fields = {
+        item.key: profile_field(item) for item in text_fields(network) if item.key in ATTRIBUTES
+    }
+    groups = group_options(filter(who.may_register_in, network.groups), network)
+    help_ = "It decides their role, and most of their products."
+    fields["group_id"] = ChoiceField("Group", help_, groups, blank="Choose a group", required=True)
+    if PENDING in who.reach.statuses:
+        statuses = [Option(ACTIVE, "Active"), Option(PENDING, "Pending")]
+        fields["status"] = ChoiceField(
+            "Status", "A pending user cannot log in until activated.", statuses, required=True
+        )
+    help_ = (
+        f"At least {MIN_LENGTH} characters. Leave it empty for someone who does not log in here."
+    )
+    fields["password"] = PasswordField(
+        "Password", help_, attributes={"autocomplete": "new-password"}
+    )
+    return Form(fields, {"group_id": arg("group"), "status": ACTIVE})
+
+
+def _registered(form: Form) -> User | None:
+    who = actor()
+    brokers = (who.id,) if who.id and who.role == BROKER else ()
+    cohort = Cohort(int(form["group_id"].data))
+    user = with_form(
+        User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form
+    )
+    try:
+        password = form["password"].data
+        return replace(user, login=Login(hash_new(password, user.username))) if password else user
+    except Invalid as fault:
+        form.reject("password", str(fault))
+        return None
