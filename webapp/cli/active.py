@@ -1,0 +1,71 @@
+"""The command that prints active products."""
+
+import json
+from collections.abc import Iterable
+from functools import lru_cache
+
+import click
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from webapp.catalog.text import listed
+from webapp.cli.running import named_users, with_database
+from webapp.network.presenting import chapters
+from webapp.network.snapshot import current_network
+from webapp.network.users import ACTIVE, User, users_where
+from webapp.resolver import ActiveProduct
+
+
+@click.command()
+@click.argument("usernames", metavar="[USER]...", nargs=-1)
+@click.option("--all", "everyone", is_flag=True, help="Every user, in order of name.")
+@click.option("--channel", help="Also count the products limited to this channel.")
+@click.option("--method", help="Also count the products limited to this identification method.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+def active(
+    usernames: tuple[str, ...],
+    everyone: bool,
+    channel: str | None,
+    method: str | None,
+    as_json: bool,
+) -> None:
+    """Show users' active products, with the source of each value."""
+    if bool(usernames) == everyone:
+        raise click.UsageError("Name one or more users, or pass --all.")
+    _print(usernames, channel, method, as_json)
+
+
+@with_database
+def _print(
+    usernames: tuple[str, ...], channel: str | None, method: str | None, as_json: bool
+) -> None:
+    network = current_network()
+    context = network.context(channel, method)
+    users: Iterable[User] = named_users(usernames) if usernames else users_where()
+    spelled = lru_cache(512)(ActiveProduct.as_json)
+    for user in users:
+        product = network.active(user.cohort, context)
+        if as_json:
+            click.echo(json.dumps({"user": user.username, **spelled(product)}))
+        else:
+            _print_table(user, product)
+
+
+def _print_table(user: User, product: ActiveProduct) -> None:
+    console = Console(highlight=False)
+    if not console.is_terminal:
+        console.width = 160
+    group = product.directory.group(user.group_id)
+    status = "" if user.status == ACTIVE else f", {user.status} and so allowed nothing"
+    console.print(Text(f"{user.username}, in {group.name}{status}", style="bold"))
+    table = Table("Setting", "Value", "Decided by", box=None, pad_edge=False)
+    for chapter in chapters(product):
+        table.add_row()
+        table.add_row(Text(chapter.title, style="bold"))
+        for line in chapter.lines:
+            deciding = (source.holding for source in line.sources if source.decides)
+            sources = "\n".join(f"{h.source.name} ({', '.join(h.route_words)})" for h in deciding)
+            value = "\n".join([listed(line.words, 30) or "None", *line.notes])
+            table.add_row(Text(f"  {line.setting.label}"), Text(value), Text(sources))
+    console.print(table if table.rows else "Nothing is granted.")

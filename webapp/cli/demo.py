@@ -1,0 +1,40 @@
+"""Filling an empty database with the sample network."""
+
+from pathlib import Path
+
+from webapp.changes import operations
+from webapp.changes.draft import Draft
+from webapp.changes.perform import perform
+from webapp.cli.running import named_users
+from webapp.files.network_file import NetworkFile
+from webapp.logins import passwords
+from webapp.network.actor import Actor
+
+DEMO_FILE = Path(__file__).with_name("demo.yaml")
+LOGINS = {
+    "admin": "network administrator",
+    "olivia": "administrator of Riverside only",
+    "bruno": "broker",
+    "ana": "member",
+}
+
+
+def load_demo() -> str:
+    """Returns the logins, to be printed. Their password is new at every start."""
+    perform(
+        Actor.operator(),
+        NetworkFile(DEMO_FILE.read_bytes(), DEMO_FILE.name),
+        title="Loaded the demo",
+    )
+    password = passwords.generate(3)
+    password_hash = passwords.hash_new(password)
+
+    def set_passwords(draft: Draft) -> None:
+        for user in named_users(LOGINS):
+            operations.update_login(draft, user, password_hash=password_hash)
+
+    perform(Actor.operator(), set_passwords)
+    logins = [f"  {name:<8} {password}   {role}" for name, role in LOGINS.items()]
+    return "\n".join(
+        ["Demo logins (user name, password). Changes last until you stop it.", *logins]
+    )

@@ -1,0 +1,49 @@
+"""The command that sets a password."""
+
+import sys
+
+import click
+
+from webapp.catalog.text import Invalid
+from webapp.changes import operations
+from webapp.changes.perform import perform
+from webapp.cli.running import named_users, with_database
+from webapp.logins.passwords import MAX_LENGTH, hash_new
+from webapp.models import db
+from webapp.network.actor import Actor
+from webapp.network.users import ACTIVE, GONE
+
+
+@click.command()
+@click.argument("username", metavar="USER")
+@click.option("--reset-totp", is_flag=True, help="Also turn off two-step login.")
+@with_database
+def passwd(username: str, reset_totp: bool) -> None:
+    """Set USER's password, from a prompt or from standard input.
+
+    This also forgives their failed logins, and ends their sessions.
+    """
+    [user] = named_users([username])
+    if user.status in GONE:
+        raise Invalid(f"{user.username} is {user.status}, and can never log in again.")
+    db.session.rollback()
+    login = {
+        "password_hash": hash_new(_ask(), user.username),
+        "password_temporary": False,
+        "password_disabled": False,
+        **({"totp_secret": ""} if reset_totp else {}),
+    }
+    perform(Actor.operator(), lambda draft: operations.update_login(draft, user, **login))
+    click.echo(f"The password of {user.username} is set.", err=True)
+    if user.status != ACTIVE:
+        click.echo(f"They are {user.status}, so they cannot log in yet.", err=True)
+    if user.login.totp_secret and not reset_totp:
+        click.echo("Two-step login is still on. Pass --reset-totp to turn it off.", err=True)
+
+
+def _ask() -> str:
+    if sys.stdin.isatty():
+        return str(
+            click.prompt("New password", hide_input=True, confirmation_prompt=True, err=True)
+        )
+    return sys.stdin.readline(MAX_LENGTH + 3).lstrip("\ufeff").rstrip("\r\n")

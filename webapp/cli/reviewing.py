@@ -1,0 +1,91 @@
+"""Showing a plan in the terminal, asking, and applying exactly what was shown."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import click
+
+from webapp.catalog.text import counted
+from webapp.changes.draft import Change
+from webapp.changes.perform import Held, perform, preview
+from webapp.changes.plan import Plan
+from webapp.changes.problems import Problem, Refused
+from webapp.cli.running import fail
+from webapp.models import db
+from webapp.network.actor import Actor
+
+MOST_STEPS = 60
+MOST_EFFECTS = 40
+
+Wording = Callable[[Sequence[Problem]], Sequence[object]]
+
+
+def plan_lines(plan: Plan) -> Iterator[str]:
+    if plan.is_empty:
+        yield "Nothing would change."
+        return
+    for step in plan.steps(MOST_STEPS):
+        yield str(step)
+        if step.verb == "Change":
+            yield from (f"    {difference}" for difference in step.differences)
+    if unshown := plan.steps_beyond(MOST_STEPS):
+        yield f"… and {counted(unshown, 'more edit')}"
+    for heading, is_gain in (("Lost", False), ("Gained", True)):
+        effects = [each for each in plan.impact.effects if each.is_gain == is_gain]
+        yield from _section(heading, [plan.impact.sentence(each) for each in effects])
+    yield from _section("Also", plan.draft.side_effects)
+    yield ""
+    yield f"The active product changes for {counted(plan.impact.users_affected, 'user')}."
+
+
+def _section(heading: str, lines: Sequence[str]) -> Iterator[str]:
+    if lines:
+        yield f"\n{heading}:"
+        yield from (f"  {line}" for line in lines[:MOST_EFFECTS])
+    if len(lines) > MOST_EFFECTS:
+        yield f"  … and {len(lines) - MOST_EFFECTS:,} more"
+
+
+def show(plan: Plan, wording: Wording = list) -> None:
+    """Prints the plan. Exits with the reasons if it is blocked."""
+    if not plan.faults:
+        click.echo("\n".join(plan_lines(plan)))
+    if plan.blockers:
+        fail([*wording(plan.blockers), "Nothing was changed."])
+
+
+def review_and_apply(change: Change, *, yes: bool, wording: Wording = list, **history: Any) -> None:
+    actor = Actor.operator()
+    try:
+        if yes:
+            applied = perform(actor, change, agreed=lambda plan: _shown(plan, wording), **history)
+        else:
+            applied = _ask_and_apply(actor, change, wording, history)
+    except Refused as refused:
+        fail([*wording(refused.problems), "Nothing was changed."])
+    if applied.change_id:
+        click.echo(f"Applied as change {applied.change_id}.")
+
+
+def _shown(plan: Plan, wording: Wording) -> bool:
+    show(plan, wording)
+    return True
+
+
+def _ask_and_apply(actor: Actor, change: Change, wording: Wording, history: dict[str, Any]) -> Plan:
+    plan = preview(actor, change)
+    while True:
+        show(plan, wording)
+        if plan.is_empty:
+            return plan
+        agreed = plan.fingerprint
+        db.session.rollback()
+        try:
+            click.confirm("Apply these changes?", abort=True, err=True)
+        except click.Abort:
+            fail(["\nNothing was changed. Pass --yes to apply without being asked."])
+        try:
+            return perform(actor, change, agreed=lambda new: new.fingerprint == agreed, **history)  # noqa: B023
+        except Held as held:
+            click.echo("\nThe network has changed meanwhile. This is the plan now:\n")
+            plan = held.plan

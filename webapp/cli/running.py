@@ -1,0 +1,65 @@
+"""What all commands share: the database, and turning refusals into messages and exit status 1."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import NoReturn, ParamSpec
+
+import click
+from sqlalchemy.exc import DBAPIError
+
+from webapp.catalog.text import Invalid, fold, quoted, suggestion
+from webapp.changes.problems import Refused
+from webapp.config import CannotStart
+from webapp.models import UserRow, db
+from webapp.network.users import User, user_by_name, users_where
+from webapp.runtime import bare_app
+
+P = ParamSpec("P")
+
+
+def fail(messages: Iterable[object]) -> NoReturn:
+    for message in messages:
+        click.echo(str(message), err=True)
+    raise click.exceptions.Exit(1)
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    try:
+        yield
+    except (CannotStart, Invalid) as error:
+        fail(error.args)
+    except Refused as refused:
+        fail(refused.problems)
+    except DBAPIError as error:
+        fail([f"The database failed, and the change is either whole or absent: {error.orig}"])
+
+
+def with_database(command: Callable[P, None]) -> Callable[P, None]:
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        with refusals(), bare_app().app_context():
+            try:
+                command(*args, **kwargs)
+            finally:
+                db.session.remove()
+                db.engine.dispose()
+
+    return run
+
+
+def named_users(names: Iterable[str]) -> list[User]:
+    found = [(name, user_by_name(name)) for name in names]
+    if unknown := [name for name, user in found if user is None]:
+        raise Invalid(*(f"There is no user {quoted(name)}.{_nearest(name)}" for name in unknown))
+    return [user for _, user in found if user]
+
+
+def _nearest(name: str) -> str:
+    start = fold(name)[:1]
+    if not start.isprintable():
+        return ""
+    neighbours = users_where(UserRow.folded_username >= start, limit=2000)
+    hint = suggestion(name, (user.username for user in neighbours))
+    return hint if hint.startswith(" Did") else ""
