@@ -1,0 +1,68 @@
+"""Real Chromium, against the installation under test served on the loopback address."""
+
+import logging
+import os
+import shutil
+import threading
+
+import pytest
+from playwright.sync_api import sync_playwright
+from werkzeug.serving import make_server
+
+from tests.support.databases import unavailable
+from tests.support.world import PASSWORD, World
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        unavailable("Chromium is not installed; CHROMIUM may name its path")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def address(installation):
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    server = make_server("127.0.0.1", 0, installation.app, threaded=True)
+    thread = threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02})
+    thread.start()
+    yield f"http://127.0.0.1:{server.server_port}"
+    server.shutdown()
+    thread.join()
+    server.server_close()
+
+
+@pytest.fixture
+def browse(chromium, address, installation):
+    """Opens a tab, logged in if a user is named. A script error or a CSP report fails the test."""
+    contexts, faults = [], []
+
+    def open_tab(username=None, **options):
+        context = chromium.new_context(base_url=address, **options)
+        contexts.append(context)
+        tab = context.new_page()
+        tab.set_default_timeout(15_000)
+        tab.on("pageerror", lambda error: faults.append(str(error)))
+        tab.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
+        if username:
+            world = World(installation.app)
+            if not world.user(username).login.password_hash:
+                world.set_password(username)
+            tab.goto("/login")
+            tab.get_by_label("User name").fill(username)
+            tab.get_by_label("Password").fill(PASSWORD)
+            tab.get_by_role("button", name="Log in").click()
+            tab.wait_for_url(lambda url: "/login" not in url)
+        return tab
+
+    yield open_tab
+    for context in contexts:
+        context.close()
+    assert faults == []

@@ -1,0 +1,127 @@
+"""Every test that takes `empty` or `world` runs on SQLite and on PostgreSQL."""
+
+import time
+from datetime import timedelta
+from types import SimpleNamespace
+
+import pytest
+from argon2 import PasswordHasher
+from hypothesis import HealthCheck, settings
+
+from tests.support.databases import Cluster, all_rows, put_back
+from tests.support.world import EXAMPLE, World
+from webapp import create_app
+from webapp.config import Config
+from webapp.logins import passwords
+from webapp.models import database, db
+
+DATABASES = ("sqlite", "postgresql")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+# The real cost is the point of argon2 in production, and only a delay here.
+passwords.hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--db", choices=DATABASES, help="Test on this database only.")
+
+
+def pytest_generate_tests(metafunc):
+    if "dialect" in metafunc.fixturenames:
+        chosen = metafunc.config.getoption("--db")
+        metafunc.parametrize("dialect", [chosen] if chosen else DATABASES)
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    server = Cluster()
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def new_config(request, dialect, tmp_path_factory):
+    """Makes the configuration of an installation whose database does not exist yet."""
+
+    def make():
+        url = request.getfixturevalue("cluster").new_database() if dialect == "postgresql" else ""
+        return Config(tmp_path_factory.mktemp("home"), url)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def installations():
+    """One app for each database, since compiling routes and templates is slow."""
+    made = {}
+    yield made
+    for each in made.values():
+        with each.app.app_context():
+            db.engine.dispose()
+
+
+@pytest.fixture
+def installation(installations, dialect, new_config):
+    if dialect not in installations:
+        config = new_config()
+        app = create_app(config, address=None)
+        app.testing = True
+        with app.app_context():
+            empty = all_rows()
+        World(app).apply(EXAMPLE)
+        with app.app_context():
+            installations[dialect] = SimpleNamespace(
+                app=app, config=config, empty=empty, example=all_rows()
+            )
+    return installations[dialect]
+
+
+@pytest.fixture
+def reset(installation):
+    """Gives a fresh world at each call, as each example of a property test needs."""
+
+    def to(state="empty"):
+        installation.app.extensions["grantbook.config"] = installation.config
+        with installation.app.app_context():
+            put_back(getattr(installation, state))
+        return World(installation.app)
+
+    return to
+
+
+@pytest.fixture
+def empty(reset):
+    """A new installation: built-in lists, and nobody in it."""
+    return reset("empty")
+
+
+@pytest.fixture
+def world(reset):
+    """The example network: ana and bakery (members), bruno (ana's broker), sol (a member in the
+    south), olga (administrator of the north) and root (network administrator)."""
+    return reset("example")
+
+
+@pytest.fixture
+def root(world):
+    return world.log_in("root")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Moves the app's idea of now: `clock.advance(minutes=5)`, or `clock.set(moment)`."""
+    fake = SimpleNamespace(offset=0.0, monotonic=time.monotonic, sleep=time.sleep)
+    fake.time = lambda: time.time() + fake.offset
+    fake.advance = lambda **span: setattr(
+        fake, "offset", fake.offset + timedelta(**span).total_seconds()
+    )
+    fake.set = lambda moment: setattr(fake, "offset", moment.timestamp() - time.time())
+    monkeypatch.setattr(database, "time", fake)
+    return fake

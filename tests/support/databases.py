@@ -1,0 +1,93 @@
+"""Throwaway databases, and putting one back to a known state between tests."""
+
+import glob
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from webapp.models import Base, db, writing
+
+
+def unavailable(reason):
+    """A user's machine may lack a browser or PostgreSQL. CI may not."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+class Cluster:
+    """A PostgreSQL server of its own, on the loopback address."""
+
+    def __init__(self, durable=False):
+        found = sorted(glob.glob("/usr/lib/postgresql/*/bin/initdb")) or [shutil.which("initdb")]
+        if not found[-1]:
+            unavailable("PostgreSQL is not installed")
+        self.bin = Path(found[-1]).parent
+        self.folder = Path(tempfile.mkdtemp(prefix="grantbook-pg-"))
+        self.port, self.durable, self.databases = free_port(), durable, 0
+        # PostgreSQL refuses to run as root.
+        self.user = "postgres" if os.geteuid() == 0 else None
+        if self.user:
+            shutil.chown(self.folder, self.user)
+        self._run(
+            "initdb",
+            "-D",
+            "data",
+            "-U",
+            "test",
+            "-A",
+            "trust",
+            "-E",
+            "UTF8",
+            "--no-locale",
+            "--no-sync",
+        )
+        self.start()
+
+    def start(self):
+        options = (
+            f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c "
+            f"fsync={'on' if self.durable else 'off'}"
+        )
+        self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
+
+    def stop(self):
+        self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
+
+    def remove(self):
+        if (self.folder / "data/postmaster.pid").exists():
+            self.stop()
+        shutil.rmtree(self.folder)
+
+    def new_database(self):
+        self.databases += 1
+        name = f"test{self.databases}"
+        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "test", name)
+        return f"postgresql+psycopg://test@127.0.0.1:{self.port}/{name}"
+
+    def _run(self, program, *arguments):
+        command = [self.bin / program, *arguments]
+        subprocess.run(command, cwd=self.folder, user=self.user, check=True, capture_output=True)
+
+
+def all_rows():
+    tables = Base.metadata.sorted_tables
+    return {t: [dict(row) for row in db.session.execute(sa.select(t)).mappings()] for t in tables}
+
+
+def put_back(rows):
+    with writing():
+        for table in reversed(rows):
+            db.session.execute(sa.delete(table))
+        for table, own in rows.items():
+            if own:
+                db.session.execute(sa.insert(table), own)
