@@ -1,0 +1,159 @@
+"""The limits that bind an account, each with where it comes from, and holding payments to them."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.quantities import UNLIMITED
+from webapp.catalog.settings import SETTINGS
+from webapp.catalog.text import listed
+from webapp.catalog.things import Item
+from webapp.ledger.accounts import Account
+from webapp.ledger.money import MAX_UNITS
+from webapp.ledger.transacting import Denied
+from webapp.models import TransferRow, db
+from webapp.network.calendar import period_start
+from webapp.resolver import ActiveProduct
+
+BALANCE_KEYS = ("negative_limit", "positive_limit")
+PAYMENT_KEYS = tuple(f"max_per_{each}" for each in ("payment", "day", "week", "month", "year"))
+LABELS = {
+    key: SETTINGS[key].label.removeprefix("Default ").capitalize()
+    for key in BALANCE_KEYS + PAYMENT_KEYS
+}
+
+
+class Limit(NamedTuple):
+    key: str
+    # None for no limit.
+    units: int | None
+    source: str
+    # A transfer type's own maximum counts only the payments of that type.
+    only_type: Item | None = None
+
+    def words(self, account: Account) -> str:
+        if self.units is None:
+            return "Unlimited"
+        return account.currency.words(-self.units if self.key == "negative_limit" else self.units)
+
+    def sentence(self, account: Account) -> str:
+        return f"“{LABELS[self.key]}” is {self.words(account)}, set by {self.source}"
+
+
+def _products(key: str, account: Account, rights: ActiveProduct) -> str:
+    deciding = [s.holding for s in rights.explain(key, account.type.id).sources if s.decides]
+    giving = (
+        h for h in rights.holdings if getattr(h.source, "account_id", None) == account.type.id
+    )
+    names = [holding.source.name for holding in deciding or giving]
+    return f"the product{'s' * (len(names) > 1)} {listed(names, 3)}"
+
+
+def _units(account: Account, amount: Decimal | str | None) -> int | None:
+    is_open = amount is None or amount == UNLIMITED or not Decimal(amount).is_finite()
+    return None if is_open else account.currency.units(amount or "0")
+
+
+def personal_limit(key: str, account: Account) -> Limit:
+    return Limit(key, _units(account, account.limits[key]), "a personal limit")
+
+
+def widest_negative(account: Account, rights: ActiveProduct) -> Limit:
+    """How far a personal negative limit may reach."""
+    keys = ("negative_limit", "max_personal_negative_limit")
+    key = max(keys, key=lambda each: Decimal(rights.value(each, account.type.id)))
+    return Limit(
+        keys[0],
+        _units(account, rights.value(key, account.type.id)),
+        _products(key, account, rights),
+    )
+
+
+def balance_limit(key: str, account: Account, rights: ActiveProduct | None) -> Limit:
+    """`rights` are the owner's, and None for a system account."""
+    if rights is None:
+        return Limit(
+            key,
+            _units(account, account.type.fields.get(key)),
+            f"the account type {account.type.name}",
+        )
+    if key not in account.limits:
+        return Limit(
+            key,
+            _units(account, rights.value(key, account.type.id)),
+            _products(key, account, rights),
+        )
+    personal = personal_limit(key, account)
+    if key == "negative_limit":
+        return min(personal, widest_negative(account, rights), key=lambda limit: limit.units or 0)
+    return personal
+
+
+def payment_limit(
+    key: str, account: Account, rights: ActiveProduct | None, transfer_type: Item
+) -> Limit:
+    by_type = Limit(
+        key,
+        _units(account, transfer_type.fields.get(key)),
+        f"the transfer type {transfer_type.name}",
+        transfer_type,
+    )
+    if rights is None:
+        return by_type
+    if key in account.limits:
+        return personal_limit(key, account)
+    merged = rights.value(key, account.type.id)
+    units = _units(account, merged.amount)
+    if units is None or (merged.payment_type and (by_type.units is None or by_type.units > units)):
+        return by_type
+    return Limit(key, units, _products(key, account, rights))
+
+
+def check_outgoing(
+    account: Account, rights: ActiveProduct | None, transfer_type: Item, amount: int
+) -> None:
+    words = account.currency.words
+    if rights and not SETTINGS[PAYMENT_KEYS[0]].kind.grants(
+        rights.value(PAYMENT_KEYS[0], account.type.id)
+    ):
+        raise Denied(
+            "wrong_channel", f"No product that gives {account.title} counts on this channel."
+        )
+    floor = balance_limit("negative_limit", account, rights)
+    if floor.units is not None and account.available - amount < -floor.units:
+        room = max(0, account.available + floor.units)
+        raise _over(f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}.")
+    for key in PAYMENT_KEYS:
+        limit = payment_limit(key, account, rights, transfer_type)
+        if limit.units is not None and (spent := _spent(account, limit)) + amount > limit.units:
+            so_far = f" Of that, {words(spent)} is used." if spent else ""
+            raise _over(f"This is over a limit: {limit.sentence(account)}.{so_far}")
+    if amount - account.available > MAX_UNITS:
+        raise _over(f"This is more than {account.title} can record.")
+
+
+def check_incoming(account: Account, rights: ActiveProduct | None, amount: int) -> None:
+    ceiling = balance_limit("positive_limit", account, rights)
+    if ceiling.units is not None and account.balance + amount > ceiling.units:
+        raise _over(f"{account.title} cannot take that much: {ceiling.sentence(account)}.")
+    if account.balance + amount > MAX_UNITS:
+        raise _over(f"This is more than {account.title} can record.")
+
+
+def _over(message: str) -> Denied:
+    return Denied("over_limit", message, "amount")
+
+
+def _spent(account: Account, limit: Limit) -> int:
+    period = limit.key.removeprefix("max_per_")
+    if period == "payment":
+        return 0
+    query = sa.select(sa.func.sum(TransferRow.amount)).where(
+        TransferRow.from_id == account.id,
+        TransferRow.at >= period_start(period),
+        TransferRow.cause == "payment",
+    )
+    if limit.only_type:
+        query = query.where(TransferRow.type_id == limit.only_type.id)
+    return int(db.session.scalar(query) or 0)

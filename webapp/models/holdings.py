@@ -1,0 +1,99 @@
+"""Tables for what users hold by virtue of their products."""
+
+from datetime import date, datetime
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from webapp.models.database import Base, points_at
+from webapp.models.users import user_key
+
+
+class HoldingRow(Base):
+    __abstract__ = True
+    # A deleted shopping cart's number must not come round again.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)
+    status: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class AdRow(HoldingRow):
+    """An advertisement, or a web shop article."""
+
+    __tablename__ = "ads"
+
+    user_id: Mapped[int] = user_key()
+    kind: Mapped[str]
+    title: Mapped[str]
+    description: Mapped[str]
+    price: Mapped[int | None]
+    currency_id: Mapped[int | None] = mapped_column(points_at("items.id"), index=True)
+    # What is left to sell, after pending orders. None for an advertisement.
+    stock: Mapped[int | None] = mapped_column(sa.CheckConstraint("stock >= 0", name="ck_ads_stock"))
+    expires_at: Mapped[datetime | None]
+
+
+class DeliveryMethodRow(HoldingRow):
+    __tablename__ = "delivery_methods"
+
+    user_id: Mapped[int] = user_key()
+    name: Mapped[str]
+    price: Mapped[int]
+    currency_id: Mapped[int] = mapped_column(points_at("items.id"), index=True)
+
+
+class OrderRow(HoldingRow):
+    __tablename__ = "orders"
+
+    buyer_id: Mapped[int] = user_key()
+    seller_id: Mapped[int] = user_key()
+    ad_id: Mapped[int] = mapped_column(points_at("ads.id"), index=True)
+    quantity: Mapped[int]
+    delivery_method_id: Mapped[int | None] = mapped_column(points_at("delivery_methods.id"))
+    amount: Mapped[int]
+    currency_id: Mapped[int] = mapped_column(points_at("items.id"))
+    # Chosen when the order is placed, with the channel and method that it was placed by.
+    transfer_type_id: Mapped[int | None] = mapped_column(points_at("items.id"))
+    via: Mapped[str | None]
+    transfer_id: Mapped[int | None] = mapped_column(points_at("transfers.id"))
+
+
+class CardRow(HoldingRow):
+    __tablename__ = "cards"
+
+    user_id: Mapped[int] = user_key()
+    # Its token type may be deleted, which cancels the card but keeps the record.
+    type_id: Mapped[int]
+    number: Mapped[str] = mapped_column(index=True)
+
+
+class CommissionRow(HoldingRow):
+    __tablename__ = "commissions"
+
+    broker_id: Mapped[int] = user_key()
+    member_id: Mapped[int] = user_key()
+    transfer_type_id: Mapped[int] = mapped_column(points_at("items.id"))
+    # A percentage, as decimal text.
+    rate: Mapped[str]
+    starts_on: Mapped[date]
+    ends_on: Mapped[date | None]
+
+
+class ScheduledPaymentRow(HoldingRow):
+    __tablename__ = "scheduled_payments"
+
+    # Zero for a system account.
+    payer_id: Mapped[int] = mapped_column(index=True)
+    payee_id: Mapped[int] = mapped_column(index=True)
+    transfer_type_id: Mapped[int] = mapped_column(points_at("items.id"))
+    amount: Mapped[int]
+    description: Mapped[str]
+    due_at: Mapped[datetime] = mapped_column(index=True)
+    # It is paid with the rights that this user has then, on this channel and method.
+    actor_id: Mapped[int | None]
+    via: Mapped[str]
+    key: Mapped[str] = mapped_column(unique=True)
+    transfer_id: Mapped[int | None] = mapped_column(points_at("transfers.id"))
+    failure: Mapped[str | None]

@@ -1,0 +1,84 @@
+"""Days and periods in the installation's time zone."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+from webapp.catalog.text import Invalid, quoted, read_scalar
+from webapp.catalog.things import Period
+from webapp.config import current_config
+from webapp.models import now
+
+_YEARS = range(1971, 3000)
+
+
+def today() -> date:
+    return now().astimezone(current_config().time_zone).date()
+
+
+def start_of(day: date) -> datetime:
+    return datetime.combine(day, time(), current_config().time_zone).astimezone(UTC)
+
+
+def end_of(day: date) -> datetime:
+    return start_of(day + timedelta(days=1))
+
+
+def period_start(period: str) -> datetime:
+    """Of the present day, week (from Monday), month or year."""
+    day = today()
+    firsts = {
+        "day": day,
+        "week": day - timedelta(days=day.weekday()),
+        "month": day.replace(day=1),
+        "year": day.replace(month=1, day=1),
+    }
+    return start_of(firsts[period])
+
+
+def read_day(raw: Any) -> date:
+    text = read_scalar(raw)
+    parts = re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text)
+    try:
+        if parts and int(parts[1]) in _YEARS:
+            return date(*map(int, parts.groups()))
+    except ValueError:
+        pass
+    raise Invalid(f"Expected a date as year-month-day, such as 2030-01-31, not {quoted(text)}.")
+
+
+def read_moment(raw: Any) -> datetime:
+    """A date, or a date and a time. Without an offset it is in the installation's time zone."""
+    text = read_scalar(raw)
+    if len(text) <= 10:
+        return start_of(read_day(text))
+    try:
+        moment = datetime.fromisoformat(text.upper())
+    except ValueError:
+        moment = None
+    if moment is None or moment.year not in _YEARS:
+        raise Invalid(f"Expected a date and time such as 2030-01-31 18:00, not {quoted(text)}.")
+    zoned = moment if moment.tzinfo else moment.replace(tzinfo=current_config().time_zone)
+    return zoned.astimezone(UTC).replace(microsecond=0)
+
+
+def moment_words(moment: datetime) -> str:
+    return f"{moment.astimezone(current_config().time_zone):%Y-%m-%d %H:%M %Z}"
+
+
+def spell_moment(moment: datetime | None) -> str | None:
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if moment else None
+
+
+def moment_from(seconds: float | None) -> datetime | None:
+    return datetime.fromtimestamp(seconds, UTC) if seconds else None
+
+
+def period_words(period: Period) -> str:
+    """Such as "from 2030-01-01 00:00 UTC until 2030-02-01 00:00 UTC"; empty if it is not timed."""
+    bounds = (("from", moment_from(period.starts)), ("until", moment_from(period.ends)))
+    return " ".join(f"{word} {moment_words(moment)}" for word, moment in bounds if moment)
+
+
+def read_seconds(raw: Any) -> int:
+    return int(read_moment(raw).timestamp())

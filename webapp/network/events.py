@@ -1,0 +1,39 @@
+"""Publishing events, within the transaction of whatever they tell of.
+
+A publisher holds one lock until it commits, so no event can appear behind a reader's cursor.
+To keep that free of deadlocks, publish only after taking every other lock.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.models import EventRow, db, now
+from webapp.models.bulk import insert_rows
+from webapp.models.database import lock_named
+
+
+class Event(NamedTuple):
+    type: str
+    data: Mapping[str, Any]
+    user_id: int | None = None
+    other_user_id: int | None = None
+
+
+def publish(events: Iterable[Event]) -> None:
+    at = now()
+    if rows := [event._asdict() | {"at": at} for event in events]:
+        lock_named("events")
+        insert_rows(EventRow, rows)
+
+
+def publish_for_each(event_type: str, data: Mapping[str, Any], user_ids: sa.Select[int]) -> None:
+    lock_named("events")
+    same = (
+        sa.literal(now(), EventRow.at.type),
+        sa.literal(event_type),
+        sa.literal(data, EventRow.data.type),
+    )
+    columns = ["user_id", "at", "type", "data"]
+    db.session.execute(sa.insert(EventRow).from_select(columns, user_ids.add_columns(*same)))
