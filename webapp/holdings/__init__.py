@@ -1,0 +1,1 @@
+"""Records that users hold by virtue of their products."""
