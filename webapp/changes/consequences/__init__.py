@@ -1,0 +1,26 @@
+"""What follows from gaining or losing an account, a token type or a brokering.
+
+Each consequence is counted when a change is planned, and carried out in the change's own
+transaction, before the users are stored: until then, their old cohorts select them.
+"""
+
+from webapp.changes.consequences import credits, disposals, holdings, list_items
+from webapp.changes.consequences.outcome import Consequence, Outcome
+from webapp.changes.consequences.standing import Standings
+from webapp.changes.draft import Draft
+from webapp.changes.transitions import Transition
+
+__all__ = ["Consequence", "Outcome", "outcome_of"]
+
+
+def outcome_of(draft: Draft, transitions: list[Transition]) -> Outcome:
+    """`transitions` are those whose users' products or status may differ afterwards."""
+    outcome, standings = Outcome(), Standings(draft, transitions)
+    list_items.plan(draft, outcome)
+    if not outcome.blockers:
+        # Orders are cancelled first, since they hold money in the accounts that are emptied next.
+        holdings.plan(standings, outcome)
+        disposals.plan(standings, outcome)
+        credits.plan(standings, outcome)
+        disposals.check_system_accounts(draft, outcome)
+    return outcome

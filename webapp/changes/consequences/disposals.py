@@ -1,0 +1,115 @@
+"""The balances of lost accounts: transferred away, or else blocking the change."""
+
+from functools import partial
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import counted
+from webapp.catalog.things import Item
+from webapp.changes.consequences.outcome import Outcome
+from webapp.changes.consequences.standing import Standings
+from webapp.changes.draft import Draft
+from webapp.ledger.money import MAX_UNITS, Currency
+from webapp.ledger.transfers import book_many, system_account
+from webapp.models import AccountRow, UserRow, among, db
+from webapp.models.bulk import update_where
+from webapp.models.ledger import SYSTEM
+
+MOST_NAMES = 20
+
+
+def plan(standings: Standings, outcome: Outcome) -> None:
+    draft = standings.draft
+    for account_id, who in standings.lost_accounts.items():
+        theirs = (AccountRow.type_id == account_id) & standings.is_one_of(AccountRow.owner_id, who)
+        for sign, has_sign in (
+            ("positive", AccountRow.balance > 0),
+            ("negative", AccountRow.balance < 0),
+        ):
+            totals = sa.select(sa.func.count(), sa.func.sum(AccountRow.balance)).where(
+                theirs, has_sign
+            )
+            number, total = db.session.execute(totals).one()
+            if not number:
+                continue
+            currency = Currency.of(account_id, draft.base)
+            if transfer_type := _disposal_type(account_id, sign, draft):
+                system_id = transfer_type.fields["to" if sign == "positive" else "from"]
+                outcome.system_flows[system_id] += int(total)
+                words = (
+                    f"{counted(number, f'{sign} balance')} of {draft.base.item(account_id).name}, "
+                    f"{currency.words(int(total))} in all, {'is' if number == 1 else 'are'} "
+                    f"settled with {draft.network.item(system_id).name}."
+                )
+                outcome.add(
+                    words,
+                    partial(_dispose, theirs & has_sign, transfer_type, sign, system_id, draft),
+                )
+            else:
+                outcome.block(
+                    _blocker(theirs & has_sign, number, sign, draft.base.item(account_id), draft)
+                )
+
+
+def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
+    if not outcome.system_flows:
+        return
+    query = sa.select(AccountRow.type_id, AccountRow.balance).where(
+        AccountRow.owner_id == SYSTEM, among(AccountRow.type_id, outcome.system_flows)
+    )
+    balances = {row.type_id: row.balance for row in db.session.execute(query)}
+    for account_id, flow in outcome.system_flows.items():
+        account, currency = draft.network.item(account_id), Currency.of(account_id, draft.network)
+        limit = account.fields.get("negative_limit")
+        floor = -MAX_UNITS if limit is None else -currency.units(limit)
+        if flow < 0 and balances.get(account_id, 0) + flow < floor:
+            outcome.block(
+                f"{account.name} cannot afford to pay {currency.words(-flow)}: its negative "
+                f"balance limit is {currency.words(floor)}. Pay into it, or widen that limit."
+            )
+
+
+def _disposal_type(account_id: int, sign: str, draft: Draft) -> Item | None:
+    things = draft.network.things
+    account = things.get(account_id)
+    transfer_type = (
+        things.get(account.fields.get(f"dispose_{sign}", 0)) if isinstance(account, Item) else None
+    )
+    return transfer_type if isinstance(transfer_type, Item) and transfer_type.enabled else None
+
+
+def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
+    currency = Currency.of(account.id, draft.base)
+    query = sa.select(UserRow.username, AccountRow.balance).join(
+        UserRow, UserRow.id == AccountRow.owner_id
+    )
+    named = query.where(condition, draft.actor.reach.condition()).order_by(UserRow.folded_username)
+    names = [
+        f"{name} ({currency.words(balance)})"
+        for name, balance in db.session.execute(named.limit(MOST_NAMES))
+    ]
+    others = number - len(names)
+    who = ", ".join(names) + (
+        f"{' and ' if names else ''}{counted(others, 'other')}" if others else ""
+    )
+    return (
+        f"{counted(number, 'user')} would lose {account.name} with a {sign} balance: {who}. Bring "
+        f"{'it' if number == 1 else 'those'} to zero, or give the account type a transfer type "
+        f"that disposes of {sign} balances."
+    )
+
+
+def _dispose(
+    condition: Any, transfer_type: Item, sign: str, system_id: int, draft: Draft, change_id: int
+) -> None:
+    ends = [AccountRow.id, sa.literal(system_account(system_id))]
+    source, target = ends if sign == "positive" else reversed(ends)
+    total = int(db.session.scalar(sa.select(sa.func.sum(AccountRow.balance)).where(condition)) or 0)
+    moves = sa.select(source, target, sa.func.abs(AccountRow.balance)).where(condition)
+    book_many(
+        moves, transfer_type.id, "disposal", f"Account closed by change {change_id}", draft.actor.id
+    )
+    update_where(AccountRow, condition, balance=0)
+    is_system = (AccountRow.owner_id == SYSTEM) & (AccountRow.type_id == system_id)
+    update_where(AccountRow, is_system, balance=AccountRow.balance + total)

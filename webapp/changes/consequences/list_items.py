@@ -1,0 +1,100 @@
+"""What editing a list means for the ledger: system accounts, and what must stay as it was."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.things import Item
+from webapp.changes.consequences.outcome import Outcome
+from webapp.changes.differences import heading_of
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Problem
+from webapp.models import (
+    AccountRow,
+    AdRow,
+    CommissionRow,
+    DeliveryMethodRow,
+    OrderRow,
+    ScheduledPaymentRow,
+    TransferRow,
+    among,
+    db,
+)
+from webapp.models.bulk import delete_where, insert_rows
+from webapp.models.ledger import SYSTEM
+from webapp.resolver import Network
+
+# The fields that give recorded amounts their meaning.
+_MEANING = {
+    "currencies": ("decimals",),
+    "account_types": ("nature", "currency"),
+    "transfer_types": ("from", "to"),
+}
+
+
+def plan(draft: Draft, outcome: Outcome) -> None:
+    reset, system_types = [], []
+    for before, after in draft.edits():
+        fields = _MEANING.get((before or after or Item(0, "", "", "")).shelf, ())
+        if not fields:
+            continue
+        changed = [f for f in fields if _field(before, f) != _field(after, f)]
+        if isinstance(before, Item) and changed and (users := _used_by(before, draft.base)):
+            fate = (
+                "it can be disabled but not deleted"
+                if after is None
+                else f"its {changed[0]} cannot change"
+            )
+            outcome.blockers.append(
+                Problem(
+                    f"{users} refer to it, so {fate}.",
+                    before.id,
+                    changed[0] if after else "",
+                    heading_of(before),
+                )
+            )
+        elif changed and "nature" in fields:
+            reset += [before.id] if before else []
+            system_types += [after.id] if after and _field(after, "nature") == "system" else []
+
+    def open_and_close(change_id: int) -> None:
+        delete_where(AccountRow, among(AccountRow.type_id, reset))
+        insert_rows(AccountRow, [{"owner_id": SYSTEM, "type_id": each} for each in system_types])
+
+    if reset or system_types:
+        outcome.add("", open_and_close)
+
+
+def _field(item: object, name: str) -> Any:
+    return item.fields.get(name) if isinstance(item, Item) else None
+
+
+def _used_by(item: Item, network: Network) -> str:
+    accounts = {
+        a.id for a in network.items("account_types") if item.id in (a.id, a.fields["currency"])
+    }
+    types = [
+        t.id
+        for t in network.items("transfer_types")
+        if t.id == item.id or accounts & {t.fields["from"], t.fields["to"]}
+    ]
+    limited = among(AccountRow.type_id, accounts if item.shelf == "currencies" else ())
+    uses: list[tuple[str, Any, Any]] = [
+        ("Transfers", TransferRow, among(TransferRow.type_id, types)),
+        (
+            "Scheduled payments",
+            ScheduledPaymentRow,
+            among(ScheduledPaymentRow.transfer_type_id, types),
+        ),
+        ("Orders", OrderRow, among(OrderRow.transfer_type_id, types)),
+        ("Commissions", CommissionRow, CommissionRow.transfer_type_id == item.id),
+        ("Advertisements", AdRow, AdRow.currency_id == item.id),
+        ("Delivery methods", DeliveryMethodRow, DeliveryMethodRow.currency_id == item.id),
+        ("Personal limits", AccountRow, limited & AccountRow.limits.is_not(None)),
+    ]
+    found = (
+        name
+        for name, model, used in uses
+        if db.session.scalar(sa.select(model.id).where(used).limit(1))
+    )
+    return next(found, "")
