@@ -1,0 +1,93 @@
+"""Who holds a right, a list item or a product, and by which route. It goes by cohort."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.kinds import Grid
+from webapp.catalog.registry import catalog_of
+from webapp.catalog.setting import Setting
+from webapp.catalog.things import Cohort, Item, Product
+from webapp.models import UserRow, among
+from webapp.network.actor import Actor
+from webapp.network.cohorts import census
+from webapp.network.comparing import contexts_of, where_words
+from webapp.network.rights import Right
+from webapp.network.users import GONE, User, users_where
+from webapp.resolver import ActiveProduct, Context, Holding, Network
+
+Sought = Sequence[Right] | Product
+
+
+class Holders(NamedTuple):
+    # For each cohort that holds it: its id, how many users, and its routes in words.
+    cohorts: dict[Cohort, tuple[int, int, list[str]]]
+    reach: sa.ColumnElement[bool]
+
+    @property
+    def condition(self) -> sa.ColumnElement[bool]:
+        return self.reach & among(UserRow.cohort_id, (each[0] for each in self.cohorts.values()))
+
+    def routes(self, user: User) -> list[str]:
+        return self.cohorts[user.cohort][2]
+
+    def users(self) -> Iterator[User]:
+        return users_where(self.condition)
+
+
+def holders_of(sought: Sought, actor: Actor) -> Holders:
+    """On any channel and method, within the actor's reach. A removed user holds nothing."""
+    reach = actor.reach.condition() & UserRow.status.not_in(GONE)
+    found = {}
+    for cohort_id, cohort, users in census(reach):
+        if routes := _routes(sought, actor.network.resolve(cohort)):
+            found[cohort] = cohort_id, users, routes
+    return Holders(found, reach)
+
+
+def rights_over(item: Item, network: Network) -> list[Right]:
+    """Having the item in any setting."""
+    return [
+        Right(each, _mentions(each, item))
+        for each in catalog_of(network).settings.values()
+        if item.shelf in _shelves(each)
+    ]
+
+
+def _shelves(setting: Setting) -> list[str | None]:
+    kind: Any = setting.kind
+    if isinstance(kind, Grid):
+        return [
+            kind.rows.options.shelf,
+            kind.rows.children,
+            *(each.shelf for each in kind.rows.carried.values()),
+        ]
+    return [getattr(getattr(kind, "options", None), "shelf", None)]
+
+
+def _mentions(setting: Setting, item: Item) -> Any:
+    if isinstance(setting.kind, Grid):
+        return lambda merged: any(str(item.id) in row.split(".") for row, _ in merged)
+    return lambda merged: item.id in merged if isinstance(merged, frozenset) else merged == item.id
+
+
+def _routes(sought: Sought, active: ActiveProduct) -> list[str]:
+    if isinstance(sought, Product):
+        return [
+            words
+            for each in active.holdings
+            if each.source.id == sought.id
+            for words in each.route_words
+        ]
+    contexts = contexts_of(active)
+    found: dict[Holding, list[Context]] = {}
+    for context in contexts:
+        there = active.asked_in(context)
+        for holding in {each for right in sought for each in right.givers(there)}:
+            found.setdefault(holding, []).append(context)
+    return sorted(
+        f"{holding.source.name} ({', '.join(holding.route_words)})"
+        + where_words(inside, [each for each in contexts if each not in inside], active.directory)
+        for holding, inside in found.items()
+    )
