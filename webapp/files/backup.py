@@ -1,0 +1,146 @@
+"""The whole database as one file that restores into SQLite or PostgreSQL alike.
+
+It is gzipped JSON, a value to a line: a header, then for each table its columns and its rows,
+and last a line that marks the end. Tables are read from the database itself and not from the
+models, so that a backup of any earlier release is restored at its own schema and then migrated.
+"""
+
+import gzip
+import json
+import secrets
+import zlib
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from itertools import islice
+from typing import IO, Any
+
+import sqlalchemy as sa
+from alembic import command
+
+from webapp.catalog.text import Invalid
+from webapp.models import db, writing
+from webapp.models.database import is_sqlite, lock_named
+from webapp.models.schema import alembic_config, known_revisions, stored_revision
+from webapp.progress import tracked
+
+FORMAT = 1
+# Restoring these would bring ended sessions back to life.
+_LEFT_OUT = ("alembic_version", "login_sessions", "login_attempts")
+_BATCH = 5000
+
+
+def write_backup(target: IO[bytes]) -> int:
+    """Reads one consistent moment, and stops no writer. Returns the number of rows."""
+    total = 0
+    with gzip.open(target, "wt", compresslevel=3, encoding="utf-8") as lines:
+
+        def write(value: object) -> None:
+            lines.write(
+                json.dumps(value, separators=(",", ":"), default=lambda day: day.isoformat()) + "\n"
+            )
+
+        write({"grantbook_backup": FORMAT, "schema": stored_revision()})
+        for table in _tables().values():
+            if table.name not in _LEFT_OUT:
+                write({"table": table.name, "columns": table.columns.keys()})
+                rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH))
+                for row in tracked(rows, f"Saving {table.name}"):
+                    write(tuple(row))
+                    total += 1
+        write({"rows": total})
+    return total
+
+
+def restore_backup(source: IO[bytes], *, replace: bool) -> int:
+    """All or nothing. Returns the number of rows."""
+    values = _values(source)
+    header = next(values, None)
+    if not isinstance(header, dict) or "grantbook_backup" not in header:
+        raise Invalid("This is not a Grantbook backup.")
+    if header["grantbook_backup"] != FORMAT or header.get("schema") not in known_revisions():
+        raise Invalid("This backup was made by a newer release of Grantbook. Upgrade first.")
+    with writing():
+        lock_named("migration")
+        lock_named("network")
+        _empty(replace)
+        config = alembic_config(db.session.connection())
+        command.upgrade(config, header["schema"])
+        db.session.execute(sa.text("DELETE FROM network"))
+        total = _load(values, _tables())
+        db.session.execute(
+            sa.text("UPDATE network SET stamp = :stamp"), {"stamp": secrets.token_hex(8)}
+        )
+        if not is_sqlite():
+            # PostgreSQL alters no table that has checks pending.
+            db.session.execute(sa.text("SET CONSTRAINTS ALL IMMEDIATE"))
+        command.upgrade(config, "head")
+    return total
+
+
+def _tables() -> dict[str, sa.Table]:
+    metadata = sa.MetaData()
+    metadata.reflect(db.session.connection())
+    for column in (each for table in metadata.tables.values() for each in table.columns):
+        if isinstance(column.type, sa.JSON):
+            column.type = sa.JSON(none_as_null=True)
+    return {table.name: table for table in metadata.sorted_tables}
+
+
+def _empty(replace: bool) -> None:
+    tables = _tables()
+    if tables and not stored_revision():
+        raise Invalid("This database holds tables that are not Grantbook's. Choose an empty one.")
+    if tables and not replace and db.session.scalar(sa.select(tables["network"].c.revision)):
+        raise Invalid("This database is in use. Pass --replace to overwrite all that it holds.")
+    for table in reversed(tables.values()):
+        table.drop(db.session.connection())
+
+
+def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
+    total, marker = 0, [next(values, None)]
+
+    def rows() -> Iterator[list[Any]]:
+        marker[0] = None
+        for value in values:
+            if isinstance(value, dict):
+                marker[0] = value
+                return
+            yield value
+
+    while marker[0] and "table" in marker[0]:
+        table, names = tables[marker[0]["table"]], marker[0]["columns"]
+        readers = [_reader(table.c[name]) for name in names]
+        remaining = tracked(rows(), f"Restoring {table.name}")
+        while batch := list(islice(remaining, _BATCH)):
+            records = [
+                {
+                    n: None if v is None else read(v)
+                    for n, read, v in zip(names, readers, row, strict=True)
+                }
+                for row in batch
+            ]
+            db.session.execute(sa.insert(table), records)
+            total += len(batch)
+        if not is_sqlite() and "id" in table.c:
+            sequence = sa.func.pg_get_serial_sequence(table.name, "id")
+            db.session.execute(sa.select(sa.func.setval(sequence, sa.func.max(table.c.id))))
+    # Reading to the very end is what makes gzip check its sum.
+    if marker[0] != {"rows": total} or next(values, None) is not None:
+        raise Invalid("This backup is incomplete. Nothing was restored.")
+    return total
+
+
+def _reader(column: sa.Column[Any]) -> Callable[[Any], Any]:
+    if isinstance(column.type, sa.DateTime):
+        return datetime.fromisoformat
+    return date.fromisoformat if isinstance(column.type, sa.Date) else lambda value: value
+
+
+def _values(source: IO[bytes]) -> Iterator[Any]:
+    try:
+        with gzip.open(source, "rt", encoding="utf-8") as lines:
+            yield from map(json.loads, lines)
+    except (OSError, EOFError, ValueError, zlib.error):
+        raise Invalid(
+            "This is not a Grantbook backup, or it is damaged. Nothing was restored."
+        ) from None
