@@ -1,0 +1,295 @@
+"""Products, groups, group sets and their assignments; whole files; undo."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from webapp.api import changing, schemas
+from webapp.api.active import active_reply
+from webapp.api.calling import Failure
+from webapp.api.changing import IF_MATCH, MAY_MATCH, run
+from webapp.api.operation import Operations, Reply
+from webapp.api.schemas import Changing, Page, Paging, Plan
+from webapp.catalog.registry import catalog_of
+from webapp.catalog.settings import SETTINGS
+from webapp.catalog.text import quoted
+from webapp.catalog.things import (
+    GROUPS,
+    MEMBER,
+    PRODUCTS,
+    Assignments,
+    Cohort,
+    Group,
+    Product,
+    Thing,
+)
+from webapp.changes import operations as changes
+from webapp.changes import undoing
+from webapp.changes.draft import Draft
+from webapp.files.export import group_entry, product_entry
+from webapp.network.actor import VIEW, Actor
+from webapp.network.calendar import read_seconds
+from webapp.network.users import User
+
+operations = Operations("Configuration")
+
+
+class Sort(NamedTuple):
+    section: str
+    noun: str
+    shown: type[BaseModel]
+    new: type[BaseModel]
+    patch: type[BaseModel]
+
+    @property
+    def shelf(self) -> str:
+        return PRODUCTS if self.section == PRODUCTS else GROUPS
+
+    def has(self, thing: Thing | None, actor: Actor) -> bool:
+        if isinstance(thing, Product):
+            return actor.may_product(VIEW, thing)
+        return (
+            isinstance(thing, Group)
+            and thing.is_set == (self.section == "group_sets")
+            and actor.sees(thing)
+        )
+
+    def load(self, actor: Actor, key: str) -> Any:
+        thing = actor.network.find(self.shelf, key)
+        if not self.has(thing, actor):
+            raise Failure(404, f"There is no {self.noun} {quoted(key)} that you may see.")
+        return thing
+
+
+@operations.add("GET", "/settings", Page[schemas.Setting], query=Paging)
+def list_settings(actor: Actor, query: Paging) -> Any:
+    """The settings of this installation, built-in and custom."""
+    catalog = catalog_of(actor.network)
+
+    def spell(each: Any) -> dict[str, Any]:
+        types = [role for role, form in catalog.forms.items() if each.key in form.settings]
+        named = {
+            "key": catalog.names[each.key],
+            "label": each.label,
+            "help": each.help,
+            "kind": each.kind.name,
+        }
+        return named | {
+            "types": types,
+            "per_account": each.per_account,
+            "custom": each.key not in SETTINGS,
+        }
+
+    return changing.page_by_key(
+        list(catalog.settings.values()), lambda each: catalog.names[each.key], query, spell
+    )
+
+
+def _declare(sort: Sort) -> None:
+    path, noun = "/" + sort.section.replace("_", "-"), sort.noun
+
+    @operations.add("GET", path, Page[sort.shown], query=Paging, summary=f"List {noun}s.")  # type: ignore[name-defined]
+    def list_all(actor: Actor, query: Paging) -> Any:
+        things: Sequence[Any] = [
+            each for each in actor.network.shelf(sort.shelf) if sort.has(each, actor)
+        ]
+        return changing.page_by_key(
+            things, lambda each: each.key, query, lambda each: _spell(each, actor)
+        )
+
+    @operations.add(
+        "POST", path, Plan, body=sort.new, query=Changing, creates=True, summary=f"Create a {noun}."
+    )
+    def create(actor: Actor, body: BaseModel, query: Changing) -> Reply:
+        entry = body.model_dump(exclude_unset=True)
+        key = entry.pop("key")
+        file = changing.as_file(sort.section, key, entry)
+
+        def is_new(draft: Draft) -> None:
+            if draft.base.find(sort.shelf, key):
+                raise Failure(409, f"The internal name {quoted(key)} is taken.")
+
+        return run(
+            actor, changing.unchanged_then(is_new, file), query, wording=file.messages, creates=True
+        )
+
+    @operations.add("GET", path + "/{key}", sort.shown, summary=f"Read a {noun}.")
+    def read(actor: Actor, key: str) -> Reply:
+        thing = sort.load(actor, key)
+        return Reply(_spell(thing, actor), etag=str(thing.revision))
+
+    @operations.add(
+        "PATCH",
+        path + "/{key}",
+        Plan,
+        body=sort.patch,
+        query=Changing,
+        headers=IF_MATCH,
+        summary=f"Change some fields of a {noun}.",
+    )
+    def update(actor: Actor, key: str, body: BaseModel, query: Changing) -> Reply:
+        thing, patch = sort.load(actor, key), body.model_dump(exclude_unset=True)
+        changing.check_version(thing.revision, required=True)
+        new_key = patch.pop("key", None) or thing.key
+        entry = changing.patched(_entry(thing, actor) | {"name": thing.name}, patch)
+        file = changing.as_file(sort.section, new_key, entry | {"renamed_from": thing.key})
+        change = changing.unchanged_then(
+            lambda draft: draft.current(thing, unchanged=True),
+            file,
+            lambda draft: _keep_unseen(draft, thing),
+        )
+        return run(actor, change, query, wording=file.messages)
+
+    @operations.add(
+        "DELETE",
+        path + "/{key}",
+        Plan,
+        query=Changing,
+        headers=MAY_MATCH,
+        summary=f"Delete a {noun}.",
+    )
+    def delete(actor: Actor, key: str, query: Changing) -> Reply:
+        thing = sort.load(actor, key)
+        changing.check_version(thing.revision, required=False)
+        return run(actor, lambda draft: draft.delete(draft.current(thing, unchanged=True)), query)
+
+    if sort.shelf == GROUPS:
+        declare_assignments(operations, path + "/{key}", noun, sort.load)
+
+        @operations.add(
+            "GET",
+            path + "/{key}/active-product",
+            schemas.ActiveProduct,
+            query=schemas.Asking,
+            summary=f"The active product of a {noun}{', for its members' * (noun != 'group')}.",
+        )
+        def active(actor: Actor, key: str, query: schemas.Asking) -> Reply:
+            group = sort.load(actor, key)
+            if not actor.sees_rights_of(group):
+                raise Failure(403, "You may not see what its users may do.")
+            return active_reply(
+                actor.network, Cohort(group.id), query, MEMBER if group.is_set else None
+            )
+
+
+def declare_assignments(declared: Operations, path: str, noun: str, load: Any) -> None:
+    def both(actor: Actor, product: str, names: dict[str, str]) -> tuple[Group | User, Product]:
+        holder, found = load(actor, *names.values()), actor.network.find(PRODUCTS, product)
+        if not isinstance(found, Product) or not actor.sees(found):
+            raise Failure(404, f"There is no product {quoted(product)} that you may see.")
+        return holder, found
+
+    @declared.add(
+        "PUT",
+        path + "/products/{product}",
+        Plan,
+        body=schemas.Timing,
+        query=Changing,
+        summary=f"Assign a product to a {noun}, perhaps for a time.",
+    )
+    def assign(
+        actor: Actor, product: str, body: schemas.Timing, query: Changing, **names: str
+    ) -> Reply:
+        holder, found = both(actor, product, names)
+        bounds = [read_seconds(each) if each else None for each in (body.starts, body.ends)]
+        return run(actor, lambda draft: changes.assign(draft, holder, found, *bounds), query)
+
+    @declared.add(
+        "DELETE",
+        path + "/products/{product}",
+        Plan,
+        query=Changing,
+        summary=f"Unassign a product from a {noun}.",
+    )
+    def unassign(actor: Actor, product: str, query: Changing, **names: str) -> Reply:
+        holder, found = both(actor, product, names)
+        return run(actor, lambda draft: changes.unassign(draft, holder, found), query)
+
+
+_declare(Sort("products", "product", schemas.Product, schemas.NewProduct, schemas.ProductPatch))
+_declare(Sort("groups", "group", schemas.Group, schemas.NewGroup, schemas.GroupPatch))
+_declare(
+    Sort("group_sets", "group set", schemas.GroupSet, schemas.NewGroupSet, schemas.GroupSetPatch)
+)
+
+
+@operations.add("POST", "/changes", Plan, body=schemas.NetworkFile, query=schemas.Applying)
+def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying) -> Reply:
+    """Apply a network file: lists, custom settings and many things at once."""
+    if not (actor.configures_users and actor.sees_everything):
+        raise Failure(
+            403, "You need “User configuration: Manage”, and to see all that a file can hold."
+        )
+    file = changing.whole_file(body.model_dump(), prune=query.prune)
+    return run(actor, file, query, wording=file.messages, title="Applied a file through the API")
+
+
+@operations.add("POST", "/changes/{number}/undo", Plan, query=Changing)
+def undo(actor: Actor, number: int, query: Changing) -> Reply:
+    """Apply the reverse of a change."""
+    return run(
+        actor, lambda draft: undoing.undo(draft, number), query, title=f"Undid change {number}"
+    )
+
+
+def _entry(thing: Product | Group, actor: Actor) -> dict[str, Any]:
+    return dict(
+        product_entry(thing, actor.network)
+        if isinstance(thing, Product)
+        else group_entry(thing, actor.network)
+    )
+
+
+def _spell(thing: Product | Group, actor: Actor) -> dict[str, Any]:
+    usual: dict[str, Any] = {"key": thing.key, "version": thing.revision, "name": thing.name}
+    if isinstance(thing, Product):
+        sheet = actor.network.sheet(thing)
+        seen = {
+            key: sheet.form.settings[key].kind.about(value, actor.sees, sheet)
+            for key, value in thing.settings.items()
+        }
+        usual |= {
+            "type": thing.type,
+            "description": "",
+            "channels": [],
+            "identification_methods": [],
+            "settings": {},
+        }
+        return usual | _entry(
+            replace(thing, settings={k: v for k, v in seen.items() if v is not None}), actor
+        )
+    usual |= (
+        {"products": []}
+        if thing.is_set
+        else {"type": thing.type, "group_set": None, "products": []}
+    )
+    shown = thing if actor.has("user_configuration", VIEW) else replace(thing, settings={})
+    return usual | _entry(shown.holding(thing.assigned.without(_unseen(thing, actor))), actor)
+
+
+def _unseen(group: Group, actor: Actor) -> set[int]:
+    return {each for each in group.products if not actor.sees(actor.network.things[each])}
+
+
+def _keep_unseen(draft: Draft, old: Product | Group) -> None:
+    """What a reply left out of a list is not dropped by sending that list back."""
+    new, actor = draft.things.get(old.id), draft.actor
+    if isinstance(new, Group) and isinstance(old, Group):
+        unseen = (old.assigned.entries[each] for each in _unseen(old, actor))
+        draft.put(new.holding(Assignments.of([*new.assigned.entries.values(), *unseen])))
+    elif isinstance(new, Product):
+        sheet = draft.base.sheet(old).holding(new.settings)
+        kept = {
+            key: each.kind.keeping_unseen(
+                new.settings.get(key), old.settings.get(key), actor.sees, sheet
+            )
+            for key, each in sheet.form.settings.items()
+            if key in old.settings and sheet.shows(each)
+        }
+        draft.put(
+            replace(
+                new, settings={k: v for k, v in {**new.settings, **kept}.items() if v is not None}
+            )
+        )

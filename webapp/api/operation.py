@@ -1,0 +1,137 @@
+"""One declaration per operation gives its route, its validation and its OpenAPI entry."""
+
+import inspect
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from flask import Flask, Response, current_app, request
+from pydantic import BaseModel, ValidationError
+
+from webapp.api.calling import (
+    MAX_BODY_BYTES,
+    Failure,
+    actor_of,
+    authenticate,
+    check_plain,
+    read_json,
+)
+from webapp.api.schemas import Strict
+from webapp.catalog.text import Invalid
+from webapp.ledger.transacting import Denied
+from webapp.routes import BY_TOKEN, allow
+
+PREFIX = "/api/v1"
+Handler = TypeVar("Handler", bound=Callable[..., Any])
+_STATUS_OF = {
+    "invalid": 422,
+    "key_reused": 422,
+    "not_found": 404,
+    "not_granted": 403,
+    "beyond_reach": 403,
+    "group_not_accessible": 403,
+    "wrong_channel": 403,
+}
+
+
+class Reply(NamedTuple):
+    body: Any
+    status: int = 200
+    etag: str | None = None
+
+
+@dataclass(frozen=True)
+class Operation:
+    method: str
+    path: str
+    tag: str
+    handler: Callable[..., Any]
+    returns: Any
+    body: type[BaseModel] | None = None
+    query: type[BaseModel] = Strict
+    # Request headers that it reads, each with whether it is required and what it is for.
+    headers: dict[str, tuple[bool, str]] = field(default_factory=dict)
+    creates: bool = False
+    summary: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.method.lower()}_{re.sub(r'[^a-z]+', '_', self.path).strip('_')}"
+
+    @property
+    def description(self) -> str:
+        return self.summary or inspect.getdoc(self.handler) or ""
+
+    def register(self, app: Flask) -> None:
+        # Names may hold slashes.
+        rule = PREFIX + re.sub(
+            r"\{(\w+)\}", r"<path:\1>", self.path.replace("{number}", "<id:number>")
+        )
+        view = allow(BY_TOKEN)(lambda **arguments: self._answer(arguments))
+        view.__module__, view.__name__ = __name__, self.name
+        app.extensions["csrf"].exempt(view)
+        app.add_url_rule(rule, f"api.{self.name}", view, methods=[self.method], merge_slashes=False)
+
+    def _answer(self, arguments: dict[str, Any]) -> Response:
+        actor = actor_of(authenticate(current_app, request.environ)[1])
+        check_plain([arguments, request.args.to_dict()])
+        if repeated := [name for name, values in request.args.lists() if values[1:]]:
+            raise Failure(400, f"The parameter {repeated[0]} stands twice.")
+        query = _validated(self.query, request.args.to_dict(), "query")
+        if self.query is not Strict:
+            arguments["query"] = query
+        if self.body:
+            request.max_content_length = MAX_BODY_BYTES
+            sent = (
+                read_json(request.content_type or "", request.get_data())
+                if request.get_data()
+                else {}
+            )
+            check_plain(sent)
+            arguments["body"] = _validated(self.body, sent, "body")
+        try:
+            result = self.handler(actor, **arguments)
+        except Denied as denied:
+            raise Failure(
+                _STATUS_OF.get(denied.reason, 409), str(denied), reason=denied.reason
+            ) from None
+        except Invalid as fault:
+            raise Failure(422, str(fault), errors=list(fault.args)) from None
+        return _response(result if isinstance(result, Reply) else Reply(result))
+
+
+class Operations(list[Operation]):
+    def __init__(self, tag: str) -> None:
+        self.tag = tag
+
+    def add(
+        self, method: str, path: str, returns: Any, **options: Any
+    ) -> Callable[[Handler], Handler]:
+        def declare(handler: Handler) -> Handler:
+            self.append(Operation(method, path, self.tag, handler, returns, **options))
+            return handler
+
+        return declare
+
+
+def _validated(model: type[BaseModel], data: dict[str, Any], where: str) -> BaseModel:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        errors = [
+            f"{'.'.join(map(str, (where, *each['loc'])))}: {each['msg']}."
+            for each in error.errors()[:50]
+        ]
+        raise Failure(400, errors[0], errors=errors) from None
+
+
+def _response(reply: Reply) -> Response:
+    response = Response(json.dumps(reply.body), reply.status, content_type="application/json")
+    if reply.etag:
+        response.set_etag(reply.etag)
+        response.headers["Cache-Control"] = "private, no-cache"
+        if request.method == "GET" and request.if_none_match.contains_weak(reply.etag):
+            response.status_code = 304
+    return response

@@ -1,0 +1,231 @@
+"""The shapes of requests and replies. Values of settings are spelled as in the network file."""
+
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt
+
+T = TypeVar("T")
+Role = Literal["member", "broker", "administrator"]
+Status = Literal["active", "pending", "blocked", "disabled", "removed", "purged"]
+Amount = Annotated[
+    str | StrictInt,
+    Field(description="A decimal, best sent as text.", json_schema_extra={"examples": ["12.50"]}),
+]
+Moment = Annotated[
+    str, Field(description="ISO 8601. Without an offset, the installation's time zone.")
+]
+Version = Annotated[int, Field(description="Also the ETag. Send it in If-Match to change this.")]
+
+
+class Strict(BaseModel):
+    """A misspelt field is refused, since ignoring one such as dry_run could do harm."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Problem(BaseModel):
+    type: str
+    title: str
+    status: int
+    detail: str
+    reason: str | None = Field(None, description="A word for programs, such as over_limit.")
+    errors: list[str] | None = Field(None, description="Every fault, where there are several.")
+
+
+class Paging(Strict):
+    limit: int = Field(100, ge=1, le=1000)
+    cursor: str = Field("", max_length=2000, description="The next_cursor of the page before.")
+
+
+class Page(Strict, Generic[T]):
+    items: list[T]
+    next_cursor: str | None = Field(description="Null on the last page.")
+
+
+class Changing(Strict):
+    dry_run: bool = Field(False, description="Return the plan, and change nothing.")
+    expect: str = Field(
+        "",
+        max_length=100,
+        description="A dry run's fingerprint: refuse if the outcome has moved since.",
+    )
+    comment: str = Field("", max_length=1000, description="A note for the history.")
+
+
+class Effect(Strict):
+    setting: str
+    text: str
+    users: int
+
+
+class Edit(Strict):
+    text: str
+    differences: list[str]
+
+
+class Later(BaseModel):
+    since: str = Field(alias="from")
+    effects: list[str]
+
+
+class Plan(Strict):
+    change: int | None = Field(
+        description="Its number in the history; null if nothing was applied."
+    )
+    fingerprint: str
+    users_affected: int
+    blockers: list[str]
+    edits: list[Edit]
+    edits_not_listed: int
+    losses: list[Effect]
+    gains: list[Effect]
+    without_effect: list[str]
+    later: list[Later]
+    consequences: list[str]
+
+
+class Timing(Strict):
+    starts: Moment | None = None
+    ends: Moment | None = None
+
+
+class Timed(Timing):
+    product: str
+
+
+Assigned = list[str | Timed]
+Settings = Annotated[
+    dict[str, Any],
+    Field(description="By key. In a PATCH, null unsets one, and those not named stay."),
+]
+
+
+class ProductPatch(Strict):
+    key: str | None = None
+    name: str | None = None
+    description: str | None = None
+    channels: list[str] | None = None
+    identification_methods: list[str] | None = None
+    settings: Settings | None = None
+
+
+class NewProduct(ProductPatch):
+    key: str
+    type: Role = "member"
+
+
+class Product(NewProduct):
+    version: Version
+
+
+class GroupSetPatch(Strict):
+    key: str | None = None
+    name: str | None = None
+    products: Assigned | None = None
+
+
+class NewGroupSet(GroupSetPatch):
+    key: str
+
+
+class GroupSet(NewGroupSet):
+    version: Version
+
+
+class GroupPatch(GroupSetPatch):
+    group_set: str | None = None
+    settings: Settings | None = None
+
+
+class NewGroup(GroupPatch):
+    key: str
+    type: Role = "member"
+
+
+class Group(NewGroup):
+    version: Version
+
+
+class UserPatch(Strict):
+    username: str | None = None
+    name: str | None = None
+    email: str | None = None
+    group: str | None = None
+    status: Status | None = None
+    products: Assigned | None = None
+    brokers: list[str] | None = Field(None, description="The first is the main one.")
+    profile: dict[str, str | None] | None = None
+
+
+class NewUser(UserPatch):
+    username: str
+    group: str
+
+
+class User(UserPatch):
+    """Fields that the token's user may not see are left out."""
+
+    username: str
+    version: Version
+
+
+class UserSearch(Paging):
+    q: str = Field("", max_length=200)
+    group: str = ""
+    status: Status | None = None
+    broker: str = ""
+    product: str = ""
+
+
+class Brokering(Strict):
+    main: StrictBool = False
+
+
+class Asking(Strict):
+    channel: str = ""
+    method: str = ""
+    sources: bool = Field(False, description="Also say which products decided each value.")
+
+
+class Source(Strict):
+    product: str
+    routes: list[str]
+    value: list[str]
+    decides: bool
+
+
+class Sourced(Strict):
+    setting: str
+    account: str | None
+    sources: list[Source]
+    notes: list[str]
+
+
+class ActiveProduct(Strict):
+    user: str | None = None
+    status: Status | None = Field(None, description="Only an active user is allowed anything.")
+    products: list[str]
+    settings: dict[str, Any]
+    accounts: dict[str, dict[str, Any]]
+    sources: list[Sourced] | None = None
+
+
+class Setting(Strict):
+    key: str
+    label: str
+    help: str
+    kind: str
+    types: list[Role]
+    per_account: bool
+    custom: bool
+
+
+class NetworkFile(BaseModel):
+    """A network file, as JSON."""
+
+    model_config = ConfigDict(extra="allow")
+    format: StrictInt
+
+
+class Applying(Changing):
+    prune: bool = False

@@ -1,0 +1,185 @@
+"""Users, their individual products, their brokers and their active product."""
+
+from typing import Any
+
+from webapp.api import changing, schemas
+from webapp.api.active import active_reply
+from webapp.api.calling import Failure
+from webapp.api.changing import IF_MATCH, MAY_MATCH, run
+from webapp.api.configuration import declare_assignments
+from webapp.api.operation import Operations, Reply
+from webapp.api.schemas import Changing, Page, Plan
+from webapp.catalog.text import fold, quoted
+from webapp.catalog.things import BROKER, GROUPS, PRODUCTS
+from webapp.changes import operations as changes
+from webapp.changes.draft import Draft
+from webapp.files.export import user_entry
+from webapp.models import UserRow
+from webapp.network.actor import Actor
+from webapp.network.user_search import UserFilter
+from webapp.network.users import User, user_by_name, usernames, users_where
+
+operations = Operations("Users")
+
+
+def load_user(actor: Actor, username: str) -> User:
+    user = user_by_name(username)
+    if user is None or not (user.id == actor.id or actor.reach.includes(user)):
+        raise Failure(404, f"There is no user {quoted(username)} within your reach.")
+    return user
+
+
+@operations.add("GET", "/users", Page[schemas.User], query=schemas.UserSearch)
+def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
+    """Search the users within reach, in order of user name."""
+
+    def named(shelf: str, key: str) -> int | None:
+        thing = actor.network.find(shelf, key)
+        return thing.id if thing else -1 if key else None
+
+    who = UserFilter(
+        query.q,
+        named(GROUPS, query.group),
+        query.status or "",
+        query.broker,
+        named(PRODUCTS, query.product),
+    )
+    users = list(
+        users_where(
+            who.condition(actor), UserRow.folded_username > query.cursor, limit=query.limit + 1
+        )
+    )
+    brokers = usernames(each for user in users for each in user.brokers)
+    shown = users[: query.limit]
+    return {
+        "items": [_spell(user, actor, brokers) for user in shown],
+        "next_cursor": fold(shown[-1].username) if users[query.limit :] else None,
+    }
+
+
+@operations.add("POST", "/users", Plan, body=schemas.NewUser, query=Changing, creates=True)
+def create_user(actor: Actor, body: schemas.NewUser, query: Changing) -> Reply:
+    """Register a user. One whom a broker registers becomes theirs."""
+    entry = body.model_dump(exclude_unset=True, exclude={"username"})
+    if actor.role == BROKER and actor.user:
+        entry.setdefault("brokers", [actor.user.username])
+    file = changing.as_file("users", body.username, entry)
+
+    def is_new(draft: Draft) -> None:
+        if user_by_name(body.username):
+            raise Failure(409, f"The user name {quoted(body.username)} is taken.")
+
+    return run(
+        actor, changing.unchanged_then(is_new, file), query, wording=file.messages, creates=True
+    )
+
+
+@operations.add("GET", "/users/{username}", schemas.User)
+def read_user(actor: Actor, username: str) -> Reply:
+    """Read a user."""
+    user = load_user(actor, username)
+    return Reply(_spell(user, actor, usernames(user.brokers)), etag=str(user.revision))
+
+
+@operations.add(
+    "PATCH", "/users/{username}", Plan, body=schemas.UserPatch, query=Changing, headers=IF_MATCH
+)
+def update_user(actor: Actor, username: str, body: schemas.UserPatch, query: Changing) -> Reply:
+    """Change some fields of a user: their group and their status too."""
+    user, patch = load_user(actor, username), body.model_dump(exclude_unset=True)
+    changing.check_version(user.revision, required=True)
+    new_name = patch.pop("username", None) or user.username
+    stored = user_entry(user, actor.network, usernames(user.brokers)) | {"name": user.name}
+    file = changing.as_file(
+        "users", new_name, changing.patched(stored, patch) | {"renamed_from": user.username}
+    )
+    change = changing.unchanged_then(lambda draft: draft.current_user(user, unchanged=True), file)
+    return run(actor, change, query, wording=file.messages)
+
+
+@operations.add("DELETE", "/users/{username}", Plan, query=Changing, headers=MAY_MATCH)
+def delete_user(actor: Actor, username: str, query: Changing) -> Reply:
+    """Delete a pending user, or remove any other for good."""
+    user = load_user(actor, username)
+    changing.check_version(user.revision, required=False)
+    return run(
+        actor, lambda draft: changes.discard(draft, draft.current_user(user, unchanged=True)), query
+    )
+
+
+@operations.add(
+    "GET",
+    "/users/{username}/active-product",
+    schemas.ActiveProduct,
+    query=schemas.Asking,
+    headers={
+        "If-None-Match": (False, "An ETag that was seen: the reply is 304 if nothing has changed.")
+    },
+)
+def active_product(actor: Actor, username: str, query: schemas.Asking) -> Reply:
+    """A user's active product. Without a channel, only unlimited products count."""
+    user = load_user(actor, username)
+    if user.id != actor.id and not actor.has("user_view_permissions"):
+        raise Failure(403, "You need “See configuration and permission of accessible users”.")
+    return active_reply(actor.network, user.cohort, query, user=user.username, status=user.status)
+
+
+declare_assignments(operations, "/users/{username}", "user", load_user)
+
+
+@operations.add(
+    "PUT", "/users/{username}/brokers/{broker}", Plan, body=schemas.Brokering, query=Changing
+)
+def add_broker(
+    actor: Actor, username: str, broker: str, body: schemas.Brokering, query: Changing
+) -> Reply:
+    """Give a user a broker, or make one of theirs the main one."""
+    user, broker_id = load_user(actor, username), _broker_id(actor, broker)
+    brokers = tuple(
+        dict.fromkeys([broker_id, *user.brokers] if body.main else [*user.brokers, broker_id])
+    )
+    return run(actor, lambda draft: changes.update_user(draft, user, brokers=brokers), query)
+
+
+@operations.add("DELETE", "/users/{username}/brokers/{broker}", Plan, query=Changing)
+def end_brokering(actor: Actor, username: str, broker: str, query: Changing) -> Reply:
+    """End a brokering."""
+    user, found = load_user(actor, username), user_by_name(broker)
+    if found is None or found.id not in user.brokers or not actor.has("user_brokers"):
+        raise Failure(404, f"You know of no broker {quoted(broker)} of this user.")
+    brokers = tuple(each for each in user.brokers if each != found.id)
+    return run(actor, lambda draft: changes.update_user(draft, user, brokers=brokers), query)
+
+
+def _broker_id(actor: Actor, name: str) -> int:
+    if broker := changes.known_broker(actor, name):
+        return broker.id
+    raise Failure(404, f"You know of no broker called {quoted(name)}.")
+
+
+def _spell(user: User, actor: Actor, brokers: dict[int, str]) -> dict[str, Any]:
+    network = actor.network
+    entry: dict[str, Any] = {"email": "", "products": [], "brokers": []} | user_entry(
+        user, network, brokers
+    )
+    entry |= {
+        "username": user.username,
+        "version": user.revision,
+        "name": user.name,
+        "status": user.status,
+    }
+
+    def is_visible(key: str) -> bool:
+        return actor.may_field("visible", network.find("profile_fields", key), user)
+
+    entry["profile"] = {
+        key: text for key, text in entry.get("profile", {}).items() if is_visible(key)
+    }
+    shown = {
+        "name": is_visible("name"),
+        "email": is_visible("email"),
+        "group": actor.role != BROKER or actor.has("user_group_visibility", "group"),
+        "products": user.id == actor.id or actor.has("user_view_permissions"),
+        "brokers": actor.has("user_brokers"),
+    }
+    return {name: value for name, value in entry.items() if shown.get(name, True)}

@@ -1,0 +1,143 @@
+"""Grantbook for a Python application on the same database.
+
+Everything named in `__all__` is public, and documented in docs/python.md.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+from flask import abort
+from sqlalchemy.exc import SQLAlchemyError
+
+from webapp.catalog.text import Invalid
+from webapp.config import CannotStart, Config
+from webapp.models.schema import known_revisions, stored_revision
+from webapp.network.quick import QuickReader, Subject
+from webapp.network.rights import Denial, Right, askable_setting, status_denial, why_not
+from webapp.network.users import ACTIVE
+from webapp.resolver import NO_CONTEXT, ActiveProduct, Network
+from webapp.runtime import bare_app
+
+__all__ = ["CannotStart", "Denial", "Grantbook", "Permissions", "Unavailable", "UnknownUser"]
+
+P = ParamSpec("P")
+T = TypeVar("T")
+_MOST_REMEMBERED = 20_000
+
+
+class UnknownUser(LookupError):
+    pass
+
+
+class Unavailable(Exception):
+    """The database cannot be read, so nothing can be granted."""
+
+
+class Permissions:
+    """One user's active product at the moment that it was loaded. Load it for each request."""
+
+    __slots__ = ("_active", "_network", "_rights", "_subject", "status")
+
+    def __init__(self, subject: Subject, active: ActiveProduct, network: Network) -> None:
+        self._subject, self._active, self._network = subject, active, network
+        self._rights: dict[tuple[str, Any, str | None], Right] = network.derived.setdefault(
+            "rights", {}
+        )
+        self.status = subject.status
+
+    def allows(self, key: str, item: Any = "", *, account: str | None = None) -> bool:
+        """`item` is a step, an option, a list item, `row:column` or an amount."""
+        try:
+            right = self._rights[key, item, account]
+        except KeyError:
+            right = self._right(key, item, account)
+        return self.status == ACTIVE and right.is_in(self._active)
+
+    def why_not(self, key: str, item: Any = "", *, account: str | None = None) -> Denial | None:
+        """None if it is allowed."""
+        if self.allows(key, item, account=account):
+            return None
+        right, cohort = self._right(key, item, account), self._subject.cohort
+        return status_denial(self.status) or why_not(
+            right, cohort, self._network, self._active.context
+        )
+
+    def as_json(self) -> dict[str, Any]:
+        """The merged values, whatever the user's status."""
+        return self._active.as_json()
+
+    def _right(self, key: str, item: Any, account: str | None) -> Right:
+        # A misspelt key is a bug and raises; an item may simply have been deleted.
+        setting = askable_setting(self._network, key)
+        try:
+            account_id = self._network.lookup("account_types", account).id if account else None
+            right = Right.read(self._network, key, str(item))._replace(account_id=account_id)
+        except Invalid:
+            right = Right(setting, lambda merged: False)
+        if len(self._rights) >= _MOST_REMEMBERED:
+            self._rights.clear()
+        self._rights[key, item, account] = right
+        return right
+
+
+class Grantbook:
+    """Make one for the whole process. It is safe to share between threads, and never writes."""
+
+    def __init__(self, database_url: str | None = None) -> None:
+        environ = {"GRANTBOOK_DATABASE_URL": database_url} if database_url else None
+        app = bare_app(Config.from_environment(environ) if environ else None, prepare=False)
+        try:
+            with app.app_context():
+                is_current = stored_revision() == known_revisions()[0]
+        except SQLAlchemyError as error:
+            raise CannotStart(
+                f"Cannot open the database: {getattr(error, 'orig', error)}"
+            ) from None
+        if not is_current:
+            raise CannotStart(
+                "The database is empty or of an older release. Run `grantbook verify` on it once."
+            )
+        self._reader = QuickReader(app)
+
+    def load(
+        self, username: str, *, channel: str | None = None, method: str | None = None
+    ) -> Permissions:
+        """Never stale: each call checks the database."""
+        try:
+            network, subject, _ = self._reader.find(username)
+        except SQLAlchemyError as error:
+            raise Unavailable("Grantbook's database cannot be read.") from error
+        if subject is None:
+            raise UnknownUser(username)
+        context = network.context(channel, method) if channel or method else NO_CONTEXT
+        return Permissions(subject, network.active(subject.cohort, context), network)
+
+    def requires(
+        self,
+        key: str,
+        item: Any = "",
+        *,
+        user: Callable[[], str | None],
+        account: str | None = None,
+        channel: str | None = None,
+        method: str | None = None,
+    ) -> Callable[[Callable[P, T]], Callable[P, T]]:
+        """Guards a Flask view. `user` gives the name of whoever is logged in, or None."""
+
+        def guard(view: Callable[P, T]) -> Callable[P, T]:
+            @functools.wraps(view)
+            def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
+                try:
+                    permissions = self.load(user() or abort(401), channel=channel, method=method)
+                except UnknownUser:
+                    abort(403, "There is no such user.")
+                except Unavailable:
+                    abort(503)
+                if denial := permissions.why_not(key, item, account=account):
+                    abort(403, denial.message)
+                return view(*args, **kwargs)
+
+            return guarded
+
+        return guard

@@ -1,0 +1,47 @@
+"""API tokens: random, shown once, and stored only as a digest."""
+
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+
+import sqlalchemy as sa
+from sqlalchemy.exc import DBAPIError
+
+from webapp.models import TokenRow, db, writing
+from webapp.models.bulk import update_where
+from webapp.network.quick import Token
+
+PREFIX = "gb_"
+# Use is noted this seldom, so that asking hardly ever writes.
+_NOTE_EVERY_SECONDS = 60
+
+
+def new_secret() -> str:
+    return PREFIX + secrets.token_urlsafe(32)
+
+
+def is_good(token: Token, moment: float) -> bool:
+    return token.expires is None or moment < token.expires
+
+
+def is_note_due(token: Token, moment: float) -> bool:
+    return token.last_used is None or moment - token.last_used >= _NOTE_EVERY_SECONDS
+
+
+def note_use(token: Token, moment: float) -> None:
+    with suppress(DBAPIError), writing(wait=False):
+        update_where(TokenRow, TokenRow.id == token.id, last_used=int(moment))
+
+
+def status_of(row: TokenRow, moment: float) -> str:
+    return (
+        "revoked"
+        if row.revoked_at
+        else "expired"
+        if row.expires and row.expires <= moment
+        else "active"
+    )
+
+
+def all_tokens() -> Sequence[TokenRow]:
+    return db.session.scalars(sa.select(TokenRow).order_by(TokenRow.id.desc())).all()

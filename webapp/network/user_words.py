@@ -1,0 +1,87 @@
+"""Searching users by the beginnings of the words in their user name, name and e-mail address."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.catalog.text import fold
+from webapp.models import UserRow, UserWordRow, db
+from webapp.network.actor import Actor
+from webapp.network.users import User
+
+_BITS = {"username": 1, "name": 2, "email": 4}
+_MOST_WORDS = 6
+_LONGEST = 100
+_PARTS = re.compile(r"[^\W\d_]+|\d+")
+
+
+def word_rows(user: User) -> Iterator[dict[str, Any]]:
+    """Each spaced word whole, its runs of letters or digits, and an address's domain."""
+    found: dict[str, int] = {}
+    for field, bit in _BITS.items():
+        for word in fold(getattr(user, field)).split():
+            local, _, domain = word.partition("@")
+            for each in (
+                word,
+                domain,
+                *_PARTS.findall(local)[1:],
+                *re.findall(r"^\W+(\w+)", local),
+            ):
+                found[each[:_LONGEST]] = found.get(each[:_LONGEST], 0) | bit
+    return (
+        {"word": word, "user_id": user.id, "fields": bits} for word, bits in found.items() if word
+    )
+
+
+class WordSearch:
+    def __init__(self, text: str, actor: Actor) -> None:
+        self.words = [word[:_LONGEST] for word in fold(text).split()[:_MOST_WORDS]]
+        fields = (
+            key
+            for key in ("name", "email")
+            if actor.may_field("user_keywords", actor.network.find("profile_fields", key))
+        )
+        self._bits = _BITS["username"] + sum(_BITS[key] for key in fields)
+
+    def conditions(self) -> list[sa.ColumnElement[bool]]:
+        return [
+            UserRow.id.in_(sa.select(UserWordRow.user_id).where(self._begins(word)))
+            for word in self.words
+        ]
+
+    def user_has(self, word: str) -> sa.ColumnElement[bool]:
+        own = sa.orm.aliased(UserWordRow)
+        return sa.exists().where(own.user_id == UserRow.id, self._begins(word, own))
+
+    def first_matches(self, condition: sa.ColumnElement[bool], most: int) -> list[int]:
+        """Walks the index along the rarest word, and stops when it has enough."""
+        rarest, *others = (
+            sorted(self.words, key=lambda word: self._frequency(word, 5 * most))
+            if self.words[1:]
+            else self.words
+        )
+        # A scalar subquery, because a planner may turn EXISTS into a join that reads all users.
+        fits = sa.select(UserRow.id).where(
+            UserRow.id == UserWordRow.user_id, condition, *map(self.user_has, others)
+        )
+        query = sa.select(UserWordRow.user_id).where(
+            self._begins(rarest), fits.scalar_subquery().is_not(None)
+        )
+        # One user can have several words that begin alike.
+        found = db.session.scalars(
+            query.order_by(UserWordRow.word, UserWordRow.user_id).limit(3 * most)
+        )
+        return list(dict.fromkeys(found))[:most]
+
+    def _frequency(self, word: str, most: int) -> int:
+        found = sa.select(UserWordRow.user_id).where(self._begins(word)).limit(most).subquery()
+        return db.session.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
+
+    def _begins(self, word: str, table: Any = UserWordRow) -> sa.ColumnElement[bool]:
+        return sa.and_(
+            table.word >= word,
+            table.word < word + "\U0010ffff",
+            table.fields.op("&")(self._bits) != 0,
+        )
