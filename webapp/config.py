@@ -8,16 +8,18 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from flask import current_app
 from platformdirs import user_data_path
 
 from webapp.catalog.quantities import read_integer
-from webapp.catalog.text import Invalid, quoted, read_bool
+from webapp.catalog.text import Invalid, quoted, read_bool, read_line, read_word
 
 T = TypeVar("T")
 MIN_SECRET_LENGTH = 32
+_LOG_LEVELS = ("debug", "info", "warning", "error")
 
 
 class CannotStart(Exception):
@@ -32,6 +34,10 @@ class Config:
     time_zone: ZoneInfo = field(default_factory=lambda: ZoneInfo("UTC"))
     idle_minutes: int = 60
     require_admin_totp: bool = False
+    smtp_url: str = field(default="", repr=False)
+    mail_from: str = ""
+    trusted_proxies: int = 0
+    log_level: str = "info"
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Config":
@@ -43,6 +49,10 @@ class Config:
                 raise CannotStart(f"GRANTBOOK_{name}: {fault}") from None
 
         home = variable("HOME", Path, user_data_path("grantbook", appauthor=False))
+        smtp_url = variable("SMTP_URL", _read_smtp_url, "")
+        mail_from = variable("MAIL_FROM", read_line, "")
+        if smtp_url and "@" not in mail_from:
+            raise CannotStart("GRANTBOOK_MAIL_FROM must be an e-mail address when mail is sent.")
         return cls(
             home=home.expanduser().resolve(),
             database_url=variable("DATABASE_URL", _read_database_url, ""),
@@ -50,6 +60,10 @@ class Config:
             time_zone=variable("TIME_ZONE", _read_time_zone, ZoneInfo("UTC")),
             idle_minutes=variable("IDLE_MINUTES", _read_minutes, cls.idle_minutes),
             require_admin_totp=variable("REQUIRE_ADMIN_TOTP", read_bool, False),
+            smtp_url=smtp_url,
+            mail_from=mail_from,
+            trusted_proxies=variable("TRUSTED_PROXIES", lambda text: read_integer(text, 10), 0),
+            log_level=variable("LOG_LEVEL", lambda text: read_word(text, _LOG_LEVELS), "info"),
         )
 
     def resolved_database_url(self) -> str:
@@ -103,6 +117,14 @@ def _read_database_url(text: str) -> str:
         # Flask-SQLAlchemy would put a relative path inside the virtual environment.
         return f"sqlite:///{Path(rest[1:]).expanduser().resolve()}"
     raise Invalid("Expected sqlite:////path/to/file or postgresql://user:password@host/database.")
+
+
+def _read_smtp_url(text: str) -> str:
+    with suppress(ValueError):
+        url = urlsplit(text)
+        if url.scheme in ("smtp", "smtps", "smtp+starttls") and url.hostname and url.port != 0:
+            return text
+    raise Invalid("Expected smtp://host:port, or smtps:// or smtp+starttls://user:password@host.")
 
 
 def _read_secret(text: str) -> str:

@@ -4,40 +4,32 @@ Everything here is pure. A value is merged when it is first asked for, and the e
 read from the very stakes that were merged, so the two cannot disagree.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import ALL_GROUPS, Scope, Stake, Standpoint
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.settings import SETTINGS
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import fold, listed, quoted
 from webapp.catalog.things import (
     ACCOUNT_KEY,
     ADMINISTRATOR,
     PRODUCT_TYPES_OF,
+    Assignments,
     Cohort,
     Group,
+    Period,
     Product,
     Thing,
 )
 from webapp.catalog.validation import sheet_of
 
-CACHED_ACTIVE_PRODUCTS = 2048
-
-SETTINGS_OF: Mapping[str, Mapping[str, Setting]] = {
-    role: {
-        key: setting
-        for product_type in product_types
-        for key, setting in FORMS[product_type].settings.items()
-        if not setting.auxiliary
-    }
-    for role, product_types in PRODUCT_TYPES_OF.items()
-}
+CACHED_ACTIVE_PRODUCTS = 1024
 
 
 class Context(NamedTuple):
@@ -106,7 +98,10 @@ class ActiveProduct:
         self.holdings = holdings
         self.standpoint = standpoint
         self.context = context
-        self.settings = SETTINGS_OF[role]
+        self.catalog = catalog_of(directory)
+        self.settings = self.catalog.settings_of[role]
+        # For what other modules derive from it, and want derived only once.
+        self.derived: dict[Any, Any] = {}
         self._merged: dict[tuple[str, int | None], Any] = {}
 
     def asked_in(self, context: Context) -> "ActiveProduct":
@@ -135,8 +130,10 @@ class ActiveProduct:
         try:
             return self._merged[key, account_id]
         except KeyError:
-            setting = SETTINGS[key]
-        merged = setting.kind.merge(list(self._stakes(setting, account_id).values()))
+            setting = self.catalog.settings[key]
+        if setting.kind.fixed:
+            return account_id if account_id in self.accounts else None
+        merged = setting.kind.merge(list(self.stakes(setting, account_id).values()))
         if setting.cut_to:
             limit = self.value(setting.cut_to)
             merged = setting.kind.cut(merged, limit, self.sheet(), self.standpoint)
@@ -145,7 +142,7 @@ class ActiveProduct:
 
     def sheet(self, account_id: int | None = None) -> Sheet:
         """What a kind needs to put merged values into words."""
-        return Sheet(self.directory, FORMS[self.role], {ACCOUNT_KEY: account_id or 0})
+        return Sheet(self.directory, self.catalog.forms[self.role], {ACCOUNT_KEY: account_id or 0})
 
     def places(self) -> Iterator[tuple[Setting, int | None]]:
         """Each setting that some product sets, per owned account where it goes by account."""
@@ -155,9 +152,9 @@ class ActiveProduct:
                 yield setting, account_id
 
     def explain(self, key: str, account_id: int | None = None) -> Explanation:
-        setting, sheet = SETTINGS[key], self.sheet(account_id)
+        setting, sheet = self.catalog.settings[key], self.sheet(account_id)
         kind, merged = setting.kind, self.value(key, account_id)
-        stakes = self._stakes(setting, account_id)
+        stakes = self.stakes(setting, account_id)
         rivals = list(stakes.values())
         sources = [
             Source(holding, self._own_words(setting, stake), kind.decides(stake, rivals))
@@ -173,7 +170,7 @@ class ActiveProduct:
         def spelled(account_id: int | None) -> dict[str, Any]:
             sheet = self.sheet(account_id)
             return {
-                key: setting.kind.spell(self.value(key, account_id), sheet)
+                self.catalog.names[key]: setting.kind.spell(self.value(key, account_id), sheet)
                 for key, setting in self.settings.items()
                 if setting.per_account == bool(account_id)
             }
@@ -190,7 +187,7 @@ class ActiveProduct:
             if account_id in (None, holding.sheet.values.get(ACCOUNT_KEY)):
                 yield holding
 
-    def _stakes(self, setting: Setting, account_id: int | None) -> dict[Holding, Stake]:
+    def stakes(self, setting: Setting, account_id: int | None) -> dict[Holding, Stake]:
         kind, stakes = setting.kind, {}
         for holding in self._candidates(account_id):
             sheet = holding.sheet
@@ -243,7 +240,7 @@ class ActiveProduct:
                     break
 
     def _cut_note(self, setting: Setting, uncut: Any, merged: Any) -> Iterator[str]:
-        kind, limit = setting.kind, quoted(SETTINGS[setting.cut_to or ""].label)
+        kind, limit = setting.kind, quoted(self.catalog.settings[setting.cut_to or ""].label)
         if uncut == merged:
             return
         if not isinstance(kind, Scope):
@@ -256,38 +253,112 @@ class ActiveProduct:
 
 
 class Network(Directory):
-    """A directory that resolves cohorts, and remembers the latest results."""
+    """A directory at a moment, which resolves cohorts and remembers the latest results."""
 
-    def __init__(self, things: Mapping[int, Thing]) -> None:
+    def __init__(self, things: Mapping[int, Thing], moment: float = 0) -> None:
         super().__init__(things)
+        # A timed assignment counts if it starts by the first, and does not end by the second.
+        self.window = (moment, moment)
+        self._has_timed_groups = any(getattr(each, "periods", ()) for each in things.values())
         self._sheets: dict[int, Sheet] = {}
-        self.active = lru_cache(CACHED_ACTIVE_PRODUCTS)(self.resolve)
+        self._remembered = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
+
+    @property
+    def moment(self) -> float:
+        return self.window[0]
+
+    def at(self, started_by: float, ended_by: float | None = None) -> "Network":
+        """The same network, sharing every cache, with time seen otherwise."""
+        view = object.__new__(Network)
+        view.__dict__ = self.__dict__ | {
+            "window": (started_by, started_by if ended_by is None else ended_by)
+        }
+        return view
+
+    @property
+    def lingering(self) -> "Network":
+        """As if nothing had ended whose consequences `run-due` has yet to draw."""
+        return self.at(self.moment, -math.inf)
+
+    @property
+    def timeless(self) -> "Network":
+        """As if every timed assignment counted."""
+        return self.at(math.inf, -math.inf)
+
+    def is_timed(self, cohort: Cohort) -> bool:
+        """False only if time cannot matter to the cohort."""
+        return self._has_timed_groups or bool(cohort.periods)
+
+    def is_running(self, period: Period) -> bool:
+        started_by, ended_by = self.window
+        return (not period.starts or period.starts <= started_by) and (
+            not period.ends or period.ends > ended_by
+        )
 
     def sheet(self, owner: Product | Group) -> Sheet:
         if owner.id not in self._sheets:
             self._sheets[owner.id] = sheet_of(owner, self)
         return self._sheets[owner.id]
 
-    def assigned(self, cohort: Cohort) -> dict[int, list[Group | None]]:
-        """Every product that reaches a cohort, with its routes, whatever its type."""
+    def levels(self, cohort: Cohort) -> list[tuple[Group | None, Assignments]]:
+        """What is assigned to the group set, to the group, and (with None) individually."""
         group = self.group(cohort.group_id)
+        above = [self.group(group.set_id), group] if group.set_id else [group]
+        return [*((via, via.assigned) for via in above), (None, cohort.assigned)]
+
+    def assigned(self, cohort: Cohort) -> dict[int, list[Group | None]]:
+        """Every product that is assigned to a cohort, with its routes, counting now or not."""
         routes: dict[int, list[Group | None]] = {}
-        for via in (*([self.group(group.set_id)] if group.set_id else []), group, None):
-            for product_id in via.products if via else cohort.products:
+        for via, assigned in self.levels(cohort):
+            for product_id in assigned.products:
                 routes.setdefault(product_id, []).append(via)
         return routes
+
+    def active(
+        self, cohort: Cohort, context: Context = NO_CONTEXT, role: str | None = None
+    ) -> ActiveProduct:
+        """Like `resolve`, but remembered. What is dormant is in the key, so none goes stale."""
+        return self._remembered(cohort, context, role, self._dormant(cohort))
 
     def resolve(
         self, cohort: Cohort, context: Context = NO_CONTEXT, role: str | None = None
     ) -> ActiveProduct:
         """The active product of a cohort. For a group set, `role` says whose."""
+        return self._resolve(cohort, context, role, self._dormant(cohort))
+
+    def alone(self, product: Product) -> ActiveProduct:
+        """What someone would have who held nothing but this product."""
+        holdings = [Holding(product, self.sheet(product), (None,))]
+        return ActiveProduct(self, product.type, holdings, Standpoint())
+
+    def _dormant(self, cohort: Cohort) -> frozenset[tuple[int, int]]:
+        """The timed assignments that do not count now, by holder (0 for the user) and product."""
+        if not self.is_timed(cohort):
+            return frozenset()
+        return frozenset(
+            (via.id if via else 0, period.product_id)
+            for via, assigned in self.levels(cohort)
+            for period in assigned.periods
+            if not self.is_running(period)
+        )
+
+    def _resolve(
+        self,
+        cohort: Cohort,
+        context: Context,
+        role: str | None,
+        dormant: frozenset[tuple[int, int]],
+    ) -> ActiveProduct:
         group = self.group(cohort.group_id)
         role = role or group.type
-        holdings = [
-            Holding(product, self.sheet(product), tuple(routes))
-            for product_id, routes in self.assigned(cohort).items()
-            if (product := self.product(product_id)).type in PRODUCT_TYPES_OF[role]
-        ]
+        holdings = []
+        for product_id, routes in self.assigned(cohort).items():
+            product = self.product(product_id)
+            running = tuple(
+                via for via in routes if (via.id if via else 0, product_id) not in dormant
+            )
+            if running and product.type in PRODUCT_TYPES_OF[role]:
+                holdings.append(Holding(product, self.sheet(product), running))
         holdings.sort(key=lambda holding: fold(holding.source.name))
         if role == ADMINISTRATOR:
             holdings.insert(0, Holding(group, self.sheet(group), (group,)))

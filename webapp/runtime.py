@@ -10,7 +10,8 @@ from webapp.models.database import connect
 from webapp.models.schema import migrate
 
 
-def bare_app(config: Config | None = None) -> Flask:
+def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
+    """Without `prepare`, the database is left as it is found, and no secret key is needed."""
     config = config or Config.from_environment()
     app = Flask(
         "webapp",
@@ -19,11 +20,12 @@ def bare_app(config: Config | None = None) -> Flask:
     )
     app.extensions["grantbook.config"] = config
     try:
-        app.secret_key = config.resolved_secret_key()
+        app.secret_key = config.resolved_secret_key() if prepare else None
         connect(app, config.resolved_database_url())
         with app.app_context():
-            migrate()
-            install_builtins()
+            if prepare:
+                migrate()
+                install_builtins()
             db.session.remove()
             # A server that forks its workers afterwards must not share connections among them.
             db.engine.dispose()

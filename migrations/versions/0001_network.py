@@ -1,4 +1,4 @@
-"""Create the tables for products, groups, users, history and logins."""
+"""Create the tables for products, groups, users, money, holdings, history and logins."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -19,10 +19,22 @@ def upgrade() -> None:
         sa.Column("title", sa.Text(), nullable=False),
         sa.Column("comment", sa.Text(), nullable=False),
         sa.Column("folded_comment", sa.Text(), nullable=False),
+        sa.Column("consequences", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_changes"),
     )
     op.create_index("ix_changes_actor_id", "changes", ["actor_id"])
     op.create_index("ix_changes_at", "changes", ["at"])
+    op.create_table(
+        "events",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("type", sa.Text(), nullable=False),
+        sa.Column("user_id", ID, nullable=True),
+        sa.Column("other_user_id", ID, nullable=True),
+        sa.Column("data", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_events"),
+        sqlite_autoincrement=True,
+    )
     op.create_table(
         "groups",
         sa.Column("id", ID, autoincrement=False, nullable=False),
@@ -104,6 +116,26 @@ def upgrade() -> None:
         sa.UniqueConstraint("folded_key", name="uq_products_folded_key"),
         sa.UniqueConstraint("folded_name", name="uq_products_folded_name"),
     )
+    op.create_table(
+        "accounts",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("owner_id", ID, nullable=False),
+        sa.Column("type_id", ID, nullable=False),
+        sa.Column("balance", ID, nullable=False),
+        sa.Column("reserved", ID, nullable=False),
+        sa.Column("limits", sa.JSON(), nullable=True),
+        sa.CheckConstraint("reserved >= 0", name="ck_accounts_reserved"),
+        sa.ForeignKeyConstraint(
+            ["type_id"],
+            ["items.id"],
+            name="fk_accounts_type_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_accounts"),
+        sa.UniqueConstraint("owner_id", "type_id", name="uq_accounts_owner_id_type_id"),
+    )
+    op.create_index("ix_accounts_type_id", "accounts", ["type_id"])
     op.create_table(
         "cohorts",
         sa.Column("id", ID, autoincrement=False, nullable=False),
@@ -195,14 +227,52 @@ def upgrade() -> None:
     )
     op.create_index("ix_cohort_products_product_id", "cohort_products", ["product_id"])
     op.create_table(
+        "transfers",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("type_id", ID, nullable=False),
+        sa.Column("from_id", ID, nullable=False),
+        sa.Column("to_id", ID, nullable=False),
+        sa.Column("amount", ID, nullable=False),
+        sa.Column("cause", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("actor_id", ID, nullable=True),
+        sa.Column("key", sa.Text(), nullable=True),
+        sa.CheckConstraint("amount > 0 AND from_id <> to_id", name="ck_transfers_moves_money"),
+        sa.ForeignKeyConstraint(
+            ["from_id"],
+            ["accounts.id"],
+            name="fk_transfers_from_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["to_id"],
+            ["accounts.id"],
+            name="fk_transfers_to_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["type_id"],
+            ["items.id"],
+            name="fk_transfers_type_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_transfers"),
+        sa.UniqueConstraint("key", name="uq_transfers_key"),
+    )
+    op.create_index("ix_transfers_from_id_at", "transfers", ["from_id", "at"])
+    op.create_index("ix_transfers_to_id", "transfers", ["to_id"])
+    op.create_index("ix_transfers_type_id", "transfers", ["type_id"])
+    op.create_table(
         "users",
         sa.Column("id", ID, autoincrement=False, nullable=False),
         sa.Column("username", sa.Text(), nullable=False),
         sa.Column("folded_username", KEY, nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("folded_name", KEY, nullable=False),
         sa.Column("email", sa.Text(), nullable=False),
-        sa.Column("folded_email", KEY, nullable=False),
         sa.Column("profile", sa.JSON(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("group_id", ID, nullable=False),
@@ -274,6 +344,86 @@ def upgrade() -> None:
     )
     op.create_index("ix_access_log_user_id", "access_log", ["user_id"])
     op.create_table(
+        "account_choices",
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("type_id", ID, nullable=False),
+        sa.Column("hidden", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["type_id"],
+            ["items.id"],
+            name="fk_account_choices_type_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_account_choices_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("user_id", "type_id", name="pk_account_choices"),
+    )
+    op.create_table(
+        "ads",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("price", ID, nullable=True),
+        sa.Column("currency_id", ID, nullable=True),
+        sa.Column("stock", ID, nullable=True),
+        sa.Column("expires_at", sa.DateTime(), nullable=True),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["currency_id"],
+            ["items.id"],
+            name="fk_ads_currency_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_ads_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_ads"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_ads_currency_id", "ads", ["currency_id"])
+    op.create_index("ix_ads_user_id", "ads", ["user_id"])
+    op.create_table(
+        "api_tokens",
+        sa.Column("id", ID, autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("folded_name", sa.Text(), nullable=True),
+        sa.Column("token_hash", sa.Text(), nullable=False),
+        sa.Column("user_id", ID, nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("expires", ID, nullable=True),
+        sa.Column("last_used", ID, nullable=True),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_api_tokens_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_api_tokens"),
+        sa.UniqueConstraint("folded_name", name="uq_api_tokens_folded_name"),
+        sa.UniqueConstraint("token_hash", name="uq_api_tokens_token_hash"),
+    )
+    op.create_index("ix_api_tokens_user_id", "api_tokens", ["user_id"])
+    op.create_table(
         "brokerings",
         sa.Column("member_id", ID, nullable=False),
         sa.Column("broker_id", ID, nullable=False),
@@ -296,6 +446,121 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("member_id", "broker_id", name="pk_brokerings"),
     )
     op.create_index("ix_brokerings_broker_id", "brokerings", ["broker_id"])
+    op.create_table(
+        "cards",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("type_id", ID, nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_cards_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_cards"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_cards_number", "cards", ["number"])
+    op.create_index("ix_cards_user_id", "cards", ["user_id"])
+    op.create_table(
+        "commissions",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("broker_id", ID, nullable=False),
+        sa.Column("member_id", ID, nullable=False),
+        sa.Column("transfer_type_id", ID, nullable=False),
+        sa.Column("rate", sa.Text(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=False),
+        sa.Column("ends_on", sa.Date(), nullable=True),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["broker_id"],
+            ["users.id"],
+            name="fk_commissions_broker_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["member_id"],
+            ["users.id"],
+            name="fk_commissions_member_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["transfer_type_id"],
+            ["items.id"],
+            name="fk_commissions_transfer_type_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_commissions"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_commissions_broker_id", "commissions", ["broker_id"])
+    op.create_index("ix_commissions_member_id", "commissions", ["member_id"])
+    op.create_table(
+        "delivery_methods",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("price", ID, nullable=False),
+        sa.Column("currency_id", ID, nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["currency_id"],
+            ["items.id"],
+            name="fk_delivery_methods_currency_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_delivery_methods_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_delivery_methods"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_delivery_methods_currency_id", "delivery_methods", ["currency_id"])
+    op.create_index("ix_delivery_methods_user_id", "delivery_methods", ["user_id"])
+    op.create_table(
+        "first_ownerships",
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("type_id", ID, nullable=False),
+        sa.Column("change_id", ID, nullable=False),
+        sa.Column("credit", ID, nullable=False),
+        sa.Column("transfer_type_id", ID, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["type_id"],
+            ["items.id"],
+            name="fk_first_ownerships_type_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_first_ownerships_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("user_id", "type_id", name="pk_first_ownerships"),
+    )
+    op.create_index("ix_first_ownerships_change_id", "first_ownerships", ["change_id"])
     op.create_table(
         "login_sessions",
         sa.Column("id", ID, nullable=False),
@@ -327,6 +592,8 @@ def upgrade() -> None:
         sa.Column("about_id", ID, nullable=True),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.Column("read", sa.Boolean(), nullable=False),
+        sa.Column("mail_due_at", sa.DateTime(), nullable=True),
+        sa.Column("mail_attempts", ID, nullable=False),
         sa.ForeignKeyConstraint(
             ["user_id"],
             ["users.id"],
@@ -337,6 +604,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name="pk_notices"),
     )
+    op.create_index("ix_notices_mail_due_at", "notices", ["mail_due_at"])
     op.create_index("ix_notices_user_id", "notices", ["user_id"])
     op.create_table(
         "recovery_codes",
@@ -352,4 +620,139 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("user_id", "code_hash", name="pk_recovery_codes"),
     )
+    op.create_table(
+        "scheduled_payments",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("payer_id", ID, nullable=False),
+        sa.Column("payee_id", ID, nullable=False),
+        sa.Column("transfer_type_id", ID, nullable=False),
+        sa.Column("amount", ID, nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("actor_id", ID, nullable=True),
+        sa.Column("via", sa.Text(), nullable=False),
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("transfer_id", ID, nullable=True),
+        sa.Column("failure", sa.Text(), nullable=True),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["transfer_id"],
+            ["transfers.id"],
+            name="fk_scheduled_payments_transfer_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["transfer_type_id"],
+            ["items.id"],
+            name="fk_scheduled_payments_transfer_type_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_scheduled_payments"),
+        sa.UniqueConstraint("key", name="uq_scheduled_payments_key"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_scheduled_payments_due_at", "scheduled_payments", ["due_at"])
+    op.create_index("ix_scheduled_payments_payee_id", "scheduled_payments", ["payee_id"])
+    op.create_index("ix_scheduled_payments_payer_id", "scheduled_payments", ["payer_id"])
+    op.create_table(
+        "user_words",
+        sa.Column("word", KEY, nullable=False),
+        sa.Column("user_id", ID, nullable=False),
+        sa.Column("fields", ID, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["user_id"],
+            ["users.id"],
+            name="fk_user_words_user_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("word", "user_id", name="pk_user_words"),
+        sqlite_with_rowid=False,
+    )
+    op.create_index("ix_user_words_user_id_word", "user_words", ["user_id", "word"])
+    op.create_table(
+        "orders",
+        sa.Column("id", ID, nullable=False),
+        sa.Column("buyer_id", ID, nullable=False),
+        sa.Column("seller_id", ID, nullable=False),
+        sa.Column("ad_id", ID, nullable=False),
+        sa.Column("quantity", ID, nullable=False),
+        sa.Column("delivery_method_id", ID, nullable=True),
+        sa.Column("amount", ID, nullable=False),
+        sa.Column("currency_id", ID, nullable=False),
+        sa.Column("transfer_type_id", ID, nullable=True),
+        sa.Column("via", sa.Text(), nullable=True),
+        sa.Column("transfer_id", ID, nullable=True),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["ad_id"], ["ads.id"], name="fk_orders_ad_id", initially="DEFERRED", deferrable=True
+        ),
+        sa.ForeignKeyConstraint(
+            ["buyer_id"],
+            ["users.id"],
+            name="fk_orders_buyer_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["currency_id"],
+            ["items.id"],
+            name="fk_orders_currency_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["delivery_method_id"],
+            ["delivery_methods.id"],
+            name="fk_orders_delivery_method_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["seller_id"],
+            ["users.id"],
+            name="fk_orders_seller_id",
+            ondelete="CASCADE",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["transfer_id"],
+            ["transfers.id"],
+            name="fk_orders_transfer_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.ForeignKeyConstraint(
+            ["transfer_type_id"],
+            ["items.id"],
+            name="fk_orders_transfer_type_id",
+            initially="DEFERRED",
+            deferrable=True,
+        ),
+        sa.PrimaryKeyConstraint("id", name="pk_orders"),
+        sqlite_autoincrement=True,
+    )
+    op.create_index("ix_orders_ad_id", "orders", ["ad_id"])
+    op.create_index("ix_orders_buyer_id", "orders", ["buyer_id"])
+    op.create_index("ix_orders_seller_id", "orders", ["seller_id"])
     op.execute("INSERT INTO network (id, revision, stamp, last_id) VALUES (1, 0, 'new', 0)")
+    _forbid_editing_transfers()
+
+
+def _forbid_editing_transfers() -> None:
+    trigger = "CREATE TRIGGER transfers_are_final BEFORE UPDATE ON transfers"
+    if op.get_bind().dialect.name == "sqlite":
+        op.execute(f"{trigger} BEGIN SELECT RAISE(ABORT, 'Transfers are never edited'); END")
+        return
+    op.execute(
+        "CREATE OR REPLACE FUNCTION refuse_editing() RETURNS trigger LANGUAGE plpgsql AS "
+        "$$ BEGIN RAISE EXCEPTION 'Transfers are never edited' USING ERRCODE = '23000'; END $$"
+    )
+    op.execute(f"{trigger} FOR EACH ROW EXECUTE FUNCTION refuse_editing()")

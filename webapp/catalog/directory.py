@@ -19,7 +19,14 @@ def display_order(thing: Thing) -> tuple[bool, int, str]:
 class Directory:
     def __init__(self, things: Mapping[int, Thing]) -> None:
         self.things = things
+        # For what other modules derive from these things, and want derived only once.
+        self.derived: dict[str, Any] = {}
         self._sorted: dict[str, Sequence[Thing]] = {}
+
+    def index(self) -> None:
+        """Builds the indexes now, so that copies of this directory share them."""
+        for name in ("_shelves", "_by_key", "_by_name", "_children"):
+            getattr(self, name)
 
     def item(self, item_id: int) -> Item:
         return cast(Item, self.things[item_id])

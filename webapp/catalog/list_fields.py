@@ -1,5 +1,6 @@
 """The fields that list items have beyond their names. Forms and files spell them alike."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
@@ -9,6 +10,8 @@ from webapp.catalog import quantities, text
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import Choice
 from webapp.catalog.things import Item
+
+MAX_WORDS = 200
 
 
 def currency_of(fields: Mapping[str, Any], directory: Directory) -> Item | None:
@@ -94,6 +97,28 @@ class WordField(ListField):
 
     def describe(self, item: Item, directory: Directory) -> str:
         return next(o.label for o in self.options if o.word == item.fields[self.key])
+
+
+@dataclass(frozen=True)
+class WordsField(ListField):
+    """Several words: some of `allowed`, or any if that is empty."""
+
+    allowed: tuple[str, ...]
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        entries = re.split("[,;\n]", raw) if isinstance(raw, str) else text.read_list(raw)
+        words = [word for word in map(text.read_line, entries) if word]
+        if self.allowed:
+            chosen = {text.read_word(word, self.allowed) for word in words}
+            return [word for word in self.allowed if word in chosen] or None
+        if len({text.as_word(word) for word in words}) < len(words):
+            raise text.Invalid("The same word stands twice; letter case does not count.")
+        if any("," in word or ";" in word for word in words) or len(words) > MAX_WORDS:
+            raise text.Invalid(f"Use at most {MAX_WORDS} words, with no comma or semicolon in one.")
+        return words or None
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return ", ".join(item.fields[self.key])
 
 
 @dataclass(frozen=True)

@@ -47,3 +47,8 @@ def charges_users(fee: Item, directory: Directory) -> Faults:
 def no_dot(item: Item, directory: Directory) -> Faults:
     if "." in item.key:
         yield "key", f"{quoted(item.key)} cannot hold a dot, which sets a type off from its field."
+
+
+def belongs_to_grid(row: Item, directory: Directory) -> Faults:
+    if _field_of(row.parent_id, "kind", directory) not in (None, "grid"):
+        yield "", "Only a setting of the kind grid has rows."

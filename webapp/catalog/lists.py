@@ -16,9 +16,10 @@ from webapp.catalog.list_fields import (
     SwitchField,
     TextField,
     WordField,
+    WordsField,
 )
 from webapp.catalog.quantities import MAX_DECIMALS
-from webapp.catalog.things import Item
+from webapp.catalog.things import CUSTOM_ROWS, CUSTOM_SETTINGS, MEMBER, ROLES, Item
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,14 @@ class ListType:
     item_gate: str | None = None
     # Each of its items belongs to an item of this other list.
     parent: str | None = None
+    # What the file calls an item's name and, within its parent's entry, the list itself.
+    name_field: str = "name"
+    field_name: str = "fields"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it stands under `lists` in the file."""
+        return not self.parent and self.key != CUSTOM_SETTINGS
 
     @property
     def child(self) -> "ListType | None":
@@ -160,6 +169,39 @@ _AUDIENCE = WordField(
     default="member",
 )
 _POSITION = NumberField("position", "Position", "Lower numbers are listed first.", 9999)
+_CUSTOM_FIELDS = (
+    WordField(
+        "kind",
+        "Kind",
+        "It decides the control and the merge, and never changes.",
+        choices("flag level checks maximum grid"),
+        default="flag",
+    ),
+    ListField("help", "Help", "The line shown under its label in the editor."),
+    WordsField(
+        "types",
+        "Product types",
+        "Any of member, broker and administrator, with commas between.",
+        ROLES,
+        default=[MEMBER],
+    ),
+    WordsField(
+        "options",
+        "Options",
+        "With commas between, such as: read, write.",
+        (),
+        required=True,
+        when=("kind", "checks"),
+    ),
+    WordsField(
+        "columns",
+        "Columns",
+        "With commas between. Add the rows after saving.",
+        (),
+        required=True,
+        when=("kind", "grid"),
+    ),
+)
 
 _DECLARED = (
     ListType(
@@ -283,6 +325,25 @@ _DECLARED = (
         "contact information field",
         "Extra details on a profile's additional contacts.",
         _USERS,
+    ),
+    ListType(
+        CUSTOM_SETTINGS,
+        "Custom settings",
+        "custom setting",
+        "Settings of your own, for what other applications let users do.",
+        _SYSTEM,
+        _CUSTOM_FIELDS,
+        name_field="label",
+    ),
+    ListType(
+        CUSTOM_ROWS,
+        "Rows",
+        "grid row",
+        "The rows of a custom grid.",
+        _SYSTEM,
+        rule=rules.belongs_to_grid,
+        parent=CUSTOM_SETTINGS,
+        field_name="rows",
     ),
     ListType(
         "channels",

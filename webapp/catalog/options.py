@@ -16,9 +16,11 @@ class Options:
     rule: str = ""
     keep: Callable[[Any, Sheet], bool] | None = None
     depends_on: tuple[str, ...] = ()
+    # For a list whose items each belong to another item.
+    parent_id: int | None = None
 
     def offers(self, thing: Thing | None, sheet: Sheet) -> bool:
-        if thing is None or thing.shelf != self.shelf:
+        if thing is None or (thing.shelf, thing.parent_id) != (self.shelf, self.parent_id):
             return False
         return self.keep is None or self.keep(thing, sheet)
 
@@ -101,7 +103,7 @@ class Rows:
         lookup, shelf = sheet.directory.lookup, self.options.shelf
         head, dot, tail = read_scalar(raw).partition(".")
         if not dot or not (self.children or self.carried) or sheet.directory.find(shelf, raw):
-            return Row(lookup(shelf, raw))
+            return Row(lookup(shelf, raw, self.options.parent_id))
         thing = lookup(shelf, head)
         if self.children:
             return Row(thing, lookup(self.children, tail, thing.id))

@@ -41,6 +41,10 @@ class Setting:
     offer: Any = None
     # It only completes another setting, so it has no merged value of its own.
     auxiliary: bool = False
+    # It is a right over one particular user, who must be within reach; a broker's `open_step`
+    # reaches all members.
+    over_user: bool = False
+    open_step: str | None = None
     # Grantbook itself obeys it; the others are answered for other applications.
     enforced: bool = False
 

@@ -104,9 +104,11 @@ def read_name(raw: Any) -> str:
 
 def read_word(raw: Any, words: Sequence[str]) -> str:
     text = read_scalar(raw)
-    if as_word(text) not in words:
-        raise Invalid(f"{quoted(text)} is not an option here.{suggestion(text, words)}")
-    return as_word(text)
+    if text in words:
+        return text
+    if word := next((word for word in words if as_word(word) == as_word(text)), None):
+        return word
+    raise Invalid(f"{quoted(text)} is not an option here.{suggestion(text, words)}")
 
 
 def read_bool(raw: Any) -> bool:

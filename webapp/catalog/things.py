@@ -1,7 +1,7 @@
 """The immutable things that a network is configured from. All draw ids from one sequence."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 MEMBER = "member"
@@ -12,6 +12,7 @@ ROLES = (ADMINISTRATOR, MEMBER, BROKER)
 
 PRODUCTS = "products"
 GROUPS = "groups"
+CUSTOM_SETTINGS, CUSTOM_ROWS = "custom_settings", "custom_rows"
 NETWORK_ADMINS = "network_admins"
 ACCOUNT_KEY = "user_account"
 
@@ -22,6 +23,49 @@ PRODUCT_TYPES_OF = {
     ADMINISTRATOR: (ADMINISTRATOR,),
     GROUP_SET: (MEMBER, BROKER),
 }
+
+
+class Period(NamedTuple):
+    """When an assigned product counts: from `starts` until just before `ends`, in Unix seconds."""
+
+    product_id: int
+    starts: int | None = None
+    ends: int | None = None
+
+
+class Assignments(NamedTuple):
+    """The products assigned at one level, and the periods of those that are timed."""
+
+    products: frozenset[int] = frozenset()
+    periods: frozenset[Period] = frozenset()
+
+    @classmethod
+    def of(cls, entries: Iterable[Period]) -> "Assignments":
+        """Of several entries for one product, the last stands."""
+        latest = {entry.product_id: entry for entry in entries}
+        timed = (entry for entry in latest.values() if entry.starts or entry.ends)
+        return cls(frozenset(latest), frozenset(timed))
+
+    @property
+    def entries(self) -> dict[int, Period]:
+        timed = {period.product_id: period for period in self.periods}
+        return {each: timed.get(each) or Period(each) for each in sorted(self.products)}
+
+    def adding(self, entry: Period) -> "Assignments":
+        return self.of([*self.entries.values(), entry])
+
+    def without(self, product_ids: Set[int]) -> "Assignments":
+        if self.products.isdisjoint(product_ids):
+            return self
+        return self.of(entry for each, entry in self.entries.items() if each not in product_ids)
+
+    def settled(self, moment: float) -> "Assignments":
+        """Without what has ended by then, and with a start that has passed forgotten."""
+        return self.of(
+            entry._replace(starts=None) if entry.starts and entry.starts <= moment else entry
+            for entry in self.entries.values()
+            if not entry.ends or entry.ends > moment
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +117,7 @@ class Group:
     products: frozenset[int] = frozenset()
     settings: Mapping[str, Any] = field(default_factory=dict)
     builtin: bool = False
+    periods: frozenset[Period] = frozenset()
     revision: int = field(default=0, compare=False)
 
     shelf = GROUPS
@@ -83,6 +128,13 @@ class Group:
     def is_set(self) -> bool:
         return self.type == GROUP_SET
 
+    @property
+    def assigned(self) -> Assignments:
+        return Assignments(self.products, self.periods)
+
+    def holding(self, assigned: Assignments) -> "Group":
+        return replace(self, products=assigned.products, periods=assigned.periods)
+
 
 Thing = Item | Product | Group
 
@@ -92,3 +144,11 @@ class Cohort(NamedTuple):
 
     group_id: int
     products: frozenset[int] = frozenset()
+    periods: frozenset[Period] = frozenset()
+
+    @property
+    def assigned(self) -> Assignments:
+        return Assignments(self.products, self.periods)
+
+    def holding(self, assigned: Assignments) -> "Cohort":
+        return Cohort(self.group_id, *assigned)

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Standpoint
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed, quoted
@@ -14,7 +14,7 @@ from webapp.catalog.things import ACCOUNT_KEY, Group, Product, Thing
 
 def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
     """The values of a product, or an administrator group's own permissions."""
-    sheet = Sheet(directory, FORMS[owner.type], owner.settings)
+    sheet = Sheet(directory, catalog_of(directory).forms[owner.type], owner.settings)
     return _with_everything(sheet) if owner.builtin else sheet
 
 
@@ -43,14 +43,16 @@ def repaired(sheet: Sheet) -> dict[str, Any]:
     """Tidied after things changed under it. An emptied required list switches its field off."""
     values = tidied(sheet)
     for key in sheet.values.keys() - values.keys():
-        setting = sheet.form.settings[key]
-        if setting.required and setting.when and sheet.holding(values).shows(setting):
+        setting = sheet.form.settings.get(key)
+        if setting and setting.required and setting.when and sheet.holding(values).shows(setting):
             values = {k: value for k, value in values.items() if k not in setting.when.keys}
     return tidied(sheet.holding(values))
 
 
 def faults(sheet: Sheet) -> Iterator[tuple[str, str]]:
     """Every broken rule, as the key of the setting and a sentence."""
+    for key in sheet.values.keys() - sheet.form.settings.keys():
+        yield key, "It has a value for a custom setting that is no longer on its form."
     for key, setting in sheet.form.settings.items():
         if sheet.shows(setting):
             yield from ((key, fault) for fault in _faults_of_shown(setting, sheet))

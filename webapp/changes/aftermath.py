@@ -1,4 +1,4 @@
-"""What a change of users means for their sessions, their notices and their traces."""
+"""What a change of users means for their sessions, their notices, their traces and the events."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,11 +8,31 @@ import sqlalchemy as sa
 from webapp.changes.draft import Edit
 from webapp.changes.plan import Plan
 from webapp.changes.purging import scrub
+from webapp.changes.transitions import users_in
 from webapp.logins import sessions, throttle
-from webapp.models import RecoveryCodeRow, SessionRow, among
+from webapp.models import RecoveryCodeRow, SessionRow, UserRow, among
 from webapp.models.bulk import delete_where
+from webapp.network.events import Event, publish, publish_for_each
 from webapp.network.notices import Notice, send
-from webapp.network.users import ACTIVE, GONE, PURGED, User
+from webapp.network.users import ACTIVE, GONE, PURGED, USERS, User
+
+
+def announce(plan: Plan, change_id: int) -> None:
+    """To be called before the users are stored, while their old cohorts still select them."""
+    data, affected = {"change": change_id}, plan.impact.affected
+    publish([Event("configuration.changed", data)] if plan.edits else [])
+    named = [user_id for each in affected for user_id in each.user_ids]
+    named += [deed.subject_id for deed in plan.draft.deeds if deed.shelf == USERS]
+    publish(Event("rights.changed", data, user_id) for user_id in named)
+    if cohorts := [each for each in affected if each.cohort_id]:
+        publish_for_each(
+            "rights.changed", data, sa.select(UserRow.id).where(users_in(cohorts, plan.draft))
+        )
+    publish(
+        Event("user.status_changed", data | {"status": after.status}, after.id)
+        for before, after in plan.user_edits
+        if before and after and before.status != after.status
+    )
 
 
 def follow_up(plan: Plan, keep_session: int | None) -> None:
@@ -33,7 +53,7 @@ def follow_up(plan: Plan, keep_session: int | None) -> None:
         edit.subject.id for edit in plan.user_edits if not edit.after or edit.after.status in GONE
     }
     notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
-    send([notice for notice in notices if notice.user_id not in gone], plan.after)
+    send([notice for notice in notices if notice.user_id not in gone])
     scrub([new for old, new in pairs if new.status == PURGED != old.status])
 
 

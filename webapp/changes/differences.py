@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists import LISTS
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed
-from webapp.catalog.things import Cohort, Group, Item, Product, Thing
+from webapp.catalog.things import ROLES, Cohort, Group, Item, Period, Product, Thing
 from webapp.changes.draft import Edit
+from webapp.network.calendar import period_words
 from webapp.network.users import Login, User
 
 # Longer lists are cut short in words. The images keep them whole.
@@ -56,20 +57,25 @@ def heading_of(subject: Thing | User) -> str:
 def thing_differences(edit: Edit[Thing], before: Directory, after: Directory) -> list[Difference]:
     old, new = _fields(edit.before, before), _fields(edit.after, after)
     found = list(_compare(old, new, before, after))
-    if not isinstance(edit.subject, Item) and edit.subject.type in FORMS:
-        form = FORMS[edit.subject.type]
-        values = [getattr(side, "settings", {}) for side in edit]
-        found += setting_differences(Sheet(before, form, values[0]), Sheet(after, form, values[1]))
+    owner = edit.subject
+    if not isinstance(owner, Item) and owner.type in ROLES:
+        sheets = (
+            Sheet(directory, catalog_of(directory).forms[owner.type], getattr(side, "settings", {}))
+            for side, directory in zip(edit, (before, after), strict=True)
+        )
+        found += setting_differences(*sheets)
     return found
 
 
 def setting_differences(old: Sheet, new: Sheet) -> Iterator[Difference]:
-    for key, setting in new.form.settings.items():
+    # A custom setting may be on one form only, or have other options there.
+    for key, setting in {**old.form.settings, **new.form.settings}.items():
         kind, was, now = setting.kind, old.values.get(key), new.values.get(key)
+        old_kind = old.form.settings.get(key, setting).kind
         if was == now:
             continue
         if isinstance(kind, SetKind):
-            removed = kind.describe(kind.members(was) - kind.members(now), old)
+            removed = old_kind.describe(kind.members(was) - kind.members(now), old)
             added = kind.describe(kind.members(now) - kind.members(was), new)
             names = listed(removed, MOST_NAMES), listed(added, MOST_NAMES)
             yield Difference(f"settings.{key}", setting.label, *names, is_list=True)
@@ -146,6 +152,7 @@ def _fields(thing: Thing | None, directory: Directory) -> _Fields:
         fields["type"] = ("Type", "" if thing.is_set else thing.type)
         fields["set_id"] = ("Group set", "".join(directory.names([thing.set_id or 0])))
         fields["products"] = ("Products", thing.products)
+        fields |= _period_fields(thing.periods, directory)
     return fields
 
 
@@ -155,6 +162,17 @@ def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:
     return {
         "group_id": ("Group", "".join(directory.names([cohort.group_id]))),
         "products": ("Individual products", cohort.products),
+        **_period_fields(cohort.periods, directory),
+    }
+
+
+def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
+    return {
+        f"periods.{each.product_id}": (
+            f"Period of {''.join(directory.names([each.product_id]))}",
+            period_words(each),
+        )
+        for each in sorted(periods, key=lambda period: period.product_id)
     }
 
 

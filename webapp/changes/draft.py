@@ -1,7 +1,7 @@
 """The network as a change would leave it. Nothing is written while a draft is built."""
 
-from collections.abc import Callable, Iterable
-from typing import Generic, NamedTuple, TypeVar, cast
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 import sqlalchemy as sa
 
@@ -34,6 +34,17 @@ class Sweep(NamedTuple):
     move: Callable[[Cohort], Cohort]
 
 
+class Deed(NamedTuple):
+    """Something that is logged but has no image, such as a personal limit or an API token."""
+
+    # `users` or `tokens`.
+    shelf: str
+    subject_id: int
+    name: str
+    differences: Sequence[Any]
+    write: Callable[[], object]
+
+
 class Draft:
     def __init__(self, actor: Actor, last_id: int) -> None:
         self.actor = actor
@@ -42,9 +53,15 @@ class Draft:
         self.things: dict[int, Thing | None] = {}
         self.users: dict[int, Edit[User]] = {}
         self.sweep: Sweep | None = None
+        # Whoever adds a deed has checked that the actor may do it.
+        self.deeds: list[Deed] = []
         # Edits as they were asked for, before repairs added to them. The guard judges these.
         self.asked: list[Edit[Thing]] = []
         self.asked_of_users: list[Edit[User]] = []
+        # An undo may overwrite nothing later, and may delete the users whom it finds unused.
+        self.is_undo = False
+        # It records what time has already done, so its impact is measured from before that.
+        self.is_settling = False
         self.problems: list[Problem] = []
         # What goes beyond the request: references cleared, brokerings ended.
         self.side_effects: list[str] = []
@@ -59,7 +76,9 @@ class Draft:
         """Rebuilt after each put, so read it once before a loop that puts."""
         if self._network is None:
             things = {**self.base.things, **self.things}
-            self._network = Network({key: thing for key, thing in things.items() if thing})
+            self._network = Network(
+                {key: thing for key, thing in things.items() if thing}, self.base.moment
+            )
         return self._network
 
     def put(self, thing: Thing) -> None:

@@ -7,8 +7,9 @@ from webapp.catalog.text import listed
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Product
 from webapp.changes import permits
 from webapp.changes.differences import title_of
+from webapp.changes.impact import Impact
 from webapp.changes.plan import Plan
-from webapp.changes.powers import alone, baseline, powers_lacking
+from webapp.changes.powers import baseline, powers_lacking
 from webapp.changes.problems import Problem
 from webapp.changes.repairs import fitted
 from webapp.network.actor import Actor
@@ -25,8 +26,9 @@ def objections(plan: Plan) -> list[Problem]:
     judge = Actor(start, actor.user, actor.via)
     found = list(permits.refusals(plan.draft, judge))
     if not found and not plan.faults:
-        found = [*_beyond_reach(plan, judge), *_grants(plan, judge), *_takeovers(plan, judge)]
-    return [Problem(message) for message in dict.fromkeys(found)]
+        messages = [*_beyond_reach(plan, judge), *_grants(plan, judge), *_takeovers(plan, judge)]
+        found = list(map(Problem, messages))
+    return list(dict.fromkeys(found))
 
 
 def stronger_login(actor: Actor, user: User) -> str:
@@ -47,11 +49,15 @@ def _beyond_reach(plan: Plan, judge: Actor) -> Iterator[str]:
     """For edits of the configuration. Users who are named or swept have been checked already."""
     if judge.configures_users or not plan.edits:
         return
-    for cohort in {transition.before for transition in plan.impact.affected}:
+    sometime = Impact(plan.before.timeless, plan.after.timeless, plan.edits, plan.transitions)
+    for cohort in {each.before for each in (*plan.impact.affected, *sometime.affected)}:
         if cohort is None or judge.reach.includes_group(judge.network.group(cohort.group_id)):
             continue
         # Rights over "all of them" follow the lists by themselves, with no product touched.
-        sides = judge.network.resolve(cohort), plan.after.resolve(fitted(cohort, plan.after))
+        sides = (
+            judge.network.timeless.resolve(cohort),
+            plan.after.timeless.resolve(fitted(cohort, plan.after)),
+        )
         old, new = ([holding.source for holding in side.holdings] for side in sides)
         if old != new:
             yield (
@@ -89,9 +95,15 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
     for old, new in pairs:
         if new and (old != new or not after.group(new.group_id).builtin):
             yield start.resolve(old) if old else None, after.resolve(new)
+            if any(assigned.periods for _, assigned in after.levels(new)):
+                yield start.timeless.resolve(old) if old else None, after.timeless.resolve(new)
     for edit in plan.edits:
         if isinstance(edit.after, Product):
-            yield alone(start.product(edit.after.id), start), alone(edit.after, after)
+            yield start.alone(start.product(edit.after.id)), after.alone(edit.after)
+    # Changing when a product counts grants it for the time gained.
+    for period in plan.changed_periods:
+        if isinstance(product := after.things.get(period.product_id), Product):
+            yield None, after.alone(product)
 
 
 def _initial_credit(

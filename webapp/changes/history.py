@@ -13,7 +13,7 @@ from webapp.changes.differences import Difference, broker_differences
 from webapp.changes.recording import CONFIGURATION_LOG, USER_LOG
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
 from webapp.network.actor import VIEW, Actor
-from webapp.network.users import USERS, usernames
+from webapp.network.users import GONE, USERS, usernames
 
 COMMAND_LINE = "The command line"
 
@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     subject_id: int
     subject_name: str
     differences: list[Difference]
+    is_undoable: bool
 
     def __str__(self) -> str:
         details = "; ".join(map(str, self.differences))
@@ -55,6 +56,16 @@ def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
 
 def in_user_log(actor: Actor) -> sa.ColumnElement[bool]:
     return (EntryRow.log == USER_LOG) & is_about_reached(EntryRow.subject_id, actor)
+
+
+def is_visible(actor: Actor) -> sa.ColumnElement[bool]:
+    logs = (("configuration_logs", in_configuration_log), ("user_logs", in_user_log))
+    return sa.or_(sa.false(), *(condition(actor) for key, condition in logs if actor.has(key)))
+
+
+def is_wholly_visible(change_id: int, actor: Actor) -> bool:
+    hidden = sa.select(EntryRow.id).where(EntryRow.change_id == change_id, ~is_visible(actor))
+    return actor.is_network_admin or db.session.scalar(hidden.limit(1)) is None
 
 
 def is_about_reached(
@@ -112,6 +123,8 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 row.subject_id,
                 row.subject_name,
                 differences,
+                row.before != row.after
+                and not (row.before and (row.after or {}).get("status") in GONE),
             )
         )
     return found

@@ -4,15 +4,37 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from webapp.catalog.things import GROUPS, PRODUCTS, Cohort, Group, Item, Product, Thing
+from webapp.catalog.things import (
+    GROUPS,
+    PRODUCTS,
+    Assignments,
+    Cohort,
+    Group,
+    Item,
+    Period,
+    Product,
+    Thing,
+)
 from webapp.network.users import User
 
 Image = dict[str, Any]
 _SETS = ("channels", "methods", "products")
 
 
+def _period_images(periods: frozenset[Period]) -> list[list[int | None]]:
+    return [list(period) for period in sorted(periods, key=lambda period: period.product_id)]
+
+
+def assignments_in(image: Mapping[str, Any]) -> Assignments:
+    return Assignments(
+        frozenset(image["products"]), frozenset(Period(*each) for each in image["periods"])
+    )
+
+
 def image_of(thing: Thing) -> Image:
     image = {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}
+    if isinstance(thing, Group):
+        image["periods"] = _period_images(thing.periods)
     return {name: sorted(value) if name in _SETS else value for name, value in image.items()}
 
 
@@ -20,12 +42,18 @@ def thing_from(shelf: str, image: Mapping[str, Any]) -> Thing:
     values: Any = {
         name: frozenset(value) if name in _SETS else value for name, value in image.items()
     }
+    if shelf == GROUPS:
+        values["periods"] = assignments_in(image).periods
     make = Product if shelf == PRODUCTS else Group if shelf == GROUPS else Item
     return make(**values)
 
 
 def cohort_image(cohort: Cohort) -> Image:
-    return {"group_id": cohort.group_id, "products": sorted(cohort.products)}
+    return {
+        "group_id": cohort.group_id,
+        "products": sorted(cohort.products),
+        "periods": _period_images(cohort.periods),
+    }
 
 
 def user_image(user: User) -> Image:
@@ -43,11 +71,15 @@ def user_image(user: User) -> Image:
 def user_with(user: User, image: Mapping[str, Any]) -> User:
     """The user with the fields of a partial image laid over them."""
     whole = user_image(user) | dict(image)
-    cohort = Cohort(whole.pop("group_id"), frozenset(whole.pop("products")))
+    cohort = Cohort(whole.pop("group_id"), *assignments_in(whole))
+    del whole["products"], whole["periods"]
     whole |= {"brokers": tuple(whole["brokers"]), "cohort": cohort}
     return replace(user, **whole)
 
 
 def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
     names = [name for name in before if before[name] != after[name]]
+    if {"products", "periods"} & set(names):
+        # Neither can be read without the other.
+        names = list(dict.fromkeys([*names, "products", "periods"]))
     return {name: before[name] for name in names}, {name: after[name] for name in names}

@@ -1,13 +1,13 @@
 """Who gains and loses what by a change."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from webapp.catalog.text import counted, listed
-from webapp.catalog.things import ADMINISTRATOR, Cohort, Group
-from webapp.changes.draft import Draft
+from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Thing
+from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
 from webapp.network.comparing import shift_words, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct, Network
@@ -34,10 +34,15 @@ LISTS_MOVED = (True, "", "Rights over whole lists follow those lists")
 
 
 class Impact:
-    def __init__(self, draft: Draft, transitions: list[Transition]) -> None:
-        self.before, self.after = draft.base, draft.network
+    def __init__(
+        self,
+        before: Network,
+        after: Network,
+        edits: Sequence[Edit[Thing]],
+        transitions: list[Transition],
+    ) -> None:
+        self.before, self.after = before, after
         self.transitions = transitions
-        edits = draft.edits()
         self._edited = {edit.subject.id for edit in edits}
         # A set stands for its groups, so products that nobody edited can then mean something else.
         self._sets_changed = any(

@@ -5,8 +5,18 @@ from collections.abc import Iterator
 from webapp.catalog import validation
 from webapp.catalog.forms import FORMS
 from webapp.catalog.lists import LISTS
+from webapp.catalog.registry import catalog_of, custom_key_faults
 from webapp.catalog.text import fold, listed, quoted
-from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Group, Item, Product, Thing
+from webapp.catalog.things import (
+    ADMINISTRATOR,
+    CUSTOM_SETTINGS,
+    PRODUCT_TYPES_OF,
+    Assignments,
+    Group,
+    Item,
+    Product,
+    Thing,
+)
 from webapp.changes.differences import heading_of, noun_of
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem
@@ -19,27 +29,30 @@ Faults = Iterator[tuple[str, str]]
 def thing_problems(draft: Draft) -> Iterator[Problem]:
     network, edits = draft.network, draft.edits()
     for before, after in edits:
+        if after and after.shelf == CUSTOM_SETTINGS and (not before or before.key != after.key):
+            yield from _placed(after, custom_key_faults(after.key), network)
         if before:
-            yield from _placed(before, _transition_faults(before, after, network))
+            yield from _placed(before, _transition_faults(before, after, network), network)
     # A deleted thing or an edited item can spoil what the change never named.
     is_wide = any(e.after is None or (e.before and isinstance(e.before, Item)) for e in edits)
     for thing in network.things.values() if is_wide else draft.things.values():
         if thing:
-            yield from _placed(thing, _faults(thing, network))
+            yield from _placed(thing, _faults(thing, network), network)
     yield from _duplicates([edit.after for edit in edits if edit.after], network)
 
 
-def _placed(thing: Thing, faults: Faults) -> Iterator[Problem]:
+def _placed(thing: Thing, faults: Faults, network: Network) -> Iterator[Problem]:
     for field, message in faults:
-        label = _label(thing, field)
+        label = _label(thing, field, network)
         yield Problem(message, thing.id, field, heading_of(thing) + (f", {label}" if label else ""))
 
 
-def _label(thing: Thing, field: str) -> str:
+def _label(thing: Thing, field: str, network: Network) -> str:
     if isinstance(thing, Item):
         return next((each.label for each in LISTS[thing.shelf].fields if each.key == field), "")
     _, dot, key = field.partition(".")
-    return FORMS[thing.type].settings[key].label if dot else ""
+    setting = catalog_of(network).settings.get(key) if dot else None
+    return setting.label if setting else ""
 
 
 def _transition_faults(before: Thing, after: Thing | None, network: Network) -> Faults:
@@ -54,6 +67,8 @@ def _transition_faults(before: Thing, after: Thing | None, network: Network) -> 
     elif isinstance(before, Item) and isinstance(after, Item):
         if before.builtin and (before.key, before.fields) != (after.key, after.fields):
             yield "key", "It is built in, so only its name and whether it is enabled can change."
+        elif before.shelf == CUSTOM_SETTINGS and before.fields["kind"] != after.fields["kind"]:
+            yield "kind", "It cannot change after creation. Make a new setting."
     elif not isinstance(before, Item) and not isinstance(after, Item):
         if before.type != after.type:
             yield "type", f"Its type is {before.type}, and cannot change after it was created."
@@ -82,7 +97,7 @@ def _item_faults(item: Item, network: Network) -> Faults:
     for field in list_type.fields:
         if field.key in item.fields:
             yield from ((field.key, fault) for fault in field.faults(item, network))
-        elif field.required:
+        elif field.required and field.applies(item.fields):
             yield field.key, "It is required."
     if item.parent_id and item.parent_id not in network.things:
         yield "", "What it belongs to no longer exists."
@@ -99,13 +114,14 @@ def _group_faults(group: Group, network: Network) -> Faults:
     if group.settings and group.type != ADMINISTRATOR:
         yield "settings", "Only an administrator group has permissions of its own."
     holder = "a group set" if group.is_set else f"{group.type} groups"
-    yield from assignment_faults(group.products, PRODUCT_TYPES_OF[group.type], holder, network)
+    yield from assignment_faults(group.assigned, PRODUCT_TYPES_OF[group.type], holder, network)
 
 
 def assignment_faults(
-    product_ids: frozenset[int], types: tuple[str, ...], holder: str, network: Network
+    assigned: Assignments, types: tuple[str, ...], holder: str, network: Network
 ) -> Faults:
-    for product in map(network.things.get, product_ids):
+    for product_id, starts, ends in assigned.entries.values():
+        product = network.things.get(product_id)
         if not isinstance(product, Product):
             yield "products", "One of its products no longer exists."
         elif product.type not in types:
@@ -114,6 +130,11 @@ def assignment_faults(
                 f"The {product.type} product {quoted(product.name)} cannot be assigned to "
                 f"{holder}.",
             )
+        elif (starts or ends) and (product.account_id or product.type == ADMINISTRATOR):
+            why = "gives an account" if product.account_id else "is an administrator product"
+            yield "products", f"{quoted(product.name)} {why}, so it cannot be timed."
+        elif starts and ends and ends <= starts:
+            yield "products", f"The assignment of {quoted(product.name)} must end after it starts."
 
 
 def _duplicates(edited: list[Thing], network: Network) -> Iterator[Problem]:
@@ -133,4 +154,4 @@ def _duplicates(edited: list[Thing], network: Network) -> Iterator[Problem]:
                         f"The {words} {quoted(text)} is taken by the {noun_of(owner)} "
                         f"{quoted(owner.name if field == 'key' else owner.key)}."
                     )
-                    yield from _placed(thing, iter([(field, message)]))
+                    yield from _placed(thing, iter([(field, message)]), network)

@@ -5,14 +5,24 @@ from dataclasses import replace
 from typing import Any
 
 from webapp.catalog.text import quoted
-from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Product, Thing
+from webapp.catalog.things import (
+    ADMINISTRATOR,
+    BROKER,
+    Assignments,
+    Cohort,
+    Group,
+    Period,
+    Product,
+    Thing,
+)
 from webapp.catalog.validation import sheet_of, tidied
 from webapp.changes.differences import setting_differences, title_of
 from webapp.changes.draft import AnyThing, Draft
 from webapp.changes.problems import Problem, Refused
 from webapp.changes.purging import anonymised
-from webapp.changes.repairs import fitted
-from webapp.network.users import GONE, PENDING, PURGED, REMOVED, User
+from webapp.changes.repairs import can_broker, fitted
+from webapp.network.actor import Actor
+from webapp.network.users import GONE, PENDING, PURGED, REMOVED, User, user_by_name
 
 
 def create(draft: Draft, thing: AnyThing) -> AnyThing:
@@ -42,9 +52,24 @@ def save_settings(draft: Draft, seen: Product | Group, values: Mapping[str, Any]
             draft.side_effects.append(f"No longer on offer, and so cleared: {difference}")
 
 
-def assign(draft: Draft, holder: Group | User, product: Product) -> None:
-    draft.current(product)
-    _set_products(draft, holder, _current(draft, holder).products | {product.id})
+def assign(
+    draft: Draft,
+    holder: Group | User,
+    product: Product,
+    starts: int | None = None,
+    ends: int | None = None,
+) -> None:
+    """Assigning again replaces the period."""
+    current = _current(draft, holder)
+    _put_holder(
+        draft, current, current.assigned.adding(timed(draft, draft.current(product), starts, ends))
+    )
+
+
+def timed(draft: Draft, product: Product, starts: int | None, ends: int | None) -> Period:
+    if ends and ends <= draft.base.moment:
+        raise Refused([Problem("That end has already passed.", field="ends")])
+    return Period(product.id, starts if starts and starts > draft.base.moment else None, ends)
 
 
 def unassign(draft: Draft, holder: Group | User, product: Product) -> None:
@@ -56,19 +81,18 @@ def unassign(draft: Draft, holder: Group | User, product: Product) -> None:
             f" It comes from the {' and the '.join(routes)}: unassign it there." if routes else ""
         )
         raise Refused([Problem(f"{quoted(product.name)} is not assigned at this level.{hint}")])
-    _set_products(draft, holder, current.products - {product.id})
+    _put_holder(draft, current, current.assigned.without({product.id}))
 
 
 def _current(draft: Draft, holder: Group | User) -> Group | User:
     return draft.current_user(holder) if isinstance(holder, User) else draft.current(holder)
 
 
-def _set_products(draft: Draft, holder: Group | User, products: frozenset[int]) -> None:
-    current = _current(draft, holder)
+def _put_holder(draft: Draft, current: Group | User, assigned: Assignments) -> None:
     if isinstance(current, Group):
-        draft.put(replace(current, products=products))
+        draft.put(current.holding(assigned))
     else:
-        draft.put_user(current, replace(current, cohort=current.cohort._replace(products=products)))
+        draft.put_user(current, current.holding(assigned))
 
 
 def register(draft: Draft, user: User) -> User:
@@ -88,8 +112,12 @@ def update_login(draft: Draft, seen: User, **fields: Any) -> None:
 
 
 def move(draft: Draft, seen: User, group: Group) -> None:
-    user, network = draft.current_user(seen), draft.network
-    cohort = fitted(user.cohort._replace(group_id=draft.current(group).id), network)
+    move_user(draft, draft.current_user(seen), draft.current(group))
+
+
+def move_user(draft: Draft, user: User, group: Group) -> None:
+    network = draft.network
+    cohort = fitted(user.cohort._replace(group_id=group.id), network)
     brokers = () if group.type == ADMINISTRATOR else user.brokers
     draft.put_user(user, replace(user, cohort=cohort, brokers=brokers))
     for name in network.names(user.products - cohort.products):
@@ -115,3 +143,15 @@ def discard(draft: Draft, user: User) -> None:
     """Deletes a pending user, and removes any other."""
     if user.status not in GONE:
         draft.put_user(user, None if user.status == PENDING else with_status(user, REMOVED))
+
+
+def known_broker(actor: Actor, name: str) -> User | None:
+    """None for every failure alike, so that naming a broker is no way to learn who exists."""
+    broker = user_by_name(name)
+    if (
+        broker
+        and can_broker(broker, actor.network)
+        and (actor.role == BROKER or actor.reach.includes(broker))
+    ):
+        return broker
+    return None

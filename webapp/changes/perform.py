@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import sqlalchemy as sa
 
-from webapp.changes.aftermath import follow_up
+from webapp.changes.aftermath import announce, follow_up
 from webapp.changes.draft import Change
 from webapp.changes.guard import objections
 from webapp.changes.plan import Plan
@@ -14,6 +14,7 @@ from webapp.changes.recording import record
 from webapp.changes.store import store_things, store_users
 from webapp.models import NetworkRow, db, now, writing
 from webapp.models.bulk import update_where
+from webapp.models.database import lock_named
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
@@ -47,6 +48,8 @@ def perform(
     `also` writes what must stand or fall with the change, in the same transaction.
     """
     with writing():
+        # Waits for the payments under way, and keeps new ones out.
+        lock_named("network")
         state = db.session.execute(_STATE.with_for_update()).one()
         plan = _guarded_plan(actor, change, state)
         if plan.blockers:
@@ -54,19 +57,28 @@ def perform(
         if agreed and not agreed(plan):
             raise Held(plan)
         if not plan.is_empty:
-            plan.change_id = revision = state.revision + 1
-            record(plan, revision, now(), title, comment)
-            store_things(plan.edits, revision)
-            store_users(plan, revision)
-            follow_up(plan, keep_session)
-            # A change to users alone leaves every worker's snapshot good.
-            stamp = secrets.token_hex(8) if plan.edits else state.stamp
-            update_where(
-                NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id
-            )
+            _apply(plan, state, title, comment, keep_session)
         if also:
             also(plan)
     return plan
+
+
+def _apply(
+    plan: Plan, state: sa.Row[int, str, int], title: str, comment: str, keep_session: int | None
+) -> None:
+    plan.change_id = revision = state.revision + 1
+    record(plan, revision, now(), title, comment)
+    announce(plan, revision)
+    for consequence in plan.outcome.consequences:
+        consequence.carry_out(revision)
+    store_things(plan.edits, revision)
+    store_users(plan, revision)
+    for deed in plan.draft.deeds:
+        deed.write()
+    follow_up(plan, keep_session)
+    # A change to users alone leaves every worker's snapshot good.
+    stamp = secrets.token_hex(8) if plan.edits else state.stamp
+    update_where(NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id)
 
 
 def _guarded_plan(actor: Actor, change: Change, state: sa.Row[int, str, int]) -> Plan:

@@ -1,13 +1,23 @@
 """Which setting each sort of edit needs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from webapp.catalog.lists import LISTS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.things import BROKER, Cohort, Group, Item, Product, Thing
+from webapp.catalog.things import (
+    ADMINISTRATOR,
+    BROKER,
+    Assignments,
+    Cohort,
+    Group,
+    Item,
+    Product,
+    Thing,
+)
 from webapp.changes.differences import title_of
 from webapp.changes.draft import Draft, Edit
+from webapp.changes.integrity import Faults
+from webapp.changes.problems import Problem
 from webapp.network.actor import MANAGE, Actor
 from webapp.network.cohorts import census
 from webapp.network.profile import profile_values
@@ -19,21 +29,40 @@ def needs(action: str, key: str, step: str = "") -> str:
     return f"To {action} you need “{right}”."
 
 
-def refusals(draft: Draft, actor: Actor) -> Iterator[str]:
+def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
     for edit in draft.asked:
-        yield from _thing_refusals(edit, actor)
+        yield from map(Problem, _thing_refusals(edit, actor))
+    added = {
+        each
+        for old, new in draft.asked_of_users
+        if new
+        for each in new.brokers
+        if not old or each not in old.brokers
+    }
+    brokers = draft.find_users(added) if actor.role == ADMINISTRATOR else {}
+    unknown = {
+        key
+        for key, user in brokers.items()
+        if user.group_id not in actor.network.things or not actor.reach.includes(user)
+    }
     for before, after in draft.asked_of_users:
-        if before is None and after:
-            yield from _registration_refusals(after, actor)
-        elif before:
-            yield from _user_refusals(before, after, actor, draft)
+        user = Edit(before, after).subject
+        found = (
+            _user_refusals(before, after, actor) if before else _registration_refusals(user, actor)
+        )
+        yield from (Problem(message, user.id, field) for field, message in found)
+        if after and unknown & (set(after.brokers) - set(before.brokers if before else ())):
+            yield Problem("That broker is beyond your reach.", user.id, "brokers")
     if draft.sweep:
         if not actor.has("user_bulk_actions", MANAGE):
-            yield needs("change many users at once", "user_bulk_actions", MANAGE)
+            yield Problem(needs("change many users at once", "user_bulk_actions", MANAGE))
         if not actor.configures_users and any_user(draft.sweep.where, ~actor.reach.condition()):
-            yield "Some of these users are beyond your reach."
+            yield Problem("Some of these users are beyond your reach.")
         for _, cohort, _ in census(draft.sweep.where):
-            yield from _cohort_refusals(cohort, draft.sweep.move(cohort), actor)
+            yield from (
+                Problem(text)
+                for _, text in _cohort_refusals(cohort, draft.sweep.move(cohort), actor)
+            )
 
 
 def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
@@ -52,11 +81,11 @@ def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
     elif not actor.configures_users:
         if (
             not (isinstance(before, Group) and isinstance(after, Group))
-            or replace(after, products=before.products) != before
+            or after.holding(before.assigned) != before
         ):
             yield needs(action, "user_configuration", MANAGE)
             return
-        for product in _products(before.products ^ after.products, actor):
+        for product in _reassigned(before.assigned, after.assigned, actor):
             if not actor.may_assign(product, before):
                 yield (
                     f"To assign or unassign {product.name} there, you must manage that product "
@@ -64,60 +93,65 @@ def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
                 )
 
 
-def _products(ids: frozenset[int], actor: Actor) -> list[Product]:
+def _reassigned(old: Assignments, new: Assignments, actor: Actor) -> list[Product]:
+    ids = (old.products ^ new.products) | {each.product_id for each in old.periods ^ new.periods}
     return [p for p in map(actor.network.things.get, sorted(ids)) if isinstance(p, Product)]
 
 
-def _registration_refusals(user: User, actor: Actor) -> Iterator[str]:
+def _registration_refusals(user: User, actor: Actor) -> Faults:
     group = actor.network.things.get(user.group_id)
     if isinstance(group, Group) and not actor.may_register_in(group):
-        yield "You may not register users in that group."
+        yield "group_id", "You may not register users in that group."
     yield from _cohort_refusals(Cohort(user.group_id), user.cohort, actor)
     own_members = (actor.id,) if actor.role == BROKER else ()
     if user.brokers != own_members and not actor.has("user_brokers", MANAGE):
-        yield needs("give a user brokers", "user_brokers", MANAGE)
-    if user.status != PENDING and not actor.may_change_status(ACTIVE, user.status):
-        yield f"You may not register a user as {user.status}."
+        yield "brokers", needs("give a user brokers", "user_brokers", MANAGE)
+    if user.status not in (ACTIVE, PENDING) and not actor.may_change_status(ACTIVE, user.status):
+        yield "status", f"You may not register a user as {user.status}."
 
 
-def _user_refusals(before: User, after: User | None, actor: Actor, draft: Draft) -> Iterator[str]:
+def _user_refusals(before: User, after: User | None, actor: Actor) -> Faults:
     is_own = before.id == actor.id
     is_reached = actor.reach.includes(before)
     if not is_reached and not is_own:
-        yield "That user is beyond your reach."
+        yield "", "That user is beyond your reach."
         return
     if after is None:
-        if not actor.has("user_pending", MANAGE):
-            yield needs("delete a pending user", "user_pending", MANAGE)
+        gate = "user_pending" if before.status == PENDING else "user_removed"
+        if not actor.has(gate, MANAGE):
+            yield "status", needs(f"delete a user who is {before.status}", gate, MANAGE)
         return
     standing = [(side.cohort, side.status, side.brokers) for side in (before, after)]
     if not is_reached and standing[0] != standing[1]:
-        yield "You may not change your own group, products, status or brokers."
+        yield "", "You may not change your own group, products, status or brokers."
     if before.status != after.status and not actor.may_change_status(before.status, after.status):
-        yield f"You may not change a user's status from {before.status} to {after.status}."
+        yield (
+            "status",
+            f"You may not change a user's status from {before.status} to {after.status}.",
+        )
     yield from _cohort_refusals(before.cohort, after.cohort, actor)
     # Brokers and personal data go with a removal, a purge or a move to administration.
     if before.status != after.status and after.status in GONE:
         return
     if before.brokers != after.brokers and (after.brokers or before.group_id == after.group_id):
         if not actor.has("user_brokers", MANAGE):
-            yield needs("change a user's brokers", "user_brokers", MANAGE)
+            yield "brokers", needs("change a user's brokers", "user_brokers", MANAGE)
     old, new = (profile_values(side, actor.network) for side in (before, after))
     for field_id in old:
         field = actor.network.things[field_id]
         if old[field_id] != new[field_id] and not actor.may_field("editable", field, before):
-            yield f"You may not edit “{field.name}” of this profile."
+            yield field.key, f"You may not edit “{field.name}” of this profile."
     yield from _login_refusals(before, after, actor)
 
 
-def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Iterator[str]:
-    changed = _products(old.products ^ new.products, actor)
+def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Faults:
+    changed = _reassigned(old.assigned, new.assigned, actor)
     group = actor.network.things.get(new.group_id)
     if old.group_id != new.group_id and isinstance(group, Group):
         if not actor.has("user_change_group", MANAGE):
-            yield needs("move a user", "user_change_group", MANAGE)
+            yield "group_id", needs("move a user", "user_change_group", MANAGE)
         elif not actor.may_place_in(group):
-            yield "That group is not among your accessible groups."
+            yield "group_id", "That group is not among your accessible groups."
         # Products that the new group's users cannot hold go with the move.
         changed = [
             p
@@ -126,10 +160,13 @@ def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Iterator[str]:
         ]
     for product in changed:
         if not actor.may_assign_individually(product):
-            yield needs(f"assign or unassign {product.name}", "user_individual_products")
+            yield (
+                "products",
+                needs(f"assign or unassign {product.name}", "user_individual_products"),
+            )
 
 
-def _login_refusals(before: User, after: User, actor: Actor) -> Iterator[str]:
+def _login_refusals(before: User, after: User, actor: Actor) -> Faults:
     old, new, is_own = before.login, after.login, before.id == actor.id
     needed = []
     if old.password_hash != new.password_hash:
@@ -143,6 +180,11 @@ def _login_refusals(before: User, after: User, actor: Actor) -> Iterator[str]:
         if is_own and column == "change" and old.password_temporary:
             continue
         if not actor.may_password(column, own=is_own):
-            yield needs(
-                f"{column} this password", "my_passwords" if is_own else "user_passwords", column
+            yield (
+                "password",
+                needs(
+                    f"{column} this password",
+                    "my_passwords" if is_own else "user_passwords",
+                    column,
+                ),
             )

@@ -1,12 +1,14 @@
 """What a change would do: its edits, who gains and loses, what follows, and what blocks it."""
 
 import hashlib
+import math
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from webapp.catalog.text import counted
-from webapp.catalog.things import Thing
+from webapp.catalog.text import counted, listed
+from webapp.catalog.things import Cohort, Group, Period, Thing
+from webapp.changes.consequences import Outcome, outcome_of
 from webapp.changes.differences import (
     Difference,
     broker_differences,
@@ -24,6 +26,8 @@ from webapp.changes.transitions import Transition, transitions_of
 from webapp.changes.user_integrity import user_problems
 from webapp.network.actor import Actor
 from webapp.network.users import User
+
+_MOST_MOMENTS = 3
 
 
 class Step(NamedTuple):
@@ -55,22 +59,78 @@ class Plan:
             *thing_problems(draft),
             *user_problems(draft, self.transitions),
         ]
-        self.impact = Impact(draft, [] if self.faults else self.transitions)
+        if draft.is_undo and not self.faults:
+            self.faults += _overwritten(self)
+        since = self.before.at(-math.inf) if draft.is_settling else self.before
+        self.impact = Impact(since, self.after, self.edits, [] if self.faults else self.transitions)
         # The number of the change, once it is applied.
         self.change_id: int | None = None
 
+    @cached_property
+    def outcome(self) -> Outcome:
+        if self.faults:
+            return Outcome()
+        moved = (each for each in self.transitions if each.statuses or self.impact.may_matter(each))
+        return outcome_of(self.draft, list(moved))
+
     @property
     def blockers(self) -> list[Problem]:
-        return self.faults
+        return self.faults or self.outcome.blockers
+
+    @property
+    def consequences(self) -> list[str]:
+        return self.draft.side_effects + self.outcome.words
 
     @cached_property
     def moves(self) -> list[Transition]:
         """The users who change cohort without being named one by one."""
         return [each for each in self.transitions if each.cohort_id and each.before != each.after]
 
+    @cached_property
+    def changed_periods(self) -> set[Period]:
+        """Those that assignments get, and those that they lose without being unassigned."""
+        pairs = {
+            (each.before or Cohort(0), each.after)
+            for each in self.transitions
+            if each.after and each.before != each.after
+        }
+        groups = [
+            (e.before or Cohort(0), e.after) for e in self.edits if isinstance(e.after, Group)
+        ]
+        sides: list[Any] = [*pairs, *groups]
+        return {
+            period
+            for old, new in sides
+            for period in old.periods ^ new.periods
+            if period.product_id in new.products
+        }
+
+    @cached_property
+    def later(self) -> list[tuple[int, Impact]]:
+        """What the change will do when the assignments that it times start or end."""
+        bounds = {
+            bound
+            for period in self.changed_periods
+            for bound in period[1:]
+            if bound and bound > self.before.moment
+        }
+        impacts = [
+            (
+                moment,
+                Impact(
+                    self.before.at(moment),
+                    self.after.at(moment),
+                    self.edits,
+                    self.impact.transitions,
+                ),
+            )
+            for moment in sorted(bounds)[:_MOST_MOMENTS]
+        ]
+        return [(moment, impact) for moment, impact in impacts if impact.effects]
+
     @property
     def is_empty(self) -> bool:
-        return not (self.edits or self.user_edits or self.moves)
+        return not (self.edits or self.user_edits or self.moves or self.draft.deeds)
 
     def steps(self, most: int | None = None) -> Iterator[Step]:
         """The edits in words, with at most so many of each sort."""
@@ -87,6 +147,10 @@ class Plan:
             user = user_edit.before or user_edit.subject
             yield Step(
                 _verb(user_edit), title_of(user), differences if user_edit.after else [], user
+            )
+        for deed in self.draft.deeds:
+            yield Step(
+                "Change", f"{deed.shelf.removesuffix('s')} {deed.name}", list(deed.differences)
             )
         yield from list(self._move_steps())[:most]
 
@@ -109,10 +173,29 @@ class Plan:
         outcome = (
             [(str(step), step.differences) for step in self.steps()],
             [self.impact.sentence(effect) for effect in self.impact.effects],
-            self.draft.side_effects,
+            [(moment, impact.sentences(impact.effects)) for moment, impact in self.later],
+            self.consequences,
             list(map(str, self.blockers)),
         )
         return hashlib.sha256(repr(outcome).encode()).hexdigest()[:32]
+
+
+def _overwritten(plan: Plan) -> list[Problem]:
+    """Where an undo would need repairs, something later has come to rest on what it takes back."""
+    draft = plan.draft
+    asked = {edit.subject.id: edit.after for edit in (*draft.asked, *draft.asked_of_users)}
+    every: list[Edit[Thing | User]] = [*plan.edits, *plan.user_edits]
+    names = [
+        title_of(edit.subject)
+        for edit in every
+        if asked.get(edit.subject.id, edit.before) != edit.after
+    ]
+    if users := sum(move.users for move in plan.moves):
+        names.append(counted(users, "user"))
+    message = (
+        f"Later changes rest on this one: it is now used by {listed(names)}. Undo those first."
+    )
+    return [Problem(message)] if names else []
 
 
 def _verb(edit: Edit[Thing] | Edit[User]) -> str:

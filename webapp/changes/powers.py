@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from webapp.catalog.forms import FORMS
-from webapp.catalog.kinds import Scope, SetKind, Standpoint
+from webapp.catalog.kinds import Scope, SetKind
 from webapp.catalog.text import listed
-from webapp.catalog.things import ADMINISTRATOR, BROKER, Group, Item, Product, Thing
+from webapp.catalog.things import ADMINISTRATOR, BROKER, Assignments, Group, Item, Thing
 from webapp.changes.draft import Draft
 from webapp.network.comparing import Shift, contexts_of, shifts
-from webapp.resolver import ActiveProduct, Holding, Network
-
-_ADMIN_KEYS = FORMS[ADMINISTRATOR].settings.keys()
+from webapp.resolver import ActiveProduct, Network
 
 
 def is_power(shift: Shift, role: str) -> bool:
@@ -29,19 +27,13 @@ def baseline(draft: Draft) -> Network:
     that growth is nobody's grant, and the actor's own such rights cover the new things.
     """
     created = {e.after.id: _blank(e.after) for e in draft.edits() if e.after and not e.before}
-    return Network({**draft.base.things, **created}) if created else draft.base
+    return Network({**draft.base.things, **created}, draft.base.moment) if created else draft.base
 
 
 def _blank(thing: Thing) -> Thing:
     if isinstance(thing, Group):
-        return replace(thing, settings={}, products=frozenset())
+        return replace(thing, settings={}).holding(Assignments())
     return thing if isinstance(thing, Item) else replace(thing, settings={})
-
-
-def alone(product: Product, network: Network) -> ActiveProduct:
-    """What someone would have who held nothing but this product."""
-    holdings = [Holding(product, network.sheet(product), (None,))]
-    return ActiveProduct(network, product.type, holdings, Standpoint())
 
 
 def powers_lacking(
@@ -62,12 +54,16 @@ def powers_lacking(
 
 def _lacking(shift: Shift, own: ActiveProduct, holder: ActiveProduct) -> Iterator[str]:
     setting, kind = shift.setting, shift.setting.kind
-    if own.role == ADMINISTRATOR and setting.key not in _ADMIN_KEYS:
+    if (
+        own.role == ADMINISTRATOR
+        and setting.key in FORMS[BROKER].settings
+        and setting.key not in own.settings
+    ):
         if own.value("user_configuration") != "manage":
             yield f"{setting.label}, which only brokers hold"
         return
     is_comparable = own.role == ADMINISTRATOR or holder.role == BROKER
-    has = own.value(setting.key) if is_comparable else kind.nothing
+    has = own.value(setting.key) if is_comparable and setting.key in own.settings else kind.nothing
     gained = kind.beyond(shift.new, shift.old)
     if not kind.covers(has, gained):
         missing = kind.beyond(gained, has) if isinstance(kind, SetKind | Scope) else gained

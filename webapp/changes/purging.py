@@ -7,7 +7,19 @@ import sqlalchemy as sa
 
 from webapp.catalog.text import fold
 from webapp.changes.differences import Difference
-from webapp.models import AcceptanceRow, AccessRow, ChangeRow, EntryRow, NoticeRow, among, db
+from webapp.models import (
+    AcceptanceRow,
+    AccessRow,
+    AdRow,
+    CardRow,
+    ChangeRow,
+    DeliveryMethodRow,
+    EntryRow,
+    NoticeRow,
+    ScheduledPaymentRow,
+    among,
+    db,
+)
 from webapp.models.bulk import delete_where, update_rows, update_where
 from webapp.network.users import PURGED, Login, User, user_by_name
 
@@ -44,8 +56,11 @@ def scrub(users: list[User]) -> None:
     update_where(
         ChangeRow, theirs | among(ChangeRow.actor_id, aliases), comment="", folded_comment=""
     )
-    for table in (NoticeRow, AccessRow, AcceptanceRow):
+    for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, among(table.user_id, aliases))
+    update_where(AdRow, among(AdRow.user_id, aliases), title="Erased", description="")
+    update_where(DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name="Erased")
+    update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
 
 
 def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:

@@ -25,7 +25,13 @@ CONFIGURATION_LOG, USER_LOG = "configuration", "users"
 
 def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
     """To be called before the users are stored, while their old cohorts still select them."""
-    change = {"id": revision, "at": at, "actor_id": plan.actor.id, "title": title}
+    change = {
+        "id": revision,
+        "at": at,
+        "actor_id": plan.actor.id,
+        "title": title,
+        "consequences": plan.outcome.words,
+    }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": fold(comment)}])
     insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))
     for is_swept in (True, False):
@@ -49,6 +55,13 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
         )
         subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
         yield subject | _named(user.username) | _content(before, after, differences)
+    for deed in plan.draft.deeds:
+        subject = {
+            "log": USER_LOG if deed.shelf == USERS else CONFIGURATION_LOG,
+            "shelf": deed.shelf,
+            "subject_id": deed.subject_id,
+        }
+        yield subject | _named(deed.name) | _content({}, {}, deed.differences)
 
 
 def _named(*names: str) -> dict[str, str]:

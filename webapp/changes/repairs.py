@@ -56,7 +56,7 @@ def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
     if thing.settings and thing.type in FORMS:
         thing = replace(thing, settings=repaired(sheet_of(thing, network)))
     if isinstance(thing, Group):
-        return replace(thing, products=thing.products - deleted)
+        return thing.holding(thing.assigned.without(deleted))
     # An emptied limit would mean "everywhere", so the last one stays and is refused.
     return replace(
         thing,
@@ -71,9 +71,8 @@ def fitted(cohort: Cohort, network: Network) -> Cohort:
     role = group.type if isinstance(group, Group) else ADMINISTRATOR
     types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
     held = map(network.things.get, cohort.products)
-    return cohort._replace(
-        products=frozenset(p.id for p in held if isinstance(p, Product) and p.type in types)
-    )
+    kept = {each.id for each in held if isinstance(each, Product) and each.type in types}
+    return cohort.holding(cohort.assigned.without(cohort.products - kept))
 
 
 def can_broker(user: User | None, network: Network) -> bool:
@@ -106,5 +105,4 @@ def repair_users(draft: Draft) -> None:
     deleted = {key for key, thing in draft.things.items() if thing is None}
     for before, user in list(draft.users.values()) if deleted else ():
         if user and user.products & deleted:
-            cohort = user.cohort._replace(products=user.products - deleted)
-            draft.put_user(before, replace(user, cohort=cohort))
+            draft.put_user(before, user.holding(user.assigned.without(deleted)))

@@ -2,17 +2,25 @@
 
 from typing import Any
 
+from webapp.catalog.registry import catalog_of
+from webapp.changes.idle import idle_edits
 from webapp.changes.plan import Plan
+from webapp.network.calendar import moment_from, spell_moment
 
 MOST_STEPS = 1000
 
 
 def plan_as_json(plan: Plan) -> dict[str, Any]:
     impact = plan.impact
+    names = {**catalog_of(plan.before).names, **catalog_of(plan.after).names}
 
     def effects(is_gain: bool) -> list[dict[str, Any]]:
         return [
-            {"setting": each.key, "text": impact.sentence(each), "users": each.users}
+            {
+                "setting": names.get(each.key, each.key),
+                "text": impact.sentence(each),
+                "users": each.users,
+            }
             for each in impact.effects
             if each.is_gain == is_gain
         ]
@@ -25,5 +33,10 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "edits_not_listed": plan.steps_beyond(MOST_STEPS),
         "losses": effects(False),
         "gains": effects(True),
-        "consequences": list(plan.draft.side_effects),
+        "without_effect": idle_edits(plan),
+        "later": [
+            {"from": spell_moment(moment_from(moment)), "effects": then.sentences(then.effects)}
+            for moment, then in plan.later
+        ],
+        "consequences": plan.consequences,
     }

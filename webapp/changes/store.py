@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from webapp.catalog.text import fold
-from webapp.catalog.things import Cohort, Group, Item, Product, Thing
+from webapp.catalog.things import Assignments, Cohort, Group, Item, Product, Thing
 from webapp.changes.draft import Draft, Edit
 from webapp.changes.images import image_of
 from webapp.changes.plan import Plan
@@ -20,11 +20,14 @@ from webapp.models import (
     ItemRow,
     ProductRow,
     UserRow,
+    UserWordRow,
     among,
     db,
 )
 from webapp.models.bulk import delete_where, insert_rows, update_rows
+from webapp.network.calendar import moment_from
 from webapp.network.cohorts import digest_of, signature_of
+from webapp.network.user_words import word_rows
 from webapp.network.users import User
 
 _TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
@@ -42,7 +45,8 @@ def store_things(edits: Sequence[Edit[Thing]], revision: int) -> None:
     groups = [edit.after for edit in edits if isinstance(edit.after, Group)]
     delete_where(GroupProductRow, among(GroupProductRow.group_id, (group.id for group in groups)))
     insert_rows(
-        GroupProductRow, [{"group_id": g.id, "product_id": p} for g in groups for p in g.products]
+        GroupProductRow,
+        [{"group_id": g.id} | row for g in groups for row in _assignment_rows(g.assigned)],
     )
 
 
@@ -58,6 +62,9 @@ def store_users(plan: Plan, revision: int) -> None:
     _park(UserRow, renamed, "folded_username")
     update_rows(UserRow, [row for old, row in rows if old])
     insert_rows(UserRow, [row for old, row in rows if not old])
+    worded = [(old, new) for old, new in edits if new and (not old or _texts(old) != _texts(new))]
+    delete_where(UserWordRow, among(UserWordRow.user_id, (new.id for old, new in worded if old)))
+    insert_rows(UserWordRow, (row for _, user in worded for row in word_rows(user)))
     brokered = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
     delete_where(BrokeringRow, among(BrokeringRow.member_id, (user.id for user in brokered)))
     insert_rows(
@@ -72,6 +79,10 @@ def store_users(plan: Plan, revision: int) -> None:
     is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
     if left:
         delete_where(CohortRow, among(CohortRow.digest, map(digest_of, left)) & is_empty)
+
+
+def _texts(user: User) -> tuple[str, str, str]:
+    return user.username, user.name, user.email
 
 
 def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -> None:
@@ -111,9 +122,16 @@ def _cohort_ids(cohorts: set[Cohort], draft: Draft) -> dict[Cohort, int]:
     )
     insert_rows(
         CohortProductRow,
-        [{"cohort_id": ids[c], "product_id": p} for c in new.values() for p in c.products],
+        [{"cohort_id": ids[c]} | row for c in new.values() for row in _assignment_rows(c.assigned)],
     )
     return ids
+
+
+def _assignment_rows(assigned: Assignments) -> list[dict[str, Any]]:
+    return [
+        {"product_id": each, "starts_at": moment_from(starts), "ends_at": moment_from(ends)}
+        for each, starts, ends in assigned.entries.values()
+    ]
 
 
 def _park(table: Any, rows: Iterable[Mapping[str, Any]], *columns: str) -> None:
@@ -130,7 +148,7 @@ def _thing_row(thing: Thing, revision: int) -> dict[str, Any]:
         row["parent_id"] = thing.parent_id or 0
     elif isinstance(thing, Group):
         row["is_set"] = thing.is_set
-        del row["products"]
+        del row["products"], row["periods"]
     return row
 
 
@@ -140,9 +158,7 @@ def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> di
         "username": user.username,
         "folded_username": fold(user.username),
         "name": user.name,
-        "folded_name": fold(user.name),
         "email": user.email,
-        "folded_email": fold(user.email),
         "profile": user.profile,
         "status": user.status,
         "group_id": user.group_id,

@@ -38,7 +38,7 @@ def transitions_of(draft: Draft) -> list[Transition]:
     deleted = {key for key, thing in draft.things.items() if thing is None}
 
     def surviving(cohort: Cohort) -> Cohort:
-        return cohort._replace(products=cohort.products - deleted) if deleted else cohort
+        return cohort.holding(cohort.assigned.without(deleted)) if deleted else cohort
 
     counted: Counter[Cohort | None] = Counter()
     if draft.sweep:

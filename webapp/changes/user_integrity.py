@@ -33,7 +33,7 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     brokers = draft.find_users(broker for user in users for broker in user.brokers)
     checked: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
-        faults = list(_transition_faults(*edit))
+        faults = [] if draft.is_undo else list(_transition_faults(*edit))
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:
@@ -74,7 +74,7 @@ def _cohort_faults(cohort: Cohort, network: Network) -> Faults:
         yield "group_id", f"{quoted(group.name)} is a group set. Choose one of its groups."
     elif group.type != ADMINISTRATOR:
         yield from assignment_faults(
-            cohort.products, PRODUCT_TYPES_OF[group.type], f"a {group.type}", network
+            cohort.assigned, PRODUCT_TYPES_OF[group.type], f"a {group.type}", network
         )
     elif cohort.products:
         yield "products", "Administrators take no individual products. Share one with their group."

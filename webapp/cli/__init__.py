@@ -3,13 +3,32 @@
 import click
 
 from webapp.cli.active import active
-from webapp.cli.files import apply, export, plan
+from webapp.cli.backups import backup, restore
+from webapp.cli.files import apply, export, import_users, plan
+from webapp.cli.insight import undo, who
 from webapp.cli.passwd import passwd
 from webapp.cli.serve import serve
+from webapp.cli.token import token
+from webapp.cli.upkeep import run_due, verify
 
 
 @click.group(
-    commands=[serve, plan, apply, export, active, passwd],
+    commands=[
+        serve,
+        plan,
+        apply,
+        export,
+        active,
+        passwd,
+        who,
+        undo,
+        token,
+        import_users,
+        run_due,
+        verify,
+        backup,
+        restore,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="grantbook")

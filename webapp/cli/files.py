@@ -14,6 +14,7 @@ from webapp.cli.running import fail, with_database
 from webapp.files import export as exporting
 from webapp.files.decoding import refuse_past
 from webapp.files.network_file import MAX_BYTES, NetworkFile
+from webapp.files.user_import import UserImport
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
@@ -64,13 +65,27 @@ def export() -> None:
         click.echo(piece.encode(), nl=False)
 
 
+@click.command("import-users")
+@_file
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+@with_database
+def import_users(file: str, yes: bool) -> None:
+    """Create or update the users in FILE, which is CSV or xlsx. It is all or nothing."""
+    change = UserImport(*_contents(file))
+    review_and_apply(change, yes=yes, wording=change.messages, title="Imported users")
+
+
 def _read(file: str, prune: bool) -> NetworkFile:
+    return NetworkFile(*_contents(file), prune=prune)
+
+
+def _contents(file: str) -> tuple[bytes, str]:
     if file == "-":
-        return NetworkFile(sys.stdin.buffer.read(MAX_BYTES + 1), "standard input", prune=prune)
+        return sys.stdin.buffer.read(MAX_BYTES + 1), "standard input"
     try:
         refuse_past(Path(file).stat().st_size, MAX_BYTES)
         with open(file, "rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except (OSError, Invalid) as error:
         raise Invalid(f"{file}: {getattr(error, 'strerror', error)}") from None
-    return NetworkFile(data, file, prune=prune)
+    return data, file

@@ -6,13 +6,16 @@ from typing import Any
 import click
 
 from webapp.catalog.text import counted
+from webapp.catalog.things import Period
 from webapp.changes.draft import Change
+from webapp.changes.idle import idle_edits
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
 from webapp.changes.problems import Problem, Refused
 from webapp.cli.running import fail
 from webapp.models import db
 from webapp.network.actor import Actor
+from webapp.network.calendar import period_words
 
 MOST_STEPS = 60
 MOST_EFFECTS = 40
@@ -33,7 +36,12 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     for heading, is_gain in (("Lost", False), ("Gained", True)):
         effects = [each for each in plan.impact.effects if each.is_gain == is_gain]
         yield from _section(heading, [plan.impact.sentence(each) for each in effects])
-    yield from _section("Also", plan.draft.side_effects)
+    for moment, then in plan.later:
+        yield from _section(
+            period_words(Period(0, moment)).replace("from", "From", 1), then.sentences(then.effects)
+        )
+    yield from _section("Without effect", idle_edits(plan))
+    yield from _section("What follows from it", plan.consequences)
     yield ""
     yield f"The active product changes for {counted(plan.impact.users_affected, 'user')}."
 

@@ -1,17 +1,21 @@
 """What all commands share: the database, and turning refusals into messages and exit status 1."""
 
 import functools
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn, ParamSpec
 
 import click
+from flask import g
 from sqlalchemy.exc import DBAPIError
 
+from webapp import progress
 from webapp.catalog.text import Invalid, fold, quoted, suggestion
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
 from webapp.models import UserRow, db
+from webapp.network import mail
 from webapp.network.users import User, user_by_name, users_where
 from webapp.runtime import bare_app
 
@@ -39,9 +43,11 @@ def refusals() -> Iterator[None]:
 def with_database(command: Callable[P, None]) -> Callable[P, None]:
     @functools.wraps(command)
     def run(*args: P.args, **kwargs: P.kwargs) -> None:
-        with refusals(), bare_app().app_context():
+        with refusals(), bare_app().app_context(), progress.shown_on(sys.stderr):
             try:
                 command(*args, **kwargs)
+                if g.get("has_mail"):
+                    mail.deliver()
             finally:
                 db.session.remove()
                 db.engine.dispose()

@@ -31,7 +31,9 @@ def serve(port: int, host: str, workers: int, demo: bool) -> None:
         listener = stack.enter_context(_listen(host, port))
         shown_host = f"[{host}]" if ":" in host else host.replace("0.0.0.0", "127.0.0.1")
         address = f"http://{shown_host}:{listener.getsockname()[1]}"
-        config = Config(stack.enter_context(_throwaway_home())) if demo else None
+        config = (
+            Config(stack.enter_context(_throwaway_home()), log_level="warning") if demo else None
+        )
         app = create_app(config, address=None if demo else address)
         if demo:
             with app.app_context():

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from webapp.catalog.text import Invalid, quoted
+from webapp.progress import tracked
 
 MAX_DEPTH = 20
 MAX_VALUES_FROM_ALIASES = 1_000_000
@@ -58,7 +59,7 @@ def parse(text: str) -> Document:
         # JSON may be indented by tabs, and spells rare characters as pairs that YAML refuses.
         text = _SURROGATE_PAIR.sub(_joined_pair, text).replace("\n\t", "\n ").strip("\t")
     try:
-        return _Builder(yaml.parse(text, Loader=_Loader)).document()
+        return _Builder(tracked(yaml.parse(text, Loader=_Loader), "Reading values")).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_fault(error, text) from None
     except yaml.YAMLError as error:

@@ -22,7 +22,7 @@ class Entry:
         self.fields: dict[str, tuple[Text, Any]] = {}
         self.failed: tuple[str, ...] = ()
         for name, value in self.pairs(node, ""):
-            word = name if name in known else as_word(name)
+            word = name if name in known else _known_as(name, known)
             if word not in known:
                 hint = suggestion(name, known) if len(faults) < _MOST_SUGGESTIONS else ""
                 faults.append(Fault(name.line, path, f"There is no {quoted(name)} here.{hint}"))
@@ -95,6 +95,11 @@ class Entry:
 
     def _path_of(self, field: str) -> str:
         return f"{self.path}.{field}" if self.path else field
+
+
+def _known_as(name: str, known: Collection[str]) -> str:
+    word = as_word(name)
+    return word if word in known else next((each for each in known if as_word(each) == word), word)
 
 
 def identify(entries: list[Entry], stored: Callable[[str], T | None]) -> list[T | None]:

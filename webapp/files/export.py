@@ -7,12 +7,15 @@ import sqlalchemy as sa
 
 from webapp.catalog.builtin import BUILTIN_ITEMS
 from webapp.catalog.lists import LISTS
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.text import fold
-from webapp.catalog.things import MEMBER, Group, Item, Product, Thing
+from webapp.catalog.things import CUSTOM_SETTINGS, MEMBER, Group, Item, Product, Thing
+from webapp.files.assignments import write_assignments
 from webapp.files.emitting import Block, Stream, emit
 from webapp.files.network_file import FORMAT
 from webapp.models import BrokeringRow, db
 from webapp.network.users import ACTIVE, User, usernames, users_where
+from webapp.progress import tracked
 from webapp.resolver import Network
 
 T = TypeVar("T", bound=Thing)
@@ -23,6 +26,9 @@ def export(network: Network) -> Iterator[str]:
     groups = [group for group in network.groups if not group.builtin]
     sections = {
         "lists": Block(_lists(network)),
+        CUSTOM_SETTINGS: Block(
+            (i.key, _item_entry(i, network)) for i in _by_key(network.items(CUSTOM_SETTINGS))
+        ),
         "products": Block((p.key, product_entry(p, network)) for p in _by_key(network.products)),
         "group_sets": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if g.is_set),
         "groups": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if not g.is_set),
@@ -33,7 +39,10 @@ def export(network: Network) -> Iterator[str]:
             yield "\n"
             yield from emit(name, section)
     brokers = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
-    users = ((user.username, user_entry(user, network, brokers)) for user in users_where())
+    users = (
+        (user.username, user_entry(user, network, brokers))
+        for user in tracked(users_where(), "Writing users")
+    )
     yield "\n"
     yield from emit("users", Stream(users))
 
@@ -56,7 +65,7 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
         name=_name(group),
         type=group.type if group.type != MEMBER and not group.is_set else None,
         group_set=network.things[group.set_id].key if group.set_id else None,
-        products=network.keys(group.products),
+        products=write_assignments(group.assigned, network),
         settings=Block(settings_entry(group, network)),
     )
     return Block(entry) if group.settings else entry
@@ -67,7 +76,7 @@ def settings_entry(owner: Product | Group, network: Network) -> dict[str, Any]:
         return {}
     sheet = network.sheet(owner)
     written = {
-        key: setting.kind.write(owner.settings[key], sheet)
+        catalog_of(network).names[key]: setting.kind.write(owner.settings[key], sheet)
         for key, setting in sheet.form.settings.items()
         if key in owner.settings
     }
@@ -81,7 +90,7 @@ def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict
         email=user.email,
         group=network.things[user.group_id].key,
         status=user.status if user.status != ACTIVE else None,
-        products=network.keys(user.products),
+        products=write_assignments(user.assigned, network),
         brokers=[brokers[each] for each in user.brokers],
         profile=dict(sorted((field.key, text) for field, text in fields if field)),
     )
@@ -91,7 +100,7 @@ def _lists(network: Network) -> Iterator[tuple[str, Block]]:
     for key, list_type in LISTS.items():
         entries = ((item, _item_entry(item, network)) for item in _by_key(network.items(key)))
         own = Block((item.key, entry) for item, entry in entries if entry or not item.builtin)
-        if own and not list_type.parent:
+        if own and list_type.is_plain:
             yield key, own
 
 
@@ -99,7 +108,8 @@ def _item_entry(item: Item, network: Network) -> dict[str, Any]:
     list_type = LISTS[item.shelf]
     usual_name = BUILTIN_ITEMS[item.shelf, item.key].name if item.builtin else item.key
     entry = _present(
-        name=item.name if item.name != usual_name else None, enabled=None if item.enabled else False
+        **{list_type.name_field: item.name if item.name != usual_name else None},
+        enabled=None if item.enabled else False,
     )
     for field in () if item.builtin else list_type.fields:
         if item.fields.get(field.key, field.default) != field.default:
@@ -107,7 +117,9 @@ def _item_entry(item: Item, network: Network) -> dict[str, Any]:
     children = {
         c.key: _item_entry(network.item(c.id), network) for c in _by_key(network.children(item.id))
     }
-    return entry | _present(fields=children if any(children.values()) else list(children))
+    if children and list_type.child:
+        entry[list_type.child.field_name] = children if any(children.values()) else list(children)
+    return entry
 
 
 def _name(thing: Thing) -> str | None:

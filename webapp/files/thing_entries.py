@@ -6,26 +6,28 @@ from functools import partial
 from typing import Any
 
 from webapp.catalog.builtin import BUILTIN_ITEMS
-from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds.base import read_each
 from webapp.catalog.list_fields import LimitField
 from webapp.catalog.lists import LISTS, ListType
-from webapp.catalog.settings import SETTINGS
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import read_bool, read_list, read_name, read_text, read_word
 from webapp.catalog.things import (
     ADMINISTRATOR,
+    CUSTOM_SETTINGS,
     GROUP_SET,
     GROUPS,
     MEMBER,
     PRODUCTS,
     ROLES,
+    Assignments,
     Group,
     Item,
     Product,
     Thing,
 )
 from webapp.changes.draft import Draft
+from webapp.files.assignments import read_assignments
 from webapp.files.entries import Entry, identify
 from webapp.resolver import Network
 
@@ -48,7 +50,7 @@ class ThingReader:
         self.settings: dict[int, Entry] = {}
 
     def declare(self) -> None:
-        lists = self.top.part("lists", [key for key, each in LISTS.items() if not each.parent])
+        lists = self.top.part("lists", [key for key, each in LISTS.items() if each.is_plain])
         for key in lists.fields:
             self._declare_items(lists, key, LISTS[key], None)
         for section, known in (
@@ -62,8 +64,7 @@ class ThingReader:
                 entries, identify(entries, partial(self.draft.base.find, shelf)), strict=True
             ):
                 self._declare_holder(entry, stored, section)
-        if self.top.raw("custom_settings"):
-            self.top.fail("custom_settings", "This release has no custom settings.")
+        self._declare_items(self.top, CUSTOM_SETTINGS, LISTS[CUSTOM_SETTINGS], None)
 
     def prune(self, still_occupied: Set[int]) -> None:
         """Deletes what the file does not name. Built-in items go back to how they were shipped."""
@@ -73,7 +74,7 @@ class ThingReader:
             if isinstance(thing, Item) and thing.builtin:
                 self.draft.put(replace(BUILTIN_ITEMS[thing.shelf, thing.key], id=thing.id))
             elif isinstance(thing, Group) and thing.id in still_occupied and not thing.builtin:
-                emptied = replace(thing, set_id=None, products=frozenset(), settings={})
+                emptied = replace(thing, set_id=None, settings={}).holding(Assignments())
                 self.draft.put(emptied)
                 if emptied != thing:
                     self.draft.side_effects.append(
@@ -102,7 +103,8 @@ class ThingReader:
             *_COMMON,
             "enabled",
             *(each.key for each in list_type.fields),
-            *(["fields"] if child else []),
+            *([child.field_name] if child else []),
+            list_type.name_field,
         ]
         entries = owner.entries(field, known, may_be_list=True)
         stored = identify(entries, lambda key: self.draft.base.find(list_type.key, key, parent_id))
@@ -123,12 +125,14 @@ class ThingReader:
                     shipped, id=item_id, key=entry.key if entry.raw("renamed_from") else found.key
                 )
             name, enabled = (
-                entry.read("name", read_name, item.name),
+                entry.read(
+                    list_type.name_field, read_name, entry.read("name", read_name, item.name)
+                ),
                 entry.read("enabled", read_bool, True),
             )
             self._put(replace(item, name=name, enabled=enabled), entry)
             if child:
-                self._declare_items(entry, "fields", child, item_id)
+                self._declare_items(entry, child.field_name, child, item_id)
                 for old in self.draft.base.children(item_id):
                     if old.id not in self.entries:
                         self.draft.delete(old)
@@ -176,9 +180,8 @@ class ThingReader:
             return replace(
                 thing,
                 set_id=entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None),
-                products=entry.read("products", ids_in(network, PRODUCTS), none),
                 settings=settings,
-            )
+            ).holding(read_assignments(entry, self.draft.base.things.get(thing.id), network))
         return replace(
             thing,
             description=entry.read("description", read_text, ""),
@@ -197,19 +200,23 @@ class ThingReader:
         if isinstance(owner, Group) and owner.type != ADMINISTRATOR:
             entry.fail("settings", "Only an administrator group has settings. Use a product.")
             return {}
-        part = self.settings[owner.id] = entry.part("settings", SETTINGS)
-        return read_settings(part, Sheet(network, FORMS[owner.type], {}))
+        catalog = catalog_of(network)
+        part = self.settings[owner.id] = entry.part("settings", catalog.by_name)
+        return read_settings(part, Sheet(network, catalog.forms[owner.type], {}))
 
 
 def read_settings(part: Entry, empty: Sheet) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    sheet, form = empty.holding(values), empty.form
-    for key in part.fields.keys() - form.settings.keys():
-        types = " and ".join(name for name, other in FORMS.items() if key in other.settings)
-        part.fail(key, f"It is a setting of {types} products, not of {form.type} products.")
+    sheet, form, catalog = empty.holding(values), empty.form, catalog_of(empty.directory)
+    written = {catalog.by_name[name].key: name for name in part.fields}
+    for key in written.keys() - form.settings.keys():
+        types = " and ".join(name for name, other in catalog.forms.items() if key in other.settings)
+        part.fail(
+            written[key], f"It is a setting of {types} products, not of {form.type} products."
+        )
     # In the form's order, the account and so its currency come before any amount.
     for key, setting in form.settings.items():
-        value = part.read(key, partial(setting.kind.read, sheet=sheet), None)
+        value = part.read(written.get(key, ""), partial(setting.kind.read, sheet=sheet), None)
         if setting.when and set(setting.when.keys) & set(part.failed):
             part.fail(key)
         # A default is dropped only where it is shown, so that a hidden one is still refused.

@@ -18,15 +18,16 @@ from webapp.catalog.text import (
     read_word,
     suggestion,
 )
-from webapp.catalog.things import GROUPS, PRODUCTS, Cohort
+from webapp.catalog.things import GROUPS, Cohort
 from webapp.changes import operations
 from webapp.changes.draft import Draft
 from webapp.changes.purging import PURGED_PREFIX
+from webapp.files.assignments import read_assignments
 from webapp.files.entries import Entry, identify
-from webapp.files.thing_entries import ids_in
 from webapp.models import UserRow, among, db
 from webapp.network.profile import ATTRIBUTES, read_email, read_value, text_fields
 from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
+from webapp.progress import tracked
 from webapp.resolver import Network
 
 _FIELDS = ("name", "renamed_from", "email", "group", "status", "products", "brokers", "profile")
@@ -52,7 +53,7 @@ class UserReader:
         self._ids = {} if prune else {name: user.id for name, user in self._known.items()}
         for entry, stored in pairs:
             self._ids[fold(entry.key)] = stored.id if stored else self.draft.new_id()
-        for entry, stored in pairs:
+        for entry, stored in tracked(pairs, "Checking users", len(pairs)):
             if user := self._user(entry, stored, network):
                 self.entries[user.id] = entry
                 self.draft.put_user(stored, user)
@@ -83,7 +84,7 @@ class UserReader:
         if entry.raw("group") is None:
             entry.fail("group", "Every user needs a group.")
         group_id = entry.read("group", lambda raw: network.lookup(GROUPS, raw).id, 0)
-        cohort = Cohort(group_id, entry.read("products", ids_in(network, PRODUCTS), frozenset()))
+        cohort = Cohort(group_id, *read_assignments(entry, stored, network))
         status = entry.read(
             "status",
             lambda raw: read_word(raw, STATUSES),

@@ -2,8 +2,17 @@
 
 from webapp.models.configuration import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow
 from webapp.models.database import Base, among, db, now, writing
-from webapp.models.history import ChangeRow, EntryRow
-from webapp.models.logins import AccessRow, AttemptRow, RecoveryCodeRow, SessionRow
+from webapp.models.history import ChangeRow, EntryRow, EventRow
+from webapp.models.holdings import (
+    AdRow,
+    CardRow,
+    CommissionRow,
+    DeliveryMethodRow,
+    OrderRow,
+    ScheduledPaymentRow,
+)
+from webapp.models.ledger import AccountChoiceRow, AccountRow, FirstOwnershipRow, TransferRow
+from webapp.models.logins import AccessRow, AttemptRow, RecoveryCodeRow, SessionRow, TokenRow
 from webapp.models.users import (
     AcceptanceRow,
     BrokeringRow,
@@ -11,27 +20,41 @@ from webapp.models.users import (
     CohortRow,
     NoticeRow,
     UserRow,
+    UserWordRow,
 )
 
 __all__ = [
     "AcceptanceRow",
     "AccessRow",
+    "AccountChoiceRow",
+    "AccountRow",
+    "AdRow",
     "AttemptRow",
     "Base",
     "BrokeringRow",
+    "CardRow",
     "ChangeRow",
     "CohortProductRow",
     "CohortRow",
+    "CommissionRow",
+    "DeliveryMethodRow",
     "EntryRow",
+    "EventRow",
+    "FirstOwnershipRow",
     "GroupProductRow",
     "GroupRow",
     "ItemRow",
     "NetworkRow",
     "NoticeRow",
+    "OrderRow",
     "ProductRow",
     "RecoveryCodeRow",
+    "ScheduledPaymentRow",
     "SessionRow",
+    "TokenRow",
+    "TransferRow",
     "UserRow",
+    "UserWordRow",
     "among",
     "db",
     "now",

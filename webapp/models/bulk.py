@@ -1,18 +1,20 @@
 """Writing many rows with few statements, and none when there is nothing to write."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
 
-from webapp.models.database import db
+from webapp.models.database import db, is_sqlite
+from webapp.progress import tracked
 
 _BATCH = 5000
 
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
-    remaining = iter(rows)
+    remaining = tracked(rows, f"Storing {model.__table__.name}")
     while batch := list(islice(remaining, _BATCH)):
         db.session.execute(sa.insert(model.__table__), batch)
 
@@ -38,3 +40,22 @@ def _run(statement: sa.Update | sa.Delete, condition: sa.ColumnElement[bool]) ->
     if condition is sa.false():
         return 0
     return db.session.connection().execute(statement.where(condition)).rowcount
+
+
+def insert_missing(model: Any, **values: Any) -> None:
+    """Does nothing if the row exists, or is being inserted by someone else."""
+    insert = sqlite.insert if is_sqlite() else postgresql.insert
+    db.session.execute(insert(model.__table__).values(**values).on_conflict_do_nothing())
+
+
+def add_to_rows(model: Any, column: str, amounts: Sequence[tuple[Mapping[str, int], int]]) -> None:
+    """Adds each amount to a column of the row that its keys select."""
+    if not amounts:
+        return
+    table = model.__table__
+    keys = (table.c[name] == sa.bindparam(f"key_{name}") for name in amounts[0][0])
+    statement = (
+        sa.update(table).where(*keys).values({column: table.c[column] + sa.bindparam("added")})
+    )
+    rows = [{f"key_{k}": v for k, v in key.items()} | {"added": added} for key, added in amounts]
+    db.session.execute(statement, rows)

@@ -4,10 +4,10 @@ A reader sees one consistent moment for its whole transaction. A writer sees the
 and takes its turn through a lock.
 """
 
+import hashlib
 import json
 import sqlite3
 import time
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -66,8 +66,12 @@ def points_at(column: str, *, cascade: bool = False) -> sa.ForeignKey:
     return sa.ForeignKey(column, ondelete=ondelete, deferrable=True, initially="DEFERRED")
 
 
+def seconds() -> float:
+    return time.time()
+
+
 def now() -> datetime:
-    return datetime.fromtimestamp(time.time(), UTC)
+    return datetime.fromtimestamp(seconds(), UTC)
 
 
 def is_sqlite() -> bool:
@@ -86,10 +90,12 @@ def among(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
     return column == sa.any_(sa.literal(every, array))  # type: ignore[no-any-return]
 
 
-def lock_named(name: str) -> None:
-    """Writers who lock the same name take turns. On SQLite all writers do anyway."""
+def lock_named(name: str, *, shared: bool = False) -> None:
+    """Writers who lock the same name take turns, in order of arrival. On SQLite all writers do."""
     if not is_sqlite():
-        db.session.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
+        lock = sa.func.pg_advisory_xact_lock_shared if shared else sa.func.pg_advisory_xact_lock
+        key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
+        db.session.execute(sa.select(lock(sa.literal(key, sa.BigInteger))))
 
 
 @contextmanager
@@ -124,6 +130,8 @@ def connect(app: Flask, url: str) -> None:
     else:
         options["isolation_level"] = "REPEATABLE READ"
         options["connect_args"] = {"connect_timeout": 5}
+        # So that the first request after a restart of the server does not fail.
+        options["pool_pre_ping"] = True
     app.config.update(SQLALCHEMY_DATABASE_URI=url, SQLALCHEMY_ENGINE_OPTIONS=options)
     db.init_app(app)
     with app.app_context():

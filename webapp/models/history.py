@@ -20,6 +20,8 @@ class ChangeRow(Base):
     title: Mapped[str]
     comment: Mapped[str]
     folded_comment: Mapped[str]
+    # What followed from it, in words. No undo brings these back.
+    consequences: Mapped[list[Any]]
 
 
 class EntryRow(Base):
@@ -43,3 +45,18 @@ class EntryRow(Base):
     # The change in words, with names as they were then, and the same folded for searching.
     differences: Mapped[list[Any]]
     folded_text: Mapped[str]
+
+
+class EventRow(Base):
+    """Something that other applications may want to hear of. Ids rise in the order of commits."""
+
+    __tablename__ = "events"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    at: Mapped[datetime]
+    type: Mapped[str]
+    # Ids rather than names, which a purge must be able to erase.
+    user_id: Mapped[int | None]
+    other_user_id: Mapped[int | None]
+    data: Mapped[dict[str, Any]]

@@ -50,3 +50,20 @@ class AccessRow(Base):
     address: Mapped[str]
     # Who ended the session, if not the user.
     actor_id: Mapped[int | None]
+
+
+class TokenRow(Base):
+    __tablename__ = "api_tokens"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    name: Mapped[str]
+    # None once it is revoked, which frees the name.
+    folded_name: Mapped[str | None] = mapped_column(unique=True)
+    token_hash: Mapped[str] = mapped_column(unique=True)
+    # The user as whom it acts; None if it only asks for decisions.
+    user_id: Mapped[int | None] = user_key()
+    created_at: Mapped[datetime]
+    # Unix seconds, which every request compares.
+    expires: Mapped[int | None]
+    last_used: Mapped[int | None]
+    revoked_at: Mapped[datetime | None]

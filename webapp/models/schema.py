@@ -27,14 +27,14 @@ def known_revisions() -> list[str]:
 
 def migrate() -> None:
     """All or nothing, and safe when several workers start at once."""
-    if _stored_revision() == known_revisions()[0]:
+    if stored_revision() == known_revisions()[0]:
         return
     with writing():
         lock_named("migration")
         command.upgrade(alembic_config(db.session.connection()), "head")
 
 
-def _stored_revision() -> str | None:
+def stored_revision() -> str | None:
     revision = MigrationContext.configure(db.session.connection()).get_current_revision()
     if revision and revision not in known_revisions():
         raise CannotStart(

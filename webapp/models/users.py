@@ -41,9 +41,7 @@ class UserRow(Base):
     username: Mapped[str]
     folded_username: Mapped[str] = mapped_column(Key, unique=True)
     name: Mapped[str]
-    folded_name: Mapped[str] = mapped_column(Key)
     email: Mapped[str]
-    folded_email: Mapped[str] = mapped_column(Key)
     profile: Mapped[dict[str, Any]]
     status: Mapped[str]
     group_id: Mapped[int] = mapped_column(points_at("groups.id"))
@@ -99,3 +97,18 @@ class NoticeRow(Base):
     about_id: Mapped[int | None]
     created_at: Mapped[datetime]
     read: Mapped[bool] = mapped_column(default=False)
+    # When it is next to be offered to the mail server; None once that is settled.
+    mail_due_at: Mapped[datetime | None] = mapped_column(index=True)
+    mail_attempts: Mapped[int] = mapped_column(default=0)
+
+
+class UserWordRow(Base):
+    """The words of users' names and addresses, so that a search reads an index, not every user."""
+
+    __tablename__ = "user_words"
+    __table_args__ = (sa.Index(None, "user_id", "word"), {"sqlite_with_rowid": False})
+
+    word: Mapped[str] = mapped_column(Key, primary_key=True)
+    user_id: Mapped[int] = user_key(primary_key=True)
+    # A bit for each field that has the word, since not everyone may search every field.
+    fields: Mapped[int]

@@ -6,9 +6,10 @@ from functools import cached_property
 from webapp.catalog.lists import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Group, Item, Product, Thing
+from webapp.network.profile import text_fields
 from webapp.network.reach import STATUS_GATES, Reach
 from webapp.network.snapshot import current_network
-from webapp.network.users import ACTIVE, BLOCKED, User, user_by_id
+from webapp.network.users import ACTIVE, BLOCKED, STATUSES, User, user_by_id
 from webapp.resolver import ActiveProduct, Network
 
 # The channel and identification method that each way in asks as.
@@ -27,6 +28,10 @@ class Actor:
     @classmethod
     def operator(cls) -> "Actor":
         return cls(current_network())
+
+    @classmethod
+    def by_channel(cls, network: Network, user: User | None, channel: str) -> "Actor":
+        return cls(network, user, WEB_SERVICES if channel == WEB_SERVICES[0] else WEB)
 
     def reloaded(self, network: Network) -> "Actor | None":
         """The same person as they stand now, unless they may no longer act at all."""
@@ -112,6 +117,22 @@ class Actor:
             return self.may_product(VIEW, thing) or self.may_assign_individually(thing)
         groups = self.network.children(thing.id) if thing.is_set else ()
         return self.reach.includes_group(thing) or any(self.sees(group) for group in groups)
+
+    def sees_rights_of(self, group: Group) -> bool:
+        return self.has("user_configuration", VIEW) or (
+            self.has("user_view_permissions") and self.reach.includes_group(group)
+        )
+
+    @property
+    def sees_everything(self) -> bool:
+        """All that a network file holds."""
+        return (
+            self.reach.is_everywhere
+            and len(self.reach.statuses) == len(STATUSES)
+            and all(map(self.has, ("user_configuration", "user_view_permissions", "user_brokers")))
+            and all(self.may_list(VIEW, each) for each in LISTS.values())
+            and all(self.may_field("visible", field) for field in text_fields(self.network))
+        )
 
     # Users.
 

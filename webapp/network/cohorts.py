@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Cohort
+from webapp.catalog.things import Assignments, Cohort, Period
 from webapp.models import CohortProductRow, CohortRow, UserRow, among, db
 
 
@@ -18,7 +18,12 @@ class Headcount(NamedTuple):
 
 
 def signature_of(cohort: Cohort) -> str:
-    return " ".join(map(str, [cohort.group_id, *sorted(cohort.products)]))
+    """Such as `7 12 15:0:1900000000`: the group, then products with any bounds."""
+    entries = (
+        f"{each}:{starts or 0}:{ends or 0}" if starts or ends else str(each)
+        for each, starts, ends in cohort.assigned.entries.values()
+    )
+    return " ".join([str(cohort.group_id), *entries])
 
 
 def digest_of(cohort: Cohort) -> str:
@@ -27,8 +32,10 @@ def digest_of(cohort: Cohort) -> str:
 
 @lru_cache(32_768)
 def cohort_from(signature: str) -> Cohort:
-    group_id, *products = map(int, signature.split())
-    return Cohort(group_id, frozenset(products))
+    group_id, *entries = signature.split()
+    parts = ([int(number) for number in entry.split(":")] for entry in entries)
+    periods = (Period(each, *(bound or None for bound in bounds)) for each, *bounds in parts)
+    return Cohort(int(group_id), *Assignments.of(periods))
 
 
 def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:

@@ -1,12 +1,12 @@
 """How two active products differ, on every channel and identification method."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from itertools import product as pairs
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.kinds import Scope, SetKind
+from webapp.catalog.kinds import Restriction, Scope, SetKind
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import listed
@@ -42,28 +42,44 @@ def contexts_of(*actives: ActiveProduct | None) -> list[Context]:
     return [Context(*pair) for pair in pairs([None, *channels], [None, *methods])]
 
 
-def shifts(old: ActiveProduct | None, new: ActiveProduct | None) -> Iterator[Shift]:
+def shifts(
+    old: ActiveProduct | None, new: ActiveProduct | None, keys: Set[str] | None = None
+) -> Iterator[Shift]:
     """In one context. None stands for holding nothing at all."""
     sides = (old, new)
     owned = [side.accounts if side else frozenset() for side in sides]
     for moved in owned[0] ^ owned[1]:
         yield Shift(ACCOUNT, None, *(moved if moved in each else None for each in owned))
-    for setting, account_id in {place for side in sides if side for place in side.places()}:
-        if account_id and account_id not in owned[0] & owned[1]:
+    places = {
+        (each.key, account): each for side in sides if side for each, account in side.places()
+    }
+    for (key, account_id), setting in places.items():
+        if (keys is not None and key not in keys) or (
+            account_id and account_id not in owned[0] & owned[1]
+        ):
             continue
-        was, now = (s.value(setting.key, account_id) if s else setting.kind.nothing for s in sides)
+        was, now = (
+            s.value(key, account_id) if s and key in s.settings else setting.kind.nothing
+            for s in sides
+        )
         if was != now:
             yield Shift(setting, account_id, was, now)
 
 
+def is_moot(shift: Shift, active: ActiveProduct) -> bool:
+    """Whether it is a restriction on something that this side cannot do anyway."""
+    kind = shift.setting.kind
+    return isinstance(kind, Restriction) and not active.value(kind.of)
+
+
 def shifts_anywhere(
-    old: ActiveProduct | None, new: ActiveProduct | None
+    old: ActiveProduct | None, new: ActiveProduct | None, keys: Set[str] | None = None
 ) -> Iterator[tuple[Shift, list[Context], list[Context]]]:
     """Each shift, with the contexts in which it happens and those in which it does not."""
     contexts = contexts_of(old, new)
     found = defaultdict(list)
     for context in contexts:
-        for shift in shifts(old and old.asked_in(context), new and new.asked_in(context)):
+        for shift in shifts(old and old.asked_in(context), new and new.asked_in(context), keys):
             found[shift].append(context)
     for shift, inside in found.items():
         yield shift, inside, [context for context in contexts if context not in inside]
@@ -74,8 +90,16 @@ def shift_words(shift: Shift, old: ActiveProduct, new: ActiveProduct) -> Iterato
     setting, kind = shift.setting, shift.setting.kind
     sheets = old.sheet(shift.account_id), new.sheet(shift.account_id)
     label = setting.label + "".join(f" ({n})" for n in new.directory.names([shift.account_id or 0]))
-    if isinstance(kind, SetKind | Scope):
-        removed = kind.describe(kind.beyond(shift.old, shift.new), sheets[0])
+    if is_moot(shift, new):
+        return
+    if setting is ACCOUNT:
+        [name] = (new if shift.new else old).directory.names([shift.new or shift.old])
+        yield bool(shift.new), f"{label}: {'now' if shift.new else 'no longer'} {name}"
+    elif isinstance(kind, SetKind | Scope):
+        # A custom setting may have had other options before.
+        removed = old.catalog.settings.get(setting.key, setting).kind.describe(
+            kind.beyond(shift.old, shift.new), sheets[0]
+        )
         added = kind.describe(kind.beyond(shift.new, shift.old), sheets[1])
         if removed:
             yield kind.obliges, f"{label}: no longer {listed(removed)}"

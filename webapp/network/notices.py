@@ -5,11 +5,12 @@ from datetime import datetime
 from typing import NamedTuple
 
 import sqlalchemy as sa
+from flask import g
 
+from webapp.config import current_config
 from webapp.models import NoticeRow, db, now
 from webapp.models.bulk import insert_rows
 from webapp.network.users import usernames
-from webapp.resolver import Network
 
 
 class Notice(NamedTuple):
@@ -28,10 +29,13 @@ class Received(NamedTuple):
     read: bool
 
 
-def send(notices: Sequence[Notice], network: Network) -> None:
-    """Within the transaction of whatever they tell of."""
+def send(notices: Sequence[Notice]) -> None:
+    """Within the transaction of whatever they tell of. Mail follows after the commit."""
     at = now()
-    insert_rows(NoticeRow, (notice._asdict() | {"created_at": at} for notice in notices))
+    is_mailed = bool(notices and current_config().smtp_url)
+    g.has_mail = g.get("has_mail", False) or is_mailed
+    same = {"created_at": at, "mail_due_at": at if is_mailed else None}
+    insert_rows(NoticeRow, (notice._asdict() | same for notice in notices))
 
 
 def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:

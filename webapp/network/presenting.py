@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from webapp.catalog.forms import FORMS
 from webapp.catalog.setting import Setting
 from webapp.catalog.text import matches
 from webapp.catalog.things import PRODUCT_TYPES_OF
@@ -21,7 +20,7 @@ def outline(active: ActiveProduct) -> Iterator[tuple[str, int | None, list[Setti
     sections: dict[str, tuple[str, list[Setting]]] = {}
     placed = set()
     for product_type in PRODUCT_TYPES_OF[active.role]:
-        for section in FORMS[product_type].sections:
+        for section in active.catalog.forms[product_type].sections:
             fresh = [s for s in section.settings if s.key in active.settings and s not in placed]
             placed.update(fresh)
             sections.setdefault(section.slug, (section.title, []))[1].extend(fresh)
@@ -42,7 +41,8 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
         lines = [
             line
             for line in explained
-            if (everything or line.granted or line.notes) and (not query or _mentions(line, query))
+            if (everything or line.granted or line.notes)
+            and (not query or _mentions(line, active.catalog.names[line.setting.key], query))
         ]
         if lines:
             found.append(
@@ -51,6 +51,6 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
     return found
 
 
-def _mentions(line: Explanation, query: str) -> bool:
+def _mentions(line: Explanation, name: str, query: str) -> bool:
     products = (source.holding.source.name for source in line.sources)
-    return matches(query, line.setting.label, line.setting.key, *line.words, *products)
+    return matches(query, line.setting.label, name, *line.words, *products)

@@ -3,34 +3,42 @@
 from collections import defaultdict
 
 import sqlalchemy as sa
-from flask import current_app
+from flask import Flask, current_app
 
-from webapp.catalog.things import Group, Item, Product, Thing
+from webapp.catalog.things import Assignments, Group, Item, Period, Product, Thing
 from webapp.models import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow, db
+from webapp.models.database import seconds
 from webapp.resolver import Network
 
 STAMP = sa.select(NetworkRow.stamp)
 _CACHE = "grantbook.snapshot"
 
 
+def cached_network(app: Flask, stamp: str) -> Network | None:
+    """The snapshot, if this process has the one with that stamp. It needs no app context."""
+    cached: tuple[str, Network] | None = app.extensions.get(_CACHE)
+    return cached[1].at(seconds()) if cached and cached[0] == stamp else None
+
+
 def current_network(stamp: str | None = None) -> Network:
     """The network as this transaction sees it. Pass a stamp that it has already read."""
     stamp = stamp or db.session.execute(STAMP).scalar_one()
-    cached: tuple[str, Network] | None = current_app.extensions.get(_CACHE)
-    if cached and cached[0] == stamp:
-        return cached[1]
+    if network := cached_network(current_app, stamp):
+        return network
     network = Network({thing.id: thing for thing in _load()})
-    current_app.extensions[_CACHE] = (stamp, network)
-    return network
+    network.index()
+    current_app.extensions[_CACHE] = stamp, network
+    return network.at(seconds())
 
 
 def _load() -> list[Thing]:
     def rows(table: sa.FromClause) -> sa.Result:  # type: ignore[type-arg]
         return db.session.execute(sa.select(table))
 
-    assigned = defaultdict(set)
+    entries = defaultdict(list)
     for row in rows(GroupProductRow.__table__):
-        assigned[row.group_id].add(row.product_id)
+        bounds = (moment and int(moment.timestamp()) for moment in (row.starts_at, row.ends_at))
+        entries[row.group_id].append(Period(row.product_id, *bounds))
     things: list[Thing] = [
         Item(
             r.id,
@@ -66,11 +74,10 @@ def _load() -> list[Thing]:
             r.name,
             r.type,
             r.set_id,
-            frozenset(assigned[r.id]),
-            r.settings,
-            r.builtin,
-            r.revision,
-        )
+            settings=r.settings,
+            builtin=r.builtin,
+            revision=r.revision,
+        ).holding(Assignments.of(entries[r.id]))
         for r in rows(GroupRow.__table__)
     ]
     return things

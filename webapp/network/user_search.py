@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
 from webapp.catalog.things import BROKER, PRODUCT_TYPES_OF, Group, Product
 from webapp.models import UserRow, among
 from webapp.network.actor import VIEW, Actor
 from webapp.network.cohorts import holds_individually
+from webapp.network.user_words import WordSearch
 from webapp.network.users import brokered_by, user_by_name
 from webapp.resolver import Network
 
@@ -22,11 +22,21 @@ class UserFilter(NamedTuple):
     individually: bool = False
 
     def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
+        return sa.and_(self._besides_text(actor), *WordSearch(self.text, actor).conditions())
+
+    def first_ids(self, actor: Actor, most: int) -> sa.Select[int]:
+        """A query for the matches by user name. With text, for the first `most` that are found."""
+        rest, words = self._besides_text(actor), WordSearch(self.text, actor)
+        if words.words and actor.role != BROKER and not self.broker:
+            rest = among(UserRow.id, words.first_matches(rest, most))
+        else:
+            # A broker's members are few, so each is checked rather than the whole index read.
+            rest = sa.and_(rest, *map(words.user_has, words.words))
+        return sa.select(UserRow.id).where(rest).order_by(UserRow.folded_username)
+
+    def _besides_text(self, actor: Actor) -> sa.ColumnElement[bool]:
         """A filter on something that the actor may not know of matches nobody."""
-        conditions = [
-            actor.reach.condition(),
-            *(_has_word(w, actor) for w in fold(self.text).split()[:8]),
-        ]
+        conditions = [actor.reach.condition()]
         if self.status:
             conditions.append(UserRow.status == self.status)
         if self.group_id:
@@ -68,11 +78,3 @@ def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
         each for each in given if product.type in PRODUCT_TYPES_OF[network.group(each).type]
     )
     return among(UserRow.group_id, counting) | holds_individually(product.id)
-
-
-def _has_word(word: str, actor: Actor) -> sa.ColumnElement[bool]:
-    columns = [UserRow.folded_username]
-    for key, column in (("name", UserRow.folded_name), ("email", UserRow.folded_email)):
-        if actor.may_field("user_keywords", actor.network.find("profile_fields", key)):
-            columns.append(column)
-    return sa.or_(*(column.contains(word, autoescape=True) for column in columns))

@@ -1,13 +1,13 @@
 """Users, as immutable records. They are read when needed and never kept in the snapshot."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.catalog.text import fold
-from webapp.catalog.things import Cohort
+from webapp.catalog.things import Assignments, Cohort
 from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
 from webapp.network.cohorts import cohort_from
 
@@ -61,6 +61,13 @@ class User:
     def products(self) -> frozenset[int]:
         """Those assigned individually."""
         return self.cohort.products
+
+    @property
+    def assigned(self) -> Assignments:
+        return self.cohort.assigned
+
+    def holding(self, assigned: Assignments) -> "User":
+        return replace(self, cohort=self.cohort.holding(assigned))
 
     @property
     def key(self) -> str:

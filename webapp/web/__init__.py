@@ -9,23 +9,34 @@ from webapp.logins.first_admin import setup_token
 from webapp.models import db
 from webapp.web import (
     access,
+    accounts,
     active,
     assignments,
     auth,
     brokers,
+    bulk,
+    comparison,
     connected,
     errors,
     groups,
+    holdings,
     home,
+    insight,
     lists,
     logs,
+    mailing,
     me,
+    payments,
     product_search,
     products,
+    profiles,
     rendering,
     security,
     setup,
+    tokens,
+    transfer,
     two_step,
+    undoing,
     user_logins,
     user_search,
     user_standing,
@@ -33,6 +44,16 @@ from webapp.web import (
 )
 
 _BLUEPRINTS = (
+    bulk,
+    comparison,
+    insight,
+    undoing,
+    tokens,
+    transfer,
+    accounts,
+    holdings,
+    payments,
+    profiles,
     active,
     assignments,
     auth,
@@ -56,7 +77,7 @@ _BLUEPRINTS = (
 
 def init_app(app: Flask) -> None:
     Htmx(app)
-    for part in (rendering, security, access, errors):
+    for part in (rendering, security, access, errors, mailing):
         part.init_app(app)
     for module in _BLUEPRINTS:
         app.register_blueprint(module.blueprint)

@@ -1,8 +1,5 @@
 """Who may use a route. A route that declares no rule is closed to everyone."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
-
 from flask import Flask, Response, abort, current_app, flash, g, request, url_for
 from flask_login import LoginManager, UserMixin, current_user
 
@@ -11,20 +8,14 @@ from webapp.catalog.things import ADMINISTRATOR, BROKER
 from webapp.logins import sessions
 from webapp.network.actor import Actor
 from webapp.network.users import User
+from webapp.routes import BY_TOKEN
+from webapp.routes import PUBLIC as PUBLIC
+from webapp.routes import Rule as Rule
+from webapp.routes import allow as allow
 from webapp.web.first_steps import first_step_due
 from webapp.web.rendering import go
 from webapp.web.security import page_in_view
 
-View = TypeVar("View", bound=Callable[..., Any])
-
-
-class Rule(NamedTuple):
-    # Completes "You need ...".
-    needs: str
-    test: Callable[[Actor], bool]
-
-
-PUBLIC = Rule("nothing", lambda _: True)
 # Open even to someone who must first accept an agreement or secure their login.
 ARRIVING = Rule("to be logged in", lambda _: True)
 LOGGED_IN = Rule("to be logged in", lambda _: True)
@@ -42,14 +33,6 @@ def holding(key: str, step: str | None = None) -> Rule:
 def any_of(*rules: Rule) -> Rule:
     needs = " or ".join(rule.needs for rule in rules)
     return Rule(needs, lambda actor: any(rule.test(actor) for rule in rules))
-
-
-def allow(rule: Rule) -> Callable[[View], View]:
-    def declare(view: View) -> View:
-        view.rule = rule  # type: ignore[attr-defined]
-        return view
-
-    return declare
 
 
 def require(rule: Rule) -> None:
@@ -122,7 +105,7 @@ def _enforce_rule() -> Response | None:
     rule = getattr(current_app.view_functions[request.endpoint], "rule", None)
     if rule is None:
         abort(403, "This route declares nobody who may use it.")
-    if rule is PUBLIC:
+    if rule is PUBLIC or rule is BY_TOKEN:
         return None
     if not current_user.is_authenticated:
         was_working = request.method != "GET" or "HX-Request" in request.headers

@@ -1,31 +1,30 @@
 """The active product of a user, a group or a group set."""
 
+from datetime import timedelta
+from typing import Any
+
 from flask import Blueprint, Response, abort
 
 from webapp.catalog.text import matches
 from webapp.catalog.things import BROKER, MEMBER, Cohort, Group, Product
+from webapp.changes.past import as_it_was
 from webapp.network.actor import VIEW
+from webapp.network.calendar import end_of
 from webapp.network.presenting import chapters
-from webapp.network.users import User
-from webapp.resolver import Context
+from webapp.network.users import ACTIVE, User
+from webapp.resolver import ActiveProduct, Context
 from webapp.web.access import actor, allow, any_of, holding
 from webapp.web.fields import Chooser, Option, thing_options
 from webapp.web.loading import load_group, load_user
-from webapp.web.rendering import arg, number_in, searchable
+from webapp.web.rendering import arg, asked_day, number_in, searchable
 
 blueprint = Blueprint("active", __name__)
 
 
 @blueprint.app_template_global()
-def may_see_rights_of(group: Group) -> bool:
-    who = actor()
-    return who.has("user_configuration", VIEW) or (
-        who.has("user_view_permissions") and who.reach.includes_group(group)
-    )
-
-
-@blueprint.app_template_global()
 def may_open_editor(source: Product | Group) -> bool:
+    if source.id not in actor().network.things:
+        return False
     if isinstance(source, Product):
         return actor().may_product(VIEW, source)
     return actor().has("user_configuration", VIEW)
@@ -41,35 +40,57 @@ def narrowed(words: list[str], query: str) -> list[str]:
 @allow(holding("user_view_permissions"))
 def of_user(id: int) -> Response:
     user = load_user(id)
-    return _show(user, user.cohort, None)
+    who, day = actor(), asked_day("on")
+    if day is None:
+        return _show(user, who.network.active(user.cohort, asked_context()))
+    then, network = as_it_was(user, who.network, end_of(day) - timedelta(microseconds=1))
+    if then is None:
+        return _show(user, None, note=f"They had not been registered by the end of {day}.")
+    group = network.group(then.group_id)
+    if who.role != BROKER and not who.reach.includes_group(group):
+        return _show(user, None, note=f"On {day} they were in a group beyond your reach.")
+    status = "" if then.status == ACTIVE else f", when they were {then.status}"
+    return _show(
+        user, network.active(then.cohort, asked_context()), note=f"As at the end of {day}{status}."
+    )
 
 
 @blueprint.get("/groups/<id:id>/active")
 @allow(any_of(holding("user_configuration", VIEW), holding("user_view_permissions")))
 def of_group(id: int) -> Response:
     group = load_group(id)
-    if not may_see_rights_of(group):
+    if not actor().sees_rights_of(group):
         abort(403, "You need to reach every user of it to see what they may do.")
     role = (BROKER if arg("role") == BROKER else MEMBER) if group.is_set else None
-    return _show(group, Cohort(id), role)
+    return _show(group, actor().network.active(Cohort(id), asked_context(), role), role)
 
 
-def _show(owner: User | Group, cohort: Cohort, role: str | None) -> Response:
-    network = actor().network
-    channels, methods = network.items("channels"), network.items("identification_methods")
-    context = Context(
-        next((item.id for item in channels if item.id == number_in(arg("channel"))), None),
-        next((item.id for item in methods if item.id == number_in(arg("method"))), None),
-    )
-    active = network.active(cohort, context, role)
+def asked_context() -> Context:
+    def asked(name: str, shelf: str) -> int | None:
+        item = actor().network.things.get(number_in(arg(name)) or 0)
+        return item.id if item and item.shelf == shelf else None
+
+    return Context(asked("channel", "channels"), asked("method", "identification_methods"))
+
+
+def context_choosers() -> dict[str, Any]:
+    return {
+        name: Chooser(name, thing_options(actor().network.items(shelf)), arg(name), "None named")
+        for name, shelf in (("channel", "channels"), ("method", "identification_methods"))
+    }
+
+
+def _show(
+    owner: User | Group, active: ActiveProduct | None, role: str | None = None, note: str = ""
+) -> Response:
     roles = [Option(MEMBER, "Member"), Option(BROKER, "Broker")]
     return searchable(
         "active/page.html",
         "active/results.html",
         owner=owner,
         active=active,
-        chapters=chapters(active, everything=bool(arg("all")), query=arg("q")),
-        channel=Chooser("channel", thing_options(channels), arg("channel"), "None named"),
-        method=Chooser("method", thing_options(methods), arg("method"), "None named"),
+        note=note,
+        chapters=chapters(active, everything=bool(arg("all")), query=arg("q")) if active else [],
         role=Chooser("role", roles, role, None) if role else None,
+        **context_choosers(),
     )

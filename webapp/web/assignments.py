@@ -1,14 +1,16 @@
 """The products tab of a group set, a group and a user."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.changes import operations
+from webapp.config import current_config
+from webapp.network.calendar import period_words, read_seconds
 from webapp.network.users import GONE, User
 from webapp.web.access import ADMINISTRATORS, actor, allow, any_of, holding
-from webapp.web.fields import ChoiceField, Option
+from webapp.web.fields import ChoiceField, Field, Option
 from webapp.web.forms import Form
 from webapp.web.loading import load_group, load_user
 from webapp.web.rendering import number_in, page
@@ -26,6 +28,8 @@ class Line(NamedTuple):
     via: Group | None
     counts: bool
     may_unassign: bool
+    period: str
+    is_running: bool
 
 
 @blueprint.route("/groups/<id:id>/products", methods=["GET", "POST"])
@@ -40,6 +44,17 @@ def of_user(id: int) -> Response:
     return _tab(load_user(id))
 
 
+def period_fields() -> dict[str, Any]:
+    help_ = (
+        f"Optional, in {current_config().time_zone} time. Products that give an account cannot be "
+        "timed."
+    )
+    return {
+        "starts": Field("From", help_, read_seconds, control="datetime-local"),
+        "ends": Field("Until", "", read_seconds, control="datetime-local"),
+    }
+
+
 def _tab(holder: Group | User) -> Response:
     here = url_for(request.endpoint or "", id=holder.id)
     if "unassign" in request.form:
@@ -47,12 +62,14 @@ def _tab(holder: Group | User) -> Response:
     options = _assignable(holder)
     form = Form(
         {"product": ChoiceField("Product", "", options, blank="Choose a product", required=True)}
+        | ({} if _role(holder) == ADMINISTRATOR else period_fields())
     )
     if form.is_ready():
         product = actor().network.product(int(form["product"].data))
+        bounds = [form.data.get(name) or None for name in ("starts", "ends")]
         done = f"{product.name} is assigned to {_name(holder)}."
         if saved := save(
-            lambda draft: operations.assign(draft, holder, product), done, here, form=form
+            lambda draft: operations.assign(draft, holder, product, *bounds), done, here, form=form
         ):
             return saved
     lines = _lines(holder)
@@ -86,17 +103,20 @@ def _lines(holder: Group | User) -> list[Line]:
     network = actor().network
     cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
     lines = []
-    for product_id, routes in network.assigned(cohort).items():
-        product = network.product(product_id)
-        counts = product.type in PRODUCT_TYPES_OF[_role(holder)]
-        for via in routes:
-            is_own = via is None or via == holder
+    for via, assigned in network.levels(cohort):
+        is_own = via is None or via == holder
+        for product_id, period in assigned.entries.items():
+            product = network.product(product_id)
+            counts = product.type in PRODUCT_TYPES_OF[_role(holder)]
+            may_unassign = is_own and _may_assign(holder, product)
             lines.append(
                 Line(
                     product,
                     None if is_own else via,
                     counts,
-                    is_own and _may_assign(holder, product),
+                    may_unassign,
+                    period_words(period),
+                    network.is_running(period),
                 )
             )
     return sorted(lines, key=lambda line: line.product.name.casefold())
@@ -106,12 +126,14 @@ def _assignable(holder: Group | User) -> list[Option]:
     role = _role(holder)
     if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
         return []
+    # A timed one can be assigned again, to change its period.
+    timed = {period.product_id for period in holder.assigned.periods}
     return [
         Option(str(product.id), product.name, f"{product.type.capitalize()} products")
         for product_type in PRODUCT_TYPES_OF[role]
         for product in actor().network.products
         if product.type == product_type
-        and product.id not in holder.products
+        and product.id not in holder.products - timed
         and _may_assign(holder, product)
     ]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from flask import Response, abort, flash, request, url_for
 
 from webapp.catalog import validation
+from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Section, Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed, matches
@@ -85,7 +86,8 @@ class Hit(NamedTuple):
 
 def section_url(owner: Product | Group, key: str) -> str:
     """The address of a setting's row in the editor."""
-    slug = actor().network.sheet(owner).form.section_of[key].slug
+    form = catalog_of(actor().network).forms[owner.type]
+    slug = form.section_of.get(key, form.sections[0]).slug
     return url_for(_endpoint(owner), id=owner.id, slug=slug, _anchor=f"row-{key}")
 
 

@@ -5,6 +5,7 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException
 
+from webapp.routes import is_api_request, problem
 from webapp.web.access import to_login
 from webapp.web.rendering import is_swap, page
 
@@ -49,6 +50,8 @@ def _database_error(error: DBAPIError) -> Response:
 
 
 def _failure(status: int, title: str, message: str) -> Response:
+    if is_api_request():
+        return problem(status, message)
     if is_swap():
         return make_response(message, status, {"Content-Type": "text/plain; charset=utf-8"})
     return page("shared/error.html", status, title=title.capitalize(), message=message)

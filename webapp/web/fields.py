@@ -85,17 +85,24 @@ class Option(NamedTuple):
 class Chooser:
     """One choice among options. A long list is searched rather than sent whole."""
 
-    def __init__(self, name: str, options: Sequence[Option], value: str, blank: str | None) -> None:
+    def __init__(
+        self,
+        name: str,
+        options: Sequence[Option],
+        value: str,
+        blank: str | None,
+        most: int = MOST_CHOICES,
+    ) -> None:
         self.name, self.value, self.blank = name, value, blank
-        self.is_long = len(options) > MOST_CHOICES
+        self.is_long = len(options) > most
         self.query = typed(request.values.get(f"find_{name}", ""))
         found = (
             [o for o in options if matches(self.query, o.label, o.heading)]
             if self.query
             else options
         )
-        self.left_out = max(0, len(found) - MOST_CHOICES)
-        shown = list(found[:MOST_CHOICES])
+        self.left_out = max(0, len(found) - most)
+        shown = list(found[:most])
         chosen = [option for option in options if option.value == value and option not in shown]
         self.headings: dict[str, list[Option]] = {}
         for option in chosen + shown:

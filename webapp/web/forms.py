@@ -9,6 +9,7 @@ from flask import request
 from wtforms.form import BaseForm
 
 from webapp.changes.problems import Problem
+from webapp.ledger.transacting import Denied
 from webapp.web.fields import Field
 
 
@@ -70,6 +71,12 @@ class Form(BaseForm):
 
     def reject(self, name: str, message: str) -> None:
         self[name].errors = [*self[name].errors, message]
+
+    def deny(self, denied: Denied, *, beside: bool = True) -> None:
+        if beside and denied.field in self and denied.field not in self.concealed:
+            self.reject(denied.field, str(denied))
+        else:
+            self.problems.append(str(denied))
 
     def place(self, problems: Iterable[Problem], subject_id: int | None) -> None:
         """Puts each problem beside its field, if it is about this form's subject."""

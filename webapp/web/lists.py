@@ -170,7 +170,13 @@ def _form(item: Item) -> Form:
         fields[field.key] = _field(field, live=field.key in controllers)
         value = field.write(item, network) if field.key in item.fields else field.default
         stored[field.key] = (
-            value if isinstance(value, bool) else "" if value is None else str(value)
+            ", ".join(value)
+            if isinstance(value, list)
+            else value
+            if isinstance(value, bool)
+            else ""
+            if value is None
+            else str(value)
         )
     form = Form(fields, stored, item.revision)
     form.concealed = {each.key for each in list_type.fields if not each.applies(form.data)}

@@ -1,25 +1,25 @@
 """The configuration log, the user log and the access log, and the history of one thing."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import datetime
 
 import sqlalchemy as sa
-from flask import Blueprint, Response, abort, url_for
+from flask import Blueprint, Response, url_for
 
 from webapp.catalog.lists import LISTS
 from webapp.catalog.text import fold
 from webapp.catalog.things import GROUPS, Group, Product
 from webapp.changes import history
 from webapp.changes.history import Entry
-from webapp.config import current_config
 from webapp.logins.access_log import EVENTS
 from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
 from webapp.network.actor import VIEW
+from webapp.network.calendar import end_of, start_of
 from webapp.network.users import USERS, User, usernames
 from webapp.web.access import actor, allow, any_of, holding, may_open
 from webapp.web.fields import Chooser, Option
 from webapp.web.loading import load_group, load_product, load_user
 from webapp.web.paging import Page, page_of_rows
-from webapp.web.rendering import arg, go, searchable
+from webapp.web.rendering import arg, asked_day, go, searchable
 
 blueprint = Blueprint("logs", __name__)
 
@@ -116,17 +116,6 @@ def history_of_field(user: User, field: str) -> list[Entry]:
     return [entry for entry in narrowed if entry.differences]
 
 
-def asked_day(name: str) -> datetime | None:
-    """The start of the day that a date field names, in the installation's time zone."""
-    try:
-        day = date.fromisoformat(arg(name)) if arg(name) else None
-    except ValueError:
-        abort(400, f"“{arg(name)}” is not a date. Write it as year-month-day, such as 2030-01-31.")
-    # A date field sends years such as 0002 while one is being typed.
-    day = day and min(max(day, date(1970, 1, 2)), date(9000, 1, 1))
-    return datetime.combine(day, time(), current_config().time_zone) if day else None
-
-
 def _history_tab(owner: Product | Group | User) -> Response:
     found = _entries(EntryRow.subject_id == owner.id)
     return searchable("logs/tab.html", "logs/entries.html", owner=owner, found=found)
@@ -142,6 +131,6 @@ def _entries(scope: sa.ColumnElement[bool]) -> Page[Entry]:
 
 def _between(column: sa.SQLColumnExpression[datetime]) -> list[sa.ColumnElement[bool]]:
     first, last = asked_day("from"), asked_day("to")
-    return ([column >= first] if first else []) + (
-        [column < (last + timedelta(days=1)).astimezone(UTC)] if last else []
+    return ([column >= start_of(first)] if first else []) + (
+        [column < end_of(last)] if last else []
     )

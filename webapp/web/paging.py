@@ -43,7 +43,7 @@ def page_of_query(query: Any, id_column: Any) -> Page[Any]:
     if not ids and skipped:
         number, skipped = 1, 0
         ids = db.session.scalars(only_ids.limit(COUNT_AHEAD + 1)).all()
-    is_exact = len(ids) <= COUNT_AHEAD
+    is_exact = len(ids) <= COUNT_AHEAD and skipped + len(ids) != rows_needed()
     return Page(ids[:PAGE_SIZE], number, skipped + min(len(ids), COUNT_AHEAD), is_exact)
 
 
@@ -52,6 +52,11 @@ def page_of_rows(model: Any, *conditions: sa.ColumnElement[bool]) -> Page[Any]:
     newest = sa.select(model).order_by(model.id.desc())
     found = page_of_query(newest.where(*conditions), model.id)
     return found.holding(db.session.scalars(newest.where(model.id.in_(found.rows))).all())
+
+
+def rows_needed() -> int:
+    """Up to this page and those counted ahead, in steps so that neighbouring pages agree."""
+    return (_asked() * PAGE_SIZE // COUNT_AHEAD + 1) * COUNT_AHEAD + 1
 
 
 def _asked() -> int:

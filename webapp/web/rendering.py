@@ -1,16 +1,16 @@
 """Whole pages, their fragments, and what every template may use."""
 
-from datetime import datetime
+from datetime import date
 from typing import Any
 from urllib.parse import urlencode
 
-from flask import Flask, Response, make_response, redirect, render_template, request
+from flask import Flask, Response, abort, make_response, redirect, render_template, request
 from htmx_flask import make_response as htmx_response
 from jinja2 import StrictUndefined
 from werkzeug.routing import IntegerConverter
 
 from webapp.catalog import text
-from webapp.config import current_config
+from webapp.network.calendar import moment_words, read_day
 
 MAX_QUERY_LENGTH = 200
 
@@ -24,10 +24,10 @@ def init_app(app: Flask) -> None:
     app.url_map.converters["id"] = IdConverter
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.jinja_env.filters.update(
-        counted=text.counted, listed=text.listed, when=when, number="{:,}".format
+        counted=text.counted, listed=text.listed, when=moment_words, number="{:,}".format
     )
     app.jinja_env.filters.update(zip=zip, plural="{}s".format)
-    app.jinja_env.globals.update(url_with=url_with, arg=arg)
+    app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg)
 
 
 def is_swap() -> bool:
@@ -64,8 +64,24 @@ def arg(name: str) -> str:
     return typed(request.args.get(name, ""))
 
 
+def asked_day(name: str) -> date | None:
+    # A date field sends years such as 0002 while one is being typed.
+    if not arg(name) or arg(name).startswith("0"):
+        return None
+    try:
+        return read_day(arg(name))
+    except text.Invalid as fault:
+        abort(400, str(fault))
+
+
 def number_in(value: str | None) -> int | None:
     return int(value) if value and value.isascii() and value.isdigit() and len(value) < 19 else None
+
+
+def filters_in_url() -> str:
+    """This page's filters, to be carried to another page."""
+    _, mark, query = url_with(page=None).partition("?")
+    return mark + query
 
 
 def url_with(**changes: object) -> str:
@@ -73,7 +89,3 @@ def url_with(**changes: object) -> str:
     kept = [(k, v) for k, v in request.args.items(multi=True) if v and k not in changes]
     query = urlencode(kept + [(k, str(v)) for k, v in changes.items() if v is not None])
     return request.script_root + request.path + (f"?{query}" if query else "")
-
-
-def when(moment: datetime) -> str:
-    return f"{moment.astimezone(current_config().time_zone):%Y-%m-%d %H:%M %Z}"

@@ -1,18 +1,40 @@
 """The page that shows what a change would do, before it is made."""
 
+from collections.abc import Mapping
+from itertools import islice
+from typing import NamedTuple
+
+import sqlalchemy as sa
 from flask import Response, request
 
+from webapp.catalog.things import Period
+from webapp.changes.idle import idle_edits
 from webapp.changes.plan import Plan
-from webapp.web.rendering import page
+from webapp.changes.transitions import users_in
+from webapp.models import UserRow, db
+from webapp.network.calendar import period_words
+from webapp.web.rendering import number_in, page
 
 MOST_STEPS = 30
 MOST_EFFECTS = 60
+NAMES_AT_A_TIME = 100
 _OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
 
 
-def review_page(plan: Plan, verb: str, back: str | None, *, has_moved: bool = False) -> Response:
+class Roll(NamedTuple):
+    """The names of those whom one effect hits. Effect 0 is the change as a whole."""
+
+    effect: int
+    names: list[str]
+    next_start: int | None
+    is_partly_hidden: bool
+
+
+def review_page(
+    plan: Plan, verb: str, back: str | None, carried: Mapping[str, str], *, has_moved: bool = False
+) -> Response:
     """Without `back`, going back redraws the form with all that was typed."""
-    effects = plan.impact.effects
+    numbered = list(enumerate(plan.impact.effects, 1))
     return page(
         "shared/review.html",
         409 if has_moved else 200,
@@ -22,8 +44,41 @@ def review_page(plan: Plan, verb: str, back: str | None, *, has_moved: bool = Fa
         has_moved=has_moved,
         steps=list(plan.steps(MOST_STEPS)),
         more_steps=plan.steps_beyond(MOST_STEPS),
-        losses=[effect for effect in effects if not effect.is_gain],
-        gains=[effect for effect in effects if effect.is_gain],
+        losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
+        gains=[(number, effect) for number, effect in numbered if effect.is_gain],
+        later=[(period_words(Period(0, moment)), then) for moment, then in plan.later],
+        idle=idle_edits(plan),
+        roll=_roll(plan) if "show" in request.form else None,
         most=MOST_EFFECTS,
-        carried=[(k, v) for k, v in request.form.items(multi=True) if k not in _OWN_FIELDS],
+        carried=[
+            (k, v) for k, v in request.form.items(multi=True) if k not in (*_OWN_FIELDS, *carried)
+        ]
+        + list(carried.items()),
+    )
+
+
+def _roll(plan: Plan) -> Roll:
+    effect, _, start = request.form["show"].partition(":")
+    number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
+    who = effects[number - 1].transitions if 0 < number <= len(effects) else plan.impact.affected
+    stored = sa.select(UserRow.username).where(
+        users_in(who, plan.draft), plan.actor.reach.condition()
+    )
+    query = stored.order_by(UserRow.folded_username).offset(skipped).limit(NAMES_AT_A_TIME + 1)
+    names = list(db.session.scalars(query))
+    has_more = len(names) > NAMES_AT_A_TIME
+    if not has_more:
+        new_ids = (
+            each for transition in who if transition.before is None for each in transition.user_ids
+        )
+        names += [
+            plan.draft.users[each].subject.username
+            for each in islice(new_ids, 10 * NAMES_AT_A_TIME)
+        ]
+    is_partial = not has_more and skipped + len(names) < sum(transition.users for transition in who)
+    return Roll(
+        number,
+        names[:NAMES_AT_A_TIME] if has_more else names,
+        skipped + NAMES_AT_A_TIME if has_more else None,
+        is_partial,
     )

@@ -4,22 +4,25 @@ The review page posts the very same form again, with the fingerprint of the plan
 showed. So no pending change is stored anywhere, and a plan that has moved is shown afresh.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flask import Response, abort, flash, request
 
 from webapp.catalog.text import Invalid, read_text
 from webapp.changes.draft import Change
+from webapp.changes.idle import idle_edits
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
-from webapp.changes.problems import Forbidden, Refused
+from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.web.access import actor, visit
 from webapp.web.forms import Form
 from webapp.web.rendering import go, page
 from webapp.web.review import review_page
 
 MAX_COMMENT_LENGTH = 1000
+# They travel in a cookie.
+_MOST_NOTES = 3
 
 
 def save(
@@ -29,14 +32,13 @@ def save(
     *,
     form: Form,
     subject_id: int | None = None,
-    review: bool = True,
+    review: bool | Callable[[Plan], bool] = True,
     **options: Any,
 ) -> Response | None:
     """Saves what a form says. None means that it was refused, and the form now says why."""
+    asks = review if callable(review) else _matters if review else lambda _: False
     try:
-        return _submit(
-            change, done, to, _matters if review else lambda _: False, "Save", None, options
-        )
+        return _submit(change, done, to, asks, "Save", None, options)
     except Refused as refused:
         form.place(refused.problems, subject_id)
         form.refusal_status = 403 if isinstance(refused, Forbidden) else 422
@@ -51,6 +53,7 @@ def act(
     back: str,
     verb: str,
     always_ask: bool = False,
+    wording: Callable[[Sequence[Problem]], Sequence[object]] = list,
     **options: Any,
 ) -> Response:
     """Does what a button says. On GET it only shows what that would do."""
@@ -59,11 +62,17 @@ def act(
         return _submit(change, done, to, asks, verb, back, options)
     except Refused as refused:
         status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
-        return page("shared/refused.html", status, verb=verb, problems=refused.problems, back=back)
+        return page(
+            "shared/refused.html",
+            status,
+            verb=verb,
+            problems=list(dict.fromkeys(map(str, wording(refused.problems)))),
+            back=back,
+        )
 
 
 def _matters(plan: Plan) -> bool:
-    return plan.impact.touches_anyone or bool(plan.draft.side_effects)
+    return plan.impact.touches_anyone or bool(plan.consequences or plan.later)
 
 
 def _submit(
@@ -75,6 +84,7 @@ def _submit(
     back: str | None,
     options: dict[str, Any],
 ) -> Response:
+    carried = options.pop("carried", {})
     agreed = request.form.get("agreed") if "show" not in request.form else None
     if not agreed:
         # Reviewing a large change must not hold the lock that all writers wait for.
@@ -82,7 +92,7 @@ def _submit(
         if plan.faults:
             raise Refused(plan.faults)
         if asks(plan) or plan.blockers or "show" in request.form:
-            return review_page(plan, verb, back)
+            return review_page(plan, verb, back, carried)
     try:
         plan = perform(
             actor(),
@@ -93,8 +103,12 @@ def _submit(
             **options,
         )
     except Held as held:
-        return review_page(held.plan, verb, back, has_moved=bool(agreed))
+        return review_page(held.plan, verb, back, carried, has_moved=bool(agreed))
     flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
+    if not agreed:
+        # There was no review to say these.
+        for line in [*plan.consequences, *idle_edits(plan)][:_MOST_NOTES]:
+            flash(line[:300], "warning")
     return go(to if isinstance(to, str) else to(plan))
 
 

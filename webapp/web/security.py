@@ -2,9 +2,11 @@
 
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, has_request_context, request
-from flask.sessions import SecureCookieSessionInterface
+from flask import Flask, Request, Response, has_request_context, request
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf import CSRFProtect
+
+from webapp.routes import API_PREFIXES
 
 MAX_FORM_BYTES = 16 * 2**20
 
@@ -17,6 +19,10 @@ _POLICY = (
 
 
 class _Cookies(SecureCookieSessionInterface):
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        # The API knows callers by token alone, so no cookie is read or set there.
+        return None if request.path.startswith(API_PREFIXES) else super().open_session(app, request)
+
     def get_cookie_secure(self, app: Flask) -> bool:
         return has_request_context() and request.is_secure
 

@@ -15,7 +15,7 @@ from webapp.network.user_search import UserFilter, may_filter_by
 from webapp.network.users import User, users_by_id
 from webapp.web.access import MANAGERS, actor, allow
 from webapp.web.fields import Chooser, Option, group_options, thing_options
-from webapp.web.paging import Page, page_of_query
+from webapp.web.paging import Page, page_of_query, rows_needed
 from webapp.web.rendering import arg, number_in, searchable
 
 blueprint = Blueprint("user_search", __name__)
@@ -43,7 +43,7 @@ def index() -> Response:
     return searchable(
         "users/search.html",
         "users/results.html",
-        found=page_of_users(asked_filter().condition(who)),
+        found=_page(asked_filter().first_ids(who, rows_needed())),
         columns=listed[:3],
         values_of=lambda user: profile_values(user, who.network),
         choosers=lambda: _choosers(who),
@@ -62,9 +62,11 @@ def asked_filter() -> UserFilter:
 
 
 def page_of_users(condition: sa.ColumnElement[bool]) -> Page[User]:
-    found = page_of_query(
-        sa.select(UserRow.id).where(condition).order_by(UserRow.folded_username), UserRow.id
-    )
+    return _page(sa.select(UserRow.id).where(condition).order_by(UserRow.folded_username))
+
+
+def _page(ids: sa.Select[int]) -> Page[User]:
+    found = page_of_query(ids, UserRow.id)
     return found.holding(list(users_by_id(found.rows).values()))
 
 

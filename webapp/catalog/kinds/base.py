@@ -44,6 +44,14 @@ class Stake(NamedTuple):
     source: str
 
 
+class Askable(NamedTuple):
+    """Something that `Kind.test` can be asked, with its label and the thing that it names."""
+
+    item: str
+    label: str
+    thing: Thing | None = None
+
+
 def read_each(entries: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
     """Reads every entry before failing, so that all faults are reported at once."""
     values, faults = [], list[str]()
@@ -105,6 +113,12 @@ class Kind(ABC):
         """The part of the value that mentions only things that pass a test."""
         return value
 
+    def keeping_unseen(
+        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: Sheet
+    ) -> Any:
+        """The new value, with the choices that its editor may not see as they were."""
+        return new
+
     def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
         return iter(())
 
@@ -157,6 +171,23 @@ class Kind(ABC):
 
     def grants(self, merged: Any) -> bool:
         return bool(merged != self.nothing)
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        """Whether a merged value gives a step, an item or an amount. Raises Invalid."""
+        wanted = self.lift(self.read(item, sheet), sheet, Standpoint())
+        return lambda merged: self.covers(merged, wanted)
+
+    def askable(self, sheet: Sheet) -> list[Askable] | None:
+        """What `test` takes; None where that is any amount."""
+        return None
+
+    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
+        """The stored value that gives what several products give; failing that, the first's."""
+        having = [sheet for sheet in sheets if self.has_say(sheet.value(key), sheet)]
+        stakes = [
+            Stake(self.lift(s.value(key), s, Standpoint()), s, str(n)) for n, s in enumerate(having)
+        ]
+        return next((s.sheet.value(key) for s in stakes if self.decides(s, stakes)), None)
 
     def beyond(self, merged: Any, other: Any) -> Any:
         """What the first has that the second lacks; for a single value, all of it."""

@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from webapp.catalog.kinds.base import Choice, read_each
+from webapp.catalog.kinds.base import Askable, Choice, read_each
 from webapp.catalog.kinds.sets import SetKind
 from webapp.catalog.options import Options, Row, Rows
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import Invalid, fold, label_of, quoted, read_list, read_word
+from webapp.catalog.text import Invalid, as_word, fold, label_of, quoted, read_list, read_word
 from webapp.catalog.things import Thing
 
-_TOKEN = re.compile(r"([1-9][0-9]{0,17}(?:\.[1-9][0-9]{0,17})?):(\w+)")
+_TOKEN = re.compile(r"([1-9][0-9]{0,17}(?:\.[1-9][0-9]{0,17})?):(.+)")
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,10 @@ class Grid(SetKind):
                 yield from self._row_faults(row, ticked)
 
     def _row_faults(self, row: Row, ticked: Sequence[str]) -> Iterator[str]:
-        for column in (self.columns[word] for word in ticked):
+        for word in ticked:
+            if (column := self.columns.get(word)) is None:
+                yield f"There is no column {quoted(word)}."
+                continue
             needs = column.follows if column.is_forced_in(row) else column.needs
             cell = f"{row.name}: {quoted(column.label)}"
             if not column.exists_in(row):
@@ -137,6 +140,28 @@ class Grid(SetKind):
 
     def anywhere(self, value: Any) -> Any:
         return self.stored(cell for cell in self.members(value) if self.columns[cell[1]].everywhere)
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        """`item` is a row, for any of its ticks, or `row:column`."""
+        head, colon, tail = item.rpartition(":")
+        if colon and as_word(tail) in map(as_word, self.columns):
+            return self.test_cell(head, tail, sheet)
+        row_id = self.rows.read(item, sheet).id
+        return lambda merged: any((row_id, word) in merged for word in self.columns)
+
+    def test_cell(self, row: str, column: str, sheet: Sheet) -> Callable[[Any], bool]:
+        cell = self.rows.read(row, sheet).id, read_word(column, list(self.columns))
+        return lambda merged: cell in merged
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return [
+            Askable(
+                f"{row.key}:{column.word}", f"{row.name}: {column.label}", row.part or row.thing
+            )
+            for row in self.rows.of(sheet)
+            for column in self.columns.values()
+            if column.exists_in(row)
+        ]
 
     def reference(self) -> str:
         def explained(column: Column) -> str:

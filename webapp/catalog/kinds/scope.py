@@ -1,12 +1,12 @@
 """The kind whose words stand for groups. Scopes are not a ladder: their groups add up."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from webapp.catalog.kinds.base import Choice, Stake, Standpoint
+from webapp.catalog.kinds.base import Askable, Choice, Stake, Standpoint
 from webapp.catalog.kinds.words import WordKind
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.things import BROKER, MEMBER
+from webapp.catalog.things import ADMINISTRATOR, BROKER, GROUPS, MEMBER
 
 # Stand-ins among the group ids of a merged scope. OWN_GROUP occurs only for a group set.
 ALL_GROUPS = -1
@@ -17,7 +17,9 @@ class Scope(WordKind):
     name = "scope"
     nothing: frozenset[int] = frozenset()
 
-    def __init__(self, specific: str, all_label: str = "All accessible groups") -> None:
+    def __init__(
+        self, specific: str, all_label: str = "All accessible groups", *, of_admins: bool = False
+    ) -> None:
         super().__init__(
             (
                 Choice("none", "None"),
@@ -27,7 +29,7 @@ class Scope(WordKind):
                 Choice("all", all_label),
             )
         )
-        self.specific = specific
+        self.specific, self.of_admins = specific, of_admins
 
     def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> frozenset[int]:
         if value == "all":
@@ -57,6 +59,23 @@ class Scope(WordKind):
             if sheet.directory.expand([standpoint.set_id]) <= other:
                 common |= {OWN_GROUP}
         return common
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        group = sheet.directory.group(sheet.directory.lookup(GROUPS, item).id)
+        groups = sheet.directory.expand([group.id])
+        is_in_range = bool(groups) and (group.type == ADMINISTRATOR) == self.of_admins
+        return lambda merged: is_in_range and self.covers(merged, groups)
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        groups = (g for g in sheet.directory.groups if (g.type == ADMINISTRATOR) == self.of_admins)
+        return [Askable(group.key, group.name, group) for group in groups]
+
+    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
+        words = [sheet.value(key) for sheet in sheets]
+        return next(
+            (word for word in ("all", "specific", "own_group_set", "own_group") if word in words),
+            None,
+        )
 
     def beyond(self, merged: Any, other: Any) -> Any:
         return self.nothing if ALL_GROUPS in other else merged - other

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from webapp.catalog.kinds.base import Choice, Kind, Stake, Standpoint, read_each, read_id
+from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, read_each, read_id
 from webapp.catalog.options import Options
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import quoted, read_list, read_word
@@ -22,6 +22,12 @@ class SetKind(Kind):
     def to_form(self, value: Any, sheet: Sheet) -> list[str]:
         return [str(member) for member in value or ()]
 
+    def keeping_unseen(
+        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: Sheet
+    ) -> Any:
+        seen = [self.members(self.about(each, sees, sheet)) for each in (new, old)]
+        return self.stored(seen[0] | (self.members(old) - seen[1]))
+
     def words(self, value: Any, sheet: Sheet) -> list[str]:
         return self.describe(self.members(value), sheet)
 
@@ -33,6 +39,9 @@ class SetKind(Kind):
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(wider >= narrower)
+
+    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
+        return self.stored(self.nothing.union(*(self.members(each.value(key)) for each in sheets)))
 
     def beyond(self, merged: Any, other: Any) -> Any:
         return merged - other
@@ -58,9 +67,21 @@ class Checks(SetKind):
     def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
         return self.read(list(tokens), sheet)
 
+    def on_offer(self, value: Any, sheet: Sheet) -> Any:
+        return [word for word in value or () if word in self.options] or None
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        word = read_word(item, list(self.options))
+        return lambda merged: word in merged
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return [Askable(word, option.label) for word, option in self.options.items()]
+
     def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
-        for option in (self.options[word] for word in value):
-            if option.needs and option.needs not in value:
+        for word in value:
+            if (option := self.options.get(word)) is None:
+                yield f"There is no option {quoted(word)}."
+            elif option.needs and option.needs not in value:
                 yield f"{quoted(option.label)} needs {quoted(self.options[option.needs].label)}."
 
     def everything(self, sheet: Sheet) -> Any:
@@ -96,6 +117,17 @@ class Pick(SetKind):
 
     def write(self, value: Any, sheet: Sheet) -> list[str]:
         return sheet.directory.keys(value)
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        wanted = self.lift(
+            [sheet.directory.lookup(self.options.shelf, item).id], sheet, Standpoint()
+        )
+        return lambda merged: bool(wanted) and wanted <= merged
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return [
+            Askable(each.key, each.name, each) for each in sheet.directory.shelf(self.options.shelf)
+        ]
 
     def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
         return self.stored(frozenset(read_id(token) for token in tokens))

@@ -1,10 +1,10 @@
 """Kinds whose value is one list item."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from webapp.catalog.kinds.base import Kind, Stake, read_id
+from webapp.catalog.kinds.base import Askable, Kind, Stake, read_id
 from webapp.catalog.options import Options
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import fold, read_scalar
@@ -43,6 +43,15 @@ class _ItemKind(Kind):
 
     def reference(self) -> str:
         return f"one of `{self.options.shelf}`: only {self.options.rule}"
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        wanted = sheet.directory.lookup(self.options.shelf, item).id
+        return lambda merged: bool(merged == wanted)
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return [
+            Askable(each.key, each.name, each) for each in sheet.directory.shelf(self.options.shelf)
+        ]
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return narrower in (None, wider)

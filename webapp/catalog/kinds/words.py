@@ -1,11 +1,11 @@
 """Kinds whose value is a switch or one of a few words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from webapp.catalog.kinds.base import Choice, Kind, Stake, Standpoint, choices
+from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, choices
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import read_bool, read_word
+from webapp.catalog.text import Invalid, quoted, read_bool, read_word
 
 
 class Flag(Kind):
@@ -25,6 +25,12 @@ class Flag(Kind):
 
     def describe(self, merged: Any, sheet: Sheet) -> list[str]:
         return ["Yes" if merged else "No"]
+
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        raise Invalid(f"This setting is on or off, so {quoted(item)} means nothing for it.")
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return []
 
 
 class Restriction(Flag):
@@ -82,6 +88,14 @@ class WordKind(Kind):
     def describe(self, merged: Any, sheet: Sheet) -> list[str]:
         return [self.labels[merged]]
 
+    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+        """The first word grants nothing, so it is asked for exactly."""
+        word = read_word(item, list(self.labels))
+        return lambda merged: merged == word if word == self.nothing else self.covers(merged, word)
+
+    def askable(self, sheet: Sheet) -> list[Askable]:
+        return [Askable(option.word, option.label) for option in self.options[1:]]
+
 
 class Ladder(WordKind):
     """Steps, lowest first. The highest wins."""
@@ -132,3 +146,10 @@ class Either(WordKind):
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return self._cases[wider] >= self._cases[narrower]
+
+    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
+        merged = self.merge(
+            [Stake(each.value(key), each, "") for each in sheets if each.value(key)]
+        )
+        is_storable = any(option.word == merged for option in self.options)
+        return merged if is_storable else super().join(key, sheets)

@@ -38,7 +38,7 @@ SETTINGS = (
         "enable_ads",
         "Enable advertisements",
         Flag(),
-        "The user can have advertisements, whoever publishes them.",
+        "The user has a place for advertisements. Adding one also needs the next setting.",
     ),
     Setting(
         "publish_ads",

@@ -40,6 +40,7 @@ SETTINGS = (
         "See configuration and permission of accessible users",
         Flag(),
         "Open a managed user's products and active product.",
+        over_user=True,
     ),
     Setting(
         "user_register_groups",
@@ -64,6 +65,7 @@ SETTINGS = (
             ),
         ),
         "Which fields of managed users can be seen, edited, listed and searched.",
+        over_user=True,
     ),
     Setting(
         "user_simple_search_fields",
@@ -76,12 +78,14 @@ SETTINGS = (
         "View hidden user profile fields",
         Flag(),
         "Also see the fields that a managed user keeps from the public.",
+        over_user=True,
     ),
     Setting(
         "user_privacy_controlled_fields",
         "View privacy-controlled profile fields",
         Pick("profile_fields"),
         "Fields that can be read even though privacy control covers them.",
+        over_user=True,
     ),
     Setting(
         "user_group_visibility",
@@ -94,42 +98,49 @@ SETTINGS = (
         "User privacy settings",
         Level(),
         "See or change which profile fields a managed user keeps private.",
+        over_user=True,
     ),
     Setting(
         "user_operators",
         "User operators",
         Level(),
         "See or manage a user's staff logins and their groups.",
+        over_user=True,
     ),
     Setting(
         "user_block",
         "Manage blocked users",
         Flag(),
         "Block a user from logging in, lift the block, and read their status history.",
+        over_user=True,
     ),
     Setting(
         "user_disabled",
         "Disabled users",
         Level(),
         "See disabled users, or also disable and re-enable them.",
+        over_user=True,
     ),
     Setting(
         "user_removed",
         "Removed users",
         Level(),
         "See removed users, or also remove a user for good.",
+        over_user=True,
     ),
     Setting(
         "user_purged",
         "Purged users",
         Level(),
         "See purged users, or also erase a removed user's personal data.",
+        over_user=True,
     ),
     Setting(
         "user_brokers",
         "User brokers",
         Level(),
         "See a user's brokers and their history, or also add, end and promote them.",
+        over_user=True,
     ),
     Setting(
         "user_pending",
@@ -137,15 +148,21 @@ SETTINGS = (
         Level(),
         "See users awaiting activation, or also activate or delete them. Brokers reach only those"
         " they registered.",
+        over_user=True,
     ),
     Setting(
         "user_contact_infos",
         "Manage additional contact information",
         Flag(),
         "Edit the extra contacts on a managed user's profile.",
+        over_user=True,
     ),
     Setting(
-        "user_sessions", "Connected users", Level(), "See who is logged in, or also log them out."
+        "user_sessions",
+        "Connected users",
+        Level(),
+        "See who is logged in, or also log them out.",
+        over_user=True,
     ),
     Setting(
         "user_passwords",
@@ -154,27 +171,35 @@ SETTINGS = (
             "password_types", columns("change enable unblock reset", enable="Disable or activate")
         ),
         "What may be done with a managed user's passwords.",
+        over_user=True,
     ),
     Setting(
         "user_channels",
         "User channels access",
         Level(),
         "See or switch the channels through which a managed user gets in.",
+        over_user=True,
     ),
     Setting(
         "user_authorized_applications",
         "User authorized applications",
         Level(),
         "See or revoke the applications that a managed user has let in.",
+        over_user=True,
     ),
     Setting(
         "user_identity_provider_links",
         "User identity provider links",
         Level(),
         "See or cut a managed user's links to outside login providers.",
+        over_user=True,
     ),
     Setting(
-        "user_contacts", "Contacts list", Level(), "See or edit a managed user's address book."
+        "user_contacts",
+        "Contacts list",
+        Level(),
+        "See or edit a managed user's address book.",
+        over_user=True,
     ),
     Setting(
         "user_contact_fields",
@@ -182,24 +207,28 @@ SETTINGS = (
         Grid("contact_fields", columns("view manage")),
         "The extra fields to see or edit in a managed user's address book.",
         when=IsNot("user_contacts", "none"),
+        over_user=True,
     ),
     Setting(
         "user_agreements",
         "View user agreements",
         Flag(),
         "See which agreements a managed user accepted, and when.",
+        over_user=True,
     ),
     Setting(
         "user_custom_images",
         "User custom images",
         Flag(),
         "Look after the pictures that a managed user uploaded for formatted text.",
+        over_user=True,
     ),
     Setting(
         "user_quick_access_settings",
         "Quick access settings",
         Level(),
         "See or rearrange a managed user's home page shortcuts.",
+        over_user=True,
     ),
     Setting(
         "user_bulk_actions",
@@ -212,12 +241,14 @@ SETTINGS = (
         "Run custom operations over users",
         Pick(scoped("custom_operations", "user")),
         "Scripted actions that can be run on a managed user.",
+        over_user=True,
     ),
     Setting(
         "user_wizards",
         "Run wizards over users",
         Pick(scoped("wizards", "user")),
         "Step-by-step forms that can be filled in for a managed user.",
+        over_user=True,
     ),
     Setting(
         "user_mailings", "Mailings", Level(), "Read, or also send, circulars to managed users."
@@ -237,29 +268,33 @@ SETTINGS = (
             ),
         ),
         "What may be done with managed users' cards and tags, by type.",
+        over_user=True,
     ),
     Setting(
         "user_access_clients",
         "Access clients",
         Grid(ACCESS_CLIENTS, columns("view manage block unblock activate unassign")),
         "What may be done with the devices and programs that connect for a managed user.",
+        over_user=True,
     ),
     Setting(
         "user_trusted_devices",
         "Trusted devices",
         Level(),
         "See or remove the phones that a managed user has confirmed.",
+        over_user=True,
     ),
     Setting(
         "user_device_pins",
         "Device PINs",
         Level(),
         "See or remove the PINs that a managed user set on their devices.",
+        over_user=True,
     ),
     Setting(
         "accessible_admin_groups",
         "Accessible administrator groups",
-        Scope("accessible_admin_groups_specific", "All groups"),
+        Scope("accessible_admin_groups_specific", "All groups", of_admins=True),
         "The groups whose administrators can be seen and managed.",
     ),
     Setting(
@@ -275,12 +310,14 @@ SETTINGS = (
         "Change group",
         Level(),
         "Read a user's past groups, or also move them to another accessible group.",
+        over_user=True,
     ),
     Setting(
         "user_individual_products",
         "Add / remove individual products",
         Pick(USER_PRODUCTS),
         "The products that can be given to, and taken from, a single user.",
+        over_user=True,
     ),
     Setting("user_register", "User registration", Flag(), "Create users in the accessible groups."),
     Setting(

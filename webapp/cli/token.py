@@ -1,0 +1,65 @@
+"""The commands for API tokens."""
+
+import click
+
+from webapp.catalog.text import read_line, read_name
+from webapp.changes import api_tokens
+from webapp.changes.perform import perform
+from webapp.cli.running import named_users, with_database
+from webapp.logins.tokens import all_tokens, status_of
+from webapp.network.actor import Actor
+from webapp.network.calendar import moment_from, read_seconds, spell_moment
+from webapp.network.snapshot import current_network
+from webapp.network.users import usernames
+
+
+@click.group()
+def token() -> None:
+    """Create, list and revoke API tokens."""
+
+
+@token.command()
+@click.argument("name")
+@click.option("--user", help="Act as this user. Without it, the token only asks for decisions.")
+@click.option("--expires", metavar="TIME", help="Such as 2030-01-31, or 2030-01-31T18:00.")
+@with_database
+def create(name: str, user: str | None, expires: str | None) -> None:
+    """Print a new token. It is shown only this once."""
+    name, end = read_name(name), read_seconds(expires) if expires else None
+    acting_as = named_users([user])[0] if user is not None else None
+    click.echo(
+        perform(
+            Actor.operator(), lambda draft: api_tokens.issue(draft, name, acting_as, end)
+        ).result
+    )
+
+
+@token.command("list")
+@with_database
+def list_tokens() -> None:
+    """Print name, status, user, expiry and last use, with tabs between."""
+    rows, moment = all_tokens(), current_network().moment
+    names = usernames(row.user_id for row in rows)
+    for row in rows:
+        times = (
+            spell_moment(moment_from(each)) or "never" for each in (row.expires, row.last_used)
+        )
+        click.echo(
+            "\t".join(
+                [
+                    row.name,
+                    status_of(row, moment),
+                    names.get(row.user_id or 0, "(decisions)"),
+                    *times,
+                ]
+            )
+        )
+
+
+@token.command()
+@click.argument("name")
+@with_database
+def revoke(name: str) -> None:
+    """Stop a token from working, at once."""
+    perform(Actor.operator(), lambda draft: api_tokens.revoke(draft, read_line(name)))
+    click.echo(f"The token {name} is revoked.", err=True)

@@ -1,0 +1,35 @@
+"""The commands that keep an installation going."""
+
+import click
+
+from webapp.catalog.text import counted
+from webapp.changes import verify as verifying
+from webapp.changes.timing import settle_due_assignments
+from webapp.cli.running import fail, with_database
+from webapp.holdings.scheduled import FAILED, PAID, pay_due
+from webapp.network import mail
+from webapp.network.snapshot import current_network
+
+
+@click.command("run-due")
+@with_database
+def run_due() -> None:
+    """Do what has come due: timed assignments, scheduled payments and mail.
+
+    It is safe to run twice, or from two machines at once.
+    """
+    assignments, payments, delivery = settle_due_assignments(), pay_due(), mail.deliver()
+    click.echo(
+        f"{counted(assignments, 'timed assignment')} recorded. "
+        f"{counted(payments[PAID], 'payment')} made, {payments[FAILED]} failed. "
+        f"{counted(delivery.sent, 'e-mail')} sent, {delivery.failed} failed."
+    )
+
+
+@click.command()
+@with_database
+def verify() -> None:
+    """Check that money, holdings and users are consistent. Safe while serving."""
+    if faults := list(verifying.faults(current_network())):
+        fail(faults)
+    click.echo("All is consistent.")

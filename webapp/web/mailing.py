@@ -1,0 +1,23 @@
+"""Mailing a request's notices once it has committed, without keeping anyone waiting."""
+
+import threading
+
+from flask import Flask, Response, g
+from sqlalchemy.exc import SQLAlchemyError
+
+from webapp.network import mail
+
+
+def init_app(app: Flask) -> None:
+    def deliver() -> None:
+        with app.app_context():
+            try:
+                mail.deliver()
+            except SQLAlchemyError:
+                app.logger.warning("Mail is left for `grantbook run-due`: the database failed.")
+
+    @app.after_request
+    def deliver_soon(response: Response) -> Response:
+        if g.get("has_mail"):
+            threading.Thread(target=deliver, name="mail", daemon=True).start()
+        return response

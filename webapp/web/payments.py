@@ -1,0 +1,97 @@
+"""The payment form: for oneself, as a managed user, or from a system account."""
+
+import secrets
+
+from flask import Blueprint, Response, abort, flash, request, url_for
+
+from webapp.holdings.scheduled import may_scheduled, schedule
+from webapp.ledger.money import Currency
+from webapp.ledger.payments import Request, pay, pays_others, usable_types
+from webapp.ledger.transacting import Denied, read_input
+from webapp.network.calendar import moment_words, read_moment
+from webapp.network.users import User
+from webapp.web.access import actor, allow
+from webapp.web.accounts import SYSTEM_ACCOUNTS, USER_ACCOUNTS
+from webapp.web.fields import ChoiceField, Field, Option
+from webapp.web.forms import Form
+from webapp.web.personal import personal_page, personal_route, personal_url
+from webapp.web.rendering import arg, go, page
+
+blueprint = Blueprint("payments", __name__)
+
+
+@personal_route(blueprint, "/pay", USER_ACCOUNTS)
+def new(payer: User) -> Response:
+    form = _form(payer)
+    if _paid(payer, form):
+        return go(personal_url("accounts.index", payer))
+    return personal_page("accounts/pay.html", payer, form.status, form=form)
+
+
+@blueprint.route("/accounts/pay", methods=["GET", "POST"])
+@allow(SYSTEM_ACCOUNTS)
+def from_system() -> Response:
+    form = _form(None)
+    if _paid(None, form):
+        return go(url_for("accounts.system"))
+    return page("accounts/system_pay.html", form.status, form=form)
+
+
+def _form(payer: User | None) -> Form:
+    who, network = actor(), actor().network
+    types = usable_types(who, payer) or abort(
+        403, "None of your products allows a payment from here."
+    )
+    options = [
+        Option(each.key, each.name, f"From {network.item(each.fields['from']).name}")
+        for each in types
+    ]
+    usual = next((each for each in types if pays_others(who, payer, each)), types[0])
+    chosen = next((each for each in types if each.key == request.form.get("transfer_type")), usual)
+    fields = {
+        "transfer_type": ChoiceField("Payment type", "", options, required=True, live=True),
+        "to": Field("To", "Their user name.", attributes={"autocapitalize": "none"}),
+        "amount": Field(
+            "Amount",
+            f"In {Currency.of(chosen.id, network).item.name}.",
+            required=True,
+            attributes={"inputmode": "decimal"},
+        ),
+        "description": Field("Description", "Both sides see it.", str),
+        "key": Field("Key"),
+    }
+    if may_scheduled(who, payer, "view"):
+        fields["due"] = Field("Pay on", "Left blank, it is paid now.", control="date")
+    form = Form(
+        fields, {"transfer_type": usual.key, "to": arg("to"), "key": secrets.token_urlsafe(16)}
+    )
+    form.concealed = {"key"} | (set() if pays_others(who, payer, chosen) else {"to"})
+    return form
+
+
+def _paid(payer: User | None, form: Form) -> bool:
+    if not form.is_ready():
+        return False
+    data, who = form.data, actor()
+    typed = Request(
+        data["transfer_type"],
+        "" if "to" in form.concealed else data["to"],
+        data["amount"],
+        data["description"],
+    )
+    try:
+        if due := data.get("due") and read_input("due", read_moment, data["due"]):
+            schedule(who, payer, typed, due, data["key"])
+        else:
+            pay(who, payer, typed, data["key"])
+    except Denied as denied:
+        form.deny(denied)
+        if denied.reason == "key_reused":
+            form["key"].raw_data = [form.stored["key"]]
+        return False
+    currency = Currency.of(
+        who.network.lookup("transfer_types", typed.transfer_type).id, who.network
+    )
+    what = currency.words(currency.read(typed.amount)) + (f" to {typed.to}" if typed.to else "")
+    flash(f"{what} is scheduled for {moment_words(due)}." if due else f"Paid {what}.", "success")
+    return True

@@ -1,0 +1,91 @@
+"""The page for API tokens."""
+
+from flask import Blueprint, Response, request, url_for
+
+from webapp.catalog.text import quoted, read_name
+from webapp.changes import api_tokens
+from webapp.changes.perform import perform
+from webapp.changes.problems import Forbidden, Refused
+from webapp.logins.tokens import all_tokens, status_of
+from webapp.network.actor import MANAGE
+from webapp.network.calendar import moment_from, read_seconds
+from webapp.network.users import user_by_name, users_by_id
+from webapp.web.access import actor, allow, holding
+from webapp.web.fields import Field
+from webapp.web.forms import Form
+from webapp.web.rendering import page, typed
+from webapp.web.saving import act
+
+blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
+
+_MANAGES = holding("system_configuration", MANAGE)
+
+
+@blueprint.route("", methods=["GET", "POST"])
+@allow(_MANAGES)
+def index() -> Response:
+    who, form = actor(), _form()
+    secret = _issue(form) if form.is_ready() else ""
+    rows = all_tokens()
+    users = users_by_id(row.user_id for row in rows if row.user_id)
+    shown = [(row, users.get(row.user_id or 0)) for row in rows]
+    lines = [
+        (row, user, status_of(row, who.network.moment))
+        for row, user in shown
+        if not api_tokens.obstacle(who, user)
+    ]
+    return page(
+        "transfer/tokens.html",
+        form.status,
+        form=form,
+        secret=secret,
+        lines=lines,
+        moment_from=moment_from,
+    )
+
+
+@blueprint.post("/revoke")
+@allow(_MANAGES)
+def revoke() -> Response:
+    name, back = typed(request.form.get("name", "")), url_for(".index")
+    return act(
+        lambda draft: api_tokens.revoke(draft, name),
+        f"{name} is revoked.",
+        back,
+        back=back,
+        verb=f"Revoke {name}",
+        always_ask=True,
+    )
+
+
+def _form() -> Form:
+    acts = (
+        "Their user name: it then has their rights on the channel Web services. Left blank, it "
+        "only asks for decisions."
+    )
+    return Form(
+        {
+            "name": Field("Name", "Which application gets it.", read_name, required=True),
+            "user": Field("Acts as", acts, attributes={"autocapitalize": "none"}),
+            "expires": Field("Expires", "Optional.", read_seconds, control="datetime-local"),
+        }
+    )
+
+
+def _issue(form: Form) -> str:
+    data, who = form.data, actor()
+    user = user_by_name(data["user"]) if data["user"] else None
+    if data["user"] and not (user and (user.id == who.id or who.reach.includes(user))):
+        form.reject("user", f"You know of no user {quoted(data['user'])}.")
+        return ""
+    try:
+        return str(
+            perform(
+                who,
+                lambda draft: api_tokens.issue(draft, data["name"], user, data["expires"] or None),
+            ).result
+        )
+    except Refused as refused:
+        form.place(refused.problems, None)
+        form.refusal_status = 403 if isinstance(refused, Forbidden) else 422
+        return ""
