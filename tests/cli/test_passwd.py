@@ -1,0 +1,21 @@
+"""The command that sets a password."""
+
+import pytest
+
+PASSWORD = "pâté with seven spoons"
+
+
+@pytest.mark.parametrize("ending", ["", "\n", "\r\n"])
+def test_a_password_from_standard_input_opens_the_login(world, ending):
+    result = world.run("passwd", "root", input=PASSWORD + ending)
+    assert result.exit_code == 0
+    assert PASSWORD not in result.output
+    assert world.client().log_in("root", PASSWORD).url == "/"
+
+
+@pytest.mark.parametrize(("user", "typed"), [("root", ""), ("root", "short"), ("rot", PASSWORD)])
+def test_a_weak_password_or_an_unknown_user_is_refused(world, user, typed):
+    result = world.run("passwd", user, input=typed)
+    assert result.exit_code == 1
+    assert result.stderr
+    assert not world.user("root").login.password_hash

@@ -1,0 +1,96 @@
+"""What a file changes, and what it leaves alone."""
+
+import pytest
+
+from tests.support.world import EXAMPLE
+from webapp.changes.problems import Refused
+
+
+def test_a_named_thing_is_made_equal_to_its_entry_and_the_rest_is_left_alone(world):
+    wanted = world.exported()
+    wanted["users"]["bakery"] = {"group": "north_members", "products": ["business"]}
+    wanted["products"]["basics"] = {"settings": {"max_ads": 1}}
+    world.apply(
+        {k: {key: wanted[k][key]} for k, key in [("users", "bakery"), ("products", "basics")]}
+    )
+    assert world.exported() == wanted
+
+
+def test_pruning_deletes_things_and_pending_users_and_removes_other_users(world):
+    wanted = world.exported()
+    world.apply(
+        {
+            "lists": {"agreements": {"extra": {}}},
+            "products": {"extra": {}},
+            "groups": {"extra": {}},
+            "users": {
+                "new": {"group": "extra", "status": "pending"},
+                "old": {"group": "north_members"},
+            },
+        }
+    )
+    assert world.run("apply", "--yes", "--prune", EXAMPLE).exit_code == 0
+    wanted["users"]["old"] = {"group": "north_members", "status": "removed"}
+    assert world.exported() == wanted
+    assert world.apply(EXAMPLE, prune=True).is_empty
+
+
+def test_pruning_cannot_remove_the_last_network_administrator(world):
+    with pytest.raises(Refused):
+        world.apply({}, prune=True)
+    assert world.user("root").status == "active"
+
+
+@pytest.mark.parametrize(
+    ("section", "old"),
+    [
+        ("products", "business"),
+        ("groups", "south_members"),
+        ("group_sets", "north"),
+        ("users", "bruno"),
+    ],
+)
+def test_a_rename_keeps_identity_and_references_and_can_be_applied_twice(world, section, old):
+    shelf = "groups" if section == "group_sets" else section
+    before, old_id = world.exported(), world.id(shelf, old)
+    rename = {section: {"fresh": before[section][old] | {"renamed_from": old}}}
+
+    world.apply(rename)
+    assert world.id(shelf, "fresh") == old_id
+    assert old not in world.exported()[section]
+    assert world.apply(rename).is_empty
+    world.apply({section: {old: before[section][old] | {"renamed_from": "fresh"}}})
+    assert world.exported() == before
+
+
+def test_products_follow_a_renamed_list_item(world):
+    world.apply({"lists": {"agreements": {"rules": {"renamed_from": "terms"}}}})
+    assert world.active("ana")["settings"]["agreements"] == ["rules"]
+
+
+def test_a_rename_onto_a_name_in_use_is_refused(world):
+    with pytest.raises(Refused):
+        world.apply({"products": {"basics": {"renamed_from": "business"}}})
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"products": {"time_account": {"settings": {"user_account": "trading"}}}},
+        {"products": {"time_account": {}}},
+        {"products": {"basics": {"settings": {"user_account": "time"}}}},
+        {"products": {"mobile_extras": {"type": "broker"}}},
+        {"groups": {"south_members": {"type": "broker"}}},
+        {"groups": {"south_members": {"products": ["brokering"]}}},
+        {"groups": {"north_office": {"type": "administrator", "group_set": "north"}}},
+        {"groups": {"network_admins": {"settings": {"user_block": True}}}},
+        {"users": {"olga": {"group": "north_office", "products": ["auditing"]}}},
+        {"users": {"ana": {"group": "north_members", "brokers": ["sol"]}}},
+    ],
+    ids=str,
+)
+def test_a_file_cannot_break_the_rules_of_products_and_groups(world, change):
+    before = world.export()
+    with pytest.raises(Refused):
+        world.apply(change)
+    assert world.export() == before
