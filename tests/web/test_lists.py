@@ -1,0 +1,65 @@
+"""The pages of the lists that settings point at."""
+
+from tests.catalog.specification import ROWS
+
+
+def test_every_list_that_a_setting_points_at_has_a_page(root):
+    listed = {link["href"] for link in root.get("/lists").soup.select("main a")}
+    kinds = ("pick", "duty", "one", "fixed", "grid")
+    shelves = {row.shelf for row in ROWS.values() if row.kind in kinds} - {"groups", "products"}
+    assert {f"/lists/{shelf}" for shelf in shelves} <= listed
+
+
+def test_an_item_is_created_edited_and_found(world, root):
+    ends = {"from": "trading", "to": "reserve"}
+    form = root.get("/lists/transfer_types/new")
+    form.save(values=ends, name="Gift", key="gift", max_per_day="1 200,5")
+    root.get(world.url("transfer_types", "gift")).save(enabled=None)
+
+    entry = world.exported()["lists"]["transfer_types"]["gift"]
+    assert entry == {"name": "Gift", "enabled": False, "max_per_day": "1200.50"} | ends
+    assert root.get("/lists/transfer_types?q=gif").texts(".row-link s") == ["Gift"]
+
+
+def test_a_transfer_type_cannot_cross_currencies(root):
+    values = {"name": "Odd", "key": "odd", "from": "trading", "to": "time"}
+    page = root.get("/lists/transfer_types/new").submit(values=values)
+    assert "same currency" in page.texts("#row-to .fault")[0]
+
+
+def test_deleting_an_item_lists_where_it_is_used_and_clears_that(world, root):
+    for shelf, key, place in [
+        ("transfer_types", "dues", "Trading account, System payments"),
+        ("profile_fields", "website", "Business, My profile fields"),
+    ]:
+        review = root.get(world.url(shelf, key, "/delete"))
+        assert place in review.text
+        assert "is deleted" in review.confirm().text
+        assert key not in world.export()
+
+
+def test_a_namesake_of_a_deleted_item_inherits_nothing_and_history_still_reads(world, root):
+    root.get(world.url("profile_fields", "website", "/delete")).confirm()
+    root.get("/lists/profile_fields/new").save(name="Homepage", key="website")
+    assert "website" not in world.active("bakery")["settings"]["my_profile_fields"]
+    history = root.get(world.url("products", "business")).click("History").text
+    assert "Website" in history
+    assert "Homepage" not in history
+
+
+def test_renaming_an_item_breaks_no_reference(world, root):
+    root.get(world.url("transfer_types", "trade")).save(name="Sale", key="sale")
+    assert world.active("ana")["accounts"]["trading"]["payments_to_users"] == ["sale"]
+
+
+def test_what_cannot_be_cleared_cannot_be_deleted(world, root):
+    world.apply({"lists": {"channels": ["kiosk"]}, "products": {"p": {"channels": ["kiosk"]}}})
+    before = world.export()
+    for shelf, key in [
+        ("channels", "kiosk"),
+        ("channels", "sms"),
+        ("account_types", "time"),
+        ("currencies", "hour"),
+    ]:
+        assert root.post(world.url(shelf, key, "/delete")).texts(".error li"), key
+    assert world.export() == before
