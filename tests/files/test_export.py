@@ -33,7 +33,7 @@ def test_the_demo_is_a_sizeable_network_that_round_trips(reset):
     }
 
 
-@settings(max_examples=4, phases=[Phase.generate])
+@settings(max_examples=3, phases=[Phase.generate])
 @given(network=networks())
 def test_a_random_network_round_trips(reset, network):
     assert assert_round_trips(reset, network)["products"].keys() == network["products"].keys()

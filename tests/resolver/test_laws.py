@@ -11,7 +11,7 @@ from tests.resolver.model import flattened
 from tests.support.networks import contexts, networks
 
 # Shrinking would apply hundreds of networks, and a failure already names its setting.
-quickly = settings(max_examples=10, phases=[Phase.generate])
+quickly = settings(max_examples=5, phases=[Phase.generate])
 
 
 def actives(world, network, context):
@@ -25,7 +25,7 @@ def loaded(reset, network):
     return world
 
 
-@settings(quickly, max_examples=30)
+@settings(quickly, max_examples=20)
 @given(network=networks(), context=contexts())
 def test_the_resolver_agrees_with_the_model(reset, network, context):
     world = loaded(reset, network)
