@@ -77,12 +77,9 @@ def _named_broker(form: Form) -> User | None:
     who, name = actor(), form["brokers"].data
     broker = user_by_name(name)
     # One answer for every failure, so that this is no way to learn who exists.
-    if (
-        broker
-        and can_broker(broker, who.network)
-        and (who.role == BROKER or who.reach.includes(broker))
-    ):
-        return broker
+    if broker and can_broker(broker, who.network):
+        if who.reach.includes(broker) or (who.role == BROKER and broker.status == ACTIVE):
+            return broker
     form.reject("brokers", f"You know of no broker called {quoted(name)}.")
     return None
 
