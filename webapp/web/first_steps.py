@@ -22,8 +22,9 @@ def first_step_due(actor: Actor) -> str | None:
         return "two_step.settings"
     required = sorted(item.id for item in agreements_of(actor.rights) if item.fields["required"])
     # The cookie remembers the last set that was found accepted, to spare each page a query.
-    if required and session.get("accepted") != required:
-        if not set(required) <= accepted_ids(user.id):
+    # It follows a shrinking set too, since what is no longer required can be withdrawn.
+    if session.get("accepted", []) != required:
+        if required and not set(required) <= accepted_ids(user.id):
             return "me.accept"
         session["accepted"] = required
     return None
