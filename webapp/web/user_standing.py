@@ -6,7 +6,7 @@ from webapp.catalog.text import read_text
 from webapp.changes import operations
 from webapp.network.actor import MANAGE, VIEW
 from webapp.network.reach import STATUS_GATES
-from webapp.network.users import ACTIVE, BLOCKED, GONE, NEXT_STATUSES, PENDING, STATUSES
+from webapp.network.users import ACTIVE, BLOCKED, GONE, NEXT_STATUSES, PENDING, PURGED, STATUSES
 from webapp.web.access import actor, allow, any_of, holding, require
 from webapp.web.fields import ChoiceField, Field, group_options
 from webapp.web.forms import Form
@@ -88,9 +88,11 @@ def status(id: int) -> Response:
         new = request.form.get("status", "")
         if new not in STATUSES or new == PENDING:
             abort(400, "Choose one of the statuses on the page.")
+        if new == PURGED and user.status not in GONE:
+            abort(409, "Only a removed user can be purged. Remove them first.")
         return act(
             lambda draft: operations.set_status(draft, user, new),
-            f"{user.username} is now {new}." if new != "purged" else "The user is purged.",
+            f"{user.username} is now {new}." if new != PURGED else "The user is purged.",
             here if new in who.reach.statuses and id != who.id else url_for("user_search.index"),
             back=here,
             verb=f"{_ACTIONS[new][0]} {user.username}" + (" for good" if new in GONE else ""),
