@@ -34,8 +34,7 @@ class Throttled(Exception):
 
 
 def name_hash(username: str) -> str:
-    key = str(current_app.secret_key).encode()
-    return hmac.new(key, fold(username).encode(errors="replace"), "sha256").hexdigest()[:32]
+    return _keyed_digest(fold(username))
 
 
 def count_attempt(username: str, address: str, device: str | None) -> None:
@@ -66,8 +65,11 @@ def forgive(usernames: Sequence[str]) -> int:
 def _limits(name: str, address: str, device: str | None) -> dict[str, int]:
     if device:
         return {f"{name} device {device}": PER_NAME_AND_PLACE}
-    return {
-        f"{name} at {address}": PER_NAME_AND_PLACE,
-        name: PER_NAME,
-        f"at {address}": PER_ADDRESS,
-    }
+    # An address is personal data, and these rows can outlive the purge of their user.
+    place = _keyed_digest(address)
+    return {f"{name} at {place}": PER_NAME_AND_PLACE, name: PER_NAME, f"at {place}": PER_ADDRESS}
+
+
+def _keyed_digest(text: str) -> str:
+    key = str(current_app.secret_key).encode()
+    return hmac.new(key, text.encode(errors="replace"), "sha256").hexdigest()[:32]
