@@ -1,0 +1,121 @@
+"""Every route, with who gets in on the example network and how its address is filled."""
+
+import sqlalchemy as sa
+
+from webapp.models import SessionRow, db
+
+VISITORS = {"guest": None, "member": "ana", "broker": "bruno", "office": "olga", "root": "root"}
+NOBODY = set()
+ROOT = {"root"}
+ADMINS = ROOT | {"office"}
+MANAGERS = ADMINS | {"broker"}
+USERS = MANAGERS | {"member"}
+ANYONE = USERS | {"guest"}
+
+
+class Route:
+    """A value of `args` or `form` is text, a (shelf, key) for an id, or a function of the world."""
+
+    def __init__(self, get=None, post=None, args=None, form=None):
+        self.methods = {k: v for k, v in (("GET", get), ("POST", post)) if v is not None}
+        self.args, self.form = args or {}, form or {}
+
+
+def _session_of_ana(world):
+    query = sa.select(SessionRow.id).where(SessionRow.user_id == world.id("users", "ana"))
+    with world.app.app_context():
+        return db.session.scalar(query) or 0
+
+
+ANA = {"id": ("users", "ana")}
+PRODUCT = {"id": ("products", "business")}
+GROUP = {"id": ("groups", "north_members")}
+OFFICE = {"id": ("groups", "north_office")}
+LIST = {"name": "agreements"}
+ITEM = LIST | {"id": ("agreements", "shop_rules")}
+SECTION = {"slug": "general"}
+
+ROUTES = {
+    "static": Route(ANYONE, args={"filename": "icon.svg"}),
+    "auth.login": Route(ANYONE, ANYONE),
+    "auth.code": Route(ANYONE, ANYONE),
+    "auth.logout": Route(post=USERS),
+    "setup.first_admin": Route(NOBODY, NOBODY, {"token": "guess"}),
+    "home.index": Route(USERS),
+    "me.overview": Route(USERS, USERS),
+    "me.notices": Route(USERS, USERS),
+    "me.password": Route(USERS - {"office"}, USERS - {"office"}),
+    "me.accept": Route(USERS, USERS),
+    "me.agreements": Route(ROOT, ROOT),
+    "me.own_sessions": Route(USERS, USERS),
+    "two_step.settings": Route(USERS, USERS),
+    "product_search.index": Route(ADMINS),
+    "products.new": Route(ROOT, ROOT),
+    "products.copy": Route(ROOT, ROOT, PRODUCT),
+    "products.basic": Route(ADMINS, ROOT, PRODUCT),
+    "products.section": Route(ADMINS, ROOT, PRODUCT | SECTION),
+    "products.find": Route(ADMINS, args=PRODUCT),
+    "products.delete": Route(ROOT, ROOT, PRODUCT),
+    "groups.index": Route(ADMINS),
+    "groups.new": Route(ROOT, ROOT),
+    "groups.details": Route(ADMINS, ROOT, GROUP),
+    "groups.section": Route(ADMINS, ROOT, OFFICE | SECTION),
+    "groups.find": Route(ADMINS, args=OFFICE),
+    "groups.delete": Route(ROOT, ROOT, GROUP),
+    "assignments.of_group": Route(
+        ADMINS, ROOT, GROUP, {"unassign": ("products", "trading_account")}
+    ),
+    "assignments.of_user": Route(MANAGERS, MANAGERS, ANA),
+    "active.of_group": Route(ADMINS, args=GROUP),
+    "active.of_user": Route(MANAGERS, args=ANA),
+    "lists.index": Route(ADMINS),
+    "lists.items": Route(ADMINS, args=LIST),
+    "lists.new": Route(ROOT, ROOT, LIST),
+    "lists.edit": Route(ADMINS, ROOT, ITEM),
+    "lists.delete": Route(ROOT, ROOT, ITEM),
+    "user_search.index": Route(MANAGERS),
+    "users.new": Route(ROOT, ROOT),
+    "users.profile": Route(MANAGERS, MANAGERS, ANA),
+    "users.agreements": Route(ROOT, args=ANA),
+    "user_standing.group": Route(ADMINS, ADMINS, ANA),
+    "user_standing.status": Route(ROOT, ROOT, ANA),
+    "user_standing.delete": Route(ROOT, ROOT, ANA),
+    "user_logins.of_user": Route(ROOT | {"broker"}, ROOT | {"broker"}, ANA, {"action": "reset"}),
+    "brokers.of_user": Route(ROOT, ROOT, ANA),
+    "connected.index": Route(ROOT),
+    "connected.end": Route(post=ROOT, form={"session": _session_of_ana}),
+    "logs.index": Route(ADMINS),
+    "logs.configuration": Route(ADMINS),
+    "logs.users": Route(ROOT),
+    "logs.access": Route(ROOT),
+    "logs.of_product": Route(ADMINS, args=PRODUCT),
+    "logs.of_group": Route(ADMINS, args=GROUP),
+    "logs.of_user": Route(ROOT, args=ANA),
+}
+# These end sessions that other routes need, so they are walked last, in this order.
+LAST = ["connected.end", "user_logins.of_user", "auth.logout"]
+
+
+def each_route(app):
+    """Each rule of the URL map with each of its methods."""
+    rules = sorted(
+        app.url_map.iter_rules(), key=lambda r: LAST.index(r.endpoint) if r.endpoint in LAST else -1
+    )
+    return [(rule, m) for rule in rules for m in sorted(rule.methods - {"HEAD", "OPTIONS"})]
+
+
+def address(world, rule, **instead):
+    args = _filled(world, ROUTES[rule.endpoint].args) | instead
+    return rule.build({name: args[name] for name in rule.arguments})[1]
+
+
+def form_for(world, rule):
+    """`redraw` keeps a form from being saved, so that the walk leaves the network as it was."""
+    return _filled(world, ROUTES[rule.endpoint].form or {"redraw": "1"})
+
+
+def _filled(world, values):
+    return {
+        name: world.id(*v) if isinstance(v, tuple) else v(world) if callable(v) else v
+        for name, v in values.items()
+    }

@@ -1,0 +1,53 @@
+"""The user search and its filters."""
+
+from tests.access.cast import found, hired
+
+
+def test_each_filter_narrows_the_search(world, root):
+    world.edit("users", "sol", name="Sólveig Ås", email="sun@example.org", status="blocked")
+    group, product = (lambda key, s=shelf: world.id(s, key) for shelf in ("groups", "products"))
+    expected = {
+        "": "ana bakery bruno olga root sol",
+        "q=BAK": "bakery",
+        "q=ås+SÓLV": "sol",
+        "q=sun@": "sol",
+        "q=%25": "",
+        "q=_": "",
+        "status=blocked": "sol",
+        "broker=Bruno": "ana",
+        "broker=nobody": "",
+        f"group={group('north_members')}": "ana bakery",
+        f"group={group('north')}": "ana bakery bruno",
+        f"product={product('basics')}": "ana bakery bruno sol",
+        f"product={product('brokering')}": "bruno",
+        f"product={product('auditing')}": "olga",
+        f"product={product('time_account')}": "bakery sol",
+        f"product={product('time_account')}&individually=1": "bakery",
+        f"product={product('time_account')}&group={group('north')}&status=active": "bakery",
+    }
+    assert {query: " ".join(found(root, query)) for query in expected} == expected
+
+
+def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world):
+    tess = hired(world, {"user_change_group": "manage", "user_register": True})
+    assert found(tess) == ["ana", "bakery", "bruno"]
+    assert found(tess, f"group={world.id('groups', 'south_members')}") == []
+    for url in ("/users", "/groups", "/users/new", world.url("users", "ana", "/group")):
+        text = tess.get(url).text
+        assert "North brokers" in text
+        assert "South members" not in text
+        assert "North office" not in text
+
+
+def test_a_filter_on_what_may_not_be_seen_tells_nothing(world):
+    tess = hired(world, {})
+    assert found(tess, "broker=bruno") == found(tess, "broker=nobody")
+    held, not_held = (world.id("products", key) for key in ("business", "auditing"))
+    assert found(tess, f"product={held}") == found(tess, f"product={not_held}")
+
+
+def test_paging_keeps_the_filter_and_loses_nobody(world, root):
+    names = [f"user{number:02}" for number in range(45)]
+    world.apply({"users": {name: {"group": "south_members"} for name in names}})
+    first = root.get("/users?q=user")
+    assert first.texts(".row-link") + first.click("Next").texts(".row-link") == names
