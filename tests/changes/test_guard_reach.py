@@ -1,0 +1,100 @@
+"""Nobody changes users beyond their reach, or by a file what no page would let them."""
+
+import pytest
+
+from tests.access.cast import hire, hired, send
+from webapp.changes.problems import Forbidden, Refused
+
+MANAGER = {
+    "accessible_groups_products": "manage",
+    "user_change_group": "manage",
+    "user_individual_products": ["business"],
+    "user_register": True,
+    "user_block": True,
+    "user_brokers": "manage",
+}
+
+
+def edit_as_tess(world, section, key, **changes):
+    entry = world.exported()[section].get(key, {})
+    if "settings" in changes:
+        changes["settings"] = entry["settings"] | changes["settings"]
+    world.apply({section: {key: entry | changes}}, actor="tess")
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "changes"),
+    [
+        ("users", "sol", {"status": "blocked"}),
+        ("users", "sol", {"products": ["business"]}),
+        ("users", "sol", {"group": "north_members"}),
+        ("users", "ana", {"group": "south_members"}),
+        ("users", "new", {"group": "south_members"}),
+        ("users", "olga", {"status": "blocked"}),
+        ("users", "ana", {"products": ["time_account"]}),
+        ("users", "ana", {"email": "new@example.org"}),
+        ("users", "ana", {"status": "disabled"}),
+        ("products", "basics", {"settings": {"max_ads": 6}}),
+        ("products", "basics", {"channels": ["mobile"]}),
+        ("products", "auditing", {"name": "Other"}),
+        ("groups", "south_members", {"products": ["basics"]}),
+        ("groups", "north_members", {"group_set": None}),
+    ],
+)
+def test_a_file_is_held_to_the_actors_settings_and_groups(world, section, key, changes):
+    hire(world, MANAGER)
+    with pytest.raises(Forbidden):
+        edit_as_tess(world, section, key, **changes)
+
+
+def test_a_file_within_reach_is_applied(world):
+    hire(world, MANAGER)
+    edit_as_tess(world, "users", "ana", products=["business"], status="blocked")
+    edit_as_tess(world, "products", "business", settings={"max_profile_images": 30})
+    assert world.active("ana")["settings"]["max_profile_images"] == 30
+
+
+def test_a_product_with_one_holder_beyond_reach_needs_user_configuration(world):
+    world.edit("users", "sol", products=["mobile_extras"])
+    tess, url = hired(world, MANAGER), world.url("products", "mobile_extras")
+    assert send(tess, f"{url}/delete").status == 403
+    with pytest.raises(Forbidden, match="outside your accessible groups"):
+        edit_as_tess(world, "products", "mobile_extras", settings={"max_addresses": 3})
+
+    hire(world, {"user_configuration": "manage"})
+    edit_as_tess(world, "products", "mobile_extras", settings={"max_addresses": 3})
+    assert world.active("sol", "mobile")["settings"]["max_addresses"] == 3
+
+
+def test_a_prune_removes_nobody_beyond_reach(world):
+    hire(world, MANAGER | {"user_removed": "manage"})
+    network = world.exported()
+    del network["users"]["sol"]
+    with pytest.raises(Forbidden):
+        world.apply(network, prune=True, actor="tess")
+
+
+def test_a_file_hands_no_member_to_a_broker_beyond_reach(world):
+    world.apply({"groups": {"far": {"type": "broker"}}, "users": {"fred": {"group": "far"}}})
+    hire(world, MANAGER)
+    with pytest.raises(Refused):
+        edit_as_tess(world, "users", "ana", brokers=["bruno", "fred"])
+
+
+def test_purging_a_current_user_also_needs_the_right_to_remove(world):
+    hire(world, {"user_purged": "manage"})
+    with pytest.raises(Forbidden):
+        edit_as_tess(world, "users", "bakery", status="purged")
+
+
+def test_a_removal_is_no_way_to_edit_a_profile(world):
+    hire(world, {"user_removed": "manage"})
+    with pytest.raises(Forbidden):
+        edit_as_tess(world, "users", "bakery", status="removed", name="Somebody else")
+
+
+def test_a_member_changes_nothing_of_their_own_standing(world):
+    hire(world, {}, "member")
+    for changes in ({"products": ["business"]}, {"group": "north_members"}, {"brokers": ["bruno"]}):
+        with pytest.raises(Forbidden):
+            edit_as_tess(world, "users", "tess", **changes)
