@@ -49,6 +49,17 @@ on("htmx:beforeSwap", (event) => {
   }
 });
 
+// Narrowing a long chooser replaces its options, but not what was chosen.
+let keptChoice = null;
+const narrowedSelect = (event) => event.detail.requestConfig.elt.closest(".chooser")?.querySelector("select");
+on("htmx:beforeSwap", (event) => { keptChoice = narrowedSelect(event)?.selectedOptions[0]; });
+on("htmx:afterSwap", (event) => {
+  const select = narrowedSelect(event);
+  if (!select || !keptChoice) return;
+  if (![...select.options].some((option) => option.value === keptChoice.value)) select.prepend(keptChoice);
+  select.value = keptChoice.value;
+});
+
 // Empty filters stay out of the address.
 on("htmx:configRequest", (event) => {
   if (!event.detail.elt.matches(".filters")) return;
@@ -58,7 +69,8 @@ on("htmx:configRequest", (event) => {
 
 // Unsaved edits: ask before leaving, and keep them through an expired session.
 let isLeaving = false;
-const stashKey = `grantbook:${location.pathname}${location.search}`;
+const username = document.querySelector(".self a")?.textContent;
+const stashKey = `grantbook:${username}:${location.pathname}${location.search}`;
 
 on("input", (event) => {
   edits += 1;
@@ -171,6 +183,9 @@ function focusLinkedRow() {
 }
 
 addEventListener("hashchange", focusLinkedRow);
-focusLinkedRow();
+// The browser's own jump to the row clears the focus, and may come after this script.
+addEventListener("load", () => requestAnimationFrame(() => {
+  if (document.activeElement === document.body) focusLinkedRow();
+}));
 document.querySelector("[data-focus]")?.focus();
 offerStashedEdits();
