@@ -81,6 +81,14 @@ class SettingField(Field):
         return listed(self.kind.words(seen, self.sheet), most) or "none"
 
     @property
+    def is_indented(self) -> bool:
+        """Whether it reads as a detail of a field above it."""
+        setting = self.setting
+        if setting.when is None or setting.per_account or setting.implied_when_hidden:
+            return False
+        return bool(setting.when.spell(self.sheet.form))
+
+    @property
     def drawing(self) -> tuple[str, str, str]:
         """Digests of the row, its options and its warning. A swap replaces what differs."""
         row = ["shown" if self.is_shown else "hidden"]
