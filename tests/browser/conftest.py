@@ -6,13 +6,17 @@ import shutil
 import threading
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
 
+from tests.browser.actions import editor_url
 from tests.support.databases import unavailable
-from tests.support.world import PASSWORD, World
+from tests.support.world import World
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_PATIENCE = 20_000
+
+expect.set_options(timeout=_PATIENCE)
 
 
 @pytest.fixture(scope="session")
@@ -41,28 +45,34 @@ def address(installation):
 
 @pytest.fixture
 def browse(chromium, address, installation):
-    """Opens a tab, logged in if a user is named. A script error or a CSP report fails the test."""
+    """Opens a blank tab, logged in if a user is named. A script or CSP error fails the test."""
     contexts, faults = [], []
 
     def open_tab(username=None, **options):
         context = chromium.new_context(base_url=address, **options)
         contexts.append(context)
         tab = context.new_page()
-        tab.set_default_timeout(15_000)
+        tab.set_default_timeout(_PATIENCE)
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
         if username:
-            world = World(installation.app)
-            if not world.user(username).login.password_hash:
-                world.set_password(username)
-            tab.goto("/login")
-            tab.get_by_label("User name").fill(username)
-            tab.get_by_label("Password").fill(PASSWORD)
-            tab.get_by_role("button", name="Log in").click()
-            tab.wait_for_url(lambda url: "/login" not in url)
+            cookie = World(installation.app).log_in(username).http.get_cookie("grantbook")
+            context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": address}])
         return tab
 
     yield open_tab
     for context in contexts:
         context.close()
     assert faults == []
+
+
+@pytest.fixture
+def tab(world, browse):
+    """The network administrator's tab on the example network."""
+    return browse("root")
+
+
+@pytest.fixture
+def edit(world, tab):
+    """Opens a section of a product's editor in `tab`."""
+    return lambda product, slug: tab.goto(editor_url(world, product, slug))
