@@ -1,0 +1,128 @@
+"""Every kind of page passes axe and fits a phone's screen."""
+
+from itertools import cycle
+
+import pyotp
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.browser.actions import button, link, log_in, press
+from tests.browser.crawling import crawl
+from tests.support.world import PASSWORD
+from webapp.cli.demo import DEMO_FILE, LOGINS
+from webapp.logins.first_admin import setup_token
+
+WIDE, NARROW = {"width": 1280, "height": 800}, {"width": 375, "height": 700}
+LOOKS = (("light", WIDE), ("dark", NARROW))
+_AXE = Axe().axe_script
+_VIOLATIONS = """async () => {
+  const { violations } = await axe.run({ resultTypes: ["violations"], preload: false });
+  return violations.map((each) => `${each.id}: ${each.nodes[0].html.slice(0, 200)}`);
+}"""
+_OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+def faults(tab, looks=LOOKS):
+    if not tab.evaluate("'axe' in window"):
+        tab.evaluate(_AXE)
+    found = []
+    for scheme, size in looks:
+        tab.emulate_media(color_scheme=scheme)
+        tab.set_viewport_size(size)
+        found += [f"{tab.url} ({scheme}) {each}" for each in tab.evaluate(_VIOLATIONS)]
+    tab.set_viewport_size(NARROW)
+    if overflow := tab.evaluate(_OVERFLOW):
+        found.append(f"{tab.url} scrolls sideways by {overflow} px")
+    return found
+
+
+def test_every_page_that_links_lead_to(empty, browse):
+    empty.apply(DEMO_FILE)
+    seen, found = set(), []
+    # Axe is slow, so pages take turns at the two looks, and what roles see alike is checked once.
+    looks = cycle(LOOKS)
+    for username in LOGINS:
+        reached, tab = crawl(empty, username), browse(username)
+        assert len(reached.pages) > 3
+        urls = [url for kind, url in reached.pages.items() if kind not in seen]
+        seen.update(reached.pages)
+        tab.add_init_script(_AXE)
+        for url in dict.fromkeys(urls + (reached.sections if username == "admin" else [])):
+            tab.goto(url)
+            found += [f"{username}: {each}" for each in faults(tab, [next(looks)])]
+    assert not found, "\n".join(found)
+
+
+def test_no_link_is_broken_or_refused(empty):
+    empty.apply(DEMO_FILE)
+    assert [(name, each) for name in LOGINS for each in crawl(empty, name).broken] == []
+
+
+def test_errors_review_and_conflict(world, tab, edit):
+    edit("basics", "advertisements")
+    tab.fill("#max_ads", "many")
+    press(tab, "Save")
+    expect(tab.locator(".fault")).to_be_visible()
+    assert faults(tab) == []
+    tab.fill("#max_ads", "2")
+    world.edit("products", "basics", settings={"max_ads": 9})
+    press(tab, "Save")
+    expect(tab.get_by_text("Someone else saved this")).to_be_visible()
+    assert faults(tab) == []
+    press(tab, "Save")
+    expect(button(tab, "Confirm and save")).to_be_visible()
+    assert faults(tab) == []
+
+
+def test_what_opens_within_a_page(world, tab):
+    tab.goto("/products")
+    tab.context.set_offline(True)
+    tab.get_by_label("Product name").fill("b")
+    expect(tab.locator("#trouble")).to_be_visible()
+    tab.locator(".menu summary").click()
+    assert faults(tab) == []
+    tab.context.set_offline(False)
+    tab.goto(world.url("products", "basics"))
+    tab.get_by_label("Find a setting").fill("max")
+    expect(tab.locator(".hits")).to_be_visible()
+    assert faults(tab) == []
+    tab.goto(world.url("users", "bakery"))
+    link(tab, "Active product").click()
+    tab.locator("#right-max_ads summary").click()
+    assert faults(tab, LOOKS[1:]) == []
+
+
+def test_setup_and_two_step_login(empty, browse):
+    tab = browse()
+    with empty.app.app_context():
+        tab.goto(f"/setup/{setup_token()}")
+    assert faults(tab, LOOKS[1:]) == []
+    tab.get_by_label("User name").fill("first")
+    tab.get_by_label("Password").fill(PASSWORD)
+    press(tab, "Create and log in")
+    tab.goto("/me/two-step")
+    tab.get_by_label("Code from the app").fill(pyotp.TOTP(tab.inner_text(".secret")).now())
+    tab.get_by_label("Your password").fill(PASSWORD)
+    press(tab, "Turn on")
+    expect(tab.locator("main")).to_contain_text("ecovery codes")
+    assert faults(tab, LOOKS[:1]) == []
+    press(tab, "Log out")
+    log_in(tab, "first")
+    expect(tab.locator("h1")).to_have_text("Two-step login")
+    assert faults(tab, LOOKS[:1]) == []
+
+
+def test_login_agreements_and_refusals(world, browse):
+    world.set_password("ana")
+    tab = browse()
+    tab.goto("/login")
+    log_in(tab, "nobody")
+    expect(tab.locator(".note.error")).to_be_visible()
+    assert faults(tab, LOOKS[:1]) == []
+    log_in(tab, "ana")
+    assert faults(tab, LOOKS[:1]) == []
+    tab.get_by_label("I accept").check()
+    press(tab, "Accept and continue")
+    for url, status in (("/products", 403), ("/nowhere", 404)):
+        assert tab.goto(url).status == status
+        assert faults(tab, LOOKS[1:]) == []
