@@ -5,6 +5,7 @@ from pathlib import Path
 from webapp.changes import operations
 from webapp.changes.draft import Draft
 from webapp.changes.perform import perform
+from webapp.cli.demo_trading import trade
 from webapp.cli.running import named_users
 from webapp.files.network_file import NetworkFile
 from webapp.logins import passwords
@@ -26,6 +27,7 @@ def load_demo() -> str:
         NetworkFile(DEMO_FILE.read_bytes(), DEMO_FILE.name),
         title="Loaded the demo",
     )
+    trade()
     password = passwords.generate(3)
     password_hash = passwords.hash_new(password)
 

@@ -178,7 +178,7 @@ products:
   card:
     name: Valley card
     settings:
-      my_tokens: {valley_card: [enabled, activate, block]}
+      my_tokens: {valley_card: [enabled, activate, block, cancel]}
   mobile_extras:
     name: Mobile extras
     description: Counts only in the mobile app.
@@ -250,6 +250,7 @@ products:
       user_bulk_actions: manage
       user_accounts: [trading, savings, time]
       user_ads: view
+      user_balance_limits: view
   auditing:
     name: Auditing
     type: administrator

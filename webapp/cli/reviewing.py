@@ -44,6 +44,8 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield from _section("What follows from it", plan.consequences)
     yield ""
     yield f"The active product changes for {counted(plan.impact.users_affected, 'user')}."
+    if followers := plan.impact.followers:
+        yield f"That includes {counted(followers, 'administrator')} with rights over whole lists."
 
 
 def _section(heading: str, lines: Sequence[str]) -> Iterator[str]:
