@@ -94,11 +94,11 @@ class Ticks(_OnOneKey):
     row: str | None = None
 
     def holds(self, sheet: Sheet) -> bool:
-        grid = sheet.value(self.key) or {}
-        return any(
-            self.column in columns and self.row in (None, sheet.directory.item(int(row)).key)
-            for row, columns in grid.items()
+        ticked = (
+            row for row, columns in (sheet.value(self.key) or {}).items() if self.column in columns
         )
+        things = (sheet.directory.things.get(int(row.partition(".")[0])) for row in ticked)
+        return any(thing and self.row in (None, thing.key) for thing in things)
 
     def spell(self, form: Form) -> str:
         return f"{self.key} has {self.column}" + (f" for {self.row}" if self.row else "")

@@ -164,4 +164,4 @@ class ItemField(ListField):
 
     def faults(self, item: Item, directory: Directory) -> Iterator[str]:
         if item.fields[self.key] not in directory.things:
-            yield "It needs what would be deleted. Point it elsewhere, or delete it first."
+            yield "This uses what you are deleting. Change it or delete it first."

@@ -23,6 +23,7 @@ SETTINGS = (
         Scope("accessible_groups_specific", "All groups"),
         "The groups whose users can be reached at all. Searching, viewing and managing never go "
         "beyond them.",
+        enforced=True,
     ),
     Setting(
         "accessible_groups_specific",
@@ -31,6 +32,7 @@ SETTINGS = (
         "The groups to reach. A group set stands for its groups, also those that join later.",
         when=Is("accessible_groups", "specific"),
         auxiliary=True,
+        enforced=True,
     ),
     Setting(
         "search_groups",
@@ -56,6 +58,7 @@ SETTINGS = (
         "Whose profile pages can be opened. Only accessible groups count.",
         when=IsNot("accessible_groups", "none"),
         cut_to="accessible_groups",
+        enforced=True,
     ),
     Setting(
         "view_profile_groups_specific",
@@ -64,6 +67,7 @@ SETTINGS = (
         "The groups whose profile pages can be opened.",
         when=Is("view_profile_groups", "specific"),
         auxiliary=True,
+        enforced=True,
     ),
     Setting(
         "map_groups",
@@ -94,6 +98,7 @@ SETTINGS = (
             ),
         ),
         "Where each field of other people's profiles is shown, and where it can be searched.",
+        enforced=True,
     ),
     Setting(
         "other_simple_search_fields",

@@ -42,6 +42,7 @@ SETTINGS = (
         Fixed(USER_ACCOUNT_TYPES),
         "The account that holders of this product own. It is chosen at creation and never changes.",
         auxiliary=True,
+        enforced=True,
     ),
     Setting(
         "account_visibility",
@@ -70,6 +71,7 @@ SETTINGS = (
         "When the owner sees this account.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "account_personal_visibility",
@@ -85,6 +87,7 @@ SETTINGS = (
         "Whether the owner can hide the account, and whether it starts out hidden.",
         when=_CAN_BE_VISIBLE,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "account_shown_to_others",
@@ -107,6 +110,7 @@ SETTINGS = (
         "What visitors to the owner's profile learn about this account. Mind their privacy.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "payment_filters",
@@ -125,6 +129,7 @@ SETTINGS = (
         when=_HAS_ACCOUNT,
         per_account=True,
         everywhere=True,
+        enforced=True,
     ),
     Setting(
         "initial_credit_transfer_type",
@@ -135,6 +140,7 @@ SETTINGS = (
         per_account=True,
         everywhere=True,
         needed_by=IsSet("initial_credit", "is above 0"),
+        enforced=True,
     ),
     Setting(
         "negative_limit",
@@ -144,6 +150,7 @@ SETTINGS = (
         when=_HAS_ACCOUNT,
         per_account=True,
         everywhere=True,
+        enforced=True,
     ),
     Setting(
         "max_personal_negative_limit",
@@ -153,6 +160,7 @@ SETTINGS = (
         when=_HAS_ACCOUNT,
         per_account=True,
         everywhere=True,
+        enforced=True,
     ),
     Setting(
         "positive_limit",
@@ -162,6 +170,7 @@ SETTINGS = (
         when=_HAS_ACCOUNT,
         per_account=True,
         everywhere=True,
+        enforced=True,
     ),
     Setting(
         "max_per_payment",
@@ -170,6 +179,7 @@ SETTINGS = (
         "The most that one payment can be. An amount overrules the transfer type's own maximum.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "max_per_day",
@@ -178,6 +188,7 @@ SETTINGS = (
         "The most that can be paid out of the account in a calendar day.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "max_per_week",
@@ -186,6 +197,7 @@ SETTINGS = (
         "The most that can be paid out of the account in a calendar week.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "max_per_month",
@@ -194,6 +206,7 @@ SETTINGS = (
         "The most that can be paid out of the account in a calendar month.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "max_per_year",
@@ -202,6 +215,7 @@ SETTINGS = (
         "The most that can be paid out of the account in a calendar year.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "payments_to_system",
@@ -210,6 +224,7 @@ SETTINGS = (
         "The ways in which the owner can pay the organisation.",
         when=_HAS_ACCOUNT,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "payments_to_users",
@@ -218,6 +233,7 @@ SETTINGS = (
         "The ways in which the owner can pay other users.",
         when=_CAN_BE_VISIBLE,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "payments_to_self",
@@ -226,6 +242,7 @@ SETTINGS = (
         "The ways in which the owner can move money to another account of their own.",
         when=_CAN_BE_VISIBLE,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "payments_to_external",
@@ -329,6 +346,7 @@ SETTINGS = (
         "Scheduled payments",
         Checks(choices("view cancel block unblock pay_now process_installment settle_installment")),
         "What users may do with their own future and instalment payments.",
+        enforced=True,
     ),
     Setting(
         "my_payment_authorization",

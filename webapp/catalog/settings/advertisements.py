@@ -20,7 +20,13 @@ _ADVERTISES = AnyOf(
 
 SETTINGS = (
     Setting("view_ads", "View advertisements", Flag(), "Browse other people's offers and wants."),
-    Setting("view_webshop", "View web shop", Flag(), "Browse the articles that others sell."),
+    Setting(
+        "view_webshop",
+        "View web shop",
+        Flag(),
+        "Browse the articles that others sell.",
+        enforced=True,
+    ),
     Setting(
         "my_ad_interests",
         "Advertisement interests",
@@ -39,12 +45,14 @@ SETTINGS = (
         "Enable advertisements",
         Flag(),
         "The user has a place for advertisements. Adding one also needs the next setting.",
+        enforced=True,
     ),
     Setting(
         "publish_ads",
         "Publish advertisements",
         Flag(),
         "The user can put up their own advertisements.",
+        enforced=True,
     ),
     Setting(
         "ad_questions",
@@ -57,18 +65,21 @@ SETTINGS = (
         "Ads require authorization",
         Restriction(of="publish_ads"),
         "Advertisements wait for approval, unless another product publishes without it.",
+        enforced=True,
     ),
     Setting(
         "enable_webshop",
         "Enable web shop ads",
         Flag(),
         "The user can have a shop, with stock, delivery methods and orders.",
+        enforced=True,
     ),
     Setting(
         "publish_webshop",
         "Publish web shop ads",
         Flag(),
         "The user can put their own articles on sale.",
+        enforced=True,
     ),
     Setting(
         "webshop_questions",
@@ -81,6 +92,7 @@ SETTINGS = (
         "Web shop ads require authorization",
         Restriction(of="publish_webshop"),
         "Articles wait for approval, unless another product publishes without it.",
+        enforced=True,
     ),
     Setting(
         "view_ads_in_currencies",
@@ -101,6 +113,7 @@ SETTINGS = (
         "How many advertisements and articles the user can have at a time.",
         needed_by=_ADVERTISES,
         offer=10,
+        enforced=True,
     ),
     Setting(
         "max_categories_per_ad",
@@ -125,6 +138,7 @@ SETTINGS = (
         "How long an advertisement's text can be.",
         needed_by=_ADVERTISES,
         offer=2000,
+        enforced=True,
     ),
     Setting(
         "max_images_per_ad",
@@ -142,6 +156,7 @@ SETTINGS = (
         when=_BROWSES,
         cut_to="max_publication_time",
         below="max_publication_time",
+        enforced=True,
     ),
     Setting(
         "max_publication_time",
@@ -150,6 +165,7 @@ SETTINGS = (
         "The longest that an advertisement can run. With none set, nothing can be published.",
         needed_by=_ADVERTISES,
         offer="6 months",
+        enforced=True,
     ),
     Setting(
         "my_ad_fields",

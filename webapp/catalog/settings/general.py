@@ -46,6 +46,7 @@ SETTINGS = (
             ),
         ),
         "Which fields the user's own profile has, and which of them they see and edit.",
+        enforced=True,
     ),
     Setting(
         "my_privacy_settings",
@@ -70,12 +71,14 @@ SETTINGS = (
         "Agreements",
         Duty("agreements"),
         "Texts put to the user at login. An agreement applies if any of their products has it.",
+        enforced=True,
     ),
     Setting(
         "manage_my_agreements",
         "View / manage agreements",
         Flag(),
         "Reread accepted agreements, and accept or withdraw from optional ones.",
+        enforced=True,
     ),
     Setting(
         "my_passwords",
@@ -85,6 +88,7 @@ SETTINGS = (
             columns("change unblock enable at_registration", enable="Disable or activate"),
         ),
         "What users may do with each of their own passwords.",
+        enforced=True,
     ),
     Setting(
         "manage_my_channels",
@@ -255,6 +259,7 @@ SETTINGS = (
             ),
         ),
         "The card and tag types that the user holds, and what they may do with their own.",
+        enforced=True,
     ),
     Setting(
         "activate_tokens_for_others",
@@ -267,6 +272,7 @@ SETTINGS = (
         "Show member's brokers",
         Ladder(choices("none main all", main="Main broker only", all="All brokers")),
         "Which of their brokers users see on their own profile.",
+        enforced=True,
     ),
     Setting(
         "show_activation_date",

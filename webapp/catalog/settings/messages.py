@@ -84,6 +84,7 @@ SETTINGS = (
             ),
         ),
         "Which events the user can be told of, by which means, and what is on from the start.",
+        enforced=True,
     ),
     Setting(
         "my_references",

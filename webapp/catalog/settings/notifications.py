@@ -35,8 +35,7 @@ SETTINGS = (
         "admin_notifications_enabled",
         "Notifications",
         Flag(),
-        "Get notifications as an administrator. The two settings below are a new administrator's "
-        "starting point.",
+        "Get notifications as an administrator, and choose what a new one starts with.",
     ),
     Setting(
         "forward_system_messages",

@@ -39,15 +39,21 @@ SETTINGS = (
         "View configuration logs",
         Flag(),
         "Read who changed products, groups and lists, and how.",
+        enforced=True,
     ),
     Setting(
-        "user_logs", "View user logs", Flag(), "Read who changed the users within reach, and how."
+        "user_logs",
+        "View user logs",
+        Flag(),
+        "Read who changed the users within reach, and how.",
+        enforced=True,
     ),
     Setting(
         "access_log",
         "View access log",
         Flag(),
         "Read the logins, logouts and failed attempts of the users within reach.",
+        enforced=True,
     ),
     Setting(
         "system_reports",
@@ -78,18 +84,21 @@ SETTINGS = (
         "Message categories",
         Level(),
         "See or edit the topics under which users write to the administration.",
+        enforced=True,
     ),
     Setting(
         "system_image_categories",
         "System image categories",
         Level(),
         "See or edit the folders that the system's pictures are sorted into.",
+        enforced=True,
     ),
     Setting(
         "document_categories",
         "Document categories",
         Level(),
         "See or edit the folders that shared documents are sorted into.",
+        enforced=True,
     ),
     Setting(
         "imports",
@@ -98,6 +107,7 @@ SETTINGS = (
             choices("users ads records references transfers payments tokens", ads="Advertisements")
         ),
         "The kinds of data that can be loaded from a file.",
+        enforced=True,
     ),
     Setting(
         "oidc_clients",

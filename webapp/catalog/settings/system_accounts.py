@@ -26,12 +26,14 @@ SETTINGS = (
         "System accounts",
         Pick(where("account_types", "system accounts", nature="system")),
         "The organisation's accounts whose balance and history can be opened.",
+        enforced=True,
     ),
     Setting(
         "system_to_system_payments",
         "System to system payments",
         Pick(either_way(CHOSEN_SYSTEM, SYSTEM)),
         "The ways to move money between the organisation's accounts.",
+        enforced=True,
     ),
     Setting(
         "system_to_user_payments",
@@ -39,6 +41,7 @@ SETTINGS = (
         Pick(transfers(CHOSEN_SYSTEM, USER)),
         "The ways to pay a user from the organisation's accounts. Setting an initial credit needs"
         " this too.",
+        enforced=True,
     ),
     Setting(
         "system_chargebacks",
@@ -83,6 +86,7 @@ SETTINGS = (
         "What may be done with future payments out of the chosen system accounts.",
         when=IsSet("system_accounts", "is not empty"),
         greyed_when_hidden=True,
+        enforced=True,
     ),
     Setting(
         "system_cancel_authorization",

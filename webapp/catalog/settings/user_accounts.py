@@ -27,6 +27,7 @@ SETTINGS = (
         Pick(USER_ACCOUNT_TYPES),
         "The accounts of managed users whose balance and history can be opened.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_accounts_visibility",
@@ -34,6 +35,7 @@ SETTINGS = (
         Level(),
         "See or change which accounts a managed user has hidden.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_payments_to_users",
@@ -41,6 +43,7 @@ SETTINGS = (
         Pick(transfers(MANAGED, USER)),
         "The ways to pay another user in a managed user's name.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_payments_to_system",
@@ -48,6 +51,7 @@ SETTINGS = (
         Pick(transfers(MANAGED, SYSTEM)),
         "The ways to pay the organisation in a managed user's name.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_payments_to_self",
@@ -55,6 +59,7 @@ SETTINGS = (
         Pick(transfers(MANAGED, USER, "self")),
         "The ways to move money between a managed user's own accounts.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_external_payments",
@@ -125,6 +130,7 @@ SETTINGS = (
         Checks(choices("view cancel block unblock modify process_installment settle_installment")),
         "What may be done with a managed user's future and instalment payments.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_cancel_authorization",
@@ -146,6 +152,7 @@ SETTINGS = (
         Level(),
         "See or set a managed user's personal lowest and highest balance.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_payment_limits",
@@ -153,6 +160,7 @@ SETTINGS = (
         Level(),
         "See or set how much a managed user can pay at once and per period.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_export_balances",

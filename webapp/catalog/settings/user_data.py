@@ -24,6 +24,7 @@ SETTINGS = (
         "members'.",
         over_user=True,
         open_step="view",
+        enforced=True,
     ),
     Setting(
         "user_webshop",
@@ -33,6 +34,7 @@ SETTINGS = (
         "members'.",
         over_user=True,
         open_step="view",
+        enforced=True,
     ),
     Setting(
         "user_pending_ads",
@@ -41,6 +43,7 @@ SETTINGS = (
         "See, or also approve, advertisements that wait for authorization.",
         when=IsNot("user_ads", "none"),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_webshop_settings",
@@ -48,6 +51,7 @@ SETTINGS = (
         Level(),
         "See or change a managed user's shop set-up, such as delivery methods.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_webshop_purchases",
@@ -55,6 +59,7 @@ SETTINGS = (
         Flag(),
         "See the orders that a managed user placed.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_webshop_sales",
@@ -62,6 +67,7 @@ SETTINGS = (
         Flag(),
         "See the orders that a managed user received.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_pending_webshop",
@@ -70,6 +76,7 @@ SETTINGS = (
         "See, or also approve, shop articles that wait for authorization.",
         when=IsNot("user_webshop", "none"),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_ad_fields",

@@ -41,12 +41,14 @@ SETTINGS = (
         Flag(),
         "Open a managed user's products and active product.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_register_groups",
         "User registration",
         GroupPick(USER_GROUPS),
         "The groups in which the broker can sign up members, who then become theirs.",
+        enforced=True,
     ),
     Setting(
         "user_profile_fields",
@@ -66,6 +68,7 @@ SETTINGS = (
         ),
         "Which fields of managed users can be seen, edited, listed and searched.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_simple_search_fields",
@@ -92,6 +95,7 @@ SETTINGS = (
         "Group (field and filter) visibility",
         Ladder(choices("none group_set group", group_set="Group set only")),
         "Whether the broker sees their members' group, or only its group set.",
+        enforced=True,
     ),
     Setting(
         "user_privacy_settings",
@@ -113,6 +117,7 @@ SETTINGS = (
         Flag(),
         "Block a user from logging in, lift the block, and read their status history.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_disabled",
@@ -120,6 +125,7 @@ SETTINGS = (
         Level(),
         "See disabled users, or also disable and re-enable them.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_removed",
@@ -127,6 +133,7 @@ SETTINGS = (
         Level(),
         "See removed users, or also remove a user for good.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_purged",
@@ -134,6 +141,7 @@ SETTINGS = (
         Level(),
         "See purged users, or also erase a removed user's personal data.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_brokers",
@@ -141,6 +149,7 @@ SETTINGS = (
         Level(),
         "See a user's brokers and their history, or also add, end and promote them.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_pending",
@@ -149,6 +158,7 @@ SETTINGS = (
         "See users awaiting activation, or also activate or delete them. Brokers reach only those"
         " they registered.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_contact_infos",
@@ -163,6 +173,7 @@ SETTINGS = (
         Level(),
         "See who is logged in, or also log them out.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_passwords",
@@ -172,6 +183,7 @@ SETTINGS = (
         ),
         "What may be done with a managed user's passwords.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_channels",
@@ -215,6 +227,7 @@ SETTINGS = (
         Flag(),
         "See which agreements a managed user accepted, and when.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_custom_images",
@@ -235,6 +248,7 @@ SETTINGS = (
         "Bulk actions",
         Level(),
         "Follow, or also start, an action on many users at once.",
+        enforced=True,
     ),
     Setting(
         "user_custom_operations",
@@ -269,6 +283,7 @@ SETTINGS = (
         ),
         "What may be done with managed users' cards and tags, by type.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_access_clients",
@@ -296,6 +311,7 @@ SETTINGS = (
         "Accessible administrator groups",
         Scope("accessible_admin_groups_specific", "All groups", of_admins=True),
         "The groups whose administrators can be seen and managed.",
+        enforced=True,
     ),
     Setting(
         "accessible_admin_groups_specific",
@@ -304,6 +320,7 @@ SETTINGS = (
         "The administrator groups to reach.",
         when=Is("accessible_admin_groups", "specific"),
         auxiliary=True,
+        enforced=True,
     ),
     Setting(
         "user_change_group",
@@ -311,6 +328,7 @@ SETTINGS = (
         Level(),
         "Read a user's past groups, or also move them to another accessible group.",
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_individual_products",
@@ -318,8 +336,15 @@ SETTINGS = (
         Pick(USER_PRODUCTS),
         "The products that can be given to, and taken from, a single user.",
         over_user=True,
+        enforced=True,
     ),
-    Setting("user_register", "User registration", Flag(), "Create users in the accessible groups."),
+    Setting(
+        "user_register",
+        "User registration",
+        Flag(),
+        "Create users in the accessible groups.",
+        enforced=True,
+    ),
     Setting(
         "user_alerts",
         "View user alerts",
