@@ -54,7 +54,10 @@ def follow_up(plan: Plan, keep_session: int | None) -> None:
     }
     notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
     send([notice for notice in notices if notice.user_id not in gone])
-    scrub([new for old, new in pairs if new.status == PURGED != old.status])
+    scrub(
+        [(old, new) for old, new in pairs if new.status == PURGED != old.status],
+        plan.change_id or 0,
+    )
 
 
 def _notices(edit: Edit[User], actor_id: int | None) -> Iterator[Notice]:

@@ -183,7 +183,7 @@ def _user_fields(user: User | None, directory: Directory) -> _Fields:
     return {
         "username": ("User name", user.username),
         "name": ("Full name", user.name),
-        "email": ("E-mail", user.email),
+        "email": ("Email", user.email),
         **{f"profile.{id_}": (directory.things[id_].name, user.profile[str(id_)]) for id_ in known},
         "status": ("Status", user.status),
         **_cohort_fields(user.cohort, directory),

@@ -57,6 +57,15 @@ class Impact:
     @cached_property
     def effects(self) -> list[Effect]:
         """Losses first, then by how many they hit."""
+        return [each for each in self._all_effects if each.words != LISTS_MOVED[2]]
+
+    @property
+    def followers(self) -> int:
+        """The administrators whose rights change only in that they are over whole lists."""
+        return sum(each.users for each in self._all_effects if each.words == LISTS_MOVED[2])
+
+    @cached_property
+    def _all_effects(self) -> list[Effect]:
         found: dict[tuple[bool, str, str], Effect] = {}
         for transition in filter(self.may_matter, self.transitions):
             for name in set(self._effects_of(transition)):
@@ -66,7 +75,7 @@ class Impact:
     @cached_property
     def affected(self) -> list[Transition]:
         """The transitions whose users' active product really changes."""
-        hit = {id(each): each for effect in self.effects for each in effect.transitions}
+        hit = {id(each): each for effect in self._all_effects for each in effect.transitions}
         return list(hit.values())
 
     @property
@@ -76,8 +85,7 @@ class Impact:
     @property
     def touches_anyone(self) -> bool:
         """Whether existing users gain or lose more than what comes with a longer list."""
-        routine = (NEW_USER, LISTS_MOVED)
-        return any((each.is_gain, each.key, each.words) not in routine for each in self.effects)
+        return any(each.words != NEW_USER[2] for each in self.effects)
 
     def whom(self, transitions: list[Transition]) -> str:
         """Such as "312 users in North members"."""

@@ -36,7 +36,8 @@ def thing_problems(draft: Draft) -> Iterator[Problem]:
     # A deleted thing or an edited item can spoil what the change never named.
     is_wide = any(e.after is None or (e.before and isinstance(e.before, Item)) for e in edits)
     for thing in network.things.values() if is_wide else draft.things.values():
-        if thing:
+        # The groups of a deleted set are named in the refusal of that deletion.
+        if thing and draft.things.get(getattr(thing, "set_id", None) or 0, thing):
             yield from _placed(thing, _faults(thing, network), network)
     yield from _duplicates([edit.after for edit in edits if edit.after], network)
 
@@ -109,6 +110,8 @@ def _group_faults(group: Group, network: Network) -> Faults:
         parent = network.things.get(group.set_id)
         if group.type == ADMINISTRATOR or group.is_set:
             yield "set_id", "Only member and broker groups belong to a group set."
+        elif parent is None:
+            yield "set_id", "Its group set would no longer exist. Move it out of the set first."
         elif not (isinstance(parent, Group) and parent.is_set):
             yield "set_id", "Choose a group set that exists."
     if group.settings and group.type != ADMINISTRATOR:

@@ -7,7 +7,6 @@ from typing import Any
 from webapp.catalog.text import quoted
 from webapp.catalog.things import (
     ADMINISTRATOR,
-    BROKER,
     Assignments,
     Cohort,
     Group,
@@ -131,7 +130,7 @@ def move_user(draft: Draft, user: User, group: Group) -> None:
 def with_status(user: User, status: str) -> User:
     if status == PURGED != user.status:
         return anonymised(user)
-    return replace(user, status=status, brokers=() if status in GONE else user.brokers)
+    return replace(user, status=status)
 
 
 def set_status(draft: Draft, seen: User, status: str) -> None:
@@ -148,10 +147,8 @@ def discard(draft: Draft, user: User) -> None:
 def known_broker(actor: Actor, name: str) -> User | None:
     """None for every failure alike, so that naming a broker is no way to learn who exists."""
     broker = user_by_name(name)
-    if (
+    return (
         broker
-        and can_broker(broker, actor.network)
-        and (actor.role == BROKER or actor.reach.includes(broker))
-    ):
-        return broker
-    return None
+        if broker and can_broker(broker, actor.network) and actor.knows_broker(broker)
+        else None
+    )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from webapp.catalog.lists import LISTS
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.things import (
-    ADMINISTRATOR,
     BROKER,
     Assignments,
     Cohort,
@@ -21,7 +20,7 @@ from webapp.changes.problems import Problem
 from webapp.network.actor import MANAGE, Actor
 from webapp.network.cohorts import census
 from webapp.network.profile import profile_values
-from webapp.network.users import ACTIVE, GONE, PENDING, User, any_user
+from webapp.network.users import ACTIVE, PENDING, PURGED, User, any_user, users_by_id
 
 
 def needs(action: str, key: str, step: str = "") -> str:
@@ -39,12 +38,9 @@ def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
         for each in new.brokers
         if not old or each not in old.brokers
     }
-    brokers = draft.find_users(added) if actor.role == ADMINISTRATOR else {}
-    unknown = {
-        key
-        for key, user in brokers.items()
-        if user.group_id not in actor.network.things or not actor.reach.includes(user)
-    }
+    created = {edit.subject.id for edit in draft.asked_of_users if edit.before is None}
+    brokers = users_by_id(added - created) if added - created else {}
+    unknown = {key for key, user in brokers.items() if not actor.knows_broker(user)}
     for before, after in draft.asked_of_users:
         user = Edit(before, after).subject
         found = (
@@ -130,8 +126,8 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Faults:
             f"You may not change a user's status from {before.status} to {after.status}.",
         )
     yield from _cohort_refusals(before.cohort, after.cohort, actor)
-    # Brokers and personal data go with a removal, a purge or a move to administration.
-    if before.status != after.status and after.status in GONE:
+    # Personal data goes with a purge.
+    if before.status != after.status == PURGED:
         return
     if before.brokers != after.brokers and (after.brokers or before.group_id == after.group_id):
         if not actor.has("user_brokers", MANAGE):

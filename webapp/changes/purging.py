@@ -1,5 +1,6 @@
 """Erasing a purged user's personal data, from the history too."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -38,29 +39,41 @@ def anonymised(user: User) -> User:
         name=alias,
         email="",
         profile={},
-        brokers=(),
         login=Login(),
         status=PURGED,
     )
 
 
-def scrub(users: list[User]) -> None:
-    aliases = {user.id: user.username for user in users}
+def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
+    """Takes each user as they were before and after."""
+    aliases = {user.id: user.username for _, user in purged}
     if not aliases:
         return
     about_them = among(EntryRow.subject_id, aliases)
     entries = db.session.execute(sa.select(EntryRow.__table__).where(about_them)).all()
     update_rows(EntryRow, [_scrubbed(entry, aliases[entry.subject_id]) for entry in entries])
-    # A comment on a change to a user, or by them, is likely to name them.
+    # A comment on a change to a user is likely to name them.
     theirs = ChangeRow.id.in_(sa.select(EntryRow.change_id).where(about_them))
-    update_where(
-        ChangeRow, theirs | among(ChangeRow.actor_id, aliases), comment="", folded_comment=""
-    )
+    update_where(ChangeRow, theirs & (ChangeRow.id != change_id), comment="", folded_comment="")
+    _scrub_reason(change_id, [before for before, _ in purged])
     for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, among(table.user_id, aliases))
     update_where(AdRow, among(AdRow.user_id, aliases), title="Erased", description="")
     update_where(DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name="Erased")
     update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
+
+
+def _scrub_reason(change_id: int, users: list[User]) -> None:
+    """The purge's own comment is kept, without the names."""
+    comment = db.session.get_one(ChangeRow, change_id).comment
+    for user in users if comment else ():
+        for word in filter(
+            None, (user.email, user.username, *user.name.split(), *user.profile.values())
+        ):
+            comment = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", "…", comment, flags=re.IGNORECASE)
+    update_where(
+        ChangeRow, ChangeRow.id == change_id, comment=comment, folded_comment=fold(comment)
+    )
 
 
 def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:

@@ -16,7 +16,6 @@ from webapp.changes.transitions import Transition, users_in
 from webapp.models import UserRow, among, db
 from webapp.network.users import (
     ACTIVE,
-    GONE,
     NEXT_STATUSES,
     PENDING,
     PURGED,
@@ -62,7 +61,10 @@ def _transition_faults(before: User | None, after: User | None) -> Faults:
             options = " or ".join(NEXT_STATUSES[before.status])
             hint = f"They can become {options}." if options else "Purging is final."
             yield "status", f"A user who is {before.status} cannot become {after.status}. {hint}"
-    elif before.status == PURGED and replace(after, cohort=before.cohort) != before:
+    elif (
+        before.status == PURGED
+        and replace(after, cohort=before.cohort, brokers=before.brokers) != before
+    ):
         yield "", "A purged user has no personal data, and cannot be given any."
 
 
@@ -84,8 +86,6 @@ def _broker_faults(user: User, brokers: Mapping[int, User], network: Network) ->
     group = network.things.get(user.group_id)
     if user.brokers and isinstance(group, Group) and group.type == ADMINISTRATOR:
         yield "brokers", "An administrator has no brokers."
-    elif user.brokers and user.status in GONE:
-        yield "brokers", f"A {user.status} user has no brokers."
     if len(set(user.brokers)) < len(user.brokers):
         yield "brokers", "The same broker stands twice."
     for broker_id in user.brokers:

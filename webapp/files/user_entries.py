@@ -108,7 +108,7 @@ class UserReader:
             # Nothing is kept of a purged user but an alias, so an old name has nothing to store.
             is_alias = entry.key.startswith(PURGED_PREFIX)
             return (
-                User(user.id, entry.key, entry.key, cohort, status=PURGED)
+                User(user.id, entry.key, entry.key, cohort, status=PURGED, brokers=user.brokers)
                 if is_alias and group_id
                 else None
             )

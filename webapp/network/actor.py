@@ -9,7 +9,7 @@ from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Group, Item, Pr
 from webapp.network.profile import text_fields
 from webapp.network.reach import STATUS_GATES, Reach
 from webapp.network.snapshot import current_network
-from webapp.network.users import ACTIVE, BLOCKED, STATUSES, User, user_by_id
+from webapp.network.users import ACTIVE, BLOCKED, GONE, REMOVED, STATUSES, User, user_by_id
 from webapp.resolver import ActiveProduct, Network
 
 # The channel and identification method that each way in asks as.
@@ -147,9 +147,13 @@ class Actor:
             return group.id in self.rights.value("user_register_groups")
         return self.has("user_register") and self.may_place_in(group)
 
+    def knows_broker(self, broker: User) -> bool:
+        """A broker may name a colleague, whom they do not reach."""
+        return self.reach.includes(broker) or (self.role == BROKER and broker.status == ACTIVE)
+
     def may_change_status(self, old: str, new: str) -> bool:
         """Giving a status needs its setting, and so does lifting one."""
-        needed = {new} if new in ("removed", "purged") else {old, new} - {ACTIVE}
+        needed = ({REMOVED, new} - {old}) if new in GONE else {old, new} - {ACTIVE}
         return all(
             self.has("user_block") if status == BLOCKED else self.has(STATUS_GATES[status], MANAGE)
             for status in needed

@@ -5,10 +5,9 @@ from flask import Blueprint, Response, abort, request, url_for
 from webapp.catalog.text import quoted
 from webapp.catalog.things import ADMINISTRATOR, BROKER
 from webapp.changes import operations
-from webapp.changes.repairs import can_broker
 from webapp.models import UserRow, among
 from webapp.network.actor import MANAGE, VIEW
-from webapp.network.users import ACTIVE, GONE, User, user_by_name, users_by_id, users_where
+from webapp.network.users import ACTIVE, GONE, User, users_by_id, users_where
 from webapp.web.access import actor, allow, holding, require
 from webapp.web.fields import MOST_CHOICES, Field
 from webapp.web.forms import Form
@@ -74,12 +73,9 @@ def _rearrange(user: User, here: str) -> Response:
 
 
 def _named_broker(form: Form) -> User | None:
-    who, name = actor(), form["brokers"].data
-    broker = user_by_name(name)
-    # One answer for every failure, so that this is no way to learn who exists.
-    if broker and can_broker(broker, who.network):
-        if who.reach.includes(broker) or (who.role == BROKER and broker.status == ACTIVE):
-            return broker
+    name = form["brokers"].data
+    if broker := operations.known_broker(actor(), name):
+        return broker
     form.reject("brokers", f"You know of no broker called {quoted(name)}.")
     return None
 

@@ -57,13 +57,14 @@ class SettingsForm(Form):
         controllers = {key for field in self.settings for key in field.setting.depends_on}
         for field in self.settings:
             field.settle(self.typed)
-            if is_swap() or "redraw" in request.form:
-                field.offer_value()
             values.pop(field.name, None)
             if field.data is not None:
                 values[field.name] = field.data
         for field in self.settings:
             setting = field.setting
+            # Only now, since a feature may stand after the maximum that it needs.
+            if (is_swap() or "redraw" in request.form) and field.offer_value():
+                values[field.name] = field.data
             field.live = (
                 field.name in controllers or bool(setting.needed_by) or setting.kind.default_lifts
             )

@@ -10,6 +10,7 @@ from webapp.web import me, user_search
 from webapp.web.access import ADMINISTRATORS, LOGGED_IN, actor, allow, may_open
 from webapp.web.editor import section_url
 from webapp.web.loading import load_group
+from webapp.web.product_search import may_delete
 from webapp.web.rendering import arg, number_in, page
 from webapp.web.saving import act
 
@@ -104,5 +105,9 @@ def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
     if setting:
         return "Edit", section_url(product, setting.key)
     if other:
-        return ("Fold", url_for("bulk.fold", id=product.id, into=other.id)) if in_bulk else None
-    return "Delete", url_for("products.delete", id=product.id)
+        return (
+            ("Fold", url_for("bulk.fold", id=product.id, into=other.id))
+            if in_bulk and may_delete(product)
+            else None
+        )
+    return ("Delete", url_for("products.delete", id=product.id)) if may_delete(product) else None

@@ -1,6 +1,6 @@
 """The product search."""
 
-from flask import Blueprint, Response, request, url_for
+from flask import Blueprint, Response, g, request, url_for
 
 from webapp.catalog.text import matches
 from webapp.catalog.things import ROLES, Group, Product
@@ -20,6 +20,21 @@ SEES_PRODUCTS = Rule(
         map(actor.has, ("user_configuration", "accessible_groups_products", "product_management"))
     ),
 )
+
+
+@blueprint.app_template_global()
+def may_delete(product: Product) -> bool:
+    """Deleting unassigns it everywhere, so all who hold it must be within reach."""
+    who = actor()
+    if who.configures_users or not who.may_product(MANAGE, product):
+        return who.configures_users
+    if "held_beyond_reach" not in g:
+        beyond = [group for group in who.network.groups if not who.reach.includes_group(group)]
+        users = among(UserRow.group_id, (group.id for group in beyond))
+        g.held_beyond_reach = {
+            each for group in beyond for each in group.products
+        } | individually_assigned(users)
+    return product.id not in g.held_beyond_reach
 
 
 @blueprint.get("/products")

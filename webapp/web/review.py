@@ -60,7 +60,11 @@ def review_page(
 def _roll(plan: Plan) -> Roll:
     effect, _, start = request.form["show"].partition(":")
     number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
-    who = effects[number - 1].transitions if 0 < number <= len(effects) else plan.impact.affected
+    who = (
+        effects[number - 1].transitions
+        if 0 < number <= len(effects)
+        else list({id(each): each for effect in effects for each in effect.transitions}.values())
+    )
     stored = sa.select(UserRow.username).where(
         users_in(who, plan.draft), plan.actor.reach.condition()
     )

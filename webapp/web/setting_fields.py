@@ -53,7 +53,6 @@ class SettingField(Field):
         """Reads the input, given the values of the fields before this one."""
         self.sheet, stored = sheet, None if self.object_data == "" else self.object_data
         self.is_shown = sheet.shows(self.setting)
-        self.is_needed = bool(self.setting.needed_by and self.setting.needed_by.holds(sheet))
         self.data = stored
         if self.drawn_as is None or self.kind.fixed:
             self.tokens = self.kind.to_form(self.kind.about(stored, self.sees, sheet), sheet)
@@ -65,13 +64,19 @@ class SettingField(Field):
         if self.data == self.kind.default:
             self.data = None
 
-    def offer_value(self) -> None:
+    @property
+    def is_needed(self) -> bool:
+        return bool(self.setting.needed_by and self.setting.needed_by.holds(self.sheet))
+
+    def offer_value(self) -> bool:
         """Fills an empty maximum in at the moment that its feature is switched on."""
         was_needed = self.drawn_as is None or "needed" in self.drawn_as
         is_empty = self.data is None and not self.process_errors
         if self.is_needed and not was_needed and is_empty and self.setting.offer is not None:
             self.data = self.setting.offer
             self.tokens = self.kind.to_form(self.data, self.sheet)
+            return True
+        return False
 
     def reset(self) -> None:
         self.drawn_as = None
@@ -144,11 +149,12 @@ class SettingField(Field):
 
     def _with_unseen(self, posted: Any, stored: Any) -> Any:
         """Choices that this editor may not see stay as they are stored."""
-        kind = self.kind
-        if not isinstance(kind, Pick | Grid):
-            return posted
-        seen = [kind.members(kind.about(each, self.sees, self.sheet)) for each in (posted, stored)]
-        return kind.stored(seen[0] | (kind.members(stored) - seen[1]))
+        kind, sheet = self.kind, self.sheet
+        # Dropping it silently could turn a limit to one channel into no limit at all.
+        if isinstance(kind, Pick) and kind.members(posted) - sheet.directory.things.keys():
+            self.tokens = kind.to_form(kind.about(posted, self.sees, sheet), sheet)
+            raise Invalid("Something that you chose has been deleted. Check this list again.")
+        return kind.keeping_unseen(posted, stored, self.sees, sheet)
 
 
 def _checksum(part: object) -> str:

@@ -8,9 +8,10 @@ from webapp.catalog.text import Invalid
 from webapp.catalog.things import BROKER, Cohort
 from webapp.changes import operations
 from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.models import UserRow
 from webapp.network.agreements import acceptances
 from webapp.network.profile import ATTRIBUTES, text_fields
-from webapp.network.users import ACTIVE, PENDING, Login, User
+from webapp.network.users import ACTIVE, PENDING, Login, User, any_user
 from webapp.web.access import MANAGERS, actor, allow, any_of, holding
 from webapp.web.fields import ChoiceField, Option, PasswordField, group_options
 from webapp.web.forms import Form
@@ -20,6 +21,13 @@ from webapp.web.rendering import arg, page
 from webapp.web.saving import save
 
 blueprint = Blueprint("users", __name__, url_prefix="/users")
+
+
+@blueprint.app_template_global()
+def is_last_network_admin(user: User) -> bool:
+    group_id = actor().network.network_admins.id
+    others = (UserRow.group_id == group_id) & (UserRow.status == ACTIVE) & (UserRow.id != user.id)
+    return user.group_id == group_id and user.status == ACTIVE and not any_user(others)
 
 
 @blueprint.route("/new", methods=["GET", "POST"])

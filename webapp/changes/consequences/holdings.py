@@ -27,6 +27,7 @@ from webapp.models import (
 from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
 from webapp.network.events import Event, publish, publish_for_each
+from webapp.network.users import GONE
 
 _ADVICE = "Contact the administrator for more information."
 
@@ -154,7 +155,8 @@ def _ending_commissions(standings: Standings) -> sa.ColumnElement[bool] | None:
         (broker_id, before.id)
         for before, after in standings.draft.users.values()
         if before
-        for broker_id in set(before.brokers) - set(after.brokers if after else ())
+        for broker_id in set(before.brokers)
+        - set(after.brokers if after and after.status not in GONE else ())
     }
     if not ended and not standings.lost_broker_products:
         return None
