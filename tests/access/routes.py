@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from webapp.models import SessionRow, db
+from webapp.routes import BY_TOKEN
 
 VISITORS = {"guest": None, "member": "ana", "broker": "bruno", "office": "olga", "root": "root"}
 NOBODY = set()
@@ -10,6 +11,7 @@ ROOT = {"root"}
 ADMINS = ROOT | {"office"}
 MANAGERS = ADMINS | {"broker"}
 USERS = MANAGERS | {"member"}
+BANKERS = ROOT | {"broker"}
 ANYONE = USERS | {"guest"}
 
 
@@ -33,6 +35,8 @@ GROUP = {"id": ("groups", "north_members")}
 OFFICE = {"id": ("groups", "north_office")}
 LIST = {"name": "agreements"}
 ITEM = LIST | {"id": ("agreements", "shop_rules")}
+TRADING = {"type_id": ("account_types", "trading")}
+ADS = {"slug": "ads"}
 SECTION = {"slug": "general"}
 
 ROUTES = {
@@ -91,15 +95,53 @@ ROUTES = {
     "logs.of_product": Route(ADMINS, args=PRODUCT),
     "logs.of_group": Route(ADMINS, args=GROUP),
     "logs.of_user": Route(ROOT, args=ANA),
+    "undoing.change": Route(ADMINS, args={"id": 1}),
+    "undoing.undo": Route(ROOT, ROOT, {"id": 1}),
+    "home.fix": Route(ROOT, ROOT, PRODUCT | {"sort": "needless"}),
+    "insight.who": Route(MANAGERS),
+    "insight.why_not": Route(MANAGERS, args=ANA),
+    "comparison.compare": Route(MANAGERS),
+    "comparison.overview": Route(ADMINS),
+    "bulk.users": Route(ROOT, ROOT),
+    "bulk.fold": Route(ROOT, ROOT, PRODUCT),
+    "accounts.own_index": Route(USERS, NOBODY),
+    "accounts.user_index": Route(BANKERS, NOBODY, ANA),
+    "accounts.own_account": Route({"member"}, NOBODY, TRADING),
+    "accounts.user_account": Route(BANKERS, ROOT, ANA | TRADING),
+    "accounts.system": Route(ROOT, ROOT),
+    "accounts.system_account": Route(ROOT, args={"type_id": ("account_types", "reserve")}),
+    "payments.own_new": Route({"member"}, {"member"}),
+    "payments.user_new": Route(ROOT, ROOT, ANA),
+    "payments.from_system": Route(ROOT, ROOT),
+    "holdings.own_index": Route({"member", "broker"}, {"member", "broker"}, ADS),
+    "holdings.user_index": Route(ROOT, ROOT, ANA | ADS),
+    "profiles.find": Route(NOBODY),
+    "tokens.index": Route(ROOT, ROOT),
+    "tokens.revoke": Route(post=ROOT),
+    "transfer.index": Route(ROOT),
+    "transfer.network_yaml": Route(ROOT),
+    "transfer.apply_network": Route(post=ROOT),
+    "transfer.import_users": Route(post=ROOT),
+    "transfer.users_csv": Route(MANAGERS),
+    "transfer.active_csv": Route(MANAGERS),
+    "health": Route(ANYONE),
+    "api.openapi": Route(ANYONE),
+    "api.reference": Route(ANYONE),
+    "authzen.metadata": Route(ANYONE),
 }
 # These end sessions that other routes need, so they are walked last, in this order.
 LAST = ["connected.end", "user_logins.of_user", "auth.logout"]
 
 
+def takes_token(app, rule):
+    return getattr(app.view_functions[rule.endpoint], "rule", None) is BY_TOKEN
+
+
 def each_route(app):
-    """Each rule of the URL map with each of its methods."""
+    """Each rule of the URL map with each of its methods, but for those that take an API token."""
     rules = sorted(
-        app.url_map.iter_rules(), key=lambda r: LAST.index(r.endpoint) if r.endpoint in LAST else -1
+        (rule for rule in app.url_map.iter_rules() if not takes_token(app, rule)),
+        key=lambda r: LAST.index(r.endpoint) if r.endpoint in LAST else -1,
     )
     return [(rule, m) for rule in rules for m in sorted(rule.methods - {"HEAD", "OPTIONS"})]
 

@@ -82,6 +82,10 @@ def test_what_users_write_stays_text(world, root):
     assert all(MARKUP in page.text for page in (pages[0], pages[1], pages[3]))
     assert [page.url for page in pages if "<i id=x" in page.html] == []
     for url in [*walk(world, "GET"), f"/users?q={quote(MARKUP)}", f"/logs/users?q={quote(MARKUP)}"]:
-        html = root.http.get(url).text
+        response = root.http.get(url)
+        html = response.text
+        if "attachment" in response.headers.get("Content-Disposition", ""):
+            assert response.mimetype != "text/html", url
+            continue
         assert "<i id=x" not in html, url
         assert "id=x&gt;49" not in html, url

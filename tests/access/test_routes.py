@@ -3,7 +3,7 @@
 import pytest
 
 from tests.access.cast import csrf_token, other_worker, session_of
-from tests.access.routes import ROUTES, VISITORS, address, each_route, form_for
+from tests.access.routes import ROUTES, VISITORS, address, each_route, form_for, takes_token
 
 # These lead to the login page when they succeed, but then with no way back.
 ENDS_AT_LOGIN = {"auth.code", "auth.logout"}
@@ -39,6 +39,11 @@ def test_each_route_lets_in_those_whom_the_table_names(world, visitor):
         expected = visitor in ROUTES[rule.endpoint].methods[method]
         if gets_in(response, rule.endpoint) != expected:
             wrong.append((method, rule.endpoint, response.status_code))
+    for rule in world.app.url_map.iter_rules():
+        for method in rule.methods - {"HEAD", "OPTIONS"} if takes_token(world.app, rule) else ():
+            url = rule.build(dict.fromkeys(rule.arguments, 1))[1]
+            if (status := client.http.open(url, method=method, json={}).status_code) != 401:
+                wrong.append((method, rule.endpoint, status))
     assert wrong == []
 
 
