@@ -33,6 +33,10 @@ class Period(NamedTuple):
     ends: int | None = None
 
 
+# Shared, since there can be tens of thousands of cohorts and nearly all have none.
+_NO_PERIODS: frozenset[Period] = frozenset()
+
+
 class Assignments(NamedTuple):
     """The products assigned at one level, and the periods of those that are timed."""
 
@@ -44,7 +48,7 @@ class Assignments(NamedTuple):
         """Of several entries for one product, the last stands."""
         latest = {entry.product_id: entry for entry in entries}
         timed = (entry for entry in latest.values() if entry.starts or entry.ends)
-        return cls(frozenset(latest), frozenset(timed))
+        return cls(frozenset(latest), frozenset(timed) or _NO_PERIODS)
 
     @property
     def entries(self) -> dict[int, Period]:

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from webapp.catalog.things import Cohort
 from webapp.changes.draft import Draft
+from webapp.changes.relevance import relevant_products
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
 from webapp.network.users import User
@@ -25,6 +26,8 @@ class Transition(NamedTuple):
     # ...or else a stored cohort's other users: those that the sweep matches, or those it does not.
     cohort_id: int | None = None
     is_swept: bool = False
+    # Further cohorts that stay as they are and fare alike. The cohort given is what they share.
+    alike: tuple[int, ...] = ()
 
 
 def transitions_of(draft: Draft) -> list[Transition]:
@@ -47,10 +50,25 @@ def transitions_of(draft: Draft) -> list[Transition]:
             found.append(Transition(cohort, moved, users, cohort_id=cohort_id, is_swept=True))
     for transition in found:
         counted[transition.before] += transition.users
-    if draft.edits():
-        for cohort_id, cohort, users in census():
-            if rest := users - counted[cohort]:
-                found.append(Transition(cohort, surviving(cohort), rest, cohort_id=cohort_id))
+    if not draft.edits():
+        return found
+    relevant = relevant_products(draft)
+    classes: dict[tuple[int, frozenset[int]], tuple[list[int], list[int]]] = {}
+    for cohort_id, cohort, users in census():
+        if not (rest := users - counted.get(cohort, 0)):
+            continue
+        if cohort.periods or not deleted.isdisjoint(cohort.products):
+            found.append(Transition(cohort, surviving(cohort), rest, cohort_id=cohort_id))
+        else:
+            ids, sizes = classes.setdefault((cohort.group_id, cohort.products & relevant), ([], []))
+            ids.append(cohort_id)
+            sizes.append(rest)
+    for shared, (ids, sizes) in classes.items():
+        found.append(
+            Transition(
+                Cohort(*shared), Cohort(*shared), sum(sizes), cohort_id=ids[0], alike=tuple(ids[1:])
+            )
+        )
     return found
 
 
@@ -59,7 +77,8 @@ def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElemen
     every = list(transitions)
     found = among(UserRow.id, (user_id for each in every for user_id in each.user_ids))
     for is_swept in (True, False):
-        cohorts = [t.cohort_id for t in every if t.cohort_id and t.is_swept == is_swept]
+        own = (t for t in every if t.cohort_id and t.is_swept == is_swept)
+        cohorts = [cohort_id for t in own for cohort_id in (t.cohort_id, *t.alike)]
         if cohorts:
             found |= among(UserRow.cohort_id, cohorts) & unnamed_users(draft, is_swept)
     return found
