@@ -1,7 +1,9 @@
 """Who is asking, and what their own active product lets them see and do in this app."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from webapp.catalog.lists import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
@@ -15,6 +17,7 @@ from webapp.resolver import ActiveProduct, Network
 # The channel and identification method that each way in asks as.
 WEB = ("main", "username")
 WEB_SERVICES = ("web_services", None)
+T = TypeVar("T")
 VIEW, MANAGE = "view", "manage"
 
 
@@ -77,6 +80,14 @@ class Actor:
     def configures_users(self) -> bool:
         return self.has("user_configuration", MANAGE)
 
+    def remembered(self, name: Hashable, compute: Callable[[], T]) -> T:
+        """For what follows from the snapshot and these rights alone, and is long to work out."""
+        derived = self.rights.derived
+        if ("actor", name) not in derived:
+            derived["actor", name] = compute()
+        found: T = derived["actor", name]
+        return found
+
     # Configuration.
 
     def may_all_products(self, step: str, product_type: str) -> bool:
@@ -115,8 +126,12 @@ class Actor:
             return True
         if isinstance(thing, Product):
             return self.may_product(VIEW, thing) or self.may_assign_individually(thing)
-        groups = self.network.children(thing.id) if thing.is_set else ()
-        return self.reach.includes_group(thing) or any(self.sees(group) for group in groups)
+        return thing.id in self.remembered("known groups", self._known_groups)
+
+    def _known_groups(self) -> frozenset[int]:
+        """Those within reach, and the sets of any of them."""
+        reached = [group for group in self.network.groups if self.reach.includes_group(group)]
+        return frozenset(each for group in reached for each in (group.id, group.set_id) if each)
 
     def sees_rights_of(self, group: Group) -> bool:
         return self.has("user_configuration", VIEW) or (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.things import Assignments, Cohort, Period
-from webapp.models import CohortProductRow, CohortRow, UserRow, among, db
+from webapp.models import CohortProductRow, CohortRow, ProductRow, UserRow, among, db
 
 
 class Headcount(NamedTuple):
@@ -70,3 +70,17 @@ def group_sizes(group_ids: Iterable[int], statuses: Iterable[str]) -> dict[int, 
         query.where(among(UserRow.group_id, sizes), UserRow.status.in_(statuses))
     )
     return sizes | {row[0]: row[1] for row in found}
+
+
+def held_outside(group_ids: Iterable[int]) -> set[int]:
+    """The products that someone in another group holds individually. No cohort is ever empty."""
+    outside = (
+        sa.select(CohortRow.id)
+        .join(CohortProductRow)
+        .where(CohortProductRow.product_id == ProductRow.id, ~among(CohortRow.group_id, group_ids))
+    )
+    return set(
+        db.session.scalars(
+            sa.select(ProductRow.id).where(outside.limit(1).scalar_subquery().is_not(None))
+        )
+    )

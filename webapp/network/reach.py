@@ -74,6 +74,14 @@ class Reach:
             return shown & is_theirs & brokered_by(self.user_id)
         if self.is_everywhere:
             return shown
-        groups = self.rights.directory.groups
-        reached = (group.id for group in groups if not group.is_set and self.includes_group(group))
-        return shown & among(UserRow.group_id, reached)
+        return shown & among(UserRow.group_id, self.group_ids)
+
+    @property
+    def group_ids(self) -> list[int]:
+        if "reached groups" not in self.rights.derived:
+            groups = (group for group in self.rights.directory.groups if not group.is_set)
+            self.rights.derived["reached groups"] = [
+                each.id for each in groups if self.includes_group(each)
+            ]
+        found: list[int] = self.rights.derived["reached groups"]
+        return found

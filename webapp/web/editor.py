@@ -31,7 +31,7 @@ class SettingsForm(Form):
         plain: Mapping[str, Any] | None = None,
         stored: Mapping[str, Any] | None = None,
     ) -> None:
-        own = {setting.key: SettingField(setting, actor().sees) for setting in settings}
+        own = {setting.key: SettingField(setting, actor()) for setting in settings}
         super().__init__(
             {**(plain or {}), **own}, {**sheet.values, **(stored or {})}, owner.revision
         )

@@ -9,6 +9,7 @@ from flask import request
 from webapp.catalog.directory import Directory
 from webapp.catalog.text import Invalid, matches, read_line
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
+from webapp.network.actor import Actor
 from webapp.web.rendering import typed
 
 MOST_CHOICES = 150
@@ -103,7 +104,8 @@ class Chooser:
         )
         self.left_out = max(0, len(found) - most)
         shown = list(found[:most])
-        chosen = [option for option in options if option.value == value and option not in shown]
+        is_shown = not value or any(option.value == value for option in shown)
+        chosen = [] if is_shown else [option for option in options if option.value == value]
         self.headings: dict[str, list[Option]] = {}
         for option in chosen + shown:
             self.headings.setdefault(option.heading, []).append(option)
@@ -165,6 +167,12 @@ def group_options(groups: Iterable[Group], directory: Directory) -> list[Option]
         )
         for g in under_their_sets(groups, directory)
     ]
+
+
+def known_group_options(who: Actor) -> list[Option]:
+    return who.remembered(
+        "group options", lambda: group_options(filter(who.sees, who.network.groups), who.network)
+    )
 
 
 def name_fields(noun: str) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from webapp.catalog.text import matches
 from webapp.catalog.things import ROLES, Group, Product
 from webapp.models import UserRow, among
 from webapp.network.actor import MANAGE, VIEW, Actor
-from webapp.network.cohorts import individually_assigned
+from webapp.network.cohorts import held_outside, individually_assigned
 from webapp.web.access import Rule, actor, allow
-from webapp.web.fields import Chooser, group_options, thing_options
+from webapp.web.fields import Chooser, known_group_options, thing_options
 from webapp.web.paging import page_of
 from webapp.web.rendering import arg, number_in, searchable
 
@@ -29,12 +29,14 @@ def may_delete(product: Product) -> bool:
     if who.configures_users or not who.may_product(MANAGE, product):
         return who.configures_users
     if "held_beyond_reach" not in g:
-        beyond = [group for group in who.network.groups if not who.reach.includes_group(group)]
-        users = among(UserRow.group_id, (group.id for group in beyond))
-        g.held_beyond_reach = {
-            each for group in beyond for each in group.products
-        } | individually_assigned(users)
+        by_groups = who.remembered("assigned beyond reach", lambda: _assigned_beyond_reach(who))
+        g.held_beyond_reach = by_groups | held_outside(who.reach.group_ids)
     return product.id not in g.held_beyond_reach
+
+
+def _assigned_beyond_reach(who: Actor) -> set[int]:
+    beyond = (group for group in who.network.groups if not who.reach.includes_group(group))
+    return {product_id for group in beyond for product_id in group.products}
 
 
 @blueprint.get("/products")
@@ -47,14 +49,12 @@ def index() -> Response:
     assigned = _assigned(who, is_individual=is_advanced and bool(arg("individual")))
     found = [
         product
-        for product in network.products
+        for product in who.remembered("listed products", lambda: _listed(who))
         if product.type in (types or ROLES)
         and account_id in (None, product.account_id)
         and (assigned is None or product.id in assigned)
         and (not query or matches(query, product.name, product.key))
-        and who.may_product(VIEW, product)
     ]
-    found.sort(key=_type_order)
     accounts = (item for item in network.items("account_types") if item.fields["nature"] == "user")
     return searchable(
         "products/search.html",
@@ -68,15 +68,14 @@ def index() -> Response:
             for role in ROLES
             if who.may_all_products(MANAGE, role)
         ],
-        group=lambda: Chooser(
-            "group", group_options(filter(who.sees, network.groups), network), arg("group"), "All"
-        ),
+        group=lambda: Chooser("group", known_group_options(who), arg("group"), "All"),
         account=Chooser("account", thing_options(accounts), arg("account"), "All"),
     )
 
 
-def _type_order(product: Product) -> int:
-    return ROLES.index(product.type)
+def _listed(who: Actor) -> list[Product]:
+    products = (each for each in who.network.products if who.may_product(VIEW, each))
+    return sorted(products, key=lambda product: ROLES.index(product.type))
 
 
 def _assigned(who: Actor, *, is_individual: bool) -> frozenset[int] | set[int] | None:

@@ -1,23 +1,30 @@
 """A setting as a form field: what was typed, what is on offer, and how it is drawn now."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from flask import request
 
 from webapp.catalog.kinds import Grid, One, Pick
-from webapp.catalog.options import Row
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import Invalid, listed, matches
-from webapp.catalog.things import GROUPS, Thing
+from webapp.catalog.things import GROUPS
+from webapp.network.actor import Actor
 from webapp.web.fields import Field, heading_of_group, under_their_sets
 from webapp.web.rendering import typed
 
 SEARCHABLE_FROM = 13
 MOST_UNCHOSEN = {"pick": 60, "grid": 100}
+
+
+class Offer(NamedTuple):
+    """The things or rows that this editor may choose from, by id as a form posts it."""
+
+    entries: dict[str, Any]
+    checksum: str
 
 
 class Listing(NamedTuple):
@@ -36,9 +43,10 @@ class SettingField(Field):
 
     control = "setting"
 
-    def __init__(self, setting: Setting, sees: Callable[[Thing], bool], **bound: Any) -> None:
+    def __init__(self, setting: Setting, editor: Actor, **bound: Any) -> None:
         super().__init__(setting.label, setting.help, **bound)
-        self.setting, self.kind, self.sees = setting, setting.kind, sees
+        self.setting, self.editor, self.sees = setting, editor, editor.sees
+        self.kind: Any = setting.kind
         self.warning = ""
         self.tokens: list[str] = []
         # How the browser has it drawn. A field that was never drawn was not sent, and is kept.
@@ -101,8 +109,8 @@ class SettingField(Field):
         row += self.tokens[:1] if self.kind.widget == "ceiling" else []
         options: object = None
         if self.is_shown and isinstance(self.kind, Pick | Grid | One):
-            row += ["searchable"] if len(self._offered) >= SEARCHABLE_FROM else []
-            options = [each.id for each in self._offered], self.query, self.shows_all
+            row += ["searchable"] if len(self._offer.entries) >= SEARCHABLE_FROM else []
+            options = self._offer.checksum, self.query, self.shows_all
         return "-".join(row), _checksum(options), _checksum(self.warning)
 
     @property
@@ -117,35 +125,55 @@ class SettingField(Field):
     @cached_property
     def listing(self) -> Listing:
         ticked = {token.partition(":")[0] for token in self.tokens}
-        is_grid, offered = isinstance(self.kind, Grid), self._offered
-        found = [
-            each
-            for each in offered
-            if not self.query
-            or matches(self.query, each.name, each.key)
-            or (not is_grid and str(each.id) in ticked)
-        ]
-        unchosen = [each.id for each in found if str(each.id) not in ticked]
-        left_out = set(() if self.shows_all else unchosen[MOST_UNCHOSEN.get(self.kind.widget) :])
-        shown = [each for each in found if each.id not in left_out or self.kind.widget == "one"]
+        is_grid, offered = isinstance(self.kind, Grid), self._offer.entries
+        found = (
+            [
+                key
+                for key, each in offered.items()
+                if matches(self.query, each.name, each.key) or (not is_grid and key in ticked)
+            ]
+            if self.query
+            else offered
+        )
+        unchosen = [key for key in found if key not in ticked]
+        wanted = unchosen[: None if self.shows_all else MOST_UNCHOSEN.get(self.kind.widget)]
+        drawn = ticked | set(wanted)
+        shown = [key for key in found if key in drawn]
         if not is_grid and len(offered) > MOST_UNCHOSEN["pick"]:
-            shown.sort(key=lambda each: str(each.id) not in ticked)
-        drawn = {str(each.id) for each in shown}
+            shown.sort(key=lambda key: key not in ticked)
+        drawn = set(shown)
         undrawn = [token for token in self.tokens if token and token.partition(":")[0] not in drawn]
-        return Listing(shown, len(offered), len(left_out), undrawn)
+        return Listing(
+            [offered[key] for key in shown], len(offered), len(unchosen) - len(wanted), undrawn
+        )
 
     def heading_over(self, thing: Any) -> str:
         return heading_of_group(thing, self.sheet.directory)[1] if thing.shelf == GROUPS else ""
 
     @cached_property
-    def _offered(self) -> Sequence[Any]:
+    def _offer(self) -> Offer:
+        if self.kind.depends_on:
+            return self._work_out_offer()
+        source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
+        currency = self.sheet.currency
+        return self.editor.remembered(
+            (source, self.sheet.form.type, currency and currency.id), self._work_out_offer
+        )
+
+    def _work_out_offer(self) -> Offer:
+        entries: list[Any]
         if isinstance(self.kind, Grid):
-            rows: list[Row] = list(self.kind.rows.of(self.sheet))
-            return [row for row in rows if all(self.sees(thing) for thing in row if thing)]
-        assert isinstance(self.kind, Pick | One)
-        things: list[Any] = list(filter(self.sees, self.kind.options.of(self.sheet)))
-        is_groups = self.kind.options.shelf == GROUPS
-        return under_their_sets(things, self.sheet.directory) if is_groups else things
+            entries = [
+                row
+                for row in self.kind.rows.of(self.sheet)
+                if all(self.sees(thing) for thing in row if thing)
+            ]
+        else:
+            entries = list(filter(self.sees, self.kind.options.of(self.sheet)))
+            if self.kind.options.shelf == GROUPS:
+                entries = under_their_sets(entries, self.sheet.directory)
+        by_id = {str(each.id): each for each in entries}
+        return Offer(by_id, _checksum(list(by_id)))
 
     def _with_unseen(self, posted: Any, stored: Any) -> Any:
         """Choices that this editor may not see stay as they are stored."""

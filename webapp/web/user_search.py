@@ -1,12 +1,12 @@
 """The user search, which is also a broker's list of members."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import sqlalchemy as sa
 from flask import Blueprint, Response
 
-from webapp.catalog.things import BROKER, Cohort, Group, Product
+from webapp.catalog.directory import display_order
+from webapp.catalog.things import BROKER
 from webapp.models import UserRow
 from webapp.network.actor import Actor
 from webapp.network.cohorts import census
@@ -14,7 +14,7 @@ from webapp.network.profile import profile_values, text_fields
 from webapp.network.user_search import UserFilter, may_filter_by
 from webapp.network.users import User, users_by_id
 from webapp.web.access import MANAGERS, actor, allow
-from webapp.web.fields import Chooser, Option, group_options, thing_options
+from webapp.web.fields import Chooser, Option, group_options, known_group_options, thing_options
 from webapp.web.paging import Page, page_of_query, rows_needed
 from webapp.web.rendering import arg, number_in, searchable
 
@@ -72,22 +72,29 @@ def _page(ids: sa.Select[int]) -> Page[User]:
 
 def _choosers(who: Actor) -> dict[str, Any]:
     network = who.network
-    groups: Iterable[Group] = network.groups
-    products: Iterable[Product] = filter(who.sees, network.products)
     if who.role == BROKER:
-        # A broker learns of no group or product but through their own members.
-        cohorts: list[Cohort] = [each.cohort for each in census(who.reach.condition())]
-        group_ids = {each.group_id for each in cohorts}
-        group_ids |= {network.group(each).set_id or 0 for each in group_ids}
-        product_ids = {each for cohort in cohorts for each in network.assigned(cohort)}
-        groups = (group for group in groups if group.id in group_ids)
-        products = (product for product in network.products if product.id in product_ids)
-    offered = group_options((group for group in groups if may_filter_by(group, who)), network)
+        offered, products = _brokers_options(who)
+    else:
+        offered = known_group_options(who)
+        products = who.remembered(
+            "product options", lambda: thing_options(filter(who.sees, network.products))
+        )
     statuses = [Option(status, status.capitalize()) for status in who.reach.statuses]
     return {
         "group": Chooser("group", offered, arg("group"), "All") if offered else None,
         "status": Chooser("status", statuses, arg("status"), "All"),
-        "product": Chooser("product", thing_options(products), arg("product"), "All")
+        "product": Chooser("product", products, arg("product"), "All")
         if who.has("user_view_permissions")
         else None,
     }
+
+
+def _brokers_options(who: Actor) -> tuple[list[Option], list[Option]]:
+    """A broker learns of no group or product but through their own members."""
+    network = who.network
+    cohorts = [each.cohort for each in census(who.reach.condition())]
+    group_ids = {via.id for cohort in cohorts for via, _ in network.levels(cohort) if via}
+    groups = (group for group in map(network.group, group_ids) if may_filter_by(group, who))
+    products = {each for cohort in cohorts for each in network.assigned(cohort)}
+    by_name = sorted(map(network.product, products), key=display_order)
+    return group_options(sorted(groups, key=display_order), network), thing_options(by_name)
