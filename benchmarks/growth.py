@@ -1,0 +1,74 @@
+"""Writing for ten times the users: a file, a CSV import, and a cascade over a whole group."""
+
+import json
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.measuring import Result, agree, span
+from benchmarks.workload import Workload, open_app
+from webapp.changes import operations, verify
+from webapp.changes.draft import Change
+from webapp.changes.perform import perform
+from webapp.files.network_file import NetworkFile
+from webapp.files.user_import import UserImport
+from webapp.models import db
+from webapp.network.actor import Actor
+from webapp.network.snapshot import current_network
+
+_ROUNDS = 3
+
+
+def measure(users: int) -> Iterator[Result]:
+    rounds = [[_timings(number) for number in (users // 10, users)] for _ in range(_ROUNDS)]
+    for title in rounds[0][0]:
+        few, many = (statistics.median(each[size][title] for each in rounds) for size in (0, 1))
+        yield Result(
+            f"{title}: {users // 10:,} → {users:,} users",
+            f"{span(few)} → {span(many)}",
+            many / few,
+            at_most=12,
+        )
+
+
+def _timings(users: int) -> dict[str, float]:
+    workload, seen = Workload(users), {}
+    people = list(workload.people())
+    entries = {
+        name: {"name": full, "group": group, "products": own} for name, full, group, own in people
+    }
+    file = json.dumps({"format": 1, "users": entries}, indent=1).encode()
+    table = "\n".join(
+        ["username,name,group", *(f"new{name},{full},group0" for name, full, _, _ in people)]
+    ).encode()
+
+    def timed(title: str, change: Callable[[], Change]) -> None:
+        start = time.perf_counter()
+        plan = perform(Actor.operator(), change())
+        seen[title] = time.perf_counter() - start
+        agree(title, plan.impact.users_affected >= users, True)
+
+    with tempfile.TemporaryDirectory() as home, open_app(Path(home)).app_context():
+        network = perform(
+            Actor.operator(), NetworkFile(json.dumps(workload.configuration()).encode(), "workload")
+        ).after
+        group, account = (
+            network.group(network.lookup("groups", "group0").id),
+            network.product(network.lookup("products", "account").id),
+        )
+        timed("Applying a file", lambda: NetworkFile(file, "users"))
+        timed("A CSV import", lambda: UserImport(table, "users"))
+        timed(
+            "A group gains an account, with initial credit",
+            lambda: lambda draft: operations.assign(draft, group, account),
+        )
+        timed(
+            "A group loses it, with disposal of balances",
+            lambda: lambda draft: operations.unassign(draft, group, account),
+        )
+        agree("The ledger", list(verify.faults(current_network())), [])
+        db.session.remove()
+        db.engine.dispose()
+    return seen
