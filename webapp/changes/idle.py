@@ -32,7 +32,7 @@ def idle_edits(plan: Plan) -> list[str]:
             if (id(transition), key) not in felt
         ]
         if unfelt:
-            rights = plan.after.resolve(transition.after)
+            rights = impact.rights_after(transition.after)
             for owner_id, key in unfelt:
                 if outdone := _outdone(rights, plan.after.things[owner_id], key, plan):
                     found[outdone].append(transition)
@@ -84,7 +84,9 @@ def _outdone(rights: ActiveProduct, owner: Thing, key: str, plan: Plan) -> tuple
 
 def _idle_assignments(plan: Plan, transition: Transition) -> Iterator[tuple[str, str]]:
     assert transition.before and transition.after
-    if transition.before.group_id != transition.after.group_id:
+    if transition.before.group_id != transition.after.group_id or (
+        transition.is_staying and not plan.reassigns
+    ):
         return
     old, new = plan.before.assigned(transition.before), plan.after.assigned(transition.after)
     for product_id in old.keys() | new.keys():

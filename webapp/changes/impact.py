@@ -1,12 +1,12 @@
 """Who gains and loses what by a change."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from webapp.catalog.text import counted, listed
-from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Thing
+from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
 from webapp.network.comparing import shift_words, shifts_anywhere, where_words
@@ -40,7 +40,11 @@ class Impact:
         after: Network,
         edits: Sequence[Edit[Thing]],
         transitions: list[Transition],
+        keys: Set[str] | None = None,
     ) -> None:
+        """`keys` are the only settings that can change for members and brokers who stay put."""
+        self._keys = keys
+        self.rights_after = lru_cache(2048)(after.resolve)
         self.before, self.after = before, after
         self.transitions = transitions
         self._edited = {edit.subject.id for edit in edits}
@@ -52,7 +56,8 @@ class Impact:
         )
 
     def sides(self, transition: Transition) -> tuple[ActiveProduct | None, ActiveProduct | None]:
-        return _resolved(self.before, transition.before), _resolved(self.after, transition.after)
+        old, new = transition.before, transition.after
+        return self.before.resolve(old) if old else None, self.rights_after(new) if new else None
 
     @cached_property
     def effects(self) -> list[Effect]:
@@ -125,7 +130,8 @@ class Impact:
 
     def _effects_of(self, transition: Transition) -> Iterator[tuple[bool, str, str]]:
         old, new = self.sides(transition)
-        found = shifts_anywhere(old, new)
+        is_plain = old and old.role != ADMINISTRATOR and transition.before == transition.after
+        found = shifts_anywhere(old, new, self._keys if is_plain else None)
         if old is None or new is None or self._only_follows_lists(transition, old):
             if next(found, None):
                 yield NEW_USER if old is None else DELETED_USER if new is None else LISTS_MOVED
@@ -142,7 +148,3 @@ class Impact:
         is_untouched = self._edited.isdisjoint(holding.source.id for holding in old.holdings)
         is_builtin = old.standpoint.group_id == self.before.network_admins.id
         return is_untouched and (is_builtin or not self._sets_changed)
-
-
-def _resolved(network: Network, cohort: Cohort | None) -> ActiveProduct | None:
-    return network.resolve(cohort) if cohort else None

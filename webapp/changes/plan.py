@@ -21,6 +21,7 @@ from webapp.changes.draft import Change, Draft, Edit
 from webapp.changes.impact import Impact
 from webapp.changes.integrity import thing_problems
 from webapp.changes.problems import Problem
+from webapp.changes.relevance import relevance_of
 from webapp.changes.repairs import repair_things, repair_users
 from webapp.changes.transitions import Transition, transitions_of
 from webapp.changes.user_integrity import user_problems
@@ -52,7 +53,8 @@ class Plan:
         repair_users(draft)
         self.before, self.after = draft.base, draft.network
         self.edits, self.user_edits = draft.edits(), draft.user_edits()
-        self.transitions = transitions_of(draft)
+        self.relevance = relevance_of(draft)
+        self.transitions = transitions_of(draft, self.relevance.products)
         # Faults leave no sound network to resolve, so a plan that has them has no impact.
         self.faults: list[Problem] = [
             *draft.problems,
@@ -62,7 +64,13 @@ class Plan:
         if draft.is_undo and not self.faults:
             self.faults += _overwritten(self)
         since = self.before.at(-math.inf) if draft.is_settling else self.before
-        self.impact = Impact(since, self.after, self.edits, [] if self.faults else self.transitions)
+        self.impact = Impact(
+            since,
+            self.after,
+            self.edits,
+            [] if self.faults else self.transitions,
+            self.relevance.keys,
+        )
         # The number of the change, once it is applied.
         self.change_id: int | None = None
 
@@ -70,7 +78,12 @@ class Plan:
     def outcome(self) -> Outcome:
         if self.faults:
             return Outcome()
-        moved = (each for each in self.transitions if each.statuses or self.impact.may_matter(each))
+        moved = (
+            each
+            for each in self.transitions
+            if not each.is_staying
+            or (self.relevance.has_consequences and self.impact.may_matter(each))
+        )
         return outcome_of(self.draft, list(moved))
 
     @property
@@ -85,6 +98,10 @@ class Plan:
     def moves(self) -> list[Transition]:
         """The users who change cohort without being named one by one."""
         return [each for each in self.transitions if each.cohort_id and each.before != each.after]
+
+    @cached_property
+    def reassigns(self) -> bool:
+        return any(isinstance(edit.subject, Group) for edit in self.edits)
 
     @cached_property
     def changed_periods(self) -> set[Period]:

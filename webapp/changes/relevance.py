@@ -6,17 +6,31 @@ A million users have tens of thousands of cohorts, but only a few hundred such c
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from webapp.catalog.kinds import Grid, GroupPick, Restriction, Scope, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.things import MEMBER, Group, Product
+from webapp.catalog.things import BROKER, MEMBER, Group, Product
 from webapp.changes.draft import Draft
 from webapp.resolver import Network
 
+_ACCOUNTS = "accounts"
 
-def relevant_products(draft: Draft) -> frozenset[int]:
+
+class Relevance(NamedTuple):
+    """What a change of configuration can mean to members and brokers who stay in their cohort."""
+
+    products: frozenset[int] = frozenset()
+    # The only settings whose merged value it can alter.
+    keys: frozenset[str] = frozenset()
+    # Whether it can give or take an account, a token type or a broker product.
+    has_consequences: bool = False
+
+
+def relevance_of(draft: Draft) -> Relevance:
+    if not draft.edits():
+        return Relevance()
     before, after = draft.base, draft.network
     settings = {**catalog_of(before).settings, **catalog_of(after).settings}
     touched: set[int] = set()
@@ -36,28 +50,39 @@ def relevant_products(draft: Draft) -> frozenset[int]:
     ):
         topics["groups"].add(None)
 
+    keys = frozenset(key for key, setting in settings.items() if _topic(setting) in topics)
+    types = {
+        getattr(side.things.get(each), "type", MEMBER)
+        for each in touched
+        for side in (before, after)
+    }
+    has_consequences = BROKER in types or any(_gives_ownership(settings[key]) for key in keys)
+
     def has_say(product: Product) -> bool:
         for key, value in before.sheet(product).effective.items():
-            setting = settings[key]
-            # Accounts and token types decide a change's consequences.
-            if setting.per_account or (
-                isinstance(setting.kind, Grid) and setting.kind.anywhere(value)
-            ):
+            setting, changed = settings[key], topics.get(_topic(settings[key]))
+            if changed and (None in changed or not changed.isdisjoint(_members(setting, value))):
                 return True
-            if (changed := topics.get(_topic(setting))) and (
-                None in changed or not changed.isdisjoint(_members(setting, value))
-            ):
+            if has_consequences and _gives_ownership(setting):
                 return True
         return False
 
-    return frozenset(
-        product.id
-        for product in before.products
-        if product.id in touched
-        or product.type != MEMBER
-        or product.channels
-        or product.methods
-        or has_say(product)
+    products = (
+        each.id
+        for each in before.products
+        if each.id in touched
+        or each.type != MEMBER
+        or each.channels
+        or each.methods
+        or has_say(each)
+    )
+    return Relevance(frozenset(products), keys, has_consequences)
+
+
+def _gives_ownership(setting: Setting) -> bool:
+    kind = setting.kind
+    return _topic(setting) == _ACCOUNTS or (
+        isinstance(kind, Grid) and any(each.everywhere for each in kind.columns.values())
     )
 
 
@@ -100,6 +125,8 @@ def _values(network: Network, product_id: int) -> Any:
 def _topic(setting: Setting) -> str:
     if isinstance(setting.kind, Scope | GroupPick):
         return "groups"
+    if setting.per_account or setting.kind.fixed:
+        return _ACCOUNTS
     return (
         setting.kind.of if isinstance(setting.kind, Restriction) else setting.cut_to or setting.key
     )

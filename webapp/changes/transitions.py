@@ -8,7 +8,6 @@ import sqlalchemy as sa
 
 from webapp.catalog.things import Cohort
 from webapp.changes.draft import Draft
-from webapp.changes.relevance import relevant_products
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
 from webapp.network.users import User
@@ -29,8 +28,13 @@ class Transition(NamedTuple):
     # Further cohorts that stay as they are and fare alike. The cohort given is what they share.
     alike: tuple[int, ...] = ()
 
+    @property
+    def is_staying(self) -> bool:
+        """Whether only the configuration around these users changes."""
+        return self.statuses is None and self.before == self.after
 
-def transitions_of(draft: Draft) -> list[Transition]:
+
+def transitions_of(draft: Draft, relevant: frozenset[int]) -> list[Transition]:
     named = defaultdict(list)
     for edit in draft.users.values():
         named[tuple(map(_standing, edit))].append(edit.subject.id)
@@ -52,7 +56,6 @@ def transitions_of(draft: Draft) -> list[Transition]:
         counted[transition.before] += transition.users
     if not draft.edits():
         return found
-    relevant = relevant_products(draft)
     classes: dict[tuple[int, frozenset[int]], tuple[list[int], list[int]]] = {}
     for cohort_id, cohort, users in census():
         if not (rest := users - counted.get(cohort, 0)):

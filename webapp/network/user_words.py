@@ -69,11 +69,15 @@ class WordSearch:
         query = sa.select(UserWordRow.user_id).where(
             self._begins(rarest), fits.scalar_subquery().is_not(None)
         )
-        # One user can have several words that begin alike.
-        found = db.session.scalars(
-            query.order_by(UserWordRow.word, UserWordRow.user_id).limit(3 * most)
-        )
-        return list(dict.fromkeys(found))[:most]
+        # One user can have several words that begin alike, so rows are read until enough differ.
+        ordered = query.order_by(UserWordRow.word, UserWordRow.user_id).limit(10 * most)
+        found: dict[int, None] = {}
+        with db.session.execute(ordered.execution_options(yield_per=most)) as rows:
+            for batch in rows.scalars().partitions():
+                found |= dict.fromkeys(batch)
+                if len(found) >= most:
+                    break
+        return list(found)[:most]
 
     def _frequency(self, word: str, most: int) -> int:
         found = sa.select(UserWordRow.user_id).where(self._begins(word)).limit(most).subquery()
