@@ -10,6 +10,10 @@ from webapp.catalog.things import Cohort
 from webapp.network.presenting import chapters
 from webapp.resolver import ActiveProduct, Network
 
+IF_NONE_MATCH = {
+    "If-None-Match": (False, "An ETag that was seen: the reply is 304 if nothing has changed.")
+}
+
 
 def active_reply(
     network: Network, cohort: Cohort, query: Asking, role: str | None = None, **about: str

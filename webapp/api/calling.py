@@ -1,10 +1,12 @@
 """What every call to the API goes through: its token, its JSON, and how it can fail."""
 
 import json
+import re
 from typing import Any
 
 from flask import Flask, Response
 
+from webapp.files.document import without_exponent
 from webapp.logins import tokens
 from webapp.logins.passwords import digest
 from webapp.network.actor import WEB_SERVICES, Actor
@@ -51,6 +53,13 @@ def actor_of(token: Token) -> Actor:
     return Actor(current_network(), user, WEB_SERVICES)
 
 
+def fit_for(actor: Actor, message: str) -> str:
+    """A suggestion could name a group, a product or a user that this caller may not know of."""
+    if actor.is_network_admin:
+        return message
+    return re.sub(r" (Did you mean|Choose from:) .*", "", message)
+
+
 class Number(str):
     """A JSON number with a fraction, as it was written: no amount passes through a float."""
 
@@ -61,7 +70,9 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not JSON")
 
 
-_DECODER = json.JSONDecoder(parse_float=Number, parse_constant=_refuse_constant)
+_DECODER = json.JSONDecoder(
+    parse_float=lambda text: Number(without_exponent(text)), parse_constant=_refuse_constant
+)
 
 
 def read_json(content_type: str, data: bytes) -> dict[str, Any]:

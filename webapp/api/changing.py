@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from flask import request
 
-from webapp.api.calling import Failure
+from webapp.api.calling import Failure, fit_for
 from webapp.api.operation import Reply
 from webapp.api.schemas import Changing, Paging
 from webapp.catalog.text import fold
@@ -111,10 +111,4 @@ def page_by_key(
 
 
 def _for(actor: Actor, message: str) -> str:
-    message = re.sub(rf"^{_NAME}(:[0-9]+)?: ", "", message)
-    # A suggestion could name a group, a product or a user that this caller may not know of.
-    return (
-        message
-        if actor.is_network_admin
-        else re.sub(r" (Did you mean|Choose from:) .*", "", message)
-    )
+    return fit_for(actor, re.sub(rf"^{_NAME}(:[0-9]+)?: ", "", message))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from webapp.api import changing, schemas
-from webapp.api.active import active_reply
+from webapp.api.active import IF_NONE_MATCH, active_reply
 from webapp.api.calling import Failure
 from webapp.api.changing import IF_MATCH, MAY_MATCH, run
 from webapp.api.operation import Operations, Reply
@@ -28,8 +28,9 @@ from webapp.catalog.things import (
 from webapp.changes import operations as changes
 from webapp.changes import undoing
 from webapp.changes.draft import Draft
+from webapp.changes.permits import needs
 from webapp.files.export import group_entry, product_entry
-from webapp.network.actor import VIEW, Actor
+from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_seconds
 from webapp.network.users import User
 
@@ -55,6 +56,11 @@ class Sort(NamedTuple):
             and thing.is_set == (self.section == "group_sets")
             and actor.sees(thing)
         )
+
+    def may_create(self, actor: Actor) -> bool:
+        if self.shelf == PRODUCTS:
+            return actor.may_all_products(MANAGE, MEMBER)
+        return actor.configures_users
 
     def load(self, actor: Actor, key: str) -> Any:
         thing = actor.network.find(self.shelf, key)
@@ -103,6 +109,9 @@ def _declare(sort: Sort) -> None:
         "POST", path, Plan, body=sort.new, query=Changing, creates=True, summary=f"Create a {noun}."
     )
     def create(actor: Actor, body: BaseModel, query: Changing) -> Reply:
+        # Before the name is looked up, since its being taken tells of what exists.
+        if not sort.may_create(actor):
+            raise Failure(403, needs(f"create a {noun}", "user_configuration", MANAGE))
         entry = body.model_dump(exclude_unset=True)
         key = entry.pop("key")
         file = changing.as_file(sort.section, key, entry)
@@ -133,6 +142,10 @@ def _declare(sort: Sort) -> None:
         thing, patch = sort.load(actor, key), body.model_dump(exclude_unset=True)
         changing.check_version(thing.revision, required=True)
         new_key = patch.pop("key", None) or thing.key
+        if isinstance(thing, Group) and not actor.configures_users and patch.keys() - {"products"}:
+            raise Failure(403, needs(f"change a {noun}", "user_configuration", MANAGE))
+        if (actor.network.find(sort.shelf, new_key) or thing).id != thing.id:
+            raise Failure(409, f"The internal name {quoted(new_key)} is taken.")
         entry = changing.patched(_entry(thing, actor) | {"name": thing.name}, patch)
         file = changing.as_file(sort.section, new_key, entry | {"renamed_from": thing.key})
         change = changing.unchanged_then(
@@ -163,6 +176,7 @@ def _declare(sort: Sort) -> None:
             path + "/{key}/active-product",
             schemas.ActiveProduct,
             query=schemas.Asking,
+            headers=IF_NONE_MATCH,
             summary=f"The active product of a {noun}{', for its members' * (noun != 'group')}.",
         )
         def active(actor: Actor, key: str, query: schemas.Asking) -> Reply:

@@ -1,9 +1,8 @@
 """AuthZEN's subjects, actions, resources and contexts, mapped onto questions and answered."""
 
-from decimal import Decimal
 from typing import Any
 
-from webapp.api.calling import Failure, Number
+from webapp.api.calling import Failure, Number, fit_for
 from webapp.catalog.text import Invalid
 from webapp.network.actor import Actor
 from webapp.network.questions import Question, answer, reach_denial, right_asked
@@ -88,10 +87,14 @@ class Decider:
     ) -> Denial | None:
         right = right_asked(question, self.network)
         if isinstance(right, Denial):
-            return right
+            return Denial(right.reason, fit_for(self.asker, right.message)) if self.asker else right
         denial = answer(right, subject, active, self.network)
         if denial is None and right.setting.over_user:
             target = None if other is None else self.user(other)
+            if self.asker and target and not _knows(self.asker, target):
+                # To this caller a stranger is nobody, unless the right is over anyone at all.
+                if reach_denial(right.setting, question.action, subject, active, None, False):
+                    target = None
             return reach_denial(
                 right.setting, question.action, subject, active, target, other is not None
             )
@@ -150,10 +153,14 @@ class Decider:
         return subject, self.network.active(subject.cohort, context)
 
 
+def _knows(asker: Actor, user: User) -> bool:
+    return asker.id == user.id or asker.reach.includes(user)
+
+
 def _text(value: Any) -> str | None:
     if value is None or type(value) is str:
         return value
-    if isinstance(value, Number) and len(value) < 40 and abs(Decimal(value).adjusted()) < 40:
-        return f"{Decimal(value).normalize():f}"
+    if isinstance(value, Number) and len(value) < 40:
+        return value.rstrip("0").rstrip(".") if "." in value else str(value)
     # Anything else is then found to be no name and no amount.
     return str(value) if isinstance(value, int) else "?"

@@ -8,26 +8,28 @@ from pydantic import Field
 from webapp.api.money import cursor_number
 from webapp.api.operation import Operations
 from webapp.api.schemas import Paging, Strict
-from webapp.models import EventRow, UserRow, db
+from webapp.models import AccountRow, EventRow, TransferRow, UserRow, among, db
 from webapp.network.actor import Actor
 from webapp.network.calendar import spell_moment
 from webapp.network.users import usernames
 
 operations = Operations("Events")
 
-# By the first part of a type: the settings that reveal it of users within reach.
-_GATES = {
-    "rights": ("user_view_permissions",),
-    "user": ("user_view_permissions",),
-    "account": ("user_view_permissions", "user_accounts"),
-    "payment": ("user_accounts",),
-    "scheduled_payment": ("user_scheduled_payments",),
-    "order": ("user_webshop_purchases", "user_webshop_sales"),
-    "ad": ("user_ads", "user_webshop"),
-    "delivery_method": ("user_webshop_settings",),
-    "card": ("user_tokens",),
-    "commission": ("user_brokers",),
-}
+_USER, _OTHER = EventRow.user_id, EventRow.other_user_id
+# The first part of a type, a setting that reveals it, and who must then be within reach.
+_GATES = (
+    ("rights", "user_view_permissions", _USER),
+    ("user", "user_view_permissions", _USER),
+    ("account", "user_view_permissions", _USER),
+    ("scheduled_payment", "user_scheduled_payments", _USER),
+    ("order", "user_webshop_purchases", _USER),
+    ("order", "user_webshop_sales", _OTHER),
+    ("ad", "user_ads", _USER),
+    ("ad", "user_webshop", _USER),
+    ("delivery_method", "user_webshop_settings", _USER),
+    ("card", "user_tokens", _USER),
+    ("commission", "user_brokers", _OTHER),
+)
 
 
 class Event(Strict):
@@ -58,6 +60,7 @@ def feed(actor: Actor, query: Paging) -> Any:
     found = sa.select(EventRow).where(EventRow.id > after, _is_visible(actor)).order_by(EventRow.id)
     rows = db.session.scalars(found.limit(query.limit + 1)).all()
     shown, has_more = rows[: query.limit], len(rows) > query.limit
+    # Both statements see one snapshot, so whatever lies between is not for this reader.
     last = (
         shown[-1].id
         if has_more
@@ -81,17 +84,32 @@ def feed(actor: Actor, query: Paging) -> Any:
 def _is_visible(actor: Actor) -> sa.ColumnElement[bool]:
     if actor.is_network_admin:
         return sa.true()
-    parties = (EventRow.user_id, EventRow.other_user_id)
-    reached = sa.or_(
-        *(sa.exists().where(UserRow.id == party, actor.reach.condition()) for party in parties)
+    visible = [party == actor.id for party in (_USER, _OTHER)]
+    visible += [
+        EventRow.type.startswith(f"{start}.", autoescape=True) & _is_reached(party, actor)
+        for start, key, party in _GATES
+        if actor.has(key)
+    ]
+    if actor.has("user_configuration"):
+        visible.append(EventRow.type == "configuration.changed")
+    return sa.or_(*visible, _is_of_open_account(actor))
+
+
+def _is_reached(user_id: Any, actor: Actor) -> sa.ColumnElement[bool]:
+    reached = sa.exists().where(UserRow.id == user_id, actor.reach.condition())
+    return reached.correlate_except(UserRow)
+
+
+def _is_of_open_account(actor: Actor) -> sa.ColumnElement[bool]:
+    """A payment or a lost account is told only to those who may open such an account."""
+    managed, system = map(actor.rights.value, ("user_accounts", "system_accounts"))
+    is_open = among(AccountRow.type_id, system) | (
+        among(AccountRow.type_id, managed) & _is_reached(AccountRow.owner_id, actor)
     )
-    open_types = (
-        EventRow.type.startswith(f"{start}.", autoescape=True)
-        for start, keys in _GATES.items()
-        if any(map(actor.has, keys))
+    paid = (EventRow.type == "payment.made") & sa.exists().where(
+        TransferRow.id == EventRow.data["transfer"].as_integer(),
+        AccountRow.id.in_([TransferRow.from_id, TransferRow.to_id]),
+        is_open,
     )
-    visible = [*(party == actor.id for party in parties), sa.or_(sa.false(), *open_types) & reached]
-    return sa.or_(
-        *visible,
-        *([EventRow.type == "configuration.changed"] if actor.has("user_configuration") else []),
-    )
+    is_managed = EventRow.data["account_type"].as_string().in_(actor.network.keys(managed))
+    return sa.or_(paid, (EventRow.type == "account.lost") & is_managed & _is_reached(_USER, actor))

@@ -99,7 +99,9 @@ class Operation:
             ) from None
         except Invalid as fault:
             raise Failure(422, str(fault), errors=list(fault.args)) from None
-        return _response(result if isinstance(result, Reply) else Reply(result))
+        reply = result if isinstance(result, Reply) else Reply(result)
+        # A version is no cache key: it stays when something that the reply names is renamed.
+        return _response(reply, is_conditional="If-None-Match" in self.headers)
 
 
 class Operations(list[Operation]):
@@ -127,11 +129,11 @@ def _validated(model: type[BaseModel], data: dict[str, Any], where: str) -> Base
         raise Failure(400, errors[0], errors=errors) from None
 
 
-def _response(reply: Reply) -> Response:
+def _response(reply: Reply, *, is_conditional: bool) -> Response:
     response = Response(json.dumps(reply.body), reply.status, content_type="application/json")
     if reply.etag:
         response.set_etag(reply.etag)
         response.headers["Cache-Control"] = "private, no-cache"
-        if request.method == "GET" and request.if_none_match.contains_weak(reply.etag):
+        if is_conditional and request.if_none_match.contains_weak(reply.etag):
             response.status_code = 304
     return response

@@ -28,11 +28,16 @@ Results = Iterator[tuple[str, dict[str, str]]]
 
 def search(sought: str, request: dict[str, Any], decider: Decider) -> dict[str, Any]:
     asked = {name: request.get(name) for name in ("subject", "action", "resource", "context")}
-    digest = hashlib.sha256(json.dumps([sought, asked], sort_keys=True).encode()).hexdigest()[:16]
+    try:
+        spelled = json.dumps([sought, asked], sort_keys=True)
+    except RecursionError:
+        raise Failure(400, "The body is nested too deeply.") from None
+    digest = hashlib.sha256(spelled.encode()).hexdigest()[:16]
     after, limit = _position(optional_part(request, "page"), digest)
     found = list(islice(_SEARCHES[sought](request, decider, after, limit + 1), limit + 1))
     shown = found[:limit]
-    token = _signer().dumps([shown[-1][0], limit, digest]) if shown and found[limit:] else ""
+    last = shown[-1][0] if shown else after
+    token = _signer().dumps([last, limit, digest]) if found[limit:] else ""
     return {
         "page": {"next_token": token, "count": len(shown)},
         "results": [result for _, result in shown],

@@ -3,19 +3,20 @@
 from typing import Any
 
 from webapp.api import changing, schemas
-from webapp.api.active import active_reply
+from webapp.api.active import IF_NONE_MATCH, active_reply
 from webapp.api.calling import Failure
 from webapp.api.changing import IF_MATCH, MAY_MATCH, run
 from webapp.api.configuration import declare_assignments
 from webapp.api.operation import Operations, Reply
 from webapp.api.schemas import Changing, Page, Plan
-from webapp.catalog.text import fold, quoted
+from webapp.catalog.text import as_word, fold, quoted
 from webapp.catalog.things import BROKER, GROUPS, PRODUCTS
 from webapp.changes import operations as changes
 from webapp.changes.draft import Draft
 from webapp.files.export import user_entry
 from webapp.models import UserRow
 from webapp.network.actor import Actor
+from webapp.network.profile import text_fields
 from webapp.network.user_search import UserFilter
 from webapp.network.users import User, user_by_name, usernames, users_where
 
@@ -60,6 +61,9 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
 @operations.add("POST", "/users", Plan, body=schemas.NewUser, query=Changing, creates=True)
 def create_user(actor: Actor, body: schemas.NewUser, query: Changing) -> Reply:
     """Register a user. One whom a broker registers becomes theirs."""
+    # Before the name is looked up, since its being taken tells of who exists.
+    if not actor.has("user_register_groups" if actor.role == BROKER else "user_register"):
+        raise Failure(403, "You may not register users.")
     entry = body.model_dump(exclude_unset=True, exclude={"username"})
     if actor.role == BROKER and actor.user:
         entry.setdefault("brokers", [actor.user.username])
@@ -89,6 +93,7 @@ def update_user(actor: Actor, username: str, body: schemas.UserPatch, query: Cha
     user, patch = load_user(actor, username), body.model_dump(exclude_unset=True)
     changing.check_version(user.revision, required=True)
     new_name = patch.pop("username", None) or user.username
+    _check_patch(actor, user, new_name, patch)
     stored = user_entry(user, actor.network, usernames(user.brokers)) | {"name": user.name}
     file = changing.as_file(
         "users", new_name, changing.patched(stored, patch) | {"renamed_from": user.username}
@@ -112,9 +117,7 @@ def delete_user(actor: Actor, username: str, query: Changing) -> Reply:
     "/users/{username}/active-product",
     schemas.ActiveProduct,
     query=schemas.Asking,
-    headers={
-        "If-None-Match": (False, "An ETag that was seen: the reply is 304 if nothing has changed.")
-    },
+    headers=IF_NONE_MATCH,
 )
 def active_product(actor: Actor, username: str, query: schemas.Asking) -> Reply:
     """A user's active product. Without a channel, only unlimited products count."""
@@ -157,6 +160,24 @@ def _broker_id(actor: Actor, name: str) -> int:
     raise Failure(404, f"You know of no broker called {quoted(name)}.")
 
 
+def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any]) -> None:
+    """Whether a guess changes anything would reveal a field that the caller may not see."""
+    hidden = patch.keys() & _hidden_fields(user, actor)
+    named = {as_word(key) for key in patch.get("profile") or ()}
+    hidden |= {
+        field.key
+        for field in text_fields(actor.network)
+        if as_word(field.key) in named and not actor.may_field("visible", field, user)
+    }
+    if hidden:
+        raise Failure(403, f"You may not see, and so not set: {', '.join(sorted(hidden))}.")
+    if fold(new_name) != fold(user.username):
+        if not actor.may_field("editable", actor.network.find("profile_fields", "username"), user):
+            raise Failure(403, "You may not change this user name.")
+        if user_by_name(new_name):
+            raise Failure(409, f"The user name {quoted(new_name)} is taken.")
+
+
 def _spell(user: User, actor: Actor, brokers: dict[int, str]) -> dict[str, Any]:
     network = actor.network
     entry: dict[str, Any] = {"email": "", "products": [], "brokers": []} | user_entry(
@@ -168,18 +189,23 @@ def _spell(user: User, actor: Actor, brokers: dict[int, str]) -> dict[str, Any]:
         "name": user.name,
         "status": user.status,
     }
-
-    def is_visible(key: str) -> bool:
-        return actor.may_field("visible", network.find("profile_fields", key), user)
-
     entry["profile"] = {
-        key: text for key, text in entry.get("profile", {}).items() if is_visible(key)
+        key: text for key, text in entry.get("profile", {}).items() if _sees(actor, key, user)
     }
+    hidden = _hidden_fields(user, actor)
+    return {name: value for name, value in entry.items() if name not in hidden}
+
+
+def _sees(actor: Actor, field: str, user: User) -> bool:
+    return actor.may_field("visible", actor.network.find("profile_fields", field), user)
+
+
+def _hidden_fields(user: User, actor: Actor) -> set[str]:
     shown = {
-        "name": is_visible("name"),
-        "email": is_visible("email"),
+        "name": _sees(actor, "name", user),
+        "email": _sees(actor, "email", user),
         "group": actor.role != BROKER or actor.has("user_group_visibility", "group"),
         "products": user.id == actor.id or actor.has("user_view_permissions"),
         "brokers": actor.has("user_brokers"),
     }
-    return {name: value for name, value in entry.items() if shown.get(name, True)}
+    return {name for name, is_shown in shown.items() if not is_shown}

@@ -7,6 +7,8 @@ through a float.
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import yaml
@@ -20,6 +22,8 @@ MAX_VALUES_FROM_ALIASES = 1_000_000
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _SURROGATE_PAIR = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
+_EXPONENT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?[eE][+-]?[0-9]{1,2}")
+_BEFORE_VALUE = re.compile(r'[ \xa0]*(?:(?:[\w.@-]+|"[^"]*"):(?:[ \xa0]+|$))?')
 
 
 class Text(str):
@@ -54,12 +58,21 @@ def is_null(node: Any) -> bool:
     return node is None or (isinstance(node, Text) and node.is_null)
 
 
+def without_exponent(number: str) -> str:
+    """`1.5e2` as `150`. Anything else, a huge exponent included, stays as it is."""
+    return f"{Decimal(number):f}" if _EXPONENT.fullmatch(number) else number
+
+
 def parse(text: str) -> Document:
+    if "\xa0" in text:
+        text = _with_plain_spaces(text)
+    is_json = re.match(r'\s*\{\s*"', text) is not None
     if text.lstrip().startswith("{"):
         # JSON may be indented by tabs, and spells rare characters as pairs that YAML refuses.
         text = _SURROGATE_PAIR.sub(_joined_pair, text).replace("\n\t", "\n ").strip("\t")
     try:
-        return _Builder(tracked(yaml.parse(text, Loader=_Loader), "Reading values")).document()
+        events = tracked(yaml.parse(text, Loader=_Loader), "Reading values")
+        return _Builder(events, is_json).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_fault(error, text) from None
     except yaml.YAMLError as error:
@@ -68,6 +81,23 @@ def parse(text: str) -> Document:
         raise Unreadable(
             line, "There is a control character here." if bad else str(error)
         ) from None
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Copying from a web page leaves no-break spaces in indentation and after keys."""
+    lines = text.split("\n")
+    starts = (_BEFORE_VALUE.match(line) for line in lines)
+    spoilt = {number: s[0] for number, s in enumerate(starts) if s and "\xa0" in s[0]}
+    # Within a text of several lines they are meant.
+    with suppress(yaml.YAMLError):
+        for token in yaml.scan(text if spoilt else "", Loader=_Loader):
+            first, end = token.start_mark.line, token.end_mark
+            if isinstance(token, yaml.ScalarToken) and first not in spoilt:
+                for number in range(first + 1, end.line + bool(end.column)):
+                    spoilt.pop(number, None)
+    for number, start in spoilt.items():
+        lines[number] = start.replace("\xa0", " ") + lines[number][len(start) :]
+    return "\n".join(lines)
 
 
 def _joined_pair(match: re.Match[str]) -> str:
@@ -88,8 +118,8 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any]) -> None:
-        self.events = events
+    def __init__(self, events: Iterator[Any], is_json: bool) -> None:
+        self.events, self.is_json = events, is_json
         self.faults: list[Fault] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
@@ -114,7 +144,9 @@ class _Builder:
         self.values += 1
         node: Any
         if isinstance(event, yaml.ScalarEvent):
-            node = Text(event.value)
+            # In YAML, 1e3 may well be a name.
+            is_number = self.is_json and not event.style
+            node = Text(without_exponent(event.value) if is_number else event.value)
             node.line, node.is_null = _line(event), not event.style and event.value in _NULLS
         elif isinstance(event, yaml.SequenceStartEvent):
             node = [self.node(each, depth + 1) for each in self.until(yaml.SequenceEndEvent)]
