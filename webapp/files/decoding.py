@@ -1,6 +1,7 @@
 """From the bytes that editors and spreadsheets save, to text."""
 
 import codecs
+import re
 
 from webapp.catalog.text import Invalid
 
@@ -28,7 +29,16 @@ def decode(data: bytes) -> str:
     if "\x00" in text:
         raise Invalid("This is not a text file.")
     # Old DOS tools end a file with Ctrl-Z, and joining files can double the mark.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _unfenced(text: str) -> str:
+    """Without a Markdown fence around the whole. Line numbers stay."""
+    fence = re.match(r"\s*```\w* *\n", text)
+    if not fence or not text.rstrip().endswith("\n```"):
+        return text
+    return "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
 
 
 def _unmarked(data: bytes) -> str:

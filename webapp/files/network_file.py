@@ -82,6 +82,6 @@ def _check_format(root: object) -> None:
     written = top.read("format", read_scalar, "")
     if not written:
         raise Unreadable(1, f"The key “format” is missing. Start the file with “format: {FORMAT}”.")
-    if written != str(FORMAT):
+    if written not in (str(FORMAT), f"{FORMAT}.0"):
         message = f"format: This release reads format {FORMAT}, not {quoted(written)}."
         raise Unreadable(top.fault("format", "").line, message)

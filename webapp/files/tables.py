@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
 _HEADER_WITHIN = 30
 _SEPARATORS = ",;\t|"
+_END = "\uffff"
 
 Numbered = tuple[int, list[str]]
 
@@ -88,14 +90,17 @@ def _splittings(text: str) -> Iterator[Iterator[Numbered]]:
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ")
-    try:
-        yield from reader
-    except csv.Error:
-        # The wrong separator can make this of a good file, so it is reported only if this one wins.
-        yield [
-            f"Line {reader.line_num} has a quotation mark that is never closed, or a huge cell.\0"
-        ]
+    # An open quotation mark swallows the rest of the file, and with it this last line.
+    lines = chain(io.StringIO(text), [_END])
+    with suppress(csv.Error):
+        for record in csv.reader(lines, delimiter=separator, skipinitialspace=separator != " "):
+            if record and record[-1].endswith(_END):
+                if record == [_END]:
+                    return
+                break
+            yield record
+    # The wrong separator can make this of a good file, so it is reported only if this one wins.
+    yield ["It has a quotation mark that is never closed, or a huge cell.\0"]
 
 
 def _sheets(data: bytes) -> Iterator[Iterator[Numbered]]:

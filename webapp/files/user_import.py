@@ -137,6 +137,8 @@ class UserImport:
         if stored is None and values["group"] is None:
             self._fail(number, "group", "A new user needs a group.")
             return None
+        if stored and not self._may_compare(number, values, stored, draft.actor):
+            return None
         name = values["username"]
         user = stored or User(
             user_id,
@@ -165,6 +167,21 @@ class UserImport:
             self._fail(number, "status", "An import cannot remove or purge a user.")
             return None
         return operations.with_status(user, values["status"] or user.status)
+
+    def _may_compare(self, number: int, values: dict[str, Any], user: User, actor: Actor) -> bool:
+        """The guard judges only changes, so a row that changes nothing could confirm a guess."""
+        if user.id != actor.id and not actor.reach.includes(user):
+            self._fail(number, "", "That user is beyond your reach.")
+            return False
+        hidden = [
+            field
+            for field in ("name", "email")
+            if values[field]
+            and not actor.may_field("visible", actor.network.find("profile_fields", field), user)
+        ]
+        for field in hidden:
+            self._fail(number, field, "You may not see this field of that user. Leave it empty.")
+        return not hidden
 
     def _cell(self, cells: list[str], field: str) -> str:
         place = self._columns[field][0] if field in self._columns else len(cells)
