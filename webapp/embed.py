@@ -5,6 +5,7 @@ Everything named in `__all__` is public, and documented in docs/python.md.
 
 import functools
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
 from flask import abort
@@ -32,6 +33,10 @@ class UnknownUser(LookupError):
 
 class Unavailable(Exception):
     """The database cannot be read, so nothing can be granted."""
+
+
+def _spelled(item: Any) -> str:
+    return f"{item.normalize():f}" if isinstance(item, Decimal) else str(item)
 
 
 class Permissions:
@@ -72,7 +77,7 @@ class Permissions:
         setting = askable_setting(self._network, key)
         try:
             account_id = self._network.lookup("account_types", account).id if account else None
-            right = Right.read(self._network, key, str(item))._replace(account_id=account_id)
+            right = Right.read(self._network, key, _spelled(item))._replace(account_id=account_id)
         except Invalid:
             right = Right(setting, lambda merged: False)
         if len(self._rights) >= _MOST_REMEMBERED:
