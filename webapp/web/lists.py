@@ -9,7 +9,7 @@ from webapp.catalog.list_fields import ItemField, ListField, WordField
 from webapp.catalog.lists import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import Invalid, matches, read_text
-from webapp.catalog.things import Item
+from webapp.catalog.things import CUSTOM_SETTINGS, Item
 from webapp.changes import operations
 from webapp.network.actor import MANAGE, VIEW
 from webapp.web.access import Rule, actor, allow, holding, require
@@ -161,7 +161,10 @@ def _list_url(item: Item) -> str:
 def _form(item: Item) -> Form:
     list_type, network = LISTS[item.shelf], actor().network
     fields = name_fields(list_type.noun)
-    fields["enabled"] = SwitchField("Enabled", "A disabled item stays in products, struck through.")
+    if item.shelf != CUSTOM_SETTINGS:
+        fields["enabled"] = SwitchField(
+            "Enabled", "A disabled item stays in products, struck through."
+        )
     stored: dict[str, Any] = {"name": item.name, "key": item.key, "enabled": item.enabled}
     if item.builtin:
         del fields["key"]
