@@ -13,6 +13,8 @@ from zoneinfo import ZoneInfo
 
 from flask import current_app
 from platformdirs import user_data_path
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
 
 from webapp.catalog.quantities import read_integer
 from webapp.catalog.text import Invalid, quoted, read_bool, read_line, read_word
@@ -22,8 +24,11 @@ MIN_SECRET_LENGTH = 32
 _LOG_LEVELS = ("debug", "info", "warning", "error")
 
 
-class CannotStart(Exception):
-    """The configuration or the database does not allow a start; the message says what to do."""
+class CannotStart(RuntimeError):
+    """The configuration or the database does not allow a start; the message says what to do.
+
+    gunicorn prints a RuntimeError as one line, and anything else as a traceback.
+    """
 
 
 @dataclass(frozen=True)
@@ -48,13 +53,13 @@ class Config:
             except Invalid as fault:
                 raise CannotStart(f"GRANTBOOK_{name}: {fault}") from None
 
-        home = variable("HOME", Path, user_data_path("grantbook", appauthor=False))
+        home = variable("HOME", _read_path, user_data_path("grantbook", appauthor=False))
         smtp_url = variable("SMTP_URL", _read_smtp_url, "")
         mail_from = variable("MAIL_FROM", read_line, "")
         if smtp_url and "@" not in mail_from:
             raise CannotStart("GRANTBOOK_MAIL_FROM must be an e-mail address when mail is sent.")
         return cls(
-            home=home.expanduser().resolve(),
+            home=home.resolve(),
             database_url=variable("DATABASE_URL", _read_database_url, ""),
             secret_key=variable("SECRET_KEY", _read_secret, ""),
             time_zone=variable("TIME_ZONE", _read_time_zone, ZoneInfo("UTC")),
@@ -82,7 +87,7 @@ class Config:
                 os.fsync(draft.fileno())
                 with suppress(FileExistsError):
                     os.link(draft.name, path)
-        key = path.read_text().strip()
+        key = path.read_text(errors="replace").strip()
         if len(key) < MIN_SECRET_LENGTH:
             raise CannotStart(f"The key in {path} is too short. Delete the file to get a new one.")
         return key
@@ -109,13 +114,28 @@ def resource_folder(name: str) -> Path:
     return package / name if (package / name).is_dir() else package.parent / name
 
 
+def _read_path(text: str) -> Path:
+    try:
+        return Path(text).expanduser().resolve()
+    except RuntimeError:
+        raise Invalid(f"Cannot tell where {quoted(text)} is. Give a full path.") from None
+
+
 def _read_database_url(text: str) -> str:
     scheme, _, rest = text.partition("://")
-    if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
-        return f"postgresql+psycopg://{rest}"
+    if rest and scheme in ("postgres", "postgresql", "postgresql+psycopg"):
+        url = f"postgresql+psycopg://{rest}"
+        try:
+            host = make_url(url).host or ""
+        except (ValueError, ArgumentError):
+            raise Invalid("Expected postgresql://user:password@host:port/database.") from None
+        # The end of such a password is taken for the host, and shown in error messages.
+        if "@" in host:
+            raise Invalid("Write an @ in the password as %40.")
+        return url
     if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
         # Flask-SQLAlchemy would put a relative path inside the virtual environment.
-        return f"sqlite:///{Path(rest[1:]).expanduser().resolve()}"
+        return f"sqlite:///{_read_path(rest[1:])}"
     raise Invalid("Expected sqlite:////path/to/file or postgresql://user:password@host/database.")
 
 
