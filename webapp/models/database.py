@@ -138,6 +138,14 @@ def connect(app: Flask, url: str) -> None:
         if is_sqlite():
             sa.event.listen(db.engine, "connect", _set_up_sqlite)
             sa.event.listen(db.engine, "begin", _begin_sqlite)
+        else:
+            sa.event.listen(db.engine, "connect", _set_up_postgresql)
+
+
+def _set_up_postgresql(connection: Any, record: object) -> None:
+    # Writers who waited for ever would take up every thread, and so stop readers too.
+    connection.execute(f"SET lock_timeout = {round(LOCK_WAIT_SECONDS * 1000)}")
+    connection.commit()
 
 
 def _set_up_sqlite(connection: sqlite3.Connection, record: object) -> None:
