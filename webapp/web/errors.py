@@ -34,6 +34,9 @@ def _stale_form(error: CSRFError) -> Response:
 
 def _http_error(error: HTTPException) -> Response:
     status = error.code or 500
+    if status == 500:
+        # The menu reads the database, and the transaction may be broken.
+        g.pop("visit", None)
     response = _failure(status, error.name, _EXPLANATIONS.get(status) or error.description or "")
     response.headers.extend((k, v) for k, v in error.get_headers() if k != "Content-Type")
     return response
