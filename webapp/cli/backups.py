@@ -8,13 +8,13 @@ import click
 
 from webapp.catalog.text import Invalid, counted
 from webapp.changes.install import install_builtins
-from webapp.cli.running import with_database
+from webapp.cli.running import with_database_as_found
 from webapp.files.backup import restore_backup, write_backup
 
 
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
-@with_database
+@with_database_as_found
 def backup(file: Path) -> None:
     """Write everything to FILE, consistently, also while serving. It holds secrets."""
     try:
@@ -35,7 +35,7 @@ def backup(file: Path) -> None:
 @click.command()
 @click.argument("file", type=click.Path(path_type=Path))
 @click.option("--replace", is_flag=True, help="Overwrite a database that is in use.")
-@with_database
+@with_database_as_found
 def restore(file: Path, replace: bool) -> None:
     """Load a backup into the configured database, which may be of the other sort."""
     try:

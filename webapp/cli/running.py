@@ -40,10 +40,10 @@ def refusals() -> Iterator[None]:
         fail([f"The database failed, and the change is either whole or absent: {error.orig}"])
 
 
-def with_database(command: Callable[P, None]) -> Callable[P, None]:
+def with_database(command: Callable[P, None], *, prepare: bool = True) -> Callable[P, None]:
     @functools.wraps(command)
     def run(*args: P.args, **kwargs: P.kwargs) -> None:
-        with refusals(), bare_app().app_context(), progress.shown_on(sys.stderr):
+        with refusals(), bare_app(prepare=prepare).app_context(), progress.shown_on(sys.stderr):
             try:
                 command(*args, **kwargs)
                 if g.get("has_mail"):
@@ -53,6 +53,11 @@ def with_database(command: Callable[P, None]) -> Callable[P, None]:
                 db.engine.dispose()
 
     return run
+
+
+def with_database_as_found(command: Callable[P, None]) -> Callable[P, None]:
+    """Neither creates nor migrates the schema."""
+    return with_database(command, prepare=False)
 
 
 def named_users(names: Iterable[str]) -> list[User]:

@@ -16,22 +16,34 @@ from typing import IO, Any
 
 import sqlalchemy as sa
 from alembic import command
+from sqlalchemy.exc import DataError, IntegrityError
 
 from webapp.catalog.text import Invalid
 from webapp.models import db, writing
 from webapp.models.database import is_sqlite, lock_named
-from webapp.models.schema import alembic_config, known_revisions, stored_revision
+from webapp.models.schema import (
+    alembic_config,
+    any_stored_revision,
+    known_revisions,
+    stored_revision,
+    table_names,
+)
 from webapp.progress import tracked
 
 FORMAT = 1
 # Restoring these would bring ended sessions back to life.
 _LEFT_OUT = ("alembic_version", "login_sessions", "login_attempts")
 _BATCH = 5000
+_DAMAGED = "This is not a Grantbook backup, or it is damaged. Nothing was restored."
 
 
 def write_backup(target: IO[bytes]) -> int:
     """Reads one consistent moment, and stops no writer. Returns the number of rows."""
-    total = 0
+    total, revision = 0, stored_revision()
+    if not revision:
+        raise Invalid(
+            "There is no Grantbook data here. Check GRANTBOOK_HOME and GRANTBOOK_DATABASE_URL."
+        )
     with gzip.open(target, "wt", compresslevel=3, encoding="utf-8") as lines:
 
         def write(value: object) -> None:
@@ -39,10 +51,11 @@ def write_backup(target: IO[bytes]) -> int:
                 json.dumps(value, separators=(",", ":"), default=lambda day: day.isoformat()) + "\n"
             )
 
-        write({"grantbook_backup": FORMAT, "schema": stored_revision()})
+        write({"grantbook_backup": FORMAT, "schema": revision})
         for table in _tables().values():
-            if table.name not in _LEFT_OUT:
-                write({"table": table.name, "columns": table.columns.keys()})
+            if table.name in table_names(revision) and table.name not in _LEFT_OUT:
+                columns = table.columns.keys()
+                write({"table": table.name, "columns": columns, "last_id": _last_id(table)})
                 rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH))
                 for row in tracked(rows, f"Saving {table.name}"):
                     write(tuple(row))
@@ -59,12 +72,22 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
         raise Invalid("This is not a Grantbook backup.")
     if header["grantbook_backup"] != FORMAT or header.get("schema") not in known_revisions():
         raise Invalid("This backup was made by a newer release of Grantbook. Upgrade first.")
+    try:
+        return _restore(values, header["schema"], replace)
+    except Invalid:
+        raise
+    except (KeyError, TypeError, ValueError, DataError, IntegrityError):
+        # Damage can yield sound JSON, and gzip checks its sum only at the end.
+        raise Invalid(_DAMAGED) from None
+
+
+def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
     with writing():
         lock_named("migration")
         lock_named("network")
         _empty(replace)
         config = alembic_config(db.session.connection())
-        command.upgrade(config, header["schema"])
+        command.upgrade(config, revision)
         db.session.execute(sa.text("DELETE FROM network"))
         total = _load(values, _tables())
         db.session.execute(
@@ -87,10 +110,13 @@ def _tables() -> dict[str, sa.Table]:
 
 
 def _empty(replace: bool) -> None:
-    tables = _tables()
-    if tables and not stored_revision():
+    tables, revision = _tables(), any_stored_revision()
+    # Going back from a newer release, whose tables cannot be told from anyone else's.
+    is_newer = revision is not None and revision not in known_revisions()
+    if not is_newer and tables.keys() - (table_names(revision) if revision else set()):
         raise Invalid("This database holds tables that are not Grantbook's. Choose an empty one.")
-    if tables and not replace and db.session.scalar(sa.select(tables["network"].c.revision)):
+    is_used = is_newer or (tables and db.session.scalar(sa.select(tables["network"].c.revision)))
+    if is_used and not replace:
         raise Invalid("This database is in use. Pass --replace to overwrite all that it holds.")
     for table in reversed(tables.values()):
         table.drop(db.session.connection())
@@ -109,6 +135,7 @@ def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
 
     while marker[0] and "table" in marker[0]:
         table, names = tables[marker[0]["table"]], marker[0]["columns"]
+        last_id = marker[0]["last_id"]
         readers = [_reader(table.c[name]) for name in names]
         remaining = tracked(rows(), f"Restoring {table.name}")
         while batch := list(islice(remaining, _BATCH)):
@@ -121,13 +148,38 @@ def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
             ]
             db.session.execute(sa.insert(table), records)
             total += len(batch)
-        if not is_sqlite() and "id" in table.c:
-            sequence = sa.func.pg_get_serial_sequence(table.name, "id")
-            db.session.execute(sa.select(sa.func.setval(sequence, sa.func.max(table.c.id))))
+        if "id" in table.c:
+            _number_after(table, last_id)
     # Reading to the very end is what makes gzip check its sum.
     if marker[0] != {"rows": total} or next(values, None) is not None:
         raise Invalid("This backup is incomplete. Nothing was restored.")
     return total
+
+
+def _last_id(table: sa.Table) -> int:
+    """The highest id that the database has handed out, to a row since deleted perhaps."""
+    if "id" not in table.c:
+        return 0
+    query = (
+        "SELECT seq FROM sqlite_sequence WHERE name = :name"
+        if is_sqlite()
+        else "SELECT pg_sequence_last_value(pg_get_serial_sequence(:name, 'id')::regclass)"
+    )
+    return db.session.scalar(sa.text(query), {"name": table.name}) or 0
+
+
+def _number_after(table: sa.Table, last_id: int) -> None:
+    last_id = max(last_id, db.session.scalar(sa.select(sa.func.max(table.c.id))) or 0)
+    statements = (
+        [
+            "DELETE FROM sqlite_sequence WHERE name = :name",
+            "INSERT INTO sqlite_sequence VALUES (:name, :id)",
+        ]
+        if is_sqlite()
+        else ["SELECT setval(pg_get_serial_sequence(:name, 'id'), :id)"]
+    )
+    for statement in statements if last_id else ():
+        db.session.execute(sa.text(statement), {"name": table.name, "id": last_id})
 
 
 def _reader(column: sa.Column[Any]) -> Callable[[Any], Any]:
@@ -141,6 +193,4 @@ def _values(source: IO[bytes]) -> Iterator[Any]:
         with gzip.open(source, "rt", encoding="utf-8") as lines:
             yield from map(json.loads, lines)
     except (OSError, EOFError, ValueError, zlib.error):
-        raise Invalid(
-            "This is not a Grantbook backup, or it is damaged. Nothing was restored."
-        ) from None
+        raise Invalid(_DAMAGED) from None

@@ -34,8 +34,21 @@ def migrate() -> None:
         command.upgrade(alembic_config(db.session.connection()), "head")
 
 
+@cache
+def table_names(revision: str) -> frozenset[str]:
+    """Grantbook's own tables at that revision, found by building it in memory."""
+    with sa.create_engine("sqlite://", poolclass=sa.NullPool).connect() as scratch:
+        command.upgrade(alembic_config(scratch), revision)
+        return frozenset(sa.inspect(scratch).get_table_names())
+
+
+def any_stored_revision() -> str | None:
+    return MigrationContext.configure(db.session.connection()).get_current_revision()
+
+
 def stored_revision() -> str | None:
-    revision = MigrationContext.configure(db.session.connection()).get_current_revision()
+    """Refuses one that this release does not know."""
+    revision = any_stored_revision()
     if revision and revision not in known_revisions():
         raise CannotStart(
             f"This database was written by a newer release of Grantbook (schema {revision}; this "
