@@ -1,0 +1,10 @@
+"""Install as /etc/grantbook/gunicorn.conf.py."""
+
+# Only nginx may reach it, since the app believes the forwarded headers.
+bind = "127.0.0.1:8000"
+# One worker for each core.
+workers = 2
+threads = 4
+# Migrates once, before forking. A worker can then be replaced while the database is down.
+preload_app = True
+control_socket_disable = True
