@@ -1,0 +1,52 @@
+"""Keeps a populated database of this release: `python -m tests.operations.make_release`.
+
+Run it before each release, and never again for one that has been published.
+"""
+
+import json
+import tempfile
+import time
+import tomllib
+from pathlib import Path
+
+import pyotp
+
+from tests.operations.steps import new_token, succeed
+from tests.support.world import PASSWORD, ROOT, World
+from webapp.changes import operations
+from webapp.cli.demo import load_demo
+from webapp.config import Config
+from webapp.runtime import bare_app
+
+RELEASES = Path(__file__).with_name("releases")
+
+
+def make(folder, home):
+    world = World(bare_app(Config(home)))
+    with world.app.app_context():
+        load_demo()
+    world.apply({"custom_settings": {"library_loans": {"label": "Library loans"}}})
+    world.edit("products", "basics", settings={"library_loans": True})
+    token, secret, admin = new_token(world), pyotp.random_base32(), world.user("admin")
+    world.set_password("admin")
+    world.perform(lambda draft: operations.update_login(draft, admin, totp_secret=secret))
+    change = world.edit("products", "basics", settings={"max_profile_images": 12}).change_id
+
+    folder.mkdir(parents=True, exist_ok=True)
+    succeed(world, "backup", folder / "backup.gz")
+    (folder / "export.yaml").write_text(world.export(), encoding="utf-8")
+    facts = {
+        "password": PASSWORD,
+        "totp_secret": secret,
+        "token": token,
+        "change": change,
+        "made_at": int(time.time()),
+    }
+    (folder / "facts.json").write_text(json.dumps(facts, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    with tempfile.TemporaryDirectory() as scratch:
+        make(RELEASES / version, Path(scratch))
+    print(f"Wrote {RELEASES / version}")

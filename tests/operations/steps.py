@@ -1,0 +1,73 @@
+"""Steps that these tests share."""
+
+import sqlalchemy as sa
+
+from tests.support.world import World
+from webapp.changes import api_tokens
+from webapp.models import Base, db, writing
+from webapp.runtime import bare_app
+
+HONEST = "A change is saved whole or not at all"
+
+
+def untouched(config):
+    """An installation whose database is left as it is, if it exists at all."""
+    return World(bare_app(config, prepare=False))
+
+
+def new_token(world, username=None):
+    user = username and world.user(username)
+    return world.perform(
+        lambda draft: api_tokens.issue(draft, username or "asks", user, None)
+    ).result
+
+
+def sql(world, statement):
+    with world.app.app_context(), writing():
+        result = db.session.execute(sa.text(statement))
+        return result.scalars().all() if result.returns_rows else None
+
+
+def contents(world):
+    """Every row, but for what mere use alters."""
+    with world.app.app_context():
+        return {
+            table.name: [
+                {k: v for k, v in row.items() if k not in ("stamp", "last_used")}
+                for row in db.session.execute(
+                    table.select().order_by(*table.primary_key)
+                ).mappings()
+            ]
+            for table in Base.metadata.sorted_tables
+            if not table.name.startswith("login_")
+        }
+
+
+def succeed(world, *arguments):
+    result = world.run(*arguments)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def assert_consistent(world):
+    assert succeed(world, "verify") == "All is consistent.\n"
+
+
+def pay(remote, key):
+    """A cent from ana to the bakery, described by its key."""
+    body = {"transfer_type": "trade", "payee": "bakery", "amount": "0.01", "description": key}
+    return remote.call("POST", "/api/v1/payments", body, {"Idempotency-Key": key})
+
+
+def paid(world):
+    return sorted(sql(world, "SELECT description FROM transfers"))
+
+
+def register(remote, name, count=2):
+    """One change that makes several users."""
+    users = {f"{name}.{n}": {"group": "north_members"} for n in range(count)}
+    return remote.call("POST", "/api/v1/changes", {"format": 1, "users": users})
+
+
+def registered(world, name):
+    return sql(world, f"SELECT count(*) FROM users WHERE username LIKE '{name}.%'")[0]

@@ -1,0 +1,119 @@
+"""The database goes away, fills up or stays locked, under a real server."""
+
+import os
+import signal
+import sys
+
+import pytest
+
+from tests.operations.load import Load
+from tests.operations.steps import (
+    HONEST,
+    assert_consistent,
+    contents,
+    new_token,
+    paid,
+    pay,
+    register,
+    registered,
+)
+from tests.support.databases import Cluster
+from tests.support.servers import Gunicorn, wait_until
+from tests.support.world import EXAMPLE, PASSWORD, World
+from webapp import create_app
+from webapp.config import Config
+from webapp.models import database, writing
+from webapp.runtime import bare_app
+
+
+def example(config):
+    world = World(bare_app(config))
+    world.apply(EXAMPLE)
+    world.set_password("root")
+    return world
+
+
+def assert_honest(response):
+    assert (response.status_code, response.headers.get("Retry-After")) == (503, "5"), response.text
+    assert HONEST in response.text
+
+
+@pytest.fixture
+def own_cluster():
+    cluster = Cluster(durable=True)
+    yield cluster
+    cluster.remove()
+
+
+def test_postgresql_crashes_under_load_and_comes_back(own_cluster, tmp_path):
+    world = example(Config(tmp_path, own_cluster.new_database()))
+    token = new_token(world)
+    with Gunicorn(world) as server:
+        remote = server.remote(token)
+        assert remote.log_in("root", PASSWORD).status == 200
+        with Load(world, server) as load:
+            load.wait_for(200, 201)
+            assert all(remote.ask().json["decision"] for _ in range(16))
+
+            own_cluster.stop()
+            load.wait_for(503)
+            os.kill(server.workers[0], signal.SIGKILL)
+            wait_until(lambda: len(server.workers) == 3)
+            for _ in range(16):
+                assert_honest(remote.ask())
+            assert_honest(remote.get("/products").response)
+            assert_honest(remote.get("/products", headers={"HX-Request": "true"}).response)
+            assert_honest(remote.get("/healthz").response)
+
+            own_cluster.start()
+            load.wait_for(200, 201)
+        assert all(remote.ask().json["decision"] for _ in range(16))
+        assert "Basics" in remote.get("/products").text
+        assert remote.get("/healthz").status == 200
+    assert "] Failed: " not in server.log
+    load.assert_nothing_lost_or_halved()
+    assert_consistent(world)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits another process.")
+def test_the_sqlite_file_is_unwritable_then_full_then_has_room_again(tmp_path):
+    from resource import RLIM_INFINITY, RLIMIT_FSIZE, prlimit
+
+    world = example(Config(tmp_path))
+    ana, root = new_token(world, "ana"), new_token(world, "root")
+    with Gunicorn(world, "--workers=1") as server:
+        payer, admin = server.remote(ana), server.remote(root)
+        admin.log_in("root", PASSWORD)
+        editor = admin.get(world.url("products", "mobile_extras", "/settings/general"))
+        assert pay(payer, "before").status_code == 201
+        before = contents(world)
+
+        prlimit(server.workers[0], RLIMIT_FSIZE, (0, RLIM_INFINITY))
+        assert_honest(pay(payer, "during"))
+        assert_honest(editor.save(max_profile_images="33").response)
+        assert_honest(server.remote().log_in("root", PASSWORD).response)
+        assert admin.ask().json == {"decision": True}
+        assert contents(world) == before
+
+        room = (tmp_path / "grantbook.sqlite3-wal").stat().st_size + 50_000
+        prlimit(server.workers[0], RLIMIT_FSIZE, (room, RLIM_INFINITY))
+        assert_honest(register(admin, "many", 500))
+        assert contents(world) == before
+
+        prlimit(server.workers[0], RLIMIT_FSIZE, (RLIM_INFINITY, RLIM_INFINITY))
+        assert pay(payer, "during").status_code == 201
+        assert register(admin, "few").status_code == 200
+        assert "is saved" in editor.save(max_profile_images="33").text
+    assert (paid(world), registered(world, "few")) == (["before", "during"], 2)
+    assert_consistent(world)
+
+
+def test_a_writer_gives_up_on_a_lock_that_is_never_released(new_config, monkeypatch):
+    monkeypatch.setattr(database, "LOCK_WAIT_SECONDS", 0.2)
+    world = example(new_config())
+    headers = {"Authorization": f"Bearer {new_token(world, 'root')}"}
+    client = create_app(world.config, address=None).test_client()
+    with world.app.app_context(), writing():
+        database.lock_named("network")
+        assert_honest(client.delete("/api/v1/users/ana/brokers/bruno", headers=headers))
+    assert client.delete("/api/v1/users/ana/brokers/bruno", headers=headers).status_code == 200
