@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Cohort
+from webapp.catalog.things import ADMINISTRATOR, Cohort
 from webapp.changes.draft import Draft
 from webapp.changes.transitions import Transition, users_in
 from webapp.holdings.cards import token_types
@@ -86,7 +86,8 @@ class Standings:
 
 
 def _standing(network: Network, cohort: Cohort | None) -> Standing:
-    if cohort is None:
+    # Administrators own nothing, and their rights are by far the costliest to resolve.
+    if cohort is None or network.group(cohort.group_id).type == ADMINISTRATOR:
         return Standing()
     rights = network.resolve(cohort)
     currencies = frozenset(network.item(each).fields["currency"] for each in rights.accounts)

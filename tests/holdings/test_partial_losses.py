@@ -1,0 +1,141 @@
+"""Losses that take only some things, and the review that comes before them."""
+
+import pytest
+
+from tests.access.cast import hire, is_logged_in, session_of
+from tests.holdings.losing import stock_up
+from tests.support.money import DISPOSALS
+from webapp.changes import perform
+from webapp.changes.problems import Refused
+from webapp.models import TransferRow
+
+UNASSIGN = ("unassign", "groups/east", "products/wallet")
+
+
+def test_ads_stay_while_another_account_has_their_currency(market):
+    n = stock_up(market)
+    market.operate("assign", "users/ana", "products/nest")
+    market.operate(*UNASSIGN)
+    assert market.status("ads", n.hers) == "published"
+    assert market.status("delivery-methods", n.by_bike) == "active"
+    assert market.status("orders", n.bought) == "cancelled"
+
+
+def test_losing_another_currency_keeps_orders_and_scheduled_payments(market):
+    n = stock_up(market)
+    market.operate("unassign", "users/ana", "products/hours")
+    assert [market.status("orders", each) for each in (n.bought, n.cart)] == ["pending", "deleted"]
+    assert market.status("scheduled-payments", n.outgoing) == "scheduled"
+    assert [market.status("ads", each) for each in (n.hers, n.in_hours)] == [
+        "published",
+        "disabled",
+    ]
+
+
+@pytest.mark.parametrize(
+    "lose",
+    [
+        lambda market: market.set("wallet", my_tokens=None),
+        lambda market: market.operate("delete", "identification_methods/card"),
+    ],
+    ids=["edit product", "delete token type"],
+)
+def test_losing_only_a_token_type_cancels_cards_and_no_more(market, lose):
+    card, ana = market.add("cards", "ana", token_type="card", number="1"), session_of(market, "ana")
+    assert lose(market).outcome.words == ["1 card is cancelled."]
+    assert market.status("cards", card) == "cancelled"
+    assert is_logged_in(ana)
+
+
+def test_editing_a_product_cannot_take_its_account(market):
+    with pytest.raises(Refused, match="account"):
+        market.apply({"products": {"wallet": {"name": "Wallet"}}})
+    assert "trading" in market.active("ana")["accounts"]
+
+
+def test_limiting_a_product_to_a_channel_loses_nothing(market):
+    stock_up(market)
+    assert market.edit("products", "wallet", channels=["mobile"]).consequences == []
+    assert market.faults() == []
+
+
+def test_cards_go_when_a_timed_product_has_ended(market, clock):
+    badge = {"settings": {"my_tokens": {"card": ["enabled", "activate"]}}}
+    market.apply({"products": {"badge": badge}})
+    tab = session_of(market, "root").get(market.url("users", "wes", "/products"))
+    tab.save(product=market.id("products", "badge"), ends="2900-01-01T00:00")
+    card = market.add("cards", "wes", token_type="card", number="1")
+    clock.advance(days=365 * 900)
+    assert market.faults() == []
+    market.run("run-due")
+    assert market.status("cards", card) == "cancelled"
+
+
+def test_each_sign_needs_its_own_disposal(market):
+    market.pay("wes", "shop", "12.34")
+    market.set_item("account_types", "trading", dispose_negative="welcome")
+    with pytest.raises(Refused, match=r"positive balance: shop \(12.34 U\)"):
+        market.operate("delete", "products/till")
+    assert market.rows(TransferRow, cause="disposal") == []
+    market.set_item("account_types", "trading", **DISPOSALS)
+    market.operate("delete", "products/till")
+    assert [market.balance(name) for name in ("wes", "shop")] == [0, 0]
+    assert [row.amount for row in market.rows(TransferRow, cause="disposal")] == [1234, 1234]
+
+
+def test_a_system_account_that_cannot_take_a_debt_blocks(market):
+    stock_up(market)
+    market.set_item("account_types", "reserve", negative_limit="29.99")
+    with pytest.raises(Refused, match=r"Reserve cannot afford to pay 30\.00 U"):
+        market.operate(*UNASSIGN)
+
+
+def test_a_blocker_names_only_users_within_reach(market):
+    market.operate("assign", "groups/west", "products/wallet")
+    market.operate("unassign", "groups/west", "products/till")
+    market.pay("ana", "shop", 5)
+    market.pay("wes", "shop", 6)
+    reach = {"accessible_groups": "specific", "accessible_groups_specific": ["east"]}
+    hire(market, reach | {"user_configuration": "manage"})
+    text = session_of(market, "tess").get(market.url("products", "wallet", "/delete")).text
+    assert "ana (−5.00 U) and 1 other" in text
+    assert "wes (" not in text
+    assert "11.00" not in text
+
+
+def test_the_review_comes_first_and_is_shown_again_if_the_consequences_move(market):
+    n = stock_up(market)
+    review = session_of(market, "root").get(market.url("products", "wallet", "/delete"))
+    assert "2 pending orders are cancelled" in review.text
+    assert market.status("orders", n.bought) == "pending"
+    market.act("orders", "ana", n.cart, "place")
+    again = review.confirm()
+    assert "3 pending orders are cancelled" in again.text
+    assert market.status("orders", n.bought) == "pending"
+    again.confirm()
+    assert market.status("orders", n.cart) == "cancelled"
+
+
+def test_a_failure_after_the_consequences_takes_them_all_back(market, monkeypatch):
+    n = stock_up(market)
+    told = market.notices("shop")
+    monkeypatch.setattr(perform, "store_users", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        market.operate(*UNASSIGN)
+    assert (market.balance("ana"), market.status("orders", n.bought)) == (-30, "pending")
+    assert market.notices("shop") == told
+
+
+@pytest.mark.parametrize(
+    ("shelf", "key", "change"),
+    [
+        ("currencies", "unit", lambda m: m.set_item("currencies", "unit", decimals=3)),
+        ("transfer_types", "trade", lambda m: m.operate("delete", "transfer_types/trade")),
+    ],
+    ids=["decimals", "delete"],
+)
+def test_what_a_transfer_refers_to_keeps_its_meaning(market, shelf, key, change):
+    market.pay("ana", "shop", 1)
+    with pytest.raises(Refused, match="Transfers refer to it"):
+        change(market)
+    assert market.set_item(shelf, key, enabled=False).change_id
