@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from webapp.catalog.quantities import read_amount, stored_amount
 from webapp.catalog.text import read_line, read_scalar
-from webapp.catalog.things import BROKER
+from webapp.catalog.things import BROKER, Item
 from webapp.holdings.register import Input, Register, Values, may, named_options
 from webapp.ledger.accounts import owned_types
 from webapp.ledger.transacting import Denied
@@ -17,7 +17,7 @@ from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_day, today
 from webapp.network.events import Event, publish
 from webapp.network.users import User, user_by_name, usernames, users_by_id
-from webapp.resolver import ActiveProduct
+from webapp.resolver import ActiveProduct, Network
 
 _KEY = "user_brokers"
 
@@ -32,6 +32,12 @@ def is_standing() -> sa.ColumnElement[bool]:
     )
 
 
+def _types_of(member: User, network: Network) -> list[Item]:
+    owned = owned_types(member, network)
+    types = (each for each in network.items("transfer_types") if each.enabled)
+    return [each for each in types if {each.fields["from"], each.fields["to"]} & owned]
+
+
 def _status_of(row: CommissionRow) -> str:
     return "ended" if row.ends_on and row.ends_on < today() else row.status
 
@@ -39,12 +45,13 @@ def _status_of(row: CommissionRow) -> str:
 class Commissions(Register[CommissionRow]):
     slug, title, noun, model = "commissions", "Commissions", "commission", CommissionRow
     manager_keys = (_KEY,)
+    origin = "They are added on the page of a member who has a broker."
     columns = MappingProxyType(
         {
+            "rate": "Rate",
+            "transfer_type": "Transfer type",
             "broker": "Broker",
             "member": "Member",
-            "transfer_type": "Transfer type",
-            "rate": "Rate",
             "starts_on": "From",
             "ends_on": "To",
         }
@@ -62,10 +69,7 @@ class Commissions(Register[CommissionRow]):
     def inputs(self, actor: Actor, owner: User) -> list[Input]:
         network = actor.network
         brokers = [(user.username, user.username) for user in users_by_id(owner.brokers).values()]
-        owned = owned_types(owner, network)
-        types = [
-            t for t in network.items("transfer_types") if {t.fields["from"], t.fields["to"]} & owned
-        ]
+        types = _types_of(owner, network)
         if not (brokers and types and may(actor, owner, _KEY, MANAGE)):
             return []
         return [
@@ -94,6 +98,12 @@ class Commissions(Register[CommissionRow]):
         transfer_type = values.need(
             "transfer_type", lambda raw: network.lookup("transfer_types", raw)
         )
+        if transfer_type not in _types_of(owner, network):
+            raise Denied(
+                "invalid",
+                f"{transfer_type.name} is disabled, or touches no account of {owner.username}.",
+                "transfer_type",
+            )
         rate = values.need("rate", lambda raw: read_amount(read_scalar(raw).removesuffix("%"), 4))
         if not 0 < rate <= 100:
             raise Denied("invalid", "Use a percentage above 0, up to 100.", "rate")

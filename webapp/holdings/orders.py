@@ -43,7 +43,7 @@ class Orders(Register[OrderRow]):
     slug, title, noun, model = "orders", "Orders", "order", OrderRow
     manager_keys = ("user_webshop_purchases", "user_webshop_sales")
     columns = MappingProxyType(
-        {"article": "Article", "buyer": "Buyer", "seller": "Seller", "amount": "Amount"}
+        {"article": "Article", "amount": "Amount", "buyer": "Buyer", "seller": "Seller"}
     )
 
     def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
@@ -219,16 +219,7 @@ def _place(actor: Actor, order: OrderRow) -> None:
     reserve(source.id, order.amount)
     article.stock = (article.stock or 0) - order.quantity
     order.status, order.transfer_type_id, order.via = PENDING, payment.type.id, actor.via[0]
-    send(
-        [
-            Notice(
-                seller.id,
-                "order_pending_seller",
-                f"{{user}} placed the order {order.id}.",
-                buyer.id,
-            )
-        ]
-    )
+    send([Notice(seller.id, "order_created", f"{{user}} placed the order {order.id}.", buyer.id)])
     publish([_event("order.placed", order)])
 
 

@@ -56,6 +56,8 @@ class Register(ABC, Generic[Row]):
     manager_keys: tuple[str, ...]
     # The keys of `spell` that a table shows, with their headings.
     columns: Mapping[str, str]
+    # For an empty list that has no form under it: how a record comes about.
+    origin = ""
 
     @abstractmethod
     def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from webapp.catalog.text import quoted
 from webapp.holdings.register import Input, Register, Values, priced, stored
 from webapp.ledger import payments
 from webapp.ledger.money import Currency
@@ -129,7 +130,10 @@ def _without_names(message: str, payment: Payment) -> str:
     for user, role in ((payment.payer, "the payer"), (payment.payee, "the payee")):
         if user:
             name = re.escape(user.username)
-            message = re.sub(rf"(^|(?<= of )){name}(?= )|“{name}”", role, message)
+            message = message.replace(
+                f"There is no user {quoted(user.username)} in", f"{role} is not in"
+            )
+            message = re.sub(rf"(^|(?<= of )){name}(?= )", role, message)
     return message[0].upper() + message[1:]
 
 
@@ -197,8 +201,9 @@ class ScheduledPayments(Register[ScheduledPaymentRow]):
         ScheduledPaymentRow,
     )
     manager_keys = ("user_scheduled_payments",)
+    origin = "To schedule one, fill in “Pay on” when you pay."
     columns = MappingProxyType(
-        {"due_at": "Due", "payer": "From", "payee": "To", "amount": "Amount", "failure": "Note"}
+        {"amount": "Amount", "due_at": "Due", "payer": "From", "payee": "To", "failure": "Note"}
     )
 
     def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
@@ -245,10 +250,12 @@ class ScheduledPayments(Register[ScheduledPaymentRow]):
                 )
             entry |= priced("amount", row.amount, transfer_type.id, actor)
             entry |= {"due_at": spell_moment(row.due_at), "due_at_text": moment_words(row.due_at)}
+            # The reason can give away the payer's balance.
+            failure = None if actor.id == row.payee_id != row.payer_id else row.failure
             entry |= {
                 "description": row.description,
-                "failure": row.failure,
+                "failure": failure,
                 "transfer": row.transfer_id,
             }
-            spelled.append(entry | {"failure_text": row.failure or row.description})
+            spelled.append(entry | {"failure_text": failure or row.description})
         return spelled

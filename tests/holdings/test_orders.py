@@ -1,0 +1,73 @@
+"""Orders, from the cart to the payment."""
+
+import pytest
+
+from tests.access.cast import session_of
+from tests.support.money import denial
+
+
+def test_an_order_goes_from_cart_to_payment_through_the_pages(market):
+    loaf = market.article("shop", "3.20")
+    bike = market.add("delivery-methods", "shop", name="Bike", price="1.50")
+    page = session_of(market, "ana").get("/me").click("Orders")
+    page = page.submit("Add", article=f"{loaf}: Loaf", quantity=2, delivery_method=bike)
+    assert "2 × Loaf Amount: 7.90 U" in page.text
+    assert (market.reserved("ana"), market.record("ads", loaf).stock) == (0, 5)
+    shop = session_of(market, "shop")
+    assert "There are no orders" in shop.get("/me/holdings/orders").text
+
+    page = page.submit("Place")
+    assert (str(market.reserved("ana")), market.record("ads", loaf).stock) == ("7.9", 3)
+    assert "Complete" not in page.text
+
+    page = shop.get("/me/holdings/orders")
+    assert "completed and paid" in page.submit("Complete").text
+    assert "which is completed" in page.submit("Complete").text
+    assert (str(market.balance("shop")), market.reserved("ana")) == ("7.9", 0)
+    assert market.faults() == []
+
+
+@pytest.mark.parametrize("who", ["ana", "shop"])
+def test_either_side_can_cancel_once(market, who):
+    loaf = market.article("shop")
+    order = market.add("orders", "ana", article=loaf, quantity=2, place=True)
+    market.act("orders", who, order, "cancel")
+    assert "which is cancelled" in denial(market.act, "orders", who, order, "cancel")
+    assert (market.reserved("ana"), market.record("ads", loaf).stock) == (0, 5)
+    for name in ("ana", "shop"):
+        assert f"The order {order} was cancelled." in market.notices(name)
+
+
+def test_reserved_money_cannot_be_spent_twice(market):
+    loaf = market.article("shop", 60)
+    order = market.add("orders", "ana", article=loaf, place=True)
+    assert "can pay 40.00 U at most" in denial(market.pay, "ana", "wes", "40.01")
+    assert "can pay 40.00 U" in denial(market.add, "orders", "ana", article=loaf, place=True)
+    market.pay("ana", "wes", 40)
+    market.act("orders", "shop", order, "complete")
+    assert market.balance("ana") == -100
+
+
+def test_limits_hold_again_at_completion(market):
+    order = market.add("orders", "ana", article=market.article("shop"), place=True)
+    market.set("wallet", max_per_day=9)
+    assert "cannot be paid now" in denial(market.act, "orders", "shop", order, "complete")
+    assert (market.status("orders", order), market.reserved("ana")) == ("pending", 10)
+
+
+def test_what_cannot_be_ordered(market, clock):
+    loaf, bike = market.article("shop"), market.add("delivery-methods", "wes", name="Bike")
+    for buyer, values, words in (
+        ("ana", {"quantity": 6}, "stock is down to 5"),
+        ("ana", {"quantity": 0}, "at least one"),
+        ("ana", {"delivery_method": bike}, "no such delivery method"),
+        ("shop", {}, "No article"),
+        ("ida", {}, "None of your products allows a payment"),
+    ):
+        assert words in denial(market.add, "orders", buyer, article=loaf, place=True, **values)
+    cart = market.add("orders", "ana", article=loaf)
+    assert "no such order" in denial(market.act, "orders", "wes", cart, "place")
+    clock.advance(days=11)
+    assert "No article" in denial(market.act, "orders", "ana", cart, "place")
+    market.act("orders", "ana", cart, "discard")
+    assert market.status("orders", cart) == "deleted"
