@@ -104,10 +104,14 @@ def open_to(actor: Actor, owner: User | None) -> list[Account]:
 def _is_visible_to_owner(account: Account, rights: ActiveProduct) -> bool:
     word = rights.value("account_visibility", account.type.id)
     if "negative_limit" in word:
-        limit = account.limits.get(
-            "negative_limit", rights.value("negative_limit", account.type.id)
+        default, widest = (
+            rights.value(key, account.type.id)
+            for key in ("negative_limit", "max_personal_negative_limit")
         )
-        if account.currency.units(limit) > 0:
+        # A personal limit is cut down to the larger of those two.
+        if account.currency.units(account.limits.get("negative_limit", default)) and (
+            default or widest
+        ):
             return True
     if "transactions" in word and account.id:
         involved = (TransferRow.from_id == account.id) | (TransferRow.to_id == account.id)

@@ -58,7 +58,10 @@ def usable_types(actor: Actor, payer: User | None) -> list[Item]:
         for each in network.items("transfer_types")
         if each.fields["from"] in owned
         and not _unusable(each, network)
-        and any(_is_granted(actor, key, each) for key in _keys(actor, payer, each).values())
+        and any(
+            _is_granted(actor, key, each) and (direction != "self" or each.fields["to"] in owned)
+            for direction, key in _keys(actor, payer, each).items()
+        )
     ]
 
 
@@ -106,6 +109,8 @@ def authorise(actor: Actor, payment: Payment) -> None:
             f"{transfer_type.name} is not paid from this sort of account.",
             "transfer_type",
         )
+    if payer and payee and payer.id == payee.id and not transfer_type.fields["self"]:
+        raise Denied("invalid", f"Name somebody other than {payer.username}, who pays.", "to")
     direction = "system" if payee is None else "self" if payer and payer.id == payee.id else "users"
     key = _keys(actor, payer, transfer_type).get(direction)
     if key is None or not _is_granted(actor, key, transfer_type):

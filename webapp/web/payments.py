@@ -4,7 +4,9 @@ import secrets
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
+from webapp.catalog.things import Item
 from webapp.holdings.scheduled import may_scheduled, schedule
+from webapp.ledger.accounts import open_to
 from webapp.ledger.money import Currency
 from webapp.ledger.payments import Request, pay, pays_others, usable_types
 from webapp.ledger.transacting import Denied, read_input
@@ -53,7 +55,7 @@ def _form(payer: User | None) -> Form:
         "to": Field("To", "Their user name.", attributes={"autocapitalize": "none"}),
         "amount": Field(
             "Amount",
-            f"In {Currency.of(chosen.id, network).item.name}.",
+            _amount_help(payer, chosen),
             required=True,
             attributes={"inputmode": "decimal"},
         ),
@@ -67,6 +69,15 @@ def _form(payer: User | None) -> Form:
     )
     form.concealed = {"key"} | (set() if pays_others(who, payer, chosen) else {"to"})
     return form
+
+
+def _amount_help(payer: User | None, transfer_type: Item) -> str:
+    who = actor()
+    words = f"Currency: {Currency.of(transfer_type.id, who.network).item.name}."
+    for account in open_to(who, payer):
+        if account.type.id == transfer_type.fields["from"]:
+            words += f" {account.type.name} stands at {account.currency.words(account.balance)}."
+    return words
 
 
 def _paid(payer: User | None, form: Form) -> bool:
@@ -89,9 +100,10 @@ def _paid(payer: User | None, form: Form) -> bool:
         if denied.reason == "key_reused":
             form["key"].raw_data = [form.stored["key"]]
         return False
-    currency = Currency.of(
-        who.network.lookup("transfer_types", typed.transfer_type).id, who.network
-    )
-    what = currency.words(currency.read(typed.amount)) + (f" to {typed.to}" if typed.to else "")
+    network = who.network
+    transfer_type = network.item(network.lookup("transfer_types", typed.transfer_type).id)
+    currency = Currency.of(transfer_type.id, network)
+    payee = typed.to or network.item(transfer_type.fields["to"]).name
+    what = f"{currency.words(currency.read(typed.amount))} to {payee}"
     flash(f"{what} is scheduled for {moment_words(due)}." if due else f"Paid {what}.", "success")
     return True

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response
 
 from webapp.ledger.accounts import accounts_of, rights_of
-from webapp.ledger.payments import accesses
+from webapp.ledger.payments import accesses, pays_others, usable_types
 from webapp.network.profile import profile_values, text_fields
 from webapp.network.users import ACTIVE, BLOCKED, user_by_name
 from webapp.web.access import actor, allow, holding
@@ -41,4 +41,9 @@ def find() -> Response:
         person=user,
         facts=[(f.name, values[f.id]) for f in fields],
         accounts=shown,
+        may_pay=user.id != who.id
+        and any(
+            pays_others(who, who.user, each) and each.fields["to"] in rights.accounts
+            for each in usable_types(who, who.user)
+        ),
     )

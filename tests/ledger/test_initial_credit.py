@@ -1,0 +1,64 @@
+"""Initial credit: once for each user and account type, when an active user first owns it."""
+
+import pytest
+
+from tests.access.cast import session_of
+from tests.support.money import DISPOSALS
+from webapp.changes.problems import Refused
+
+GIFT = {"user_account": "trading", "initial_credit": 25, "initial_credit_transfer_type": "welcome"}
+
+
+def with_gift(market):
+    users = {status: {"group": "idle", "status": status} for status in ("active", "pending")}
+    users["blocked"] = {"group": "idle", "status": "blocked"}
+    market.apply({"products": {"gift": {"settings": GIFT}}, "users": users})
+
+
+@pytest.fixture
+def market(markets):
+    return markets(with_gift)
+
+
+def test_a_group_gains_it_and_those_who_are_not_active_wait(market):
+    plan = market.operate("assign", "groups/idle", "products/gift")
+    assert plan.consequences == ["An initial credit of 25.00 U is paid from Reserve to 2 users."]
+    names = ("ida", "active", "pending", "blocked")
+    assert [market.balance(name) for name in names] == [25, 25, 0, 0]
+    for name, status in (("pending", "active"), ("blocked", "active")):
+        market.operate("set_status", f"users/{name}", status)
+    for status in ("blocked", "active"):
+        market.operate("set_status", "users/ida", status)
+    market.apply({"users": {"new": {"group": "idle"}}})
+    assert [market.balance(name) for name in (*names, "new")] == [25] * 5
+    assert (market.balance(None, "reserve"), market.faults()) == (-125, [])
+
+
+def test_those_who_owned_the_account_already_get_nothing(market):
+    market.operate("assign", "users/wes", "products/gift")
+    market.set("wallet", **GIFT)
+    for status in ("blocked", "active"):
+        market.operate("set_status", "users/ana", status)
+    assert market.balance(None, "reserve") == 0
+
+
+def test_the_largest_credit_wins(market):
+    market.set("till", **GIFT | {"initial_credit": 40})
+    market.edit("users", "ida", products=["gift", "till"])
+    assert market.balance("ida") == 40
+
+
+def test_a_system_account_that_cannot_afford_everyone_blocks_the_change(market):
+    market.set_item("account_types", "reserve", negative_limit="49.99")
+    with pytest.raises(Refused, match=r"Reserve cannot afford to pay 50\.00 U"):
+        market.operate("assign", "groups/idle", "products/gift")
+    assert market.active("ida")["accounts"] == {}
+
+
+def test_regaining_an_account_brings_its_history_and_no_second_credit(market):
+    market.set_item("account_types", "trading", **DISPOSALS)
+    for operation in ("assign", "unassign", "assign"):
+        market.operate(operation, "users/ida", "products/gift")
+    page = session_of(market, "ida").get("/me").click("Trading account")
+    assert page.texts("tbody .end") == ["−25.00 U", "+25.00 U"]
+    assert market.balance("ida") == 0
