@@ -1,10 +1,12 @@
 """Sending notices by e-mail. They wait in the database, so mail goes only after a commit."""
 
+import re
 import smtplib
 import ssl
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
+from email.headerregistry import Address
 from email.message import EmailMessage
 from email.utils import format_datetime, make_msgid
 from typing import NamedTuple
@@ -39,9 +41,9 @@ def deliver() -> Delivery:
     with ExitStack() as stack:
         server = None
         while notice := _claim():
-            message = _message(notice)
-            db.session.rollback()
             try:
+                message = message_for(notice)
+                db.session.rollback()
                 if message:
                     server = server or stack.enter_context(_connection())
                     server.send_message(message)
@@ -84,7 +86,7 @@ def _claim() -> NoticeRow | None:
     return notice
 
 
-def _message(notice: NoticeRow) -> EmailMessage | None:
+def message_for(notice: NoticeRow) -> EmailMessage | None:
     """None unless the user has an address, and a product that allows this notice by e-mail."""
     user, network = user_by_id(notice.user_id), current_network()
     if user is None or not user.email or user.status in GONE:
@@ -97,12 +99,20 @@ def _message(notice: NoticeRow) -> EmailMessage | None:
     ):
         return None
     message, sender = EmailMessage(), current_config().mail_from
-    message["From"], message["To"], message["Subject"] = sender, user.email, kind.name
+    message["From"], message["To"], message["Subject"] = sender, _address(user.email), kind.name
     message["Date"] = format_datetime(notice.created_at)
     message["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2].strip("> "))
     message["Auto-Submitted"] = "auto-generated"
     message.set_content(worded(notice, usernames([notice.about_id])))
     return message
+
+
+def _address(email: str) -> Address:
+    # Given as text, a malformed address would crash the header parser.
+    local, _, domain = email.rpartition("@")
+    if not re.fullmatch(r"[\w.-]+", domain):
+        raise ValueError("Not a domain")
+    return Address(username=local, domain=domain)
 
 
 @contextmanager
