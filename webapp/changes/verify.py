@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 import sqlalchemy as sa
 
@@ -11,7 +12,8 @@ from webapp.catalog.things import BROKER, Group, Product
 from webapp.changes.differences import heading_of
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.cards import token_types
-from webapp.holdings.commissions import is_standing
+from webapp.holdings.commissions import has_broker_product, is_standing
+from webapp.ledger.audit import payments_over_limits
 from webapp.ledger.money import Currency
 from webapp.models import (
     AccountRow,
@@ -40,13 +42,18 @@ MOST_EXAMPLES = 5
 
 def faults(network: Network) -> Iterator[str]:
     yield from _balances(network)
+    yield from _named("Payments that passed a limit", payments_over_limits(network))
     yield from _reservations(network)
     yield from _ownership(network)
     yield from _structure(network)
 
 
 def _any(words: str, query: sa.Select) -> Iterator[str]:  # type: ignore[type-arg]
-    if ids := db.session.scalars(query.limit(MOST_EXAMPLES)).all():
+    return _named(words, iter(db.session.scalars(query.limit(MOST_EXAMPLES)).all()))
+
+
+def _named(words: str, examples: Iterator[object]) -> Iterator[str]:
+    if ids := list(islice(examples, MOST_EXAMPLES)):
         yield (
             f"{words}: "
             f"{', '.join(map(str, ids))}{' and perhaps more' * (len(ids) == MOST_EXAMPLES)}."
@@ -173,6 +180,11 @@ def _ownership(network: Network) -> Iterator[str]:
             .filter_by(status="active", type_id=type_id)
             .where(lacks(CardRow.user_id, holders)),
         )
+    brokers = (cohort_id for cohort_id, rights in cohorts.items() if has_broker_product(rights))
+    yield from _any(
+        "Commissions of a broker with no broker product",
+        sa.select(CommissionRow.id).where(is_standing(), lacks(CommissionRow.broker_id, brokers)),
+    )
 
 
 def _structure(network: Network) -> Iterator[str]:

@@ -126,8 +126,8 @@ def check_outgoing(
         raise _over(f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}.")
     for key in PAYMENT_KEYS:
         limit = payment_limit(key, account, rights, transfer_type)
-        if limit.units is not None and (spent := _spent(account, limit)) + amount > limit.units:
-            so_far = f" Of that, {words(spent)} is used." if spent else ""
+        if limit.units is not None and (used := spent(account, limit)) + amount > limit.units:
+            so_far = f" Of that, {words(used)} is used." if used else ""
             raise _over(f"This is over a limit: {limit.sentence(account)}.{so_far}")
     if amount - account.available > MAX_UNITS:
         raise _over(f"This is more than {account.title} can record.")
@@ -145,7 +145,8 @@ def _over(message: str) -> Denied:
     return Denied("over_limit", message, "amount")
 
 
-def _spent(account: Account, limit: Limit) -> int:
+def spent(account: Account, limit: Limit, *only: sa.ColumnElement[bool]) -> int:
+    """What counts against a maximum in its present period."""
     period = limit.key.removeprefix("max_per_")
     if period == "payment":
         return 0
@@ -153,6 +154,7 @@ def _spent(account: Account, limit: Limit) -> int:
         TransferRow.from_id == account.id,
         TransferRow.at >= period_start(period),
         TransferRow.cause == "payment",
+        *only,
     )
     if limit.only_type:
         query = query.where(TransferRow.type_id == limit.only_type.id)

@@ -1,0 +1,131 @@
+"""`grantbook verify` finds each sort of damage, planted behind the app's back."""
+
+import pytest
+import sqlalchemy as sa
+
+from tests.holdings.losing import stock_up
+from webapp import models as m
+from webapp.ledger import limits
+
+
+def busy(market):
+    stock_up(market)
+    market.commission()
+
+
+def update(model, user=None, column="id", **values):
+    def plant(market):
+        where = getattr(model, column) == market.id("users", user) if user else sa.true()
+        market.execute(sa.update(model).where(where).values(**values))
+
+    return plant
+
+
+def move_unseen(name, to):
+    """Puts a user among those of another's cohort, with no consequences."""
+
+    def plant(market):
+        [row] = market.rows(m.UserRow, username=to)
+        update(m.UserRow, name, cohort_id=row.cohort_id, group_id=row.group_id)(market)
+
+    return plant
+
+
+def repeat_transfer(times, **values):
+    def plant(market):
+        row = market.rows(m.TransferRow)[0]._asdict() | {"key": None} | values
+        del row["id"]
+        market.execute(*[sa.insert(m.TransferRow).values(row)] * times)
+
+    return plant
+
+
+def stray(market):
+    update(m.UserRow, "wes", group_id=market.id("groups", "idle"))(market)
+
+
+DAMAGE = {
+    "balance": (update(m.AccountRow, "ana", "owner_id", balance=0), ["sum to 30.00 U, not zero"]),
+    "transfer": (repeat_transfer(1), ["not the sum of their transfers"]),
+    "credit": (repeat_transfer(2, cause="initial_credit"), ["second initial credit"]),
+    "reserved": (update(m.AccountRow, reserved=0), ["pending orders: "]),
+    "system account": (
+        lambda market: market.execute(sa.delete(m.AccountRow).filter_by(owner_id=0)),
+        ["Reserve does not match"],
+    ),
+    "lost account": (
+        move_unseen("ana", "ida"),
+        [
+            "that they do not own",
+            "Waiting orders on a lost account",
+            "Waiting scheduled payments on a lost account",
+            "Open ads in a lost currency",
+            "Open delivery methods in a lost currency",
+            "Active cards of a lost token type",
+        ],
+    ),
+    "removed user": (update(m.UserRow, "shop", status="removed"), ["that they do not own"]),
+    "lost role": (move_unseen("bruno", "ida"), ["without being brokers", "no broker product"]),
+    "brokering": (
+        lambda market: market.execute(sa.delete(m.BrokeringRow)),
+        ["Commissions without their brokering"],
+    ),
+    "cohort": (stray, ["cohort is of another group: wes"]),
+    "history": (update(m.NetworkRow, revision=999), ["one change for each revision"]),
+}
+
+
+def test_a_sound_database_passes(markets):
+    result = markets(busy).run("verify")
+    assert (result.exit_code, result.output) == (0, "All is consistent.\n")
+
+
+def test_the_database_refuses_to_edit_a_transfer(markets):
+    with pytest.raises(sa.exc.DBAPIError, match="never edited"):
+        update(m.TransferRow, amount=1)(markets(busy))
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_damage_is_found(markets, damage):
+    market, (plant, expected) = markets(busy), DAMAGE[damage]
+    plant(market)
+    result = market.run("verify")
+    assert result.exit_code == 1
+    assert [words for words in expected if words not in result.stderr] == []
+
+
+@pytest.mark.parametrize(
+    ("product", "key", "amounts"),
+    [
+        ("wallet", "negative_limit", (6, 5)),
+        ("till", "positive_limit", (6, 5)),
+        ("wallet", "max_per_payment", (10, 11)),
+        ("wallet", "max_per_year", (6, 5)),
+    ],
+)
+def test_a_payment_past_a_limit_is_found_even_once_repaid(
+    market, monkeypatch, product, key, amounts
+):
+    market.set(product, **{key: 10})
+    for check in ("check_outgoing", "check_incoming"):
+        monkeypatch.setattr(limits, check, lambda *_: None)
+    _, over = (market.pay("ana", "shop", amount) for amount in amounts)
+    market.pay("shop", "ana", 11)
+    market.operate("set_status", "users/ida", "blocked")
+    assert market.faults() == [f"Payments that passed a limit: {over}."]
+
+
+@pytest.mark.parametrize(
+    "tighten",
+    [
+        lambda market: market.set("wallet", negative_limit=1),
+        lambda market: market.set_limits("ana", max_per_day="1"),
+        lambda market: market.operate("move", "users/ana", "groups/west"),
+    ],
+    ids=["product", "personal", "group"],
+)
+def test_a_limit_that_was_lowered_afterwards_is_no_damage(market, tighten):
+    market.set("till", negative_limit=1)
+    market.pay("ana", "shop", 50)
+    tighten(market)
+    assert market.faults() == []
