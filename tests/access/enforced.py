@@ -1,10 +1,14 @@
-"""For each setting that the app enforces, what it allows. A new one needs an entry in CASES."""
+"""For each setting that the app enforces, what it allows. A new one needs an entry in CASES,
+here or in enforced_money.py or enforced_holdings.py.
+"""
 
 from collections.abc import Callable
+from io import BytesIO
 from typing import Any, NamedTuple
 
 from tests.access import attempts as a
 from tests.access.attempts import finds, opens, posts
+from tests.access.cast import send
 
 
 class Case(NamedTuple):
@@ -17,6 +21,8 @@ class Case(NamedTuple):
     beside: dict | None = None
     # By default, every role whose own type of product has the setting.
     roles: tuple = ()
+    # For a setting that counts only from the start: each try gets a network of its own.
+    afresh: bool = False
 
 
 ADMIN = ("administrator",)
@@ -45,7 +51,24 @@ def specific(key, groups, attempt, other):
     return Case(groups, attempt, other, {key: "specific"}, ADMIN)
 
 
+def imports_a_user(world, client):
+    upload = (BytesIO(b"username,group\nnew,north_members\n"), "users.csv")
+    send(client, "/transfer/users", file=[upload])
+    return world.user("new") is not None
+
+
 CASES = {
+    "imports": [Case(["users"], imports_a_user, ["ads"], {"user_register": True})],
+    "user_bulk_actions": [
+        Case(
+            "manage",
+            posts("/users/bulk", action="assign", product_id=BUSINESS),
+            "view",
+            {"user_individual_products": ["business"]},
+            ADMIN,
+        ),
+        Case("manage", opens("/users/bulk"), "view"),
+    ],
     "my_profile_fields": [
         cell("email", "visible", a.sees_own_email, "enabled"),
         cell("email", "editable", posts("/me", email="t@example.org"), "enabled", "visible"),
@@ -146,5 +169,3 @@ CASES = {
     ],
     "user_agreements": [Case(True, opens(*ANA, "/agreements"))],
 }
-
-ENFORCED = set(CASES)
