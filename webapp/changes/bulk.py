@@ -21,7 +21,7 @@ from webapp.changes import operations
 from webapp.changes.draft import Draft, Sweep
 from webapp.changes.problems import Problem, Refused
 from webapp.changes.repairs import fitted
-from webapp.models import UserRow, among
+from webapp.models import BrokeringRow, UserRow, among
 from webapp.network.cohorts import holds_individually
 from webapp.network.user_search import UserFilter
 from webapp.network.users import GONE, any_user, count_users, users_where
@@ -79,7 +79,10 @@ def move_all(draft: Draft, who: UserFilter, group: Group) -> None:
     brokers = among(
         UserRow.group_id, (g.id for g in network.groups if g.type == BROKER != target.type)
     )
-    for user in list(users_where(matches, sa.true() if target.type == ADMINISTRATOR else brokers)):
+    leaving = sa.select(UserRow.id).where(matches, brokers).correlate(None)
+    theirs = sa.select(BrokeringRow.member_id).where(BrokeringRow.broker_id.in_(leaving))
+    named = sa.true() if target.type == ADMINISTRATOR else brokers | UserRow.id.in_(theirs)
+    for user in list(users_where(matches, named)):
         operations.move_user(draft, user, target)
     draft.side_effects[:] = dict.fromkeys(draft.side_effects)
     draft.sweep = Sweep(
@@ -148,7 +151,8 @@ def fold(draft: Draft, seen: Product, into: Product, *, with_settings: bool) -> 
 
 
 def _matches(draft: Draft, who: UserFilter) -> sa.ColumnElement[bool]:
-    return who.condition(draft.actor) & UserRow.status.not_in(GONE)
+    # A sweep runs once for each cohort, in a batch, where an IN with a list is not allowed.
+    return sa.and_(who.condition(draft.actor), *(UserRow.status != each for each in GONE))
 
 
 def _sweep(

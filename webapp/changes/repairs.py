@@ -36,13 +36,20 @@ def repair_things(draft: Draft) -> None:
     for thing in draft.network.things.values():
         if thing.parent_id in deleted and thing.id not in draft.things:
             draft.delete(thing)
-    network = draft.network
+    network, unseen = draft.network, 0
     for thing in network.things.values():
         mended = thing if thing.id in draft.things else _mended(thing, deleted, network)
-        if mended != thing:
-            draft.put(mended)
-            for difference in thing_differences(Edit(thing, mended), draft.base, network):
-                draft.side_effects.append(f"{heading_of(thing)}, {difference}")
+        if mended == thing:
+            continue
+        draft.put(mended)
+        if draft.actor.sees(thing):
+            differences = thing_differences(Edit(thing, mended), draft.base, network)
+            draft.side_effects += [f"{heading_of(thing)}, {each}" for each in differences]
+        else:
+            unseen += 1
+    if unseen:
+        others = counted(unseen, "product or group", "products or groups")
+        draft.side_effects.append(f"It is also cleared from {others} that you may not see.")
 
 
 def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
@@ -92,11 +99,11 @@ def repair_users(draft: Draft) -> None:
     }
     if lapsed:
         theirs = sa.select(BrokeringRow.member_id).where(among(BrokeringRow.broker_id, lapsed))
-        members = [
-            m
-            for m in users_where(UserRow.id.in_(theirs.correlate(None)))
-            if m.id not in draft.users
-        ]
+        stored = {m.id: m for m in users_where(UserRow.id.in_(theirs.correlate(None)))}
+        # A file says who a named user's brokers are. A bulk move names users only to move them.
+        drafted = {key: edit.after if draft.sweep else None for key, edit in draft.users.items()}
+        current = (drafted.get(key, member) for key, member in stored.items())
+        members = [m for m in current if m and not lapsed.isdisjoint(m.brokers)]
         for member in members:
             brokers = tuple(each for each in member.brokers if each not in lapsed)
             draft.put_user(member, replace(member, brokers=brokers))

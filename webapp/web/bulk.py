@@ -118,7 +118,9 @@ def fold(id: int) -> Response:
         )
         if saved:
             return saved
-    return page("products/fold.html", form.status, owner=product, form=form)
+    return page(
+        "products/fold.html", form.status, owner=product, form=form, has_targets=bool(targets)
+    )
 
 
 def _change(form: Form) -> Callable[[Draft], None] | None:
