@@ -1,6 +1,6 @@
 """Reading the history, as far as an actor may."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from webapp.catalog.text import fold
 from webapp.catalog.things import GROUP_SET, GROUPS, PRODUCTS, Thing
 from webapp.changes.differences import Difference, broker_differences
 from webapp.changes.recording import CONFIGURATION_LOG, USER_LOG
+from webapp.changes.timing import SETTLED
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
 from webapp.network.actor import VIEW, Actor
 from webapp.network.users import GONE, USERS, usernames
@@ -64,8 +65,15 @@ def is_visible(actor: Actor) -> sa.ColumnElement[bool]:
 
 
 def is_wholly_visible(change_id: int, actor: Actor) -> bool:
-    hidden = sa.select(EntryRow.id).where(EntryRow.change_id == change_id, ~is_visible(actor))
-    return actor.is_network_admin or db.session.scalar(hidden.limit(1)) is None
+    return not _partly_hidden({change_id}, actor)
+
+
+def _partly_hidden(change_ids: Iterable[int], actor: Actor | None) -> set[int]:
+    if actor is None or actor.is_network_admin:
+        return set()
+    hidden = sa.exists().where(EntryRow.change_id == ChangeRow.id, ~is_visible(actor))
+    query = sa.select(ChangeRow.id).where(among(ChangeRow.id, change_ids), hidden)
+    return set(db.session.scalars(query))
 
 
 def is_about_reached(
@@ -104,13 +112,14 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     changes = {change.id: change for change in db.session.scalars(query)}
     brokers = (each for row in rows for side in _brokers(row) for each in side)
     names = usernames([*brokers, *(change.actor_id for change in changes.values())])
+    beyond = _partly_hidden(changes, actor)
     found = []
     for row in rows:
         change = changes[row.change_id]
         differences = [Difference(*each) for each in row.differences]
         if row.shelf == USERS:
             differences += broker_differences(*_brokers(row), names)
-            differences = [_veiled(each, actor) for each in differences] if actor else differences
+            differences = [veiled(each, actor) for each in differences] if actor else differences
         verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
         author = author_of(change, names)
         found.append(
@@ -124,6 +133,8 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 row.subject_name,
                 differences,
                 row.before != row.after
+                and change.id not in beyond
+                and change.title != SETTLED
                 and not (row.before and (row.after or {}).get("status") in GONE),
             )
         )
@@ -147,7 +158,7 @@ def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
     return (row.before or {}).get("brokers", []), (row.after or {}).get("brokers", [])
 
 
-def _veiled(difference: Difference, actor: Actor) -> Difference:
+def veiled(difference: Difference, actor: Actor) -> Difference:
     name, _, field_id = difference.field.partition(".")
     if name not in ("name", "email", "profile") or actor.is_network_admin:
         return difference

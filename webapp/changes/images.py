@@ -19,6 +19,8 @@ from webapp.network.users import User
 
 Image = dict[str, Any]
 _SETS = ("channels", "methods", "products")
+# The fields of an image whose parts are reverted one by one.
+_NESTED = ("settings", "fields", "profile", "assigned")
 
 
 def _period_images(periods: frozenset[Period]) -> list[list[int | None]]:
@@ -83,3 +85,30 @@ def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
         # Neither can be read without the other.
         names = list(dict.fromkeys([*names, "products", "periods"]))
     return {name: before[name] for name in names}, {name: after[name] for name in names}
+
+
+def flattened(image: Mapping[str, Any]) -> dict[tuple[str, Any], Any]:
+    parts = dict(image)
+    if "products" in parts:
+        parts["assigned"] = assignments_in(parts).entries
+        del parts["products"], parts["periods"]
+    flat = {(name, None): value for name, value in parts.items() if name not in _NESTED}
+    return flat | {
+        (name, key): value for name in _NESTED for key, value in parts.get(name, {}).items()
+    }
+
+
+def rebuilt(flat: Mapping[tuple[str, Any], Any], shape: Image) -> Image:
+    image = {name: value for (name, part), value in flat.items() if part is None}
+    for name in _NESTED:
+        parts = {part: value for (field, part), value in flat.items() if field == name}
+        if name in shape:
+            image[name] = parts
+        elif name == "assigned" and "products" in shape:
+            image |= assigned_image(Assignments.of(parts.values()))
+    return image
+
+
+def assigned_image(assigned: Assignments) -> Image:
+    image = cohort_image(Cohort(0, *assigned))
+    return {"products": image["products"], "periods": image["periods"]}

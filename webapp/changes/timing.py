@@ -8,10 +8,12 @@ from webapp.models import CohortProductRow, UserRow, db
 from webapp.network.actor import Actor
 from webapp.network.calendar import moment_from
 
+SETTLED = "Timed assignments started or ended"
+
 
 def settle_due_assignments() -> int:
     """Returns for how many groups and users."""
-    plan = perform(Actor.operator(), _settle, title="Timed assignments started or ended")
+    plan = perform(Actor.operator(), _settle, title=SETTLED)
     return len(plan.edits) + sum(move.users for move in plan.moves)
 
 

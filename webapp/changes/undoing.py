@@ -1,6 +1,5 @@
 """The reverse of a change, as a new change. What has changed since is never overwritten."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -8,20 +7,23 @@ import sqlalchemy as sa
 
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.text import counted, listed
-from webapp.catalog.things import Assignments, Cohort
+from webapp.catalog.things import Cohort
 from webapp.changes import history, operations
 from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
 from webapp.changes.images import (
     Image,
+    assigned_image,
     assignments_in,
-    cohort_image,
+    flattened,
     image_of,
+    rebuilt,
     thing_from,
     user_image,
     user_with,
 )
 from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.timing import SETTLED
 from webapp.models import (
     AccountRow,
     AdRow,
@@ -51,16 +53,16 @@ _TRACES = (
     ScheduledPaymentRow.actor_id,
     ChangeRow.actor_id,
 )
-# The fields of an image whose parts are reverted one by one.
-_NESTED = ("settings", "fields", "profile", "assigned")
 _ABSENT = object()
+_FIELD_WORDS = {"key": "internal name", "group_id": "group", "set_id": "group set"}
 
 
 def latest_undoable() -> int | None:
-    """Passwords and personal limits leave no images, and so are passed over."""
+    """Passes over passwords and personal limits, which leave no images, and what time did."""
     has_image = EntryRow.before.is_(None) | (sa.cast(EntryRow.before, sa.Text) != "{}")
+    query = sa.select(EntryRow.change_id).join(ChangeRow, ChangeRow.id == EntryRow.change_id)
     return db.session.scalar(
-        sa.select(EntryRow.change_id).where(has_image).order_by(EntryRow.id.desc()).limit(1)
+        query.where(has_image, ChangeRow.title != SETTLED).order_by(EntryRow.id.desc()).limit(1)
     )
 
 
@@ -72,6 +74,8 @@ def undo(draft: Draft, change_id: int) -> None:
         raise Forbidden(
             [Problem("This change reaches further than you may see, so you cannot undo it.")]
         )
+    if change.title == SETTLED:
+        raise Refused([Problem("It only records that time has passed. Assign the product again.")])
     draft.is_undo = True
     columns = (
         EntryRow.shelf,
@@ -116,8 +120,13 @@ class _Undoing:
         self.lasting: dict[str, list[str]] = {}
 
     def thing(self, entry: Any) -> None:
+        if entry.before == entry.after:
+            self.lasting.setdefault("Issued and revoked API tokens stay as they are", []).append(
+                entry.subject_name
+            )
+            return
         current = self.draft.base.things.get(entry.subject_id)
-        if entry.before in (entry.after, current and image_of(current)):
+        if entry.before == (current and image_of(current)):
             return
         if current is None and entry.after is None:
             self.draft.put(thing_from(entry.shelf, entry.before))
@@ -126,7 +135,7 @@ class _Undoing:
                 entry, entry.subject_name, "deleted" if current is None else "restored and edited"
             )
         elif entry.before is None:
-            if image_of(current) == entry.after:
+            if self._settled(image_of(current)) == self._settled(entry.after):
                 self.draft.delete(current)
             else:
                 self._conflict(entry, heading_of(current), "edited")
@@ -152,7 +161,7 @@ class _Undoing:
             self._revert_user(entry, user)
 
     def _unregister(self, entry: Any, user: User) -> None:
-        if user_image(user) != entry.after:
+        if self._settled(user_image(user)) != self._settled(entry.after):
             self._conflict(entry, heading_of(user), "edited")
         elif user.id in self.traced:
             self._lasts("Users with records of their own are removed rather than deleted", user)
@@ -169,31 +178,39 @@ class _Undoing:
             self.draft.put_user(user, reverted)
 
     def _reverted(self, entry: Any, current: Image, name: str) -> Image | None:
-        before, after, now = map(_flattened, (entry.before, entry.after, current))
+        before, now = flattened(entry.before), flattened(current)
+        sides = [self._settled(side) for side in (entry.before, entry.after, current)]
         clashes = []
-        for place in before.keys() | after.keys():
-            was, became, is_now = (side.get(place, _ABSENT) for side in (before, after, now))
+        for place in sides[0].keys() | sides[1].keys():
+            was, became, is_now = (side.get(place, _ABSENT) for side in sides)
             if was != became and is_now == became:
-                now[place] = was
+                now[place] = before.get(place, _ABSENT)
             elif was != became and is_now != was:
                 clashes.append(self._label(place))
         if clashes:
             self._conflict(entry, name, f"edited in the same place ({listed(sorted(clashes))})")
             return None
-        return _rebuilt(
+        return rebuilt(
             {place: value for place, value in now.items() if value is not _ABSENT}, current
         )
+
+    def _settled(self, image: Image) -> dict[tuple[str, Any], Any]:
+        """For comparing: that an assignment has started or ended is nobody's later edit."""
+        if "products" in image:
+            assigned = assignments_in(image).settled(self.draft.base.moment)
+            image = image | assigned_image(assigned)
+        return flattened(image)
 
     def _label(self, place: tuple[str, Any]) -> str:
         field, part = place
         settings, network = catalog_of(self.draft.base).settings, self.draft.base
         if field == "assigned":
             return "".join(network.names([part])) or "a product"
-        return (
-            settings[part].label
-            if field == "settings" and part in settings
-            else str(part or field).removesuffix("_id")
-        )
+        if field == "profile":
+            return "".join(network.names([int(part)])) or "a profile field"
+        if field == "settings" and part in settings:
+            return settings[part].label
+        return _FIELD_WORDS.get(field) or str(part or field).replace("_", " ")
 
     def _conflict(self, entry: Any, name: str, what: str) -> None:
         if len(self.draft.problems) < _MOST_CONFLICTS:
@@ -213,26 +230,3 @@ class _Undoing:
 
     def _lasts(self, what: str, user: User) -> None:
         self.lasting.setdefault(what, []).append(user.username)
-
-
-def _flattened(image: Mapping[str, Any]) -> dict[tuple[str, Any], Any]:
-    parts = dict(image)
-    if "products" in parts:
-        parts["assigned"] = assignments_in(parts).entries
-        del parts["products"], parts["periods"]
-    flat = {(name, None): value for name, value in parts.items() if name not in _NESTED}
-    return flat | {
-        (name, key): value for name in _NESTED for key, value in parts.get(name, {}).items()
-    }
-
-
-def _rebuilt(flat: Mapping[tuple[str, Any], Any], shape: Image) -> Image:
-    image = {name: value for (name, part), value in flat.items() if part is None}
-    for name in _NESTED:
-        parts = {part: value for (field, part), value in flat.items() if field == name}
-        if name in shape:
-            image[name] = parts
-        elif name == "assigned" and "products" in shape:
-            assigned = cohort_image(Cohort(0, *Assignments.of(parts.values())))
-            image |= {"products": assigned["products"], "periods": assigned["periods"]}
-    return image
