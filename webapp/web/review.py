@@ -8,11 +8,14 @@ import sqlalchemy as sa
 from flask import Response, request
 
 from webapp.catalog.things import Period
+from webapp.changes.differences import noun_of
+from webapp.changes.history import veiled
 from webapp.changes.idle import idle_edits
-from webapp.changes.plan import Plan
+from webapp.changes.plan import Plan, Step
 from webapp.changes.transitions import users_in
 from webapp.models import UserRow, db
 from webapp.network.calendar import period_words
+from webapp.network.users import User
 from webapp.web.rendering import number_in, page
 
 MOST_STEPS = 30
@@ -22,7 +25,10 @@ _OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
 
 
 class Roll(NamedTuple):
-    """The names of those whom one effect hits. Effect 0 is the change as a whole."""
+    """The names of those whom one effect hits.
+
+    Effect 0 is all effects together. The one after the last is the users changed in bulk.
+    """
 
     effect: int
     names: list[str]
@@ -42,7 +48,7 @@ def review_page(
         verb=verb,
         back=back,
         has_moved=has_moved,
-        steps=list(plan.steps(MOST_STEPS)),
+        steps=[_within_sight(step, plan) for step in plan.steps(MOST_STEPS)],
         more_steps=plan.steps_beyond(MOST_STEPS),
         losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
         gains=[(number, effect) for number, effect in numbered if effect.is_gain],
@@ -57,14 +63,32 @@ def review_page(
     )
 
 
+def _within_sight(step: Step, plan: Plan) -> Step:
+    """Repairs and undoing reach things and profile values that the actor never named."""
+    subject, who = step.subject, plan.actor
+    if subject is None or who.is_network_admin:
+        return step
+    if not isinstance(subject, User):
+        is_seen = step.verb != "Change" or who.sees(plan.before.things[subject.id])
+        return (
+            step if is_seen else Step(step.verb, f"a {noun_of(subject)} that you may not see", [])
+        )
+    if step.verb != "Create" and subject.id != who.id and not who.reach.includes(subject):
+        return Step(step.verb, "a user whom you may not see", [])
+    if plan.draft.is_undo:
+        return step._replace(differences=[veiled(each, who) for each in step.differences])
+    return step
+
+
 def _roll(plan: Plan) -> Roll:
     effect, _, start = request.form["show"].partition(":")
     number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
-    who = (
-        effects[number - 1].transitions
-        if 0 < number <= len(effects)
-        else list({id(each): each for effect in effects for each in effect.transitions}.values())
-    )
+    if number > len(effects):
+        who = plan.moves
+    elif number:
+        who = effects[number - 1].transitions
+    else:
+        who = list({id(each): each for effect in effects for each in effect.transitions}.values())
     stored = sa.select(UserRow.username).where(
         users_in(who, plan.draft), plan.actor.reach.condition()
     )
