@@ -13,9 +13,11 @@ from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import Cohort, Group, Period, Product
 from webapp.changes.bulk import needless
+from webapp.models import UserRow
 from webapp.network.actor import VIEW, Actor
 from webapp.network.calendar import period_words
 from webapp.network.cohorts import Headcount, census, individually_assigned
+from webapp.network.users import GONE
 from webapp.resolver import ActiveProduct, Context, Holding
 
 SOON = timedelta(days=14)
@@ -29,10 +31,13 @@ class Finding(NamedTuple):
     setting: Setting | None = None
     # The group of an ending assignment, or the second product that gives an account.
     other: Product | Group | None = None
+    # An idle setting that still works for other holders of the product.
+    is_partial: bool = False
 
 
 def findings(actor: Actor) -> list[Finding]:
-    counts = census(actor.reach.condition()) if actor.has("user_view_permissions") else []
+    reached = actor.reach.condition() & UserRow.status.not_in(GONE)
+    counts = census(reached) if actor.has("user_view_permissions") else []
     found = [
         *_ending(actor, counts),
         *_needless(actor, counts),
@@ -67,12 +72,9 @@ def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
             ends[period.product_id][period.ends or 0] += users
     for product_id, by_end in ends.items():
         product, first = network.product(product_id), period_words(Period(0, None, min(by_end)))
-        yield Finding(
-            ENDING,
-            f"{product.name} is about to end for {counted(by_end.total(), 'user')}; the first "
-            f"has it {first}.",
-            product,
-        )
+        who = "the first has it" if len(by_end) > 1 else "it counts"
+        words = f"{product.name} is about to end for {counted(by_end.total(), 'user')}"
+        yield Finding(ENDING, f"{words}: {who} {first}.", product)
 
 
 def _needless(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
@@ -97,6 +99,7 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
         product.id for product in network.products if suspects[product.id] or product.account_id
     }
     users: Counter[tuple[str, int, str, str, int]] = Counter()
+    holders: Counter[int] = Counter()
     for _, cohort, number in counts or _group_counts(actor):
         if relevant.isdisjoint(network.assigned(cohort)):
             continue
@@ -108,6 +111,7 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
             if first.account_id == second.account_id:
                 users[TWICE, first.id, "", "", second.id] += number
         for holding, product in held:
+            holders[product.id] += number
             # Judged where the product itself counts.
             there = rights.asked_in(
                 Context(min(product.channels, default=None), min(product.methods, default=None))
@@ -134,6 +138,7 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
                 f"“{setting.label}” in {product.name}, for {whom}: {reason}.",
                 product,
                 setting,
+                is_partial=number < holders[product_id],
             )
 
 

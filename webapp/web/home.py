@@ -81,7 +81,7 @@ def _fix(sort: str, product: Product) -> tuple[str, Change]:
 
 def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
     """The label and address of a finding's fix, if there is one that the actor may make."""
-    who, (sort, _, product, setting, other) = actor(), finding
+    who, (sort, _, product, setting, other, is_partial) = actor(), finding
     manages, in_bulk = who.may_product(MANAGE, product), may_open("bulk.users")
     if sort == health.ENDING and isinstance(other, Group):
         return (
@@ -98,7 +98,7 @@ def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
         )
     if not manages:
         return None
-    if setting and (setting.offer or setting.kind.obliges):
+    if setting and (setting.offer or (setting.kind.obliges and not is_partial)):
         return f"Set to {setting.offer}" if setting.offer else "Clear", url_for(
             ".fix", sort=sort, id=product.id, key=setting.key
         )
