@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from webapp.catalog.kinds import Grid
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.things import Cohort, Item, Product
+from webapp.catalog.things import BROKER, Cohort, Group, Item, Product
 from webapp.models import UserRow, among
 from webapp.network.actor import Actor
 from webapp.network.cohorts import census
@@ -41,7 +41,7 @@ def holders_of(sought: Sought, actor: Actor) -> Holders:
     reach = actor.reach.condition() & UserRow.status.not_in(GONE)
     found = {}
     for cohort_id, cohort, users in census(reach):
-        if routes := _routes(sought, actor.network.resolve(cohort)):
+        if routes := _routes(sought, actor.network.resolve(cohort), actor):
             found[cohort] = cohort_id, users, routes
     return Holders(found, reach)
 
@@ -72,13 +72,26 @@ def _mentions(setting: Setting, item: Item) -> Any:
     return lambda merged: item.id in merged if isinstance(merged, frozenset) else merged == item.id
 
 
-def _routes(sought: Sought, active: ActiveProduct) -> list[str]:
+def knows_group(actor: Actor, group: Group) -> bool:
+    """Of a user whom the actor reaches. A broker needs a permission to know it."""
+    step = "group_set" if group.is_set else "group"
+    return actor.role != BROKER or actor.has("user_group_visibility", step)
+
+
+def _routes_known(holding: Holding, actor: Actor) -> list[str]:
+    return [
+        words if via is None or knows_group(actor, via) else f"their group{' set' * via.is_set}"
+        for via, words in zip(holding.routes, holding.route_words, strict=True)
+    ]
+
+
+def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
     if isinstance(sought, Product):
         return [
             words
             for each in active.holdings
             if each.source.id == sought.id
-            for words in each.route_words
+            for words in _routes_known(each, actor)
         ]
     contexts = contexts_of(active)
     found: dict[Holding, list[Context]] = {}
@@ -87,7 +100,7 @@ def _routes(sought: Sought, active: ActiveProduct) -> list[str]:
         for holding in {each for right in sought for each in right.givers(there)}:
             found.setdefault(holding, []).append(context)
     return sorted(
-        f"{holding.source.name} ({', '.join(holding.route_words)})"
+        f"{holding.source.name} ({', '.join(_routes_known(holding, actor))})"
         + where_words(inside, [each for each in contexts if each not in inside], active.directory)
         for holding, inside in found.items()
     )

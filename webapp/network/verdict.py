@@ -34,7 +34,9 @@ def compare(first: ActiveProduct, second: ActiveProduct) -> tuple[str, list[Cont
         label = shift.setting.label + "".join(
             f" ({name})" for name in first.directory.names([shift.account_id or 0])
         )
-        counts = not any(is_moot(shift, side.asked_in(inside[0])) for side in (first, second))
+        counts = not all(
+            any(is_moot(shift, side.asked_in(each)) for side in (first, second)) for each in inside
+        )
         if counts and (shift.gains or shift.loses):
             lines.append(
                 Contrast(

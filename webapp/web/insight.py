@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from flask import Blueprint, Response, abort, url_for
 
-from webapp.catalog.things import BROKER, CUSTOM_SETTINGS, Item, Product, Thing
+from webapp.catalog.things import CUSTOM_SETTINGS, Item, Product, Thing
 from webapp.files.csv_out import as_csv
 from webapp.network.actor import Actor
-from webapp.network.holders import Holders, Sought, holders_of, rights_over
+from webapp.network.holders import Holders, Sought, holders_of, knows_group, rights_over
 from webapp.network.rights import status_denial, would_grant
 from webapp.network.rights import why_not as explain_denial
 from webapp.web.access import actor, allow, holding, may_open
@@ -103,8 +103,8 @@ def _asked_thing() -> Item | Product | None:
 
 
 def _group_name(group_id: int, reader: Actor) -> str:
-    is_known = reader.role != BROKER or reader.has("user_group_visibility", "group")
-    return reader.network.group(group_id).name if is_known else "Your members"
+    group = reader.network.group(group_id)
+    return group.name if knows_group(reader, group) else "Your members"
 
 
 def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:
