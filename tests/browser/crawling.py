@@ -38,7 +38,7 @@ def crawl(world, username):
         if variant in followed:
             continue
         followed.add(variant)
-        response = http.get(url, follow_redirects=True)
+        response = http.get(url, follow_redirects=True, buffered=True)
         if response.status_code != 200:
             broken.append(f"{url} answers {response.status_code}")
         elif response.mimetype == "text/html":

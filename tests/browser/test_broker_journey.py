@@ -38,7 +38,7 @@ def test_a_broker_looks_after_their_members(world, browse):
     expect(limit.locator(".value")).to_contain_text("100.00")
     limit.locator("summary").click()
     expect(limit.locator("li:visible")).to_contain_text(["Decides Trading account"])
-    expect(limit.locator("a")).to_have_count(0)
+    expect(limit.locator("a")).to_have_text(["Who has it"])
 
     link(tab.locator("header"), "Members").click()
     link(tab, "New user").click()

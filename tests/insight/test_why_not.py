@@ -1,0 +1,47 @@
+"""Why a user lacks a right, and what would grant it."""
+
+import pytest
+
+from tests.access.cast import hired
+from tests.insight.arranging import max_images, until
+
+
+def why(world, client, query, user="ana"):
+    return client.get(world.url("users", user, f"/why?{query}"))
+
+
+@pytest.mark.parametrize(
+    ("user", "query", "cause", "products"),
+    [
+        ("ana", "key=max_profile_images&item=11", "over the limit", ["Business"]),
+        ("ana", "key=user_account&item=time", "gives that account", ["Time account"]),
+        ("ana", "key=search_groups&item=south_members", "group accessible", ["Business"]),
+        ("bakery", "key=custom_web_services", "not on this channel", []),
+        ("bruno", "key=payments_to_users&item=swap", "does not own", ["Time account"]),
+    ],
+)
+def test_the_cause_and_the_products_that_would_grant_it(world, root, user, query, cause, products):
+    page = why(world, root, query, user)
+    assert cause in page.texts("#results .warning")[0]
+    assert page.texts("#results td:first-child") == products
+
+
+def test_a_status_and_a_period_are_causes(world, root):
+    world.edit("users", "sol", status="blocked")
+    world.edit("users", "ana", products=[until("business", "2090-02-01", starts="2090-01-01")])
+    assert "The user is blocked" in why(world, root, "key=publish_ads", "sol").text
+    assert "Business from 2090-01-01" in why(world, root, "key=max_ads&item=9").text
+
+
+def test_a_suggestion_is_assigned_through_the_review(world, root):
+    why(world, root, "key=max_profile_images&item=11").submit("Assign").confirm()
+    assert max_images(world, "ana") == 20
+    assert "Business (individual)" in why(world, root, "key=max_profile_images&item=11").text
+
+
+def test_it_keeps_to_the_users_and_products_within_reach(world):
+    tess = hired(world, {"user_view_permissions": True})
+    page = why(world, tess, "key=max_profile_images&item=11")
+    assert "Only products that you may not see" in page.text
+    assert "Business" not in page.text
+    assert why(world, tess, "key=publish_ads", "sol").status == 404
