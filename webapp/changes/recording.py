@@ -17,10 +17,14 @@ from webapp.changes.images import Image, changed_parts, cohort_image, image_of, 
 from webapp.changes.plan import Plan
 from webapp.changes.transitions import unnamed_users
 from webapp.models import ChangeRow, EntryRow, UserRow, db
-from webapp.models.bulk import insert_rows
+from webapp.models.bulk import insert_rows, staged, temporary_table
 from webapp.network.users import USERS
 
 CONFIGURATION_LOG, USER_LOG = "configuration", "users"
+_CONTENT = ("before", "after", "differences", "folded_text")
+_MOVES = temporary_table(
+    "cohort_entries", *(sa.Column(name, EntryRow.__table__.c[name].type) for name in _CONTENT)
+)
 
 
 def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
@@ -87,7 +91,7 @@ def _content(
 
 def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
     contents = [
-        {"cohort": move.cohort_id}
+        {"id": move.cohort_id}
         | _content(
             *changed_parts(cohort_image(move.before), cohort_image(move.after)),
             cohort_differences(move.before, move.after, plan.before, plan.after),
@@ -97,7 +101,6 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
     ]
     if not contents:
         return
-    table: Any = EntryRow.__table__
     columns: dict[str, Any] = {
         "change_id": sa.literal(revision),
         "log": sa.literal(USER_LOG),
@@ -105,9 +108,10 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
         "subject_id": UserRow.id,
         "subject_name": UserRow.username,
         "folded_subject": UserRow.folded_username,
-        **{name: sa.bindparam(name, type_=table.c[name].type) for name in _content(None, None, [])},
+        **{name: _MOVES.c[name] for name in _CONTENT},
     }
     moved = sa.select(*columns.values()).where(
-        UserRow.cohort_id == sa.bindparam("cohort"), unnamed_users(plan.draft, is_swept)
+        UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_swept)
     )
-    db.session.execute(sa.insert(table).from_select(list(columns), moved), contents)
+    with staged(_MOVES, contents):
+        db.session.execute(sa.insert(EntryRow).from_select(list(columns), moved))

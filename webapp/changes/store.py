@@ -24,13 +24,23 @@ from webapp.models import (
     among,
     db,
 )
-from webapp.models.bulk import delete_where, insert_rows, update_rows
+from webapp.models.bulk import (
+    delete_where,
+    insert_rows,
+    staged,
+    temporary_table,
+    update_rows,
+    update_where,
+)
 from webapp.network.calendar import moment_from
 from webapp.network.cohorts import digest_of, signature_of
 from webapp.network.user_words import word_rows
 from webapp.network.users import User
 
 _TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
+_TARGETS = temporary_table(
+    "cohort_targets", sa.Column("cohort_id", sa.BigInteger), sa.Column("group_id", sa.BigInteger)
+)
 
 
 def store_things(edits: Sequence[Edit[Thing]], revision: int) -> None:
@@ -87,24 +97,27 @@ def _texts(user: User) -> tuple[str, str, str]:
 
 def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -> None:
     for is_swept in (True, False):
-        moves = [move for move in plan.moves if move.is_swept == is_swept and move.after]
-        if not moves:
-            continue
-        # The revision keeps a user who has just moved into a cohort from moving on with it.
-        statement = (
-            sa.update(UserRow.__table__)  # type: ignore[arg-type]
-            .where(UserRow.cohort_id == sa.bindparam("old"), UserRow.revision != revision)
-            .where(unnamed_users(plan.draft, is_swept))
-            .values(
-                cohort_id=sa.bindparam("new"), group_id=sa.bindparam("group"), revision=revision
-            )
-        )
         targets = [
-            {"old": move.cohort_id, "new": cohort_ids[move.after], "group": move.after.group_id}
-            for move in moves
-            if move.after
+            {
+                "id": move.cohort_id,
+                "cohort_id": cohort_ids[move.after],
+                "group_id": move.after.group_id,
+            }
+            for move in plan.moves
+            if move.is_swept == is_swept and move.after
         ]
-        db.session.execute(statement, targets)
+        if not targets:
+            continue
+        # The revision keeps a user whom the sweep has just moved from moving on again.
+        is_moving = (UserRow.cohort_id == _TARGETS.c.id) & (UserRow.revision != revision)
+        with staged(_TARGETS, targets):
+            update_where(
+                UserRow,
+                is_moving & unnamed_users(plan.draft, is_swept),
+                cohort_id=_TARGETS.c.cohort_id,
+                group_id=_TARGETS.c.group_id,
+                revision=revision,
+            )
 
 
 def _cohort_ids(cohorts: set[Cohort], draft: Draft) -> dict[Cohort, int]:

@@ -1,22 +1,25 @@
 """Writing many rows with few statements, and none when there is nothing to write."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.schema import CreateTable
 
-from webapp.models.database import db, is_sqlite
+from webapp.models.database import Id, db, is_sqlite
 from webapp.progress import tracked
 
 _BATCH = 5000
 
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
-    remaining = tracked(rows, f"Storing {model.__table__.name}")
+    table = getattr(model, "__table__", model)
+    remaining = tracked(rows, f"Storing {table.name}")
     while batch := list(islice(remaining, _BATCH)):
-        db.session.execute(sa.insert(model.__table__), batch)
+        db.session.execute(sa.insert(table), batch)
 
 
 def update_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
@@ -59,3 +62,18 @@ def add_to_rows(model: Any, column: str, amounts: Sequence[tuple[Mapping[str, in
     )
     rows = [{f"key_{k}": v for k, v in key.items()} | {"added": added} for key, added in amounts]
     db.session.execute(statement, rows)
+
+
+@contextmanager
+def staged(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterator[None]:
+    """Fills a temporary table for the block, so that one statement can join what differs by row."""
+    db.session.execute(CreateTable(table, if_not_exists=True))
+    insert_rows(table, rows)
+    yield
+    db.session.execute(sa.delete(table))
+
+
+def temporary_table(name: str, *columns: sa.Column[Any]) -> sa.Table:
+    """Keyed by `id`."""
+    key = sa.Column("id", Id, primary_key=True, autoincrement=False)
+    return sa.Table(name, sa.MetaData(), key, *columns, prefixes=["TEMPORARY"])
