@@ -98,3 +98,9 @@ def test_a_member_changes_nothing_of_their_own_standing(world):
     for changes in ({"products": ["business"]}, {"group": "north_members"}, {"brokers": ["bruno"]}):
         with pytest.raises(Forbidden):
             edit_as_tess(world, "users", "tess", **changes)
+
+
+def test_deleting_a_managed_product_may_clear_it_from_ones_own_permissions(world):
+    world.apply({"products": {"spare": {}}})
+    tess = hired(world, {"product_management": {"spare": ["view", "manage"]}})
+    assert "spare is deleted" in tess.get(world.url("products", "spare", "/delete")).confirm().text

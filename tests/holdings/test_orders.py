@@ -71,3 +71,11 @@ def test_what_cannot_be_ordered(market, clock):
     assert "No article" in denial(market.act, "orders", "ana", cart, "place")
     market.act("orders", "ana", cart, "discard")
     assert market.status("orders", cart) == "deleted"
+
+
+def test_an_article_is_off_sale_once_its_seller_has_no_shop(market):
+    loaf = market.article("shop", "3.20")
+    for key, product in market.exported()["products"].items():
+        if product.get("settings", {}).get("enable_webshop"):
+            market.edit("products", key, settings={"enable_webshop": None})
+    assert "is on sale" in denial(market.add, "orders", "ana", article=loaf)

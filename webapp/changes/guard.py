@@ -11,7 +11,6 @@ from webapp.changes.impact import Impact
 from webapp.changes.plan import Plan
 from webapp.changes.powers import baseline, powers_lacking
 from webapp.changes.problems import Problem
-from webapp.changes.repairs import fitted
 from webapp.network.actor import Actor
 from webapp.network.users import User
 from webapp.resolver import ActiveProduct, Network
@@ -49,17 +48,14 @@ def _beyond_reach(plan: Plan, judge: Actor) -> Iterator[str]:
     """For edits of the configuration. Users who are named or swept have been checked already."""
     if judge.configures_users or not plan.edits:
         return
+    asked = {edit.subject.id for edit in plan.draft.asked}
     sometime = Impact(plan.before.timeless, plan.after.timeless, plan.edits, plan.transitions)
     for cohort in {each.before for each in (*plan.impact.affected, *sometime.affected)}:
         if cohort is None or judge.reach.includes_group(judge.network.group(cohort.group_id)):
             continue
-        # Rights over "all of them" follow the lists by themselves, with no product touched.
-        sides = (
-            judge.network.timeless.resolve(cohort),
-            plan.after.timeless.resolve(fitted(cohort, plan.after)),
-        )
-        old, new = ([holding.source for holding in side.holdings] for side in sides)
-        if old != new:
+        # Administrators' rights over lists follow those lists, unless their products are edited.
+        held = {cohort.group_id, *plan.before.assigned(cohort)}
+        if plan.before.group(cohort.group_id).type != ADMINISTRATOR or held & asked:
             yield (
                 "This would change the rights of users outside your accessible groups. That needs "
                 "“User configuration: Manage”."

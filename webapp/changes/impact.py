@@ -9,7 +9,7 @@ from webapp.catalog.text import counted, listed
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
-from webapp.network.comparing import shift_words, shifts_anywhere, where_words
+from webapp.network.comparing import is_moot, shift_words, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct, Network
 
 
@@ -138,7 +138,9 @@ class Impact:
             return
         for shift, inside, outside in found:
             where = where_words(inside, outside, self.after)
-            for is_gain, words in shift_words(shift, old, new):
+            # A restriction may bind on one channel only.
+            there = next((at for at in map(new.asked_in, inside) if not is_moot(shift, at)), new)
+            for is_gain, words in shift_words(shift, old, there):
                 yield is_gain, shift.setting.key, words + where
 
     def _only_follows_lists(self, transition: Transition, old: ActiveProduct) -> bool:

@@ -269,7 +269,9 @@ def _article(actor: Actor, buyer: User, number: int) -> AdRow:
     require_of_owner(actor, buyer, "view_webshop")
     query = _on_sale(actor, buyer).where(AdRow.id == number).with_for_update(of=AdRow)
     if article := db.session.scalar(query.execution_options(populate_existing=True)):
-        return article
+        seller = users_by_id([article.user_id])[article.user_id]
+        if rights_of(seller, actor).value("enable_webshop"):
+            return article
     raise Denied("invalid", f"No article {number} is on sale to {buyer.username}.", "article")
 
 

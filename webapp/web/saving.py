@@ -14,13 +14,14 @@ from webapp.changes.draft import Change
 from webapp.changes.idle import idle_edits
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
-from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.web.access import actor, visit
 from webapp.web.forms import Form
 from webapp.web.rendering import go, page
 from webapp.web.review import review_page
 
 MAX_COMMENT_LENGTH = 1000
+_STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
 # They travel in a cookie.
 _MOST_NOTES = 3
 
@@ -41,7 +42,7 @@ def save(
         return _submit(change, done, to, asks, "Save", None, options)
     except Refused as refused:
         form.place(refused.problems, subject_id)
-        form.refusal_status = 403 if isinstance(refused, Forbidden) else 422
+        form.refusal_status = _STATUS_OF.get(type(refused), 422)
         return None
 
 

@@ -100,11 +100,12 @@ class Grid(SetKind):
         cells = []
         for row in self._known(value, sheet):
             if not self.rows.refusal(row, sheet):
-                ticked = value[row.id]
+                # A custom setting's column may have been respelled.
+                ticked = {as_word(word) for word in value[row.id]}
                 cells += [
                     (row.id, word)
                     for word, column in self.columns.items()
-                    if (column.follows if column.is_forced_in(row) else word) in ticked
+                    if (column.follows if column.is_forced_in(row) else as_word(word)) in ticked
                     and column.exists_in(row)
                 ]
         return self.stored(cells)

@@ -6,7 +6,7 @@ from typing import Any
 from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, read_each, read_id
 from webapp.catalog.options import Options
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import quoted, read_list, read_word
+from webapp.catalog.text import as_word, quoted, read_list, read_word
 from webapp.catalog.things import Thing
 
 
@@ -68,7 +68,9 @@ class Checks(SetKind):
         return self.read(list(tokens), sheet)
 
     def on_offer(self, value: Any, sheet: Sheet) -> Any:
-        return [word for word in value or () if word in self.options] or None
+        # A custom setting's option may have been respelled.
+        chosen = {as_word(word) for word in value or ()}
+        return sorted(word for word in self.options if as_word(word) in chosen) or None
 
     def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
         word = read_word(item, list(self.options))
