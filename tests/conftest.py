@@ -1,5 +1,6 @@
 """Every test that takes `empty` or `world` runs on SQLite and on PostgreSQL."""
 
+import gc
 import time
 from datetime import timedelta
 from types import SimpleNamespace
@@ -33,6 +34,12 @@ def pytest_addoption(parser):
     parser.addoption("--db", choices=DATABASES, help="Test on this database only.")
 
 
+def pytest_collection_finish():
+    # Otherwise the collector walks every module and collected test again and again.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 100)
+
+
 def pytest_generate_tests(metafunc):
     if "dialect" in metafunc.fixturenames:
         chosen = metafunc.config.getoption("--db")
@@ -52,7 +59,7 @@ def new_config(request, dialect, tmp_path_factory):
 
     def make():
         url = request.getfixturevalue("cluster").new_database() if dialect == "postgresql" else ""
-        return Config(tmp_path_factory.mktemp("home"), url)
+        return Config(tmp_path_factory.mktemp("home"), url, log_level="warning")
 
     return make
 

@@ -13,7 +13,12 @@ from tests.browser.actions import editor_url
 from tests.support.databases import unavailable
 from tests.support.world import World
 
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-gpu",
+]
 _PATIENCE = 20_000
 
 expect.set_options(timeout=_PATIENCE)
@@ -21,7 +26,8 @@ expect.set_options(timeout=_PATIENCE)
 
 @pytest.fixture(scope="session")
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    # The headless shell opens a tab several times faster than the full browser.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not path:
         unavailable("Chromium is not installed; CHROMIUM may name its path")

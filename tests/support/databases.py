@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from webapp.models import Base, db, writing
+from webapp.models import Base, ItemRow, db, writing
+from webapp.models.database import is_sqlite
 
 
 def unavailable(reason):
@@ -85,9 +86,14 @@ def all_rows():
 
 
 def put_back(rows):
+    """Built-in items that no test has touched stay where they are, as they are most of the rows."""
+    items = ItemRow.__table__
     with writing():
-        for table in reversed(rows):
-            db.session.execute(sa.delete(table))
+        deletions = [f"DELETE FROM {table.name}" for table in reversed(rows) if table is not items]
+        deletions.append("DELETE FROM items WHERE revision <> 0")
+        for statement in deletions if is_sqlite() else [";".join(deletions)]:
+            db.session.connection().exec_driver_sql(statement)
+        kept = set(db.session.scalars(sa.select(items.c.id)))
         for table, own in rows.items():
-            if own:
-                db.session.execute(sa.insert(table), own)
+            if missing := [row for row in own if table is not items or row["id"] not in kept]:
+                db.session.execute(sa.insert(table), missing)

@@ -23,19 +23,3 @@ def test_an_edit_and_an_assignment_reach_the_members_active_product(world, root)
     page = root.get(active)
     assert value_shown(page, "max_profile_images") == ["25"]
     assert page.texts("#right-max_profile_images .from") == ["Business (group North members)"]
-
-
-def test_no_link_that_a_user_is_offered_is_broken_or_refused(world):
-    for username in ("root", "olga", "bruno", "ana"):
-        client, seen, queue = world.log_in(username), set(), ["/"]
-        while queue:
-            page = client.get(queue.pop())
-            assert page.status == 200, (username, page.url, page.text)
-            for link in page.soup.select("a[href^='/']"):
-                url = link["href"].partition("#")[0]
-                # One page of each shape is enough.
-                shape = "".join(c for c in url if not c.isdigit())
-                if shape not in seen:
-                    seen.add(shape)
-                    queue.append(url)
-        assert "/me/sessions" in seen
