@@ -237,6 +237,7 @@ def upgrade() -> None:
         sa.Column("cause", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), nullable=False),
         sa.Column("actor_id", ID, nullable=True),
+        sa.Column("limits", sa.JSON(), nullable=True),
         sa.Column("key", sa.Text(), nullable=True),
         sa.CheckConstraint("amount > 0 AND from_id <> to_id", name="ck_transfers_moves_money"),
         sa.ForeignKeyConstraint(

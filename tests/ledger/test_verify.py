@@ -103,7 +103,7 @@ def test_damage_is_found(markets, damage):
         ("wallet", "max_per_year", (6, 5)),
     ],
 )
-def test_a_payment_past_a_limit_is_found_even_once_repaid(
+def test_a_payment_past_a_limit_is_found_even_once_repaid_and_widened(
     market, monkeypatch, product, key, amounts
 ):
     market.set(product, **{key: 10})
@@ -112,6 +112,7 @@ def test_a_payment_past_a_limit_is_found_even_once_repaid(
     _, over = (market.pay("ana", "shop", amount) for amount in amounts)
     market.pay("shop", "ana", 11)
     market.operate("set_status", "users/ida", "blocked")
+    market.set(product, **{key: 1000})
     assert market.faults() == [f"Payments that passed a limit: {over}."]
 
 

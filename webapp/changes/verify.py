@@ -42,7 +42,7 @@ MOST_EXAMPLES = 5
 
 def faults(network: Network) -> Iterator[str]:
     yield from _balances(network)
-    yield from _named("Payments that passed a limit", payments_over_limits(network))
+    yield from _named("Payments that passed a limit", payments_over_limits())
     yield from _reservations(network)
     yield from _ownership(network)
     yield from _structure(network)

@@ -1,7 +1,7 @@
 """The limits that bind an account, each with where it comes from, and holding payments to them."""
 
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -126,7 +126,7 @@ def check_outgoing(
         raise _over(f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}.")
     for key in PAYMENT_KEYS:
         limit = payment_limit(key, account, rights, transfer_type)
-        if limit.units is not None and (used := spent(account, limit)) + amount > limit.units:
+        if limit.units is not None and (used := _spent(account, limit)) + amount > limit.units:
             so_far = f" Of that, {words(used)} is used." if used else ""
             raise _over(f"This is over a limit: {limit.sentence(account)}.{so_far}")
     if amount - account.available > MAX_UNITS:
@@ -141,11 +141,34 @@ def check_incoming(account: Account, rights: ActiveProduct | None, amount: int) 
         raise _over(f"This is more than {account.title} can record.")
 
 
+def in_force(
+    source: Account, target: Account, rights: list[ActiveProduct | None], transfer_type: Item
+) -> list[dict[str, Any]]:
+    """The limits on a payment, as its transfer records them. `rights` are those of both owners."""
+    found = [
+        balance_limit("negative_limit", source, rights[0]),
+        balance_limit("positive_limit", target, rights[1]),
+        *(payment_limit(key, source, rights[0], transfer_type) for key in PAYMENT_KEYS),
+    ]
+    return [
+        {"key": each.key, "units": each.units, **_counting(each)}
+        for each in found
+        if each.units is not None
+    ]
+
+
+def _counting(limit: Limit) -> dict[str, Any]:
+    if limit.key not in PAYMENT_KEYS[1:]:
+        return {}
+    start = period_start(limit.key.removeprefix("max_per_"))
+    return {"since": int(start.timestamp()), "of_type": limit.only_type is not None}
+
+
 def _over(message: str) -> Denied:
     return Denied("over_limit", message, "amount")
 
 
-def spent(account: Account, limit: Limit, *only: sa.ColumnElement[bool]) -> int:
+def _spent(account: Account, limit: Limit) -> int:
     """What counts against a maximum in its present period."""
     period = limit.key.removeprefix("max_per_")
     if period == "payment":
@@ -154,7 +177,6 @@ def spent(account: Account, limit: Limit, *only: sa.ColumnElement[bool]) -> int:
         TransferRow.from_id == account.id,
         TransferRow.at >= period_start(period),
         TransferRow.cause == "payment",
-        *only,
     )
     if limit.only_type:
         query = query.where(TransferRow.type_id == limit.only_type.id)

@@ -156,6 +156,7 @@ def lock_within_limits(
 
 def carry_out(actor: Actor, payment: Payment, key: str, reserved: int = 0) -> int:
     source, target = lock_within_limits(actor, payment, reserved)
+    rights = [rights_of(user, actor) if user else None for user in (payment.payer, payment.payee)]
     return book(
         payment.type,
         source,
@@ -164,6 +165,7 @@ def carry_out(actor: Actor, payment: Payment, key: str, reserved: int = 0) -> in
         description=payment.description,
         actor_id=actor.id,
         key=key,
+        limits=limits.in_force(source, target, rights, payment.type),
     )
 
 

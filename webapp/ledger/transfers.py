@@ -48,6 +48,7 @@ def book(
     description: str,
     actor_id: int | None,
     key: str,
+    limits: list[dict[str, Any]],
 ) -> int:
     row = {
         "at": now(),
@@ -56,7 +57,13 @@ def book(
         "to_id": target.id,
         "amount": amount,
     }
-    row |= {"cause": "payment", "description": description, "actor_id": actor_id, "key": key}
+    row |= {
+        "cause": "payment",
+        "description": description,
+        "actor_id": actor_id,
+        "key": key,
+        "limits": limits,
+    }
     transfer_id = db.session.execute(
         sa.insert(TransferRow).values(row).returning(TransferRow.id)
     ).scalar_one()

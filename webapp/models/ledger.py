@@ -50,6 +50,8 @@ class TransferRow(Base):
     cause: Mapped[str]
     description: Mapped[str]
     actor_id: Mapped[int | None]
+    # For a payment, the limits that bound it then, so that it can be checked at any later time.
+    limits: Mapped[list[Any] | None]
     # What makes a retry the same payment.
     key: Mapped[str | None] = mapped_column(unique=True)
 
