@@ -5,21 +5,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from webapp.catalog import list_rules as rules
+from webapp.catalog import list_shapes as shapes
 from webapp.catalog.directory import Directory
-from webapp.catalog.kinds import choices
 from webapp.catalog.list_fields import (
-    ItemField,
-    LimitField,
     ListField,
-    NumberField,
-    SpanField,
-    SwitchField,
-    TextField,
-    WordField,
-    WordsField,
 )
-from webapp.catalog.quantities import MAX_DECIMALS
-from webapp.catalog.things import CUSTOM_ROWS, CUSTOM_SETTINGS, MEMBER, ROLES, Item
+from webapp.catalog.things import CUSTOM_ROWS, CUSTOM_SETTINGS, Item
 
 
 @dataclass(frozen=True)
@@ -61,147 +52,6 @@ class ListType:
 
 
 _ACCOUNTS, _USERS, _SYSTEM = "account_configuration", "user_configuration", "system_configuration"
-_USER_NATURE = ("nature", "user")
-
-
-def _nature(help: str) -> WordField:
-    return WordField("nature", "Nature", help, choices("user system"), default="user")
-
-
-def _scope(words: str) -> WordField:
-    return WordField("scope", "Scope", "What it is run on.", choices(words), default="user")
-
-
-def _account_type(key: str, label: str, help: str) -> ItemField:
-    return ItemField(key, label, help, "account_types", required=True)
-
-
-_CURRENCY_FIELDS = (
-    ListField("symbol", "Symbol", "Written after each amount."),
-    NumberField("decimals", "Decimals", f"From 0 to {MAX_DECIMALS}.", MAX_DECIMALS, default=2),
-)
-_ACCOUNT_FIELDS = (
-    _nature("Users own user accounts through products. A system account is the organisation's."),
-    ItemField(
-        "currency", "Currency", "What its balance is counted in.", "currencies", required=True
-    ),
-    ItemField(
-        "dispose_positive",
-        "Dispose of a positive balance by",
-        "A transfer type to a system account, for when a user loses this account.",
-        "transfer_types",
-        when=_USER_NATURE,
-    ),
-    ItemField(
-        "dispose_negative",
-        "Dispose of a negative balance by",
-        "A transfer type from a system account, for when a user loses this account.",
-        "transfer_types",
-        when=_USER_NATURE,
-    ),
-    LimitField(
-        "negative_limit",
-        "Negative balance limit",
-        "Left blank, there is no limit.",
-        either_sign=True,
-        when=("nature", "system"),
-    ),
-)
-_TRANSFER_FIELDS = (
-    _account_type("from", "From", "The account type that pays."),
-    _account_type("to", "To", "The account type that is paid."),
-    SwitchField("direct", "Direct payments", "One user can pay another with it.", default=True),
-    SwitchField(
-        "self", "Self payments", "It moves money between one user's accounts.", default=False
-    ),
-    SpanField("max_chargeback_time", "Max chargeback time", "Such as “30 days”. Blank for none."),
-    SwitchField(
-        "requires_authorization",
-        "Requires authorization",
-        "Its payments wait for approval.",
-        default=False,
-    ),
-    *(
-        LimitField(
-            f"max_per_{period}", f"Max amount per {period}", "Left blank, there is no limit."
-        )
-        for period in ("payment", "day", "week", "month", "year")
-    ),
-)
-_METHOD_FIELDS = (
-    WordField(
-        "kind",
-        "Kind",
-        "What the user is recognised by.",
-        choices("profile_field token access_client"),
-        default="profile_field",
-    ),
-    WordField(
-        "token_type",
-        "Token type",
-        "How the card or tag is read.",
-        choices(
-            "barcode qr_code swipe nfc_tag nfc_device other",
-            qr_code="QR code",
-            nfc_tag="NFC tag",
-            nfc_device="NFC device",
-        ),
-        default="other",
-        when=("kind", "token"),
-    ),
-)
-_AGREEMENT_FIELDS = (
-    TextField("text", "Text", "What the user agrees to."),
-    SwitchField("required", "Required", "It must be accepted before going on.", default=True),
-)
-_RUN_AS = WordField(
-    "run_as",
-    "Run as",
-    "Only services that run as a user can be granted.",
-    choices("user guest", user="Registered user"),
-    default="user",
-)
-_AUDIENCE = WordField(
-    "audience",
-    "For",
-    "The type of product that offers it.",
-    choices("member broker administrator"),
-    default="member",
-)
-_POSITION = NumberField("position", "Position", "Lower numbers are listed first.", 9999)
-_CUSTOM_FIELDS = (
-    WordField(
-        "kind",
-        "Kind",
-        "It decides the control and the merge, and never changes.",
-        choices("flag level checks maximum grid"),
-        default="flag",
-    ),
-    ListField("help", "Help", "The line shown under its label in the editor."),
-    WordsField(
-        "types",
-        "Product types",
-        "Any of member, broker and administrator, with commas between.",
-        ROLES,
-        default=[MEMBER],
-    ),
-    WordsField(
-        "options",
-        "Options",
-        "With commas between, such as: read, write.",
-        (),
-        required=True,
-        when=("kind", "checks"),
-    ),
-    WordsField(
-        "columns",
-        "Columns",
-        "With commas between. Add the rows after saving.",
-        (),
-        required=True,
-        when=("kind", "grid"),
-    ),
-)
 
 _DECLARED = (
     ListType(
@@ -210,7 +60,7 @@ _DECLARED = (
         "currency",
         "The units that balances and prices are counted in.",
         _ACCOUNTS,
-        _CURRENCY_FIELDS,
+        shapes.CURRENCY_FIELDS,
     ),
     ListType(
         "account_types",
@@ -218,7 +68,7 @@ _DECLARED = (
         "account type",
         "The accounts that products give, and the organisation's own.",
         _ACCOUNTS,
-        _ACCOUNT_FIELDS,
+        shapes.ACCOUNT_FIELDS,
         rule=rules.disposal_directions,
     ),
     ListType(
@@ -227,7 +77,7 @@ _DECLARED = (
         "transfer type",
         "The ways in which money moves from one account type to another.",
         _ACCOUNTS,
-        _TRANSFER_FIELDS,
+        shapes.TRANSFER_FIELDS,
         rule=rules.one_currency,
     ),
     ListType(
@@ -236,7 +86,7 @@ _DECLARED = (
         "account fee",
         "Contributions levied on a user account.",
         _ACCOUNTS,
-        (_account_type("account_type", "Account type", "The account that it is levied on."),),
+        (shapes.account_type("account_type", "Account type", "The account that it is levied on."),),
         rule=rules.charges_users,
     ),
     ListType(
@@ -245,7 +95,7 @@ _DECLARED = (
         "payment filter",
         "Ready-made views of an account's history.",
         _ACCOUNTS,
-        (_account_type("account_type", "Account type", "The account that it filters."),),
+        (shapes.account_type("account_type", "Account type", "The account that it filters."),),
     ),
     ListType(
         "transaction_fields",
@@ -295,7 +145,7 @@ _DECLARED = (
         "agreement",
         "Texts that users accept when they log in.",
         _USERS,
-        _AGREEMENT_FIELDS,
+        shapes.AGREEMENT_FIELDS,
     ),
     ListType(
         "identification_methods",
@@ -303,7 +153,7 @@ _DECLARED = (
         "identification method",
         "How users are recognised: names, cards, tags and access clients.",
         _USERS,
-        _METHOD_FIELDS,
+        shapes.METHOD_FIELDS,
     ),
     ListType(
         "password_types",
@@ -332,7 +182,7 @@ _DECLARED = (
         "custom setting",
         "Settings of your own, for what other applications let users do.",
         _SYSTEM,
-        _CUSTOM_FIELDS,
+        shapes.CUSTOM_FIELDS,
         name_field="label",
     ),
     ListType(
@@ -358,7 +208,7 @@ _DECLARED = (
         "record type",
         "Kinds of structured notes, each with its fields.",
         _SYSTEM,
-        (_nature("Whether a record is about a user, or about the system."),),
+        (shapes.nature("Whether a record is about a user, or about the system."),),
         rule=rules.no_dot,
     ),
     ListType(
@@ -375,10 +225,15 @@ _DECLARED = (
         "custom operation",
         "Scripted actions.",
         _SYSTEM,
-        (_scope("user system transfer"),),
+        (shapes.scope("user system transfer"),),
     ),
     ListType(
-        "wizards", "Wizards", "wizard", "Step-by-step forms.", _SYSTEM, (_scope("user system"),)
+        "wizards",
+        "Wizards",
+        "wizard",
+        "Step-by-step forms.",
+        _SYSTEM,
+        (shapes.scope("user system"),),
     ),
     ListType(
         "custom_web_services",
@@ -386,7 +241,7 @@ _DECLARED = (
         "custom web service",
         "Scripted endpoints.",
         _SYSTEM,
-        (_RUN_AS,),
+        (shapes.RUN_AS,),
     ),
     ListType(
         "configurations",
@@ -412,7 +267,7 @@ _DECLARED = (
         "notification type",
         "Events that users can be told of.",
         _SYSTEM,
-        (_AUDIENCE,),
+        (shapes.AUDIENCE,),
     ),
     ListType(
         "user_alert_types",
@@ -455,7 +310,7 @@ _DECLARED = (
         "image category",
         "Folders for the system's pictures.",
         "system_image_categories",
-        (_POSITION,),
+        (shapes.POSITION,),
     ),
 )
 
