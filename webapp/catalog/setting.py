@@ -7,6 +7,8 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from webapp.catalog.things import ACCOUNT_KEY
+
 if TYPE_CHECKING:
     from webapp.catalog.conditions import Condition
     from webapp.catalog.kinds import Kind
@@ -47,6 +49,12 @@ class Setting:
     open_step: str | None = None
     # Grantbook itself obeys it; the others are answered for other applications.
     enforced: bool = False
+
+    @property
+    def merged_with(self) -> frozenset[str]:
+        """The settings through which a product can alter this one's merged value."""
+        others = [self.cut_to, ACCOUNT_KEY if self.per_account else None, *self.kind.also_reads]
+        return frozenset(key for key in (self.key, *others) if key)
 
     @property
     def depends_on(self) -> frozenset[str]:

@@ -156,3 +156,9 @@ class Cohort(NamedTuple):
 
     def holding(self, assigned: Assignments) -> "Cohort":
         return Cohort(self.group_id, *assigned)
+
+    def only(self, relevant: frozenset[int]) -> "Cohort":
+        """Without the individual products that cannot bear on a question."""
+        if self.periods:
+            return self.holding(self.assigned.without(self.products - relevant))
+        return Cohort(self.group_id, self.products & relevant)

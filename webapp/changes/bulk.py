@@ -90,21 +90,24 @@ def move_all(draft: Draft, who: UserFilter, group: Group) -> None:
     )
 
 
-def needless(cohort: Cohort, network: Network) -> frozenset[int]:
-    """The individual products that the group or its set gives anyway, and at all times."""
-    inherited = (assigned for via, assigned in network.levels(cohort) if via)
-    return cohort.products & {
+def inherited_for_good(group_id: int, network: Network) -> frozenset[int]:
+    """What the group or its set gives at all times, and so is needless to assign individually."""
+    levels = (assigned for via, assigned in network.levels(Cohort(group_id)) if via)
+    return frozenset(
         each
-        for assigned in inherited
+        for assigned in levels
         for each in assigned.products - {p.product_id for p in assigned.periods}
-    }
+    )
 
 
 def drop_needless(draft: Draft, product: Product) -> None:
     network = draft.base
     holders = _matches(draft, UserFilter()) & holds_individually(product.id)
     draft.sweep = Sweep(
-        holders, lambda c: c.holding(c.assigned.without(needless(c, network) & {product.id}))
+        holders,
+        lambda c: c.holding(
+            c.assigned.without(inherited_for_good(c.group_id, network) & {product.id})
+        ),
     )
 
 

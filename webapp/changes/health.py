@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import Cohort, Group, Period, Product
-from webapp.changes.bulk import needless
+from webapp.changes.bulk import inherited_for_good
 from webapp.models import UserRow
 from webapp.network.actor import VIEW, Actor
 from webapp.network.calendar import period_words
@@ -79,8 +80,9 @@ def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
 
 def _needless(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
     users: Counter[int] = Counter()
+    inherited = cache(lambda group_id: inherited_for_good(group_id, actor.network))
     for _, cohort, number in counts:
-        for product_id in needless(cohort, actor.network) if cohort.products else ():
+        for product_id in cohort.products & inherited(cohort.group_id):
             users[product_id] += number
     for product_id, number in users.most_common():
         product = actor.network.product(product_id)
@@ -100,7 +102,14 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
     }
     users: Counter[tuple[str, int, str, str, int]] = Counter()
     holders: Counter[int] = Counter()
+    keys = {key for own in suspects.values() for each in own for key in each.merged_with}
+    bearing = frozenset(
+        relevant | {p.id for p in network.products if not keys.isdisjoint(p.settings)}
+    )
+    alike: Counter[Cohort] = Counter()
     for _, cohort, number in counts or _group_counts(actor):
+        alike[cohort.only(bearing)] += number
+    for cohort, number in alike.items():
         if relevant.isdisjoint(network.assigned(cohort)):
             continue
         rights = network.resolve(cohort)

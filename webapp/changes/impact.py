@@ -100,7 +100,8 @@ class Impact:
             assert cohort
             groups[network.group(cohort.group_id).name] += each.users
         names = sorted(groups, key=lambda name: (-groups[name], name))
-        return f"{counted(groups.total(), 'user')} in {listed(names, 3)}"
+        more = "" if len(names) <= 3 else " group" if len(names) == 4 else " groups"
+        return f"{counted(groups.total(), 'user')} in {listed(names, 3)}{more}"
 
     def sentence(self, effect: Effect) -> str:
         return f"{effect.words}, for {self.whom(effect.transitions)}"

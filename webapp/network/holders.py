@@ -1,11 +1,12 @@
 """Who holds a right, a list item or a product, and by which route. It goes by cohort."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.kinds import Grid
+from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.things import BROKER, Cohort, Group, Item, Product
@@ -39,11 +40,32 @@ class Holders(NamedTuple):
 def holders_of(sought: Sought, actor: Actor) -> Holders:
     """On any channel and method, within the actor's reach. A removed user holds nothing."""
     reach = actor.reach.condition() & UserRow.status.not_in(GONE)
-    found = {}
+    found, bearing = {}, _bearing_on(sought, actor.network)
+    routes_of = cache(lambda cohort: _routes(sought, actor.network.resolve(cohort), actor))
     for cohort_id, cohort, users in census(reach):
-        if routes := _routes(sought, actor.network.resolve(cohort), actor):
+        if routes := routes_of(cohort.only(bearing)):
             found[cohort] = cohort_id, users, routes
     return Holders(found, reach)
+
+
+def _bearing_on(sought: Sought, network: Network) -> frozenset[int]:
+    """The products that can make a difference to who holds it, or by which route."""
+    if isinstance(sought, Product):
+        return frozenset({sought.id})
+
+    def bears(right: Right, values: Mapping[str, Any]) -> bool:
+        setting, kind = right.setting, right.setting.kind
+        if type(kind) in (Pick, Grid) and isinstance(kind, SetKind) and not setting.per_account:
+            return setting.key in values and right.test(kind.members(values[setting.key]))
+        return not setting.merged_with.isdisjoint(values)
+
+    return frozenset(
+        each.id
+        for each in network.products
+        if each.channels
+        or each.methods
+        or any(bears(right, network.sheet(each).effective) for right in sought)
+    )
 
 
 def rights_over(item: Item, network: Network) -> list[Right]:

@@ -84,6 +84,8 @@ class Kind(ABC):
     default_lifts = False
     # It is chosen when the product is created, and never changes.
     fixed = False
+    # Other settings by which a product gets a say in its merge.
+    also_reads: tuple[str, ...] = ()
 
     @property
     def depends_on(self) -> tuple[str, ...]:

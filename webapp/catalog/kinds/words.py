@@ -41,6 +41,7 @@ class Restriction(Flag):
 
     def __init__(self, of: str) -> None:
         self.of = of
+        self.also_reads = (of,)
 
     def everything(self, sheet: Sheet) -> Any:
         return None
