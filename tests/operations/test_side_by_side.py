@@ -50,7 +50,8 @@ def test_many_administrators_save_at_once(world):
     [winner] = [number for number, page in enumerate(pages) if page.status == 200]
     assert "General of Business is saved" in pages[winner].text
     for page in pages[:winner] + pages[winner + 1 :]:
-        assert {409: "Someone else saved", 422: "changed a moment ago"}[page.status] in page.text
+        assert page.status == 409
+        assert "Someone else saved" in page.text or "changed a moment ago" in page.text
     products = world.exported()["products"]
     stored = [products[key]["settings"]["max_profile_images"] for key in [*names, "business"]]
     assert stored == [30 + number for number in [*range(ADMINS), winner]]
