@@ -306,6 +306,11 @@ class Network(Directory):
         above = [self.group(group.set_id), group] if group.set_id else [group]
         return [*((via, via.assigned) for via in above), (None, cohort.assigned)]
 
+    def periods(self, cohort: Cohort) -> set[Period]:
+        """Those of every level."""
+        levels = self.levels(cohort) if self.is_timed(cohort) else []
+        return {period for _, assigned in levels for period in assigned.periods}
+
     def assigned(self, cohort: Cohort) -> dict[int, list[Group | None]]:
         """Every product that is assigned to a cohort, with its routes, counting now or not."""
         routes: dict[int, list[Group | None]] = {}

@@ -1,12 +1,17 @@
 """Assignments with a start and an end."""
 
+import json
+from datetime import UTC, datetime
+
 import pytest
 import sqlalchemy as sa
 
 from tests.access.cast import entries, hire, other_worker, send, session_of
-from tests.insight.arranging import NEW_YEAR, max_images, products_of, thing, undo, until
+from tests.insight.arranging import NEW_YEAR, max_images, previewed, products_of, thing, undo, until
 from webapp.changes import operations
+from webapp.changes.idle import idle_edits
 from webapp.changes.problems import Forbidden, Refused
+from webapp.files.network_file import NetworkFile
 from webapp.models import CardRow, db, writing
 from webapp.models.bulk import insert_rows
 
@@ -117,3 +122,44 @@ def test_a_power_cannot_be_granted_for_later_or_prolonged_by_undoing(world):
     shortened = world.edit("users", "bruno", products=[until("strong", "2041-01-01")])
     with pytest.raises(Forbidden, match="powers that you lack"):
         undo(world, shortened, "tess")
+
+
+def later(world, section, key, **changes):
+    """What the plan of an edit says will happen on later days, and what it calls idle."""
+    entry = world.exported()[section][key]
+    entry |= changes | (
+        {"settings": entry["settings"] | changes["settings"]} if "settings" in changes else {}
+    )
+    file = NetworkFile(json.dumps({"format": 1, section: {key: entry}}).encode(), "test.json")
+
+    def read(plan):
+        days = {
+            f"{datetime.fromtimestamp(moment, UTC):%m-%d}": " ".join(then.sentences(then.effects))
+            for moment, then in plan.later
+        }
+        return days, idle_edits(plan)
+
+    return previewed(world, file, read)
+
+
+def test_a_preview_tells_what_a_group_will_inherit_later(world):
+    world.edit("group_sets", "north", products=["basics", WEEK])
+    days, _ = later(world, "groups", "south_members", group_set="north")
+    assert list(days) == ["01-02"]
+    assert "10 to 20" in days["01-02"] and "South members" in days["01-02"]
+
+
+def test_a_preview_tells_what_an_edit_does_once_its_product_starts(world):
+    world.edit("users", "sol", products=[WEEK])
+    days, idle = later(world, "products", "business", settings={"max_profile_images": 30})
+    assert list(days) == ["01-02"]
+    assert "20 to 30, for 1 user in South members" in days["01-02"]
+    assert not any("South members" in line for line in idle)
+
+
+def test_a_preview_tells_what_an_edit_does_once_a_better_product_ends(world):
+    world.edit("users", "sol", products=[until("business", WEEK["ends"])])
+    days, idle = later(world, "products", "basics", settings={"max_profile_images": 5})
+    assert list(days) == ["01-09"]
+    assert "10 to 5, for 1 user in South members" in days["01-09"]
+    assert not any("South members" in line for line in idle)

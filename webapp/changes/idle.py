@@ -14,7 +14,8 @@ from webapp.resolver import ActiveProduct
 def idle_edits(plan: Plan) -> list[str]:
     impact, found = plan.impact, defaultdict(list)
     edited = _edited_settings(plan)
-    felt = {(id(each), effect.key) for effect in impact.effects for each in effect.transitions}
+    effects = [*impact.effects, *(effect for _, then in plan.later for effect in then.effects)]
+    felt = {(id(each), effect.key) for effect in effects for each in effect.transitions}
     affected = {id(each) for each in impact.affected} | {
         id(each) for _, then in plan.later for each in then.affected
     }

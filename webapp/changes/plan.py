@@ -2,8 +2,10 @@
 
 import hashlib
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from webapp.catalog.text import counted, listed
@@ -29,6 +31,7 @@ from webapp.network.actor import Actor
 from webapp.network.users import User
 
 _MOST_MOMENTS = 3
+_MOMENTS_TRIED = 50
 
 
 class Step(NamedTuple):
@@ -123,27 +126,39 @@ class Plan:
         }
 
     @cached_property
+    def timed(self) -> dict[int, list[Transition]]:
+        """By each coming start or end, whom it concerns among those whom the change may touch."""
+        found = defaultdict(list)
+        for each in filter(self.impact.may_matter, self.impact.transitions):
+            sides = ((self.before, each.before), (self.after, each.after))
+            periods = (p for network, cohort in sides if cohort for p in network.periods(cohort))
+            for bound in {bound for period in periods for bound in period[1:]}:
+                if bound and bound > self.before.moment:
+                    found[bound].append(each)
+        return found
+
+    @cached_property
     def later(self) -> list[tuple[int, Impact]]:
-        """What the change will do when the assignments that it times start or end."""
-        bounds = {
-            bound
-            for period in self.changed_periods
-            for bound in period[1:]
-            if bound and bound > self.before.moment
-        }
-        impacts = [
-            (
-                moment,
+        """What the change will begin to do when a timed assignment starts or ends."""
+        own = {bound for period in self.changed_periods for bound in period[1:]}
+        tried = sorted(self.timed, key=lambda bound: (bound not in own, bound))[:_MOMENTS_TRIED]
+        found = []
+        for moment in tried:
+            until, then = (
                 Impact(
-                    self.before.at(moment),
-                    self.after.at(moment),
+                    self.before.at(at),
+                    self.after.at(at),
                     self.edits,
-                    self.impact.transitions,
-                ),
+                    self.timed[moment],
+                    self.relevance.keys,
+                )
+                for at in (moment - 1, moment)
             )
-            for moment in sorted(bounds)[:_MOST_MOMENTS]
-        ]
-        return [(moment, impact) for moment, impact in impacts if impact.effects]
+            if then.effects and _felt(then) - _felt(until):
+                found.append((moment, then))
+            if len(found) == _MOST_MOMENTS:
+                break
+        return sorted(found, key=itemgetter(0))
 
     @property
     def is_empty(self) -> bool:
@@ -195,6 +210,10 @@ class Plan:
             list(map(str, self.blockers)),
         )
         return hashlib.sha256(repr(outcome).encode()).hexdigest()[:32]
+
+
+def _felt(impact: Impact) -> set[tuple[str, int]]:
+    return {(effect.words, id(each)) for effect in impact.effects for each in effect.transitions}
 
 
 def _overwritten(plan: Plan) -> list[Problem]:
