@@ -3,6 +3,7 @@
 import pytest
 
 from tests.access.cast import hire, hired, send
+from tests.insight.arranging import until
 from webapp.changes.problems import Forbidden, Refused
 
 MANAGER = {
@@ -104,3 +105,27 @@ def test_deleting_a_managed_product_may_clear_it_from_ones_own_permissions(world
     world.apply({"products": {"spare": {}}})
     tess = hired(world, {"product_management": {"spare": ["view", "manage"]}})
     assert "spare is deleted" in tess.get(world.url("products", "spare", "/delete")).confirm().text
+
+
+def test_a_timed_product_does_not_hide_an_edit_beyond_reach(world):
+    world.apply({"products": {"trial": {"settings": {"max_profile_images": 99}}}})
+    world.edit("users", "sol", products=["business", until("trial", "2099-01-01")])
+    hire(world, MANAGER)
+    with pytest.raises(Forbidden, match="outside your accessible groups"):
+        edit_as_tess(world, "products", "business", settings={"max_profile_images": 30})
+
+
+def test_a_move_is_no_way_to_clear_brokers(world):
+    hire(world, MANAGER | {"user_brokers": "view"})
+    with pytest.raises(Forbidden, match="change a user's brokers"):
+        edit_as_tess(world, "users", "ana", group="north_brokers", brokers=[])
+
+
+def test_demoting_a_broker_ends_no_brokering_beyond_reach(world):
+    world.edit("users", "sol", brokers=["bruno"])
+    hire(world, MANAGER)
+    with pytest.raises(Forbidden, match="members beyond your reach"):
+        edit_as_tess(world, "users", "bruno", group="north_members")
+    world.edit("users", "sol", brokers=[])
+    edit_as_tess(world, "users", "bruno", group="north_members")
+    assert world.user("ana").brokers == ()

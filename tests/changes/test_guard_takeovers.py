@@ -103,3 +103,14 @@ def test_the_built_in_group_cannot_be_edited_or_deleted(world, root):
     send(root, f"{url}/delete")
     send(root, f"{url}/products", product=world.id("products", "auditing"))
     assert world.export() == before
+
+
+def test_a_power_that_starts_later_makes_someone_stronger(world):
+    hire(world, {}, "broker", name="peer")
+    tess, url = hired(world, HELPDESK), user_url(world, "peer", "/login")
+    assert send(tess, url, action="reset").status == 200
+    world.apply(
+        {"products": {"admit": {"type": "broker", "settings": {"user_disabled": "manage"}}}}
+    )
+    world.edit("users", "peer", products=[{"product": "admit", "starts": "2099-01-01"}])
+    assert send(tess, url, action="reset").status == 403

@@ -1,13 +1,14 @@
 """Judges a plan against its actor. It looks at results, so every route meets the same guard."""
 
+import math
 from collections.abc import Iterator
+from itertools import chain
 
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import listed
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Product
 from webapp.changes import permits
 from webapp.changes.differences import title_of
-from webapp.changes.impact import Impact
 from webapp.changes.plan import Plan
 from webapp.changes.powers import baseline, powers_lacking
 from webapp.changes.problems import Problem
@@ -38,19 +39,33 @@ def stronger_login(actor: Actor, user: User) -> str:
     if network.group(user.group_id).builtin:
         return f"Only a network administrator may do this to {user.username}, who is one."
     held = network.resolve(actor.cohort)
-    powers = sorted(set(powers_lacking(held, None, network.resolve(user.cohort))))
+    # A login that is taken over today still works when a timed product starts.
+    theirs = network.at(math.inf, network.moment).resolve(user.cohort)
+    powers = sorted(set(powers_lacking(held, None, theirs)))
     return (
         f"{user.username} holds powers that you lack: {listed(powers, 4, '; ')}." if powers else ""
     )
 
 
 def _beyond_reach(plan: Plan, judge: Actor) -> Iterator[str]:
-    """For edits of the configuration. Users who are named or swept have been checked already."""
-    if judge.configures_users or not plan.edits:
+    """For what follows from a change. Users who are named or swept have been checked already."""
+    if judge.configures_users:
+        return
+    named = {edit.subject.id for edit in plan.draft.asked_of_users}
+    if any(
+        before and before.id not in named and not judge.reach.includes(before)
+        for before, _ in plan.user_edits
+    ):
+        yield (
+            "This would end the brokering of members beyond your reach. That needs "
+            "“User configuration: Manage”."
+        )
+    if not plan.edits:
         return
     asked = {edit.subject.id for edit in plan.draft.asked}
-    sometime = Impact(plan.before.timeless, plan.after.timeless, plan.edits, plan.transitions)
-    for cohort in {each.before for each in (*plan.impact.affected, *sometime.affected)}:
+    # One timed product can hide what an edit does to another until it ends, so these all count.
+    timed = plan.timed if plan.relevance.keys else {}
+    for cohort in {each.before for each in (*plan.impact.affected, *chain(*timed.values()))}:
         if cohort is None or judge.reach.includes_group(judge.network.group(cohort.group_id)):
             continue
         # Administrators' rights over lists follow those lists, unless their products are edited.
@@ -91,8 +106,11 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
     for old, new in pairs:
         if new and (old != new or not after.group(new.group_id).builtin):
             yield start.resolve(old) if old else None, after.resolve(new)
-            if any(assigned.periods for _, assigned in after.levels(new)):
-                yield start.timeless.resolve(old) if old else None, after.timeless.resolve(new)
+            if after.periods(new) or (old and start.periods(old)):
+                # With every timed assignment counting, and with none.
+                for window in ((math.inf, -math.inf), (-math.inf, math.inf)):
+                    was = start.at(*window).resolve(old) if old else None
+                    yield was, after.at(*window).resolve(new)
     for edit in plan.edits:
         if isinstance(edit.after, Product):
             yield start.alone(start.product(edit.after.id)), after.alone(edit.after)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from webapp.catalog.lists import LISTS
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.things import (
+    ADMINISTRATOR,
     BROKER,
     Assignments,
     Cohort,
@@ -129,7 +130,10 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Faults:
     # Personal data goes with a purge.
     if before.status != after.status == PURGED:
         return
-    if before.brokers != after.brokers and (after.brokers or before.group_id == after.group_id):
+    # An administrator has no brokers, so they go with the move that makes one.
+    group = actor.network.things.get(after.group_id)
+    is_promoted = isinstance(group, Group) and group.type == ADMINISTRATOR
+    if before.brokers != after.brokers and not is_promoted:
         if not actor.has("user_brokers", MANAGE):
             yield "brokers", needs("change a user's brokers", "user_brokers", MANAGE)
     old, new = (profile_values(side, actor.network) for side in (before, after))
