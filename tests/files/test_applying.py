@@ -94,3 +94,13 @@ def test_a_file_cannot_break_the_rules_of_products_and_groups(world, change):
     with pytest.raises(Refused):
         world.apply(change)
     assert world.export() == before
+
+
+def test_a_prune_drops_a_broker_together_with_their_member(world):
+    network = world.exported()
+    for name, entry in list(network["users"].items()):
+        if name == "bruno" or "bruno" in entry.get("brokers", ()):
+            del network["users"][name]
+    world.apply(network, prune=True)
+    assert [world.user(name).status for name in ("bruno", "ana")] == ["removed", "removed"]
+    assert world.user("ana").brokers == ()

@@ -1,11 +1,13 @@
 """Undoing a change: conflicts, what lasts, and who may."""
 
 import pytest
+import sqlalchemy as sa
 
 from tests.access.cast import EVERYONE, entries, hire, hired, send, session_of
 from tests.insight.arranging import max_images, products_of, thing, undo, undo_url
 from webapp.changes import operations
 from webapp.changes.problems import Forbidden, Refused
+from webapp.models import ChangeRow, db, writing
 
 LOGS = {"configuration_logs": True, "user_logs": True}
 
@@ -143,3 +145,16 @@ def test_restoring_a_user_does_not_reveal_hidden_profile_values(world):
     review = tess.get(undo_url(world.perform(lambda draft: operations.discard(draft, pia))))
     assert "Create user pia" in review.text
     assert "pia@example.org" not in review.html
+
+
+def test_a_broker_is_undone_together_with_a_member_who_has_records(world):
+    pair = {
+        "bea": {"group": "north_brokers"},
+        "max": {"group": "south_members", "brokers": ["bea"]},
+    }
+    plan = world.apply({"users": pair})
+    with world.app.app_context(), writing():
+        db.session.execute(sa.update(ChangeRow).values(actor_id=world.id("users", "max")))
+    undo(world, plan)
+    assert world.user("bea") is None
+    assert (world.user("max").status, world.user("max").brokers) == ("removed", ())

@@ -130,3 +130,10 @@ def test_a_long_import_shows_progress_on_standard_error(world, monkeypatch):
     result = imported(world, joined())
     assert "Checking users: 1 of 2" in result.stderr
     assert "Checking" not in result.stdout
+
+
+def test_a_demoted_broker_leaves_a_member_whose_row_names_no_broker(world):
+    refused = imported(world, "username,group,broker\nbruno,north_members,\nana,,bruno")
+    assert "not a current user of a broker group" in refused.output
+    assert imported(world, "username,group\nbruno,north_members\nana,south_members").exit_code == 0
+    assert world.user("ana").brokers == ()

@@ -52,6 +52,8 @@ class Draft:
         self.last_id = last_id
         self.things: dict[int, Thing | None] = {}
         self.users: dict[int, Edit[User]] = {}
+        # The users whose brokers a file states. No repair may overrule what it says.
+        self.brokers_stated: set[int] = set()
         self.sweep: Sweep | None = None
         # Whoever adds a deed has checked that the actor may do it.
         self.deeds: list[Deed] = []

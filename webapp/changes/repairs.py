@@ -100,9 +100,11 @@ def repair_users(draft: Draft) -> None:
     if lapsed:
         theirs = sa.select(BrokeringRow.member_id).where(among(BrokeringRow.broker_id, lapsed))
         stored = {m.id: m for m in users_where(UserRow.id.in_(theirs.correlate(None)))}
-        # A file says who a named user's brokers are. A bulk move names users only to move them.
-        drafted = {key: edit.after if draft.sweep else None for key, edit in draft.users.items()}
-        current = (drafted.get(key, member) for key, member in stored.items())
+        current = (
+            draft.users[key].after if key in draft.users else member
+            for key, member in stored.items()
+            if key not in draft.brokers_stated
+        )
         members = [m for m in current if m and not lapsed.isdisjoint(m.brokers)]
         for member in members:
             brokers = tuple(each for each in member.brokers if each not in lapsed)

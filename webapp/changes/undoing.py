@@ -88,6 +88,7 @@ def undo(draft: Draft, change_id: int) -> None:
     undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.shelf == USERS])
     for entry in entries:
         (undoing.user if entry.shelf == USERS else undoing.thing)(entry)
+    undoing.release_removed()
     lasting = [
         *change.consequences,
         *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
@@ -159,6 +160,15 @@ class _Undoing:
             self._unregister(entry, user)
         elif entry.after is not None:
             self._revert_user(entry, user)
+
+    def release_removed(self) -> None:
+        """Users who are removed instead of deleted lose the brokers who go with the same undo."""
+        edits = list(self.draft.users.values())
+        gone = {e.subject.id for e in edits if e.after is None or e.after.status in GONE}
+        for before, after in edits:
+            if after and after.id in gone:
+                brokers = tuple(each for each in after.brokers if each not in gone)
+                self.draft.put_user(before, replace(after, brokers=brokers))
 
     def _unregister(self, entry: Any, user: User) -> None:
         if self._settled(user_image(user)) != self._settled(entry.after):

@@ -57,6 +57,8 @@ class UserReader:
             if user := self._user(entry, stored, network):
                 self.entries[user.id] = entry
                 self.draft.put_user(stored, user)
+                if user.status not in GONE:
+                    self.draft.brokers_stated.add(user.id)
         for user in list(users_where(self._unnamed, UserRow.status.not_in(GONE))) if prune else ():
             operations.discard(self.draft, user)
 

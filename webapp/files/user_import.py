@@ -83,6 +83,8 @@ class UserImport:
             if user := self._user(number, values, known.get(name), ids[name], draft):
                 self._row_of[user.id] = number
                 draft.put_user(known.get(name), user)
+                if self._cell(cells, "broker"):
+                    draft.brokers_stated.add(user.id)
         draft.side_effects += self._table.ignored
         draft.problems += [Problem(message) for _, message in self._faults]
 
