@@ -178,3 +178,16 @@ def test_one_for_administrators_is_a_power(world):
         world.apply("products: {p: {type: administrator, settings: {deploy: true}}}", actor="tess")
     with pytest.raises(Forbidden, match="System configuration"):
         world.apply("custom_settings: {more: {}}", actor="tess")
+
+
+@pytest.mark.parametrize("key", ["forum", "wiki", "rooms", "quota", "route"])
+def test_the_kind_of_a_used_setting_cannot_change(world, key):
+    used = {"forum": True, "wiki": "view", "rooms": ["kitchen"], "quota": 3}
+    world.edit("products", "basics", settings=used | {"route": {"/todos": ["GET"]}})
+    network = world.exported()
+    stored = network["custom_settings"][key].get("kind", "flag")
+    for kind in {"flag", "level", "maximum", "nonsense"} - {stored}:
+        network["custom_settings"][key] = {"kind": kind}
+        for file in (network, {"custom_settings": network["custom_settings"]}):
+            with pytest.raises(Refused, match=r"cannot change after creation|not an option"):
+                world.apply(file)

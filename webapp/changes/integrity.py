@@ -24,6 +24,7 @@ from webapp.resolver import Network
 
 # The field at fault, and why.
 Faults = Iterator[tuple[str, str]]
+KIND_IS_FIXED = "It cannot change after creation. Make a new setting."
 
 
 def thing_problems(draft: Draft) -> Iterator[Problem]:
@@ -69,7 +70,7 @@ def _transition_faults(before: Thing, after: Thing | None, network: Network) -> 
         if before.builtin and (before.key, before.fields) != (after.key, after.fields):
             yield "key", "It is built in, so only its name and whether it is enabled can change."
         elif before.shelf == CUSTOM_SETTINGS and before.fields["kind"] != after.fields["kind"]:
-            yield "kind", "It cannot change after creation. Make a new setting."
+            yield "kind", KIND_IS_FIXED
     elif not isinstance(before, Item) and not isinstance(after, Item):
         if before.type != after.type:
             yield "type", f"Its type is {before.type}, and cannot change after it was created."

@@ -27,6 +27,7 @@ from webapp.catalog.things import (
     Thing,
 )
 from webapp.changes.draft import Draft
+from webapp.changes.integrity import KIND_IS_FIXED
 from webapp.files.assignments import read_assignments
 from webapp.files.entries import Entry, identify
 from webapp.resolver import Network
@@ -169,6 +170,13 @@ class ThingReader:
             )
             if field.when and values[field.key] is not None and not field.applies(values):
                 entry.fail(field.key, f"It applies only while {' is '.join(field.when)}.")
+        stored = self.draft.base.things.get(thing.id)
+        if thing.shelf == CUSTOM_SETTINGS and isinstance(stored, Item):
+            # Products hold values of the stored kind, and are read against it from here on.
+            if values["kind"] != stored.fields["kind"]:
+                if values["kind"] is not None:
+                    entry.fail("kind", KIND_IS_FIXED)
+                return replace(thing, fields=stored.fields)
         return replace(thing, fields=list_type.completed(values))
 
     def _with_settings(self, thing: Thing, entry: Entry, network: Network) -> Thing:
