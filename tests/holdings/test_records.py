@@ -6,6 +6,7 @@ import pytest
 
 from tests.access.cast import hired, session_of
 from tests.support.money import denial
+from webapp.changes.problems import Refused
 
 
 @pytest.mark.parametrize(
@@ -99,3 +100,18 @@ def test_a_broker_reaches_only_the_records_of_their_own_members(market):
     tess.post(market.url("users", "ana", "/holdings/ads"), {"close": ad})
     assert "beyond your reach" in denial(market.act, "ads", "wes", ad, "close", "tess")
     assert market.status("ads", ad) == "published"
+
+
+def test_an_account_type_keeps_the_currency_that_its_owners_ads_are_priced_in(world):
+    lists = {
+        "currencies": {"bean": {}, "pea": {}},
+        "account_types": {"jar": {"nature": "user", "currency": "bean"}},
+    }
+    selling = {"user_account": "jar", "enable_ads": True, "publish_ads": True, "max_ads": 5}
+    world.apply({"lists": lists, "products": {"jars": {"settings": selling}}})
+    world.edit("users", "sol", products=["jars"])
+    page = session_of(world, "root").get(world.url("users", "sol")).click("Advertisements")
+    assert page.submit("Add", {"title": "Jam", "price": "2", "currency": "bean"}).status == 200
+    lists["account_types"]["jar"]["currency"] = "pea"
+    with pytest.raises(Refused, match="Advertisements refer to it, so its currency cannot change"):
+        world.apply({"lists": lists})

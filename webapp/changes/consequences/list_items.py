@@ -39,7 +39,7 @@ def plan(draft: Draft, outcome: Outcome) -> None:
         if not fields:
             continue
         changed = [f for f in fields if _field(before, f) != _field(after, f)]
-        if isinstance(before, Item) and changed and (users := _used_by(before, draft.base)):
+        if isinstance(before, Item) and changed and (users := _used_by(before, after, draft.base)):
             fate = (
                 "it can be disabled but not deleted"
                 if after is None
@@ -69,7 +69,7 @@ def _field(item: object, name: str) -> Any:
     return item.fields.get(name) if isinstance(item, Item) else None
 
 
-def _used_by(item: Item, network: Network) -> str:
+def _used_by(item: Item, after: object, network: Network) -> str:
     accounts = {
         a.id for a in network.items("account_types") if item.id in (a.id, a.fields["currency"])
     }
@@ -79,6 +79,11 @@ def _used_by(item: Item, network: Network) -> str:
         if t.id == item.id or accounts & {t.fields["from"], t.fields["to"]}
     ]
     limited = among(AccountRow.type_id, accounts if item.shelf == "currencies" else ())
+    # Whoever has this account type would be left with prices in a currency that they lack.
+    currency_id = item.fields.get("currency")
+    is_given = any(product.account_id == item.id for product in network.products)
+    leaves_currency = is_given and after and currency_id != _field(after, "currency")
+    priced_in = currency_id if leaves_currency else item.id
     uses: list[tuple[str, Any, Any]] = [
         ("Transfers", TransferRow, among(TransferRow.type_id, types)),
         (
@@ -88,8 +93,8 @@ def _used_by(item: Item, network: Network) -> str:
         ),
         ("Orders", OrderRow, among(OrderRow.transfer_type_id, types)),
         ("Commissions", CommissionRow, CommissionRow.transfer_type_id == item.id),
-        ("Advertisements", AdRow, AdRow.currency_id == item.id),
-        ("Delivery methods", DeliveryMethodRow, DeliveryMethodRow.currency_id == item.id),
+        ("Advertisements", AdRow, AdRow.currency_id == priced_in),
+        ("Delivery methods", DeliveryMethodRow, DeliveryMethodRow.currency_id == priced_in),
         ("Personal limits", AccountRow, limited & AccountRow.limits.is_not(None)),
     ]
     found = (
