@@ -5,7 +5,7 @@ read from the very stakes that were merged, so the two cannot disagree.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -144,10 +144,11 @@ class ActiveProduct:
         """What a kind needs to put merged values into words."""
         return Sheet(self.directory, self.catalog.forms[self.role], {ACCOUNT_KEY: account_id or 0})
 
-    def places(self) -> Iterator[tuple[Setting, int | None]]:
+    def places(self, among: Set[str] | None = None) -> Iterator[tuple[Setting, int | None]]:
         """Each setting that some product sets, per owned account where it goes by account."""
         keys = {key for holding in self.holdings for key in holding.sheet.effective}
-        for setting in (self.settings[key] for key in keys & self.settings.keys()):
+        keys = keys if among is None else keys & among
+        for setting in (self.settings[key] for key in keys if key in self.settings):
             for account_id in self.accounts if setting.per_account else [None]:
                 yield setting, account_id
 

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from webapp.catalog.things import Cohort
 from webapp.changes.draft import Draft
 from webapp.models import UserRow, among
-from webapp.network.cohorts import census
+from webapp.network.cohorts import census, headcounts
 from webapp.network.users import User
 
 
@@ -57,7 +57,7 @@ def transitions_of(draft: Draft, relevant: frozenset[int]) -> list[Transition]:
     if not draft.edits():
         return found
     classes: dict[tuple[int, frozenset[int]], tuple[list[int], list[int]]] = {}
-    for cohort_id, cohort, users in census():
+    for cohort_id, cohort, users in headcounts():
         if not (rest := users - counted.get(cohort, 0)):
             continue
         if cohort.periods or not deleted.isdisjoint(cohort.products):

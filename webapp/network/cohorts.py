@@ -1,7 +1,7 @@
 """Cohorts as the database spells them, and how many users each has."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -40,6 +40,11 @@ def cohort_from(signature: str) -> Cohort:
 
 def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:
     """The users that meet some conditions, counted by cohort."""
+    return [Headcount(*each) for each in headcounts(*conditions)]
+
+
+def headcounts(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple[int, Cohort, int]]:
+    """The same, row by row: keeping tens of thousands would set off a full garbage collection."""
     counts = (
         sa.select(UserRow.cohort_id, sa.func.count().label("users"))
         .where(*conditions)
@@ -49,7 +54,8 @@ def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:
     query = sa.select(CohortRow.id, CohortRow.signature, counts.c.users).join(
         counts, counts.c.cohort_id == CohortRow.id
     )
-    return [Headcount(id_, cohort_from(text), n) for id_, text, n in db.session.execute(query)]
+    for cohort_id, signature, users in db.session.connection().execute(query):
+        yield cohort_id, cohort_from(signature), users
 
 
 def holds_individually(product_id: int) -> sa.ColumnElement[bool]:

@@ -51,12 +51,10 @@ def shifts(
     for moved in owned[0] ^ owned[1]:
         yield Shift(ACCOUNT, None, *(moved if moved in each else None for each in owned))
     places = {
-        (each.key, account): each for side in sides if side for each, account in side.places()
+        (each.key, account): each for side in sides if side for each, account in side.places(keys)
     }
     for (key, account_id), setting in places.items():
-        if (keys is not None and key not in keys) or (
-            account_id and account_id not in owned[0] & owned[1]
-        ):
+        if account_id and account_id not in owned[0] & owned[1]:
             continue
         was, now = (
             s.value(key, account_id) if s and key in s.settings else setting.kind.nothing
