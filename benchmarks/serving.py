@@ -52,6 +52,7 @@ def gunicorn(target: str, home: Path, workers: int = 2) -> Iterator[tuple[int, i
             str(workers),
             "--log-level",
             "warning",
+            "--no-control-socket",
             "--timeout",
             "300",
             "--bind",
