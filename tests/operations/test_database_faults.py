@@ -5,6 +5,7 @@ import signal
 import sys
 
 import pytest
+import sqlalchemy as sa
 
 from tests.operations.load import Load
 from tests.operations.steps import (
@@ -17,12 +18,13 @@ from tests.operations.steps import (
     register,
     registered,
 )
+from tests.support.api import Api, question
 from tests.support.databases import Cluster
 from tests.support.servers import Gunicorn, wait_until
 from tests.support.world import EXAMPLE, PASSWORD, World
 from webapp import create_app
 from webapp.config import Config
-from webapp.models import database, writing
+from webapp.models import database, db, writing
 from webapp.runtime import bare_app
 
 
@@ -73,6 +75,31 @@ def test_postgresql_crashes_under_load_and_comes_back(own_cluster, tmp_path):
     assert "] Failed: " not in server.log
     load.assert_nothing_lost_or_halved()
     assert_consistent(world)
+
+
+def test_postgresql_hangs_and_then_goes_on(own_cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("webapp.models.postgresql.PATIENCE_SECONDS", 0.2)
+    world = example(Config(tmp_path, f"{own_cluster.new_database()}?connect_timeout=2"))
+    world.app = create_app(world.config, address=None)
+    shop, ana = Api(world), Api(world, "ana")
+    trade = {"transfer_type": "trade", "payee": "bakery", "amount": 1, "description": "during"}
+    assert shop.verdict("ana", "view_ads") == "granted"
+
+    with own_cluster.frozen():
+        assert_honest(shop.access("evaluation", question("ana", "view_ads")))
+        assert_honest(ana.pay("during", **trade))
+        assert_honest(ana.http.get("/healthz"))
+
+    wait_until(lambda: ana.http.get("/healthz").status_code == 200)
+    assert shop.verdict("ana", "view_ads") == "granted"
+    assert ana.pay("during", **trade).status_code == 201
+    assert paid(world) == ["during"]
+
+
+def test_a_slow_statement_is_not_taken_for_a_hang(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("webapp.models.postgresql.PATIENCE_SECONDS", 0.1)
+    with bare_app(Config(tmp_path, cluster.new_database()), prepare=False).app_context():
+        assert db.session.scalar(sa.text("SELECT 7 FROM pg_sleep(0.6)")) == 7
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits another process.")

@@ -3,9 +3,11 @@
 import glob
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -64,6 +66,19 @@ class Cluster:
     def stop(self):
         self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
 
+    @contextmanager
+    def frozen(self):
+        """Its sockets stay open and its kernel acknowledges what is sent, but nothing answers."""
+        master = int((self.folder / "data/postmaster.pid").read_text().split()[0])
+        others = "SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()"
+        listing = self._run("psql", *self._address, "-At", "-c", others, "postgres")
+        processes = [master, *map(int, listing.split())]
+        _signal(processes, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            _signal(processes, signal.SIGCONT)
+
     def remove(self):
         if (self.folder / "data/postmaster.pid").exists():
             self.stop()
@@ -72,12 +87,24 @@ class Cluster:
     def new_database(self):
         self.databases += 1
         name = f"test{self.databases}"
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "test", name)
+        self._run("createdb", *self._address, name)
         return f"postgresql+psycopg://test@127.0.0.1:{self.port}/{name}"
+
+    @property
+    def _address(self):
+        return "-h", "127.0.0.1", "-p", str(self.port), "-U", "test"
 
     def _run(self, program, *arguments):
         command = [self.bin / program, *arguments]
-        subprocess.run(command, cwd=self.folder, user=self.user, check=True, capture_output=True)
+        return subprocess.run(
+            command, cwd=self.folder, user=self.user, check=True, capture_output=True
+        ).stdout
+
+
+def _signal(processes, number):
+    for each in processes:
+        with suppress(ProcessLookupError):
+            os.kill(each, number)
 
 
 def all_rows():

@@ -129,7 +129,6 @@ def connect(app: Flask, url: str) -> None:
         options["connect_args"] = {"timeout": LOCK_WAIT_SECONDS}
     else:
         options["isolation_level"] = "REPEATABLE READ"
-        options["connect_args"] = {"connect_timeout": 5}
         # So that the first request after a restart of the server does not fail.
         options["pool_pre_ping"] = True
     app.config.update(SQLALCHEMY_DATABASE_URI=url, SQLALCHEMY_ENGINE_OPTIONS=options)
@@ -139,13 +138,10 @@ def connect(app: Flask, url: str) -> None:
             sa.event.listen(db.engine, "connect", _set_up_sqlite)
             sa.event.listen(db.engine, "begin", _begin_sqlite)
         else:
-            sa.event.listen(db.engine, "connect", _set_up_postgresql)
+            # Its driver is an optional extra.
+            from webapp.models.postgresql import set_up
 
-
-def _set_up_postgresql(connection: Any, record: object) -> None:
-    # Writers who waited for ever would take up every thread, and so stop readers too.
-    connection.execute(f"SET lock_timeout = {round(LOCK_WAIT_SECONDS * 1000)}")
-    connection.commit()
+            set_up(db.engine, LOCK_WAIT_SECONDS)
 
 
 def _set_up_sqlite(connection: sqlite3.Connection, record: object) -> None:
