@@ -28,9 +28,13 @@ def test_a_holding_is_added_listed_and_ended(world, sort):
     admin, restricted = Api(world, "root"), Api(world, "olga")
     assert restricted.post(path, body).status_code == 403
 
+    tried = admin.post(path, body, dry_run=True)
+    assert (tried.status_code, admin.read(path)["items"]) == (200, [])
     reply = admin.post(path, body)
     assert reply.status_code == 201, reply.text
     added = shape(**reply.json)
+    assert shape(**tried.json).status == added.status
+    assert admin.post(f"{path}/{added.id}/{action}", dry_run=True).json["status"] != added.status
     assert admin.read(path)["items"] == [reply.json]
     assert restricted.get(path).status_code == 403
     assert restricted.post(f"{path}/{added.id}/{action}").status_code == 404

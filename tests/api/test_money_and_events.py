@@ -39,6 +39,28 @@ def test_a_payment_is_made_once_for_each_key(world):
     assert ana.every("/users/ana/accounts/trading/transfers", "amount", limit=1) == ["10.50"] * 2
 
 
+def test_a_dry_run_of_a_payment_checks_it_and_leaves_no_trace(world):
+    ana = Api(world, "ana")
+    cursor = end_of_feed(ana)
+    tried = ana.pay("k", dry_run=True, **TRADE)
+    assert (tried.status_code, tried.json["transfer"]["amount"]) == (200, "10.50")
+    assert ana.pay("k", dry_run=True, **TRADE | {"amount": 51}).json["reason"] == "over_limit"
+    assert (balance(ana, "ana"), news(ana, cursor)) == ("0.00", [])
+    assert ana.pay("k", **TRADE | {"amount": 1}).status_code == 201
+    assert balance(ana, "ana") == "-1.00"
+
+
+def test_every_operation_that_writes_has_a_dry_run(world):
+    paths = Api(world).read("/openapi.json")["paths"]
+    without = [
+        (method, path)
+        for path, operations in paths.items()
+        for method, each in operations.items()
+        if method != "get" and "dry_run" not in [p["name"] for p in each["parameters"]]
+    ]
+    assert without == [("post", path) for path in paths if path.startswith("/access/")]
+
+
 def test_simultaneous_retries_pay_once(world):
     token = Api(world, "ana").token
     with ThreadPoolExecutor(4) as pool:

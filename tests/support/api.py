@@ -59,8 +59,8 @@ class Api:
             return found
         return found + self.every(path, field, **query | {"cursor": page["next_cursor"]})
 
-    def pay(self, key, **body):
-        return self.call("POST", "/payments", body, {"Idempotency-Key": key})
+    def pay(self, key, *, dry_run=None, **body):
+        return self.call("POST", "/payments", body, {"Idempotency-Key": key}, dry_run=dry_run)
 
     def access(self, endpoint, body, **options):
         return self.http.post(f"/access/v1/{endpoint}", json=body, **options)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, StrictBool, StrictInt
 from webapp.api.calling import Failure
 from webapp.api.money import newest_first
 from webapp.api.operation import Operations, Reply
-from webapp.api.schemas import Amount, Page, Paging, Strict
+from webapp.api.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.users import load_user
 from webapp.holdings.register import Register
 from webapp.holdings.registers import REGISTERS
@@ -144,6 +144,7 @@ def _declare(slug: str, shown: Any, new: type[BaseModel] | None, actions: Sequen
             path,
             shown,
             body=new,
+            query=Rehearsal,
             creates=True,
             summary=f"Add to a user's {register.title.lower()}.",
         )
@@ -167,6 +168,7 @@ def _declare(slug: str, shown: Any, new: type[BaseModel] | None, actions: Sequen
             "POST",
             f"{path}/{{number}}/{action}",
             Holding if action == "discard" else shown,
+            query=Rehearsal,
             summary=f"{action.capitalize()} one of a user's {register.title.lower()}.",
         )(act)
 

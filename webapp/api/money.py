@@ -10,7 +10,7 @@ from pydantic import Field
 from webapp.api.calling import Failure
 from webapp.api.changing import page_by_key, run
 from webapp.api.operation import Operations, Reply
-from webapp.api.schemas import Amount, Changing, Moment, Page, Paging, Plan, Strict
+from webapp.api.schemas import Amount, Changing, Moment, Page, Paging, Plan, Rehearsal, Strict
 from webapp.api.users import load_user
 from webapp.catalog.text import fold, quoted
 from webapp.changes.personal_limits import gate_of, set_limits
@@ -153,6 +153,7 @@ def update_limits(
     "/payments",
     Payment,
     body=NewPayment,
+    query=Rehearsal,
     creates=True,
     headers={
         "Idempotency-Key": (

@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -18,9 +19,10 @@ from webapp.api.calling import (
     check_plain,
     read_json,
 )
-from webapp.api.schemas import Strict
+from webapp.api.schemas import Rehearsal, Strict
 from webapp.catalog.text import Invalid
 from webapp.ledger.transacting import Denied
+from webapp.models.database import rehearsing
 from webapp.routes import BY_TOKEN, allow
 
 PREFIX = "/api/v1"
@@ -80,7 +82,7 @@ class Operation:
         if repeated := [name for name, values in request.args.lists() if values[1:]]:
             raise Failure(400, f"The parameter {repeated[0]} stands twice.")
         query = _validated(self.query, request.args.to_dict(), "query")
-        if self.query is not Strict:
+        if self.query not in (Strict, Rehearsal):
             arguments["query"] = query
         if self.body:
             request.max_content_length = MAX_BODY_BYTES
@@ -91,8 +93,10 @@ class Operation:
             )
             check_plain(sent)
             arguments["body"] = _validated(self.body, sent, "body")
+        is_rehearsal = isinstance(query, Rehearsal) and query.dry_run
         try:
-            result = self.handler(actor, **arguments)
+            with rehearsing() if is_rehearsal else nullcontext():
+                result = self.handler(actor, **arguments)
         except Denied as denied:
             raise Failure(
                 _STATUS_OF.get(denied.reason, 409), str(denied), reason=denied.reason
@@ -100,6 +104,8 @@ class Operation:
         except Invalid as fault:
             raise Failure(422, str(fault), errors=list(fault.args)) from None
         reply = result if isinstance(result, Reply) else Reply(result)
+        if is_rehearsal:
+            reply = Reply(reply.body)
         # A version is no cache key: it stays when something that the reply names is renamed.
         return _response(reply, is_conditional="If-None-Match" in self.headers)
 

@@ -42,6 +42,12 @@ class Page(Strict, Generic[T]):
     next_cursor: str | None = Field(description="Null on the last page.")
 
 
+class Rehearsal(Strict):
+    dry_run: bool = Field(
+        False, description="Answer as if it were done, with status 200, and change nothing."
+    )
+
+
 class Changing(Strict):
     dry_run: bool = Field(False, description="Return the plan, and change nothing.")
     expect: str = Field(

@@ -114,10 +114,24 @@ def writing(*, wait: bool = True) -> Iterator[None]:
     try:
         session.connection(execution_options=options)
         yield
-        session.commit()
+        if session.info.get("is_rehearsal"):
+            session.flush()
+        else:
+            session.commit()
     except BaseException:
         session.rollback()
         raise
+
+
+@contextmanager
+def rehearsing() -> Iterator[None]:
+    """A write in this block can be read until the block ends, and is then rolled back."""
+    db.session.info["is_rehearsal"] = True
+    try:
+        yield
+    finally:
+        del db.session.info["is_rehearsal"]
+        db.session.rollback()
 
 
 def connect(app: Flask, url: str) -> None:
