@@ -8,15 +8,17 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
-from flask import abort
+from flask import Flask, abort
 from sqlalchemy.exc import SQLAlchemyError
 
+from webapp.catalog.kinds import PaymentCeiling
 from webapp.catalog.text import Invalid
 from webapp.config import CannotStart, Config
 from webapp.models.schema import known_revisions, stored_revision
+from webapp.network.questions import payment_right, reach_denial
 from webapp.network.quick import QuickReader, Subject
 from webapp.network.rights import Denial, Right, askable_setting, status_denial, why_not
-from webapp.network.users import ACTIVE
+from webapp.network.users import ACTIVE, user_by_name
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Network
 from webapp.runtime import bare_app
 
@@ -25,6 +27,7 @@ __all__ = ["CannotStart", "Denial", "Grantbook", "Permissions", "Unavailable", "
 P = ParamSpec("P")
 T = TypeVar("T")
 _MOST_REMEMBERED = 20_000
+_UNREADABLE = "Grantbook's database cannot be read."
 
 
 class UnknownUser(LookupError):
@@ -42,48 +45,90 @@ def _spelled(item: Any) -> str:
 class Permissions:
     """One user's active product at the moment that it was loaded. Load it for each request."""
 
-    __slots__ = ("_active", "_network", "_rights", "_subject", "status")
+    __slots__ = ("_active", "_app", "_network", "_rights", "_subject", "status")
 
-    def __init__(self, subject: Subject, active: ActiveProduct, network: Network) -> None:
-        self._subject, self._active, self._network = subject, active, network
-        self._rights: dict[tuple[str, Any, str | None], Right] = network.derived.setdefault(
-            "rights", {}
+    def __init__(
+        self, subject: Subject, active: ActiveProduct, network: Network, app: Flask
+    ) -> None:
+        self._subject, self._active, self._network, self._app = subject, active, network, app
+        self._rights: dict[tuple[str, Any, str | None, str | None], Right] = (
+            network.derived.setdefault("rights", {})
         )
         self.status = subject.status
 
-    def allows(self, key: str, item: Any = "", *, account: str | None = None) -> bool:
+    def allows(
+        self,
+        key: str,
+        item: Any = "",
+        *,
+        account: str | None = None,
+        transfer_type: str | None = None,
+        over: str | None = None,
+    ) -> bool:
         """`item` is a step, an option, a list item, `row:column` or an amount."""
         try:
-            right = self._rights[key, item, account]
+            right = self._rights[key, item, account, transfer_type]
         except KeyError:
-            right = self._right(key, item, account)
-        return self.status == ACTIVE and right.is_in(self._active)
+            right = self._right(key, item, account, transfer_type)
+        return (
+            self.status == ACTIVE
+            and right.is_in(self._active)
+            and (over is None or not self._beyond_reach(right, item, over))
+        )
 
-    def why_not(self, key: str, item: Any = "", *, account: str | None = None) -> Denial | None:
+    def why_not(
+        self,
+        key: str,
+        item: Any = "",
+        *,
+        account: str | None = None,
+        transfer_type: str | None = None,
+        over: str | None = None,
+    ) -> Denial | None:
         """None if it is allowed."""
-        if self.allows(key, item, account=account):
+        is_held = self.allows(key, item, account=account, transfer_type=transfer_type)
+        if is_held and over is None:
             return None
-        right, cohort = self._right(key, item, account), self._subject.cohort
+        right = self._right(key, item, account, transfer_type)
+        if is_held and over is not None:
+            return self._beyond_reach(right, item, over)
         return status_denial(self.status) or why_not(
-            right, cohort, self._network, self._active.context
+            right, self._subject.cohort, self._network, self._active.context
         )
 
     def as_json(self) -> dict[str, Any]:
         """The merged values, whatever the user's status."""
         return self._active.as_json()
 
-    def _right(self, key: str, item: Any, account: str | None) -> Right:
+    def _right(self, key: str, item: Any, account: str | None, transfer_type: str | None) -> Right:
         # A misspelt key is a bug and raises; an item may simply have been deleted.
-        setting = askable_setting(self._network, key)
+        network, spelled = self._network, _spelled(item)
+        setting = askable_setting(network, key)
+        if transfer_type is not None and not isinstance(setting.kind, PaymentCeiling):
+            raise ValueError(f"{key} is no payment limit, so it takes no transfer type.")
         try:
-            account_id = self._network.lookup("account_types", account).id if account else None
-            right = Right.read(self._network, key, _spelled(item))._replace(account_id=account_id)
+            account_id = network.lookup("account_types", account).id if account else None
+            right = (
+                Right.read(network, key, spelled)._replace(account_id=account_id)
+                if transfer_type is None
+                else payment_right(setting, transfer_type, spelled, account_id, network)
+            )
         except Invalid:
             right = Right(setting, lambda merged: False)
         if len(self._rights) >= _MOST_REMEMBERED:
             self._rights.clear()
-        self._rights[key, item, account] = right
+        self._rights[key, item, account, transfer_type] = right
         return right
+
+    def _beyond_reach(self, right: Right, item: Any, username: str) -> Denial | None:
+        if not right.setting.over_user:
+            return None
+        try:
+            with self._app.app_context():
+                other = user_by_name(username)
+        except SQLAlchemyError as error:
+            raise Unavailable(_UNREADABLE) from error
+        return reach_denial(right.setting, _spelled(item), self._subject, self._active, other, True)
 
 
 class Grantbook:
@@ -112,11 +157,12 @@ class Grantbook:
         try:
             network, subject, _ = self._reader.find(username)
         except SQLAlchemyError as error:
-            raise Unavailable("Grantbook's database cannot be read.") from error
+            raise Unavailable(_UNREADABLE) from error
         if subject is None:
             raise UnknownUser(username)
         context = network.context(channel, method) if channel or method else NO_CONTEXT
-        return Permissions(subject, network.active(subject.cohort, context), network)
+        active = network.active(subject.cohort, context)
+        return Permissions(subject, active, network, self._reader.app)
 
     def requires(
         self,
@@ -125,21 +171,28 @@ class Grantbook:
         *,
         user: Callable[[], str | None],
         account: str | None = None,
+        over: Callable[[], str] | None = None,
         channel: str | None = None,
         method: str | None = None,
     ) -> Callable[[Callable[P, T]], Callable[P, T]]:
-        """Guards a Flask view. `user` gives the name of whoever is logged in, or None."""
+        """Guards a Flask view. `user` gives the name of whoever is logged in, or None.
+
+        `over` gives the name of the user whom the right is over.
+        """
 
         def guard(view: Callable[P, T]) -> Callable[P, T]:
             @functools.wraps(view)
             def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
                 try:
                     permissions = self.load(user() or abort(401), channel=channel, method=method)
+                    # A missing name must be nobody's, and not switch the check off.
+                    other = (over() or "") if over else None
+                    denial = permissions.why_not(key, item, account=account, over=other)
                 except UnknownUser:
                     abort(403, "There is no such user.")
                 except Unavailable:
                     abort(503)
-                if denial := permissions.why_not(key, item, account=account):
+                if denial:
                     abort(403, denial.message)
                 return view(*args, **kwargs)
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 from flask import Flask, request
 
+from tests.support.api import Api
 from tests.support.world import ROOT
 from webapp.embed import CannotStart, Grantbook, UnknownUser
 
@@ -33,6 +34,39 @@ def test_a_channel_and_an_account_can_be_named(grantbook):
     for amount in (Decimal("5E+2"), Decimal("499.990")):
         assert bakery.allows("negative_limit", amount, account="trading")
         assert not bakery.allows("negative_limit", amount, account="time")
+
+
+def test_a_right_over_a_user_is_judged_as_by_authzen(world, grantbook):
+    shop, seen = Api(world), set()
+    for asker in ("bruno", "olga", "root", "ana"):
+        for other in ("ana", "sol", "root", "nobody"):
+            permissions = grantbook.load(asker)
+            denial = permissions.why_not("user_view_permissions", over=other)
+            verdict = denial.reason if denial else "granted"
+            assert verdict == shop.verdict(asker, "user_view_permissions", over=other)
+            assert permissions.allows("user_view_permissions", over=other) is (denial is None)
+            seen.add(verdict)
+    assert seen >= {"granted", "beyond_reach", "group_not_accessible", "unknown_user"}
+
+
+def test_a_payment_limit_heeds_the_transfer_types_own_maximum(world, grantbook):
+    world.apply("lists: {transfer_types: {trade: {from: trading, to: trading, max_per_year: 70}}}")
+    ana = grantbook.load("ana")
+    assert ana.allows("max_per_year", 70, transfer_type="trade")
+    assert ana.why_not("max_per_year", "70.01", transfer_type="trade").reason == "over_limit"
+    assert not ana.allows("max_per_year", 1, transfer_type="deleted")
+    with pytest.raises(ValueError, match="no payment limit"):
+        ana.allows("max_ads", 1, transfer_type="trade")
+
+
+def test_the_decorator_checks_reach(grantbook):
+    app = Flask(__name__)
+    guard = grantbook.requires(
+        "user_view_permissions", user=lambda: "bruno", over=lambda: request.args.get("of")
+    )
+    app.get("/")(guard(lambda: "Rights"))
+    statuses = [app.test_client().get(url).status_code for url in ("/?of=ana", "/?of=sol", "/")]
+    assert statuses == [200, 403, 403]
 
 
 def test_a_misspelt_key_raises_and_an_unknown_item_is_denied(grantbook):

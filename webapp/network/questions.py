@@ -108,7 +108,7 @@ def reach_denial(
 ) -> Denial | None:
     """For a right over a particular user, who must be named and within reach."""
     if is_named and other is None:
-        return Denial("unknown_user", "resource.properties.user names nobody.")
+        return Denial("unknown_user", "The user whom the right is over does not exist.")
     if active.role == BROKER and setting.open_step == as_word(action):
         return None
     if other is None:
@@ -153,7 +153,7 @@ def _right(setting: Setting, question: Question, account_id: int | None, network
     if isinstance(kind, _MEASURES) and question.amount is None:
         raise Invalid("Say how much, in action.properties.amount.")
     if isinstance(kind, PaymentCeiling):
-        return _payment_right(setting, question, account_id, network)
+        return payment_right(setting, question.item, question.amount, account_id, network)
     if isinstance(kind, _MEASURES):
         test = kind.test(question.amount or "", sheet)
     elif isinstance(kind, Grid):
@@ -168,13 +168,13 @@ def _right(setting: Setting, question: Question, account_id: int | None, network
     return Right(setting, test, account_id, needs_one_account=is_open)
 
 
-def _payment_right(
-    setting: Setting, question: Question, account_id: int | None, network: Network
+def payment_right(
+    setting: Setting, type_key: str, spelled: str | None, account_id: int | None, network: Network
 ) -> Right:
-    transfer_type = network.item(network.lookup("transfer_types", question.item).id)
+    transfer_type = network.item(network.lookup("transfer_types", type_key).id)
     if account_id not in (None, transfer_type.fields["from"]):
         raise Invalid(f"{quoted(transfer_type.key)} is not paid from that account.")
-    amount, own = read_amount(question.amount, MAX_DECIMALS), transfer_type.fields.get(setting.key)
+    amount, own = read_amount(spelled, MAX_DECIMALS), transfer_type.fields.get(setting.key)
     fits_type = own is None or amount <= Decimal(own)
 
     def test(merged: Any) -> bool:
