@@ -29,7 +29,7 @@ def sql(world, statement):
 
 
 def contents(world):
-    """Every row, but for what mere use alters."""
+    """Every row, but for what mere use alters, and the news of a restore."""
     with world.app.app_context():
         return {
             table.name: [
@@ -37,6 +37,7 @@ def contents(world):
                 for row in db.session.execute(
                     table.select().order_by(*table.primary_key)
                 ).mappings()
+                if row.get("type") != "network.restored"
             ]
             for table in Base.metadata.sorted_tables
             if not table.name.startswith("login_")

@@ -6,6 +6,7 @@ import json
 import pytest
 
 from tests.operations.steps import assert_consistent, contents, sql, succeed, untouched
+from tests.support.api import Api
 from tests.support.world import World
 from webapp.cli.demo import load_demo
 from webapp.cli.running import named_users
@@ -123,3 +124,30 @@ def test_a_backup_is_private_and_a_failed_one_leaves_the_last(file, new_config):
 def test_a_wrong_path_is_explained(empty, tmp_path):
     assert "Cannot write" in refusal(empty, "backup", tmp_path / "no/folder")
     assert "Cannot read" in refusal(empty, "restore", tmp_path / "nothing")
+
+
+def test_a_backup_overwrites_nothing_but_a_backup(world, file, tmp_path):
+    letter, home = tmp_path / "letter", world.config.home
+    letter.write_text("Dear members")
+    others = [letter, tmp_path, home / "secret_key"]
+    if not world.config.database_url:
+        others += [home / f"grantbook.sqlite3{end}" for end in ("", "-wal", "-journal")]
+    for target in others:
+        assert "Choose another name" in refusal(world, "backup", target)
+    assert letter.read_text() == "Dear members"
+    succeed(world, "backup", file)
+    assert_consistent(world)
+
+
+def test_a_cursor_from_after_the_backup_misses_nothing_once_that_is_restored(world, tmp_path):
+    ana = Api(world, "ana")
+    succeed(world, "backup", tmp_path / "backup")
+    for number in range(3):
+        world.edit("products", "basics", settings={"max_ads": number + 10})
+    cursor = ana.read("/events", limit=1000)["next_cursor"]
+    assert ana.get("/events", cursor=int(cursor) + 1).json["reason"] == "cursor_ahead"
+
+    succeed(world, "restore", tmp_path / "backup", "--replace")
+    world.edit("users", "ana", products=["business"])
+    news = [each["type"] for each in ana.read("/events", cursor=cursor)["items"]]
+    assert news == ["network.restored", "rights.changed"]

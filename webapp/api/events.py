@@ -5,12 +5,14 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
+from webapp.api.calling import Failure
 from webapp.api.money import cursor_number
 from webapp.api.operation import Operations
 from webapp.api.schemas import Paging, Strict
 from webapp.models import AccountRow, EventRow, TransferRow, UserRow, among, db
 from webapp.network.actor import Actor
 from webapp.network.calendar import spell_moment
+from webapp.network.events import RESTORED
 from webapp.network.users import usernames
 
 operations = Operations("Events")
@@ -57,15 +59,19 @@ class Feed(Strict):
 def feed(actor: Actor, query: Paging) -> Any:
     """What has happened since the cursor to oneself and to users within reach, oldest first."""
     after = cursor_number(query.cursor or "0")
+    newest = db.session.scalar(sa.select(sa.func.max(EventRow.id))) or 0
+    if after > newest:
+        raise Failure(
+            409,
+            "That cursor is ahead of the feed, as after the database was put back to an earlier "
+            "copy. Read everything anew, and start without a cursor.",
+            reason="cursor_ahead",
+        )
     found = sa.select(EventRow).where(EventRow.id > after, _is_visible(actor)).order_by(EventRow.id)
     rows = db.session.scalars(found.limit(query.limit + 1)).all()
     shown, has_more = rows[: query.limit], len(rows) > query.limit
     # Both statements see one snapshot, so whatever lies between is not for this reader.
-    last = (
-        shown[-1].id
-        if has_more
-        else max(after, db.session.scalar(sa.select(sa.func.max(EventRow.id))) or 0)
-    )
+    last = shown[-1].id if has_more else newest
     names = usernames(each for row in shown for each in (row.user_id, row.other_user_id))
     items = [
         {
@@ -84,7 +90,7 @@ def feed(actor: Actor, query: Paging) -> Any:
 def _is_visible(actor: Actor) -> sa.ColumnElement[bool]:
     if actor.is_network_admin:
         return sa.true()
-    visible = [party == actor.id for party in (_USER, _OTHER)]
+    visible = [EventRow.type == RESTORED, *(party == actor.id for party in (_USER, _OTHER))]
     visible += [
         EventRow.type.startswith(f"{start}.", autoescape=True) & _is_reached(party, actor)
         for start, key, party in _GATES

@@ -9,7 +9,8 @@ import click
 from webapp.catalog.text import Invalid, counted
 from webapp.changes.install import install_builtins
 from webapp.cli.running import with_database_as_found
-from webapp.files.backup import restore_backup, write_backup
+from webapp.files.backup import is_backup, restore_backup, write_backup
+from webapp.models.database import db, is_sqlite
 
 
 @click.command()
@@ -18,6 +19,7 @@ from webapp.files.backup import restore_backup, write_backup
 def backup(file: Path) -> None:
     """Write everything to FILE, consistently, also while serving. It holds secrets."""
     try:
+        _check_replaceable(file)
         # Only a finished backup takes the name, so a failed one never replaces a good one.
         with tempfile.TemporaryDirectory(dir=file.parent, prefix=".grantbook-") as folder:
             draft = Path(folder) / "backup"
@@ -30,6 +32,20 @@ def backup(file: Path) -> None:
     except OSError as error:
         raise Invalid(f"Cannot write {file}: {error.strerror}.") from None
     click.echo(f"Saved {counted(rows, 'row')} to {file}.", err=True)
+
+
+def _check_replaceable(file: Path) -> None:
+    # SQLite's own files may be empty, or absent, at this moment.
+    database = Path(db.engine.url.database or "").resolve()
+    own = [f"{database}{end}" for end in ("", "-wal", "-shm", "-journal")] if is_sqlite() else []
+    if str(file.resolve()) in own:
+        raise Invalid(f"{file} belongs to the database itself. Choose another name.")
+    if file.is_file():
+        with file.open("rb") as existing:
+            if not file.stat().st_size or is_backup(existing):
+                return
+    if file.exists():
+        raise Invalid(f"{file} exists and is not a backup, so it is kept. Choose another name.")
 
 
 @click.command()

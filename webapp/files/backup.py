@@ -20,7 +20,7 @@ from sqlalchemy.exc import DataError, IntegrityError
 
 from webapp.catalog.text import Invalid
 from webapp.models import db, writing
-from webapp.models.database import is_sqlite, lock_named
+from webapp.models.database import is_sqlite, lock_named, seconds
 from webapp.models.schema import (
     alembic_config,
     any_stored_revision,
@@ -28,12 +28,14 @@ from webapp.models.schema import (
     stored_revision,
     table_names,
 )
+from webapp.network.events import RESTORED, Event, publish
 from webapp.progress import tracked
 
 FORMAT = 1
 # Restoring these would bring ended sessions back to life.
 _LEFT_OUT = ("alembic_version", "login_sessions", "login_attempts")
 _BATCH = 5000
+_START = b'{"grantbook_backup":'
 _DAMAGED = "This is not a Grantbook backup, or it is damaged. Nothing was restored."
 
 
@@ -62,6 +64,15 @@ def write_backup(target: IO[bytes]) -> int:
                     total += 1
         write({"rows": total})
     return total
+
+
+def is_backup(source: IO[bytes]) -> bool:
+    """Whether it starts as one does."""
+    try:
+        with gzip.open(source) as unpacked:
+            return unpacked.read(len(_START)) == _START
+    except (OSError, EOFError, zlib.error):
+        return False
 
 
 def restore_backup(source: IO[bytes], *, replace: bool) -> int:
@@ -97,7 +108,17 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
             # PostgreSQL alters no table that has checks pending.
             db.session.execute(sa.text("SET CONSTRAINTS ALL IMMEDIATE"))
         command.upgrade(config, "head")
+        _announce()
     return total
+
+
+def _announce() -> None:
+    """Readers of events may hold cursors from after the backup, which nothing here remembers.
+
+    The time in microseconds is above all of those, and still exact as a JSON number.
+    """
+    _number_after(_tables()["events"], int(seconds() * 1e6))
+    publish([Event(RESTORED, {})])
 
 
 def _tables() -> dict[str, sa.Table]:

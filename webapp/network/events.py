@@ -13,6 +13,8 @@ from webapp.models import EventRow, db, now
 from webapp.models.bulk import insert_rows
 from webapp.models.database import lock_named
 
+RESTORED = "network.restored"
+
 
 class Event(NamedTuple):
     type: str
