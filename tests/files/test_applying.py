@@ -1,5 +1,7 @@
 """What a file changes, and what it leaves alone."""
 
+import json
+
 import pytest
 
 from tests.support.world import EXAMPLE
@@ -104,3 +106,20 @@ def test_a_prune_drops_a_broker_together_with_their_member(world):
     world.apply(network, prune=True)
     assert [world.user(name).status for name in ("bruno", "ana")] == ["removed", "removed"]
     assert world.user("ana").brokers == ()
+
+
+@pytest.mark.parametrize(("section", "old"), [("users", "sol"), ("products", "time_account")])
+def test_a_misspelt_old_name_is_pointed_out_and_stops_a_prune(world, section, old):
+    network = world.exported()
+    network[section]["fresh"] = network[section].pop(old) | {"renamed_from": f"{old}x", "name": "F"}
+    text = json.dumps(network)
+    assert f"to rename. Did you mean “{old}”?" in world.run("plan", "-", input=text).stdout
+    refused = world.run("apply", "-", "--prune", "--yes", input=text)
+    assert f"{section}.fresh.renamed_from: There is no “{old}x”" in refused.stderr
+    assert old in world.exported()[section]
+
+
+def test_a_plan_says_that_pruning_a_user_is_final(world):
+    network = world.exported()
+    del network["users"]["sol"]
+    assert "is final" in world.run("plan", "-", "--prune", input=json.dumps(network)).stdout

@@ -57,11 +57,15 @@ def label_of(word: str) -> str:
 
 def suggestion(typed: str, names: Iterable[str]) -> str:
     """A sentence naming the valid name nearest to a misspelt one, or the few there are."""
+    known = list({fold(name): name for name in names}.values())
+    few = f" Choose from: {', '.join(known)}." if 0 < len(known) <= 12 else ""
+    return did_you_mean(typed, known) or few
+
+
+def did_you_mean(typed: str, names: Iterable[str]) -> str:
     known = {fold(name): name for name in names}
     close = difflib.get_close_matches(fold(typed)[:MAX_NAME_LENGTH], known, n=1)
-    if close:
-        return f" Did you mean {quoted(known[close[0]])}?"
-    return f" Choose from: {', '.join(known.values())}." if 0 < len(known) <= 12 else ""
+    return f" Did you mean {quoted(known[close[0]])}?" if close else ""
 
 
 def matches(query: str, *texts: str) -> bool:

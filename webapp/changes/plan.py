@@ -28,7 +28,7 @@ from webapp.changes.repairs import repair_things, repair_users
 from webapp.changes.transitions import Transition, transitions_of
 from webapp.changes.user_integrity import user_problems
 from webapp.network.actor import Actor
-from webapp.network.users import User
+from webapp.network.users import GONE, User
 
 _MOST_MOMENTS = 3
 _MOMENTS_TRIED = 50
@@ -95,7 +95,10 @@ class Plan:
 
     @property
     def consequences(self) -> list[str]:
-        return self.draft.side_effects + self.outcome.words
+        statuses = (each.statuses for each in self.transitions if each.statuses)
+        is_final = any(old not in (None, new) and new in GONE for old, new in statuses)
+        final = ["Removing or purging a user is final: no undo brings them back."]
+        return self.draft.side_effects + final * is_final + self.outcome.words
 
     @cached_property
     def moves(self) -> list[Transition]:

@@ -1,9 +1,9 @@
 """Walking a document's mappings, and collecting every fault with its line instead of stopping."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from webapp.catalog.text import Invalid, as_word, fold, quoted, read_name, suggestion
+from webapp.catalog.text import Invalid, as_word, did_you_mean, fold, quoted, read_name, suggestion
 from webapp.files.document import Fault, Text, is_null
 
 T = TypeVar("T")
@@ -121,3 +121,26 @@ def identify(entries: list[Entry], stored: Callable[[str], T | None]) -> list[T 
     taken = set(meant.values())
     keys = (fold(entry.key) for entry in entries)
     return [stored(meant[k]) if k in meant else None if k in taken else stored(k) for k in keys]
+
+
+def renames_in_vain(
+    entries: list[Entry], found: Sequence[object], left_over: Callable[[], list[str]], prune: bool
+) -> list[str]:
+    """Notes on entries that are renamed from nothing, and so are created.
+
+    That is right on a new installation. It is refused where it looks like the misspelling of
+    a name that is `left_over`, and so is about to be pruned.
+    """
+    vain = [
+        (entry, old)
+        for entry, stored in zip(entries, found, strict=True)
+        if stored is None and isinstance(old := entry.raw("renamed_from"), str)
+    ]
+    notes, names = [], left_over() if vain else []
+    for entry, old in vain[:_MOST_SUGGESTIONS]:
+        hint = did_you_mean(old, names)
+        if hint and prune:
+            entry.fail("renamed_from", f"There is no {quoted(old)}.{hint} That one would be lost.")
+        else:
+            notes.append(f"{entry.path} is new, as there is no {quoted(old)} to rename.{hint}")
+    return notes

@@ -43,7 +43,7 @@ class NetworkFile:
     def __call__(self, draft: Draft) -> None:
         faults = list(self._document.faults)
         top = Entry("", "", 1, self._document.root, _TOP_LEVEL, faults)
-        things, users = ThingReader(draft, top), UserReader(draft, top)
+        things, users = ThingReader(draft, top, self.prune), UserReader(draft, top)
         things.declare()
         if self.prune:
             things.prune(still_occupied=users.groups_of_removed())
@@ -63,6 +63,8 @@ class NetworkFile:
             is_located = problem.message.startswith(f"{self.name}:")
             return problem.message if is_located else f"{self.name}: {problem}"
         field = _FILE_FIELDS.get(problem.field, problem.field)
+        if field == "name" and "label" in entry.fields:
+            field = "label"
         if field.startswith("settings."):
             entry, field = self._parts.get(problem.subject_id or 0, entry), field.partition(".")[2]
         # A value that could not be read is reported once, not again as missing.

@@ -29,7 +29,7 @@ from webapp.catalog.things import (
 from webapp.changes.draft import Draft
 from webapp.changes.integrity import KIND_IS_FIXED
 from webapp.files.assignments import read_assignments
-from webapp.files.entries import Entry, identify
+from webapp.files.entries import Entry, identify, renames_in_vain
 from webapp.resolver import Network
 
 _COMMON = ("name", "renamed_from")
@@ -45,8 +45,8 @@ def ids_in(network: Network, shelf: str) -> Callable[[Any], frozenset[int]]:
 class ThingReader:
     """Declares every name first, so that entries may point at each other in any order."""
 
-    def __init__(self, draft: Draft, top: Entry) -> None:
-        self.draft, self.top = draft, top
+    def __init__(self, draft: Draft, top: Entry, prunes: bool) -> None:
+        self.draft, self.top, self._prunes = draft, top, prunes
         self.entries: dict[int, Entry] = {}
         self.settings: dict[int, Entry] = {}
 
@@ -61,9 +61,7 @@ class ThingReader:
         ):
             shelf = PRODUCTS if section == "products" else GROUPS
             entries = self.top.entries(section, known)
-            for entry, stored in zip(
-                entries, identify(entries, partial(self.draft.base.find, shelf)), strict=True
-            ):
+            for entry, stored in zip(entries, self._identify(entries, shelf), strict=True):
                 self._declare_holder(entry, stored, section)
         self._declare_items(self.top, CUSTOM_SETTINGS, LISTS[CUSTOM_SETTINGS], None)
 
@@ -91,6 +89,22 @@ class ThingReader:
         self._fill_each(partial(self._with_fields, amounts=True))
         self._fill_each(self._with_settings)
 
+    def _identify(
+        self, entries: list[Entry], shelf: str, parent_id: int | None = None
+    ) -> list[Any]:
+        base = self.draft.base
+        found = identify(entries, lambda key: base.find(shelf, key, parent_id))
+
+        def left_over() -> list[str]:
+            taken = {each.id for each in found if each} | self.entries.keys()
+            siblings = base.children(parent_id) if parent_id else base.shelf(shelf)
+            return [each.key for each in siblings if each.id not in taken and not each.builtin]
+
+        # An item's fields are always made equal to those that it lists.
+        prunes = self._prunes or bool(parent_id)
+        self.draft.side_effects += renames_in_vain(entries, found, left_over, prunes)
+        return found
+
     def _fill_each(self, filled: Callable[[Thing, Entry, Network], Thing]) -> None:
         network = self.draft.network
         for thing_id, entry in self.entries.items():
@@ -108,7 +122,7 @@ class ThingReader:
             list_type.name_field,
         ]
         entries = owner.entries(field, known, may_be_list=True)
-        stored = identify(entries, lambda key: self.draft.base.find(list_type.key, key, parent_id))
+        stored = self._identify(entries, list_type.key, parent_id)
         for entry, found in zip(entries, stored, strict=True):
             item_id = found.id if found else self.draft.new_id()
             item = Item(

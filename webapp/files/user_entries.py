@@ -23,7 +23,7 @@ from webapp.changes import operations
 from webapp.changes.draft import Draft
 from webapp.changes.purging import PURGED_PREFIX
 from webapp.files.assignments import read_assignments
-from webapp.files.entries import Entry, identify
+from webapp.files.entries import Entry, identify, renames_in_vain
 from webapp.models import UserRow, among, db
 from webapp.network.profile import ATTRIBUTES, read_email, read_value, text_fields
 from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
@@ -51,6 +51,9 @@ class UserReader:
     def read(self, prune: bool) -> None:
         network, pairs = self.draft.network, list(zip(self._listed, self._stored, strict=True))
         self._ids = {} if prune else {name: user.id for name, user in self._known.items()}
+        self.draft.side_effects += renames_in_vain(
+            self._listed, self._stored, self._left_over, prune
+        )
         for entry, stored in pairs:
             self._ids[fold(entry.key)] = stored.id if stored else self.draft.new_id()
         for entry, stored in tracked(pairs, "Checking users", len(pairs)):
@@ -65,6 +68,10 @@ class UserReader:
     @cached_property
     def _unnamed(self) -> sa.ColumnElement[bool]:
         return ~among(UserRow.id, (user.id for user in self._stored if user))
+
+    def _left_over(self) -> list[str]:
+        query = sa.select(UserRow.username).where(self._unnamed, UserRow.status.not_in(GONE))
+        return list(db.session.scalars(query.limit(_MOST_NAMES_TO_SUGGEST_FROM)))
 
     def _load_mentioned(self) -> dict[str, User]:
         names = set()
