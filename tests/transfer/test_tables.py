@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from datetime import date
 
 import openpyxl
 import pytest
@@ -40,6 +41,17 @@ def workbook():
     return stream.getvalue()
 
 
+def sheets(**rows_by_title):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for title, rows in rows_by_title.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+            sheet.cell(sheet.max_row, 1).number_format = "000" if row[0] == 7 else "General"
+    book.save(stream)
+    return stream.getvalue()
+
+
 def swollen():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -72,6 +84,12 @@ REFUSED = {
     "stray separator": ("name,group\nDoe, Jo,south_members", "row 2: It has more cells"),
     "a group set": ("name,group\nnew,north", "row 2, column “group”"),
     "removal": ("name,status\nana,removed", "cannot remove"),
+    "a misspelt heading": ("name,groups\nnew,south_members", "“groups” is ignored. Did you mean"),
+    "a formula error": ("name,group\n#N/A,south_members", "“name”: It is the formula error"),
+    "a date": (
+        sheets(A=[["login", "name", "group"], ["may", date(2026, 3, 1), "south_members"]]),
+        "row 2, column “name”: It is the date or time “2026-03-01”",
+    ),
     "old Excel": (b"\xd0\xcf\x11\xe0 more", "old or password-protected"),
     "damaged xlsx": (workbook()[:300], "damaged"),
     "swollen xlsx": (swollen(), "larger than the limit"),
@@ -110,6 +128,19 @@ def test_all_faults_are_listed_by_row_and_column_and_nothing_is_imported(world):
     ]
     assert "Did you mean “South members”?" in lines[1]
     assert world.export() == before
+
+
+def test_a_workbook_is_read_as_it_is_seen_and_other_sheets_are_named(world):
+    header = ["username", "group", "joined"]
+    result = imported(
+        world,
+        sheets(
+            North=[header, [7, "north_members", date(2026, 3, 1)], [8.0, "north_members"]],
+            South=[header, ["sam", "south_members"]],
+        ),
+    )
+    assert "Only the sheet “North” is read, not “South”." in result.stdout
+    assert [bool(world.user(name)) for name in ("007", "8", "sam")] == [True, True, False]
 
 
 def test_only_filled_cells_change_a_known_user(world):

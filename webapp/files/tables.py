@@ -7,10 +7,11 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from datetime import date, time, timedelta
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from webapp.catalog.text import Invalid, fold, quoted, suggestion
+from webapp.catalog.text import Invalid, did_you_mean, fold, listed, quoted
 from webapp.files.csv_out import FORMULA_STARTS
 from webapp.files.decoding import decode, refuse_past
 
@@ -21,14 +22,19 @@ MAX_COLUMNS = 200
 _HEADER_WITHIN = 30
 _SEPARATORS = ",;\t|"
 _END = "\uffff"
+# Starts a cell that a spreadsheet holds as a date. No real cell starts so.
+_DATE = "\0"
+_FORMULA_ERROR = re.compile(r"#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?)")
 
 Numbered = tuple[int, list[str]]
+# A sheet's name, where there are sheets, and its rows.
+Reading = tuple[str, Iterator[Numbered]]
 
 
 class Table(NamedTuple):
     # By field: the place of its column, and its heading as written.
     columns: dict[str, tuple[int, str]]
-    # The headings that mean nothing here, each with the nearest that does.
+    # Sentences on the columns and sheets that are not read.
     ignored: list[str]
     width: int
     rows: Iterator[Numbered]
@@ -41,19 +47,24 @@ def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
         raise Invalid("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
     known = {_plain(heading): field for heading, field in headings.items()}
     readings = _sheets(data) if data.startswith(b"PK\x03\x04") else _splittings(decode(data))
-    best: tuple[int, Numbered, Iterator[Numbered]] | None = None
-    for rows in readings:
+    best: tuple[int, Numbered, Iterator[Numbered], str] | None = None
+    filled_sheets = []
+    for sheet, rows in readings:
         start = list(islice(rows, _HEADER_WITHIN))
+        filled_sheets += [sheet] if start and sheet else []
         for place, row in enumerate(start):
             score = len({known[_plain(cell)] for cell in row[1] if _plain(cell) in known})
             if score > (best[0] if best else 0):
-                best = score, row, chain(start[place + 1 :], rows)
+                best = score, row, chain(start[place + 1 :], rows), sheet
     if best is None:
         raise Invalid(
             "No header row was found. It needs columns such as: "
             f"{', '.join(dict.fromkeys(headings.values()))}."
         )
-    return _table(*best[1], best[2], known)
+    table = _table(*best[1], best[2], known)
+    if unread := [quoted(each) for each in filled_sheets if each != best[3]]:
+        table.ignored.append(f"Only the sheet {quoted(best[3])} is read, not {listed(unread)}.")
+    return table
 
 
 def _table(
@@ -71,10 +82,8 @@ def _table(
         if field:
             columns[field] = place, heading
         elif heading:
-            hint = suggestion(heading, set(known.values()))
-            ignored.append(
-                f"The column {quoted(heading)} is ignored.{hint if hint.startswith(' Did') else ''}"
-            )
+            hint = did_you_mean(heading, set(known.values()))
+            ignored.append(f"The column {quoted(heading)} is ignored.{hint}")
     return Table(columns, ignored, len(header), (row for row in rows if row[1] != header))
 
 
@@ -82,11 +91,11 @@ def _plain(heading: str) -> str:
     return re.sub(r"[\W_]", "", fold(heading))
 
 
-def _splittings(text: str) -> Iterator[Iterator[Numbered]]:
+def _splittings(text: str) -> Iterator[Reading]:
     """The text as split by each separator; the one that yields the best header is the right one."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     for separator in declared[1] if declared else _SEPARATORS:
-        yield _filled(_records(text[declared.end() if declared else 0 :], separator))
+        yield "", _filled(_records(text[declared.end() if declared else 0 :], separator))
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -103,7 +112,7 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     yield ["It has a quotation mark that is never closed, or a huge cell.\0"]
 
 
-def _sheets(data: bytes) -> Iterator[Iterator[Numbered]]:
+def _sheets(data: bytes) -> Iterator[Reading]:
     # Imported here, since it is slow to load and seldom needed.
     import openpyxl
 
@@ -123,21 +132,36 @@ def _sheets(data: bytes) -> Iterator[Iterator[Numbered]]:
     for sheet in workbook.worksheets[:20]:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # type: ignore[attr-defined,unused-ignore]
-            yield _filled(_cells(sheet.iter_rows(values_only=True)))
+            yield sheet.title, _filled(_cells(sheet.iter_rows()))
 
 
-def _cells(rows: Iterable[Iterable[object]]) -> Iterator[list[str]]:
-    def text(value: object) -> str:
-        return (
-            ""
-            if value is None
-            else str(int(value) if isinstance(value, float) and value.is_integer() else value)
-        )
-
+def _cells(rows: Iterable[Iterable[Any]]) -> Iterator[list[str]]:
     try:
-        yield from ([text(value) for value in islice(row, MAX_COLUMNS + 1)] for row in rows)
+        yield from ([_shown(cell) for cell in islice(row, MAX_COLUMNS + 1)] for row in rows)
     except Exception:
         raise Invalid("This workbook is damaged. Save it again as xlsx or CSV.") from None
+
+
+def _shown(cell: Any) -> str:
+    value = cell.value
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, date | time | timedelta):
+        return _DATE + str(value).removesuffix(" 00:00:00")
+    if isinstance(value, bool) or value != int(value):
+        return str(value)
+    # Under the format 000, a 7 is seen as 007.
+    digits = cell.number_format
+    return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
+
+
+def as_text(cell: str) -> str:
+    """Refuses what a spreadsheet has put in place of the text that was meant."""
+    if cell.startswith(_DATE):
+        raise Invalid(f"It is the date or time {quoted(cell[1:])}. Type it again, as text.")
+    if cell.startswith("#") and _FORMULA_ERROR.fullmatch(cell):
+        raise Invalid(f"It is the formula error {cell}.")
+    return cell
 
 
 def _filled(records: Iterable[list[str]]) -> Iterator[Numbered]:

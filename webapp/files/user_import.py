@@ -11,7 +11,7 @@ from webapp.catalog.things import GROUPS, PRODUCTS, Assignments, Cohort, Period
 from webapp.changes import operations
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem
-from webapp.files.tables import read_table, unreadable
+from webapp.files.tables import as_text, read_table, unreadable
 from webapp.models import UserRow, among
 from webapp.network.actor import Actor
 from webapp.network.profile import read_email
@@ -103,7 +103,9 @@ class UserImport:
                 )
             elif problem.message not in own:
                 found.append((2**31, f"{self.name}: {problem}"))
-        return [message for _, message in sorted(found)]
+        # A misspelt heading may be the cause of them all.
+        notes = [f"{self.name}: {note}" for note in self._table.ignored if found]
+        return [message for _, message in sorted(found)] + notes
 
     def _identified(self) -> dict[str, tuple[int, list[str]]]:
         rows: dict[str, tuple[int, list[str]]] = {}
@@ -191,7 +193,7 @@ class UserImport:
 
     def _read(self, number: int, cells: list[str], field: str, reader: Callable[[str], Any]) -> Any:
         try:
-            return reader(cell) if (cell := self._cell(cells, field)) else None
+            return reader(as_text(cell)) if (cell := self._cell(cells, field)) else None
         except Invalid as fault:
             self._fail(number, field, str(fault))
             return _FAULTY
@@ -224,7 +226,7 @@ def _readers(actor: Actor, user_ids: dict[str, int]) -> dict[str, Callable[[str]
             names = (
                 each
                 for thing in network.shelf(shelf)
-                if actor.sees(thing)
+                if actor.sees(thing) and not getattr(thing, "is_set", False)
                 for each in (thing.name, thing.key)
             )
             return Invalid(
