@@ -154,3 +154,14 @@ def test_the_metadata_needs_no_token_and_names_working_endpoints(world):
         *(f"search_{each}_endpoint" for each in ("subject", "resource", "action")),
     }
     assert {api.http.post(url, json=ASKED).status_code for url in found.values()} == {200}
+
+
+def test_an_amount_that_could_not_be_stored_is_still_compared(world):
+    world.edit("products", "basics", settings={"max_profile_images": "unlimited"})
+    shop = Api(world)
+    assert shop.verdict("ana", "max_profile_images", amount=3 * 10**9) == "granted"
+    assert shop.verdict("ana", "max_ads", amount=3 * 10**9) == "over_limit"
+    for amount, verdict in ((0.1 + 0.2, "granted"), (10**13, "over_limit")):
+        asked = {"amount": amount, "account": "trading"}
+        assert shop.verdict("ana", "negative_limit", **asked) == verdict
+        assert shop.verdict("ana", "max_per_payment", item="trade", **asked) == "granted"

@@ -13,6 +13,7 @@ MAX_AMOUNT = Decimal(10) ** 12
 UNLIMITED = "unlimited"
 HOURS_IN = {"hour": 1, "day": 24, "week": 7 * 24, "month": 30 * 24, "year": 365 * 24}
 
+_LONGEST = 40
 _GROUPED = r"[1-9][0-9]{0,2}(?P<gap>[ ,.'’_])[0-9]{3}(?:(?P=gap)[0-9]{3})*"
 _NUMBER = re.compile(rf"(?P<whole>[0-9]*|{_GROUPED})(?:(?P<mark>[.,])(?P<fraction>[0-9]*))?")
 _SPAN = re.compile(r"([0-9]{1,5}) ?([a-z]+?)s?")
@@ -22,10 +23,10 @@ def is_unlimited(raw: Any) -> bool:
     return as_word(read_scalar(raw)) == UNLIMITED
 
 
-def read_integer(raw: Any, most: int = MAX_INTEGER) -> int:
+def read_integer(raw: Any, most: float = MAX_INTEGER) -> int:
     text = fold(read_scalar(raw))
-    parts = re.fullmatch(rf"(?P<whole>[0-9]{{1,18}}|{_GROUPED})(?:[.,]0{{1,2}})?", text[:40])
-    if not parts:
+    parts = re.fullmatch(rf"(?P<whole>[0-9]+|{_GROUPED})(?:[.,]0{{1,2}})?", text[:_LONGEST])
+    if not parts or text[_LONGEST:]:
         raise Invalid(f"Expected a whole number from 0, not {quoted(text)}.")
     number = int(re.sub("[^0-9]", "", parts["whole"]))
     if number > most:
@@ -34,13 +35,25 @@ def read_integer(raw: Any, most: int = MAX_INTEGER) -> int:
 
 
 def read_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decimal:
+    """One that can be stored in a currency with so many decimals."""
+    amount = read_any_amount(raw, decimals, either_sign=either_sign)
+    if amount >= MAX_AMOUNT:
+        raise Invalid(f"Use an amount below {MAX_AMOUNT:,}.")
+    if not fits(amount, decimals):
+        raise Invalid(
+            f"{quoted(read_scalar(raw))} has more decimals than its currency's {decimals}."
+        )
+    return amount
+
+
+def read_any_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decimal:
     """An amount with a decimal point or comma, and optional thousands separators."""
     typed = read_scalar(raw)
     text = fold(typed).replace("−", "-").removeprefix("+")
     if text.startswith("-") and not either_sign:
         raise Invalid(f"{quoted(typed)} is negative; use an amount from 0.")
     text = text.removeprefix("-").strip()
-    parts = _NUMBER.fullmatch(text) if len(text) <= 40 else None
+    parts = _NUMBER.fullmatch(text) if len(text) <= _LONGEST else None
     if not parts or not text.strip(".,") or (parts["gap"] and parts["gap"] == parts["mark"]):
         raise Invalid(f"Expected an amount, such as 100 or 99.50, not {quoted(typed)}.")
     whole, fraction = re.sub("[^0-9]", "", parts["whole"]), parts["fraction"] or ""
@@ -50,12 +63,7 @@ def read_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decima
             f"{quoted(typed)} could mean thousands or decimals. Write {whole}{fraction}, "
             f"or use a point and at most {counted(decimals, 'decimal')}."
         )
-    amount = Decimal(f"{whole or 0}.{fraction or 0}")
-    if amount >= MAX_AMOUNT:
-        raise Invalid(f"Use an amount below {MAX_AMOUNT:,}.")
-    if len(fraction.rstrip("0")) > decimals:
-        raise Invalid(f"{quoted(typed)} has more decimals than its currency's {decimals}.")
-    return amount
+    return Decimal(f"{whole or 0}.{fraction or 0}")
 
 
 def stored_amount(amount: Decimal) -> str:

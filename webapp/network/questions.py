@@ -17,7 +17,7 @@ from webapp.catalog.kinds import (
     Maximum,
     PaymentCeiling,
 )
-from webapp.catalog.quantities import MAX_DECIMALS, read_amount
+from webapp.catalog.quantities import MAX_DECIMALS, read_any_amount
 from webapp.catalog.setting import Setting
 from webapp.catalog.text import Invalid, as_word, quoted
 from webapp.catalog.things import BROKER
@@ -174,7 +174,7 @@ def payment_right(
     transfer_type = network.item(network.lookup("transfer_types", type_key).id)
     if account_id not in (None, transfer_type.fields["from"]):
         raise Invalid(f"{quoted(transfer_type.key)} is not paid from that account.")
-    amount, own = read_amount(spelled, MAX_DECIMALS), transfer_type.fields.get(setting.key)
+    amount, own = read_any_amount(spelled, MAX_DECIMALS), transfer_type.fields.get(setting.key)
     fits_type = own is None or amount <= Decimal(own)
 
     def test(merged: Any) -> bool:

@@ -176,8 +176,12 @@ class Kind(ABC):
 
     def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
         """Whether a merged value gives a step, an item or an amount. Raises Invalid."""
-        wanted = self.lift(self.read(item, sheet), sheet, Standpoint())
+        wanted = self.wanted(item, sheet)
         return lambda merged: self.covers(merged, wanted)
+
+    def wanted(self, item: str, sheet: Sheet) -> Any:
+        """What is asked for, as a merged value. An amount may be one that could not be stored."""
+        return self.lift(self.read(item, sheet), sheet, Standpoint())
 
     def askable(self, sheet: Sheet) -> list[Askable] | None:
         """What `test` takes; None where that is any amount."""

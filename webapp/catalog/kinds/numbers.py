@@ -13,6 +13,7 @@ from webapp.catalog.quantities import (
     fits,
     is_unlimited,
     read_amount,
+    read_any_amount,
     read_integer,
     read_span,
     stored_amount,
@@ -45,6 +46,9 @@ class Maximum(Kind):
 
     def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
         return math.inf if value == UNLIMITED else value
+
+    def wanted(self, item: str, sheet: Sheet) -> Any:
+        return math.inf if is_unlimited(item) else read_integer(item, math.inf)
 
     def spell(self, merged: Any, sheet: Sheet) -> Any:
         return UNLIMITED if merged == math.inf else merged
@@ -128,6 +132,12 @@ class Amount(Kind):
 
     def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
         return Decimal(value)
+
+    def wanted(self, item: str, sheet: Sheet) -> Any:
+        if self.default and as_word(item) == self.default:
+            return super().wanted(item, sheet)
+        amount = read_any_amount(item, sheet.decimals, either_sign=self.negative)
+        return self.lift(amount, sheet, Standpoint())
 
     def spell(self, merged: Any, sheet: Sheet) -> Any:
         return self.write(merged, sheet)
