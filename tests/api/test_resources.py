@@ -114,7 +114,6 @@ def test_lists_are_paged_and_filtered(world):
         "bakery",
     ]
     assert api.every("/users", "username", broker="bruno", q="an") == ["ana"]
-    assert api.every("/users", "username", group="nowhere") == []
     assert len(api.every("/settings", "key")) == 248
 
 
@@ -145,3 +144,20 @@ def test_every_failure_is_a_problem_document(world):
         assert reply.mimetype == "application/problem+json"
         assert cause in reply.json["detail"]
     assert world.export() == before
+
+
+def test_a_group_sets_active_product_is_given_for_a_role(world):
+    api, path = Api(world, "root"), "/group-sets/north/active-product"
+    assert api.read(path)["products"] == ["basics"]
+    assert api.read(path, role="broker")["products"] == ["basics", "brokering"]
+
+
+def test_a_misspelt_filter_is_refused(world):
+    reply = Api(world, "root").get("/users", product="busines")
+    assert (reply.status_code, reply.json["detail"]) == (404, "There is no product “busines”.")
+
+
+def test_a_setting_is_listed_with_its_actions(world):
+    world.apply("custom_settings: {rooms: {label: Rooms, kind: checks, options: [book, open]}}")
+    listed = Api(world, "root").read("/settings", limit=1000)["items"]
+    assert next(each for each in listed if each["key"] == "rooms")["actions"] == ["book", "open"]

@@ -32,6 +32,7 @@ from webapp.changes.permits import needs
 from webapp.files.export import group_entry, product_entry
 from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_seconds
+from webapp.network.questions import actions_of
 from webapp.network.users import User
 
 operations = Operations("Configuration")
@@ -86,6 +87,7 @@ def list_settings(actor: Actor, query: Paging) -> Any:
             "types": types,
             "per_account": each.per_account,
             "custom": each.key not in SETTINGS,
+            "actions": [] if each.auxiliary and not each.kind.fixed else actions_of(each.kind),
         }
 
     return changing.page_by_key(
@@ -175,16 +177,16 @@ def _declare(sort: Sort) -> None:
             "GET",
             path + "/{key}/active-product",
             schemas.ActiveProduct,
-            query=schemas.Asking,
+            query=schemas.AskingForRole if sort.section == "group_sets" else schemas.Asking,
             headers=IF_NONE_MATCH,
-            summary=f"The active product of a {noun}{', for its members' * (noun != 'group')}.",
+            summary=f"The active product of a {noun}.",
         )
         def active(actor: Actor, key: str, query: schemas.Asking) -> Reply:
             group = sort.load(actor, key)
             if not actor.sees_rights_of(group):
                 raise Failure(403, "You may not see what its users may do.")
             return active_reply(
-                actor.network, Cohort(group.id), query, MEMBER if group.is_set else None
+                actor.network, Cohort(group.id), query, getattr(query, "role", None)
             )
 
 

@@ -193,6 +193,10 @@ class Asking(Strict):
     sources: bool = Field(False, description="Also say which products decided each value.")
 
 
+class AskingForRole(Asking):
+    role: Literal["member", "broker"] = Field("member", description="Whose active product it is.")
+
+
 class Source(Strict):
     product: str
     routes: list[str]
@@ -224,6 +228,9 @@ class Setting(Strict):
     types: list[Role]
     per_account: bool
     custom: bool
+    actions: list[str] = Field(
+        description="Its steps, options or columns, as AuthZEN's action.name takes them."
+    )
 
 
 class NetworkFile(BaseModel):

@@ -36,6 +36,9 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
 
     def named(shelf: str, key: str) -> int | None:
         thing = actor.network.find(shelf, key)
+        # To anyone else, a refusal would tell which names exist.
+        if key and not thing and actor.sees_everything:
+            raise Failure(404, f"There is no {shelf.removesuffix('s')} {quoted(key)}.")
         return thing.id if thing else -1 if key else None
 
     who = UserFilter(
