@@ -74,6 +74,13 @@ class Config:
     def resolved_database_url(self) -> str:
         return self.database_url or f"sqlite:///{self._made_home() / 'grantbook.sqlite3'}"
 
+    @property
+    def database_words(self) -> str:
+        """Which one it is, without any password."""
+        if self.database_url:
+            return "that GRANTBOOK_DATABASE_URL names"
+        return f"in {self.home} (GRANTBOOK_HOME)"
+
     def resolved_secret_key(self) -> str:
         """The configured key, or one generated at the first start and kept in the data folder."""
         if self.secret_key:

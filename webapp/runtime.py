@@ -34,7 +34,9 @@ def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
             f"{error}. For PostgreSQL, install Grantbook's `postgresql` extra."
         ) from None
     except DBAPIError as error:
-        raise CannotStart(f"Cannot open the database: {error.orig}") from None
+        raise CannotStart(
+            f"Cannot open the database {config.database_words}: {error.orig}"
+        ) from None
     except OSError as error:
         raise CannotStart(f"Cannot use {error.filename}: {error.strerror}.") from None
     return app

@@ -1,6 +1,10 @@
 """plan, apply and export: what they print, ask and exit with."""
 
+import errno
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -75,3 +79,18 @@ def test_a_path_that_is_no_file_is_bad_input(empty, tmp_path, name):
 def test_a_wrong_call_exits_with_2(empty, call):
     result = empty.run(*call.split())
     assert (result.exit_code, result.stdout) == (2, "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="It needs a device that is full.")
+def test_a_full_disk_under_the_output_is_told_in_a_sentence(tmp_path):
+    environ = {"GRANTBOOK_HOME": str(tmp_path), "GRANTBOOK_DATABASE_URL": ""}
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(
+            [sys.executable, "-m", "webapp.cli", "export"],
+            env=os.environ | environ,
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+    assert result.returncode == 1
+    assert result.stderr == f"The output is incomplete: {os.strerror(errno.ENOSPC)}.\n"

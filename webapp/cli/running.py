@@ -1,9 +1,10 @@
 """What all commands share: the database, and turning refusals into messages and exit status 1."""
 
+import errno
 import functools
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NoReturn, ParamSpec
 
 import click
@@ -11,7 +12,7 @@ from flask import g
 from sqlalchemy.exc import DBAPIError
 
 from webapp import progress
-from webapp.catalog.text import Invalid, fold, quoted, suggestion
+from webapp.catalog.text import Invalid, did_you_mean, fold, quoted
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
 from webapp.models import UserRow, db
@@ -38,6 +39,13 @@ def refusals() -> Iterator[None]:
         fail(refused.problems)
     except DBAPIError as error:
         fail([f"The database failed, and the change is either whole or absent: {error.orig}"])
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Python would try to write what is left once more as it exits.
+        with suppress(OSError):
+            sys.stdout.close()
+        fail([f"The output is incomplete: {error.strerror}."])
 
 
 def with_database(command: Callable[P, None], *, prepare: bool = True) -> Callable[P, None]:
@@ -72,5 +80,4 @@ def _nearest(name: str) -> str:
     if not start.isprintable():
         return ""
     neighbours = users_where(UserRow.folded_username >= start, limit=2000)
-    hint = suggestion(name, (user.username for user in neighbours))
-    return hint if hint.startswith(" Did") else ""
+    return did_you_mean(name, (user.username for user in neighbours))

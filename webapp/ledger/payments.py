@@ -201,10 +201,7 @@ def claim_key(actor: Actor, key: str) -> str:
 def check_retry(payment: Payment, *earlier: object) -> None:
     payer, payee = (user.id if user else 0 for user in (payment.payer, payment.payee))
     if (payment.type.id, payer, payee, payment.amount, payment.description) != earlier:
-        message = (
-            "This form, or key, was already used for another payment. Send it again to pay anew."
-        )
-        raise Denied("key_reused", message)
+        raise Denied("key_reused", "That key was used for another payment. Use a new one.")
 
 
 def _keys(actor: Actor, payer: User | None, transfer_type: Item) -> dict[str, str]:

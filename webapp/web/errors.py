@@ -15,6 +15,12 @@ _EXPLANATIONS = {
     413: "That was more than this page accepts. Nothing was changed.",
     500: "Something went wrong on our side. Reload the page to see whether your change was saved.",
 }
+_API_EXPLANATIONS = {
+    404: "There is no such endpoint, or nothing here that you may see.",
+    405: "This endpoint does not take that method. The Allow header lists those that it takes.",
+    413: "The body is larger than the limit. Nothing was changed.",
+    500: "Something went wrong on our side. Read back whether your change was saved.",
+}
 UNAVAILABLE = (
     "The database is busy, full or out of reach. A change is saved whole or not at all: "
     "try again in a moment, and check whether yours is there."
@@ -37,7 +43,8 @@ def _http_error(error: HTTPException) -> Response:
     if status == 500:
         # The menu reads the database, and the transaction may be broken.
         g.pop("visit", None)
-    response = _failure(status, error.name, _EXPLANATIONS.get(status) or error.description or "")
+    words = (_API_EXPLANATIONS if is_api_request() else _EXPLANATIONS).get(status)
+    response = _failure(status, error.name, words or error.description or "")
     response.headers.extend((k, v) for k, v in error.get_headers() if k != "Content-Type")
     return response
 

@@ -96,9 +96,12 @@ def _paid(payer: User | None, form: Form) -> bool:
         else:
             pay(who, payer, typed, data["key"])
     except Denied as denied:
-        form.deny(denied)
         if denied.reason == "key_reused":
+            denied.args = (
+                "This form has made another payment already. Send it again to pay anew.",
+            )
             form["key"].raw_data = [form.stored["key"]]
+        form.deny(denied)
         return False
     network = who.network
     transfer_type = network.item(network.lookup("transfer_types", typed.transfer_type).id)
