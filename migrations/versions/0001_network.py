@@ -453,6 +453,7 @@ def upgrade() -> None:
         sa.Column("user_id", ID, nullable=False),
         sa.Column("type_id", ID, nullable=False),
         sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("folded_number", sa.Text(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(
@@ -466,8 +467,15 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_cards"),
         sqlite_autoincrement=True,
     )
-    op.create_index("ix_cards_number", "cards", ["number"])
+    op.create_index("ix_cards_folded_number", "cards", ["folded_number"])
     op.create_index("ix_cards_user_id", "cards", ["user_id"])
+    op.create_table(
+        "receipts",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("number", ID, nullable=False),
+        sa.PrimaryKeyConstraint("key", name="pk_receipts"),
+    )
     op.create_table(
         "commissions",
         sa.Column("id", ID, nullable=False),

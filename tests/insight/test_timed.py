@@ -17,7 +17,7 @@ from webapp.models.bulk import insert_rows
 
 WEEK = until("business", "2040-01-09T00:00:00Z", starts="2040-01-02T00:00:00Z")
 LEVELS = [("users", "ana"), ("groups", "north_brokers"), ("group_sets", "north")]
-CARD = {"status": "active", "number": "1", "created_at": NEW_YEAR}
+CARD = {"folded_number": "1", "status": "active", "number": "1", "created_at": NEW_YEAR}
 other = pytest.fixture(other_worker)
 
 

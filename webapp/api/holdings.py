@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
+from flask import request
 from pydantic import BaseModel, Field, StrictBool, StrictInt
 
 from webapp.api.calling import Failure
@@ -17,6 +18,10 @@ from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
 operations = Operations("Holdings")
+
+_MAY_HAVE_KEY = {
+    "Idempotency-Key": (False, "Any unique text. A retry with the same key adds nothing more.")
+}
 
 
 class Holding(Strict):
@@ -146,16 +151,19 @@ def _declare(slug: str, shown: Any, new: type[BaseModel] | None, actions: Sequen
             body=new,
             query=Rehearsal,
             creates=True,
+            headers=_MAY_HAVE_KEY,
             summary=f"Add to a user's {register.title.lower()}.",
         )
         def add(actor: Actor, username: str, body: BaseModel) -> Reply:
-            return Reply(
-                _read(
-                    register,
-                    register.add(actor, load_user(actor, username), body.model_dump()),
-                    actor,
-                ),
-                201,
+            key = request.headers.get("Idempotency-Key", "").strip()
+            owner = load_user(actor, username)
+            number, is_new = register.add_once(actor, owner, body.model_dump(), key)
+            if added := _read(register, number, actor):
+                return Reply(added, 201 if is_new else 200)
+            raise Failure(
+                409,
+                f"That key added the {register.noun} {number}, which is gone.",
+                reason="not_possible",
             )
 
     for action in actions:

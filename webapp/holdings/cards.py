@@ -1,12 +1,13 @@
 """Cards and tags of a token type."""
 
+import re
 from collections.abc import Sequence
 from types import MappingProxyType
 from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import quoted, read_line
+from webapp.catalog.text import fold, quoted, read_line
 from webapp.catalog.things import Item
 from webapp.holdings.register import Input, Register, Values, named_options
 from webapp.ledger.transacting import Denied
@@ -68,13 +69,13 @@ class Cards(Register[CardRow]):
                 "token_type",
             )
         number = values.need("number", read_line)
-        lock_named(f"card {token_type.id} {number}")
-        if db.session.scalar(
-            sa.select(CardRow.id).filter_by(type_id=token_type.id, number=number, status="active")
-        ):
+        folded = _folded(number)
+        lock_named(f"card {token_type.id} {folded}")
+        same = {"type_id": token_type.id, "folded_number": folded, "status": "active"}
+        if db.session.scalar(sa.select(CardRow.id).filter_by(**same)):
             raise Denied("invalid", f"The card {quoted(number)} is in use.", "number")
         send([Notice(owner.id, "new_token", f"You have a new {token_type.name}.")])
-        return CardRow(user_id=owner.id, type_id=token_type.id, number=number, status="active")
+        return CardRow(user_id=owner.id, number=number, **same)
 
     def actions(self, actor: Actor, owner: User, row: CardRow) -> list[str]:
         is_active = row.status == "active"
@@ -100,6 +101,13 @@ class Cards(Register[CardRow]):
             }
             for row, item in zip(rows, types, strict=True)
         ]
+
+
+def _folded(number: str) -> str:
+    """Readers and labels group digits, hexadecimal ones too, each in their own way."""
+    digits = re.sub("[ :-]", "", fold(number))
+    # Any other code may tell letter cases apart.
+    return digits if re.fullmatch("[0-9a-f]+", digits) else number
 
 
 def _may(actor: Actor, owner: User, token_type: Item, column: str) -> bool:

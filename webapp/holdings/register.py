@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import quoted
 from webapp.catalog.things import Item
+from webapp.holdings.receipts import Receipt
 from webapp.ledger.accounts import owned_currencies, rights_of
 from webapp.ledger.money import Currency
 from webapp.ledger.transacting import Denied, fresh, read_input, transacting
@@ -83,11 +84,23 @@ class Register(ABC, Generic[Row]):
         """As JSON values. A key `x_text` gives the key `x` in words."""
 
     def add(self, actor: Actor, owner: User, raw: Mapping[str, Any]) -> int:
+        return self.add_once(actor, owner, raw, "")[0]
+
+    def add_once(
+        self, actor: Actor, owner: User, raw: Mapping[str, Any], key: str
+    ) -> tuple[int, bool]:
+        """The record's number, and whether this call added it rather than one with the same key."""
         with transacting(actor) as actor:
             owner = self._reached(actor, owner)
+            receipt = Receipt(actor, key, self.slug, owner.id, raw) if key else None
+            if receipt and (earlier := receipt.earlier()):
+                return earlier, False
             if owner.status != ACTIVE:
                 raise Denied("user_not_active", f"{owner.username} is {owner.status}.")
-            return stored(self.create(actor, owner, Values(raw))).id
+            number = stored(self.create(actor, owner, Values(raw))).id
+            if receipt:
+                receipt.keep(number)
+            return number, True
 
     def act(self, actor: Actor, owner: User, row_id: int, action: str) -> None:
         with transacting(actor) as actor:

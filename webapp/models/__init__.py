@@ -9,6 +9,7 @@ from webapp.models.holdings import (
     CommissionRow,
     DeliveryMethodRow,
     OrderRow,
+    ReceiptRow,
     ScheduledPaymentRow,
 )
 from webapp.models.ledger import AccountChoiceRow, AccountRow, FirstOwnershipRow, TransferRow
@@ -48,6 +49,7 @@ __all__ = [
     "NoticeRow",
     "OrderRow",
     "ProductRow",
+    "ReceiptRow",
     "RecoveryCodeRow",
     "ScheduledPaymentRow",
     "SessionRow",

@@ -66,7 +66,8 @@ class CardRow(HoldingRow):
     user_id: Mapped[int] = user_key()
     # Its token type may be deleted, which cancels the card but keeps the record.
     type_id: Mapped[int]
-    number: Mapped[str] = mapped_column(index=True)
+    number: Mapped[str]
+    folded_number: Mapped[str] = mapped_column(index=True)
 
 
 class CommissionRow(HoldingRow):
@@ -97,3 +98,14 @@ class ScheduledPaymentRow(HoldingRow):
     key: Mapped[str] = mapped_column(unique=True)
     transfer_id: Mapped[int | None] = mapped_column(points_at("transfers.id"))
     failure: Mapped[str | None]
+
+
+class ReceiptRow(Base):
+    """Which record a request added, so that its retry adds no second one."""
+
+    __tablename__ = "receipts"
+
+    # Digests, which leave nothing for a purge to erase: of the key, and of the whole request.
+    key: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[str]
+    number: Mapped[int]

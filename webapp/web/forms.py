@@ -35,6 +35,7 @@ class Form(BaseForm):
         self.refusal_status = 422
         # Fields whose condition does not hold. They keep their input in hidden inputs.
         self.concealed: set[str] = set()
+        self.was_concealed = set(request.form.getlist("concealed"))
         self._now = {"": revision} | {name: _digest(value) for name, value in self.stored.items()}
         self._started = (_parsed(request.form.get("started")) if revision else None) or self._now
 
@@ -73,7 +74,12 @@ class Form(BaseForm):
         self[name].errors = [*self[name].errors, message]
 
     def deny(self, denied: Denied, *, beside: bool = True) -> None:
-        if beside and denied.field in self and denied.field not in self.concealed:
+        if denied.reason == "key_reused":
+            self["key"].raw_data = [self.stored["key"]]
+            self.problems.append(
+                "This form was already used with other details. Send it again to do this as well."
+            )
+        elif beside and denied.field in self and denied.field not in self.concealed:
             self.reject(denied.field, str(denied))
         else:
             self.problems.append(str(denied))

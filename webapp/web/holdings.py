@@ -1,8 +1,9 @@
 """One page for every sort of holding: its list, its buttons, and the form that adds one."""
 
+import secrets
 from typing import Any
 
-from flask import Blueprint, Response, abort, flash, request
+from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.holdings.register import Input, Register
 from webapp.holdings.registers import REGISTERS
@@ -41,7 +42,9 @@ def index(owner: User, slug: str) -> Response:
     if visible is None:
         abort(403, f"None of your products opens these {register.title.lower()} to you.")
     inputs = register.inputs(who, owner) if owner.status == ACTIVE else []
-    form = Form({each.name: _field(each) for each in inputs})
+    fields = {each.name: _field(each) for each in inputs}
+    form = Form(fields | {"key": Field("Key")}, {"key": secrets.token_urlsafe(16)})
+    form.concealed = {"key"}
     action = next(
         (name for name in _DONE if name in request.form and "adding" not in request.form), None
     )
@@ -50,13 +53,20 @@ def index(owner: User, slug: str) -> Response:
             number = number_in(request.form[action]) or 0
             register.act(who, owner, number, action)
         elif form.is_ready():
-            number = register.add(who, owner, form.data)
+            values = {name: form.data[name] for name in fields}
+            number, _ = register.add_once(who, owner, values, form.data["key"] or "")
         if action or (form.is_posted and "redraw" not in request.form and not form.summary):
             flash(
                 f"The {register.noun} {number} is {_DONE[action] if action else 'added'}.",
                 "success",
             )
-            return go(personal_url("holdings.index", owner, slug=slug))
+            # That may have been the last record for whose sake the list was open.
+            is_open = register.visible(who, owner) is not None
+            return go(
+                personal_url("holdings.index", owner, slug=slug)
+                if is_open
+                else url_for("home.index")
+            )
     except Denied as denied:
         form.deny(denied, beside=not action)
     found = page_of_rows(register.model, visible)

@@ -86,7 +86,8 @@ def _paid(payer: User | None, form: Form) -> bool:
     data, who = form.data, actor()
     typed = Request(
         data["transfer_type"],
-        "" if "to" in form.concealed else data["to"],
+        # A name that stood in plain view is never dropped without a word.
+        "" if "to" in form.concealed & form.was_concealed else data["to"],
         data["amount"],
         data["description"],
     )
@@ -96,11 +97,6 @@ def _paid(payer: User | None, form: Form) -> bool:
         else:
             pay(who, payer, typed, data["key"])
     except Denied as denied:
-        if denied.reason == "key_reused":
-            denied.args = (
-                "This form has made another payment already. Send it again to pay anew.",
-            )
-            form["key"].raw_data = [form.stored["key"]]
         form.deny(denied)
         return False
     network = who.network
