@@ -1,8 +1,11 @@
 """Orders, from the cart to the payment."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.access.cast import session_of
+from tests.support.api import Api
 from tests.support.money import denial
 
 
@@ -79,3 +82,55 @@ def test_an_article_is_off_sale_once_its_seller_has_no_shop(market):
         if product.get("settings", {}).get("enable_webshop"):
             market.edit("products", key, settings={"enable_webshop": None})
     assert "is on sale" in denial(market.add, "orders", "ana", article=loaf)
+
+
+def test_a_double_click_places_one_order(market):
+    loaf, form = market.article("shop"), session_of(market, "ana").get("/me/holdings/orders")
+    for _ in range(2):
+        assert "is added" in form.submit("Add", article=loaf, place="true").text
+    assert market.reserved("ana") == 10
+    warned = form.submit("Add", article=loaf, quantity=2, place="true")
+    assert (warned.status, market.reserved("ana")) == (422, 10)
+    warned.submit("Add")
+    assert market.reserved("ana") == 30
+
+
+def test_simultaneous_retries_through_the_api_place_one_order(market):
+    token, body = Api(market, "ana").token, {"article": market.article("shop"), "place": True}
+
+    def order(_):
+        api = Api(market, token=token)
+        return api.call("POST", "/users/ana/orders", body, {"Idempotency-Key": "k"}).status_code
+
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(pool.map(order, range(3))) == [200, 200, 201]
+    assert market.reserved("ana") == 10
+
+
+def test_a_seller_does_not_learn_the_buyers_limits(market):
+    order = market.add("orders", "ana", article=market.article("shop"), place=True)
+    market.set("wallet", max_per_day=9)
+    assert "9.00" not in denial(market.act, "orders", "shop", order, "complete")
+    assert "9.00" in denial(market.act, "orders", "shop", order, "complete", actor="root")
+    market.set("wallet", max_per_day=None)
+    market.set("till", positive_limit=8)
+    assert "8.00" in denial(market.act, "orders", "shop", order, "complete")
+
+
+def test_after_losing_the_shop_a_user_can_still_tidy_up(market):
+    ad = market.add("ads", "ana", title="Bike")
+    order = market.add("orders", "ana", article=market.article("shop"), place=True)
+    cart = market.add("orders", "ana", article=market.article("shop"))
+    market.apply({"products": {"basics": {"name": "Basics"}}})
+    ana = session_of(market, "ana")
+    buttons = ana.get("/me/holdings/orders").texts("table button")
+    assert buttons == [f"Discard order {cart}", f"Cancel order {order}"]
+    ana.get("/me/holdings/ads").submit("Close")
+    assert market.status("ads", ad) == "closed"
+
+
+def test_a_card_number_is_the_same_however_its_digits_are_grouped(market):
+    market.add("cards", "ana", token_type="card", number="04A1 7C52")
+    assert "in use" in denial(market.add, "cards", "ana", token_type="card", number="04:a1:7c:52")
+    assert market.add("cards", "ana", token_type="card", number="xY")
+    assert market.add("cards", "ana", token_type="card", number="xy")

@@ -118,3 +118,20 @@ def test_an_account_of_another_channel_is_unseen_and_pays_nothing_but_is_paid(ma
     assert "cannot take that much" in denial(market.pay, "shop", "ana", 6)
     assert market.pay("shop", "ana", 5)
     assert market.set_limits("ana", negative_limit="150").change_id
+
+
+def test_a_typed_payee_is_not_dropped_without_a_word(market):
+    form = session_of(market, "ana").get("/me/pay")
+    refused = form.submit(transfer_type="dues", to="shop", amount="2")
+    assert ("not to a user" in refused.text, market.balance("ana")) == (True, 0)
+    assert "Paid 2.00 U to Reserve" in refused.submit().text
+
+
+def test_a_payer_sees_who_paid_in_their_name(market):
+    market.pay("ana", "shop", 1)
+    market.pay("ana", "shop", 2, actor="bruno")
+    order = market.add("orders", "ana", article=market.article("shop"), place=True)
+    market.act("orders", "shop", order, "complete")
+    ana, shop = (session_of(market, n).get("/me").click("Trading account") for n in ("ana", "shop"))
+    assert ["Made by" in row for row in ana.texts("tbody tr")] == [False, True, False]
+    assert ("Made by bruno" in ana.text, "bruno" in shop.text) == (True, False)

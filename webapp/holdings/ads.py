@@ -84,7 +84,10 @@ class Ads(Register[AdRow]):
     def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
         if owner.id == actor.id:
             is_enabled = any(actor.has(keys.enable) for keys in _KEYS.values())
-            return AdRow.user_id == owner.id if is_enabled else None
+            own = AdRow.user_id == owner.id
+            # What still runs can be closed, even once advertising is closed to them.
+            running = sa.select(AdRow.id).where(own, is_running(PUBLISHED, WAITING)).limit(1)
+            return own if is_enabled or db.session.scalar(running) else None
         shown = [
             (AdRow.kind == kind)
             & (

@@ -42,6 +42,10 @@ def _status_of(row: CommissionRow) -> str:
     return "ended" if row.ends_on and row.ends_on < today() else row.status
 
 
+def _never_ran(row: CommissionRow) -> bool:
+    return row.ends_on is not None and row.ends_on < row.starts_on
+
+
 class Commissions(Register[CommissionRow]):
     slug, title, noun, model = "commissions", "Commissions", "commission", CommissionRow
     manager_keys = (_KEY,)
@@ -143,5 +147,6 @@ class Commissions(Register[CommissionRow]):
                 "starts_on": row.starts_on.isoformat(),
                 "ends_on": row.ends_on and row.ends_on.isoformat(),
             }
+            | ({"ends_on_text": "ended before it began"} if _never_ran(row) else {})
             for row in rows
         ]

@@ -22,7 +22,8 @@ from webapp.holdings.register import (
     stored,
 )
 from webapp.ledger import payments
-from webapp.ledger.accounts import owned_types, rights_of
+from webapp.ledger.accounts import open_to, owned_types, rights_of
+from webapp.ledger.limits import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.payments import Payment
 from webapp.ledger.transacting import Denied
@@ -136,7 +137,8 @@ class Orders(Register[OrderRow]):
         if not _acts_for(actor, owner):
             return []
         if row.status == CART:
-            return ["place", "discard"]
+            may_buy = rights_of(owner, actor).value("view_webshop")
+            return ["place", "discard"] if may_buy else ["discard"]
         return ["complete", "cancel"][row.seller_id != owner.id :] if row.status == PENDING else []
 
     def do(self, action: str, actor: Actor, row: OrderRow) -> None:
@@ -238,7 +240,14 @@ def _complete(actor: Actor, order: OrderRow) -> None:
     try:
         source, _ = payments.lock_within_limits(as_placed, payment, order.amount)
     except Denied as denied:
-        raise Denied(denied.reason, f"The order cannot be paid now. {denied}") from None
+        is_private = isinstance(denied, OverLimit) and denied.owner_id == buyer.id
+        opened = {account.type.id for account in open_to(actor, buyer)}
+        why = (
+            "It is over one of the buyer's limits. Try again later, or cancel it."
+            if is_private and payment.type.fields["from"] not in opened
+            else denied
+        )
+        raise Denied(denied.reason, f"The order cannot be paid now. {why}") from None
     reserve(source.id, -order.amount)
     order.status, order.transfer_id = (
         COMPLETED,

@@ -201,7 +201,7 @@ class ScheduledPayments(Register[ScheduledPaymentRow]):
         ScheduledPaymentRow,
     )
     manager_keys = ("user_scheduled_payments",)
-    origin = "To schedule one, fill in “Pay on” when you pay."
+    origin = "To schedule one, fill in “Pay on” when you pay. Only the payee sees incoming ones."
     columns = MappingProxyType(
         {"amount": "Amount", "due_at": "Due", "payer": "From", "payee": "To", "failure": "Note"}
     )

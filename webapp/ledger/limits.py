@@ -24,6 +24,12 @@ LABELS = {
 }
 
 
+class OverLimit(Denied):
+    def __init__(self, account: Account, message: str) -> None:
+        super().__init__("over_limit", message, "amount")
+        self.owner_id = account.owner_id
+
+
 class Limit(NamedTuple):
     key: str
     # None for no limit.
@@ -123,22 +129,26 @@ def check_outgoing(
     floor = balance_limit("negative_limit", account, rights)
     if floor.units is not None and account.available - amount < -floor.units:
         room = max(0, account.available + floor.units)
-        raise _over(f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}.")
+        raise OverLimit(
+            account, f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}."
+        )
     for key in PAYMENT_KEYS:
         limit = payment_limit(key, account, rights, transfer_type)
         if limit.units is not None and (used := _spent(account, limit)) + amount > limit.units:
             so_far = f" Of that, {words(used)} is used." if used else ""
-            raise _over(f"This is over a limit: {limit.sentence(account)}.{so_far}")
+            raise OverLimit(account, f"This is over a limit: {limit.sentence(account)}.{so_far}")
     if amount - account.available > MAX_UNITS:
-        raise _over(f"This is more than {account.title} can record.")
+        raise OverLimit(account, f"This is more than {account.title} can record.")
 
 
 def check_incoming(account: Account, rights: ActiveProduct | None, amount: int) -> None:
     ceiling = balance_limit("positive_limit", account, rights)
     if ceiling.units is not None and account.balance + amount > ceiling.units:
-        raise _over(f"{account.title} cannot take that much: {ceiling.sentence(account)}.")
+        raise OverLimit(
+            account, f"{account.title} cannot take that much: {ceiling.sentence(account)}."
+        )
     if account.balance + amount > MAX_UNITS:
-        raise _over(f"This is more than {account.title} can record.")
+        raise OverLimit(account, f"This is more than {account.title} can record.")
 
 
 def in_force(
@@ -162,10 +172,6 @@ def _counting(limit: Limit) -> dict[str, Any]:
         return {}
     start = period_start(limit.key.removeprefix("max_per_"))
     return {"since": int(start.timestamp()), "of_type": limit.only_type is not None}
-
-
-def _over(message: str) -> Denied:
-    return Denied("over_limit", message, "amount")
 
 
 def _spent(account: Account, limit: Limit) -> int:

@@ -37,6 +37,8 @@ class Transfer(NamedTuple):
     currency: Currency
     cause: str
     description: str
+    # The broker or administrator who paid in a user's name.
+    made_by: str | None
 
 
 def book(
@@ -120,7 +122,7 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
     accounts = db.session.execute(
         sa.select(AccountRow.__table__).where(among(AccountRow.id, ids))
     ).all()
-    names = usernames(account.owner_id for account in accounts)
+    names = usernames([*(each.owner_id for each in accounts), *(row.actor_id for row in rows)])
     ends = {
         a.id: End(a.id, network.item(a.type_id), a.owner_id, names.get(a.owner_id))
         for a in accounts
@@ -136,6 +138,13 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
             Currency.of(row.type_id, network),
             row.cause,
             row.description,
+            names.get(row.actor_id or 0) if _is_by_proxy(row, ends[row.from_id]) else None,
         )
         for row in rows
     ]
+
+
+def _is_by_proxy(row: TransferRow, source: End) -> bool:
+    # An order is paid as its buyer agreed, though it is the seller who completes it.
+    is_order = (row.key or "").startswith("order ")
+    return row.cause == "payment" and not is_order and source.user_id not in (SYSTEM, row.actor_id)

@@ -3,6 +3,7 @@
 import re
 import smtplib
 import ssl
+import textwrap
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
@@ -99,11 +100,15 @@ def message_for(notice: NoticeRow) -> EmailMessage | None:
     ):
         return None
     message, sender = EmailMessage(), current_config().mail_from
-    message["From"], message["To"], message["Subject"] = sender, _address(user.email), kind.name
+    text = worded(notice, usernames([notice.about_id]))
+    message["From"], message["To"] = sender, _address(user.email)
+    message["Subject"] = textwrap.shorten(
+        text.partition(". ")[0].removesuffix("."), 120, placeholder="…"
+    )
     message["Date"] = format_datetime(notice.created_at)
     message["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2].strip("> "))
     message["Auto-Submitted"] = "auto-generated"
-    message.set_content(worded(notice, usernames([notice.about_id])))
+    message.set_content(text)
     return message
 
 
