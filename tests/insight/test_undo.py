@@ -44,8 +44,10 @@ def test_a_later_edit_elsewhere_is_kept(world):
 
 def test_a_later_edit_in_the_same_place_is_shown_and_never_overwritten(world, root):
     first, second = images(world, 12), images(world, 13)
+    for number in range(6):
+        world.edit("products", "basics", settings={"max_ads": number + 10})
     page = send(root, undo_url(first))
-    assert f"(Maximum profile images), by change {second.change_id}" in page.text
+    assert f"(Maximum profile images), by change {second.change_id}. Undo that" in page.text
     assert (page.status, max_images(world, "ana")) == (409, 13)
     undo(world, second)
     undo(world, first)
@@ -79,7 +81,7 @@ def test_the_preview_says_that_money_does_not_come_back(world, root):
     world.edit("products", "trading_account", settings=credit)
     plan = world.edit("users", "sol", products=["trading_account"])
     review = root.get(undo_url(plan))
-    assert "Does not come back: an initial credit of" in review.text
+    assert "Does not come back: what followed then. “An initial credit of" in review.text
     assert "This is blocked" in review.text
 
 
@@ -88,7 +90,7 @@ def test_a_removed_user_stays_removed_and_the_rest_comes_back(world):
     del network["users"]["sol"], network["products"]["mobile_extras"]
     network["users"]["bakery"]["products"].remove("mobile_extras")
     undone = undo(world, world.apply(network, prune=True))
-    assert "Does not come back: removing and purging are final: sol." in undone.consequences
+    assert "Removing and purging are final: sol." in undone.consequences
     assert world.user("sol").status == "removed"
     assert "mobile_extras" in products_of(world, "bakery")
 
@@ -158,3 +160,17 @@ def test_a_broker_is_undone_together_with_a_member_who_has_records(world):
     undo(world, plan)
     assert world.user("bea") is None
     assert (world.user("max").status, world.user("max").brokers) == ("removed", ())
+
+
+@pytest.mark.parametrize(("section", "key"), [("users", "bakery"), ("groups", "north_brokers")])
+def test_an_undo_names_the_deletion_that_stands_in_its_way(world, section, key):
+    world.edit(section, key, products=["business"])
+    plan = world.edit(section, key, products=[])
+    deletion = delete(world, "products", "business").change_id
+    with pytest.raises(Refused, match=f"Business has since been deleted, by change {deletion}"):
+        undo(world, plan)
+
+
+def test_undoing_a_users_change_leads_to_the_log_that_lists_it(world, root):
+    plan = world.edit("users", "sol", products=["business"])
+    assert root.get(undo_url(plan)).confirm().url == "/logs/users"

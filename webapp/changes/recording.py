@@ -34,7 +34,7 @@ def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) ->
         "at": at,
         "actor_id": plan.actor.id,
         "title": title,
-        "consequences": plan.outcome.words,
+        "consequences": plan.outcome.lasting,
     }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": fold(comment)}])
     insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))

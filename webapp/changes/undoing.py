@@ -1,13 +1,14 @@
 """The reverse of a change, as a new change. What has changed since is never overwritten."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import sqlalchemy as sa
 
 from webapp.catalog.registry import catalog_of
-from webapp.catalog.text import counted, listed
-from webapp.catalog.things import Cohort
+from webapp.catalog.text import listed
+from webapp.catalog.things import Cohort, Group
 from webapp.changes import history, operations
 from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
@@ -40,6 +41,7 @@ from webapp.models import (
 from webapp.network.users import GONE, PENDING, PURGED, USERS, User, users_by_id
 
 _MOST_CONFLICTS = 50
+_MOST_CULPRITS = 5
 _TRACES = (
     AccountRow.owner_id,
     AdRow.user_id,
@@ -89,16 +91,37 @@ def undo(draft: Draft, change_id: int) -> None:
     for entry in entries:
         (undoing.user if entry.shelf == USERS else undoing.thing)(entry)
     undoing.release_removed()
-    lasting = [
-        *change.consequences,
-        *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
-    ]
+    if missing := _deleted_since(draft):
+        raise Refused([*draft.problems, *missing])
     draft.side_effects += [
-        f"Does not come back: {words[0].lower()}{words[1:]}" for words in lasting
+        *(f"Does not come back: what followed then. “{each}”" for each in change.consequences),
+        *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
     ]
     if not (draft.edits() or draft.user_edits() or draft.problems):
         reason = " ".join(draft.side_effects) or "Everything is already as it was before it."
         raise Refused([Problem(f"There is nothing to undo in change {change_id}. {reason}")])
+
+
+def _deleted_since(draft: Draft) -> list[Problem]:
+    """The products and groups that something would go back to, but which are no longer there."""
+    wanted: set[int | None] = set()
+    for thing in draft.things.values():
+        if isinstance(thing, Group):
+            wanted |= {thing.set_id, *thing.products}
+    for cohort in {edit.after.cohort for edit in draft.users.values() if edit.after}:
+        wanted |= {cohort.group_id, *cohort.products}
+    missing = wanted - {None} - draft.base.things.keys() - draft.things.keys()
+    deletions = sa.select(EntryRow).where(
+        among(EntryRow.subject_id, missing), EntryRow.after.is_(None)
+    )
+    latest = {row.subject_id: row for row in db.session.scalars(deletions.order_by(EntryRow.id))}
+    return [
+        Problem(
+            f"The {entry.noun} {entry.subject_name} has since been deleted, by change "
+            f"{entry.change.id}. Undo that first."
+        )
+        for entry in history.entries_from(list(latest.values())[:_MOST_CONFLICTS])
+    ]
 
 
 class _Undoing:
@@ -196,9 +219,10 @@ class _Undoing:
             if was != became and is_now == became:
                 now[place] = before.get(place, _ABSENT)
             elif was != became and is_now != was:
-                clashes.append(self._label(place))
+                clashes.append(place)
         if clashes:
-            self._conflict(entry, name, f"edited in the same place ({listed(sorted(clashes))})")
+            labels = listed(sorted(map(self._label, clashes)))
+            self._conflict(entry, name, f"edited in the same place ({labels})", clashes)
             return None
         return rebuilt(
             {place: value for place, value in now.items() if value is not _ABSENT}, current
@@ -222,21 +246,31 @@ class _Undoing:
             return settings[part].label
         return _FIELD_WORDS.get(field) or str(part or field).replace("_", " ")
 
-    def _conflict(self, entry: Any, name: str, what: str) -> None:
-        if len(self.draft.problems) < _MOST_CONFLICTS:
-            later = sa.select(EntryRow.change_id).where(
-                EntryRow.subject_id == entry.subject_id, EntryRow.change_id > self.change_id
-            )
-            numbers = [
-                str(each)
-                for each in db.session.scalars(later.order_by(EntryRow.id.desc()).limit(5))
-            ]
-            by = f"{counted(len(numbers), 'change').partition(' ')[2]} {', '.join(numbers)}"
-            self.draft.problems.append(
-                Problem(
-                    f"{name} has since been {what}, by {by}. Undo that first, or change it by hand."
-                )
-            )
+    def _conflict(
+        self, entry: Any, name: str, what: str, places: Sequence[tuple[str, Any]] = ()
+    ) -> None:
+        if len(self.draft.problems) >= _MOST_CONFLICTS:
+            return
+        numbers = [str(each) for each in self._culprits(entry.subject_id, places)]
+        by, which = ("changes", "those, the latest") if numbers[1:] else ("change", "that")
+        message = (
+            f"{name} has since been {what}, by {by} {listed(numbers, _MOST_CULPRITS)}. "
+            f"Undo {which} first, or change it by hand."
+        )
+        self.draft.problems.append(Problem(message))
+
+    def _culprits(self, subject_id: int, places: Sequence[tuple[str, Any]]) -> Iterator[int]:
+        """The later changes to one of these places or, with none, to any. The latest first."""
+        later = sa.select(EntryRow.change_id, EntryRow.before, EntryRow.after).where(
+            EntryRow.subject_id == subject_id, EntryRow.change_id > self.change_id
+        )
+        for change_id, before, after in db.session.execute(later.order_by(EntryRow.id.desc())):
+            if places and before and after:
+                old, new = self._settled(before), self._settled(after)
+                if any(old.get(each, _ABSENT) != new.get(each, _ABSENT) for each in places):
+                    yield change_id
+            elif before != after:
+                yield change_id
 
     def _lasts(self, what: str, user: User) -> None:
         self.lasting.setdefault(what, []).append(user.username)

@@ -36,7 +36,9 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:
-                checked[cohort] = list(_cohort_faults(cohort, network))
+                # That the group is deleted with users in it is told once, of the group.
+                is_told = draft.things.get(cohort.group_id, True) is None
+                checked[cohort] = [] if is_told else list(_cohort_faults(cohort, network))
             faults += [*checked[cohort], *_broker_faults(edit.after, brokers, network)]
         for field, message in faults:
             yield Problem(message, edit.subject.id, field, heading_of(edit.subject))

@@ -11,7 +11,7 @@ from webapp.changes.undoing import undo as reverse
 from webapp.models import EntryRow
 from webapp.network.actor import MANAGE
 from webapp.network.users import USERS
-from webapp.web.access import actor, allow, any_of
+from webapp.web.access import actor, allow, any_of, may_open
 from webapp.web.logs import CONFIGURATION, USER_LOG
 from webapp.web.paging import page_of_rows
 from webapp.web.rendering import page
@@ -71,7 +71,9 @@ def undo(id: int) -> Response:
     return act(
         lambda draft: reverse(draft, id),
         f"Change {id} is undone.",
-        url_for("logs.index"),
+        lambda plan: url_for(
+            "logs.index" if plan.edits or not may_open("logs.users") else "logs.users"
+        ),
         back=url_for(".change", id=id),
         verb=f"Undo change {id}",
         always_ask=True,

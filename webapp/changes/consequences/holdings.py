@@ -147,7 +147,7 @@ def _account_losses(standings: Standings, follows: Callable[..., None], outcome:
             )
 
     # Who is logged in changes by the minute, and must not make a reviewed plan stale.
-    outcome.add("Whoever loses an account is logged out.", shut_out)
+    outcome.add("Whoever loses an account is logged out.", shut_out, is_lasting=False)
 
 
 def _ending_commissions(standings: Standings) -> sa.ColumnElement[bool] | None:
