@@ -1,11 +1,14 @@
 """Losses that take only some things, and the review that comes before them."""
 
+import json
+
 import pytest
 
 from tests.access.cast import hire, is_logged_in, session_of
 from tests.holdings.losing import stock_up
 from tests.support.money import DISPOSALS
 from webapp.changes import perform
+from webapp.changes.consequences import disposals
 from webapp.changes.problems import Refused
 from webapp.models import TransferRow
 
@@ -139,3 +142,33 @@ def test_what_a_transfer_refers_to_keeps_its_meaning(market, shelf, key, change)
     with pytest.raises(Refused, match="Transfers refer to it"):
         change(market)
     assert market.set_item(shelf, key, enabled=False).change_id
+
+
+def test_the_preview_of_an_end_says_which_cards_will_go(market):
+    badge = {"settings": {"my_tokens": {"card": ["enabled", "activate"]}}}
+    market.apply({"products": {"badge": badge}})
+    market.operate("assign", "users/wes", "products/badge")
+    card = market.add("cards", "wes", token_type="card", number="1")
+    tab = session_of(market, "root").get(market.url("users", "wes", "/products"))
+    review = tab.submit(product=market.id("products", "badge"), ends="2900-01-01T00:00")
+    assert review.texts(".later li")[-1] == "1 card is cancelled."
+    assert "Period of badge: always to until 2900" in review.text
+    assert "Counts until 2900" in review.confirm().text
+    assert market.status("cards", card) == "active"
+
+
+def test_every_blocking_balance_can_be_listed(market, monkeypatch):
+    monkeypatch.setattr(disposals, "MOST_NAMES", 0)
+    market.pay("wes", "shop", "12.34")
+    root = session_of(market, "root")
+    review = root.get(market.url("groups", "west", "/products")).submit("Unassign Till")
+    [button] = review.soup.select(".error button")
+    listed = root.post(
+        review.url, {"unassign": market.id("products", "till"), "show": button["value"]}
+    )
+    assert listed.texts(".roll") == ["shop (12.34 U), wes (−12.34 U)"]
+    planned = market.run("plan", "-", "--json", input="format: 1\ngroups: {west: {}}")
+    assert json.loads(planned.stdout)["blocking_balances"] == [
+        {"user": "shop", "account_type": "trading", "balance": "12.34"},
+        {"user": "wes", "account_type": "trading", "balance": "-12.34"},
+    ]

@@ -106,3 +106,17 @@ def test_a_repair_does_not_name_a_product_that_the_actor_may_not_see(world):
     review = tess.get(world.url("products", "spare", "/delete"))
     assert "that you may not see" in review.text
     assert "secret" not in review.text
+
+
+def test_a_loss_that_reads_the_same_on_every_channel_is_told_once(world):
+    world.apply("lists: {custom_web_services: [news]}")
+    world.edit("products", "basics", settings={"custom_web_services": ["news"]})
+    impact = world.edit("products", "basics", settings={"custom_web_services": None}).impact
+    [loss] = impact.effects
+    assert (loss.words.endswith(": no longer news"), loss.users) == (True, 4)
+
+
+def test_a_review_with_nothing_to_change_offers_no_confirmation(world, root):
+    review = root.get(f"/health/needless/{world.id('products', 'business')}")
+    assert "There is nothing to change" in review.text
+    assert review.soup.select("main .primary") == []

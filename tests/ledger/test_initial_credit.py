@@ -62,3 +62,10 @@ def test_regaining_an_account_brings_its_history_and_no_second_credit(market):
     page = session_of(market, "ida").get("/me").click("Trading account")
     assert page.texts("tbody .end") == ["−25.00 U", "+25.00 U"]
     assert market.balance("ida") == 0
+
+
+def test_a_credit_without_a_transfer_type_is_said_to_go_unpaid(market):
+    market.set("wallet", initial_credit=9)
+    plan = market.operate("assign", "users/ida", "products/wallet")
+    assert plan.consequences[0].startswith("No initial credit is paid to 1 user")
+    assert market.balance("ida") == 0

@@ -74,6 +74,12 @@ class Later(BaseModel):
     effects: list[str]
 
 
+class Balance(Strict):
+    user: str
+    account_type: str
+    balance: str
+
+
 class Plan(Strict):
     change: int | None = Field(
         description="Its number in the history; null if nothing was applied."
@@ -81,6 +87,7 @@ class Plan(Strict):
     fingerprint: str
     users_affected: int
     blockers: list[str]
+    blocking_balances: list[Balance] = Field(description="Up to 10,000, within your reach.")
     edits: list[Edit]
     edits_not_listed: int
     losses: list[Effect]

@@ -121,6 +121,12 @@ def _compare(
         was, now = (side[field][1] if field in side else type(sample)() for side in (old, new))
         if was == now:
             continue
+        if field.startswith("periods."):
+            product_id = int(field.partition(".")[2])
+            was, now = (
+                words or ("always" if product_id in side.get("products", ("", ()))[1] else "")
+                for words, side in ((was, old), (now, new))
+            )
         if isinstance(sample, frozenset):
             removed, added = before.names(was - now), after.names(now - was)
             yield Difference(

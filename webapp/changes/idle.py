@@ -34,12 +34,24 @@ def idle_edits(plan: Plan) -> list[str]:
         ]
         if unfelt:
             rights = impact.rights_after(transition.after)
+            dropped = _dropped_settings(plan, transition)
             for owner_id, key in unfelt:
-                if outdone := _outdone(rights, plan.after.things[owner_id], key, plan):
+                owner = plan.after.things[owner_id]
+                if outdone := _outdone(rights, owner, key, plan, key in dropped):
                     found[outdone].append(transition)
     return sorted(
         f"{what} has no effect for {impact.whom(who)}: {why}." for (what, why), who in found.items()
     )
+
+
+def _dropped_settings(plan: Plan, transition: Transition) -> set[str]:
+    """Those of the products that these users hold no longer, as after a fold."""
+    assert transition.before and transition.after
+    if transition.is_staying and not plan.reassigns:
+        return set()
+    old, new = plan.before.assigned(transition.before), plan.after.assigned(transition.after)
+    dropped = map(plan.before.product, old.keys() - new.keys())
+    return {key for each in dropped for key in plan.before.sheet(each).effective}
 
 
 def _edited_settings(plan: Plan) -> dict[int, set[str]]:
@@ -56,7 +68,9 @@ def _edited_settings(plan: Plan) -> dict[int, set[str]]:
     return edited
 
 
-def _outdone(rights: ActiveProduct, owner: Thing, key: str, plan: Plan) -> tuple[str, str] | None:
+def _outdone(
+    rights: ActiveProduct, owner: Thing, key: str, plan: Plan, has_dropped: bool
+) -> tuple[str, str] | None:
     if key not in rights.settings or not any(
         each.source.id == owner.id for each in rights.holdings
     ):
@@ -74,13 +88,15 @@ def _outdone(rights: ActiveProduct, owner: Thing, key: str, plan: Plan) -> tuple
     names = dict.fromkeys(
         each.name if plan.actor.sees(each) else "another product" for each in others
     )
-    why = f"{listed(names, 3)} already {'grants' if len(names) == 1 else 'grant'} as much or more"
-    return (
-        f"“{setting.label}” in {owner.name}",
-        why
-        if names
-        else "it is cut down by another setting, or nothing that it depends on is granted",
-    )
+    if names:
+        why = (
+            f"{listed(names, 3)} already {'grant' if len(names) > 1 else 'grants'} as much or more"
+        )
+    elif has_dropped:
+        why = "they had as much from a product that goes"
+    else:
+        why = "it is cut down by another setting, or nothing that it depends on is granted"
+    return f"“{setting.label}” in {owner.name}", why
 
 
 def _idle_assignments(plan: Plan, transition: Transition) -> Iterator[tuple[str, str]]:

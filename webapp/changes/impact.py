@@ -1,6 +1,6 @@
 """Who gains and loses what by a change."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -9,8 +9,8 @@ from webapp.catalog.text import counted, listed
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
-from webapp.network.comparing import is_moot, shift_words, shifts_anywhere, where_words
-from webapp.resolver import ActiveProduct, Network
+from webapp.network.comparing import contexts_of, is_moot, shift_words, shifts_anywhere, where_words
+from webapp.resolver import ActiveProduct, Context, Network
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Effect:
 
 # Effects that are told as a whole, since a line for each setting would drown the rest.
 NEW_USER = (True, "", "Everything that their products give, as new users")
-DELETED_USER = (False, "", "Everything, as deleted users")
+DELETED_USER = (False, "", "Everything that their products gave, since they are deleted")
 LISTS_MOVED = (True, "", "Rights over whole lists follow those lists")
 
 
@@ -137,12 +137,18 @@ class Impact:
             if next(found, None):
                 yield NEW_USER if old is None else DELETED_USER if new is None else LISTS_MOVED
             return
-        for shift, inside, outside in found:
-            where = where_words(inside, outside, self.after)
+        # Values that differ by channel can still move by the very same words.
+        places: dict[tuple[bool, str, str], list[Context]] = defaultdict(list)
+        for shift, inside, _ in found:
             # A restriction may bind on one channel only.
             there = next((at for at in map(new.asked_in, inside) if not is_moot(shift, at)), new)
             for is_gain, words in shift_words(shift, old, there):
-                yield is_gain, shift.setting.key, words + where
+                places[is_gain, shift.setting.key, words] += inside
+        contexts = contexts_of(old, new) if places else []
+        for (is_gain, key, words), where in places.items():
+            inside = [each for each in contexts if each in where]
+            outside = [each for each in contexts if each not in where]
+            yield is_gain, key, words + where_words(inside, outside, self.after)
 
     def _only_follows_lists(self, transition: Transition, old: ActiveProduct) -> bool:
         """For administrators whose own products are untouched."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import Cohort, Group, Period, Thing
-from webapp.changes.consequences import Outcome, outcome_of
+from webapp.changes.consequences import Outcome, outcome_later, outcome_of
 from webapp.changes.differences import (
     Difference,
     broker_differences,
@@ -163,6 +163,16 @@ class Plan:
                 break
         return sorted(found, key=itemgetter(0))
 
+    @cached_property
+    def later_lines(self) -> list[tuple[int, list[str]]]:
+        """For each of those moments, its effects and then what follows from them."""
+        found = []
+        for moment, then in self.later:
+            following = outcome_later(self.draft, then.affected, moment)
+            new = [words for words in following if words not in self.outcome.words]
+            found.append((moment, then.sentences(then.effects) + new))
+        return found
+
     @property
     def is_empty(self) -> bool:
         return not (self.edits or self.user_edits or self.moves or self.draft.deeds)
@@ -208,7 +218,7 @@ class Plan:
         outcome = (
             [(str(step), step.differences) for step in self.steps()],
             [self.impact.sentence(effect) for effect in self.impact.effects],
-            [(moment, impact.sentences(impact.effects)) for moment, impact in self.later],
+            self.later_lines,
             self.consequences,
             list(map(str, self.blockers)),
         )

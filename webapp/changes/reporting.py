@@ -3,11 +3,13 @@
 from typing import Any
 
 from webapp.catalog.registry import catalog_of
+from webapp.changes.consequences.disposals import blocking_balances
 from webapp.changes.idle import idle_edits
 from webapp.changes.plan import Plan
 from webapp.network.calendar import moment_from, spell_moment
 
 MOST_STEPS = 1000
+MOST_BALANCES = 10_000
 
 
 def plan_as_json(plan: Plan) -> dict[str, Any]:
@@ -29,14 +31,20 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
     return {
         "users_affected": impact.users_affected,
         "blockers": [str(problem) for problem in plan.blockers],
+        "blocking_balances": [
+            {"user": name, "account_type": account.key, "balance": currency.spell(balance)}
+            for name, account, currency, balance in blocking_balances(
+                plan.outcome.unsettled, plan.draft, MOST_BALANCES
+            )
+        ],
         "edits": [{"text": str(s), "differences": list(map(str, s.differences))} for s in steps],
         "edits_not_listed": plan.steps_beyond(MOST_STEPS),
         "losses": effects(False),
         "gains": effects(True),
         "without_effect": idle_edits(plan),
         "later": [
-            {"from": spell_moment(moment_from(moment)), "effects": then.sentences(then.effects)}
-            for moment, then in plan.later
+            {"from": spell_moment(moment_from(moment)), "effects": lines}
+            for moment, lines in plan.later_lines
         ],
         "consequences": plan.consequences,
     }

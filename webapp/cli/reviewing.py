@@ -36,10 +36,8 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     for heading, is_gain in (("Lost", False), ("Gained", True)):
         effects = [each for each in plan.impact.effects if each.is_gain == is_gain]
         yield from _section(heading, [plan.impact.sentence(each) for each in effects])
-    for moment, then in plan.later:
-        yield from _section(
-            period_words(Period(0, moment)).replace("from", "From", 1), then.sentences(then.effects)
-        )
+    for moment, lines in plan.later_lines:
+        yield from _section(period_words(Period(0, moment)).replace("from", "From", 1), lines)
     yield from _section("Without effect", idle_edits(plan))
     yield from _section("What follows from it", plan.consequences)
     yield ""

@@ -126,15 +126,20 @@ def _assignable(holder: Group | User) -> list[Option]:
     role = _role(holder)
     if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
         return []
-    # A timed one can be assigned again, to change its period.
-    timed = {period.product_id for period in holder.assigned.periods}
-    return [
-        Option(str(product.id), product.name, f"{product.type.capitalize()} products")
+    offered = [
+        product
         for product_type in PRODUCT_TYPES_OF[role]
         for product in actor().network.products
-        if product.type == product_type
-        and product.id not in holder.products - timed
-        and _may_assign(holder, product)
+        if product.type == product_type and _may_assign(holder, product)
+    ]
+    return [
+        Option(str(each.id), each.name, f"{each.type.capitalize()} products")
+        for each in offered
+        if each.id not in holder.products
+    ] + [
+        Option(str(each.id), each.name, "Assigned here: change the period")
+        for each in offered
+        if each.id in holder.products and not each.account_id and role != ADMINISTRATOR
     ]
 
 

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from flask import Response, request
 
 from webapp.catalog.things import Period
+from webapp.changes.consequences.disposals import blocking_balances
 from webapp.changes.differences import noun_of
 from webapp.changes.history import veiled
 from webapp.changes.idle import idle_edits
@@ -27,7 +28,8 @@ _OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
 class Roll(NamedTuple):
     """The names of those whom one effect hits.
 
-    Effect 0 is all effects together. The one after the last is the users changed in bulk.
+    Effect 0 is all effects together. The one after the last is the users changed in bulk, and
+    the one after that those whose balances block the change.
     """
 
     effect: int
@@ -52,7 +54,7 @@ def review_page(
         more_steps=plan.steps_beyond(MOST_STEPS),
         losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
         gains=[(number, effect) for number, effect in numbered if effect.is_gain],
-        later=[(period_words(Period(0, moment)), then) for moment, then in plan.later],
+        later=[(period_words(Period(0, moment)), lines) for moment, lines in plan.later_lines],
         idle=idle_edits(plan),
         roll=_roll(plan) if "show" in request.form else None,
         most=MOST_EFFECTS,
@@ -83,6 +85,8 @@ def _within_sight(step: Step, plan: Plan) -> Step:
 def _roll(plan: Plan) -> Roll:
     effect, _, start = request.form["show"].partition(":")
     number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
+    if number > len(effects) + 1:
+        return _roll_of_balances(plan, number, skipped)
     if number > len(effects):
         who = plan.moves
     elif number:
@@ -110,3 +114,10 @@ def _roll(plan: Plan) -> Roll:
         skipped + NAMES_AT_A_TIME if has_more else None,
         is_partial,
     )
+
+
+def _roll_of_balances(plan: Plan, number: int, skipped: int) -> Roll:
+    found = blocking_balances(plan.outcome.unsettled, plan.draft, NAMES_AT_A_TIME + 1, skipped)
+    names = [f"{name} ({currency.words(balance)})" for name, _, currency, balance in found]
+    next_start = skipped + NAMES_AT_A_TIME if names[NAMES_AT_A_TIME:] else None
+    return Roll(number, names[:NAMES_AT_A_TIME], next_start, not names)

@@ -10,7 +10,7 @@ from webapp.changes.consequences.standing import Standings
 from webapp.changes.draft import Draft
 from webapp.changes.transitions import Transition
 
-__all__ = ["Consequence", "Outcome", "outcome_of"]
+__all__ = ["Consequence", "Outcome", "outcome_later", "outcome_of"]
 
 
 def outcome_of(draft: Draft, transitions: list[Transition]) -> Outcome:
@@ -24,3 +24,10 @@ def outcome_of(draft: Draft, transitions: list[Transition]) -> Outcome:
         credits.plan(standings, outcome)
         disposals.check_system_accounts(draft, outcome)
     return outcome
+
+
+def outcome_later(draft: Draft, transitions: list[Transition], moment: int) -> list[str]:
+    """What will follow for today's holdings by then. No account can be timed, so no money moves."""
+    outcome = Outcome()
+    holdings.plan(Standings(draft, transitions, moment), outcome)
+    return outcome.words

@@ -53,8 +53,14 @@ def plan(standings: Standings, outcome: Outcome) -> None:
         newcomers = _Newcomers(welcome.account_id, transitions, draft)
         currency = Currency.of(welcome.account_id, network)
         credit = currency.units(welcome.amount) if welcome.transfer_type_id else 0
-        number = newcomers.count() if credit else 0
+        number = newcomers.count() if welcome.amount else 0
         words = ""
+        if number and not welcome.transfer_type_id:
+            words = (
+                f"No initial credit is paid to {counted(number, 'user')}, now or later: the "
+                f"product with the largest, {currency.words(currency.units(welcome.amount))}, "
+                "names no transfer type for it."
+            )
         if number and welcome.transfer_type_id:
             transfer_type = network.item(welcome.transfer_type_id)
             source = network.item(transfer_type.fields["from"])

@@ -1,5 +1,6 @@
 """The balances of lost accounts: transferred away, or else blocking the change."""
 
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from webapp.models import AccountRow, UserRow, among, db
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 
-MOST_NAMES = 20
+MOST_NAMES = 10
 
 
 def plan(standings: Standings, outcome: Outcome) -> None:
@@ -47,6 +48,7 @@ def plan(standings: Standings, outcome: Outcome) -> None:
                     partial(_dispose, theirs & has_sign, transfer_type, sign, system_id, draft),
                 )
             else:
+                outcome.unsettled.append(theirs & has_sign)
                 outcome.block(
                     _blocker(theirs & has_sign, number, sign, draft.base.item(account_id), draft)
                 )
@@ -79,15 +81,25 @@ def _disposal_type(account_id: int, sign: str, draft: Draft) -> Item | None:
     return transfer_type if isinstance(transfer_type, Item) and transfer_type.enabled else None
 
 
-def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
-    currency = Currency.of(account.id, draft.base)
-    query = sa.select(UserRow.username, AccountRow.balance).join(
-        UserRow, UserRow.id == AccountRow.owner_id
+def blocking_balances(
+    conditions: Sequence[sa.ColumnElement[bool]], draft: Draft, most: int, skipped: int = 0
+) -> Iterator[tuple[str, Item, Currency, int]]:
+    """Of the users whom the actor reaches, by user name."""
+    query = (
+        sa.select(UserRow.username, AccountRow.type_id, AccountRow.balance)
+        .join(UserRow, UserRow.id == AccountRow.owner_id)
+        .order_by(UserRow.folded_username, AccountRow.type_id)
     )
-    named = query.where(condition, draft.actor.reach.condition()).order_by(UserRow.folded_username)
+    if conditions:
+        query = query.where(sa.or_(*conditions), draft.actor.reach.condition())
+        for name, type_id, balance in db.session.execute(query.offset(skipped).limit(most)):
+            yield name, draft.base.item(type_id), Currency.of(type_id, draft.base), balance
+
+
+def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
     names = [
         f"{name} ({currency.words(balance)})"
-        for name, balance in db.session.execute(named.limit(MOST_NAMES))
+        for name, _, currency, balance in blocking_balances([condition], draft, MOST_NAMES)
     ]
     others = number - len(names)
     who = ", ".join(names) + (

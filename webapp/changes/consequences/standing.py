@@ -34,14 +34,19 @@ class Welcome(NamedTuple):
 
 
 class Standings:
-    def __init__(self, draft: Draft, transitions: list[Transition]) -> None:
+    def __init__(
+        self, draft: Draft, transitions: list[Transition], moment: int | None = None
+    ) -> None:
+        """With a `moment`, as things will stand once `run-due` has caught up with it."""
         self.draft = draft
         self.lost_accounts: dict[int, list[Transition]] = defaultdict(list)
         self.lost_currencies: dict[int, list[Transition]] = defaultdict(list)
         self.lost_tokens: dict[int, list[Transition]] = defaultdict(list)
         self.lost_broker_products: list[Transition] = []
         self.welcomes: dict[Welcome, list[Transition]] = defaultdict(list)
-        self._before, self._after = draft.base.lingering, draft.network.lingering
+        self._before, self._after = (
+            each.at(moment) if moment else each.lingering for each in (draft.base, draft.network)
+        )
         self._standing = cache(_standing)
         for transition in transitions:
             self._note(transition)
