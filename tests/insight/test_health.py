@@ -47,8 +47,14 @@ def test_an_unused_product_is_deleted(world, root):
     assert "spare" not in world.exported()["products"]
 
 
-def test_one_account_from_two_products_is_folded(world, root):
-    fix(root, "both give Trading account to 1 user").submit("Preview").confirm()
+def test_one_account_from_two_products_is_folded_only_if_nobody_gains_by_it(world, root):
+    assert fix(root, "both give Trading account to 1 user").url.startswith("/compare")
+    world.edit("users", "ana", products=["business_credit"])
+    review = fix(root, "both give Trading account to 2 users").submit("Preview")
+    assert review.texts(".gained li") == []
+    assert "they had as much from a product that goes" in review.text
+    assert "cut down" not in review.text
+    review.confirm()
     assert findings(root, "both give") == []
 
 

@@ -93,3 +93,8 @@ def test_a_question_that_makes_no_sense_is_answered_in_words(world):
     root = session_of(world, "root")
     assert "not among the choices" in root.get("/who?key=agreements&item=nope").text
     assert "“many”" in root.get("/who?key=max_ads&item=many").text
+
+
+def test_a_currency_is_held_by_those_with_an_account_in_it(world, root):
+    page = root.get(world.url("currencies", "hour")).click("Who has it")
+    assert list(holders(page)) == ["bakery", "sol"]

@@ -4,6 +4,7 @@ import pytest
 
 from tests.access.cast import hired
 from tests.insight.arranging import max_images, until
+from webapp.changes.personal_limits import set_limits
 
 
 def why(world, client, query, user="ana"):
@@ -45,3 +46,14 @@ def test_it_keeps_to_the_users_and_products_within_reach(world):
     assert "Only products that you may not see" in page.text
     assert "Business" not in page.text
     assert why(world, tess, "key=publish_ads", "sol").status == 404
+
+
+def test_a_personal_limit_is_mentioned(world, root):
+    ana, account = world.user("ana"), world.id("account_types", "trading")
+    world.perform(lambda draft: set_limits(draft, ana, account, {"max_per_day": "80"}))
+    assert "a personal limit of 80.00" in why(world, root, "key=max_per_day&item=70").text
+
+
+def test_no_product_is_suggested_for_a_right_that_the_role_cannot_hold(world, root):
+    text = why(world, root, "key=user_view_permissions").text
+    assert ("No member can hold" in text, "Products that would" in text) == (True, False)

@@ -32,7 +32,7 @@ class Finding(NamedTuple):
     setting: Setting | None = None
     # The group of an ending assignment, or the second product that gives an account.
     other: Product | Group | None = None
-    # An idle setting that still works for other holders of the product.
+    # It is true of only some of those who hold the product, or the second one.
     is_partial: bool = False
 
 
@@ -139,6 +139,7 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
                 "wider limit of each pair wins.",
                 product,
                 other=other,
+                is_partial=number < max(holders[product_id], holders[other_id]),
             )
         else:
             setting = network.sheet(product).form.settings[key]

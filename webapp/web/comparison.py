@@ -97,7 +97,9 @@ def _side(name: str) -> Side:
         user = user_by_name(username)
         if user and who.has("user_view_permissions") and who.reach.includes(user):
             return Side(user.username, network.active(user.cohort))
-        return Side(username, fault=f"You may see the permissions of no user {quoted(username)}.")
+        return Side(
+            username, fault=f"There is no user {quoted(username)} whose permissions you may see."
+        )
     thing = network.things.get(number_in(arg(name)) or 0)
     if isinstance(thing, Product) and who.may_product(VIEW, thing):
         return Side(thing.name, network.alone(thing))

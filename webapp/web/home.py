@@ -104,6 +104,9 @@ def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
         )
     if setting:
         return "Edit", section_url(product, setting.key)
+    if other and is_partial:
+        # Folding would hand the wider product to everyone who has only one of the two.
+        return "Compare", url_for("comparison.compare", a=product.id, b=other.id)
     if other:
         return (
             ("Fold", url_for("bulk.fold", id=product.id, into=other.id))

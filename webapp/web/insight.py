@@ -6,11 +6,15 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.catalog.things import CUSTOM_SETTINGS, Item, Product, Thing
+from webapp.changes.personal_limits import gate_of
 from webapp.files.csv_out import as_csv
+from webapp.ledger import limits
+from webapp.ledger.accounts import open_to
 from webapp.network.actor import Actor
 from webapp.network.holders import Holders, Sought, holders_of, knows_group, rights_over
 from webapp.network.rights import status_denial, would_grant
 from webapp.network.rights import why_not as explain_denial
+from webapp.network.users import User
 from webapp.web.access import actor, allow, holding, may_open
 from webapp.web.active import asked_context, context_choosers
 from webapp.web.downloads import download
@@ -81,6 +85,8 @@ def why_not(id: int) -> Response:
                 )
                 if each
             ],
+            "can_be_held": right.setting.key in active.settings or right.setting.kind.fixed,
+            "personal": _personal_limits(user, right.setting.key),
             "givers": list(dict.fromkeys(right.givers(active))),
             "candidates": list(filter(actor().sees, candidates)),
             "has_unseen": not all(map(actor().sees, candidates)),
@@ -93,6 +99,17 @@ def why_not(id: int) -> Response:
         answer=answer,
         **context_choosers(),
     )
+
+
+def _personal_limits(user: User, key: str) -> list[str]:
+    if key not in limits.LABELS or not actor().has(gate_of(key)):
+        return []
+    return [
+        f"When paying, a personal limit of {limits.personal_limit(key, each).words(each)} on "
+        f"{each.type.name} takes the place of the products'."
+        for each in open_to(actor(), user)
+        if key in each.limits
+    ]
 
 
 def _asked_thing() -> Item | Product | None:
