@@ -3,25 +3,34 @@
 import argparse
 import os
 import platform
-import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
+from sqlalchemy import URL, make_url
+
 from benchmarks import checks, growth, memory, pages, serving
 from benchmarks.measuring import Result
+from benchmarks.places import PREFIX, Place
 
-PARTS: dict[str, Callable[[Path, int], Iterator[Result]]] = {
-    "checks": lambda folder, users: checks.measure(folder),
-    "http": lambda folder, users: serving.measure(folder),
+PARTS: dict[str, Callable[[Place, int], Iterator[Result]]] = {
+    "checks": lambda place, users: checks.measure(place),
+    "http": lambda place, users: serving.measure(place),
     "users": pages.by_users,
-    "groups": lambda folder, users: pages.by_groups(folder),
+    "groups": lambda place, users: pages.by_groups(place),
     "preview": pages.previews,
-    "growth": lambda folder, users: growth.measure(users // 10),
+    "growth": lambda place, users: growth.measure(place, users // 10),
     "memory": memory.measure,
-    "weight": lambda folder, users: pages.weight(folder),
+    "weight": lambda place, users: pages.weight(place),
 }
+
+
+def server_url(text: str) -> URL:
+    scheme, _, rest = text.partition("://")
+    if not scheme.startswith("postgres"):
+        raise argparse.ArgumentTypeError("expected postgresql://user:password@host/database")
+    return make_url(f"postgresql+psycopg://{rest}")
 
 
 def main() -> None:
@@ -29,17 +38,28 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--users", type=int, default=1_000_000, help="of the largest network")
     parser.add_argument("--keep", type=Path, help="a folder in which built networks are kept")
+    parser.add_argument(
+        "--postgresql",
+        type=server_url,
+        metavar="URL",
+        help=f"a server on which databases named {PREFIX}* may be created and dropped",
+    )
     options = parser.parse_args()
     peers = ", ".join(f"{name} {version(name)}" for name in ("django", "cedarpy", "casbin"))
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
-        f"SQLite {sqlite3.sqlite_version}; {peers}\n"
-    )
-    print("| Measure | Seen | Result | Target | |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for part in options.only:
-            for result in PARTS[part](options.keep or Path(scratch), options.users):
-                print(result.row(), flush=True)
+        place = Place(options.keep or Path(scratch), options.postgresql)
+        print(
+            f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, "
+            f"{place.version()}; {peers}\n"
+        )
+        print("| Measure | Seen | Result | Target | |\n|---|---|---|---|---|")
+        try:
+            for part in options.only:
+                for result in PARTS[part](place, options.users):
+                    print(result.row(), flush=True)
+        finally:
+            if not options.keep:
+                place.clear()
 
 
 main()

@@ -1,14 +1,13 @@
 """One check, and loading one user, in process."""
 
 import random
-import tempfile
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import sqlalchemy as sa
 
 from benchmarks import peers
 from benchmarks.measuring import Result, agree, medians, span
+from benchmarks.places import Place
 from benchmarks.workload import PERMISSIONS, SETTING, Workload, build
 from webapp.embed import Grantbook
 from webapp.models import UserRow, db
@@ -33,17 +32,17 @@ def questions(workload: Workload) -> list[tuple[str, str, bool]]:
     return found
 
 
-def measure(folder: Path) -> Iterator[Result]:
+def measure(place: Place) -> Iterator[Result]:
     workload = Workload()
-    app, asked = build(workload, folder), questions(workload)
+    app, asked = build(workload, place), questions(workload)
     grantbook = Grantbook(app.config["SQLALCHEMY_DATABASE_URI"])
     with (
-        tempfile.TemporaryDirectory() as scratch,
+        place.scratch("peers") as scratch,
         app.app_context(),
         db.engine.connect() as connection,
     ):
-        load_django = peers.django_users(workload, Path(scratch))
-        cedar, casbin = peers.cedar_check(workload), peers.casbin_check(workload, Path(scratch))
+        load_django = peers.django_users(workload, scratch)
+        cedar, casbin = peers.cedar_check(workload), peers.casbin_check(workload, scratch.home)
         ours = [(grantbook.load(name), each) for name, each, _ in asked]
         theirs = [(load_django(name), f"app.{each}") for name, each, _ in asked]
         checks: dict[str, Callable[[], object]] = {

@@ -2,12 +2,11 @@
 
 import json
 import statistics
-import tempfile
 import time
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 from benchmarks.measuring import Result, agree, span
+from benchmarks.places import Place
 from benchmarks.workload import Workload, open_app
 from webapp.changes import operations, verify
 from webapp.changes.draft import Change
@@ -21,8 +20,8 @@ from webapp.network.snapshot import current_network
 _ROUNDS = 3
 
 
-def measure(users: int) -> Iterator[Result]:
-    rounds = [[_timings(number) for number in (users // 10, users)] for _ in range(_ROUNDS)]
+def measure(place: Place, users: int) -> Iterator[Result]:
+    rounds = [[_timings(place, number) for number in (users // 10, users)] for _ in range(_ROUNDS)]
     for title in rounds[0][0]:
         few, many = (statistics.median(each[size][title] for each in rounds) for size in (0, 1))
         yield Result(
@@ -33,7 +32,7 @@ def measure(users: int) -> Iterator[Result]:
         )
 
 
-def _timings(users: int) -> dict[str, float]:
+def _timings(place: Place, users: int) -> dict[str, float]:
     workload, seen = Workload(users), {}
     people = list(workload.people())
     entries = {
@@ -50,7 +49,7 @@ def _timings(users: int) -> dict[str, float]:
         seen[title] = time.perf_counter() - start
         agree(title, plan.impact.users_affected >= users, True)
 
-    with tempfile.TemporaryDirectory() as home, open_app(Path(home)).app_context():
+    with place.scratch("growth") as config, open_app(config).app_context():
         network = perform(
             Actor.operator(), NetworkFile(json.dumps(workload.configuration()).encode(), "workload")
         ).after

@@ -9,20 +9,21 @@ from pathlib import Path
 
 from benchmarks.measuring import Result, agree
 from benchmarks.pages import addresses, log_in
+from benchmarks.places import Place
 from benchmarks.serving import evaluation, gunicorn, new_token, post
-from benchmarks.workload import PERMISSIONS, Workload, build, home_of
+from benchmarks.workload import PERMISSIONS, Workload, build
 
 _DECISIONS = 10_000
 
 
-def measure(folder: Path, users: int) -> Iterator[Result]:
+def measure(place: Place, users: int) -> Iterator[Result]:
     workload, chance = Workload(users), random.Random(5)
-    app = build(workload, folder)
+    app = build(workload, place)
     token, cookie = new_token(app), log_in(app, "root")[0].get_cookie("grantbook")
     assert cookie
     # Users with a product of their own are those who fill the caches.
     unusual = [name for name, _, _, own in workload.people() if own][:_DECISIONS]
-    with gunicorn("wsgi:app", home_of(workload, folder), workers=1) as (port, master):
+    with gunicorn("wsgi:app", place.config(workload.name), workers=1) as (port, master):
         for name in unusual:
             post(
                 port,

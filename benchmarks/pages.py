@@ -4,7 +4,6 @@ import gzip
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import sqlalchemy as sa
@@ -12,6 +11,7 @@ from flask import Flask
 from flask.testing import FlaskClient
 
 from benchmarks.measuring import Result, agree, medians, span
+from benchmarks.places import Place
 from benchmarks.workload import PASSWORD, SETTING, Workload, build
 from webapp.changes import operations
 from webapp.changes.idle import idle_edits
@@ -94,9 +94,9 @@ def _queries(app: Flask, visit: Callable[[], Any]) -> int:
 
 
 def _compare(
-    folder: Path, small: Workload, large: Workload, words: str, at_most: float
+    place: Place, small: Workload, large: Workload, words: str, at_most: float
 ) -> Iterator[Result]:
-    apps = [build(each, folder) for each in (small, large)]
+    apps = [build(each, place) for each in (small, large)]
     visits = [_visits(app, each) for app, each in zip(apps, (small, large), strict=True)]
     for title in visits[0]:
         seen = medians({"small": visits[0][title], "large": visits[1][title]}, _ROUNDS)
@@ -107,18 +107,18 @@ def _compare(
         )
 
 
-def by_users(folder: Path, users: int) -> Iterator[Result]:
+def by_users(place: Place, users: int) -> Iterator[Result]:
     yield from _compare(
-        folder, Workload(users // 10), Workload(users), f"{users // 10:,} → {users:,} users", 1.5
+        place, Workload(users // 10), Workload(users), f"{users // 10:,} → {users:,} users", 1.5
     )
 
 
-def by_groups(folder: Path) -> Iterator[Result]:
-    yield from _compare(folder, Workload(), WIDE, "base → 10,000 groups", 3)
+def by_groups(place: Place) -> Iterator[Result]:
+    yield from _compare(place, Workload(), WIDE, "base → 10,000 groups", 3)
 
 
-def previews(folder: Path, users: int) -> Iterator[Result]:
-    with build(Workload(users), folder).app_context():
+def previews(place: Place, users: int) -> Iterator[Result]:
+    with build(Workload(users), place).app_context():
         network = current_network()
         product = network.product(network.lookup("products", "everyone").id)
         # One that no product has yet would be the easy case; this one is in some.
@@ -161,8 +161,8 @@ def previews(folder: Path, users: int) -> Iterator[Result]:
         )
 
 
-def weight(folder: Path) -> Iterator[Result]:
-    client, _ = log_in(build(Workload(), folder), "root")
+def weight(place: Place) -> Iterator[Result]:
+    client, _ = log_in(build(Workload(), place), "root")
     page = client.get("/products")
     assets = [
         client.get(url).data for url in set(re.findall(r'"(/static/[^"]+\.(?:css|js))', page.text))

@@ -10,8 +10,11 @@ import cedarpy
 import django
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
+from sqlalchemy import make_url
 
 from benchmarks.workload import PERMISSIONS, Workload
+from webapp.config import Config
 
 Check = Callable[[str, str], bool]
 
@@ -29,9 +32,16 @@ m = r.obj == p.obj && g(r.sub, p.sub)
 """
 
 
-def django_users(workload: Workload, folder: Path) -> Callable[[str], Any]:
+def django_users(workload: Workload, config: Config) -> Callable[[str], Any]:
     """Returns what loads a user. Django's groups do not nest, so each product is one of them."""
-    database = {"ENGINE": "django.db.backends.sqlite3", "NAME": folder / "django.sqlite3"}
+    url = make_url(config.resolved_database_url())
+    database = {
+        "ENGINE": f"django.db.backends.{'postgresql' if config.database_url else 'sqlite3'}",
+        **{
+            k.upper(): v
+            for k, v in url.translate_connect_args(database="name", username="user").items()
+        },
+    }
     settings.configure(
         DATABASES={"default": database},
         INSTALLED_APPS=["django.contrib.contenttypes", "django.contrib.auth"],
@@ -63,6 +73,7 @@ def django_users(workload: Workload, folder: Path) -> Callable[[str], Any]:
         for user, (_, _, group, own) in zip(users, people, strict=True)
         for product in set(workload.held(group, own))
     )
+    connection.cursor().execute("ANALYZE")
     return lambda username: User.objects.get(username=username)
 
 

@@ -12,16 +12,17 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http.client import HTTPConnection
-from pathlib import Path
 from typing import Any
 
 from flask import Flask
 
 from benchmarks.checks import questions
 from benchmarks.measuring import Result, agree, medians, span
-from benchmarks.workload import SETTING, Workload, build, home_of
+from benchmarks.places import Place
+from benchmarks.workload import SETTING, Workload, build
 from webapp.changes import api_tokens
 from webapp.changes.perform import perform
+from webapp.config import Config
 from webapp.network.actor import Actor
 
 _SECONDS, _ROUNDS = 3, 3
@@ -38,10 +39,14 @@ function request() at = at %% #requests + 1; return requests[at] end
 
 
 @contextmanager
-def gunicorn(target: str, home: Path, workers: int = 2) -> Iterator[tuple[int, int]]:
+def gunicorn(target: str, config: Config, workers: int = 2) -> Iterator[tuple[int, int]]:
     """Yields the port on the loopback address, and the master's process id."""
     environ = {k: v for k, v in os.environ.items() if not k.startswith("GRANTBOOK_")}
-    environ |= {"GRANTBOOK_HOME": str(home), "GRANTBOOK_LOG_LEVEL": "warning"}
+    environ |= {
+        "GRANTBOOK_HOME": str(config.home),
+        "GRANTBOOK_DATABASE_URL": config.database_url,
+        "GRANTBOOK_LOG_LEVEL": config.log_level,
+    }
     with socket.create_server(("127.0.0.1", 0), backlog=1024) as listener:
         command = [
             sys.executable,
@@ -96,17 +101,14 @@ def post(port: int, path: str, body: str, token: str) -> bytes:
     return reply
 
 
-def measure(folder: Path) -> Iterator[Result]:
+def measure(place: Place) -> Iterator[Result]:
     workload = Workload()
-    token, asked, home = (
-        new_token(build(workload, folder)),
-        questions(workload),
-        home_of(workload, folder),
-    )
+    token, asked = new_token(build(workload, place)), questions(workload)
+    config = place.config(workload.name)
     bodies = [json.dumps(evaluation(name, each)) for name, each, _ in asked]
     with (
-        gunicorn("wsgi:app", home) as (ours, _),
-        gunicorn("benchmarks.bare:app", home) as (bare, _),
+        gunicorn("wsgi:app", config) as (ours, _),
+        gunicorn("benchmarks.bare:app", config) as (bare, _),
     ):
         given = [json.loads(post(ours, "evaluation", body, token))["decision"] for body in bodies]
         agree("AuthZEN", given, [answer for _, _, answer in asked])

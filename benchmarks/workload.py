@@ -6,11 +6,11 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import Path
 from typing import Any
 
 from flask import Flask
 
+from benchmarks.places import Place
 from webapp import create_app
 from webapp.catalog.things import GROUPS, PRODUCTS, Cohort
 from webapp.changes import operations
@@ -36,6 +36,10 @@ class Workload:
     users: int = 10_000
     groups: int = 100
     products: int = 200
+
+    @property
+    def name(self) -> str:
+        return f"{self.users}_{self.groups}_{self.products}"
 
     @property
     def sets(self) -> int:
@@ -136,19 +140,15 @@ class Workload:
         }
 
 
-def home_of(workload: Workload, folder: Path) -> Path:
-    return folder / f"{workload.users}-{workload.groups}-{workload.products}"
+def open_app(config: Config) -> Flask:
+    return create_app(config, address=None)
 
 
-def open_app(home: Path) -> Flask:
-    return create_app(Config(home, log_level="warning"), address=None)
-
-
-def build(workload: Workload, folder: Path) -> Flask:
-    """A network that an earlier run left in the folder is used again."""
-    home = home_of(workload, folder)
-    app = open_app(home)
-    if not (home / "built").exists():
+def build(workload: Workload, place: Place) -> Flask:
+    """A network that an earlier run left in that place is used again."""
+    built = place.home(workload.name) / "built"
+    app = open_app((place.config if built.exists() else place.create)(workload.name))
+    if not built.exists():
         print(f"Building {workload}", file=sys.stderr)
         with app.app_context():
             perform(
@@ -160,7 +160,8 @@ def build(workload: Workload, folder: Path) -> Flask:
             for start in range(0, len(people), _USERS_AT_A_TIME):
                 chunk = people[start : start + _USERS_AT_A_TIME]
                 perform(Actor.operator(), partial(_register, chunk, 0 if start else broker_id))
-        (home / "built").touch()
+        place.settle(workload.name)
+        built.touch()
     return app
 
 
