@@ -84,3 +84,16 @@ def test_the_number_of_queries_does_not_grow_with_the_network(world, username):
     )
     assert counts() == before
     assert client.get(urls[2]).html.count("<input") < 500
+
+
+def test_it_opens_on_the_channel_of_these_pages(world, root):
+    world.edit("products", "business", channels=["main"])
+    page = root.get(world.url("users", "bakery", "/active"))
+    assert "20" in page.texts("#right-max_profile_images .value")
+    unnamed = root.get(page.url + "?channel=none")
+    assert unnamed.texts("#right-max_profile_images .value")[0].startswith("10")
+
+
+def test_a_disabled_item_is_marked(world, root):
+    world.apply("lists: {transfer_types: {swap: {from: time, to: time, enabled: false}}}")
+    assert "Disabled: swap." in root.get(world.url("users", "sol", "/active")).text

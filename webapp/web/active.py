@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort
 from webapp.catalog.text import matches
 from webapp.catalog.things import BROKER, MEMBER, Cohort, Group, Product
 from webapp.changes.past import as_it_was
-from webapp.network.actor import VIEW
+from webapp.network.actor import VIEW, WEB
 from webapp.network.calendar import end_of
 from webapp.network.presenting import chapters
 from webapp.network.users import ACTIVE, User
@@ -19,6 +19,8 @@ from webapp.web.loading import load_group, load_user
 from webapp.web.rendering import arg, asked_day, number_in, searchable
 
 blueprint = Blueprint("active", __name__)
+
+_PARTS = (("channel", "channels"), ("method", "identification_methods"))
 
 
 @blueprint.app_template_global()
@@ -66,17 +68,27 @@ def of_group(id: int) -> Response:
 
 
 def asked_context() -> Context:
-    def asked(name: str, shelf: str) -> int | None:
-        item = actor().network.things.get(number_in(arg(name)) or 0)
-        return item.id if item and item.shelf == shelf else None
+    """Unless another is chosen, the one that these pages themselves ask as."""
 
-    return Context(asked("channel", "channels"), asked("method", "identification_methods"))
+    def asked(name: str, shelf: str, usual: int | None) -> int | None:
+        item = actor().network.things.get(number_in(arg(name)) or 0)
+        return usual if not arg(name) else item.id if item and item.shelf == shelf else None
+
+    web = actor().network.context(*WEB)
+    return Context(
+        *(asked(name, shelf, usual) for (name, shelf), usual in zip(_PARTS, web, strict=True))
+    )
 
 
 def context_choosers() -> dict[str, Any]:
     return {
-        name: Chooser(name, thing_options(actor().network.items(shelf)), arg(name), "None named")
-        for name, shelf in (("channel", "channels"), ("method", "identification_methods"))
+        name: Chooser(
+            name,
+            [*thing_options(actor().network.items(shelf)), Option("none", "None named")],
+            str(chosen or "none"),
+            None,
+        )
+        for (name, shelf), chosen in zip(_PARTS, asked_context(), strict=True)
     }
 
 
