@@ -148,6 +148,16 @@ on("input", ({ target }) => {
   if (target === unlimited && unlimited.checked) line.querySelector("[type=text]").value = "";
 });
 
+// What is chosen in a picker may be scrolled out of sight, so a line above it tells.
+on("input", ({ target }) => {
+  const options = target.closest(".picker")?.parentElement;
+  if (!options) return;
+  const names = all(options, ".picker :checked").map((box) => box.parentElement.textContent.trim());
+  const more = names.slice(8).length;
+  const words = [names.slice(0, 8).join(", "), more && `${more} more`].filter(Boolean).join(" and ");
+  options.querySelector("[data-chosen]").textContent = `Chosen: ${words || "none"}`;
+});
+
 // A new thing's internal name follows its name until it is edited.
 for (const key of all(document, "[data-suggest-from]").filter((input) => !input.value)) {
   const name = key.form.elements[key.dataset.suggestFrom].id;

@@ -147,6 +147,11 @@ class SettingField(Field):
             [offered[key] for key in shown], len(offered), len(unchosen) - len(wanted), undrawn
         )
 
+    @property
+    def chosen_words(self) -> str:
+        names = (each.name for each in self.listing.shown if str(each.id) in self.chosen)
+        return listed(names) or "none"
+
     def heading_over(self, thing: Any) -> str:
         return heading_of_group(thing, self.sheet.directory)[1] if thing.shelf == GROUPS else ""
 
