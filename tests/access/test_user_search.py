@@ -34,7 +34,7 @@ def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world
     assert found(tess, f"group={world.id('groups', 'south_members')}") == []
     for url in ("/users", "/groups", "/users/new", world.url("users", "ana", "/group")):
         text = tess.get(url).text
-        assert "North brokers" in text
+        assert "North members" in text
         assert "South members" not in text
         assert "North office" not in text
 

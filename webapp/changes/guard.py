@@ -6,7 +6,7 @@ from itertools import chain
 
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import listed
-from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Product
+from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER, Cohort, Group, Product
 from webapp.changes import permits
 from webapp.changes.differences import title_of
 from webapp.changes.plan import Plan
@@ -45,6 +45,15 @@ def stronger_login(actor: Actor, user: User) -> str:
     return (
         f"{user.username} holds powers that you lack: {listed(powers, 4, '; ')}." if powers else ""
     )
+
+
+def adds_powers(actor: Actor, group: Group, old: Cohort | None) -> bool:
+    """Whether joining a group, from that cohort or as a new user, gives what the actor lacks."""
+    network = actor.network
+    if actor.is_network_admin or group.type == MEMBER:
+        return False
+    held, was = network.active(actor.cohort), old and network.active(old)
+    return group.builtin or any(powers_lacking(held, was, network.active(Cohort(group.id))))
 
 
 def _beyond_reach(plan: Plan, judge: Actor) -> Iterator[str]:

@@ -16,6 +16,7 @@ from webapp.changes.transitions import Transition, users_in
 from webapp.models import UserRow, among, db
 from webapp.network.users import (
     ACTIVE,
+    GONE,
     NEXT_STATUSES,
     PENDING,
     PURGED,
@@ -33,6 +34,15 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     checked: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
         faults = [] if draft.is_undo else list(_transition_faults(*edit))
+        if edit.before and edit.after and edit.before.status in GONE:
+            was, now = (
+                draft.base.things.get(edit.before.group_id),
+                network.things.get(edit.after.group_id),
+            )
+            if getattr(now, "type", None) == ADMINISTRATOR != getattr(was, "type", None):
+                faults.append(
+                    ("group_id", f"A {edit.before.status} user cannot become an administrator.")
+                )
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:

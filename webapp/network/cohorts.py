@@ -63,6 +63,10 @@ def holds_individually(product_id: int) -> sa.ColumnElement[bool]:
     return UserRow.cohort_id.in_(cohorts)
 
 
+def holds_any_individually() -> sa.ColumnElement[bool]:
+    return UserRow.cohort_id.in_(sa.select(CohortProductRow.cohort_id))
+
+
 def individually_assigned(*conditions: sa.ColumnElement[bool]) -> set[int]:
     """The products that some user, among those who meet the conditions, holds individually."""
     held = sa.exists().where(UserRow.cohort_id == CohortProductRow.cohort_id, *conditions)

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from webapp.catalog.things import BROKER, PRODUCT_TYPES_OF, Group, Product
 from webapp.models import UserRow, among
 from webapp.network.actor import VIEW, Actor
-from webapp.network.cohorts import holds_individually
+from webapp.network.cohorts import holds_any_individually, holds_individually
 from webapp.network.user_words import WordSearch
 from webapp.network.users import brokered_by, user_by_name
 from webapp.resolver import Network
@@ -53,6 +53,9 @@ class UserFilter(NamedTuple):
                 return sa.false()
             individually = holds_individually(product.id)
             conditions.append(individually if self.individually else holds(product, actor.network))
+        elif self.individually:
+            is_known = actor.has("user_view_permissions")
+            conditions.append(holds_any_individually() if is_known else sa.false())
         return sa.and_(*conditions)
 
 

@@ -60,15 +60,18 @@ def _rearrange(user: User, here: str) -> Response:
     broker_id = number_in(request.form["end" if is_ending else "promote"])
     if broker_id is None or broker_id not in user.brokers:
         abort(409, "That is no longer one of their brokers. Go back and reload the page.")
+    is_own_end = is_ending and broker_id == actor().id
     others = tuple(each for each in user.brokers if each != broker_id)
     return act(
         lambda draft: operations.update_user(
             draft, user, brokers=others if is_ending else (broker_id, *others)
         ),
         "The brokering has ended." if is_ending else "The main broker is changed.",
-        url_for("user_search.index") if is_ending and broker_id == actor().id else here,
+        url_for("user_search.index") if is_own_end else here,
         back=here,
-        verb="Change the brokers",
+        verb="End your own brokering" if is_own_end else "Change the brokers",
+        # Nobody but an administrator or another broker could give it back.
+        always_ask=is_own_end,
     )
 
 

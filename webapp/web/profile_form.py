@@ -3,10 +3,11 @@
 from functools import partial
 from typing import Any, NamedTuple
 
-from flask import Response
+from flask import Response, request
 
 from webapp.catalog.things import Item
 from webapp.changes import operations
+from webapp.changes.guard import stronger_login
 from webapp.network.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
 from webapp.network.users import GONE, User
 from webapp.web.access import actor
@@ -33,8 +34,13 @@ def profile_of(user: User) -> Profile:
     who = actor()
     values = profile_values(user, who.network)
     fields, stored, facts = {}, {}, []
+    is_stronger = bool(stronger_login(who, user))
     for item in (each for each in text_fields(who.network) if each.enabled):
-        if user.status not in GONE and who.may_field("editable", item, user):
+        # One that is sent all the same goes on to the guard, which says why it refuses.
+        is_guarded = (
+            item.key in ("username", "email") and is_stronger and item.key not in request.form
+        )
+        if user.status not in GONE and who.may_field("editable", item, user) and not is_guarded:
             fields[field_name(item)], stored[field_name(item)] = (
                 profile_field(item),
                 values[item.id],

@@ -1,16 +1,12 @@
 """One change as a whole, and undoing it."""
 
-from collections.abc import Sequence
-
 from flask import Blueprint, Response, abort, url_for
 
-from webapp.catalog.lists import LISTS
-from webapp.catalog.things import Product
 from webapp.changes import history
+from webapp.changes.perform import preview
+from webapp.changes.problems import Forbidden, Refused
 from webapp.changes.undoing import undo as reverse
 from webapp.models import EntryRow
-from webapp.network.actor import MANAGE
-from webapp.network.users import USERS
 from webapp.web.access import actor, allow, any_of, may_open
 from webapp.web.logs import CONFIGURATION, USER_LOG
 from webapp.web.paging import page_of_rows
@@ -20,34 +16,14 @@ from webapp.web.saving import act
 blueprint = Blueprint("undoing", __name__, url_prefix="/changes")
 
 
-@blueprint.app_template_global()
-def may_undo(entries: Sequence[history.Entry]) -> bool:
-    """Whether to offer it. The guard has the last word, on the plan as a whole."""
-    undoable = [entry for entry in entries if entry.is_undoable]
-    return bool(undoable) and all(_may_change(entry) for entry in undoable)
-
-
-def _may_change(entry: history.Entry) -> bool:
-    who = actor()
-    thing = who.network.things.get(entry.subject_id)
-    if entry.shelf in LISTS:
-        return who.may_list(MANAGE, LISTS[entry.shelf])
-    if entry.shelf != USERS:
-        return who.configures_users or (
-            isinstance(thing, Product)
-            and entry.verb == "changed"
-            and who.may_product(MANAGE, thing)
-        )
-    fields = {difference.field.partition(".")[0] for difference in entry.differences}
-    gates = {
-        "group_id": ("user_change_group", MANAGE),
-        "brokers": ("user_brokers", MANAGE),
-        "products": ("user_individual_products",),
-        "status": ("user_block",),
-    }
-    if entry.verb != "changed":
-        return who.has("user_removed", MANAGE)
-    return all(who.has(*gates[field]) for field in fields & gates.keys())
+def _may_undo(change_id: int) -> bool:
+    """Only the guard can tell, from the plan as a whole. So lists offer it to few."""
+    try:
+        if not actor().is_network_admin:
+            preview(actor(), lambda draft: reverse(draft, change_id))
+    except Refused as refused:
+        return not isinstance(refused, Forbidden)
+    return True
 
 
 @blueprint.get("/<id:id>")
@@ -62,6 +38,7 @@ def change(id: int) -> Response:
         author=entries[0].author,
         found=found.holding(entries),
         is_whole=is_whole,
+        may_undo=is_whole and any(each.is_undoable for each in entries) and _may_undo(id),
     )
 
 

@@ -3,17 +3,19 @@
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.text import read_text
+from webapp.catalog.things import ADMINISTRATOR
 from webapp.changes import operations
 from webapp.network.actor import MANAGE, VIEW
 from webapp.network.reach import STATUS_GATES
 from webapp.network.users import ACTIVE, BLOCKED, GONE, NEXT_STATUSES, PENDING, PURGED, STATUSES
 from webapp.web.access import actor, allow, any_of, holding, require
-from webapp.web.fields import ChoiceField, Field, group_options
+from webapp.web.fields import ChoiceField, Field
 from webapp.web.forms import Form
 from webapp.web.loading import load_user
 from webapp.web.logs import history_of_field
 from webapp.web.rendering import page
 from webapp.web.saving import MAX_COMMENT_LENGTH, act, save
+from webapp.web.users import groups_on_offer
 
 blueprint = Blueprint("user_standing", __name__, url_prefix="/users")
 
@@ -21,7 +23,7 @@ _ACTIONS = {
     "active": ("Activate", "They can log in, and their products count again."),
     "blocked": (
         "Block",
-        "They are logged out at once and allowed nothing, until you activate them.",
+        "They are logged out at once and allowed nothing, until you unblock them.",
     ),
     "disabled": (
         "Disable",
@@ -42,15 +44,27 @@ _ACTIONS = {
 @allow(holding("user_change_group", VIEW))
 def group(id: int) -> Response:
     user, who = load_user(id), actor()
-    targets = (
-        each for each in who.network.groups if each.id != user.group_id and who.may_place_in(each)
+    may_be_administrator = user.status not in GONE or (
+        who.network.group(user.group_id).type == ADMINISTRATOR
     )
-    help_ = "They lose the products of their present group, and gain those of the new one."
+    targets = groups_on_offer(
+        lambda each: (
+            each.id != user.group_id
+            and who.may_place_in(each)
+            and (may_be_administrator or each.type != ADMINISTRATOR)
+        ),
+        user.cohort,
+    )
+    help_ = (
+        f"They stay {user.status}. Moving them only frees their group to be deleted."
+        if user.status in GONE
+        else "They lose the products of their present group, and gain those of the new one."
+    )
     fields = {
         "group_id": ChoiceField(
             "New group",
             help_,
-            group_options(targets, who.network),
+            targets,
             blank="Choose a group",
             required=True,
         ),
@@ -121,6 +135,6 @@ def delete(id: int) -> Response:
         f"{user.username} is {done}.",
         url_for("user_search.index"),
         back=url_for("users.profile", id=id),
-        verb=f"{verb} {user.username} for good",
+        verb=f"{verb} {user.username}" + ("" if user.status == PENDING else " for good"),
         always_ask=True,
     )

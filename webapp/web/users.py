@@ -1,14 +1,17 @@
 """Registering a user, and their profile."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from flask import Blueprint, Response, url_for
+from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import Invalid
-from webapp.catalog.things import BROKER, Cohort
+from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Group, Item
 from webapp.changes import operations
+from webapp.changes.guard import adds_powers, stronger_login
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.models import UserRow
+from webapp.network.actor import WEB
 from webapp.network.agreements import acceptances
 from webapp.network.profile import ATTRIBUTES, text_fields
 from webapp.network.users import ACTIVE, PENDING, Login, User, any_user
@@ -16,8 +19,8 @@ from webapp.web.access import MANAGERS, actor, allow, any_of, holding
 from webapp.web.fields import ChoiceField, Option, PasswordField, group_options
 from webapp.web.forms import Form
 from webapp.web.loading import load_user
-from webapp.web.profile_form import profile_field, profile_of, save_profile, with_form
-from webapp.web.rendering import arg, page
+from webapp.web.profile_form import field_name, profile_field, profile_of, save_profile, with_form
+from webapp.web.rendering import arg, number_in, page
 from webapp.web.saving import save
 
 blueprint = Blueprint("users", __name__, url_prefix="/users")
@@ -28,6 +31,13 @@ def is_last_network_admin(user: User) -> bool:
     group_id = actor().network.network_admins.id
     others = (UserRow.group_id == group_id) & (UserRow.status == ACTIVE) & (UserRow.id != user.id)
     return user.group_id == group_id and user.status == ACTIVE and not any_user(others)
+
+
+@blueprint.app_template_global()
+def standing_obstacle(user: User) -> str:
+    """Why the actor can change neither this user's group nor their status."""
+    is_administrator = actor().network.group(user.group_id).type == ADMINISTRATOR
+    return stronger_login(actor(), user) if is_administrator else ""
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
@@ -67,14 +77,42 @@ def agreements(id: int) -> Response:
     return page("users/agreements.html", owner=load_user(id), acceptances=acceptances(id))
 
 
+def groups_on_offer(allowed: Callable[[Group], bool], old: Cohort | None) -> list[Option]:
+    """One that is sent all the same stays a choice, so that the guard can say why it refuses."""
+    who, sent = actor(), request.form.get("group_id")
+    groups = (
+        each
+        for each in filter(allowed, who.network.groups)
+        if str(each.id) == sent or not adds_powers(who, each, old)
+    )
+    return group_options(groups, who.network)
+
+
+def _asked_at_registration(group_id: str) -> list[Item]:
+    network = actor().network
+    group = network.things.get(number_in(group_id) or 0)
+    if not isinstance(group, Group) or not actor().may_register_in(group):
+        return []
+    ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_profile_fields")
+    return [
+        item
+        for item in text_fields(network)
+        if item.enabled and (str(item.id), "at_registration") in ticks
+    ]
+
+
 def _registration_form() -> Form:
     who, network = actor(), actor().network
     fields = {
         item.key: profile_field(item) for item in text_fields(network) if item.key in ATTRIBUTES
     }
-    groups = group_options(filter(who.may_register_in, network.groups), network)
+    groups = groups_on_offer(who.may_register_in, None)
     help_ = "It decides their role, and most of their products."
-    fields["group_id"] = ChoiceField("Group", help_, groups, blank="Choose a group", required=True)
+    fields["group_id"] = ChoiceField(
+        "Group", help_, groups, blank="Choose a group", required=True, live=True
+    )
+    asked = _asked_at_registration(request.form.get("group_id", arg("group")))
+    fields |= {field_name(item): profile_field(item) for item in asked}
     if PENDING in who.reach.statuses:
         statuses = [Option(ACTIVE, "Active"), Option(PENDING, "Pending")]
         fields["status"] = ChoiceField(
@@ -83,9 +121,9 @@ def _registration_form() -> Form:
     help_ = (
         f"At least {MIN_LENGTH} characters. Leave it empty for someone who does not log in here."
     )
-    fields["password"] = PasswordField(
-        "Password", help_, attributes={"autocomplete": "new-password"}
-    )
+    # Being optional, a password that went with a fault elsewhere would not be missed.
+    kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
+    fields["password"] = PasswordField("Password", help_, attributes=kept)
     return Form(fields, {"group_id": arg("group"), "status": ACTIVE})
 
 
