@@ -71,3 +71,9 @@ def test_a_limit_to_a_channel_deleted_meanwhile_does_not_become_no_limit(world, 
     root.get(world.url("channels", "kiosk", "/delete")).confirm()
     form.save(channels=[kiosk])
     assert world.exported()["products"]["mobile_extras"].get("channels") == ["mobile"]
+
+
+def test_a_second_copy_is_offered_a_free_name(world, root):
+    for _ in range(2):
+        root.get(world.url("products", "basics", "/copy")).save()
+    assert world.exported()["products"]["basics_copy_2"]["name"] == "Basics (copy 2)"

@@ -29,7 +29,7 @@ class Options:
 
     def refusal(self, thing: Thing | None) -> str:
         if thing is None:
-            return f"It names something that is no longer in {self.shelf}."
+            return "What it names would no longer exist, and it cannot do without."
         return f"{quoted(thing.key)} is not on offer here: only {self.rule or self.shelf}."
 
 

@@ -17,6 +17,7 @@ from webapp.network.actor import VIEW, Actor
 from webapp.network.users import GONE, USERS, usernames
 
 COMMAND_LINE = "The command line"
+FIRST_ADMINISTRATOR = "Created the first network administrator"
 
 
 class Entry(NamedTuple):
@@ -142,6 +143,8 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
 
 
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:
+    if change.title == FIRST_ADMINISTRATOR:
+        return "The set-up link"
     return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
 
 

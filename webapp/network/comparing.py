@@ -100,7 +100,10 @@ def shift_words(shift: Shift, old: ActiveProduct, new: ActiveProduct) -> Iterato
         )
         added = kind.describe(kind.beyond(shift.new, shift.old), sheets[1])
         if removed:
-            yield kind.obliges, f"{label}: no longer {listed(removed)}"
+            yield (
+                kind.obliges,
+                f"{label}: {'now free of' if kind.obliges else 'no longer'} {listed(removed)}",
+            )
         if added:
             yield (
                 not kind.obliges,

@@ -21,6 +21,8 @@ from webapp.web.saving import act, save
 
 blueprint = Blueprint("lists", __name__, url_prefix="/lists")
 
+_OF_LOGINS = ("channels", "identification_methods", "password_types")
+
 SEES_LISTS = Rule(
     "a configuration or category permission", lambda who: any(map(who.opens_list, LISTS.values()))
 )
@@ -163,7 +165,13 @@ def _form(item: Item) -> Form:
     fields = name_fields(list_type.noun)
     if item.shelf != CUSTOM_SETTINGS:
         fields["enabled"] = SwitchField(
-            "Enabled", "A disabled item stays in products, struck through."
+            "Enabled",
+            "A disabled item stays in products, struck through."
+            + (
+                " Logging in to these pages does not depend on it."
+                if item.builtin and item.shelf in _OF_LOGINS
+                else ""
+            ),
         )
     stored: dict[str, Any] = {"name": item.name, "key": item.key, "enabled": item.enabled}
     if item.builtin:

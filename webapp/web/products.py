@@ -1,6 +1,7 @@
 """Creating, editing, copying and deleting a product."""
 
 from dataclasses import replace
+from itertools import chain, count
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, url_for
@@ -10,7 +11,7 @@ from webapp.catalog.kinds import Pick
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.settings.filters import USER_ACCOUNT_TYPES
-from webapp.catalog.text import read_text
+from webapp.catalog.text import fold, read_text
 from webapp.catalog.things import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.validation import repaired, sheet_of
 from webapp.changes import operations
@@ -66,9 +67,13 @@ def new() -> Response:
 @allow(creating(MEMBER))
 def copy(id: int) -> Response:
     original = load_product(id)
-    start = replace(
-        original, id=0, revision=0, name=f"{original.name} (copy)", key=f"{original.key}_copy"
+    names = {fold(text) for each in actor().network.products for text in (each.name, each.key)}
+    copies = (
+        (f"{original.name} (copy{n and f' {n}'})", f"{original.key}_copy{n and f'_{n}'}")
+        for n in chain([""], count(2))
     )
+    name, key = next(pair for pair in copies if names.isdisjoint(map(fold, pair)))
+    start = replace(original, id=0, revision=0, name=name, key=key)
     return _create(start, f"Copy {original.name}")
 
 

@@ -8,6 +8,7 @@ from webapp.catalog.text import Invalid
 from webapp.catalog.things import Cohort
 from webapp.changes import operations
 from webapp.changes.draft import Draft
+from webapp.changes.history import FIRST_ADMINISTRATOR
 from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
 from webapp.logins.first_admin import setup_token
@@ -65,9 +66,7 @@ def _create(token: str, name: str, password: str) -> User:
             draft, User(0, name, name, Cohort(draft.base.network_admins.id), login=login)
         )
 
-    user: User = perform(
-        Actor.operator(), change, title="Created the first network administrator"
-    ).result
+    user: User = perform(Actor.operator(), change, title=FIRST_ADMINISTRATOR).result
     return user
 
 
