@@ -16,8 +16,8 @@ from webapp.changes.differences import (
 from webapp.changes.images import Image, changed_parts, cohort_image, image_of, user_image
 from webapp.changes.plan import Plan
 from webapp.changes.transitions import unnamed_users
-from webapp.models import ChangeRow, EntryRow, UserRow, db
-from webapp.models.bulk import insert_rows, staged, temporary_table
+from webapp.models import ChangeRow, EntryRow, UserRow
+from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
 from webapp.network.users import USERS
 
 CONFIGURATION_LOG, USER_LOG = "configuration", "users"
@@ -114,4 +114,4 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
         UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_swept)
     )
     with staged(_MOVES, contents):
-        db.session.execute(sa.insert(EntryRow).from_select(list(columns), moved))
+        insert_selected(EntryRow, columns, moved)

@@ -10,7 +10,7 @@ from webapp.catalog.things import Item
 from webapp.ledger.accounts import Account
 from webapp.ledger.money import Currency
 from webapp.models import AccountRow, TransferRow, among, db, now
-from webapp.models.bulk import update_where
+from webapp.models.bulk import insert_selected, update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.events import Event, publish
 from webapp.network.notices import Notice, send
@@ -97,7 +97,7 @@ def book_many(moves: Any, type_id: int, cause: str, description: str, actor_id: 
     rows = moves.add_columns(
         *(sa.literal(value, table.c[name].type) for name, value in same.items())
     )
-    db.session.execute(sa.insert(table).from_select(["from_id", "to_id", "amount", *same], rows))
+    insert_selected(TransferRow, ["from_id", "to_id", "amount", *same], rows)
 
 
 def system_account(type_id: int) -> int:

@@ -11,7 +11,7 @@ from sqlalchemy.exc import DBAPIError
 from webapp.config import current_config
 from webapp.logins.passwords import digest
 from webapp.models import AccessRow, SessionRow, UserRow, db, now, writing
-from webapp.models.bulk import delete_where, insert_rows, update_where
+from webapp.models.bulk import delete_where, insert_rows, insert_selected, update_where
 from webapp.network.actor import Actor
 from webapp.network.snapshot import STAMP, current_network
 from webapp.network.users import ACTIVE, USER_QUERY, User, user_from
@@ -85,7 +85,7 @@ def end_where(condition: sa.ColumnElement[bool], actor_id: int | None) -> int:
         sa.literal(actor_id, sa.BigInteger),
     ).where(condition, is_live())
     columns = ["at", "user_id", "event", "address", "actor_id"]
-    db.session.execute(sa.insert(AccessRow).from_select(columns, ended))
+    insert_selected(AccessRow, columns, ended)
     return delete_where(SessionRow, condition)
 
 

@@ -13,13 +13,35 @@ from webapp.models.database import Id, db, is_sqlite
 from webapp.progress import tracked
 
 _BATCH = 5000
+# Fewer rows than this do little harm under any plan.
+_MANY = 500
 
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
-    table = getattr(model, "__table__", model)
+    table, added = getattr(model, "__table__", model), 0
     remaining = tracked(rows, f"Storing {table.name}")
     while batch := list(islice(remaining, _BATCH)):
         db.session.execute(sa.insert(table), batch)
+        added += len(batch)
+    _note_growth(table, added)
+
+
+def insert_selected(model: Any, columns: Iterable[str], query: Any) -> None:
+    statement = sa.insert(model.__table__).from_select(list(columns), query)
+    result = db.session.connection().execute(statement.execution_options(preserve_rowcount=True))
+    _note_growth(model.__table__, result.rowcount)
+
+
+def _note_growth(table: sa.Table, added: int) -> None:
+    """PostgreSQL plans by the size that a table had, and autovacuum cannot see these rows yet.
+
+    Unless told, it reads the whole table for each row that it joins or whose references it checks.
+    """
+    if added < _MANY or is_sqlite():
+        return
+    size = sa.text("SELECT reltuples FROM pg_class WHERE oid = to_regclass(:name)")
+    if added > db.session.execute(size, {"name": table.name}).scalar_one() / 10:
+        db.session.execute(sa.text(f'ANALYZE "{table.name}"'))
 
 
 def update_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:

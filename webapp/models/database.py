@@ -136,7 +136,7 @@ def rehearsing() -> Iterator[None]:
 
 def connect(app: Flask, url: str) -> None:
     options: dict[str, Any] = {
-        "json_serializer": lambda value: json.dumps(value, separators=(",", ":")),
+        "json_serializer": json.JSONEncoder(separators=(",", ":")).encode,
         "hide_parameters": True,
     }
     if url.startswith("sqlite"):

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.models import EventRow, db, now
-from webapp.models.bulk import insert_rows
+from webapp.models import EventRow, now
+from webapp.models.bulk import insert_rows, insert_selected
 from webapp.models.database import lock_named
 
 RESTORED = "network.restored"
@@ -38,4 +38,4 @@ def publish_for_each(event_type: str, data: Mapping[str, Any], user_ids: sa.Sele
         sa.literal(data, EventRow.data.type),
     )
     columns = ["user_id", "at", "type", "data"]
-    db.session.execute(sa.insert(EventRow).from_select(columns, user_ids.add_columns(*same)))
+    insert_selected(EventRow, columns, user_ids.add_columns(*same))

@@ -12,7 +12,7 @@ from webapp.changes.transitions import Transition, users_in
 from webapp.ledger.money import Currency
 from webapp.ledger.transfers import book_many, system_account
 from webapp.models import AccountRow, FirstOwnershipRow, UserRow, among, db
-from webapp.models.bulk import insert_rows, update_where
+from webapp.models.bulk import insert_rows, insert_selected, update_where
 from webapp.network.users import ACTIVE
 
 
@@ -44,7 +44,7 @@ class _Newcomers:
         if self.others is not None:
             same = (sa.literal(value, sa.BigInteger) for value in values.values())
             rows = sa.select(UserRow.id, *same).where(self.others)
-            db.session.execute(sa.insert(FirstOwnershipRow).from_select(["user_id", *values], rows))
+            insert_selected(FirstOwnershipRow, ["user_id", *values], rows)
 
 
 def plan(standings: Standings, outcome: Outcome) -> None:
@@ -93,7 +93,7 @@ def _welcome(
     of_type = AccountRow.type_id == welcome.account_id
     has_row = sa.exists().where(of_type, AccountRow.owner_id == FirstOwnershipRow.user_id)
     lacking = paid.add_columns(FirstOwnershipRow.type_id).where(~has_row)
-    db.session.execute(sa.insert(AccountRow).from_select(["owner_id", "type_id"], lacking))
+    insert_selected(AccountRow, ["owner_id", "type_id"], lacking)
     theirs = of_type & AccountRow.owner_id.in_(paid)
     source_id = system_account(draft.network.item(welcome.transfer_type_id).fields["from"])
     moves = sa.select(
