@@ -38,6 +38,13 @@ def chromium():
 
 
 @pytest.fixture
+def share(dialect, pytestconfig):
+    """Markup does not depend on the database, so in CI the two runs of a long walk halve it."""
+    is_shared = os.environ.get("CI") and not pytestconfig.getoption("--db")
+    return lambda steps: list(steps)[dialect == "postgresql" :: 2] if is_shared else list(steps)
+
+
+@pytest.fixture
 def address(installation):
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = make_server("127.0.0.1", 0, installation.app, threaded=True)

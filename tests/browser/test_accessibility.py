@@ -1,6 +1,5 @@
 """Every kind of page passes axe and fits a phone's screen."""
 
-import os
 from itertools import cycle
 
 import pyotp
@@ -37,23 +36,18 @@ def faults(tab, looks=LOOKS):
     return found
 
 
-def test_every_page_that_links_lead_to(empty, browse, dialect, pytestconfig):
+def test_every_page_that_links_lead_to(empty, browse, share):
     empty.apply(DEMO_FILE)
     seen, found = set(), []
     # Axe is slow, so pages take turns at the two looks, and what roles see alike is checked once.
     looks = cycle(LOOKS)
-    # Markup does not depend on the database, so the two runs share the pages between them.
-    is_shared = not pytestconfig.getoption("--db") and os.environ.get("CI")
-    share = slice(dialect == "postgresql", None, 2) if is_shared else slice(None)
     for username in LOGINS:
         reached, tab = crawl(empty, username), browse(username)
         assert len(reached.pages) > 3
         urls = [url for kind, url in reached.pages.items() if kind not in seen]
         seen.update(reached.pages)
         tab.add_init_script(_AXE)
-        for url in list(dict.fromkeys(urls + (reached.sections if username == "admin" else [])))[
-            share
-        ]:
+        for url in share(dict.fromkeys(urls + (reached.sections if username == "admin" else []))):
             tab.goto(url)
             found += [f"{username}: {each}" for each in faults(tab, [next(looks)])]
     assert not found, "\n".join(found)

@@ -71,11 +71,11 @@ def add_blank(world, form):
 
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
-def test_every_conditional_field_follows_its_controller(world, tab, edit, form):
+def test_every_conditional_field_follows_its_controller(world, tab, edit, form, share):
     add_blank(world, form)
     conditions = {c: found for c, found in dependents(form).items() if c.key != ACCOUNT_KEY}
     assert conditions
-    for section in form.sections:
+    for section in share(form.sections):
         local = {
             condition: here
             for condition, settings in conditions.items()

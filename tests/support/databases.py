@@ -57,10 +57,8 @@ class Cluster:
         self.start()
 
     def start(self):
-        options = (
-            f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c "
-            f"fsync={'on' if self.durable else 'off'}"
-        )
+        hasty = "" if self.durable else "-c fsync=off -c synchronous_commit=off"
+        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} {hasty}"
         self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
 
     def stop(self):
