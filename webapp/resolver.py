@@ -192,15 +192,18 @@ class ActiveProduct:
         kind, stakes = setting.kind, {}
         for holding in self._candidates(account_id):
             sheet = holding.sheet
+            counts = setting.everywhere or self.context.admits(holding.source)
+            if counts and (stake := sheet.stakes.get(setting.key)):
+                stakes[holding] = stake
+                continue
             value = sheet.effective.get(setting.key)
-            if setting.everywhere or self.context.admits(holding.source):
-                has_say = kind.has_say(value, sheet)
-            else:
-                value = kind.anywhere(value)
-                has_say = value is not None
-            if has_say:
+            value = value if counts else kind.anywhere(value)
+            if kind.has_say(value, sheet) if counts else value is not None:
                 lifted = kind.lift(value, sheet, self.standpoint)
                 stakes[holding] = Stake(lifted, sheet, fold(holding.source.key))
+                # A scope means other groups to each holder.
+                if counts and not isinstance(kind, Scope):
+                    sheet.stakes[setting.key] = stakes[holding]
         return stakes
 
     def _own_words(self, setting: Setting, stake: Stake) -> list[str]:

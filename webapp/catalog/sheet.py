@@ -42,6 +42,11 @@ class Sheet:
                 found[key] = setting.kind.everything(self)
         return {key: value for key, value in found.items() if value is not None}
 
+    @cached_property
+    def stakes(self) -> dict[str, Any]:
+        """Kept by the resolver: effective values as they are merged, where all holders' agree."""
+        return {}
+
     @property
     def currency(self) -> Item | None:
         """The currency of the product's account. Either may be missing from a faulty draft."""

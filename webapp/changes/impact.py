@@ -9,7 +9,7 @@ from webapp.catalog.text import counted, listed
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
-from webapp.network.comparing import contexts_of, is_moot, shift_words, shifts_anywhere, where_words
+from webapp.network.comparing import is_moot, shift_words, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct, Context, Network
 
 
@@ -139,12 +139,13 @@ class Impact:
             return
         # Values that differ by channel can still move by the very same words.
         places: dict[tuple[bool, str, str], list[Context]] = defaultdict(list)
-        for shift, inside, _ in found:
+        contexts: list[Context] = []
+        for shift, inside, outside in found:
+            contexts = inside + outside
             # A restriction may bind on one channel only.
             there = next((at for at in map(new.asked_in, inside) if not is_moot(shift, at)), new)
             for is_gain, words in shift_words(shift, old, there):
                 places[is_gain, shift.setting.key, words] += inside
-        contexts = contexts_of(old, new) if places else []
         for (is_gain, key, words), where in places.items():
             inside = [each for each in contexts if each in where]
             outside = [each for each in contexts if each not in where]
