@@ -19,6 +19,7 @@ PARTS: dict[str, Callable[[Place, int], Iterator[Result]]] = {
     "http": lambda place, users: serving.measure(place),
     "users": pages.by_users,
     "groups": lambda place, users: pages.by_groups(place),
+    "heaviest": pages.heaviest,
     "preview": pages.previews,
     "growth": lambda place, users: growth.measure(place, users // 10),
     "memory": memory.measure,

@@ -174,3 +174,21 @@ def weight(place: Place) -> Iterator[Result]:
         size,
         at_most=60,
     )
+
+
+def heaviest(place: Place, users: int) -> Iterator[Result]:
+    """Pages that count all users or read all history, and so have no target."""
+    app = build(Workload(users), place)
+    with app.app_context():
+        rare = current_network().lookup("products", "brokering").id
+    client, _ = log_in(app, "root")
+    for title, url in {
+        "An administrator's home, with its findings": "/",
+        "Who has a right that everyone has": "/who?key=max_profile_images",
+        "A word that every user has, and a product that one has": f"/users?q=user&product={rare}",
+        "Everyone with an individual product": "/users?individually=1",
+        "A search of the user log that finds nothing": "/logs/users?q=nothing",
+    }.items():
+        agree(title, client.get(url).status_code, 200)
+        seen = medians({title: partial(client.get, url)}, 3)
+        yield Result(f"{title}: {users:,} users", span(seen[title]))

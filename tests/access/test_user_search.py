@@ -51,3 +51,14 @@ def test_paging_keeps_the_filter_and_loses_nobody(world, root):
     world.apply({"users": {name: {"group": "south_members"} for name in names}})
     first = root.get("/users?q=user")
     assert first.texts(".row-link") + first.click("Next").texts(".row-link") == names
+
+
+def test_filters_and_words_find_the_same_by_either_way_of_searching(world, root, monkeypatch):
+    queries = ["q=b&status=active", f"q=ba&group={world.id('groups', 'north')}", "individually=1"]
+    for few in (0, 5000):
+        monkeypatch.setattr("webapp.network.user_search._FEW", few)
+        assert [found(root, each) for each in queries] == [
+            ["bakery", "bruno"],
+            ["bakery"],
+            ["bakery"],
+        ]

@@ -98,3 +98,8 @@ def test_a_question_that_makes_no_sense_is_answered_in_words(world):
 def test_a_currency_is_held_by_those_with_an_account_in_it(world, root):
     page = root.get(world.url("currencies", "hour")).click("Who has it")
     assert list(holders(page)) == ["bakery", "sol"]
+
+
+def test_many_holders_are_listed_like_few(world, monkeypatch):
+    monkeypatch.setattr("webapp.network.holders._MANY", 1)
+    assert world.run("who", "user_account", "time").stdout.split() == ["bakery", "sol"]

@@ -54,8 +54,9 @@ def headcounts(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple[int, Cohor
     query = sa.select(CohortRow.id, CohortRow.signature, counts.c.users).join(
         counts, counts.c.cohort_id == CohortRow.id
     )
-    for cohort_id, signature, users in db.session.connection().execute(query):
-        yield cohort_id, cohort_from(signature), users
+    for rows in db.session.connection().execute(query).partitions(200):
+        for cohort_id, signature, users in rows:
+            yield cohort_id, cohort_from(signature), users
 
 
 def holds_individually(product_id: int) -> sa.ColumnElement[bool]:
@@ -75,11 +76,15 @@ def individually_assigned(*conditions: sa.ColumnElement[bool]) -> set[int]:
 
 def group_sizes(group_ids: Iterable[int], statuses: Iterable[str]) -> dict[int, int]:
     sizes = dict.fromkeys(group_ids, 0)
-    query = sa.select(UserRow.group_id, sa.func.count()).group_by(UserRow.group_id)
-    found = db.session.execute(
-        query.where(among(UserRow.group_id, sizes), UserRow.status.in_(statuses))
+    # By way of cohorts, since their index also has the status.
+    in_cohort = sa.select(sa.func.count()).where(
+        UserRow.cohort_id == CohortRow.id, UserRow.status.in_(statuses)
     )
-    return sizes | {row[0]: row[1] for row in found}
+    query = sa.select(CohortRow.group_id, sa.func.sum(in_cohort.scalar_subquery()))
+    found = db.session.execute(
+        query.where(among(CohortRow.group_id, sizes)).group_by(CohortRow.group_id)
+    )
+    return sizes | {row[0]: int(row[1]) for row in found}
 
 
 def held_outside(group_ids: Iterable[int]) -> set[int]:

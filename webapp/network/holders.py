@@ -20,6 +20,7 @@ from webapp.network.users import GONE, User, users_where
 from webapp.resolver import ActiveProduct, Context, Holding, Network
 
 Sought = Sequence[Right] | Product
+_MANY = 20_000
 
 
 class Holders(NamedTuple):
@@ -29,7 +30,11 @@ class Holders(NamedTuple):
 
     @property
     def condition(self) -> sa.ColumnElement[bool]:
-        return self.reach & among(UserRow.cohort_id, (each[0] for each in self.cohorts.values()))
+        # Many holders are met sooner by walking the names in order than by sorting them all, and
+        # an expression keeps the database from choosing the cohorts' index.
+        is_common = sum(each[1] for each in self.cohorts.values()) > _MANY
+        cohort_id = UserRow.cohort_id + 0 if is_common else UserRow.cohort_id
+        return self.reach & among(cohort_id, (each[0] for each in self.cohorts.values()))
 
     def routes(self, user: User) -> list[str]:
         return self.cohorts[user.cohort][2]

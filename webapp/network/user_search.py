@@ -5,12 +5,14 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.things import BROKER, PRODUCT_TYPES_OF, Group, Product
-from webapp.models import UserRow, among
+from webapp.models import UserRow, among, db
 from webapp.network.actor import VIEW, Actor
 from webapp.network.cohorts import holds_any_individually, holds_individually
 from webapp.network.user_words import WordSearch
 from webapp.network.users import brokered_by, user_by_name
 from webapp.resolver import Network
+
+_FEW = 5000
 
 
 class UserFilter(NamedTuple):
@@ -27,10 +29,15 @@ class UserFilter(NamedTuple):
     def first_ids(self, actor: Actor, most: int) -> sa.Select[int]:
         """A query for the matches by user name. With text, for the first `most` that are found."""
         rest, words = self._besides_text(actor), WordSearch(self.text, actor)
-        if words.words and actor.role != BROKER and not self.broker:
+        is_few = actor.role == BROKER or bool(self.broker)
+        if not is_few and (self.status or self.group_id or self.product_id or self.individually):
+            ids = db.session.scalars(sa.select(UserRow.id).where(rest).limit(_FEW + 1)).all()
+            if is_few := len(ids) <= _FEW:
+                rest = among(UserRow.id, ids)
+        if words.words and not is_few:
             rest = among(UserRow.id, words.first_matches(rest, most))
         else:
-            # A broker's members are few, so each is checked rather than the whole index read.
+            # Where the filters leave few, each is checked rather than a whole index read.
             rest = sa.and_(rest, *map(words.user_has, words.words))
         return sa.select(UserRow.id).where(rest).order_by(UserRow.folded_username)
 

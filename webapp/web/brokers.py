@@ -7,7 +7,7 @@ from webapp.catalog.things import ADMINISTRATOR, BROKER
 from webapp.changes import operations
 from webapp.models import UserRow, among
 from webapp.network.actor import MANAGE, VIEW
-from webapp.network.users import ACTIVE, GONE, User, users_by_id, users_where
+from webapp.network.users import ACTIVE, GONE, STATUSES, User, users_by_id, users_where
 from webapp.web.access import actor, allow, holding, require
 from webapp.web.fields import MOST_CHOICES, Field
 from webapp.web.forms import Form
@@ -88,5 +88,7 @@ def _known_brokers() -> list[str]:
     groups = among(
         UserRow.group_id, (group.id for group in who.network.groups if group.type == BROKER)
     )
-    found = users_where(groups, UserRow.status == ACTIVE, who.reach.condition(), limit=MOST_CHOICES)
+    # Told by what they are not, lest the index of statuses be read: nearly everyone is active.
+    is_active = UserRow.status.not_in([each for each in STATUSES if each != ACTIVE])
+    found = users_where(groups, is_active, who.reach.condition(), limit=MOST_CHOICES)
     return [broker.username for broker in found]
