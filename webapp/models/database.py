@@ -20,6 +20,8 @@ from sqlalchemy.dialects import postgresql
 from sqlalchemy.orm import DeclarativeBase
 
 LOCK_WAIT_SECONDS = 20
+# A large change would spill out of SQLite's usual page cache, which is enough for readers.
+_WRITER_CACHE_KB, _READER_CACHE_KB = 32_000, 2_000
 
 # SQLite numbers rows by itself only in a column that is declared exactly INTEGER.
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
@@ -151,6 +153,7 @@ def connect(app: Flask, url: str) -> None:
         if is_sqlite():
             sa.event.listen(db.engine, "connect", _set_up_sqlite)
             sa.event.listen(db.engine, "begin", _begin_sqlite)
+            sa.event.listen(db.engine, "checkin", _shrink_sqlite)
         else:
             # Its driver is an optional extra.
             from webapp.models.postgresql import set_up
@@ -181,7 +184,14 @@ def _begin_sqlite(connection: sa.Connection) -> None:
         driver.execute("BEGIN")
         return
     driver.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000 if writer == 'waits' else 50}")
+    driver.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KB}")
+    connection.info["has_written"] = True
     try:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     finally:
         driver.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000}")
+
+
+def _shrink_sqlite(connection: sqlite3.Connection | None, record: Any) -> None:
+    if connection and record.info.pop("has_written", False):
+        connection.execute(f"PRAGMA cache_size = -{_READER_CACHE_KB}")

@@ -1,8 +1,11 @@
-"""PostgreSQL's planner must learn of a large change while it is being made."""
+"""What keeps a large change from slowing down as it grows."""
+
+import sqlalchemy as sa
 
 from tests.operations.steps import sql
 from tests.support.money import NETWORK, Market
 from webapp.config import Config
+from webapp.models import db, writing
 from webapp.runtime import bare_app
 
 
@@ -14,3 +17,11 @@ def test_tables_that_a_change_fills_are_analysed_within_it(cluster, tmp_path):
     market.operate("assign", "groups/idle", "products/wallet")
     analysed = sql(market, "SELECT tablename FROM pg_stats")
     assert {"users", "user_words", "first_ownerships", "accounts", "transfers"} <= set(analysed)
+
+
+def test_sqlite_has_a_large_cache_only_while_it_writes(tmp_path):
+    size = sa.text("PRAGMA cache_size")
+    with bare_app(Config(tmp_path)).app_context():
+        with writing():
+            assert db.session.scalar(size) == -32_000
+        assert db.session.scalar(size) == -2_000
