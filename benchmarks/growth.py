@@ -4,6 +4,7 @@ import json
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from benchmarks.measuring import Result, agree, span
 from benchmarks.places import Place
@@ -17,13 +18,21 @@ from webapp.models import db
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
-_ROUNDS = 3
+_ROUNDS, _SMALL_RUNS = 3, 2
 
 
 def measure(place: Place, users: int) -> Iterator[Result]:
-    rounds = [[_timings(place, number) for number in (users // 10, users)] for _ in range(_ROUNDS)]
-    for title in rounds[0][0]:
-        few, many = (statistics.median(each[size][title] for each in rounds) for size in (0, 1))
+    """Each large run is set against the small ones on both sides of it, as speed drifts."""
+    small, large = [[_timings(place, users // 10) for _ in range(_SMALL_RUNS)]], []
+    for _ in range(_ROUNDS):
+        large.append(_timings(place, users))
+        small.append([_timings(place, users // 10) for _ in range(_SMALL_RUNS)])
+    for title in large[0]:
+        rounds = [
+            (statistics.mean(each[title] for each in before + after), run[title])
+            for run, (before, after) in zip(large, pairwise(small), strict=True)
+        ]
+        few, many = sorted(rounds, key=lambda pair: pair[1] / pair[0])[_ROUNDS // 2]
         yield Result(
             f"{title}: {users // 10:,} → {users:,} users",
             f"{span(few)} → {span(many)}",
