@@ -168,3 +168,19 @@ def test_a_demoted_broker_leaves_a_member_whose_row_names_no_broker(world):
     assert "not a current user of a broker group" in refused.output
     assert imported(world, "username,group\nbruno,north_members\nana,south_members").exit_code == 0
     assert world.user("ana").brokers == ()
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("import-users", "username,name,group\nvera,Юля,south_members"),
+        ("apply", "format: 1\nusers: {vera: {name: Юля, group: south_members}}"),
+    ],
+)
+def test_a_guessed_code_page_is_shown_for_checking(world, command, text):
+    guessed, sure = (
+        world.run(command, "--yes", "-", input=text.encode(each)).stdout
+        for each in ("cp1251", "utf-8")
+    )
+    assert "line 2 has “Þëÿ" in guessed
+    assert "Windows-1252" not in sure

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from webapp.catalog.text import Invalid
+from webapp.catalog.text import Invalid, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +21,7 @@ def refuse_past(size: int, limit: int) -> None:
 
 def decode(data: bytes) -> str:
     """Obeys a byte-order mark. Without one: UTF-16 if it looks so, UTF-8, then Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
+    encoding = _declared(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -31,6 +31,28 @@ def decode(data: bytes) -> str:
     # Old DOS tools end a file with Ctrl-Z, and joining files can double the mark.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def guess_notes(data: bytes, text: str) -> list[str]:
+    """Another code page decodes as Windows-1252 too, so a sample is shown for checking."""
+    sample = re.search(r"\w{0,30}[^\x00-\x7f]\S{0,30}", text) if _is_guessed(data) else None
+    if not sample:
+        return []
+    line = text.count("\n", 0, sample.start()) + 1
+    return [
+        f"The file is read as Windows-1252, so that line {line} has {quoted(sample[0])}. "
+        "If that is garbled, save it as UTF-8."
+    ]
+
+
+def _is_guessed(data: bytes) -> bool:
+    if data.isascii() or _declared(data) != "utf-8":
+        return False
+    return data.decode("utf-8", "ignore").isascii()
+
+
+def _declared(data: bytes) -> str:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
 
 
 def _unfenced(text: str) -> str:

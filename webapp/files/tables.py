@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.text import Invalid, did_you_mean, fold, listed, quoted
 from webapp.files.csv_out import FORMULA_STARTS
-from webapp.files.decoding import decode, refuse_past
+from webapp.files.decoding import decode, guess_notes, refuse_past
 
 MAX_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 1024 * 2**20
@@ -34,8 +34,8 @@ Reading = tuple[str, Iterator[Numbered]]
 class Table(NamedTuple):
     # By field: the place of its column, and its heading as written.
     columns: dict[str, tuple[int, str]]
-    # Sentences on the columns and sheets that are not read.
-    ignored: list[str]
+    # On the columns and sheets that are not read, and on an encoding that was guessed.
+    notes: list[str]
     width: int
     rows: Iterator[Numbered]
 
@@ -46,7 +46,8 @@ def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Invalid("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
     known = {_plain(heading): field for heading, field in headings.items()}
-    readings = _sheets(data) if data.startswith(b"PK\x03\x04") else _splittings(decode(data))
+    text = None if data.startswith(b"PK\x03\x04") else decode(data)
+    readings = _sheets(data) if text is None else _splittings(text)
     best: tuple[int, Numbered, Iterator[Numbered], str] | None = None
     filled_sheets = []
     for sheet, rows in readings:
@@ -63,7 +64,8 @@ def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
         )
     table = _table(*best[1], best[2], known)
     if unread := [quoted(each) for each in filled_sheets if each != best[3]]:
-        table.ignored.append(f"Only the sheet {quoted(best[3])} is read, not {listed(unread)}.")
+        table.notes.append(f"Only the sheet {quoted(best[3])} is read, not {listed(unread)}.")
+    table.notes.extend(guess_notes(data, text) if text else ())
     return table
 
 

@@ -85,7 +85,7 @@ class UserImport:
                 draft.put_user(known.get(name), user)
                 if self._cell(cells, "broker"):
                     draft.brokers_stated.add(user.id)
-        draft.side_effects += self._table.ignored
+        draft.side_effects += self._table.notes
         draft.problems += [Problem(message) for _, message in self._faults]
 
     def messages(self, problems: Iterable[Problem]) -> list[str]:
@@ -104,7 +104,7 @@ class UserImport:
             elif problem.message not in own:
                 found.append((2**31, f"{self.name}: {problem}"))
         # A misspelt heading may be the cause of them all.
-        notes = [f"{self.name}: {note}" for note in self._table.ignored if found]
+        notes = [f"{self.name}: {note}" for note in self._table.notes if found]
         return [message for _, message in sorted(found)] + notes
 
     def _identified(self) -> dict[str, tuple[int, list[str]]]:
