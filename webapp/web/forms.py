@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -74,12 +75,7 @@ class Form(BaseForm):
         self[name].errors = [*self[name].errors, message]
 
     def deny(self, denied: Denied, *, beside: bool = True) -> None:
-        if denied.reason == "key_reused":
-            self["key"].raw_data = [self.stored["key"]]
-            self.problems.append(
-                "This form was already used with other details. Send it again to do this as well."
-            )
-        elif beside and denied.field in self and denied.field not in self.concealed:
+        if beside and denied.field in self and denied.field not in self.concealed:
             self.reject(denied.field, str(denied))
         else:
             self.problems.append(str(denied))
@@ -106,6 +102,24 @@ class Form(BaseForm):
                     field.reset()
         if self.conflicts:
             self._started = self._now
+
+
+class KeyedForm(Form):
+    """It carries a key, by which a double click or a retry is recognised."""
+
+    def __init__(self, fields: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> None:
+        fresh = {"key": secrets.token_urlsafe(16)}
+        super().__init__({**fields, "key": Field("Key")}, {**(stored or {}), **fresh})
+        self.concealed.add("key")
+
+    def deny(self, denied: Denied, *, beside: bool = True) -> None:
+        if denied.reason != "key_reused":
+            super().deny(denied, beside=beside)
+            return
+        self["key"].raw_data = [self.stored["key"]]
+        self.problems.append(
+            "This form was already used with other details. Send it again to do this as well."
+        )
 
 
 def _digest(value: Any) -> str:

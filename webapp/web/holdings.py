@@ -1,6 +1,5 @@
 """One page for every sort of holding: its list, its buttons, and the form that adds one."""
 
-import secrets
 from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
@@ -11,7 +10,7 @@ from webapp.ledger.transacting import Denied
 from webapp.network.users import ACTIVE, User
 from webapp.web.access import actor, any_of, holding
 from webapp.web.fields import ChoiceField, Field, Option, SwitchField
-from webapp.web.forms import Form
+from webapp.web.forms import KeyedForm
 from webapp.web.paging import page_of_rows
 from webapp.web.personal import personal_page, personal_route, personal_url
 from webapp.web.rendering import go, number_in
@@ -43,8 +42,7 @@ def index(owner: User, slug: str) -> Response:
         abort(403, f"None of your products opens these {register.title.lower()} to you.")
     inputs = register.inputs(who, owner) if owner.status == ACTIVE else []
     fields = {each.name: _field(each) for each in inputs}
-    form = Form(fields | {"key": Field("Key")}, {"key": secrets.token_urlsafe(16)})
-    form.concealed = {"key"}
+    form = KeyedForm(fields)
     action = next(
         (name for name in _DONE if name in request.form and "adding" not in request.form), None
     )

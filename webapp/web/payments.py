@@ -1,7 +1,5 @@
 """The payment form: for oneself, as a managed user, or from a system account."""
 
-import secrets
-
 from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.catalog.things import Item
@@ -15,7 +13,7 @@ from webapp.network.users import User
 from webapp.web.access import actor, allow
 from webapp.web.accounts import SYSTEM_ACCOUNTS, USER_ACCOUNTS
 from webapp.web.fields import ChoiceField, Field, Option
-from webapp.web.forms import Form
+from webapp.web.forms import Form, KeyedForm
 from webapp.web.personal import personal_page, personal_route, personal_url
 from webapp.web.rendering import arg, go, page
 
@@ -60,14 +58,12 @@ def _form(payer: User | None) -> Form:
             attributes={"inputmode": "decimal"},
         ),
         "description": Field("Description", "Both sides see it.", str),
-        "key": Field("Key"),
     }
     if may_scheduled(who, payer, "view"):
         fields["due"] = Field("Pay on", "Left blank, it is paid now.", control="date")
-    form = Form(
-        fields, {"transfer_type": usual.key, "to": arg("to"), "key": secrets.token_urlsafe(16)}
-    )
-    form.concealed = {"key"} | (set() if pays_others(who, payer, chosen) else {"to"})
+    form = KeyedForm(fields, {"transfer_type": usual.key, "to": arg("to")})
+    if not pays_others(who, payer, chosen):
+        form.concealed.add("to")
     return form
 
 
