@@ -19,23 +19,27 @@ def refuse_past(size: int, limit: int) -> None:
         raise Invalid(f"The file is larger than the limit of {limit // 2**20} MB.")
 
 
-def decode(data: bytes) -> str:
-    """Obeys a byte-order mark. Without one: UTF-16 if it looks so, UTF-8, then Windows-1252."""
-    encoding = _declared(data)
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding is a guess.
+
+    Obeys a byte-order mark. Without one: UTF-16 if it looks so, UTF-8, then Windows-1252.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
     try:
-        text = data.decode(encoding)
+        text, is_guess = data.decode(encoding), False
     except UnicodeDecodeError as error:
-        text = _as_windows_1252(data, encoding, error)
+        text, is_guess = _as_windows_1252(data, encoding, error), True
     if "\x00" in text:
         raise Invalid("This is not a text file.")
     # Old DOS tools end a file with Ctrl-Z, and joining files can double the mark.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = _unfenced(text.replace("\r\n", "\n").replace("\r", "\n"))
+    return text, _guess_notes(text) if is_guess else []
 
 
-def guess_notes(data: bytes, text: str) -> list[str]:
+def _guess_notes(text: str) -> list[str]:
     """Another code page decodes as Windows-1252 too, so a sample is shown for checking."""
-    sample = re.search(r"\w{0,30}[^\x00-\x7f]\S{0,30}", text) if _is_guessed(data) else None
+    sample = re.search(r"\w{0,30}[^\x00-\x7f]\S{0,30}", text)
     if not sample:
         return []
     line = text.count("\n", 0, sample.start()) + 1
@@ -43,16 +47,6 @@ def guess_notes(data: bytes, text: str) -> list[str]:
         f"The file is read as Windows-1252, so that line {line} has {quoted(sample[0])}. "
         "If that is garbled, save it as UTF-8."
     ]
-
-
-def _is_guessed(data: bytes) -> bool:
-    if data.isascii() or _declared(data) != "utf-8":
-        return False
-    return data.decode("utf-8", "ignore").isascii()
-
-
-def _declared(data: bytes) -> str:
-    return next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked(data))
 
 
 def _unfenced(text: str) -> str:

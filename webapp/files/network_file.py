@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from webapp.catalog.text import Invalid, quoted, read_scalar
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem
-from webapp.files.decoding import decode, guess_notes, refuse_past
+from webapp.files.decoding import decode, refuse_past
 from webapp.files.document import Fault, Unreadable, parse
 from webapp.files.entries import Entry
 from webapp.files.thing_entries import ThingReader
@@ -33,8 +33,8 @@ class NetworkFile:
         self._parts: dict[int, Entry] = {}
         try:
             refuse_past(len(data), MAX_BYTES)
-            text = decode(data)
-            self._document, self._notes = parse(text), guess_notes(data, text)
+            text, self._notes = decode(data)
+            self._document = parse(text)
             _check_format(self._document.root)
         except Unreadable as error:
             raise Invalid(error.fault.located(name)) from None

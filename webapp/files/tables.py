@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.text import Invalid, did_you_mean, fold, listed, quoted
 from webapp.files.csv_out import FORMULA_STARTS
-from webapp.files.decoding import decode, guess_notes, refuse_past
+from webapp.files.decoding import decode, refuse_past
 
 MAX_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 1024 * 2**20
@@ -46,7 +46,7 @@ def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Invalid("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
     known = {_plain(heading): field for heading, field in headings.items()}
-    text = None if data.startswith(b"PK\x03\x04") else decode(data)
+    text, notes = (None, []) if data.startswith(b"PK\x03\x04") else decode(data)
     readings = _sheets(data) if text is None else _splittings(text)
     best: tuple[int, Numbered, Iterator[Numbered], str] | None = None
     filled_sheets = []
@@ -65,7 +65,7 @@ def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
     table = _table(*best[1], best[2], known)
     if unread := [quoted(each) for each in filled_sheets if each != best[3]]:
         table.notes.append(f"Only the sheet {quoted(best[3])} is read, not {listed(unread)}.")
-    table.notes.extend(guess_notes(data, text) if text else ())
+    table.notes.extend(notes)
     return table
 
 
