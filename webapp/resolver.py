@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.kinds import ALL_GROUPS, Scope, Stake, Standpoint
+from webapp.catalog.kinds import ALL_GROUPS, Pick, Scope, Stake, Standpoint
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
@@ -242,6 +242,10 @@ class ActiveProduct:
                         "product gives any."
                     )
                     break
+        if isinstance(kind, Pick):
+            things = map(self.directory.things.get, merged)
+            if disabled := sorted(each.name for each in things if each and not each.enabled):
+                yield f"Disabled: {listed(disabled)}."
 
     def _cut_note(self, setting: Setting, uncut: Any, merged: Any) -> Iterator[str]:
         kind, limit = setting.kind, quoted(self.catalog.settings[setting.cut_to or ""].label)

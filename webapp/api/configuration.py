@@ -33,6 +33,7 @@ from webapp.files.export import group_entry, product_entry
 from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_seconds
 from webapp.network.questions import actions_of
+from webapp.network.rights import is_askable
 from webapp.network.users import User
 
 operations = Operations("Configuration")
@@ -87,7 +88,7 @@ def list_settings(actor: Actor, query: Paging) -> Any:
             "types": types,
             "per_account": each.per_account,
             "custom": each.key not in SETTINGS,
-            "actions": [] if each.auxiliary and not each.kind.fixed else actions_of(each.kind),
+            "actions": actions_of(each.kind) if is_askable(each) else [],
         }
 
     return changing.page_by_key(

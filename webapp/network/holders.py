@@ -9,12 +9,11 @@ import sqlalchemy as sa
 from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.settings import SETTINGS
-from webapp.catalog.things import ACCOUNT_KEY, BROKER, Cohort, Group, Item, Product
+from webapp.catalog.things import BROKER, Cohort, Group, Item, Product
 from webapp.models import UserRow, among
 from webapp.network.actor import Actor
 from webapp.network.cohorts import census
-from webapp.network.comparing import contexts_of, where_words
+from webapp.network.comparing import ACCOUNT, contexts_of, where_words
 from webapp.network.rights import Right
 from webapp.network.users import GONE, User, users_where
 from webapp.resolver import ActiveProduct, Context, Holding, Network
@@ -77,7 +76,7 @@ def _bearing_on(sought: Sought, network: Network) -> frozenset[int]:
 def rights_over(item: Item, network: Network) -> list[Right]:
     """Having the item in any setting. To have a currency is also to own an account in it."""
     accounts = {t.id for t in network.items("account_types") if t.fields["currency"] == item.id}
-    owning = [Right(SETTINGS[ACCOUNT_KEY], accounts.__contains__)] if accounts else []
+    owning = [Right(ACCOUNT, accounts.__contains__)] if accounts else []
     return owning + [
         Right(each, _mentions(each, item))
         for each in catalog_of(network).settings.values()

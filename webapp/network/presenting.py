@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from webapp.catalog.kinds import Pick
 from webapp.catalog.setting import Setting
-from webapp.catalog.text import listed, matches
+from webapp.catalog.text import matches
 from webapp.catalog.things import PRODUCT_TYPES_OF
 from webapp.resolver import ActiveProduct, Explanation
 
@@ -38,7 +37,7 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
     """What is granted or needs a note; with `everything`, the rest after it."""
     found = []
     for title, account_id, settings in outline(active):
-        explained = (_explained(active, setting, account_id) for setting in settings)
+        explained = (active.explain(setting.key, account_id) for setting in settings)
         lines = [
             line
             for line in explained
@@ -50,17 +49,6 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
                 Chapter(title, account_id, sorted(lines, key=lambda line: not line.granted))
             )
     return found
-
-
-def _explained(active: ActiveProduct, setting: Setting, account_id: int | None) -> Explanation:
-    line = active.explain(setting.key, account_id)
-    if not isinstance(setting.kind, Pick):
-        return line
-    things = map(active.directory.things.get, active.value(setting.key, account_id))
-    disabled = sorted(each.name for each in things if each and not each.enabled)
-    return (
-        line._replace(notes=[*line.notes, f"Disabled: {listed(disabled)}."]) if disabled else line
-    )
 
 
 def _mentions(line: Explanation, name: str, query: str) -> bool:

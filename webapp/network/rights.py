@@ -75,9 +75,18 @@ class Denial(NamedTuple):
     message: str
 
 
+def is_askable(setting: Setting) -> bool:
+    return not setting.auxiliary or setting.kind.fixed
+
+
+def can_hold(active: ActiveProduct, setting: Setting) -> bool:
+    """Whether any product for that role could give it."""
+    return setting.key in active.settings or (setting.kind.fixed and active.role != ADMINISTRATOR)
+
+
 def askable_setting(network: Network, key: str) -> Setting:
     setting = catalog_of(network).lookup(key)
-    if setting.auxiliary and not setting.kind.fixed:
+    if not is_askable(setting):
         raise Invalid(
             f"{quoted(key)} has no value of its own. Ask about "
             f"{setting.key.removesuffix('_specific')}."
@@ -102,9 +111,7 @@ def status_denial(status: str) -> Denial | None:
 def why_not(right: Right, cohort: Cohort, network: Network, context: Context) -> Denial:
     """For a right that the cohort lacks in this context."""
     active, setting = network.active(cohort, context), right.setting
-    if setting.key not in active.settings and (
-        active.role == ADMINISTRATOR or not setting.kind.fixed
-    ):
+    if not can_hold(active, setting):
         return Denial("not_granted", f"No {active.role} can hold {quoted(setting.label)}.")
     if "contexts" not in active.derived:
         active.derived["contexts"] = contexts_of(active)

@@ -12,7 +12,7 @@ from webapp.ledger import limits
 from webapp.ledger.accounts import open_to
 from webapp.network.actor import Actor
 from webapp.network.holders import Holders, Sought, holders_of, knows_group, rights_over
-from webapp.network.rights import status_denial, would_grant
+from webapp.network.rights import can_hold, status_denial, would_grant
 from webapp.network.rights import why_not as explain_denial
 from webapp.network.users import User
 from webapp.web.access import actor, allow, holding, may_open
@@ -85,7 +85,7 @@ def why_not(id: int) -> Response:
                 )
                 if each
             ],
-            "can_be_held": right.setting.key in active.settings or right.setting.kind.fixed,
+            "can_be_held": can_hold(active, right.setting),
             "personal": _personal_limits(user, right.setting.key),
             "givers": list(dict.fromkeys(right.givers(active))),
             "candidates": list(filter(actor().sees, candidates)),
