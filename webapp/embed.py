@@ -86,12 +86,10 @@ class Permissions:
         over: str | None = None,
     ) -> Denial | None:
         """None if it is allowed."""
-        is_held = self.allows(key, item, account=account, transfer_type=transfer_type)
-        if is_held and over is None:
-            return None
-        right = self._right(key, item, account, transfer_type)
-        if is_held and over is not None:
-            return self._beyond_reach(right, item, over)
+        asked = key, item, account, transfer_type
+        right = self._rights.get(asked) or self._right(*asked)
+        if self.status == ACTIVE and right.is_in(self._active):
+            return None if over is None else self._beyond_reach(right, item, over)
         return status_denial(self.status) or why_not(
             right, self._subject.cohort, self._network, self._active.context
         )

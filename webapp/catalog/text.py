@@ -57,15 +57,18 @@ def label_of(word: str) -> str:
 
 def suggestion(typed: str, names: Iterable[str]) -> str:
     """A sentence naming the valid name nearest to a misspelt one, or the few there are."""
-    known = list({fold(name): name for name in names}.values())
-    few = f" Choose from: {', '.join(known)}." if 0 < len(known) <= 12 else ""
-    return did_you_mean(typed, known) or few
+    known = {fold(name): name for name in names}
+    few = f" Choose from: {', '.join(known.values())}." if 0 < len(known) <= 12 else ""
+    return _nearest(typed, known) or few
 
 
 def did_you_mean(typed: str, names: Iterable[str]) -> str:
-    known = {fold(name): name for name in names}
-    close = difflib.get_close_matches(fold(typed)[:MAX_NAME_LENGTH], known, n=1)
-    return f" Did you mean {quoted(known[close[0]])}?" if close else ""
+    return _nearest(typed, {fold(name): name for name in names})
+
+
+def _nearest(typed: str, by_folded: Mapping[str, str]) -> str:
+    close = difflib.get_close_matches(fold(typed)[:MAX_NAME_LENGTH], by_folded, n=1)
+    return f" Did you mean {quoted(by_folded[close[0]])}?" if close else ""
 
 
 def matches(query: str, *texts: str) -> bool:

@@ -34,15 +34,7 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     checked: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
         faults = [] if draft.is_undo else list(_transition_faults(*edit))
-        if edit.before and edit.after and edit.before.status in GONE:
-            was, now = (
-                draft.base.things.get(edit.before.group_id),
-                network.things.get(edit.after.group_id),
-            )
-            if getattr(now, "type", None) == ADMINISTRATOR != getattr(was, "type", None):
-                faults.append(
-                    ("group_id", f"A {edit.before.status} user cannot become an administrator.")
-                )
+        faults += _promotion_faults(*edit, draft.base, network)
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:
@@ -78,6 +70,15 @@ def _transition_faults(before: User | None, after: User | None) -> Faults:
         and replace(after, cohort=before.cohort, brokers=before.brokers) != before
     ):
         yield "", "A purged user has no personal data, and cannot be given any."
+
+
+def _promotion_faults(
+    before: User | None, after: User | None, old: Network, new: Network
+) -> Faults:
+    if before and after and before.status in GONE:
+        was, now = old.things.get(before.group_id), new.things.get(after.group_id)
+        if getattr(now, "type", None) == ADMINISTRATOR != getattr(was, "type", None):
+            yield "group_id", f"A {before.status} user cannot become an administrator."
 
 
 def _cohort_faults(cohort: Cohort, network: Network) -> Faults:

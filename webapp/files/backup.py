@@ -19,7 +19,7 @@ from alembic import command
 from sqlalchemy.exc import DataError, IntegrityError
 
 from webapp.catalog.text import Invalid
-from webapp.models import db, writing
+from webapp.models import EventRow, db, writing
 from webapp.models.database import is_sqlite, lock_named, seconds
 from webapp.models.schema import (
     alembic_config,
@@ -117,7 +117,8 @@ def _announce() -> None:
 
     The time in microseconds is above all of those, and still exact as a JSON number.
     """
-    _number_after(_tables()["events"], int(seconds() * 1e6))
+    events: Any = EventRow.__table__
+    _number_after(events, int(seconds() * 1e6))
     publish([Event(RESTORED, {})])
 
 

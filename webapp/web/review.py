@@ -118,6 +118,6 @@ def _roll(plan: Plan) -> Roll:
 
 def _roll_of_balances(plan: Plan, number: int, skipped: int) -> Roll:
     found = blocking_balances(plan.outcome.unsettled, plan.draft, NAMES_AT_A_TIME + 1, skipped)
-    names = [f"{name} ({currency.words(balance)})" for name, _, currency, balance in found]
+    names = [str(each) for each in found]
     next_start = skipped + NAMES_AT_A_TIME if names[NAMES_AT_A_TIME:] else None
     return Roll(number, names[:NAMES_AT_A_TIME], next_start, not names)

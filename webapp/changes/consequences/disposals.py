@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -18,6 +18,16 @@ from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 
 MOST_NAMES = 10
+
+
+class Balance(NamedTuple):
+    username: str
+    account: Item
+    currency: Currency
+    units: int
+
+    def __str__(self) -> str:
+        return f"{self.username} ({self.currency.words(self.units)})"
 
 
 def plan(standings: Standings, outcome: Outcome) -> None:
@@ -83,7 +93,7 @@ def _disposal_type(account_id: int, sign: str, draft: Draft) -> Item | None:
 
 def blocking_balances(
     conditions: Sequence[sa.ColumnElement[bool]], draft: Draft, most: int, skipped: int = 0
-) -> Iterator[tuple[str, Item, Currency, int]]:
+) -> Iterator[Balance]:
     """Of the users whom the actor reaches, by user name."""
     query = (
         sa.select(UserRow.username, AccountRow.type_id, AccountRow.balance)
@@ -93,14 +103,11 @@ def blocking_balances(
     if conditions:
         query = query.where(sa.or_(*conditions), draft.actor.reach.condition())
         for name, type_id, balance in db.session.execute(query.offset(skipped).limit(most)):
-            yield name, draft.base.item(type_id), Currency.of(type_id, draft.base), balance
+            yield Balance(name, draft.base.item(type_id), Currency.of(type_id, draft.base), balance)
 
 
 def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
-    names = [
-        f"{name} ({currency.words(balance)})"
-        for name, _, currency, balance in blocking_balances([condition], draft, MOST_NAMES)
-    ]
+    names = [str(each) for each in blocking_balances([condition], draft, MOST_NAMES)]
     others = number - len(names)
     who = ", ".join(names) + (
         f"{' and ' if names else ''}{counted(others, 'other')}" if others else ""
