@@ -35,6 +35,8 @@ def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world
     for url in ("/users", "/groups", "/users/new", world.url("users", "ana", "/group")):
         text = tess.get(url).text
         assert "North members" in text
+        # Her searches list it, but joining it would give a broker's powers, which she lacks.
+        assert ("North brokers" in text) == (url in ("/users", "/groups"))
         assert "South members" not in text
         assert "North office" not in text
 

@@ -155,6 +155,7 @@ def test_a_group_sets_active_product_is_given_for_a_role(world):
 def test_a_misspelt_filter_is_refused(world):
     reply = Api(world, "root").get("/users", product="busines")
     assert (reply.status_code, reply.json["detail"]) == (404, "There is no product “busines”.")
+    assert Api(world, "olga").every("/users", "username", group="nowhere") == []
 
 
 def test_a_setting_is_listed_with_its_actions(world):
