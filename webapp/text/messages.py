@@ -1,0 +1,113 @@
+"""Messages: whole sentences with named parameters, marked for gettext.
+
+    gettext("{product} is assigned to {group}.", product=product.name, group=group.name)
+    ngettext("{count} card is cancelled.", "{count} cards are cancelled.", number)
+
+A message is a `str` with its English text, so it can go wherever text can. It also remembers its
+template and parameters, so it can be stored, or worded again. Adding or formatting messages gives
+a plain `str` that has lost both: pass one as a parameter, or use `listed` or `sentences`.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, Self
+
+Parameter = str | int
+
+
+class Template(NamedTuple):
+    """What a translator sees. The parameter `count` chooses between singular and plural."""
+
+    singular: str
+    plural: str = ""
+    context: str = ""
+
+
+class Message(str):
+    """An integer parameter is a quantity and gets thousands separators. Pass an id as `str`."""
+
+    template: Template
+    parameters: Mapping[str, Parameter]
+
+    def __new__(cls, template: Template, parameters: Mapping[str, Parameter]) -> Self:
+        is_plural = template.plural and parameters["count"] != 1
+        text = template.plural if is_plural else template.singular
+        shown = {name: _shown(value) for name, value in parameters.items()}
+        message = super().__new__(cls, text.format_map(shown))
+        message.template, message.parameters = template, parameters
+        return message
+
+    def __getnewargs__(self) -> tuple[Template, Mapping[str, Parameter]]:  # type: ignore[override]
+        return self.template, self.parameters
+
+    def __str__(self) -> str:
+        return self
+
+
+class Suggestion(Message):
+    """A sentence that proposes existing names, which not every reader may learn."""
+
+
+class Joined(str):
+    """Names in a list, or whole sentences in a row, that remembers its parts."""
+
+    parts: tuple[str, ...]
+    separator: str
+
+    def __new__(cls, parts: Iterable[str], separator: str) -> Self:
+        kept = tuple(part for part in parts if part)
+        joined = super().__new__(cls, separator.join(map(_shown, kept)))
+        joined.parts, joined.separator = kept, separator
+        return joined
+
+    def __getnewargs__(self) -> tuple[tuple[str, ...], str]:  # type: ignore[override]
+        return self.parts, self.separator
+
+    def __str__(self) -> str:
+        return self
+
+
+def gettext(text: str, /, **parameters: Parameter) -> Message:
+    return Message(Template(text), parameters)
+
+
+def ngettext(singular: str, plural: str, count: int, /, **parameters: Parameter) -> Message:
+    return Message(Template(singular, plural), {"count": count, **parameters})
+
+
+def pgettext(context: str, text: str, /, **parameters: Parameter) -> Message:
+    """For a short text that other languages word differently from place to place."""
+    return Message(Template(text, context=context), parameters)
+
+
+def sentences(*parts: str) -> Joined:
+    """Whole sentences, one after the other. Empty ones are left out."""
+    return Joined(parts, " ")
+
+
+def listed(names: Iterable[str], most: int = 8, separator: str = ", ") -> str:
+    """Such as "ana, bruno and 3 more"."""
+    every = list(names)
+    shown = Joined(every[:most], separator)
+    if len(every) <= most:
+        return shown
+    return ngettext(
+        "{names} and {count} more", "{names} and {count} more", len(every) - most, names=shown
+    )
+
+
+def without_suggestions(text: str) -> str:
+    if isinstance(text, Suggestion):
+        return ""
+    if isinstance(text, Joined):
+        return Joined(map(without_suggestions, text.parts), text.separator)
+    if isinstance(text, Message):
+        parameters = {
+            name: without_suggestions(value) if isinstance(value, str) else value
+            for name, value in text.parameters.items()
+        }
+        return Message(text.template, parameters)
+    return text
+
+
+def _shown(value: Parameter) -> str:
+    return f"{value:,}" if isinstance(value, int) else value
