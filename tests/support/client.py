@@ -1,13 +1,13 @@
 """A client that uses pages as a browser without JavaScript would, and checks each one it gets."""
 
-from collections import Counter
+from functools import cached_property
 from urllib.parse import urljoin
 
-import html5lib
 from bs4 import BeautifulSoup
 from werkzeug.datastructures import MultiDict
 
-_checked = set()
+from tests.support import markup
+from tests.support.markup import attribute, form_around, submitted_data, words
 
 
 class Page:
@@ -16,56 +16,57 @@ class Page:
         self.status = response.status_code
         self.url = response.request.full_path.removesuffix("?")
         self.html = response.get_data(as_text=True)
-        self.soup = BeautifulSoup(self.html, "html.parser")
-        if self.html.startswith("<!doctype"):
-            self._check()
+        self._tree = markup.parse(self.html)
+        if markup.is_whole_page(self.html):
+            markup.check_page(self.html, self._tree)
 
-    def _check(self):
-        ids = Counter(element["id"] for element in self.soup.select("[id]"))
-        assert [name for name, uses in ids.items() if uses > 1] == []
-        assert self.soup.title.text.removesuffix("· Grantbook").strip()
-        assert len(self.soup.select("h1")) == 1
-        # Strict parsing is slow, and pages with the same tags parse alike.
-        shape = hash(tuple(tag.name for tag in self.soup.find_all(True)))
-        if shape not in _checked:
-            html5lib.HTMLParser(strict=True).parse(self.html)
-            _checked.add(shape)
+    @cached_property
+    def soup(self):
+        """Slow, so it is made on demand. What a test changes in it is submitted with the form."""
+        return BeautifulSoup(self.html, "html.parser")
 
     @property
     def text(self):
-        return _words(self.soup.main or self.soup)
+        return words(self._tree.css_first("main") or self._tree)
 
     @property
     def is_review(self):
-        return self.soup.select_one("[name=agreed]") is not None
+        return self.has("[name=agreed]")
+
+    def has(self, selector):
+        return self._tree.css_first(selector) is not None
 
     def texts(self, selector):
-        return [_words(element) for element in self.soup.select(selector)]
+        return [words(element) for element in markup.select(self._tree, selector)]
+
+    def values(self, selector, name="value"):
+        """That attribute of each element."""
+        return [attribute(element, name) for element in markup.select(self._tree, selector)]
 
     def click(self, text):
         """Follows the last link whose text or label is this, or failing that starts so."""
-        links = self.soup.select("a[href]")
-        found = [a for a in links if text in (_words(a), a.get("aria-label"))]
-        found = found or [a for a in links if _words(a).startswith(text)]
+        links = self._tree.css("a[href]")
+        found = [a for a in links if text in (words(a), attribute(a, "aria-label"))]
+        found = found or [a for a in links if words(a).startswith(text)]
         assert found, f"No link {text!r} on {self.url}: {self.text[:500]}"
-        return self.client.get(urljoin(self.url, found[-1]["href"]).partition("#")[0])
+        return self.client.get(urljoin(self.url, attribute(found[-1], "href")).partition("#")[0])
 
     def form_data(self, button=None):
-        return _data_of(self._button(button).find_parent("form"))
+        return submitted_data(form_around(self._button(button)))
 
     def submit(self, button=None, values=None, **more):
         """Presses a button, by default the primary one. A value of None or [] unticks."""
         pressed = self._button(button)
-        form = pressed.find_parent("form")
-        data = _data_of(form)
+        form = form_around(pressed)
+        data = submitted_data(form)
         for name, value in {**(values or {}), **more}.items():
-            assert form.select(f'[name="{name}"]'), f"No field {name!r} on {self.url}"
+            assert form.css(f'[name="{name}"]'), f"No field {name!r} on {self.url}"
             listed = value if isinstance(value, list) else [] if value is None else [value]
             data.setlist(name, [each if isinstance(each, tuple) else str(each) for each in listed])
-        if pressed.get("name"):
-            data.add(pressed["name"], pressed.get("value", ""))
-        url = urljoin(self.url, form.get("action", ""))
-        if form.get("method") != "post":
+        if name := attribute(pressed, "name"):
+            data.add(name, attribute(pressed, "value", ""))
+        url = urljoin(self.url, attribute(form, "action", ""))
+        if attribute(form, "method") != "post":
             return self.client.get(url.partition("?")[0], query_string=data)
         return self.client.post(url, data)
 
@@ -77,15 +78,16 @@ class Page:
     def save(self, button=None, values=None, **more):
         """Submits, and agrees to the review if one comes that is not blocked."""
         page = self.submit(button, values, **more)
-        is_open = page.is_review and page.soup.select("main .primary, main .danger")
+        is_open = page.is_review and page.has("main .primary, main .danger")
         return page.confirm() if is_open else page
 
     def _button(self, text):
+        tree = markup.parse(str(self.soup)) if "soup" in vars(self) else self._tree
         if text is None:
-            found = self.soup.select("main button.primary, main button.danger")
+            found = tree.css("main button.primary, main button.danger")
         else:
-            found = [b for b in self.soup.select("button") if _words(b).startswith(text)]
-            found.sort(key=lambda button: _words(button) != text)
+            found = [b for b in tree.css("button") if words(b).startswith(text)]
+            found.sort(key=lambda button: words(button) != text)
         assert found, f"No button {text!r} on {self.url}: {self.text[:500]}"
         return found[0]
 
@@ -102,30 +104,8 @@ class Client:
         """Posts anything, with a good CSRF token unless the data has its own."""
         data = MultiDict(data or {})
         if "csrf_token" not in data:
-            data["csrf_token"] = self.get("/login").soup.select_one("[name=csrf_token]")["value"]
+            data["csrf_token"] = self.get("/login").values("[name=csrf_token]")[0]
         return Page(self, self.http.post(url, data=data, **{"follow_redirects": True} | options))
 
     def log_in(self, username, password):
         return self.get("/login").submit(username=username, password=password)
-
-
-def _words(element):
-    return " ".join(element.get_text().split())
-
-
-def _data_of(form):
-    data = MultiDict()
-    locked = {id(control) for control in form.select("fieldset[disabled] [name]")}
-    for control in form.find_all(["input", "select", "textarea"], attrs={"name": True}):
-        if control.has_attr("disabled") or id(control) in locked or control.get("type") == "file":
-            continue
-        if control.name == "select":
-            chosen = control.select_one("option[selected]") or control.select_one("option")
-            data.add(control["name"], chosen["value"] if chosen else "")
-        elif control.name == "textarea":
-            data.add(control["name"], control.text)
-        elif control.get("type") not in ("checkbox", "radio") or control.has_attr("checked"):
-            data.add(
-                control["name"], control.get("value", "on" if control["type"] == "checkbox" else "")
-            )
-    return data
