@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
 
-.PHONY: demo test bench lint docs pins
+.PHONY: demo test test-deep bench lint docs pins
 
 demo: .venv/installed
 	$(BIN)/grantbook serve --demo --port $(PORT)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-deep: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m hypothesis --hypothesis-profile deep $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'

@@ -1,4 +1,4 @@
-"""Every test that takes `empty` or `world` runs on SQLite and on PostgreSQL."""
+"""A test that takes `empty` or `world` runs on each database that `--db` names."""
 
 import gc
 import time
@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 from argon2 import PasswordHasher
-from hypothesis import HealthCheck, settings
 
 from tests.support.databases import Cluster, all_rows, put_back
+from tests.support.examples import register_profiles
 from tests.support.world import EXAMPLE, World
 from webapp import create_app
 from webapp.config import Config
@@ -18,20 +18,29 @@ from webapp.models import database, db
 
 DATABASES = ("sqlite", "postgresql")
 
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
+register_profiles()
 # The real cost is the point of argon2 in production, and only a delay here.
 passwords.hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--db", choices=DATABASES, help="Test on this database only.")
+    parser.addoption(
+        "--db", choices=[*DATABASES, "all"], default="sqlite", help="The database to test on."
+    )
+
+
+def chosen_databases(config):
+    chosen = config.getoption("--db")
+    return DATABASES if chosen == "all" else (chosen,)
+
+
+def pytest_collection_modifyitems(config, items):
+    """A test that takes a PostgreSQL server, as `cluster` or `own_cluster`, needs that database."""
+    if "postgresql" not in chosen_databases(config):
+        skip = pytest.mark.skip(reason="needs PostgreSQL: run with --db all")
+        for item in items:
+            if {"cluster", "own_cluster"} & set(item.fixturenames):
+                item.add_marker(skip)
 
 
 def pytest_collection_finish():
@@ -42,8 +51,7 @@ def pytest_collection_finish():
 
 def pytest_generate_tests(metafunc):
     if "dialect" in metafunc.fixturenames:
-        chosen = metafunc.config.getoption("--db")
-        metafunc.parametrize("dialect", [chosen] if chosen else DATABASES)
+        metafunc.parametrize("dialect", chosen_databases(metafunc.config))
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,11 @@
 """The API as other people's tools see it."""
 
-import os
 import threading
 
 import decern
 import pytest
 import schemathesis
-from hypothesis import Phase, given, settings
+from hypothesis import given
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import (
     content_type_conformance,
@@ -16,6 +15,7 @@ from schemathesis.specs.openapi.checks import (
 from werkzeug.serving import make_server
 
 from tests.support.api import Api
+from tests.support.examples import examples
 
 CHECKS = [
     not_a_server_error,
@@ -23,7 +23,6 @@ CHECKS = [
     content_type_conformance,
     response_schema_conformance,
 ]
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "2"))
 # Made-up names would only ever find nothing.
 KNOWN = {
     "username": "ana",
@@ -57,6 +56,7 @@ def test_decern_works_against_a_local_server(world, address):
         decern.Client(address, 60).evaluate(ana, "use", {"type": "view_ads", "id": "*"})
 
 
+@pytest.mark.hypothesis
 def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(world):
     schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", world.app)
     bearer, statuses = {"Authorization": f"Bearer {Api(world, 'root').token}"}, set()
@@ -64,7 +64,7 @@ def test_schemathesis_finds_no_server_error_and_no_undocumented_reply(world):
     def fuzz(operation):
         known = KNOWN | {"key": KEYS.get(operation.path.split("/")[3])}
 
-        @settings(max_examples=EXAMPLES, phases=[Phase.generate])
+        @examples(2)
         @given(case=operation.as_strategy())
         def check(case):
             statuses.add(case.call_and_validate(headers=bearer, checks=CHECKS).status_code)

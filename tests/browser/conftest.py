@@ -39,8 +39,8 @@ def chromium():
 
 @pytest.fixture
 def share(dialect, pytestconfig):
-    """Markup does not depend on the database, so in CI the two runs of a long walk halve it."""
-    is_shared = os.environ.get("CI") and not pytestconfig.getoption("--db")
+    """Markup does not depend on the database, so each of two databases takes half of a walk."""
+    is_shared = pytestconfig.getoption("--db") == "all"
     return lambda steps: list(steps)[dialect == "postgresql" :: 2] if is_shared else list(steps)
 
 

@@ -1,7 +1,8 @@
 """Applying an export changes nothing, and exporting again gives the same bytes."""
 
-from hypothesis import Phase, given, settings
+from hypothesis import given
 
+from tests.support.examples import examples
 from tests.support.networks import networks
 from tests.support.world import EXAMPLE
 from webapp.cli.demo import DEMO_FILE
@@ -33,7 +34,7 @@ def test_the_demo_is_a_sizeable_network_that_round_trips(reset):
     }
 
 
-@settings(max_examples=3, phases=[Phase.generate])
+@examples(3)
 @given(network=networks())
 def test_a_random_network_round_trips(reset, network):
     assert assert_round_trips(reset, network)["products"].keys() == network["products"].keys()

@@ -1,6 +1,5 @@
 """For random networks and changes: the preview is the real difference, and undo restores all."""
 
-import os
 from itertools import product as pairs
 from random import Random
 
@@ -9,6 +8,7 @@ import sqlalchemy as sa
 
 from tests.insight.arranging import previewed, undo
 from tests.insight.random_changes import MAKERS, random_network
+from tests.support.examples import scaled
 from tests.support.networks import CHANNELS, METHODS
 from webapp.catalog.kinds import Restriction
 from webapp.catalog.settings import SETTINGS
@@ -17,8 +17,8 @@ from webapp.models import UserRow, db
 from webapp.network.snapshot import current_network
 from webapp.network.users import users_where
 
-# Each seed tries every sort of change. Raise the number for a longer search.
-SEEDS = range(int(os.environ.get("PREVIEW_SEEDS", 2)))
+# Each seed tries every sort of change.
+SEEDS = range(scaled(2))
 CONTEXTS = list(pairs([None, *CHANNELS], [None, *METHODS]))
 RESTRICTED = {k: s.kind.of for k, s in SETTINGS.items() if isinstance(s.kind, Restriction)}
 
@@ -75,6 +75,7 @@ def promised(plan):
     return keys
 
 
+@pytest.mark.hypothesis
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_preview_is_the_real_difference_and_undo_restores_the_export(empty, seed):
     world, network = empty, random_network(Random(seed))

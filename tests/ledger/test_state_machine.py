@@ -4,11 +4,12 @@ from collections import Counter
 from datetime import timedelta
 from types import SimpleNamespace
 
-from hypothesis import settings
+import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from hypothesis.stateful import run_state_machine_as_test as run
 
+from tests.support.examples import examples
 from tests.support.money import works
 from webapp.models import AccountRow, AdRow, now
 
@@ -154,6 +155,7 @@ class Books(RuleBasedStateMachine):
         assert self.market.faults() == []
 
 
+@pytest.mark.hypothesis
 def test_the_app_keeps_the_same_books(markets, clock):
     seen = set()
 
@@ -161,5 +163,5 @@ def test_the_app_keeps_the_same_books(markets, clock):
         clock.offset = 0
         return Books(markets(arranged), clock, seen)
 
-    run(machine, settings=settings(max_examples=7, stateful_step_count=30))
+    run(machine, settings=examples(7, stateful_step_count=30))
     assert {what for what, happened in seen if happened} >= {"pay", "order", "change"}

@@ -3,15 +3,13 @@
 from copy import deepcopy
 from decimal import Decimal
 
-from hypothesis import Phase, given, settings
+from hypothesis import given
 
 from tests.catalog.specification import ROWS
 from tests.resolver import model
 from tests.resolver.model import flattened
+from tests.support.examples import examples
 from tests.support.networks import contexts, networks
-
-# Shrinking would apply hundreds of networks, and a failure already names its setting.
-quickly = settings(max_examples=5, phases=[Phase.generate])
 
 
 def actives(world, network, context):
@@ -25,7 +23,7 @@ def loaded(reset, network):
     return world
 
 
-@settings(quickly, max_examples=20)
+@examples(20)
 @given(network=networks(), context=contexts())
 def test_the_resolver_agrees_with_the_model(reset, network, context):
     world = loaded(reset, network)
@@ -36,7 +34,7 @@ def test_the_resolver_agrees_with_the_model(reset, network, context):
             assert flattened(found) == flattened(wanted)
 
 
-@quickly
+@examples(5)
 @given(network=networks(), context=contexts())
 def test_order_and_repetition_of_products_never_matter(reset, network, context):
     other = deepcopy(network)
@@ -52,7 +50,7 @@ def test_order_and_repetition_of_products_never_matter(reset, network, context):
     assert actives(loaded(reset, other), other, context) == before
 
 
-@quickly
+@examples(5)
 @given(network=networks(), context=contexts())
 def test_adding_a_product_never_takes_a_permission_away(reset, network, context):
     world = loaded(reset, network)
