@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from flask import Flask, Response, current_app, request
 from pydantic import BaseModel, ValidationError
 
+from webapp.api.addressing import PREFIX, read_names
 from webapp.api.calling import (
     MAX_BODY_BYTES,
     Failure,
@@ -25,7 +26,6 @@ from webapp.ledger.transacting import Denied
 from webapp.models.database import rehearsing
 from webapp.routes import BY_TOKEN, allow
 
-PREFIX = "/api/v1"
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 _STATUS_OF = {
     "invalid": 422,
@@ -67,7 +67,7 @@ class Operation:
         return self.summary or inspect.getdoc(self.handler) or ""
 
     def register(self, app: Flask) -> None:
-        # Names may hold slashes.
+        # A slash in a name may be sent as it is, wherever that meets no other route.
         rule = PREFIX + re.sub(
             r"\{(\w+)\}", r"<path:\1>", self.path.replace("{number}", "<id:number>")
         )
@@ -78,10 +78,12 @@ class Operation:
 
     def _answer(self, arguments: dict[str, Any]) -> Response:
         actor = actor_of(authenticate(current_app, request.environ)[1])
-        check_plain([arguments, request.args.to_dict()])
+        parameters = request.args.to_dict()
+        arguments = read_names(arguments, parameters)
+        check_plain([arguments, parameters])
         if repeated := [name for name, values in request.args.lists() if values[1:]]:
             raise Failure(400, f"The parameter {repeated[0]} stands twice.")
-        query = _validated(self.query, request.args.to_dict(), "query")
+        query = _validated(self.query, parameters, "query")
         if self.query not in (Strict, Rehearsal):
             arguments["query"] = query
         if self.body:

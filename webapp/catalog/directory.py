@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
 
-from webapp.catalog.text import Invalid, fold, quoted, read_scalar, suggestion
+from webapp.catalog.names import fold, identity, sort_key
+from webapp.catalog.text import Invalid, quoted, read_scalar, suggestion
 from webapp.catalog.things import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
 
 _Address = tuple[str, int | None, str]
@@ -13,7 +14,7 @@ _Address = tuple[str, int | None, str]
 
 def display_order(thing: Thing) -> tuple[bool, int, str]:
     position = thing.fields.get("position", 0) if isinstance(thing, Item) else 0
-    return not thing.enabled, position, fold(thing.name)
+    return not thing.enabled, position, sort_key(thing.name)
 
 
 class Directory:
@@ -25,7 +26,7 @@ class Directory:
 
     def index(self) -> None:
         """Builds the indexes now, so that copies of this directory share them."""
-        for name in ("_shelves", "_by_key", "_by_name", "_children"):
+        for name in ("_shelves", "_by_key", "_by_name", "_by_identity", "_children"):
             getattr(self, name)
 
     def item(self, item_id: int) -> Item:
@@ -81,14 +82,25 @@ class Directory:
         return sorted(self.things[each].key for each in ids)
 
     def find(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
+        if thing := self.find_exact(shelf, key, parent_id):
+            return thing
+        alike = self._by_identity.get(("key", shelf, parent_id, identity(key)), [])
+        return alike[0] if len(alike) == 1 else None
+
+    def find_exact(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
+        """Unlike `find`, it tells internal names apart that differ in an invisible character."""
         return self._by_key.get((shelf, parent_id, fold(key)))
 
     def lookup(self, shelf: str, raw: Any, parent_id: int | None = None) -> Thing:
         """The thing that someone means by an internal name or, failing that, a name."""
         typed = read_scalar(raw)
-        if thing := self.find(shelf, typed, parent_id):
+        if thing := self.find_exact(shelf, typed, parent_id):
             return thing
-        named = self._by_name.get((shelf, parent_id, fold(typed)), [])
+        named = (
+            self._by_name.get((shelf, parent_id, fold(typed)))
+            or self._by_identity.get(("key", shelf, parent_id, identity(typed)))
+            or self._by_identity.get(("name", shelf, parent_id, identity(typed)), [])
+        )
         if len(named) == 1:
             return named[0]
         keys = (t.key for t in named or self.shelf(shelf) if t.parent_id == parent_id)
@@ -110,6 +122,15 @@ class Directory:
         index = defaultdict(list)
         for thing in self.things.values():
             index[thing.shelf, thing.parent_id, fold(thing.name)].append(thing)
+        return index
+
+    @cached_property
+    def _by_identity(self) -> Mapping[tuple[str, str, int | None, str], list[Thing]]:
+        index = defaultdict(list)
+        for thing in self.things.values():
+            for field, text in (("key", thing.key), ("name", thing.name)):
+                if visible := identity(text):
+                    index[field, thing.shelf, thing.parent_id, visible].append(thing)
         return index
 
     @cached_property

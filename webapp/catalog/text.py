@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from webapp.catalog.names import fold as fold
+from webapp.catalog.names import search_form, without_direction_controls
+
 MAX_NAME_LENGTH = 200
 MAX_TEXT_LENGTH = 50_000
 
@@ -22,22 +25,13 @@ class Invalid(ValueError):
         return " ".join(self.args)
 
 
-def fold(name: str) -> str:
-    """The form in which names are compared: letter case, Unicode form and spacing ignored."""
-    if name.isascii():
-        return " ".join(name.lower().split())
-    caseless = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
-    # Invisible characters would let two names look alike and still differ.
-    return " ".join("".join(c for c in caseless if unicodedata.category(c) != "Cf").split())
-
-
 def as_word(text: str) -> str:
     """`Own group`, `own-group` and `OWN_GROUP` are all the word `own_group`."""
     return fold(text).replace(" ", "_").replace("-", "_")
 
 
 def quoted(text: str) -> str:
-    shown = _UNPRINTABLE.sub("?", text)
+    shown = _UNPRINTABLE.sub("?", without_direction_controls(text))
     return f"“{shown[:80]}…”" if len(shown) > 80 else f"“{shown}”"
 
 
@@ -47,7 +41,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 def listed(words: Iterable[str], most: int = 8, separator: str = ", ") -> str:
     every = list(words)
-    shown = separator.join(every[:most])
+    shown = without_direction_controls(separator.join(every[:most]))
     return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
 
 
@@ -73,8 +67,8 @@ def _nearest(typed: str, by_folded: Mapping[str, str]) -> str:
 
 def matches(query: str, *texts: str) -> bool:
     """Whether every word of the query stands somewhere in the texts."""
-    haystack = fold(" ".join(texts))
-    return all(word in haystack for word in fold(query).split())
+    haystack = search_form(" ".join(texts))
+    return all(word in haystack for word in search_form(query).split())
 
 
 def read_scalar(raw: Any) -> str:
@@ -101,6 +95,7 @@ def read_line(raw: Any, limit: int = MAX_NAME_LENGTH) -> str:
 
 
 def read_name(raw: Any) -> str:
+    """Passes every stored name. What only a new one must meet is checked when it is saved."""
     name = read_line(raw)
     if not fold(name):
         raise Invalid("A name cannot be empty.")
