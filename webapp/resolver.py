@@ -5,7 +5,7 @@ read from the very stakes that were merged, so the two cannot disagree.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -30,6 +30,7 @@ from webapp.catalog.things import (
 from webapp.catalog.validation import sheet_of
 
 CACHED_ACTIVE_PRODUCTS = 1024
+HIDDEN_GROUPS = "groups that you cannot see"
 
 
 class Context(NamedTuple):
@@ -270,6 +271,9 @@ class Network(Directory):
         self._has_timed_groups = any(getattr(each, "periods", ()) for each in things.values())
         self._sheets: dict[int, Sheet] = {}
         self._remembered = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
+        self._hidden_groups: Set[int] = frozenset()
+        # Sheets are shared by all views, so they must not point at one that hides names.
+        self._original = self
 
     @property
     def moment(self) -> float:
@@ -282,6 +286,19 @@ class Network(Directory):
             "window": (started_by, started_by if ended_by is None else ended_by)
         }
         return view
+
+    def hiding(self, group_ids: Set[int]) -> "Network":
+        """The same network, for wording: `names` neither names nor counts these groups."""
+        if not group_ids:
+            return self
+        view = self.at(*self.window)
+        view._hidden_groups = group_ids
+        return view
+
+    def names(self, ids: Iterable[int]) -> list[str]:
+        wanted = list(ids)
+        shown = [each for each in wanted if each not in self._hidden_groups]
+        return super().names(shown) + ([HIDDEN_GROUPS] if shown != wanted else [])
 
     @property
     def lingering(self) -> "Network":
@@ -305,7 +322,7 @@ class Network(Directory):
 
     def sheet(self, owner: Product | Group) -> Sheet:
         if owner.id not in self._sheets:
-            self._sheets[owner.id] = sheet_of(owner, self)
+            self._sheets[owner.id] = sheet_of(owner, self._original)
         return self._sheets[owner.id]
 
     def levels(self, cohort: Cohort) -> list[tuple[Group | None, Assignments]]:

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain
 
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import listed
 from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER, Cohort, Group, Product
-from webapp.changes import permits
+from webapp.changes import permits, reach
 from webapp.changes.differences import title_of
 from webapp.changes.plan import Plan
 from webapp.changes.powers import baseline, powers_lacking
@@ -16,17 +15,29 @@ from webapp.network.actor import Actor
 from webapp.network.users import User
 from webapp.resolver import ActiveProduct, Network
 
+# The attributes of a user by which someone could log in as them, or have their password sent.
+_LOGIN_FIELDS = ("login", "email", "username")
+# Demoting or blocking a stronger administrator would be the first step of a takeover.
+_ADMINISTRATOR_FIELDS = (*_LOGIN_FIELDS, "cohort", "status")
+
 
 def objections(plan: Plan) -> list[Problem]:
     """Why this actor may not make this change. A network administrator holds everything."""
     actor = plan.actor
     if actor.is_network_admin:
         return []
+    # Before the permits, whose refusals for a fold would list the groups that hold the product.
+    if shared := list(reach.shared_product_refusals(plan)):
+        return list(map(Problem, dict.fromkeys(shared)))
     start = baseline(plan.draft)
     judge = Actor(start, actor.user, actor.via)
     found = list(permits.refusals(plan.draft, judge))
     if not found and not plan.faults:
-        messages = [*_beyond_reach(plan, judge), *_grants(plan, judge), *_takeovers(plan, judge)]
+        messages = [
+            *reach.side_effect_refusals(plan, judge),
+            *_grants(plan, judge),
+            *_takeovers(plan, judge),
+        ]
         found = list(map(Problem, messages))
     return list(dict.fromkeys(found))
 
@@ -40,11 +51,21 @@ def stronger_login(actor: Actor, user: User) -> str:
         return f"Only a network administrator may do this to {user.username}, who is one."
     held = network.resolve(actor.cohort)
     # A login that is taken over today still works when a timed product starts.
-    theirs = network.at(math.inf, network.moment).resolve(user.cohort)
+    theirs = network.hiding(actor.hidden_groups).at(math.inf, network.moment).resolve(user.cohort)
     powers = sorted(set(powers_lacking(held, None, theirs)))
     return (
         f"{user.username} holds powers that you lack: {listed(powers, 4, '; ')}." if powers else ""
     )
+
+
+def field_refusal(actor: Actor, user: User, field: str) -> str:
+    """Why changing this attribute of a user would take over a stronger account; empty if not."""
+    return stronger_login(actor, user) if field in _guarded_fields(actor, user) else ""
+
+
+def _guarded_fields(actor: Actor, user: User) -> tuple[str, ...]:
+    is_administrator = actor.network.group(user.group_id).type == ADMINISTRATOR
+    return _ADMINISTRATOR_FIELDS if is_administrator else _LOGIN_FIELDS
 
 
 def adds_powers(actor: Actor, group: Group, old: Cohort | None) -> bool:
@@ -54,36 +75,6 @@ def adds_powers(actor: Actor, group: Group, old: Cohort | None) -> bool:
         return False
     held, was = network.active(actor.cohort), old and network.active(old)
     return group.builtin or any(powers_lacking(held, was, network.active(Cohort(group.id))))
-
-
-def _beyond_reach(plan: Plan, judge: Actor) -> Iterator[str]:
-    """For what follows from a change. Users who are named or swept have been checked already."""
-    if judge.configures_users:
-        return
-    named = {edit.subject.id for edit in plan.draft.asked_of_users}
-    if any(
-        before and before.id not in named and not judge.reach.includes(before)
-        for before, _ in plan.user_edits
-    ):
-        yield (
-            "This would end the brokering of members beyond your reach. That needs "
-            "“User configuration: Manage”."
-        )
-    if not plan.edits:
-        return
-    asked = {edit.subject.id for edit in plan.draft.asked}
-    # One timed product can hide what an edit does to another until it ends, so these all count.
-    timed = plan.timed if plan.relevance.keys else {}
-    for cohort in {each.before for each in (*plan.impact.affected, *chain(*timed.values()))}:
-        if cohort is None or judge.reach.includes_group(judge.network.group(cohort.group_id)):
-            continue
-        # Administrators' rights over lists follow those lists, unless their products are edited.
-        held = {cohort.group_id, *plan.before.assigned(cohort)}
-        if plan.before.group(cohort.group_id).type != ADMINISTRATOR or held & asked:
-            yield (
-                "This would change the rights of users outside your accessible groups. That needs "
-                "“User configuration: Manage”."
-            )
 
 
 def _grants(plan: Plan, judge: Actor) -> Iterator[str]:
@@ -107,7 +98,7 @@ def _grants(plan: Plan, judge: Actor) -> Iterator[str]:
 
 def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None, ActiveProduct]]:
     """Everyone who could gain a power: users, and products and groups that have none yet."""
-    after = plan.after
+    after = plan.shown_after
     pairs = {(t.before, t.after) for t in plan.transitions if plan.impact.may_matter(t)}
     if plan.edits:
         groups = (g for g in after.groups if g.type in (ADMINISTRATOR, BROKER) and not g.builtin)
@@ -149,9 +140,7 @@ def _takeovers(plan: Plan, judge: Actor) -> Iterator[str]:
     for before, after in plan.draft.asked_of_users:
         if before is None:
             continue
-        is_admin = judge.network.group(before.group_id).type == ADMINISTRATOR
-        # Demoting or blocking a stronger administrator would be the first step of a takeover.
-        fields = ["login", "email", "username"] + (["cohort", "status"] if is_admin else [])
+        fields = _guarded_fields(judge, before)
         if after is None or any(getattr(before, name) != getattr(after, name) for name in fields):
             if reason := stronger_login(judge, before):
                 yield reason

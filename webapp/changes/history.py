@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from webapp.catalog.kinds import ALL_GROUPS, GroupPick
 from webapp.catalog.lists import LISTS
-from webapp.catalog.text import fold
-from webapp.catalog.things import GROUP_SET, GROUPS, PRODUCTS, Thing
-from webapp.changes.differences import Difference, broker_differences
+from webapp.catalog.settings import SETTINGS
+from webapp.catalog.text import fold, listed
+from webapp.catalog.things import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Thing
+from webapp.changes.differences import MOST_NAMES, Difference, broker_differences
 from webapp.changes.recording import CONFIGURATION_LOG, USER_LOG
 from webapp.changes.timing import SETTLED
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
@@ -108,7 +110,7 @@ def mentioning(query: str) -> list[sa.ColumnElement[bool]]:
 
 
 def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:
-    """With an actor, without the profile values that are hidden from them."""
+    """With an actor, without the profile values and groups that are hidden from them."""
     query = sa.select(ChangeRow).where(among(ChangeRow.id, {row.change_id for row in rows}))
     changes = {change.id: change for change in db.session.scalars(query)}
     brokers = (each for row in rows for side in _brokers(row) for each in side)
@@ -121,6 +123,8 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
         if row.shelf == USERS:
             differences += broker_differences(*_brokers(row), names)
             differences = [veiled(each, actor) for each in differences] if actor else differences
+        if actor and actor.hidden_groups:
+            differences = [_without_hidden_groups(each, row, actor) for each in differences]
         verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
         author = author_of(change, names)
         found.append(
@@ -142,18 +146,55 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     return found
 
 
+def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) -> Difference:
+    """Worded afresh from the ids, where the stored words name a group that the actor cannot see."""
+    field, _, key = difference.field.partition(".")
+    images, network = (row.before or {}, row.after or {}), actor.network
+
+    def is_hidden(group_id: int) -> bool:
+        return group_id in actor.hidden_groups or group_id not in network.things
+
+    if row.shelf in (USERS, GROUPS) and field in ("group_id", "set_id"):
+        old, new = (
+            "a group that you cannot see" if words and is_hidden(image.get(field, 0)) else words
+            for image, words in zip(images, (difference.old, difference.new), strict=True)
+        )
+        return difference._replace(old=old, new=new)
+    if field == "settings" and key in SETTINGS and isinstance(SETTINGS[key].kind, GroupPick):
+        was, now = (set(image.get("settings", {}).get(key, ())) for image in images)
+        if hidden := set(filter(is_hidden, was ^ now)):
+            names = network.hiding(hidden).names
+            return difference._replace(
+                old=listed(names(was - now), MOST_NAMES), new=listed(names(now - was), MOST_NAMES)
+            )
+    return difference
+
+
+def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
+    """What followed from a change. Its counts are kept from those who may not reach them all."""
+    scope = actor.rights.value("accessible_groups") if actor.role == ADMINISTRATOR else ()
+    if not change.consequences or ALL_GROUPS in scope:
+        return list(change.consequences)
+    groups = (group.id for group in actor.network.groups if actor.reach.includes_group(group))
+    is_reached = in_user_log(actor) | among(EntryRow.subject_id, groups)
+    others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
+    if db.session.scalar(others.limit(1)) is None:
+        return list(change.consequences)
+    return ["It had consequences, perhaps for users beyond your reach."]
+
+
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:
     if change.title == FIRST_ADMINISTRATOR:
         return "The set-up link"
     return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
 
 
-def changes_since(subject_id: int, after: int, until: int) -> list[str]:
+def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list[str]:
     between = (EntryRow.change_id > after) & (EntryRow.change_id <= until)
     query = (
         sa.select(EntryRow).where(EntryRow.subject_id == subject_id, between).order_by(EntryRow.id)
     )
-    entries = entries_from(db.session.scalars(query.limit(20)).all())
+    entries = entries_from(db.session.scalars(query.limit(20)).all(), actor)
     return [f"{entry.author} changed {each}" for entry in entries for each in entry.differences]
 
 

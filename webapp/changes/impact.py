@@ -1,9 +1,9 @@
 """Who gains and loses what by a change."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
@@ -21,16 +21,15 @@ class Effect:
     key: str
     words: str
     transitions: list[Transition] = field(default_factory=list)
-
-    @property
-    def users(self) -> int:
-        return sum(transition.users for transition in self.transitions)
+    # How many of those users the actor reaches.
+    users: int = 0
 
 
 # Effects that are told as a whole, since a line for each setting would drown the rest.
 NEW_USER = (True, "", "Everything that their products give, as new users")
 DELETED_USER = (False, "", "Everything that their products gave, since they are deleted")
 LISTS_MOVED = (True, "", "Rights over whole lists follow those lists")
+BEYOND_REACH = "users beyond your reach"
 
 
 class Impact:
@@ -40,10 +39,14 @@ class Impact:
         after: Network,
         edits: Sequence[Edit[Thing]],
         transitions: list[Transition],
-        keys: Set[str] | None = None,
+        keys: Set[str] | None,
+        may_count: Callable[[int], bool],
     ) -> None:
-        """`keys` are the only settings that can change for members and brokers who stay put."""
-        self._keys = keys
+        """`keys` are the only settings that can change for members and brokers who stay put.
+
+        `may_count` says of a group whether its users may be counted, and it named.
+        """
+        self._keys, self._may_count = keys, cache(may_count)
         self.rights_after = lru_cache(2048)(after.resolve)
         self.before, self.after = before, after
         self.transitions = transitions
@@ -75,6 +78,8 @@ class Impact:
         for transition in filter(self.may_matter, self.transitions):
             for name in set(self._effects_of(transition)):
                 found.setdefault(name, Effect(*name)).transitions.append(transition)
+        for effect in found.values():
+            effect.users = self.count(effect.transitions)
         return sorted(found.values(), key=lambda each: (each.is_gain, -each.users, each.words))
 
     @cached_property
@@ -85,7 +90,18 @@ class Impact:
 
     @property
     def users_affected(self) -> int:
-        return sum(transition.users for transition in self.affected)
+        return self.count(self.affected)
+
+    def is_reached(self, transition: Transition) -> bool:
+        return transition.before is None or self._may_count(transition.before.group_id)
+
+    def count(self, transitions: Iterable[Transition]) -> int:
+        """The users within reach."""
+        return sum(each.users for each in transitions if self.is_reached(each))
+
+    @property
+    def goes_beyond_reach(self) -> bool:
+        return not all(self.is_reached(each) for e in self.effects for each in e.transitions)
 
     @property
     def touches_anyone(self) -> bool:
@@ -95,13 +111,17 @@ class Impact:
     def whom(self, transitions: list[Transition]) -> str:
         """Such as "312 users in North members"."""
         groups: Counter[str] = Counter()
-        for each in transitions:
+        reached = list(filter(self.is_reached, transitions))
+        if not reached:
+            return BEYOND_REACH
+        for each in reached:
             network, cohort = (self.after, each.after) if each.after else (self.before, each.before)
             assert cohort
             groups[network.group(cohort.group_id).name] += each.users
         names = sorted(groups, key=lambda name: (-groups[name], name))
         more = "" if len(names) <= 3 else " group" if len(names) == 4 else " groups"
-        return f"{counted(groups.total(), 'user')} in {listed(names, 3)}{more}"
+        words = f"{counted(groups.total(), 'user')} in {listed(names, 3)}{more}"
+        return words if len(reached) == len(transitions) else f"{words}, and {BEYOND_REACH}"
 
     def sentence(self, effect: Effect) -> str:
         return f"{effect.words}, for {self.whom(effect.transitions)}"

@@ -41,7 +41,7 @@ def delete(draft: Draft, seen: Thing) -> None:
 def save_settings(draft: Draft, seen: Product | Group, values: Mapping[str, Any]) -> None:
     """Sets some settings, None for unset. Whatever that hides, in any section, is cleared."""
     owner = draft.current(seen, unchanged=True)
-    stored = sheet_of(owner, draft.base)
+    stored = sheet_of(owner, draft.base.hiding(draft.actor.hidden_groups))
     typed = {key: value for key, value in {**owner.settings, **values}.items() if value is not None}
     kept = tidied(stored.holding(typed))
     draft.put(replace(owner, settings=kept))

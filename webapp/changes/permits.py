@@ -14,7 +14,7 @@ from webapp.catalog.things import (
     Product,
     Thing,
 )
-from webapp.changes.differences import title_of
+from webapp.changes.differences import noun_of, title_of
 from webapp.changes.draft import Draft, Edit
 from webapp.changes.integrity import Faults
 from webapp.changes.problems import Problem
@@ -65,7 +65,9 @@ def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
 def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
     before, after = edit
     thing, is_edit = edit.subject, bool(before and after)
-    action = f"{'change' if is_edit else 'create' if after else 'delete'} the {title_of(thing)}"
+    is_hidden = before is not None and not actor.sees(before)
+    title = f"a {noun_of(thing)} that you may not see" if is_hidden else f"the {title_of(thing)}"
+    action = f"{'change' if is_edit else 'create' if after else 'delete'} {title}"
     if isinstance(thing, Item):
         list_type = LISTS[thing.shelf]
         if not (actor.may_item(MANAGE, thing) if is_edit else actor.may_list(MANAGE, list_type)):
@@ -86,7 +88,7 @@ def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
             if not actor.may_assign(product, before):
                 yield (
                     f"To assign or unassign {product.name} there, you must manage that product "
-                    f"and reach every user of the {title_of(before)}."
+                    f"and reach every user of {title}."
                 )
 
 

@@ -20,7 +20,7 @@ from webapp.changes.differences import (
     user_differences,
 )
 from webapp.changes.draft import Change, Draft, Edit
-from webapp.changes.impact import Impact
+from webapp.changes.impact import BEYOND_REACH, Impact
 from webapp.changes.integrity import thing_problems
 from webapp.changes.problems import Problem
 from webapp.changes.relevance import relevance_of
@@ -55,6 +55,9 @@ class Plan:
         repair_things(draft)
         repair_users(draft)
         self.before, self.after = draft.base, draft.network
+        # For wording what the actor reads. The history is written from the two above.
+        self.shown_before = self.before.hiding(actor.hidden_groups)
+        self.shown_after = self.after.hiding(actor.hidden_groups)
         self.edits, self.user_edits = draft.edits(), draft.user_edits()
         self.relevance = relevance_of(draft)
         self.transitions = transitions_of(draft, self.relevance.products)
@@ -66,13 +69,14 @@ class Plan:
         ]
         if draft.is_undo and not self.faults:
             self.faults += _overwritten(self)
-        since = self.before.at(-math.inf) if draft.is_settling else self.before
+        since = self.shown_before.at(-math.inf) if draft.is_settling else self.shown_before
         self.impact = Impact(
             since,
-            self.after,
+            self.shown_after,
             self.edits,
             [] if self.faults else self.transitions,
             self.relevance.keys,
+            actor.may_count,
         )
         # The number of the change, once it is applied.
         self.change_id: int | None = None
@@ -149,11 +153,12 @@ class Plan:
         for moment in tried:
             until, then = (
                 Impact(
-                    self.before.at(at),
-                    self.after.at(at),
+                    self.shown_before.at(at),
+                    self.shown_after.at(at),
                     self.edits,
                     self.timed[moment],
                     self.relevance.keys,
+                    self.actor.may_count,
                 )
                 for at in (moment - 1, moment)
             )
@@ -178,16 +183,17 @@ class Plan:
         return not (self.edits or self.user_edits or self.moves or self.draft.deeds)
 
     def steps(self, most: int | None = None) -> Iterator[Step]:
-        """The edits in words, with at most so many of each sort."""
-        for edit in self.edits[:most]:
-            differences = thing_differences(edit, self.before, self.after) if edit.after else []
+        """The edits in words, with at most so many of each sort, as far as the actor may see."""
+        before, after = self.shown_before, self.shown_after
+        for edit in self._shown_edits[:most]:
+            differences = thing_differences(edit, before, after) if edit.after else []
             yield Step(_verb(edit), title_of(edit.subject), differences, edit.subject)
-        edits = self.user_edits[:most]
+        edits = self._shown_user_edits[:most]
         brokers = {each for edit in edits for side in edit if side for each in side.brokers}
         names = {key: user.username for key, user in self.draft.find_users(brokers).items()}
         for user_edit in edits:
             old, new = (side.brokers if side else () for side in user_edit)
-            differences = user_differences(user_edit, self.before, self.after)
+            differences = user_differences(user_edit, before, after)
             differences += broker_differences(old, new, names)
             user = user_edit.before or user_edit.subject
             yield Step(
@@ -198,15 +204,37 @@ class Plan:
                 "Change", f"{deed.shelf.removesuffix('s')} {deed.name}", list(deed.differences)
             )
         yield from list(self._move_steps())[:most]
+        # Repairs reach what the actor never named. One step for each sort, so as not to count.
+        if len(self._shown_edits) < len(self.edits):
+            yield Step("Change", "products or groups that you may not see", [])
+        if len(self._shown_user_edits) < len(self.user_edits) or not all(
+            map(self.impact.is_reached, self.moves)
+        ):
+            yield Step("Change", BEYOND_REACH, [])
+
+    @cached_property
+    def _shown_edits(self) -> list[Edit[Thing]]:
+        return [edit for edit in self.edits if not edit.before or self.actor.sees(edit.before)]
+
+    @cached_property
+    def _shown_user_edits(self) -> list[Edit[User]]:
+        actor = self.actor
+        if actor.is_network_admin:
+            return self.user_edits
+        return [
+            edit
+            for edit in self.user_edits
+            if not edit.before or edit.before.id == actor.id or actor.reach.includes(edit.before)
+        ]
 
     def steps_beyond(self, most: int) -> int:
         """How many edits `steps(most)` leaves out."""
-        sorts = (self.edits, self.user_edits, list(self._move_steps()))
+        sorts = (self._shown_edits, self._shown_user_edits, list(self._move_steps()))
         return sum(max(0, len(each) - most) for each in sorts)
 
     def _move_steps(self) -> Iterator[Step]:
         users: dict[tuple[Difference, ...], int] = {}
-        for move in self.moves:
+        for move in filter(self.impact.is_reached, self.moves):
             same = tuple(cohort_differences(move.before, move.after, self.before, self.after))
             users[same] = users.get(same, 0) + move.users
         for differences, number in sorted(users.items()):
@@ -234,13 +262,25 @@ def _overwritten(plan: Plan) -> list[Problem]:
     draft = plan.draft
     asked = {edit.subject.id: edit.after for edit in (*draft.asked, *draft.asked_of_users)}
     every: list[Edit[Thing | User]] = [*plan.edits, *plan.user_edits]
-    names = [
-        title_of(edit.subject)
+    used_by = [
+        edit.before or edit.subject
         for edit in every
         if asked.get(edit.subject.id, edit.before) != edit.after
     ]
-    if users := sum(move.users for move in plan.moves):
+    actor = plan.actor
+    names = [
+        title_of(each)
+        for each in used_by
+        if (actor.reach.includes(each) if isinstance(each, User) else actor.sees(each))
+    ]
+    reached = [
+        move for move in plan.moves if not move.before or actor.may_count(move.before.group_id)
+    ]
+    is_partial = len(names) < len(used_by) or len(reached) < len(plan.moves)
+    if users := sum(move.users for move in reached):
         names.append(counted(users, "user"))
+    if is_partial:
+        names.append("something that you may not see")
     message = (
         f"Later changes rest on this one: it is now used by {listed(names)}. Undo those first."
     )

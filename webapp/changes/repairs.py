@@ -36,7 +36,7 @@ def repair_things(draft: Draft) -> None:
     for thing in draft.network.things.values():
         if thing.parent_id in deleted and thing.id not in draft.things:
             draft.delete(thing)
-    network, unseen = draft.network, 0
+    network, has_unseen = draft.network, False
     for thing in network.things.values():
         mended = thing if thing.id in draft.things else _mended(thing, deleted, network)
         if mended == thing:
@@ -46,10 +46,11 @@ def repair_things(draft: Draft) -> None:
             differences = thing_differences(Edit(thing, mended), draft.base, network)
             draft.side_effects += [f"{heading_of(thing)}, {each}" for each in differences]
         else:
-            unseen += 1
-    if unseen:
-        others = counted(unseen, "product or group", "products or groups")
-        draft.side_effects.append(f"It is also cleared from {others} that you may not see.")
+            has_unseen = True
+    if has_unseen:
+        draft.side_effects.append(
+            "It is also cleared from products or groups that you may not see."
+        )
 
 
 def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
@@ -109,8 +110,11 @@ def repair_users(draft: Draft) -> None:
         for member in members:
             brokers = tuple(each for each in member.brokers if each not in lapsed)
             draft.put_user(member, replace(member, brokers=brokers))
-        if members:
-            draft.side_effects.append(f"The brokering of {counted(len(members), 'member')} ends.")
+        reached = sum(draft.actor.may_count(stored[each.id].group_id) for each in members)
+        if reached:
+            draft.side_effects.append(f"The brokering of {counted(reached, 'member')} ends.")
+        if reached < len(members):
+            draft.side_effects.append("The brokering of members beyond your reach ends.")
     deleted = {key for key, thing in draft.things.items() if thing is None}
     for before, user in list(draft.users.values()) if deleted else ():
         if user and user.products & deleted:

@@ -4,12 +4,24 @@ from typing import Any
 
 from webapp.catalog.registry import catalog_of
 from webapp.changes.consequences.disposals import blocking_balances
+from webapp.changes.history import veiled
 from webapp.changes.idle import idle_edits
-from webapp.changes.plan import Plan
+from webapp.changes.plan import Plan, Step
 from webapp.network.calendar import moment_from, spell_moment
+from webapp.network.users import User
 
 MOST_STEPS = 1000
 MOST_BALANCES = 10_000
+
+
+def shown_steps(plan: Plan, most: int) -> list[Step]:
+    """An undo restores profile values that the actor never typed, and may not see."""
+    return [
+        step._replace(differences=[veiled(each, plan.actor) for each in step.differences])
+        if plan.draft.is_undo and isinstance(step.subject, User)
+        else step
+        for step in plan.steps(most)
+    ]
 
 
 def plan_as_json(plan: Plan) -> dict[str, Any]:
@@ -27,7 +39,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
             if each.is_gain == is_gain
         ]
 
-    steps = () if plan.faults else plan.steps(MOST_STEPS)
+    steps = () if plan.faults else shown_steps(plan, MOST_STEPS)
     return {
         "users_affected": impact.users_affected,
         "blockers": [str(problem) for problem in plan.blockers],

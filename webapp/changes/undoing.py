@@ -38,6 +38,7 @@ from webapp.models import (
     among,
     db,
 )
+from webapp.network.actor import VIEW
 from webapp.network.users import GONE, PENDING, PURGED, USERS, User, users_by_id
 
 _MOST_CONFLICTS = 50
@@ -94,7 +95,10 @@ def undo(draft: Draft, change_id: int) -> None:
     if missing := _deleted_since(draft):
         raise Refused([*draft.problems, *missing])
     draft.side_effects += [
-        *(f"Does not come back: what followed then. “{each}”" for each in change.consequences),
+        *(
+            f"Does not come back: what followed then. “{each}”"
+            for each in history.consequences_of(change, draft.actor)
+        ),
         *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
     ]
     if not (draft.edits() or draft.user_edits() or draft.problems):
@@ -115,6 +119,8 @@ def _deleted_since(draft: Draft) -> list[Problem]:
         among(EntryRow.subject_id, missing), EntryRow.after.is_(None)
     )
     latest = {row.subject_id: row for row in db.session.scalars(deletions.order_by(EntryRow.id))}
+    if latest and not draft.actor.has("user_configuration", VIEW):
+        return [Problem("A product or group that this would go back to has since been deleted.")]
     return [
         Problem(
             f"The {entry.noun} {entry.subject_name} has since been deleted, by change "

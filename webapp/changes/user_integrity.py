@@ -128,9 +128,9 @@ def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Pr
         if isinstance(before, Group) and after is None:
             users = sum(t.users for t in transitions if t.after and t.after.group_id == before.id)
             if users:
+                whom = counted(users, "user") if draft.actor.may_count(before.id) else "users"
                 message = (
-                    f"It still has {counted(users, 'user')}, counting removed ones. Move them to "
-                    "another group first."
+                    f"It still has {whom}, counting removed ones. Move them to another group first."
                 )
                 yield Problem(message, before.id, "", heading_of(before))
 

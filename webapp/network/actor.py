@@ -133,6 +133,20 @@ class Actor:
         reached = [group for group in self.network.groups if self.reach.includes_group(group)]
         return frozenset(each for group in reached for each in (group.id, group.set_id) if each)
 
+    @property
+    def hidden_groups(self) -> frozenset[int]:
+        """The groups and sets whose names are kept from an administrator."""
+        if self.role != ADMINISTRATOR or self.has("user_configuration", VIEW):
+            return frozenset()
+        return self.remembered(
+            "hidden groups",
+            lambda: frozenset(each.id for each in self.network.groups if not self.sees(each)),
+        )
+
+    def may_count(self, group_id: int) -> bool:
+        """Whether a plan may count a group's users. A broker's plans hold only their members."""
+        return self.role != ADMINISTRATOR or self.reach.includes_group(self.network.group(group_id))
+
     def sees_rights_of(self, group: Group) -> bool:
         return self.has("user_configuration", VIEW) or (
             self.has("user_view_permissions") and self.reach.includes_group(group)

@@ -137,7 +137,7 @@ def section_page(owner: Product | Group, slug: str, *, editable: bool, **context
 
 def _tell_of_rival_edits(owner: Product | Group, form: Form, saved: Response) -> None:
     if saved.status_code == 303 and form.started_revision < owner.revision:
-        lines = changes_since(owner.id, form.started_revision, owner.revision)
+        lines = changes_since(owner.id, form.started_revision, owner.revision, actor())
         flash(
             f"Meanwhile, in other sections: {listed(lines, 4, '; ')[:1000]}. That was kept.",
             "warning",

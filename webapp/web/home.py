@@ -5,12 +5,11 @@ from flask import Blueprint, Response, abort, url_for
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Group, Product
 from webapp.changes import bulk, health, operations
 from webapp.changes.draft import Change
-from webapp.network.actor import MANAGE
 from webapp.web import me, user_search
 from webapp.web.access import ADMINISTRATORS, LOGGED_IN, actor, allow, may_open
 from webapp.web.editor import section_url
 from webapp.web.loading import load_group
-from webapp.web.product_search import may_delete
+from webapp.web.product_search import may_change
 from webapp.web.rendering import arg, number_in, page
 from webapp.web.saving import act
 
@@ -82,7 +81,7 @@ def _fix(sort: str, product: Product) -> tuple[str, Change]:
 def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
     """The label and address of a finding's fix, if there is one that the actor may make."""
     who, (sort, _, product, setting, other, is_partial) = actor(), finding
-    manages, in_bulk = who.may_product(MANAGE, product), may_open("bulk.users")
+    manages, in_bulk = may_change(product), may_open("bulk.users")
     if sort == health.ENDING and isinstance(other, Group):
         return (
             ("Remove the end", url_for(".fix", sort=sort, id=product.id, group=other.id))
@@ -108,9 +107,5 @@ def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
         # Folding would hand the wider product to everyone who has only one of the two.
         return "Compare", url_for("comparison.compare", a=product.id, b=other.id)
     if other:
-        return (
-            ("Fold", url_for("bulk.fold", id=product.id, into=other.id))
-            if in_bulk and may_delete(product)
-            else None
-        )
-    return ("Delete", url_for("products.delete", id=product.id)) if may_delete(product) else None
+        return ("Fold", url_for("bulk.fold", id=product.id, into=other.id)) if in_bulk else None
+    return "Delete", url_for("products.delete", id=product.id)

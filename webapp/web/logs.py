@@ -109,7 +109,7 @@ def subject_url(entry: Entry) -> str | None:
 def history_of_field(user: User, field: str) -> list[Entry]:
     """The changes of one of a user's fields, which its own permission reveals without the log."""
     query = sa.select(EntryRow).where(EntryRow.subject_id == user.id).order_by(EntryRow.id.desc())
-    entries = history.entries_from(db.session.scalars(query.limit(_MOST_IN_A_TAB)).all())
+    entries = history.entries_from(db.session.scalars(query.limit(_MOST_IN_A_TAB)).all(), actor())
     narrowed = (
         e._replace(differences=[d for d in e.differences if d.field == field]) for e in entries
     )

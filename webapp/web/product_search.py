@@ -4,9 +4,10 @@ from flask import Blueprint, Response, g, request, url_for
 
 from webapp.catalog.text import matches
 from webapp.catalog.things import ROLES, Group, Product
+from webapp.changes.reach import products_held_beyond_reach
 from webapp.models import UserRow, among
 from webapp.network.actor import MANAGE, VIEW, Actor
-from webapp.network.cohorts import held_outside, individually_assigned
+from webapp.network.cohorts import individually_assigned
 from webapp.web.access import Rule, actor, allow
 from webapp.web.fields import Chooser, known_group_options, thing_options
 from webapp.web.paging import page_of
@@ -23,20 +24,14 @@ SEES_PRODUCTS = Rule(
 
 
 @blueprint.app_template_global()
-def may_delete(product: Product) -> bool:
-    """Deleting unassigns it everywhere, so all who hold it must be within reach."""
+def may_change(product: Product) -> bool:
+    """Whether the guard lets the actor edit, fold or delete it."""
     who = actor()
     if who.configures_users or not who.may_product(MANAGE, product):
         return who.configures_users
     if "held_beyond_reach" not in g:
-        by_groups = who.remembered("assigned beyond reach", lambda: _assigned_beyond_reach(who))
-        g.held_beyond_reach = by_groups | held_outside(who.reach.group_ids)
+        g.held_beyond_reach = products_held_beyond_reach(who)
     return product.id not in g.held_beyond_reach
-
-
-def _assigned_beyond_reach(who: Actor) -> set[int]:
-    beyond = (group for group in who.network.groups if not who.reach.includes_group(group))
-    return {product_id for group in beyond for product_id in group.products}
 
 
 @blueprint.get("/products")

@@ -7,7 +7,7 @@ from flask import Response, request
 
 from webapp.catalog.things import Item
 from webapp.changes import operations
-from webapp.changes.guard import stronger_login
+from webapp.changes.guard import field_refusal
 from webapp.network.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
 from webapp.network.users import GONE, User
 from webapp.web.access import actor
@@ -34,11 +34,10 @@ def profile_of(user: User) -> Profile:
     who = actor()
     values = profile_values(user, who.network)
     fields, stored, facts = {}, {}, []
-    is_stronger = bool(stronger_login(who, user))
     for item in (each for each in text_fields(who.network) if each.enabled):
         # One that is sent all the same goes on to the guard, which says why it refuses.
-        is_guarded = (
-            item.key in ("username", "email") and is_stronger and item.key not in request.form
+        is_guarded = field_name(item) not in request.form and field_refusal(
+            who, user, field_name(item)
         )
         if user.status not in GONE and who.may_field("editable", item, user) and not is_guarded:
             fields[field_name(item)], stored[field_name(item)] = (

@@ -9,14 +9,12 @@ from flask import Response, request
 
 from webapp.catalog.things import Period
 from webapp.changes.consequences.disposals import blocking_balances
-from webapp.changes.differences import noun_of
-from webapp.changes.history import veiled
 from webapp.changes.idle import idle_edits
-from webapp.changes.plan import Plan, Step
+from webapp.changes.plan import Plan
+from webapp.changes.reporting import shown_steps
 from webapp.changes.transitions import users_in
 from webapp.models import UserRow, db
 from webapp.network.calendar import period_words
-from webapp.network.users import User
 from webapp.web.rendering import number_in, page
 
 MOST_STEPS = 30
@@ -50,7 +48,7 @@ def review_page(
         verb=verb,
         back=back,
         has_moved=has_moved,
-        steps=[_within_sight(step, plan) for step in plan.steps(MOST_STEPS)],
+        steps=shown_steps(plan, MOST_STEPS),
         more_steps=plan.steps_beyond(MOST_STEPS),
         losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
         gains=[(number, effect) for number, effect in numbered if effect.is_gain],
@@ -63,23 +61,6 @@ def review_page(
         ]
         + list(carried.items()),
     )
-
-
-def _within_sight(step: Step, plan: Plan) -> Step:
-    """Repairs and undoing reach things and profile values that the actor never named."""
-    subject, who = step.subject, plan.actor
-    if subject is None or who.is_network_admin:
-        return step
-    if not isinstance(subject, User):
-        is_seen = step.verb != "Change" or who.sees(plan.before.things[subject.id])
-        return (
-            step if is_seen else Step(step.verb, f"a {noun_of(subject)} that you may not see", [])
-        )
-    if step.verb != "Create" and subject.id != who.id and not who.reach.includes(subject):
-        return Step(step.verb, "a user whom you may not see", [])
-    if plan.draft.is_undo:
-        return step._replace(differences=[veiled(each, who) for each in step.differences])
-    return step
 
 
 def _roll(plan: Plan) -> Roll:

@@ -38,6 +38,7 @@ def change(id: int) -> Response:
         author=entries[0].author,
         found=found.holding(entries),
         is_whole=is_whole,
+        consequences=history.consequences_of(entries[0].change, actor()),
         may_undo=is_whole and any(each.is_undoable for each in entries) and _may_undo(id),
     )
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import Invalid
-from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Group, Item
+from webapp.catalog.things import BROKER, Cohort, Group, Item
 from webapp.changes import operations
-from webapp.changes.guard import adds_powers, stronger_login
+from webapp.changes.guard import adds_powers, field_refusal
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.models import UserRow
 from webapp.network.actor import WEB
@@ -36,8 +36,7 @@ def is_last_network_admin(user: User) -> bool:
 @blueprint.app_template_global()
 def standing_obstacle(user: User) -> str:
     """Why the actor can change neither this user's group nor their status."""
-    is_administrator = actor().network.group(user.group_id).type == ADMINISTRATOR
-    return stronger_login(actor(), user) if is_administrator else ""
+    return field_refusal(actor(), user, "cohort") or field_refusal(actor(), user, "status")
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
