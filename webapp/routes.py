@@ -14,6 +14,7 @@ from flask.logging import default_handler
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from webapp.models import db
+from webapp.models.hosting import can_write
 from webapp.network.actor import Actor
 from webapp.network.snapshot import STAMP
 
@@ -91,7 +92,9 @@ class _WithRequestId(logging.Formatter):
 @allow(PUBLIC)
 def _health() -> Response:
     db.session.execute(STAMP).one()
-    return Response("ok\n", content_type="text/plain")
+    # Still 200, so that a load balancer goes on sending decisions and other reads.
+    body = "ok\n" if can_write() else "read-only: the database cannot be written\n"
+    return Response(body, content_type="text/plain")
 
 
 def _route() -> str:

@@ -20,12 +20,12 @@ def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
     )
     app.extensions["grantbook.config"] = config
     try:
-        app.secret_key = config.resolved_secret_key() if prepare else None
         connect(app, config.resolved_database_url())
         with app.app_context():
             if prepare:
                 migrate()
                 install_builtins()
+                app.secret_key = config.resolved_secret_key()
             db.session.remove()
             # A server that forks its workers afterwards must not share connections among them.
             db.engine.dispose()

@@ -4,6 +4,7 @@ import gzip
 import json
 
 import pytest
+from sqlalchemy.exc import IntegrityError
 
 from tests.operations.steps import assert_consistent, contents, sql, succeed, untouched
 from tests.support.api import Api
@@ -74,8 +75,15 @@ def test_a_backup_takes_a_database_back_from_a_newer_release(world, file, new_co
     sql(target, "UPDATE alembic_version SET version_num = '9999'")
     sql(target, "CREATE TABLE later (user_id bigint REFERENCES users (id))")
     assert "Pass --replace" in refusal(target, "restore", file)
-    succeed(target, "restore", file, "--replace")
+    sql(target, "CREATE TABLE theirs AS SELECT 7 AS number")
+    sql(target, "INSERT INTO later SELECT min(id) FROM users")
+    assert "restore replaces: later." in refusal(target, "restore", file, "--replace")
+    sql(target, "DELETE FROM later")
+    assert "were kept: later, theirs." in target.run("restore", file, "--replace").stderr
     assert contents(target) == contents(world)
+    assert sql(target, "SELECT number FROM theirs") == [7]
+    with pytest.raises(IntegrityError):
+        sql(target, "INSERT INTO later VALUES (-1)")
     assert_consistent(target)
 
 

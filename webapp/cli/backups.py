@@ -9,8 +9,9 @@ import click
 from webapp.catalog.text import Invalid, counted
 from webapp.changes.install import install_builtins
 from webapp.cli.running import with_database_as_found
-from webapp.files.backup import is_backup, restore_backup, write_backup
+from webapp.files.backup import is_backup, restore_backup, unknown_tables, write_backup
 from webapp.models.database import db, is_sqlite
+from webapp.models.schema import stored_revision
 
 
 @click.command()
@@ -63,3 +64,9 @@ def restore(file: Path, replace: bool) -> None:
         raise Invalid(f"{file}: {fault}") from None
     install_builtins()
     click.echo(f"Restored {counted(rows, 'row')}. Everyone must log in again.", err=True)
+    if kept := unknown_tables(stored_revision()):
+        click.echo(
+            f"These tables are unknown to this release, and were kept: {', '.join(kept)}. "
+            "If the newer release made them, drop them before you upgrade again.",
+            err=True,
+        )

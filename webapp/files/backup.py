@@ -9,7 +9,8 @@ import gzip
 import json
 import secrets
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime
 from itertools import islice
 from typing import IO, Any
@@ -17,14 +18,17 @@ from typing import IO, Any
 import sqlalchemy as sa
 from alembic import command
 from sqlalchemy.exc import DataError, IntegrityError
+from sqlalchemy.schema import AddConstraint, DropConstraint
 
 from webapp.catalog.text import Invalid
 from webapp.models import EventRow, db, writing
 from webapp.models.database import is_sqlite, lock_named, seconds
+from webapp.models.hosting import prepare_for_writing
 from webapp.models.schema import (
     alembic_config,
     any_stored_revision,
     known_revisions,
+    own_table_names,
     stored_revision,
     table_names,
 )
@@ -54,8 +58,8 @@ def write_backup(target: IO[bytes]) -> int:
             )
 
         write({"grantbook_backup": FORMAT, "schema": revision})
-        for table in _tables().values():
-            if table.name in table_names(revision) and table.name not in _LEFT_OUT:
+        for table in _tables(table_names(revision)).values():
+            if table.name not in _LEFT_OUT:
                 columns = table.columns.keys()
                 write({"table": table.name, "columns": columns, "last_id": _last_id(table)})
                 rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH))
@@ -92,22 +96,39 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
         raise Invalid(_DAMAGED) from None
 
 
+def unknown_tables(revision: str | None) -> list[str]:
+    """The database's tables that are not Grantbook's at that revision, as far as it is known."""
+    return sorted(set(sa.inspect(db.session.connection()).get_table_names()) - _own(revision))
+
+
+def _own(revision: str | None) -> frozenset[str]:
+    if revision is None:
+        return frozenset()
+    return table_names(revision) if revision in known_revisions() else own_table_names()
+
+
 def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
+    # Before anything is written, and again under the locks.
+    _check_target(replace)
+    prepare_for_writing(creates_tables=True)
     with writing():
         lock_named("migration")
         lock_named("network")
-        _empty(replace)
-        config = alembic_config(db.session.connection())
-        command.upgrade(config, revision)
-        db.session.execute(sa.text("DELETE FROM network"))
-        total = _load(values, _tables())
-        db.session.execute(
-            sa.text("UPDATE network SET stamp = :stamp"), {"stamp": secrets.token_hex(8)}
-        )
-        if not is_sqlite():
-            # PostgreSQL alters no table that has checks pending.
-            db.session.execute(sa.text("SET CONSTRAINTS ALL IMMEDIATE"))
-        command.upgrade(config, "head")
+        replaced = _check_target(replace)
+        with _references_detached(replaced):
+            for table in reversed(_tables(_own(replaced)).values()):
+                table.drop(db.session.connection())
+            config = alembic_config(db.session.connection())
+            command.upgrade(config, revision)
+            db.session.execute(sa.text("DELETE FROM network"))
+            total = _load(values, _tables(table_names(revision)))
+            db.session.execute(
+                sa.text("UPDATE network SET stamp = :stamp"), {"stamp": secrets.token_hex(8)}
+            )
+            if not is_sqlite():
+                # PostgreSQL alters no table that has checks pending.
+                db.session.execute(sa.text("SET CONSTRAINTS ALL IMMEDIATE"))
+            command.upgrade(config, "head")
         _announce()
     return total
 
@@ -122,26 +143,62 @@ def _announce() -> None:
     publish([Event(RESTORED, {})])
 
 
-def _tables() -> dict[str, sa.Table]:
+def _tables(names: Collection[str]) -> dict[str, sa.Table]:
+    """Those of the names that exist, each after the tables that it refers to."""
     metadata = sa.MetaData()
-    metadata.reflect(db.session.connection())
+    metadata.reflect(db.session.connection(), only=lambda name, _: name in names)
     for column in (each for table in metadata.tables.values() for each in table.columns):
         if isinstance(column.type, sa.JSON):
             column.type = sa.JSON(none_as_null=True)
-    return {table.name: table for table in metadata.sorted_tables}
+    return {table.name: table for table in metadata.sorted_tables if table.fullname in names}
 
 
-def _empty(replace: bool) -> None:
-    tables, revision = _tables(), any_stored_revision()
-    # Going back from a newer release, whose tables cannot be told from anyone else's.
+def _check_target(replace: bool) -> str | None:
+    """Returns the revision of what the restore replaces."""
+    revision = any_stored_revision()
+    # A newer release's own tables cannot be told from anyone else's, so both are kept.
     is_newer = revision is not None and revision not in known_revisions()
-    if not is_newer and tables.keys() - (table_names(revision) if revision else set()):
-        raise Invalid("This database holds tables that are not Grantbook's. Choose an empty one.")
-    is_used = is_newer or (tables and db.session.scalar(sa.select(tables["network"].c.revision)))
+    if not is_newer and (others := unknown_tables(revision)):
+        raise Invalid(
+            f"This database holds tables that are not Grantbook's: {', '.join(others)}. "
+            "Choose an empty one."
+        )
+    is_used = is_newer or (revision and db.session.scalar(sa.text("SELECT revision FROM network")))
     if is_used and not replace:
-        raise Invalid("This database is in use. Pass --replace to overwrite all that it holds.")
-    for table in reversed(tables.values()):
-        table.drop(db.session.connection())
+        raise Invalid(
+            "This database is in use. Pass --replace to overwrite Grantbook's data in it."
+        )
+    return revision
+
+
+@contextmanager
+def _references_detached(revision: str | None) -> Iterator[None]:
+    """Lets Grantbook's tables be made anew while kept tables have foreign keys to them."""
+    own = _own(revision)
+    references = [
+        key
+        for table in _tables(unknown_tables(revision)).values()
+        for key in table.foreign_key_constraints
+        if key.referred_table.fullname in own
+    ]
+    in_use = {key.table.name for key in references if _has_rows(key.table)}
+    if in_use:
+        raise Invalid(
+            "These tables are unknown to this release, and their rows refer to the data that a "
+            f"restore replaces: {', '.join(sorted(in_use))}. Restore into an empty database, or "
+            "drop them first if the newer release made them."
+        )
+    # SQLite keeps a foreign key while its target is absent.
+    detached = [] if is_sqlite() else references
+    for key in detached:
+        db.session.execute(DropConstraint(key))
+    yield
+    for key in detached:
+        db.session.execute(AddConstraint(key))
+
+
+def _has_rows(table: sa.Table) -> bool:
+    return bool(db.session.scalar(sa.select(sa.exists().select_from(table))))
 
 
 def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:

@@ -10,7 +10,7 @@ from webapp.catalog.things import Item
 from webapp.ledger.accounts import Account
 from webapp.ledger.money import Currency
 from webapp.models import AccountRow, TransferRow, among, db, now
-from webapp.models.bulk import insert_selected, update_where
+from webapp.models.bulk import insert_row, insert_selected, update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.events import Event, publish
 from webapp.network.notices import Notice, send
@@ -66,9 +66,7 @@ def book(
         "key": key,
         "limits": limits,
     }
-    transfer_id = db.session.execute(
-        sa.insert(TransferRow).values(row).returning(TransferRow.id)
-    ).scalar_one()
+    transfer_id = insert_row(TransferRow, row)
     for account, movement in ((source, -amount), (target, amount)):
         update_where(AccountRow, AccountRow.id == account.id, balance=AccountRow.balance + movement)
     if target.owner and target.owner_id != source.owner_id:

@@ -7,14 +7,20 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.schema import CreateTable
+from sqlalchemy.schema import CreateTable, DropTable
 
-from webapp.models.database import Id, db, is_sqlite
+from webapp.models.database import Id, db, is_pooled, is_sqlite
 from webapp.progress import tracked
 
 _BATCH = 5000
 # Fewer rows than this do little harm under any plan.
 _MANY = 500
+
+
+def insert_row(model: Any, row: Mapping[str, Any]) -> int:
+    """Returns its id."""
+    result: Any = db.session.connection().execute(sa.insert(model.__table__), row)
+    return int(result.inserted_primary_key[0])
 
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
@@ -92,7 +98,8 @@ def staged(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterator[None]
     db.session.execute(CreateTable(table, if_not_exists=True))
     insert_rows(table, rows)
     yield
-    db.session.execute(sa.delete(table))
+    # A pooled session outlives this process, and passes to other clients.
+    db.session.execute(DropTable(table) if is_pooled() else sa.delete(table))
 
 
 def temporary_table(name: str, *columns: sa.Column[Any]) -> sa.Table:

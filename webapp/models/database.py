@@ -6,7 +6,6 @@ and takes its turn through a lock.
 
 import hashlib
 import json
-import sqlite3
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,9 +18,9 @@ from flask_sqlalchemy import SQLAlchemy
 from sqlalchemy.dialects import postgresql
 from sqlalchemy.orm import DeclarativeBase
 
+from webapp.models import sqlite
+
 LOCK_WAIT_SECONDS = 20
-# A large change would spill out of SQLite's usual page cache, which is enough for readers.
-_WRITER_CACHE_KB, _READER_CACHE_KB = 32_000, 2_000
 
 # SQLite numbers rows by itself only in a column that is declared exactly INTEGER.
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
@@ -78,6 +77,11 @@ def now() -> datetime:
 
 def is_sqlite() -> bool:
     return db.engine.dialect.name == "sqlite"
+
+
+def is_pooled() -> bool:
+    """Whether the next transaction may run in another session, as behind PgBouncer."""
+    return getattr(db.session.connection().connection.driver_connection, "is_pooled", False)
 
 
 def among(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
@@ -151,47 +155,9 @@ def connect(app: Flask, url: str) -> None:
     db.init_app(app)
     with app.app_context():
         if is_sqlite():
-            sa.event.listen(db.engine, "connect", _set_up_sqlite)
-            sa.event.listen(db.engine, "begin", _begin_sqlite)
-            sa.event.listen(db.engine, "checkin", _shrink_sqlite)
+            sqlite.set_up(db.engine, LOCK_WAIT_SECONDS)
         else:
             # Its driver is an optional extra.
             from webapp.models.postgresql import set_up
 
             set_up(db.engine, LOCK_WAIT_SECONDS)
-
-
-def _set_up_sqlite(connection: sqlite3.Connection, record: object) -> None:
-    connection.isolation_level = None
-    connection.execute("PRAGMA foreign_keys = ON")
-    # Switching a new file to WAL ignores the busy timeout, and workers start together.
-    deadline = time.monotonic() + LOCK_WAIT_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.02)
-
-
-def _begin_sqlite(connection: sa.Connection) -> None:
-    writer = connection.get_execution_options().get("writer")
-    driver: Any = connection.connection.driver_connection
-    if not writer:
-        # It takes no lock and cannot fail, so it skips SQLAlchemy's costlier statement path.
-        driver.execute("BEGIN")
-        return
-    driver.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000 if writer == 'waits' else 50}")
-    driver.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KB}")
-    connection.info["has_written"] = True
-    try:
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
-    finally:
-        driver.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000}")
-
-
-def _shrink_sqlite(connection: sqlite3.Connection | None, record: Any) -> None:
-    if connection and record.info.pop("has_written", False):
-        connection.execute(f"PRAGMA cache_size = -{_READER_CACHE_KB}")

@@ -1,16 +1,24 @@
 """Connections to PostgreSQL on which neither end waits for ever for the other.
 
 A statement may take as long as it needs, since a change can reach a million users. What is
-limited is silence: a statement is given up once the server greets no new connection either.
+limited is silence: a statement is given up once the server answers no new connection either.
+
+Behind a pooler such as PgBouncer, each transaction may run in another server session. Such a
+connection prepares no statements, and repeats its settings in every transaction.
 """
 
+import re
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
 
+from webapp.config import CannotStart
+
+# Earlier releases never return to `_Connection._watched` while the server is silent.
+MINIMUM_PSYCOPG = (3, 2, 13)
 PATIENCE_SECONDS = 5
 _CONNECT_SECONDS = 5
 # After a silence, callers fail at once for this long, so that they do not take up every thread.
@@ -23,30 +31,74 @@ _SILENT = "The database server does not answer."
 
 
 def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
+    _check_driver()
     server = _Server()
-    session = {
-        # Writers who waited for ever would take up every thread, and so stop readers too.
-        "lock_timeout": round(lock_wait_seconds * 1000),
-        **{f"tcp_{name}": value for name, value in _KEEPALIVES.items()},
-    }
+    # Writers who waited for ever would take up every thread, and so stop readers too.
+    lock_timeout = f"lock_timeout = {round(lock_wait_seconds * 1000)}"
+    session = [lock_timeout, *(f"tcp_{name} = {value}" for name, value in _KEEPALIVES.items())]
 
     @sa.event.listens_for(engine, "do_connect")
     def connect(dialect: object, record: object, args: Any, from_url: dict[str, Any]) -> Any:
         defaults = {
             "connect_timeout": _CONNECT_SECONDS,
             "tcp_user_timeout": _UNACKNOWLEDGED_MILLISECONDS,
+            "client_encoding": "UTF8",
             **_KEEPALIVES,
         }
         parameters = defaults | from_url
         connection = server.connect(args, parameters)
         connection.is_silent = lambda: server.is_silent(args, parameters)
-        connection.execute("; ".join(f"SET {name} = {value}" for name, value in session.items()))
-        connection.commit()
+        if connection.is_pooled:
+            connection.prepare_threshold = None
+            connection.transaction_settings = f"SET LOCAL {lock_timeout}"
+        else:
+            connection.execute("; ".join(f"SET {setting}" for setting in session))
+        connection.autocommit = False
         return connection
+
+    # Unlike a "begin" listener, this hook adds no cost to the engine's other statements.
+    engine.dialect.do_begin = _begin  # type: ignore[method-assign]
+    sa.event.listen(engine, "handle_error", _report_as_unavailable)
+
+
+def _check_driver() -> None:
+    if tuple(map(int, re.findall(r"\d+", psycopg.__version__)[:3])) < MINIMUM_PSYCOPG:
+        minimum = ".".join(map(str, MINIMUM_PSYCOPG))
+        raise CannotStart(
+            f"psycopg {psycopg.__version__} can wait for ever on a server that hangs. "
+            f"Grantbook needs {minimum} or newer: pip install 'psycopg[binary]>={minimum}'"
+        )
+
+
+def _begin(dbapi_connection: Any) -> None:
+    connection = dbapi_connection.driver_connection
+    if connection.is_pooled:
+        connection.execute(connection.transaction_settings)
+
+
+def _report_as_unavailable(context: sa.engine.ExceptionContext) -> Exception | None:
+    """These describe the server's state, and no fault in the statement."""
+    error = context.original_exception
+    if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
+        # After a failover or a changed default, only a new session can write again.
+        context.is_disconnect = True
+    elif not isinstance(error, psycopg.errors.InsufficientPrivilege):
+        return None
+    return sa.exc.OperationalError(context.statement, None, error)
 
 
 class _Connection(psycopg.Connection[Any]):
+    is_pooled = False
+    transaction_settings = ""
+    patience: float | None = None
     is_silent: Callable[[], bool]
+
+    def fetch_pooled(self, statement: str, parameters: Sequence[str]) -> Any:
+        """The first row, in autocommit mode. One round trip carries the settings as well."""
+        cursor = psycopg.ClientCursor(self)
+        cursor.execute(f"{self.transaction_settings}; {statement}", parameters)
+        cursor.nextset()
+        return cursor.fetchone()
 
     def wait(self, gen: Any, *args: Any, **options: Any) -> Any:
         return super().wait(self._watched(gen), *args, **options)
@@ -58,10 +110,10 @@ class _Connection(psycopg.Connection[Any]):
             while True:
                 if ready := (yield wanted):
                     heard = time.monotonic()
-                elif time.monotonic() - heard > PATIENCE_SECONDS:
+                elif time.monotonic() - heard > (self.patience or PATIENCE_SECONDS):
                     if self.is_silent():
                         self.pgconn.finish()
-                        raise psycopg.OperationalError(_SILENT)
+                        raise psycopg.errors.ConnectionTimeout(_SILENT)
                     heard = time.monotonic()
                 wanted = steps.send(ready)
         except StopIteration as end:
@@ -73,13 +125,16 @@ class _Server:
         self._silent_until = 0.0
 
     def connect(self, args: Any, parameters: dict[str, Any]) -> _Connection:
+        """A connection in autocommit mode, on which the server itself has answered."""
         if time.monotonic() < self._silent_until:
             raise psycopg.errors.ConnectionTimeout(_SILENT)
         try:
-            return _Connection.connect(*args, **parameters)
+            connection = _Connection.connect(*args, **parameters | {"autocommit": True})
+            _greet(connection, float(parameters["connect_timeout"]))
         except psycopg.errors.ConnectionTimeout:
             self._silent_until = time.monotonic() + _PAUSE_SECONDS
             raise
+        return connection
 
     def is_silent(self, args: Any, parameters: dict[str, Any]) -> bool:
         try:
@@ -88,3 +143,16 @@ class _Server:
             # A refusal, as for too many connections, is an answer.
             return isinstance(error, psycopg.errors.ConnectionTimeout)
         return False
+
+
+def _greet(connection: _Connection, seconds: float) -> None:
+    """A pooler accepts connections without the server, and makes up their process ids."""
+    connection.patience = seconds if seconds > 0 else float("inf")
+    connection.is_silent = lambda: True
+    try:
+        [(process,)] = connection.execute("SELECT pg_backend_pid()").fetchall()
+    except BaseException:
+        connection.close()
+        raise
+    connection.is_pooled = process != connection.info.backend_pid
+    connection.patience = None

@@ -1,15 +1,22 @@
-"""Bringing a database to the schema of this release."""
+"""Recognising a Grantbook database, and bringing it to the schema of this release."""
 
+import sqlite3
 from functools import cache
+from pathlib import Path
 
 import sqlalchemy as sa
 from alembic import command
 from alembic.config import Config as AlembicConfig
-from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from webapp.config import CannotStart, resource_folder
-from webapp.models.database import db, lock_named, writing
+from webapp.config import CannotStart, current_config, resource_folder
+from webapp.models.database import db, is_sqlite, lock_named, writing
+from webapp.models.hosting import prepare_for_writing
+from webapp.models.sqlite import has_code
+
+# Every release keeps these columns of `network`: they tell its database from anyone else's.
+_IDENTIFYING_COLUMNS = {"revision", "stamp", "last_id"}
+_NO_DATABASE = "The file is not a database that SQLite can read."
 
 
 def alembic_config(connection: sa.Connection | None = None) -> AlembicConfig:
@@ -27,7 +34,9 @@ def known_revisions() -> list[str]:
 
 def migrate() -> None:
     """All or nothing, and safe when several workers start at once."""
-    if stored_revision() == known_revisions()[0]:
+    is_current = stored_revision() == known_revisions()[0]
+    prepare_for_writing(creates_tables=not is_current)
+    if is_current:
         return
     with writing():
         lock_named("migration")
@@ -42,8 +51,59 @@ def table_names(revision: str) -> frozenset[str]:
         return frozenset(sa.inspect(scratch).get_table_names())
 
 
+def own_table_names() -> frozenset[str]:
+    """Those of this release and of every earlier one."""
+    return frozenset().union(*map(table_names, known_revisions()))
+
+
 def any_stored_revision() -> str | None:
-    return MigrationContext.configure(db.session.connection()).get_current_revision()
+    """None if Grantbook is not installed here. Refuses another application's database."""
+    names = _stored_names()
+    if "network" in names and _column_names("network") >= _IDENTIFYING_COLUMNS:
+        return _recorded_revision(names)
+    # Many applications use Alembic, so its table says nothing about whose the revision is.
+    taken = names and {name for name in names if name.lower() in own_table_names()}
+    if taken:
+        raise _foreign(f"It has tables that are not Grantbook's: {', '.join(sorted(taken))}.")
+    return None
+
+
+def _stored_names() -> set[str]:
+    """Of tables and views."""
+    # SQLite would take a file of one byte for an empty database, and overwrite it.
+    if is_sqlite() and (file := Path(db.engine.url.database or "")).is_file():
+        if file.stat().st_size == 1:
+            raise _foreign(_NO_DATABASE)
+    try:
+        inspector = sa.inspect(db.session.connection())
+        return {*inspector.get_table_names(), *inspector.get_view_names()}
+    except sa.exc.DatabaseError as error:
+        if has_code(error.orig, sqlite3.SQLITE_NOTADB):
+            raise _foreign(_NO_DATABASE) from None
+        raise
+
+
+def _column_names(table: str) -> set[str]:
+    return {column["name"] for column in sa.inspect(db.session.connection()).get_columns(table)}
+
+
+def _recorded_revision(names: set[str]) -> str:
+    query = sa.text("SELECT version_num FROM alembic_version")
+    revisions = db.session.scalars(query).all() if "alembic_version" in names else []
+    if len(revisions) != 1:
+        raise CannotStart(
+            f"This database has Grantbook's tables, but {len(revisions)} schema versions in "
+            "alembic_version instead of one. Another application may have changed that table. "
+            "Repair it, or restore a backup into an empty database."
+        )
+    return str(revisions[0])
+
+
+def _foreign(evidence: str) -> CannotStart:
+    return CannotStart(
+        f"The database {current_config().database_words} is someone else's, not Grantbook's. "
+        f"{evidence} Nothing was changed. Give Grantbook an empty database of its own."
+    )
 
 
 def stored_revision() -> str | None:

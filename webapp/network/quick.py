@@ -72,7 +72,10 @@ class QuickReader:
         try:
             if getattr(local, "process", None) != os.getpid():
                 local.held, local.process = _Held(self._engine), os.getpid()
-            return local.held.connection.execute(self._statement, parameters).fetchall()[0]
+            held = local.held
+            if held.is_pooled:
+                return held.connection.fetch_pooled(self._statement, parameters)
+            return held.connection.execute(self._statement, parameters).fetchall()[0]
         except (self._failure, sa.exc.SQLAlchemyError):
             local.process = None
             return None
@@ -88,6 +91,7 @@ class _Held:
         self.connection, self.process = pooled.driver_connection, os.getpid()
         pooled.detach()
         self._pooled = pooled
+        self.is_pooled = getattr(self.connection, "is_pooled", False)
         if engine.name != "sqlite":
             self.connection.rollback()
             self.connection.autocommit = True

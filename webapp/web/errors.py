@@ -22,7 +22,8 @@ _API_EXPLANATIONS = {
     500: "Something went wrong on our side. Read back whether your change was saved.",
 }
 UNAVAILABLE = (
-    "The database is busy, full or out of reach. A change is saved whole or not at all: "
+    "The database is busy, full, read-only or out of reach. "
+    "A change is saved whole or not at all: "
     "try again in a moment, and check whether yours is there."
 )
 

@@ -1,0 +1,80 @@
+"""What Grantbook needs of the database that hosts it, and whether that holds."""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from webapp.config import CannotStart
+from webapp.models import sqlite
+from webapp.models.database import LOCK_WAIT_SECONDS, db, is_sqlite
+
+_CAPABILITIES = sa.text("""
+SELECT current_user AS role, current_database() AS database,
+    current_setting('server_encoding') AS encoding,
+    has_database_privilege(current_database(), 'TEMPORARY') AS may_use_temporary,
+    has_schema_privilege(current_schema(), 'CREATE') AS may_create,
+    coalesce(current_schema(), 'public') AS schema
+""")
+_IS_WRITABLE = sa.text("""
+SELECT current_setting('transaction_read_only') = 'off' AND has_table_privilege('network', 'UPDATE')
+""")
+
+
+def prepare_for_writing(*, creates_tables: bool) -> None:
+    """Refuses a database on which some later write would fail. Ends the open transaction."""
+    if not is_sqlite():
+        _check_postgresql(creates_tables)
+    db.session.rollback()
+    if is_sqlite():
+        sqlite.switch_to_wal(db.engine, LOCK_WAIT_SECONDS)
+
+
+def _check_postgresql(creates_tables: bool) -> None:
+    found = db.session.execute(_CAPABILITIES).one()
+    quote = db.engine.dialect.identifier_preparer.quote
+    role, problems = quote(found.role), []
+    if found.encoding != "UTF8":
+        problems.append(
+            f"The database's encoding is {found.encoding}, and Grantbook needs UTF8 to store and "
+            "compare every name. Create one with `createdb --encoding=UTF8 --template=template0`. "
+            "`grantbook backup` and `grantbook restore` move existing data there."
+        )
+    if not found.may_use_temporary:
+        problems.append(
+            f"The role {role} may not create temporary tables, which changes need. "
+            f"Run: GRANT TEMPORARY ON DATABASE {quote(found.database)} TO {role};"
+        )
+    if creates_tables and not found.may_create:
+        problems.append(
+            f"The role {role} may not create tables, which installing, upgrading and restoring "
+            f"need. Run: GRANT USAGE, CREATE ON SCHEMA {quote(found.schema)} TO {role};"
+        )
+    if problems:
+        raise CannotStart("\n".join(problems))
+
+
+def can_write() -> bool:
+    """Cheap, and waits for no writer. Ends the open transaction."""
+    if is_sqlite():
+        db.session.rollback()
+        return sqlite.can_write(db.engine)
+    is_writable = bool(db.session.scalar(_IS_WRITABLE))
+    if not is_writable:
+        # A session can stay read-only after the database has stopped being so.
+        db.session.connection().invalidate()
+    db.session.rollback()
+    return is_writable
+
+
+def database_identity() -> str:
+    """The same for every process that uses this database, by whatever address it connects."""
+    if is_sqlite():
+        file = Path(db.engine.url.database or "")
+        # Containers keep different files at the same path.
+        return f"{file} {file.stat().st_ino}"
+    parts = ["current_database()", "current_schema()"]
+    if db.session.scalar(
+        sa.text("SELECT has_function_privilege('pg_control_system()', 'EXECUTE')")
+    ):
+        parts.append("(pg_control_system()).system_identifier")
+    return str(db.session.scalar(sa.text(f"SELECT concat_ws(' ', {', '.join(parts)})")))
