@@ -3,6 +3,8 @@
 
 const on = (type, handler) => document.addEventListener(type, handler);
 const all = (root, selector) => [...root.querySelectorAll(selector)];
+// Keeps a right-to-left name from reordering its neighbours, as catalog/names.py does.
+const isolated = (name) => (/[\u0590-\u08ff\ufb1d-\ufefc]/.test(name) ? `\u2068${name}\u2069` : name);
 const guardedForm = () => document.querySelector("form[data-guarded]");
 
 function messageWithButton(element, text, label, action) {
@@ -152,7 +154,7 @@ on("input", ({ target }) => {
 on("input", ({ target }) => {
   const options = target.closest(".picker")?.parentElement;
   if (!options) return;
-  const names = all(options, ".picker :checked").map((box) => box.parentElement.textContent.trim());
+  const names = all(options, ".picker :checked").map((box) => isolated(box.parentElement.textContent.trim()));
   const more = names.slice(8).length;
   const words = [names.slice(0, 8).join(", "), more && `${more} more`].filter(Boolean).join(" and ");
   options.querySelector("[data-chosen]").textContent = `Chosen: ${words || "none"}`;

@@ -10,7 +10,7 @@ from flask import request
 from webapp.api.calling import Failure, fit_for
 from webapp.api.operation import Reply
 from webapp.api.schemas import Changing, Paging
-from webapp.catalog.text import fold
+from webapp.catalog.names import fold, sort_key, sort_key_of_folded
 from webapp.changes.draft import Change, Draft
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
@@ -99,9 +99,10 @@ def patched(entry: dict[str, Any], patch: dict[str, Any]) -> dict[str, Any]:
 def page_by_key(
     things: Sequence[T], key: Callable[[T], str], query: Paging, spell: Callable[[T], Any]
 ) -> dict[str, Any]:
+    after = sort_key_of_folded(query.cursor)
     later = sorted(
-        (each for each in things if fold(key(each)) > query.cursor),
-        key=lambda each: fold(key(each)),
+        (each for each in things if sort_key(key(each)) > after),
+        key=lambda each: sort_key(key(each)),
     )
     shown = later[: query.limit]
     return {

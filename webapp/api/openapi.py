@@ -9,8 +9,9 @@ from typing import Any
 from flask import Flask, Response, jsonify, render_template, request
 from pydantic import TypeAdapter
 
+from webapp.api.addressing import PLACEHOLDER, PREFIX
 from webapp.api.authzen_schemas import DOCUMENTED
-from webapp.api.operation import PREFIX, Operation
+from webapp.api.operation import Operation
 from webapp.api.schemas import Problem
 from webapp.routes import PUBLIC, allow
 
@@ -102,6 +103,16 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
             "schema": number if name == "number" else text,
         }
         for name in re.findall(r"\{(\w+)\}", operation.path)
+    ]
+    found += [
+        {
+            "name": each["name"],
+            "in": "query",
+            "description": f"Gives the name where the path has “{PLACEHOLDER}” in its place.",
+            "schema": text,
+        }
+        for each in found
+        if each["name"] != "number"
     ]
     for name, schema in operation.query.model_json_schema()["properties"].items():
         # In a query, "null" would be a word like any other.

@@ -19,7 +19,7 @@ from webapp.network.cohorts import census
 from webapp.network.questions import actions_of, items_of
 from webapp.network.quick import Subject
 from webapp.network.rights import Denial, askable_setting
-from webapp.network.users import ACTIVE
+from webapp.network.users import ACTIVE, after_cursor
 
 MAX_LIMIT = 1000
 # A result, after the key by which the next page resumes.
@@ -92,9 +92,9 @@ def _subjects(request: dict[str, Any], decider: Decider, after: str, most: int) 
             broker_ids.append((UserRow.cohort_id == cohort_id) & among(UserRow.id, theirs))
     holds = sa.or_(among(UserRow.cohort_id, cohort_ids), *broker_ids)
     query = sa.select(UserRow.folded_username, UserRow.username).where(
-        is_known, holds, UserRow.folded_username > after
+        is_known, holds, after_cursor(after)
     )
-    for key, name in db.session.execute(query.order_by(UserRow.folded_username).limit(most)):
+    for key, name in db.session.execute(query.order_by(UserRow.sort_key).limit(most)):
         yield key, {"type": subject_type, "id": name}
 
 

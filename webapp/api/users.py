@@ -14,11 +14,10 @@ from webapp.catalog.things import BROKER, GROUPS, PRODUCTS
 from webapp.changes import operations as changes
 from webapp.changes.draft import Draft
 from webapp.files.export import user_entry
-from webapp.models import UserRow
 from webapp.network.actor import Actor
 from webapp.network.profile import text_fields
 from webapp.network.user_search import UserFilter
-from webapp.network.users import User, user_by_name, usernames, users_where
+from webapp.network.users import User, after_cursor, user_by_name, usernames, users_where
 
 operations = Operations("Users")
 
@@ -49,9 +48,7 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
         named(PRODUCTS, query.product),
     )
     users = list(
-        users_where(
-            who.condition(actor), UserRow.folded_username > query.cursor, limit=query.limit + 1
-        )
+        users_where(who.condition(actor), after_cursor(query.cursor), limit=query.limit + 1)
     )
     brokers = usernames(each for user in users for each in user.brokers)
     shown = users[: query.limit]
@@ -177,7 +174,7 @@ def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any])
     if fold(new_name) != fold(user.username):
         if not actor.may_field("editable", actor.network.find("profile_fields", "username"), user):
             raise Failure(403, "You may not change this user name.")
-        if user_by_name(new_name):
+        if (user_by_name(new_name) or user).id != user.id:
             raise Failure(409, f"The user name {quoted(new_name)} is taken.")
 
 

@@ -2,7 +2,8 @@
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold, quoted
+from webapp.catalog.names import fold, identity, new_name_error
+from webapp.catalog.text import quoted
 from webapp.changes.differences import Difference
 from webapp.changes.draft import Deed, Draft
 from webapp.changes.guard import stronger_login
@@ -49,7 +50,10 @@ def issue(draft: Draft, name: str, seen: User | None, expires: int | None) -> st
         raise Refused([Problem(f"{user.username} is {user.status}.", field="user")])
     if expires and expires <= draft.base.moment:
         raise Refused([Problem("That expiry has already passed.", field="expires")])
-    if db.session.scalar(sa.select(TokenRow.id).filter_by(folded_name=fold(name))):
+    if error := new_name_error(name):
+        raise Refused([Problem(error, field="name")])
+    in_use = db.session.scalars(sa.select(TokenRow.name).where(TokenRow.folded_name.is_not(None)))
+    if identity(name) in map(identity, in_use.all()):
         raise Refused(
             [
                 Problem(

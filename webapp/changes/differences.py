@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists import LISTS
+from webapp.catalog.names import without_direction_controls
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed
@@ -46,7 +47,8 @@ def noun_of(subject: Thing | User) -> str:
 
 
 def title_of(subject: Thing | User) -> str:
-    return f"{noun_of(subject)} {subject.username if isinstance(subject, User) else subject.name}"
+    name = subject.username if isinstance(subject, User) else subject.name
+    return f"{noun_of(subject)} {without_direction_controls(name)}"
 
 
 def heading_of(subject: Thing | User) -> str:

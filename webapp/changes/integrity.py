@@ -6,7 +6,7 @@ from webapp.catalog import validation
 from webapp.catalog.forms import FORMS
 from webapp.catalog.lists import LISTS
 from webapp.catalog.registry import catalog_of, custom_key_faults
-from webapp.catalog.text import fold, listed, quoted
+from webapp.catalog.text import listed, quoted
 from webapp.catalog.things import (
     ADMINISTRATOR,
     CUSTOM_SETTINGS,
@@ -17,8 +17,9 @@ from webapp.catalog.things import (
     Product,
     Thing,
 )
-from webapp.changes.differences import heading_of, noun_of
+from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
+from webapp.changes.name_rules import thing_name_problems
 from webapp.changes.problems import Problem
 from webapp.resolver import Network
 
@@ -40,7 +41,7 @@ def thing_problems(draft: Draft) -> Iterator[Problem]:
         # The groups of a deleted set are named in the refusal of that deletion.
         if thing and draft.things.get(getattr(thing, "set_id", None) or 0, thing):
             yield from _placed(thing, _faults(thing, network), network)
-    yield from _duplicates([edit.after for edit in edits if edit.after], network)
+    yield from thing_name_problems(draft)
 
 
 def _placed(thing: Thing, faults: Faults, network: Network) -> Iterator[Problem]:
@@ -139,23 +140,3 @@ def assignment_faults(
             yield "products", f"{quoted(product.name)} {why}, so it cannot be timed."
         elif starts and ends and ends <= starts:
             yield "products", f"The assignment of {quoted(product.name)} must end after it starts."
-
-
-def _duplicates(edited: list[Thing], network: Network) -> Iterator[Problem]:
-    edited_ids = {thing.id for thing in edited}
-    for shelf in sorted({thing.shelf for thing in edited}):
-        owners: dict[tuple[object, ...], Thing] = {}
-        # Things that the change leaves alone come first, so that the newcomer gets the blame.
-        for thing in sorted(network.shelf(shelf), key=lambda t: (t.id in edited_ids, t.id)):
-            for field, words, scope in (
-                ("key", "internal name", ""),
-                ("name", "name", noun_of(thing)),
-            ):
-                text = getattr(thing, field)
-                owner = owners.setdefault((field, scope, thing.parent_id, fold(text)), thing)
-                if owner is not thing:
-                    message = (
-                        f"The {words} {quoted(text)} is taken by the {noun_of(owner)} "
-                        f"{quoted(owner.name if field == 'key' else owner.key)}."
-                    )
-                    yield from _placed(thing, iter([(field, message)]), network)

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
+from webapp.catalog.names import search_form
 from webapp.changes.differences import Difference
 from webapp.models import (
     AcceptanceRow,
@@ -72,7 +72,7 @@ def _scrub_reason(change_id: int, users: list[User]) -> None:
         ):
             comment = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", "…", comment, flags=re.IGNORECASE)
     update_where(
-        ChangeRow, ChangeRow.id == change_id, comment=comment, folded_comment=fold(comment)
+        ChangeRow, ChangeRow.id == change_id, comment=comment, folded_comment=search_form(comment)
     )
 
 
@@ -88,5 +88,5 @@ def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
         "before": without_personal(entry.before),
         "after": without_personal(entry.after),
         "differences": kept,
-        "folded_text": fold(" ".join(str(Difference(*each)) for each in kept)),
+        "folded_text": search_form(" ".join(str(Difference(*each)) for each in kept)),
     }

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
+from webapp.catalog.names import search_form
 from webapp.changes.differences import (
     Difference,
     cohort_differences,
@@ -36,7 +36,7 @@ def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) ->
         "title": title,
         "consequences": plan.outcome.lasting,
     }
-    insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": fold(comment)}])
+    insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])
     insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))
     for is_swept in (True, False):
         _record_moves(plan, revision, is_swept)
@@ -69,7 +69,7 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def _named(*names: str) -> dict[str, str]:
-    return {"subject_name": names[0], "folded_subject": fold(" ".join(names))}
+    return {"subject_name": names[0], "folded_subject": search_form(" ".join(names))}
 
 
 def _content(
@@ -85,7 +85,7 @@ def _content(
         "before": before,
         "after": after,
         "differences": [list(each) for each in differences],
-        "folded_text": fold(" ".join(map(str, public))),
+        "folded_text": search_form(" ".join(map(str, public))),
     }
 
 
@@ -107,7 +107,7 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
         "shelf": sa.literal(USERS),
         "subject_id": UserRow.id,
         "subject_name": UserRow.username,
-        "folded_subject": UserRow.folded_username,
+        "folded_subject": UserRow.search_username,
         **{name: _MOVES.c[name] for name in _CONTENT},
     }
     moved = sa.select(*columns.values()).where(

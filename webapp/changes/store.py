@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
+from webapp.catalog.names import fold, identity, search_form, sort_key
 from webapp.catalog.things import Assignments, Cohort, Group, Item, Product, Thing
 from webapp.changes.draft import Draft, Edit
 from webapp.changes.images import image_of
@@ -170,6 +170,9 @@ def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> di
         "id": user.id,
         "username": user.username,
         "folded_username": fold(user.username),
+        "username_identity": identity(user.username),
+        "search_username": search_form(user.username),
+        "sort_key": sort_key(user.username),
         "name": user.name,
         "email": user.email,
         "profile": user.profile,

@@ -12,7 +12,8 @@ from flask import g
 from sqlalchemy.exc import DBAPIError
 
 from webapp import progress
-from webapp.catalog.text import Invalid, did_you_mean, fold, quoted
+from webapp.catalog.names import sort_key
+from webapp.catalog.text import Invalid, did_you_mean, quoted
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
 from webapp.models import UserRow, db
@@ -76,8 +77,8 @@ def named_users(names: Iterable[str]) -> list[User]:
 
 
 def _nearest(name: str) -> str:
-    start = fold(name)[:1]
+    start = sort_key(name)[:1]
     if not start.isprintable():
         return ""
-    neighbours = users_where(UserRow.folded_username >= start, limit=2000)
+    neighbours = users_where(UserRow.sort_key >= start, limit=2000)
     return did_you_mean(name, (user.username for user in neighbours))

@@ -13,7 +13,7 @@ from webapp.catalog.things import CUSTOM_SETTINGS, MEMBER, Group, Item, Product,
 from webapp.files.assignments import write_assignments
 from webapp.files.emitting import Block, Stream, emit
 from webapp.files.network_file import FORMAT
-from webapp.models import BrokeringRow, db
+from webapp.models import BrokeringRow, UserRow, db
 from webapp.network.users import ACTIVE, User, usernames, users_where
 from webapp.progress import tracked
 from webapp.resolver import Network
@@ -41,7 +41,7 @@ def export(network: Network) -> Iterator[str]:
     brokers = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
     users = (
         (user.username, user_entry(user, network, brokers))
-        for user in tracked(users_where(), "Writing users")
+        for user in tracked(users_where(order=UserRow.folded_username), "Writing users")
     )
     yield "\n"
     yield from emit("users", Stream(users))

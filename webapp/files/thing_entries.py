@@ -93,7 +93,7 @@ class ThingReader:
         self, entries: list[Entry], shelf: str, parent_id: int | None = None
     ) -> list[Any]:
         base = self.draft.base
-        found = identify(entries, lambda key: base.find(shelf, key, parent_id))
+        found = identify(entries, lambda key: base.find_exact(shelf, key, parent_id))
 
         def left_over() -> list[str]:
             taken = {each.id for each in found if each} | self.entries.keys()

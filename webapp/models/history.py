@@ -42,7 +42,7 @@ class EntryRow(Base):
     # Whole images of a thing; of a user, the fields that changed. None where it did not exist.
     before: Mapped[dict[str, Any] | None]
     after: Mapped[dict[str, Any] | None]
-    # The change in words, with names as they were then, and the same folded for searching.
+    # The change in words, with names as they were then, and the same in search form.
     differences: Mapped[list[Any]]
     folded_text: Mapped[str]
 

@@ -32,14 +32,18 @@ class CohortProductRow(Timed, Base):
 class UserRow(Base):
     __tablename__ = "users"
     __table_args__ = (
-        sa.Index(None, "group_id", "folded_username"),
-        sa.Index(None, "status", "folded_username"),
+        sa.Index(None, "group_id", "sort_key"),
+        sa.Index(None, "status", "sort_key"),
         sa.Index(None, "cohort_id", "status"),
     )
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     username: Mapped[str]
     folded_username: Mapped[str] = mapped_column(Key, unique=True)
+    # More forms of the user name: see catalog/names.py. Users of release 0.1.0 may share the first.
+    username_identity: Mapped[str] = mapped_column(Key, index=True, server_default="")
+    search_username: Mapped[str] = mapped_column(Key, server_default="")
+    sort_key: Mapped[str] = mapped_column(Key, index=True, server_default="")
     name: Mapped[str]
     email: Mapped[str]
     profile: Mapped[dict[str, Any]]
@@ -110,5 +114,6 @@ class UserWordRow(Base):
 
     word: Mapped[str] = mapped_column(Key, primary_key=True)
     user_id: Mapped[int] = user_key(primary_key=True)
-    # A bit for each field that has the word, since not everyone may search every field.
+    # A bit for each field that has the word, since not everyone may search every field, and
+    # another for each in which it follows an `@`.
     fields: Mapped[int]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import sqlalchemy as sa
 
+from webapp.catalog.names import sort_key
 from webapp.catalog.things import Item
 from webapp.models import AcceptanceRow, among, db, now
 from webapp.models.bulk import insert_rows, update_where
@@ -17,7 +18,7 @@ def agreements_of(rights: ActiveProduct) -> list[Item]:
     items = (
         item for item in map(rights.directory.item, rights.value("agreements")) if item.enabled
     )
-    return sorted(items, key=lambda item: (not item.fields["required"], item.name))
+    return sorted(items, key=lambda item: (not item.fields["required"], sort_key(item.name)))
 
 
 def accepted_ids(user_id: int) -> set[int]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.kinds import Grid, Pick, SetKind
+from webapp.catalog.names import sort_key
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.things import BROKER, Cohort, Group, Item, Product
@@ -128,8 +129,9 @@ def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
         there = active.asked_in(context)
         for holding in {each for right in sought for each in right.givers(there)}:
             found.setdefault(holding, []).append(context)
-    return sorted(
+    lines = (
         f"{holding.source.name} ({', '.join(_routes_known(holding, actor))})"
         + where_words(inside, [each for each in contexts if each not in inside], active.directory)
         for holding, inside in found.items()
     )
+    return sorted(lines, key=sort_key)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from webapp.catalog.names import sort_key
 from webapp.catalog.setting import Setting
 from webapp.catalog.text import matches
 from webapp.catalog.things import PRODUCT_TYPES_OF
@@ -27,7 +28,7 @@ def outline(active: ActiveProduct) -> Iterator[tuple[str, int | None, list[Setti
     for title, settings in sections.values():
         if per_account := [setting for setting in settings if setting.per_account]:
             for account in sorted(
-                map(active.directory.item, active.accounts), key=lambda a: a.name
+                map(active.directory.item, active.accounts), key=lambda a: sort_key(a.name)
             ):
                 yield f"Account: {account.name}", account.id, per_account
         yield title, None, [setting for setting in settings if not setting.per_account]

@@ -39,7 +39,7 @@ class UserFilter(NamedTuple):
         else:
             # Where the filters leave few, each is checked rather than a whole index read.
             rest = sa.and_(rest, *map(words.user_has, words.words))
-        return sa.select(UserRow.id).where(rest).order_by(UserRow.folded_username)
+        return sa.select(UserRow.id).where(rest).order_by(UserRow.sort_key)
 
     def _besides_text(self, actor: Actor) -> sa.ColumnElement[bool]:
         """A filter on something that the actor may not know of matches nobody."""

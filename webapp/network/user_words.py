@@ -6,30 +6,34 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
+from webapp.catalog.names import search_form, unaccented
 from webapp.models import UserRow, UserWordRow, db
 from webapp.network.actor import Actor
 from webapp.network.users import User
 
 _BITS = {"username": 1, "name": 2, "email": 4}
+# A word that follows an `@` also has its field's bit this much higher.
+_DOMAIN_SHIFT = 3
 _MOST_WORDS = 6
 _LONGEST = 100
 _PARTS = re.compile(r"[^\W\d_]+|\d+")
+_AFTER_PUNCTUATION = re.compile(r"^\W+(\w+)")
 
 
 def word_rows(user: User) -> Iterator[dict[str, Any]]:
     """Each spaced word whole, its runs of letters or digits, and an address's domain."""
     found: dict[str, int] = {}
+
+    def add(word: str, bits: int) -> None:
+        key = word.replace("'", "")[:_LONGEST]
+        found[key] = found.get(key, 0) | bits
+
     for field, bit in _BITS.items():
-        for word in fold(getattr(user, field)).split():
+        for word in unaccented(getattr(user, field)).split():
             local, _, domain = word.partition("@")
-            for each in (
-                word,
-                domain,
-                *_PARTS.findall(local)[1:],
-                *re.findall(r"^\W+(\w+)", local),
-            ):
-                found[each[:_LONGEST]] = found.get(each[:_LONGEST], 0) | bit
+            for each in (word, *_PARTS.findall(local)[1:], *_AFTER_PUNCTUATION.findall(local)):
+                add(each, bit)
+            add(domain, bit | bit << _DOMAIN_SHIFT)
     return (
         {"word": word, "user_id": user.id, "fields": bits} for word, bits in found.items() if word
     )
@@ -37,7 +41,7 @@ def word_rows(user: User) -> Iterator[dict[str, Any]]:
 
 class WordSearch:
     def __init__(self, text: str, actor: Actor) -> None:
-        self.words = [word[:_LONGEST] for word in fold(text).split()[:_MOST_WORDS]]
+        self.words = [word[:_LONGEST] for word in search_form(text).split()[:_MOST_WORDS]]
         fields = (
             key
             for key in ("name", "email")
@@ -84,8 +88,10 @@ class WordSearch:
         return db.session.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
 
     def _begins(self, word: str, table: Any = UserWordRow) -> sa.ColumnElement[bool]:
+        bits = self._bits << _DOMAIN_SHIFT if word.startswith("@") else self._bits
+        word = word.removeprefix("@")
         return sa.and_(
             table.word >= word,
             table.word < word + "\U0010ffff",
-            table.fields.op("&")(self._bits) != 0,
+            table.fields.op("&")(bits) != 0,
         )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold
+from webapp.catalog.names import fold, identity, is_storable, sort_key_of_folded
 from webapp.catalog.things import Assignments, Cohort
 from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
 from webapp.network.cohorts import cohort_from
@@ -124,9 +124,13 @@ def user_from(row: Any) -> User:
     )
 
 
-def users_where(*conditions: sa.ColumnElement[bool], limit: int | None = None) -> Iterator[User]:
-    """In order of user name."""
-    query = USER_QUERY.where(*conditions).order_by(UserRow.folded_username).limit(limit)
+def users_where(
+    *conditions: sa.ColumnElement[bool],
+    limit: int | None = None,
+    order: sa.SQLColumnExpression[str] = UserRow.sort_key,
+) -> Iterator[User]:
+    """In alphabetical order of user name, unless another is given."""
+    query = USER_QUERY.where(*conditions).order_by(order).limit(limit)
     return map(user_from, db.session.execute(query.execution_options(yield_per=2000)))
 
 
@@ -140,8 +144,19 @@ def user_by_id(user_id: int) -> User | None:
 
 
 def user_by_name(username: str) -> User | None:
-    is_storable = "\x00" not in username and username.encode(errors="ignore").decode() == username
-    return user_where(UserRow.folded_username == fold(username)) if is_storable else None
+    """Whoever has just this name, or else the only user whose name counts as the same."""
+    if not is_storable(username):
+        return None
+    folded, visible = fold(username), identity(username)
+    rows = db.session.execute(USER_QUERY.where(UserRow.username_identity == visible)).all()
+    exact = [row for row in rows if fold(row.username) == folded]
+    found = exact or (rows if visible else [])
+    return user_from(found[0]) if len(found) == 1 else None
+
+
+def after_cursor(cursor: str) -> sa.ColumnElement[bool]:
+    """The users who sort after the one whose folded user name this is."""
+    return UserRow.sort_key > sort_key_of_folded(cursor)
 
 
 def users_by_id(user_ids: Iterable[int]) -> dict[int, User]:

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, abort, request, url_for
 
+from webapp.catalog.names import sort_key
 from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.changes import operations
 from webapp.config import current_config
@@ -119,7 +120,7 @@ def _lines(holder: Group | User) -> list[Line]:
                     network.is_running(period),
                 )
             )
-    return sorted(lines, key=lambda line: line.product.name.casefold())
+    return sorted(lines, key=lambda line: sort_key(line.product.name))
 
 
 def _assignable(holder: Group | User) -> list[Option]:

@@ -7,6 +7,7 @@ from flask import Blueprint, Response, current_app, flash, request, session, url
 from flask_login import current_user, login_user, logout_user
 from itsdangerous import BadData, URLSafeSerializer
 
+from webapp.catalog.names import identity
 from webapp.logins import passwords, sessions, throttle, totp
 from webapp.logins.access_log import log_access
 from webapp.models import SessionRow, now, writing
@@ -37,7 +38,7 @@ def login() -> Response:
             ),
         }
     )
-    if form.is_ready() and _may_try(form, form["username"].data):
+    if form.is_ready() and _may_try(form, _throttled_name(form["username"].data)):
         user = user_by_name(form["username"].data)
         is_right = passwords.verify(user.login.password_hash if user else "", form["password"].data)
         if user and is_right and user.status == ACTIVE and not user.login.password_disabled:
@@ -129,6 +130,12 @@ def confirm_password(form: Form, name: str) -> bool:
     with writing():
         throttle.count_success(user.username, _address(), _device_of(user.username))
     return True
+
+
+def _throttled_name(typed: str) -> str:
+    """One for all the spellings that log in as the same user."""
+    user = user_by_name(typed)
+    return user.username if user else identity(typed)
 
 
 def _may_try(form: Form, username: str) -> bool:

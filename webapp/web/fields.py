@@ -7,6 +7,7 @@ import wtforms
 from flask import request
 
 from webapp.catalog.directory import Directory
+from webapp.catalog.names import sort_key
 from webapp.catalog.text import Invalid, matches, read_line
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.network.actor import Actor
@@ -153,7 +154,7 @@ def heading_of_group(group: Group, directory: Directory) -> tuple[int, str]:
 def under_their_sets(groups: Iterable[Group], directory: Directory) -> list[Group]:
     def place(group: Group) -> tuple[int, str, bool]:
         rank, heading = heading_of_group(group, directory)
-        return rank, heading.casefold(), not group.is_set
+        return rank, sort_key(heading), not group.is_set
 
     return sorted(groups, key=place)
 

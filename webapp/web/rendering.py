@@ -11,6 +11,7 @@ from werkzeug.routing import IntegerConverter
 
 from webapp.catalog import text
 from webapp.network.calendar import moment_words, read_day
+from webapp.web.isolation import IsolateValues
 
 MAX_QUERY_LENGTH = 200
 
@@ -23,6 +24,7 @@ class IdConverter(IntegerConverter):
 def init_app(app: Flask) -> None:
     app.url_map.converters["id"] = IdConverter
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    app.jinja_env.add_extension(IsolateValues)
     app.jinja_env.filters.update(
         counted=text.counted, listed=text.listed, when=moment_words, number="{:,}".format
     )

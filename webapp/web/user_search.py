@@ -62,7 +62,7 @@ def asked_filter() -> UserFilter:
 
 
 def page_of_users(condition: sa.ColumnElement[bool]) -> Page[User]:
-    return _page(sa.select(UserRow.id).where(condition).order_by(UserRow.folded_username))
+    return _page(sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key))
 
 
 def _page(ids: sa.Select[int]) -> Page[User]:

@@ -1,0 +1,78 @@
+"""Keeps each value that a template prints from changing the direction of the text around it."""
+
+import re
+from collections.abc import Iterator
+
+from jinja2 import Environment
+from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
+from markupsafe import Markup, escape
+
+from webapp.catalog.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
+
+# An expression that ends in one of these prints one person's words, and not a sentence of ours.
+_WHOLE_VALUES = {"name", "username", "subject_name", "author", "comment", "description"}
+_IN_TAG = re.compile(r"""<[a-z](?:[^>"']|"[^"]*"|'[^']*')*(?:"[^"]*|'[^']*)?\Z|="[^"]*\Z""")
+_IN_TEXTAREA = re.compile(r"<textarea[^<]*\Z")
+_IN_PLAIN_TEXT = re.compile(r"<(?:option|title)[^<]*\Z")
+
+
+class IsolateValues(Extension):
+    """Adds a filter to every `{{ value }}` in a page's text. Attributes and fields stay exact."""
+
+    def __init__(self, environment: Environment) -> None:
+        super().__init__(environment)
+        environment.filters.update(
+            isolate_name=_name, isolate_text=_text, isolate_without_tags=_without_tags
+        )
+
+    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
+        html, filter_name, previous = "", "", stream.current
+        for token in stream:
+            line = token.lineno
+            if token.type == "data":
+                html += token.value
+                html = html[max(0, html.rfind("<")) :]
+            if token.type == "variable_end" and filter_name:
+                if filter_name == "isolate_text" and previous.value in _WHOLE_VALUES:
+                    filter_name = "isolate_name"
+                yield Token(line, "rparen", ")")
+                yield Token(line, "pipe", "|")
+                yield Token(line, "name", filter_name)
+            yield token
+            if token.type == "variable_begin" and (filter_name := _filter_after(html)):
+                yield Token(line, "lparen", "(")
+            previous = token
+
+
+def _filter_after(html: str) -> str:
+    if _IN_TAG.search(html) or _IN_TEXTAREA.search(html):
+        return ""
+    return "isolate_without_tags" if _IN_PLAIN_TEXT.search(html) else "isolate_text"
+
+
+def _name(value: object) -> object:
+    return _as_html(isolated(value)) if type(value) is str and not value.isascii() else value
+
+
+def _text(value: object) -> object:
+    text = _needing_isolation(value)
+    return _as_html(with_names_isolated(text)) if text else value
+
+
+def _without_tags(value: object) -> object:
+    """For titles and options, which hold no elements."""
+    if isinstance(value, Markup):
+        return Markup(str(value).replace("<bdi>", START_ISOLATE).replace("</bdi>", END_ISOLATE))
+    text = _needing_isolation(value)
+    return with_names_isolated(text) if text else value
+
+
+def _needing_isolation(value: object) -> str:
+    text = "" if isinstance(value, Markup) else str(value)
+    return "" if text.isascii() else text
+
+
+def _as_html(text: str) -> Markup:
+    """Elements rather than characters, so that a name is copied from the page as it is."""
+    return Markup(str(escape(text)).replace(START_ISOLATE, "<bdi>").replace(END_ISOLATE, "</bdi>"))
