@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from webapp.catalog.kinds import ALL_GROUPS, GroupPick
 from webapp.catalog.lists import LISTS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import fold, listed
+from webapp.catalog.text import listed
 from webapp.catalog.things import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Thing
 from webapp.changes.differences import MOST_NAMES, Difference, broker_differences
 from webapp.changes.recording import CONFIGURATION_LOG, USER_LOG
@@ -91,22 +91,6 @@ def is_about_reached(
         if actor.reach.is_everywhere
         else reached
     )
-
-
-def mentioning(query: str) -> list[sa.ColumnElement[bool]]:
-    """Each word must stand in the subject, the differences, the comment or the author's name."""
-    conditions: list[sa.ColumnElement[bool]] = []
-    for word in fold(query).split()[:8]:
-        authors = sa.select(UserRow.id).where(UserRow.folded_username == word)
-        in_change = ChangeRow.folded_comment.contains(
-            word, autoescape=True
-        ) | ChangeRow.actor_id.in_(authors)
-        conditions.append(
-            EntryRow.folded_text.contains(word, autoescape=True)
-            | EntryRow.folded_subject.contains(word, autoescape=True)
-            | EntryRow.change_id.in_(sa.select(ChangeRow.id).where(in_change))
-        )
-    return conditions
 
 
 def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:

@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-import sqlalchemy as sa
-
-from webapp.catalog.text import counted, fold, quoted
+from webapp.catalog.text import counted, quoted
 from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group
 from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
 from webapp.changes.integrity import Faults, assignment_faults
+from webapp.changes.name_rules import username_problems
 from webapp.changes.problems import Problem
 from webapp.changes.repairs import can_broker
 from webapp.changes.transitions import Transition, users_in
-from webapp.models import UserRow, among, db
+from webapp.models import UserRow, among
 from webapp.network.users import (
     ACTIVE,
     GONE,
@@ -47,7 +46,7 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     swept = {each.after for each in transitions if each.is_swept and each.after}
     for message in {message for cohort in swept for _, message in _cohort_faults(cohort, network)}:
         yield Problem(message, field="products")
-    yield from _duplicate_names(draft, users)
+    yield from username_problems(draft)
     yield from _occupied_groups(draft, transitions)
     yield from _last_network_admin(draft, transitions)
 
@@ -108,19 +107,6 @@ def _broker_faults(user: User, brokers: Mapping[int, User], network: Network) ->
         elif not can_broker(broker, network):
             name = quoted(broker.username) if broker else "A deleted user"
             yield "brokers", f"{name} is not a current user of a broker group."
-
-
-def _duplicate_names(draft: Draft, users: list[User]) -> Iterator[Problem]:
-    wanted = {fold(user.username) for user in users}
-    query = sa.select(UserRow.folded_username, UserRow.id).where(
-        among(UserRow.folded_username, wanted)
-    )
-    stored = db.session.execute(query) if wanted else ()
-    owners = {name: user_id for name, user_id in stored if user_id not in draft.users}
-    for user in sorted(users, key=lambda user: user.id):
-        if owners.setdefault(fold(user.username), user.id) != user.id:
-            message = f"The user name {quoted(user.username)} is taken."
-            yield Problem(message, user.id, "username", heading_of(user))
 
 
 def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:

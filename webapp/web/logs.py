@@ -6,10 +6,11 @@ import sqlalchemy as sa
 from flask import Blueprint, Response, url_for
 
 from webapp.catalog.lists import LISTS
-from webapp.catalog.text import fold
+from webapp.catalog.names import search_form
 from webapp.catalog.things import GROUPS, Group, Product
 from webapp.changes import history
 from webapp.changes.history import Entry
+from webapp.changes.history_search import mentioning
 from webapp.logins.access_log import EVENTS
 from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
 from webapp.network.actor import VIEW
@@ -56,9 +57,9 @@ def access() -> Response:
     conditions = [history.is_about_reached(AccessRow.user_id, actor()), *_between(AccessRow.at)]
     if arg("event"):
         conditions.append(AccessRow.event == arg("event"))
-    if word := fold(arg("q")):
+    if word := search_form(arg("q")):
         named = sa.exists().where(
-            UserRow.id == AccessRow.user_id, UserRow.folded_username.contains(word, autoescape=True)
+            UserRow.id == AccessRow.user_id, UserRow.search_username.contains(word, autoescape=True)
         )
         conditions.append(named | AccessRow.address.startswith(word, autoescape=True))
     found = page_of_rows(AccessRow, *conditions)
@@ -122,7 +123,7 @@ def _history_tab(owner: Product | Group | User) -> Response:
 
 
 def _entries(scope: sa.ColumnElement[bool]) -> Page[Entry]:
-    conditions = [scope, *history.mentioning(arg("q"))]
+    conditions = [scope, *mentioning(arg("q"), actor())]
     if period := _between(ChangeRow.at):
         conditions.append(EntryRow.change_id.in_(sa.select(ChangeRow.id).where(*period)))
     found = page_of_rows(EntryRow, *conditions)

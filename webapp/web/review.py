@@ -77,7 +77,7 @@ def _roll(plan: Plan) -> Roll:
     stored = sa.select(UserRow.username).where(
         users_in(who, plan.draft), plan.actor.reach.condition()
     )
-    query = stored.order_by(UserRow.folded_username).offset(skipped).limit(NAMES_AT_A_TIME + 1)
+    query = stored.order_by(UserRow.sort_key).offset(skipped).limit(NAMES_AT_A_TIME + 1)
     names = list(db.session.scalars(query))
     has_more = len(names) > NAMES_AT_A_TIME
     if not has_more:
