@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from webapp.catalog.text import Invalid, read_word
 from webapp.text.message_codes import MessageCode, from_json, gettext_noop, ngettext_noop, to_json
 from webapp.text.messages import (
     Suggestion,
@@ -12,6 +13,7 @@ from webapp.text.messages import (
     gettext,
     listed,
     ngettext,
+    quoted,
     sentences,
     without_suggestions,
 )
@@ -60,3 +62,17 @@ def test_a_stored_message_takes_the_present_wording_and_plain_text_stays():
     stored = to_json(Codes.PAID(payer="ana", amount="3 h"))
     assert from_json(stored, Reworded) == "You got 3 h from ana."
     assert from_json("Paid {by} hand.", Reworded) == "Paid {by} hand."
+
+
+def test_names_are_isolated_once_and_cannot_turn_the_sentence_around():
+    names = listed(["\u05d3\u05df", "\u202eana"])
+    message = gettext("{names} joined {group}.", names=names, group=quoted("\u0645\u0635\u0631"))
+    assert message == "\u2068\u05d3\u05df\u2069, ana joined “\u2068\u0645\u0635\u0631\u2069”."
+    assert from_json(to_json(message)) == message
+
+
+def test_an_input_error_keeps_its_suggestion_as_a_part():
+    with pytest.raises(Invalid) as raised:
+        read_word("secrat", ["secret"])
+    assert str(raised.value) == "“secrat” is not an option here. Did you mean “secret”?"
+    assert without_suggestions(str(raised.value)) == "“secrat” is not an option here."

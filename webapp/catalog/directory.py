@@ -5,9 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
 
-from webapp.catalog.names import fold, identity, sort_key
-from webapp.catalog.text import Invalid, quoted, read_scalar, suggestion
+from webapp.catalog.caching import Cache
+from webapp.catalog.text import Invalid, read_scalar
 from webapp.catalog.things import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
+from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.names import fold, identity, sort_key
+from webapp.text.suggestions import suggestion
 
 _Address = tuple[str, int | None, str]
 
@@ -22,6 +25,7 @@ class Directory:
         self.things = things
         # For what other modules derive from these things, and want derived only once.
         self.derived: dict[str, Any] = {}
+        self.cache = Cache({})
         self._sorted: dict[str, Sequence[Thing]] = {}
 
     def index(self) -> None:
@@ -103,8 +107,10 @@ class Directory:
         )
         if len(named) == 1:
             return named[0]
-        keys = (t.key for t in named or self.shelf(shelf) if t.parent_id == parent_id)
-        raise Invalid(f"There is no {quoted(typed)} in {shelf}.{suggestion(typed, keys)}")
+        candidates = named or self.shelf(shelf)
+        keys = (thing.key for thing in candidates if thing.parent_id == parent_id)
+        error = gettext("There is no {name} in {collection}.", name=quoted(typed), collection=shelf)
+        raise Invalid(sentences(error, suggestion(typed, keys)))
 
     @cached_property
     def _shelves(self) -> Mapping[str, list[Thing]]:

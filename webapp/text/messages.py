@@ -11,7 +11,11 @@ a plain `str` that has lost both: pass one as a parameter, or use `listed` or `s
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
+from webapp.text.names import UNPRINTABLE, isolated, without_direction_controls
+
 Parameter = str | int
+
+_LONGEST_QUOTATION = 80
 
 
 class Template(NamedTuple):
@@ -95,6 +99,15 @@ def listed(names: Iterable[str], most: int = 8, separator: str = ", ") -> str:
     )
 
 
+def quoted(text: str) -> Message:
+    """A label, or what someone typed, in quotation marks. Long typed text is cut short."""
+    if not isinstance(text, Message):
+        text = UNPRINTABLE.sub("?", without_direction_controls(text))
+        if len(text) > _LONGEST_QUOTATION:
+            return gettext("“{text}…”", text=text[:_LONGEST_QUOTATION])
+    return gettext("“{text}”", text=text)
+
+
 def without_suggestions(text: str) -> str:
     if isinstance(text, Suggestion):
         return ""
@@ -110,4 +123,8 @@ def without_suggestions(text: str) -> str:
 
 
 def _shown(value: Parameter) -> str:
-    return f"{value:,}" if isinstance(value, int) else value
+    if isinstance(value, int):
+        return f"{value:,}"
+    # Plain text is somebody's name, whose direction must not reorder the sentence. Messages and
+    # markup have had their own names isolated.
+    return isolated(value) if type(value) is str else value
