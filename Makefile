@@ -1,8 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
+WRITE_TESTS := tests/changes tests/holdings tests/ledger tests/models tests/files/test_applying.py \
+	tests/api/test_money_and_events.py tests/insight/test_bulk.py tests/insight/test_timed.py \
+	tests/insight/test_undo.py tests/logins/test_sessions.py tests/logins/test_throttle.py \
+	tests/operations/test_backups.py tests/operations/test_releases.py
 
-.PHONY: demo test test-deep bench lint docs pins
+.PHONY: demo test test-deep test-pooled bench lint docs pins
 
 demo: .venv/installed
 	$(BIN)/grantbook serve --demo --port $(PORT)
@@ -12,6 +16,9 @@ test: .venv/installed-dev
 
 test-deep: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal -m hypothesis --hypothesis-profile deep $(ARGS)
+
+test-pooled: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --db postgresql --pgbouncer $(WRITE_TESTS) $(ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'

@@ -19,7 +19,8 @@ _DECISIONS = 10_000
 def measure(place: Place, users: int) -> Iterator[Result]:
     workload, chance = Workload(users), random.Random(5)
     app = build(workload, place)
-    token, cookie = new_token(app), log_in(app, "root")[0].get_cookie("grantbook")
+    token = new_token(app)
+    cookie = log_in(app, "root")[0].get_cookie(app.config["SESSION_COOKIE_NAME"])
     assert cookie
     # Users with a product of their own are those who fill the caches.
     unusual = [name for name, _, _, own in workload.people() if own][:_DECISIONS]
@@ -33,7 +34,7 @@ def measure(place: Place, users: int) -> Iterator[Result]:
             )
         for url in ("/", "/who?key=max_profile_images", *addresses(app, workload).values()):
             connection = HTTPConnection("127.0.0.1", port)
-            connection.request("GET", url, headers={"Cookie": f"grantbook={cookie.value}"})
+            connection.request("GET", url, headers={"Cookie": f"{cookie.key}={cookie.value}"})
             agree(url, connection.getresponse().status, 200)
             connection.close()
         workers = [

@@ -2,6 +2,7 @@
 
 import gc
 import time
+from contextlib import ExitStack
 from datetime import timedelta
 from types import SimpleNamespace
 
@@ -10,6 +11,8 @@ from argon2 import PasswordHasher
 
 from tests.support.databases import Cluster, all_rows, put_back
 from tests.support.examples import register_profiles
+from tests.support.old_sqlite import refuse_newer_sql
+from tests.support.pooler import PgBouncer
 from tests.support.world import EXAMPLE, World
 from webapp import create_app
 from webapp.config import Config
@@ -19,6 +22,7 @@ from webapp.models import database, db
 DATABASES = ("sqlite", "postgresql")
 
 register_profiles()
+refuse_newer_sql()
 # The real cost is the point of argon2 in production, and only a delay here.
 passwords.hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
 
@@ -27,6 +31,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--db", choices=[*DATABASES, "all"], default="sqlite", help="The database to test on."
     )
+    parser.addoption("--pgbouncer", action="store_true", help="Reach PostgreSQL through PgBouncer.")
 
 
 def chosen_databases(config):
@@ -55,10 +60,13 @@ def pytest_generate_tests(metafunc):
 
 
 @pytest.fixture(scope="session")
-def cluster():
-    server = Cluster()
-    yield server
-    server.remove()
+def cluster(pytestconfig):
+    with ExitStack() as stack:
+        server = Cluster()
+        stack.callback(server.remove)
+        if pytestconfig.getoption("--pgbouncer"):
+            server.client_port = stack.enter_context(PgBouncer(server)).port
+        yield server
 
 
 @pytest.fixture

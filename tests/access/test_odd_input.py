@@ -63,10 +63,10 @@ def test_one_odd_field_in_a_good_form(world, root):
             assert response.status_code < 500, (url, name, value)
 
 
-@pytest.mark.parametrize("cookie", ["grantbook", "grantbook_device"])
+@pytest.mark.parametrize("cookie", ["SESSION_COOKIE_NAME", "DEVICE_COOKIE_NAME"])
 def test_a_garbled_cookie_is_ignored(world, cookie):
     client = world.client()
-    client.http.set_cookie(cookie, "é.%00.[]")
+    client.http.set_cookie(world.app.config[cookie], "é.%00.[]")
     assert client.log_in("ana", "wrong").status == 422
 
 

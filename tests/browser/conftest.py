@@ -69,7 +69,7 @@ def browse(chromium, address, installation):
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
         if username:
-            cookie = World(installation.app).log_in(username).http.get_cookie("grantbook")
+            cookie = World(installation.app).log_in(username).cookie()
             context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": address}])
         return tab
 

@@ -14,6 +14,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
+from tests.operations.steps import assert_forwarded_headers_are_ignored
+from tests.support.remote import Remote
 from tests.support.world import PASSWORD, ROOT
 
 
@@ -66,6 +68,7 @@ def test_the_setup_link_is_printed_and_works_until_there_is_an_administrator(tmp
 
     with serving(tmp_path) as (printed, address):
         assert "/setup/" not in printed
+        assert_forwarded_headers_are_ignored(Remote(int(address.rpartition(":")[2])))
         assert "There are no products yet" in read(browser, f"{address}/products")
 
 

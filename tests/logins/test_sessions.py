@@ -23,7 +23,7 @@ def test_a_session_lasts_while_used_and_expires_when_idle(world, clock):
 
 def test_a_cookie_is_worthless_after_logging_out(world):
     ana, copy = world.log_in("ana"), world.client()
-    copy.http.set_cookie("grantbook", ana.http.get_cookie("grantbook").value)
+    copy.http.set_cookie(ana.cookie().key, ana.cookie().value)
     assert is_logged_in(copy)
     ana.get("/").submit("Log out")
     assert not is_logged_in(copy)
@@ -33,7 +33,7 @@ def test_a_cookie_from_before_the_login_opens_nothing(world):
     world.set_password("root")
     client, copy = world.client(), world.client()
     form = client.get("/login")
-    copy.http.set_cookie("grantbook", client.http.get_cookie("grantbook").value)
+    copy.http.set_cookie(client.cookie().key, client.cookie().value)
     assert form.submit(username="root", password=PASSWORD).url == "/"
     assert not is_logged_in(copy)
 

@@ -54,6 +54,24 @@ def assert_consistent(world):
     assert succeed(world, "verify") == "All is consistent.\n"
 
 
+def assert_honest(response):
+    assert (response.status_code, response.headers.get("Retry-After")) == (503, "5"), response.text
+    assert HONEST in response.text
+
+
+def assert_forwarded_headers_are_ignored(remote):
+    for name, value in {
+        "X-Forwarded-Proto": "https",
+        "X-Forwarded-Protocol": "ssl",
+        "X-Forwarded-Ssl": "on",
+        "X-Forwarded-Host": "other.invalid",
+        "SCRIPT_NAME": "/.well-known",
+    }.items():
+        remote.headers = {name: value}
+        reply = remote.http.get("/.well-known/authzen-configuration")
+        assert reply.json["policy_decision_point"] == remote.origin, name
+
+
 def pay(remote, key):
     """A cent from ana to the bakery, described by its key."""
     body = {"transfer_type": "trade", "payee": "bakery", "amount": "0.01", "description": key}

@@ -9,8 +9,8 @@ import sqlalchemy as sa
 
 from tests.operations.load import Load
 from tests.operations.steps import (
-    HONEST,
     assert_consistent,
+    assert_honest,
     contents,
     new_token,
     paid,
@@ -33,11 +33,6 @@ def example(config):
     world.apply(EXAMPLE)
     world.set_password("root")
     return world
-
-
-def assert_honest(response):
-    assert (response.status_code, response.headers.get("Retry-After")) == (503, "5"), response.text
-    assert HONEST in response.text
 
 
 @pytest.fixture
@@ -120,6 +115,7 @@ def test_the_sqlite_file_is_unwritable_then_full_then_has_room_again(tmp_path):
         assert_honest(editor.save(max_profile_images="33").response)
         assert_honest(server.remote().log_in("root", PASSWORD).response)
         assert admin.ask().json == {"decision": True}
+        assert admin.http.get("/healthz").text.startswith("read-only")
         assert contents(world) == before
 
         room = (tmp_path / "grantbook.sqlite3-wal").stat().st_size + 50_000
@@ -128,6 +124,7 @@ def test_the_sqlite_file_is_unwritable_then_full_then_has_room_again(tmp_path):
         assert contents(world) == before
 
         prlimit(server.workers[0], RLIMIT_FSIZE, (RLIM_INFINITY, RLIM_INFINITY))
+        assert admin.http.get("/healthz").text == "ok\n"
         assert pay(payer, "during").status_code == 201
         assert register(admin, "few").status_code == 200
         assert "is saved" in editor.save(max_profile_images="33").text

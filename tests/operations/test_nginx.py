@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.operations.steps import HONEST, new_token, sql
+from tests.operations.steps import HONEST, assert_forwarded_headers_are_ignored, new_token, sql
 from tests.support.remote import Remote
 from tests.support.servers import Gunicorn, Nginx, wait_until
 from tests.support.world import EXAMPLE, PASSWORD, World
@@ -37,8 +37,8 @@ def test_a_login_leads_back_with_secure_cookies_for_this_path_only(site):
     page = logged_in(site)
     assert page.url == f"{site.prefix}/products?q=busi"
     assert page.response.headers["Strict-Transport-Security"]
-    for name in ("grantbook", "grantbook_device"):
-        cookie = page.client.http.get_cookie(name, path=site.prefix or "/")
+    for kind in ("session", "device"):
+        cookie = page.client.cookie(kind, path=site.prefix or "/")
         assert (cookie.secure, cookie.http_only) == (True, True)
 
 
@@ -93,6 +93,25 @@ def test_a_clients_own_forwarded_headers_count_for_nothing(site):
     assert metadata["policy_decision_point"] == page.client.origin + site.prefix
 
 
+@pytest.mark.parametrize("scheme", ["https", "http"])
+@pytest.mark.parametrize("headers", [{}, {"Referer": None}], ids=["referer", "no referer"])
+def test_a_mapped_port_is_the_public_one(site, scheme, headers):
+    remote = site.remote() if scheme == "https" else Remote(site.unencrypted_port)
+    remote.public_port, remote.headers = 8443, headers
+    login = remote.get(f"{site.prefix}/products")
+    assert login.submit(username="root", password=PASSWORD).url == f"{site.prefix}/products"
+    metadata = remote.http.get(f"/.well-known/authzen-configuration{site.prefix}").json
+    assert metadata["policy_decision_point"] == f"{scheme}://127.0.0.1:8443{site.prefix}"
+    if site.prefix:
+        assert remote.http.get(site.prefix).location == f"{site.prefix}/"
+
+
+def test_gunicorn_ignores_forwarded_headers_unless_a_proxy_is_trusted(tmp_path):
+    world = World(bare_app(Config(tmp_path)))
+    with Gunicorn(world, "--workers=1", environ={"GRANTBOOK_TRUSTED_PROXIES": "0"}) as server:
+        assert_forwarded_headers_are_ignored(server.remote())
+
+
 def test_plain_http_leads_to_https(site):
     reply = Remote(site.plain_port).http.get(f"{site.prefix}/login?a=b")
     assert (reply.status_code, reply.location) == (308, f"https://127.0.0.1{site.prefix}/login?a=b")
@@ -119,7 +138,7 @@ def test_from_the_setup_link_to_an_outage_no_log_line_holds_a_secret(tmp_path):
         assert remote.call("GET", "/api/v1/users/first?q=searched").status_code == 400
         last = remote.get("/products?q=searched").response.headers["X-Request-ID"]
         wait_until(lambda: f"[{last}] GET /products 200" in server.log)
-        cookies = [remote.http.get_cookie(each).value for each in ("grantbook", "grantbook_device")]
+        cookies = [remote.cookie(kind).value for kind in ("session", "device")]
 
         server.stop()
         down = remote.get("/products")

@@ -61,7 +61,8 @@ def test_many_administrators_save_at_once(world):
 
 def test_two_servers_share_logins_and_never_serve_a_revoked_right(cluster, tmp_path):
     url, key = cluster.new_database(), "the same key on both of the two servers"
-    world, twin = (World(bare_app(Config(tmp_path / home, url, key))) for home in "ab")
+    world = World(bare_app(Config(tmp_path / "a", url, key)))
+    twin = World(bare_app(Config(tmp_path / "b", url.replace("127.0.0.1", "localhost"), key)))
     world.apply(EXAMPLE)
     world.set_password("olga")
     token, root = new_token(world), new_token(world, "root")
@@ -84,10 +85,10 @@ def test_two_servers_share_logins_and_never_serve_a_revoked_right(cluster, tmp_p
                 assert olga.get("/logs/configuration").status == (200 if holds else 403)
 
         form = olga.get("/me/sessions")
-        olga.port, cookie = other.port, olga.http.get_cookie("grantbook").value
+        olga.port, cookie = other.port, olga.cookie()
         assert "You are logged out" in form.submit("Log out").text
         olga.port = one.port
-        olga.http.set_cookie("grantbook", cookie)
+        olga.http.set_cookie(cookie.key, cookie.value)
         assert olga.get("/me/sessions").url.startswith("/login")
 
         succeed(world, "token", "revoke", "asks")

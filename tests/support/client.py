@@ -107,5 +107,10 @@ class Client:
             data["csrf_token"] = self.get("/login").values("[name=csrf_token]")[0]
         return Page(self, self.http.post(url, data=data, **{"follow_redirects": True} | options))
 
+    def cookie(self, kind="session", path="/"):
+        """Its full name differs from one installation to the next."""
+        [name] = {key for _, _, key in self.http._cookies if key.startswith(f"grantbook_{kind}_")}
+        return self.http.get_cookie(name, path=path)
+
     def log_in(self, username, password):
         return self.get("/login").submit(username=username, password=password)

@@ -55,6 +55,8 @@ class Cluster:
             "--no-sync",
         )
         self.start()
+        # Where clients connect: a pooler's port, if one stands in front.
+        self.client_port = self.port
 
     def start(self):
         hasty = "" if self.durable else "-c fsync=off -c synchronous_commit=off"
@@ -86,7 +88,7 @@ class Cluster:
         self.databases += 1
         name = f"test{self.databases}"
         self._run("createdb", *self._address, name)
-        return f"postgresql+psycopg://test@127.0.0.1:{self.port}/{name}"
+        return f"postgresql+psycopg://test@127.0.0.1:{self.client_port}/{name}"
 
     @property
     def _address(self):

@@ -17,10 +17,12 @@ class Remote(Client):
         self.port, self.token, self.tls, self.prefix = port, token, tls, prefix
         self.http = werkzeug.test.Client(Request.application(self._forward))
         self.headers = {}
+        # As when a container's port is published under another number.
+        self.public_port = None
 
     @property
     def origin(self):
-        return f"{'https' if self.tls else 'http'}://127.0.0.1:{self.port}"
+        return f"{'https' if self.tls else 'http'}://127.0.0.1:{self.public_port or self.port}"
 
     def call(self, method, path, body=None, headers=None):
         headers = {"Authorization": f"Bearer {self.token}"} | (headers or {})
@@ -40,7 +42,8 @@ class Remote(Client):
             if self.tls
             else HTTPConnection("127.0.0.1", self.port, timeout=120)
         )
-        headers = {"Referer": f"{self.origin}/"} | self.headers
+        headers = {"Referer": f"{self.origin}/", "Host": self.origin.partition("//")[2]}
+        headers = {name: value for name, value in (headers | self.headers).items() if value}
         headers |= {name: value for name, value in request.headers if name != "Host"}
         path = request.full_path.removesuffix("?")
         with closing(connection):

@@ -117,7 +117,7 @@ class Gunicorn(Process):
 class Nginx(Process):
     def __init__(self, folder, upstream, locations):
         nginx, certificate = program("nginx"), folder / "certificate.pem"
-        self.port, self.plain_port = free_port(), free_port()
+        self.port, self.plain_port, self.unencrypted_port = free_port(), free_port(), free_port()
         request = (
             "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 "
             "-subj /CN=test -addext subjectAltName=IP:127.0.0.1 "
@@ -130,7 +130,9 @@ class Nginx(Process):
         local = {
             runpy.run_path(DEPLOY / "gunicorn.conf.py")["bind"]: f"127.0.0.1:{upstream.port}",
             "listen 80;": f"listen 127.0.0.1:{self.plain_port};",
-            "listen 443 ": f"listen 127.0.0.1:{self.port} ",
+            "listen 443 ": (
+                f"listen 127.0.0.1:{self.unencrypted_port}; listen 127.0.0.1:{self.port} "
+            ),
             "/root.conf": f"/{locations}",
             "/etc/grantbook": str(folder),
         }

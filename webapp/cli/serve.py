@@ -73,7 +73,7 @@ def _run(app: Flask, listener: socket.socket, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
 
     # Threads, because a browser's idle connections would tie up workers that have none.
-    options = {
+    options: dict[str, Any] = {
         "bind": f"fd://{os.dup(listener.fileno())}",
         "workers": workers,
         "threads": 4,
@@ -81,6 +81,9 @@ def _run(app: Flask, listener: socket.socket, workers: int) -> None:
         "graceful_timeout": 5,
         "control_socket_disable": True,
     }
+    if not app.extensions["grantbook.config"].trusted_proxies:
+        # gunicorn itself believes X-Forwarded-Proto and SCRIPT_NAME from a local client.
+        options |= {"secure_scheme_headers": {}, "forwarder_headers": ""}
 
     class Server(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:

@@ -17,6 +17,7 @@ from webapp.web import (
     bulk,
     comparison,
     connected,
+    csrf,
     errors,
     groups,
     holdings,
@@ -77,7 +78,7 @@ _BLUEPRINTS = (
 
 def init_app(app: Flask) -> None:
     Htmx(app)
-    for part in (rendering, security, access, errors, mailing):
+    for part in (rendering, security, csrf, access, errors, mailing):
         part.init_app(app)
     for module in _BLUEPRINTS:
         app.register_blueprint(module.blueprint)

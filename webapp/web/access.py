@@ -74,7 +74,7 @@ def myself() -> User:
     return user
 
 
-def to_login(message: str = "") -> Response:
+def to_login(message: str = "", *, cause: str | None = None) -> Response:
     if message:
         flash(message, "warning")
     back = page_in_view()
@@ -82,7 +82,7 @@ def to_login(message: str = "") -> Response:
         url_for("home.index"),
         url_for("auth.login"),
     )
-    return go(url_for("auth.login", next=back if is_useful else None))
+    return go(url_for("auth.login", next=back if is_useful else None, cause=cause))
 
 
 def init_app(app: Flask) -> None:

@@ -21,7 +21,8 @@ from webapp.web.security import local_path
 
 blueprint = Blueprint("auth", __name__)
 
-_DEVICE_COOKIE = "grantbook_device"
+# Release 0.1.0's name, still read so that known devices keep their own allowance of attempts.
+_OLD_DEVICE_COOKIE = "grantbook_device"
 _NAMES_PER_DEVICE = 8
 _TIME_FOR_CODE = timedelta(minutes=5)
 
@@ -178,8 +179,9 @@ def _signer() -> URLSafeSerializer:
 
 
 def _device() -> tuple[str, list[str]]:
+    cookie = request.cookies.get(current_app.config["DEVICE_COOKIE_NAME"])
     try:
-        device_id, names = _signer().loads(request.cookies.get(_DEVICE_COOKIE, ""))
+        device_id, names = _signer().loads(cookie or request.cookies.get(_OLD_DEVICE_COOKIE, ""))
     except BadData:
         return secrets.token_hex(8), []
     return device_id, names
@@ -194,7 +196,7 @@ def _remembering_device(response: Response, username: str) -> Response:
     device_id, names = _device()
     names = list(dict.fromkeys([throttle.name_hash(username), *names]))[:_NAMES_PER_DEVICE]
     response.set_cookie(
-        _DEVICE_COOKIE,
+        current_app.config["DEVICE_COOKIE_NAME"],
         _signer().dumps([device_id, names]),
         max_age=timedelta(days=365),
         path=request.script_root or "/",

@@ -1,12 +1,10 @@
 """What people see when a request fails: a page, or for a swap one sentence to show."""
 
 from flask import Flask, Response, current_app, g, make_response, request
-from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException
 
 from webapp.routes import is_api_request, problem
-from webapp.web.access import to_login
 from webapp.web.rendering import is_swap, page
 
 _EXPLANATIONS = {
@@ -29,14 +27,9 @@ UNAVAILABLE = (
 
 
 def init_app(app: Flask) -> None:
-    app.register_error_handler(CSRFError, _stale_form)
     app.register_error_handler(HTTPException, _http_error)
     for failure in (OperationalError, InterfaceError, TimeoutError):
         app.register_error_handler(failure, _database_error)
-
-
-def _stale_form(error: CSRFError) -> Response:
-    return to_login("That page had expired, so nothing was changed. Log in to go on.")
 
 
 def _http_error(error: HTTPException) -> Response:

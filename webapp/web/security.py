@@ -1,16 +1,16 @@
-"""Cookies, headers, CSRF protection and where a redirect may lead."""
+"""Cookies, headers and where a redirect may lead."""
 
+import hmac
 from urllib.parse import urlsplit
 
 from flask import Flask, Request, Response, has_request_context, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
-from flask_wtf import CSRFProtect
 
+from webapp.models import db
+from webapp.models.hosting import database_identity
 from webapp.routes import API_PREFIXES
 
 MAX_FORM_BYTES = 16 * 2**20
-
-csrf = CSRFProtect()
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -31,17 +31,30 @@ class _Cookies(SecureCookieSessionInterface):
 
 
 def init_app(app: Flask) -> None:
+    suffix = _cookie_suffix(app)
     app.config.update(
-        SESSION_COOKIE_NAME="grantbook",
+        SESSION_COOKIE_NAME=f"grantbook_session_{suffix}",
+        DEVICE_COOKIE_NAME=f"grantbook_device_{suffix}",
+        # Never set, but Flask-Login would delete another application's cookie of its usual name.
+        REMEMBER_COOKIE_NAME=f"grantbook_remember_{suffix}",
         SESSION_COOKIE_SAMESITE="Lax",
         MAX_CONTENT_LENGTH=MAX_FORM_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES,
-        # A token lasts as long as its session, so that a long edit is not lost to a timer.
-        WTF_CSRF_TIME_LIMIT=None,
     )
     app.session_interface = _Cookies()
-    csrf.init_app(app)
     app.after_request(_add_headers)
+
+
+def _cookie_suffix(app: Flask) -> str:
+    """Browsers share cookies among a host's ports, so each installation needs names of its own."""
+    with app.app_context():
+        identity = database_identity()
+        db.session.remove()
+        # A server that forks its workers afterwards must not share connections among them.
+        db.engine.dispose()
+    return hmac.new(str(app.secret_key).encode(), ascii(identity).encode(), "sha256").hexdigest()[
+        :10
+    ]
 
 
 def _add_headers(response: Response) -> Response:
