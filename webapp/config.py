@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from flask import current_app
@@ -18,9 +17,12 @@ from sqlalchemy.exc import ArgumentError
 
 from webapp.catalog.quantities import read_integer
 from webapp.catalog.text import Invalid, quoted, read_bool, read_line, read_word
+from webapp.mail_addresses import read_mail_server, read_sender
+from webapp.sqlite_paths import misplaced_database, read_path, read_sqlite_url, sqlite_url
 
 T = TypeVar("T")
 MIN_SECRET_LENGTH = 32
+_DATABASE_FILE = "grantbook.sqlite3"
 _LOG_LEVELS = ("debug", "info", "warning", "error")
 
 
@@ -53,10 +55,10 @@ class Config:
             except Invalid as fault:
                 raise CannotStart(f"GRANTBOOK_{name}: {fault}") from None
 
-        home = variable("HOME", _read_path, user_data_path("grantbook", appauthor=False))
+        home = variable("HOME", read_path, user_data_path("grantbook", appauthor=False))
         smtp_url = variable("SMTP_URL", _read_smtp_url, "")
         mail_from = variable("MAIL_FROM", read_line, "")
-        if smtp_url and "@" not in mail_from:
+        if smtp_url and not variable("MAIL_FROM", read_sender, None):
             raise CannotStart("GRANTBOOK_MAIL_FROM must be an e-mail address when mail is sent.")
         return cls(
             home=home.resolve(),
@@ -72,7 +74,7 @@ class Config:
         )
 
     def resolved_database_url(self) -> str:
-        return self.database_url or f"sqlite:///{self._made_home() / 'grantbook.sqlite3'}"
+        return self.database_url or sqlite_url(self._made_home() / _DATABASE_FILE)
 
     @property
     def database_words(self) -> str:
@@ -100,8 +102,20 @@ class Config:
         return key
 
     def _made_home(self) -> Path:
+        database = self.home / _DATABASE_FILE
+        misplaced = None if self.database_url else misplaced_database(database)
         try:
+            if misplaced and self.home.is_dir() and not database.exists():
+                raise CannotStart(
+                    f"There is no database in {self.home} (GRANTBOOK_HOME), but release 0.1.0 "
+                    f"misread that path and kept it in {misplaced}. Stop Grantbook and move that "
+                    f"file to {database}, and likewise any files beside it that end in -wal and "
+                    f"-shm. To start with no data, create {database} as an empty file."
+                )
             self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if misplaced and not database.exists():
+                # The folder is new, so the other file belongs to another installation.
+                database.touch()
         except OSError as error:
             raise CannotStart(
                 f"Cannot use {self.home} as the data folder: {error.strerror}. "
@@ -121,13 +135,6 @@ def resource_folder(name: str) -> Path:
     return package / name if (package / name).is_dir() else package.parent / name
 
 
-def _read_path(text: str) -> Path:
-    try:
-        return Path(text).expanduser().resolve()
-    except RuntimeError:
-        raise Invalid(f"Cannot tell where {quoted(text)} is. Give a full path.") from None
-
-
 def _read_database_url(text: str) -> str:
     scheme, _, rest = text.partition("://")
     if rest and scheme in ("postgres", "postgresql", "postgresql+psycopg"):
@@ -141,17 +148,13 @@ def _read_database_url(text: str) -> str:
             raise Invalid("Write an @ in the password as %40.")
         return url
     if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
-        # Flask-SQLAlchemy would put a relative path inside the virtual environment.
-        return f"sqlite:///{_read_path(rest[1:])}"
+        return read_sqlite_url(rest[1:])
     raise Invalid("Expected sqlite:////path/to/file or postgresql://user:password@host/database.")
 
 
 def _read_smtp_url(text: str) -> str:
-    with suppress(ValueError):
-        url = urlsplit(text)
-        if url.scheme in ("smtp", "smtps", "smtp+starttls") and url.hostname and url.port != 0:
-            return text
-    raise Invalid("Expected smtp://host:port, or smtps:// or smtp+starttls://user:password@host.")
+    read_mail_server(text)
+    return text
 
 
 def _read_secret(text: str) -> str:

@@ -185,7 +185,8 @@ def cancel_orders(orders: Sequence[Any], network: Network, advice: str) -> None:
             Notice(
                 user_id,
                 f"order_canceled_{side}",
-                f"The order {order.id} was cancelled. {advice}".strip(),
+                f"The order {order.id} was cancelled.",
+                details=advice,
             )
             for order in orders
             for side, user_id in (("buyer", order.buyer_id), ("seller", order.seller_id))

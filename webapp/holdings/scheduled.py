@@ -114,10 +114,10 @@ def _settle(row: ScheduledPaymentRow, network: Network) -> None:
         row.status, row.transfer_id = PAID, transfer_id
     except Denied as denied:
         row.status, row.failure = FAILED, _without_names(str(denied), payment)
-        text = f"{_title(row, network)} failed. {row.failure}"
+        subject = f"{_title(row, network)} failed."
         send(
             [
-                Notice(each, "scheduled_payment_failed", text)
+                Notice(each, "scheduled_payment_failed", subject, details=row.failure)
                 for each in {row.payer_id, row.actor_id or 0}
                 if each
             ]

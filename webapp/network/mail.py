@@ -1,32 +1,33 @@
 """Sending notices by e-mail. They wait in the database, so mail goes only after a commit."""
 
-import re
+import functools
 import smtplib
-import ssl
-import textwrap
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from datetime import timedelta
-from email.headerregistry import Address
 from email.message import EmailMessage
-from email.utils import format_datetime, make_msgid
 from typing import NamedTuple
-from urllib.parse import unquote, urlsplit
 
 import sqlalchemy as sa
 from flask import current_app
+from sqlalchemy.exc import OperationalError
 
+from webapp.catalog.text import Invalid
 from webapp.config import current_config
+from webapp.mail_addresses import read_mail_server, read_sender, smtp_address
 from webapp.models import NoticeRow, db, now, writing
 from webapp.models.bulk import update_where
+from webapp.network import smtp
 from webapp.network.actor import Actor
-from webapp.network.notices import worded
+from webapp.network.mail_message import compose
 from webapp.network.snapshot import current_network
-from webapp.network.users import GONE, user_by_id, usernames
+from webapp.network.users import GONE, user_by_id
 
 # The waits double from a minute, so the last attempt comes after about three days.
 MAX_ATTEMPTS = 13
-_TIMEOUT_SECONDS = 10
+_FIRST_WAIT = timedelta(minutes=1)
+_RECORDING_RETRIES = 10
 
 
 class Delivery(NamedTuple):
@@ -39,52 +40,21 @@ def deliver() -> Delivery:
     sent = failed = 0
     if not current_config().smtp_url:
         return Delivery()
+    server = read_mail_server(current_config().smtp_url)
     with ExitStack() as stack:
-        server = None
+        connect = functools.cache(lambda: stack.enter_context(smtp.connection(server)))
         while notice := _claim():
             try:
-                message = message_for(notice)
-                db.session.rollback()
-                if message:
-                    server = server or stack.enter_context(_connection())
-                    server.send_message(message)
-                    sent += 1
-            except (OSError, ValueError) as error:
-                current_app.logger.warning(
-                    "Notice %s was not mailed: %s", notice.id, type(error).__name__
-                )
+                sent += _send(notice, connect)
+            except smtp.NotSent as failure:
                 failed += 1
+                _record_failure(notice, failure)
                 # One bad address must not hold up the rest; a dead server ends the round.
-                if isinstance(
-                    error,
-                    smtplib.SMTPRecipientsRefused
-                    | smtplib.SMTPDataError
-                    | smtplib.SMTPNotSupportedError
-                    | ValueError,
-                ):
-                    continue
-                break
-            with writing():
-                update_where(NoticeRow, NoticeRow.id == notice.id, mail_due_at=None)
+                if isinstance(failure, smtp.ServerFault | smtp.Interrupted):
+                    break
+            else:
+                _record(notice, notice.mail_attempts, None)
     return Delivery(sent, failed)
-
-
-def _claim() -> NoticeRow | None:
-    """Books the next attempt before making this one, so a crash or a failure leads to a retry."""
-    with writing():
-        query = (
-            sa.select(NoticeRow)
-            .where(NoticeRow.mail_due_at <= now())
-            .order_by(NoticeRow.mail_due_at, NoticeRow.id)
-        )
-        notice = db.session.scalar(query.limit(1).with_for_update(skip_locked=True))
-        if notice:
-            notice.mail_attempts += 1
-            wait = timedelta(minutes=2 ** (notice.mail_attempts - 1))
-            notice.mail_due_at = now() + wait if notice.mail_attempts < MAX_ATTEMPTS else None
-            db.session.flush()
-            db.session.expunge(notice)
-    return notice
 
 
 def message_for(notice: NoticeRow) -> EmailMessage | None:
@@ -99,45 +69,70 @@ def message_for(notice: NoticeRow) -> EmailMessage | None:
         and all(reader.ticks("notifications", kind, c) for c in ("enabled", "email"))
     ):
         return None
-    message, sender = EmailMessage(), current_config().mail_from
-    text = worded(notice, usernames([notice.about_id]))
-    message["From"], message["To"] = sender, _address(user.email)
-    message["Subject"] = textwrap.shorten(
-        text.partition(". ")[0].removesuffix("."), 120, placeholder="…"
-    )
-    message["Date"] = format_datetime(notice.created_at)
-    message["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2].strip("> "))
-    message["Auto-Submitted"] = "auto-generated"
-    message.set_content(text)
-    return message
-
-
-def _address(email: str) -> Address:
-    # Given as text, a malformed address would crash the header parser.
-    local, _, domain = email.rpartition("@")
-    if not re.fullmatch(r"[\w.-]+", domain):
-        raise ValueError("Not a domain")
-    return Address(username=local, domain=domain)
-
-
-@contextmanager
-def _connection() -> Iterator[smtplib.SMTP]:
-    url, context = urlsplit(current_config().smtp_url), ssl.create_default_context()
-    host = url.hostname or ""
-    if url.scheme == "smtps":
-        server: smtplib.SMTP = smtplib.SMTP_SSL(
-            host, url.port or 465, timeout=_TIMEOUT_SECONDS, context=context
-        )
-    else:
-        usual_port = 25 if url.scheme == "smtp" else 587
-        server = smtplib.SMTP(host, url.port or usual_port, timeout=_TIMEOUT_SECONDS)
+    sender = read_sender(current_config().mail_from)
     try:
-        if url.scheme == "smtp+starttls":
-            server.starttls(context=context)
-        if url.username:
-            server.login(unquote(url.username), unquote(url.password or ""))
-        yield server
+        recipient = smtp_address(user.email)
+    except Invalid:
+        raise smtp.Rejected("The recipient's address is malformed.") from None
+    return compose(notice, sender, recipient)
+
+
+def _send(notice: NoticeRow, connect: Callable[[], smtplib.SMTP]) -> bool:
+    """False if the notice is not one to be mailed."""
+    try:
+        message = message_for(notice)
     finally:
-        with suppress(OSError):
-            server.quit()
-        server.close()
+        # No transaction stays open while the mail server is waited for.
+        db.session.rollback()
+    if message is None:
+        return False
+    sender, recipient = read_sender(current_config().mail_from), dict(message.raw_items())["To"]
+    smtp.send(connect(), sender.address, recipient, message.as_bytes())
+    return True
+
+
+def _claim() -> NoticeRow | None:
+    """Keeps other workers off a notice for as long as sending can take; a crash means a retry."""
+    with writing():
+        query = (
+            sa.select(NoticeRow)
+            .where(NoticeRow.mail_due_at <= now())
+            .order_by(NoticeRow.mail_due_at, NoticeRow.id)
+        )
+        notice = db.session.scalar(query.limit(1).with_for_update(skip_locked=True))
+        if notice:
+            notice.mail_attempts += 1
+            is_last = notice.mail_attempts >= MAX_ATTEMPTS
+            notice.mail_due_at = None if is_last else now() + smtp.LONGEST_ATTEMPT
+            db.session.flush()
+            db.session.expunge(notice)
+    return notice
+
+
+def _record_failure(notice: NoticeRow, failure: smtp.NotSent) -> None:
+    attempts, wait = notice.mail_attempts, None
+    if isinstance(failure, smtp.ServerFault):
+        # It uses up no attempt, so the mail outlasts a wrong password or a long outage.
+        attempts, wait = attempts - 1, _FIRST_WAIT
+    elif isinstance(failure, smtp.Deferred) and attempts < MAX_ATTEMPTS:
+        wait = _FIRST_WAIT * 2 ** (attempts - 1)
+    outlook = "It will be tried again." if wait else "It will not be tried again."
+    current_app.logger.warning("Notice %s was not mailed. %s %s", notice.id, failure, outlook)
+    _record(notice, attempts, wait)
+
+
+def _record(notice: NoticeRow, attempts: int, wait: timedelta | None) -> None:
+    """Outwaits a busy database, since a mail that is not recorded as sent is sent again."""
+
+    def write() -> None:
+        due_at = now() + wait if wait else None
+        with writing():
+            update_where(
+                NoticeRow, NoticeRow.id == notice.id, mail_attempts=attempts, mail_due_at=due_at
+            )
+
+    for _ in range(_RECORDING_RETRIES):
+        with suppress(OperationalError):
+            return write()
+        time.sleep(1)
+    return write()

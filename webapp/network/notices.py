@@ -17,9 +17,10 @@ class Notice(NamedTuple):
     user_id: int
     # The internal name of a notification type.
     type: str
-    # `{user}` stands for the user `about_id`.
-    text: str
+    # One sentence, which is also the subject of the mail. `{user}` stands for the user `about_id`.
+    subject: str
     about_id: int | None = None
+    details: str = ""
 
 
 class Received(NamedTuple):
@@ -35,7 +36,18 @@ def send(notices: Sequence[Notice]) -> None:
     is_mailed = bool(notices and current_config().smtp_url)
     g.has_mail = g.get("has_mail", False) or is_mailed
     same = {"created_at": at, "mail_due_at": at if is_mailed else None}
-    insert_rows(NoticeRow, (notice._asdict() | same for notice in notices))
+    insert_rows(NoticeRow, (_columns(notice) | same for notice in notices))
+
+
+def _columns(notice: Notice) -> dict[str, object]:
+    # The first line of the stored text is the subject. No name can hold a line break.
+    text = f"{notice.subject}\n{notice.details}" if notice.details else notice.subject
+    return {
+        "user_id": notice.user_id,
+        "type": notice.type,
+        "text": text,
+        "about_id": notice.about_id,
+    }
 
 
 def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:
@@ -48,6 +60,14 @@ def received(user_id: int, limit: int, before_id: int | None = None) -> list[Rec
 
 
 def worded(row: NoticeRow, names: dict[int, str]) -> str:
+    return _with_name(row.text.replace("\n", " "), row, names)
+
+
+def subject(row: NoticeRow, names: dict[int, str]) -> str:
+    return _with_name(row.text.partition("\n")[0].removesuffix("."), row, names)
+
+
+def _with_name(text: str, row: NoticeRow, names: dict[int, str]) -> str:
     if row.about_id is None:
-        return row.text
-    return row.text.replace("{user}", names.get(row.about_id, "a deleted user"), 1)
+        return text
+    return text.replace("{user}", names.get(row.about_id, "a deleted user"), 1)

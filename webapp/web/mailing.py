@@ -9,8 +9,12 @@ from webapp.network import mail
 
 
 def init_app(app: Flask) -> None:
+    # One thread sends and at most one waits its turn, however slow the mail server is.
+    sending, waiting = threading.Lock(), threading.Lock()
+
     def deliver() -> None:
-        with app.app_context():
+        with sending, app.app_context():
+            waiting.release()
             try:
                 mail.deliver()
             except SQLAlchemyError:
@@ -18,6 +22,6 @@ def init_app(app: Flask) -> None:
 
     @app.after_request
     def deliver_soon(response: Response) -> Response:
-        if g.get("has_mail"):
+        if g.get("has_mail") and waiting.acquire(blocking=False):
             threading.Thread(target=deliver, name="mail", daemon=True).start()
         return response
