@@ -43,7 +43,7 @@ class Books(RuleBasedStateMachine):
         self.group = {"ana": "east", "shop": "west", "wes": "west"}
         self.held = {"east": {"wallet"}, "west": {"till"}, "idle": set()}
         self.held |= {name: set() for name in NAMES}
-        self.balance, self.today = Counter(), Counter()
+        self.balance, self.paid, self.day = Counter(), Counter(), 0
         self.stock, self.on_sale, self.orders = dict.fromkeys(NAMES, STOCK), set(NAMES), []
 
     def products(self, name):
@@ -55,19 +55,24 @@ class Books(RuleBasedStateMachine):
     def reserved(self, name):
         return PRICE * sum(order.buyer == name for order in self.orders)
 
-    def allows(self, payer, payee, amount, set_aside=0):
+    def allows(self, payer, payee, amount, set_aside=0, used=None):
+        if used is None:
+            used = self.paid[self.day, payer] + self.pending_on(self.day, payer)
         if not (self.products(payer) and self.products(payee)):
             return False
         left = self.balance[payer] - self.reserved(payer) + set_aside - amount
         return (
             left >= -self.limit(payer, 0)
             and self.balance[payee] + amount <= self.limit(payee, 1)
-            and self.today[payer] + amount <= self.limit(payer, 2)
+            and used + amount <= self.limit(payer, 2)
         )
 
-    def book(self, payer, payee, amount):
+    def pending_on(self, day, name):
+        return PRICE * sum((order.buyer, order.day) == (name, day) for order in self.orders)
+
+    def book(self, payer, payee, amount, day):
         self.balance.update({payer: -amount, payee: amount})
-        self.today[payer] += amount
+        self.paid[day, payer] += amount
 
     def expect(self, what, is_allowed, result):
         assert bool(result) == is_allowed
@@ -83,7 +88,7 @@ class Books(RuleBasedStateMachine):
     @rule(pair=pairs, amount=amounts)
     def pay(self, pair, amount):
         if self.expect("pay", self.allows(*pair, amount), works(self.market.pay, *pair, amount)):
-            self.book(*pair, amount)
+            self.book(*pair, amount, self.day)
 
     @rule(pair=pairs)
     def order(self, pair):
@@ -91,21 +96,23 @@ class Books(RuleBasedStateMachine):
         may = seller in self.on_sale and self.stock[seller] > 0 and self.allows(*pair, PRICE)
         result = works(self.market.add, "orders", buyer, article=self.articles[seller], place=True)
         if self.expect("order", may, result):
-            self.orders.append(SimpleNamespace(id=result, buyer=buyer, seller=seller))
+            self.orders.append(SimpleNamespace(id=result, buyer=buyer, seller=seller, day=self.day))
             self.stock[seller] -= 1
 
     @precondition(lambda self: self.orders)
     @rule(action=st.sampled_from(["complete", "cancel"]))
     def close_order(self, action):
         order = self.orders[0]
-        may = action == "cancel" or self.allows(order.buyer, order.seller, PRICE, PRICE)
+        payment = (order.buyer, order.seller, PRICE, PRICE)
+        fits_its_day = self.allows(*payment, used=self.paid[order.day, order.buyer])
+        may = action == "cancel" or fits_its_day or (order.day < self.day and self.allows(*payment))
         result = works(self.market.act, "orders", order.seller, order.id, action)
         if self.expect(action, may, result):
             self.orders.remove(order)
             if action == "cancel":
                 self.stock[order.seller] += 1
             else:
-                self.book(order.buyer, order.seller, PRICE)
+                self.book(order.buyer, order.seller, PRICE, order.day if fits_its_day else self.day)
 
     @rule(holder=st.sampled_from([*NAMES, "east", "west"]), product=any_product)
     def toggle(self, holder, product):
@@ -134,11 +141,11 @@ class Books(RuleBasedStateMachine):
                 self.orders.remove(order)
                 self.stock[order.seller] += 1
 
-    @precondition(lambda self: self.today)
+    @precondition(lambda self: self.paid)
     @rule()
     def next_day(self):
         self.clock.advance(hours=24)
-        self.today.clear()
+        self.day += 1
 
     @invariant()
     def the_books_agree_and_sum_to_zero(self):

@@ -22,14 +22,15 @@ from webapp.holdings.register import (
     stored,
 )
 from webapp.ledger import payments
-from webapp.ledger.accounts import open_to, owned_types, rights_of
+from webapp.ledger.accounts import Account, open_to, owned_types, rights_of
 from webapp.ledger.limits import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.payments import Payment
 from webapp.ledger.transacting import Denied
 from webapp.ledger.transfers import reserve
-from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, among, db
+from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, among, db, now
 from webapp.models.bulk import add_to_rows, update_where
+from webapp.models.ledger import ORDER_KEY_PREFIX
 from webapp.network.actor import MANAGE, Actor
 from webapp.network.events import Event, publish
 from webapp.network.notices import Notice, send
@@ -222,6 +223,10 @@ def _place(actor: Actor, order: OrderRow) -> None:
     reserve(source.id, order.amount)
     article.stock = (article.stock or 0) - order.quantity
     order.status, order.transfer_type_id, order.via = PENDING, payment.type.id, actor.via[0]
+    # Period limits count an order from when it left the cart.
+    order.created_at = now()
+    subject = f"{{user}} placed the order {order.id} for {{amount}} in your name."
+    payments.tell_payer(actor, payment, subject, "order_pending_buyer")
     send([Notice(seller.id, "order_created", f"{{user}} placed the order {order.id}.", buyer.id)])
     publish([_event("order.placed", order)])
 
@@ -238,8 +243,10 @@ def _complete(actor: Actor, order: OrderRow) -> None:
         f"Order {order.id}",
     )
     as_placed = Actor.by_channel(network, actor.user, order.via or "")
+    # Set first, so that the order is not counted as pending beside its own payment.
+    order.status = COMPLETED
     try:
-        source, _ = payments.lock_within_limits(as_placed, payment, order.amount)
+        source = _lock_for_completion(as_placed, order, payment)
     except Denied as denied:
         is_private = isinstance(denied, OverLimit) and denied.owner_id == buyer.id
         opened = {account.type.id for account in open_to(actor, buyer)}
@@ -250,12 +257,22 @@ def _complete(actor: Actor, order: OrderRow) -> None:
         )
         raise Denied(denied.reason, f"The order cannot be paid now. {why}") from None
     reserve(source.id, -order.amount)
-    order.status, order.transfer_id = (
-        COMPLETED,
-        payments.carry_out(as_placed, payment, f"order {order.id}"),
+    order.transfer_id = payments.carry_out(
+        as_placed, payment._replace(ordered_at=order.created_at), f"{ORDER_KEY_PREFIX}{order.id}"
     )
     send([Notice(buyer.id, "order_realized_buyer", f"The order {order.id} is completed and paid.")])
     publish([_event("order.completed", order)])
+
+
+def _lock_for_completion(actor: Actor, order: OrderRow, payment: Payment) -> Account:
+    """An order that its own period has no room for, as under a lowered limit, moves to this one."""
+    try:
+        as_ordered = payment._replace(ordered_at=order.created_at)
+        source, _ = payments.lock_within_limits(actor, as_ordered, order.amount)
+    except OverLimit:
+        source, _ = payments.lock_within_limits(actor, payment, order.amount)
+        order.created_at = now()
+    return source
 
 
 def _event(event_type: str, order: Any) -> Event:

@@ -73,6 +73,10 @@ def schedule(
             key=key,
             status=SCHEDULED,
         )
+        subject = (
+            f"{{user}} scheduled a payment of {{amount}} in your name for {moment_words(due_at)}."
+        )
+        payments.tell_payer(actor, payment, subject)
         return stored(row).id, True
 
 
@@ -112,6 +116,8 @@ def _settle(row: ScheduledPaymentRow, network: Network) -> None:
             payments.authorise(actor, payment)
             transfer_id = payments.carry_out(actor, payment, f"scheduled {row.id}")
         row.status, row.transfer_id = PAID, transfer_id
+        subject = "{user} paid {amount} in your name, as scheduled."
+        payments.tell_payer(actor, payment, subject, "scheduled_payment_installment_processed")
     except Denied as denied:
         row.status, row.failure = FAILED, _without_names(str(denied), payment)
         subject = f"{_title(row, network)} failed."

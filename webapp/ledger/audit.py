@@ -1,13 +1,14 @@
 """Replaying all transfers, and holding each payment to the limits that it recorded."""
 
-from bisect import bisect_left
+import math
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.models import TransferRow, db
+from webapp.models import OrderRow, TransferRow, db
 from webapp.progress import tracked
 
 
@@ -19,11 +20,14 @@ class _Outgoings:
         self.totals = [0]
 
     def add(self, at: float, amount: int) -> None:
-        self.times.append(at)
-        self.totals.append(self.totals[-1] + amount)
+        # An order is added when it is paid, but belongs where it was placed.
+        index = bisect_right(self.times, at)
+        self.times.insert(index, at)
+        self.totals[index + 1 :] = [total + amount for total in self.totals[index:]]
 
-    def since(self, start: float) -> int:
-        return self.totals[-1] - self.totals[bisect_left(self.times, start)]
+    def between(self, start: float, end: float) -> int:
+        first, after_last = bisect_left(self.times, start), bisect_left(self.times, end)
+        return self.totals[after_last] - self.totals[first]
 
 
 def payments_over_limits() -> Iterator[int]:
@@ -32,13 +36,18 @@ def payments_over_limits() -> Iterator[int]:
     # By account and transfer type, with None for all types together.
     paid: dict[tuple[int, int | None], _Outgoings] = defaultdict(_Outgoings)
     query = sa.select(TransferRow.__table__).order_by(TransferRow.id)
+    paid_orders = sa.select(OrderRow.transfer_id, OrderRow.created_at).where(
+        OrderRow.transfer_id.is_not(None)
+    )
+    ordered_at = {order.transfer_id: order.created_at for order in db.session.execute(paid_orders)}
     over = []
     for row in tracked(db.session.execute(query.execution_options(yield_per=5000)), "Replaying"):
         balances[row.from_id] -= row.amount
         balances[row.to_id] += row.amount
         if row.cause == "payment":
+            counted_at = ordered_at.get(row.id, row.at).timestamp()
             for type_id in (None, row.type_id):
-                paid[row.from_id, type_id].add(row.at.timestamp(), row.amount)
+                paid[row.from_id, type_id].add(counted_at, row.amount)
             if any(_passes(each, row, balances, paid) for each in row.limits or ()):
                 over.append(row.id)
     return iter(over)
@@ -55,7 +64,9 @@ def _passes(
     elif limit["key"] == "positive_limit":
         reached = balances[row.to_id]
     elif "since" in limit:
-        reached = paid[row.from_id, row.type_id if limit["of_type"] else None].since(limit["since"])
+        outgoings = paid[row.from_id, row.type_id if limit["of_type"] else None]
+        # Release 0.1.0 recorded no end.
+        reached = outgoings.between(limit["since"], limit.get("until", math.inf))
     else:
         reached = row.amount
     return bool(reached > limit["units"])

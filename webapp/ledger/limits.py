@@ -1,5 +1,6 @@
 """The limits that bind an account, each with where it comes from, and holding payments to them."""
 
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,8 +13,9 @@ from webapp.catalog.things import Item
 from webapp.ledger.accounts import Account
 from webapp.ledger.money import MAX_UNITS
 from webapp.ledger.transacting import Denied
-from webapp.models import TransferRow, db
-from webapp.network.calendar import period_start
+from webapp.models import OrderRow, TransferRow, among, db, now
+from webapp.models.ledger import ORDER_KEY_PREFIX
+from webapp.network.calendar import period_bounds
 from webapp.resolver import ActiveProduct
 
 BALANCE_KEYS = ("negative_limit", "positive_limit")
@@ -117,8 +119,13 @@ def payment_limit(
 
 
 def check_outgoing(
-    account: Account, rights: ActiveProduct | None, transfer_type: Item, amount: int
+    account: Account,
+    rights: ActiveProduct | None,
+    transfer_type: Item,
+    amount: int,
+    ordered_at: datetime | None = None,
 ) -> None:
+    """`ordered_at` is for paying an order, which counts in the period in which it was placed."""
     words = account.currency.words
     if rights and not SETTINGS[PAYMENT_KEYS[0]].kind.grants(
         rights.value(PAYMENT_KEYS[0], account.type.id)
@@ -134,7 +141,10 @@ def check_outgoing(
         )
     for key in PAYMENT_KEYS:
         limit = payment_limit(key, account, rights, transfer_type)
-        if limit.units is not None and (used := _spent(account, limit)) + amount > limit.units:
+        if limit.units is None:
+            continue
+        used = _used(account, rights, limit, ordered_at)
+        if used + amount > limit.units:
             so_far = f" Of that, {words(used)} is used." if used else ""
             raise OverLimit(account, f"This is over a limit: {limit.sentence(account)}.{so_far}")
     if amount - account.available > MAX_UNITS:
@@ -152,7 +162,11 @@ def check_incoming(account: Account, rights: ActiveProduct | None, amount: int) 
 
 
 def in_force(
-    source: Account, target: Account, rights: list[ActiveProduct | None], transfer_type: Item
+    source: Account,
+    target: Account,
+    rights: list[ActiveProduct | None],
+    transfer_type: Item,
+    ordered_at: datetime | None = None,
 ) -> list[dict[str, Any]]:
     """The limits on a payment, as its transfer records them. `rights` are those of both owners."""
     found = [
@@ -161,29 +175,53 @@ def in_force(
         *(payment_limit(key, source, rights[0], transfer_type) for key in PAYMENT_KEYS),
     ]
     return [
-        {"key": each.key, "units": each.units, **_counting(each)}
+        {"key": each.key, "units": each.units, **_counting(each, ordered_at or now())}
         for each in found
         if each.units is not None
     ]
 
 
-def _counting(limit: Limit) -> dict[str, Any]:
+def _counting(limit: Limit, moment: datetime) -> dict[str, Any]:
     if limit.key not in PAYMENT_KEYS[1:]:
         return {}
-    start = period_start(limit.key.removeprefix("max_per_"))
-    return {"since": int(start.timestamp()), "of_type": limit.only_type is not None}
+    since, until = period_bounds(limit.key.removeprefix("max_per_"), moment)
+    return {
+        "since": int(since.timestamp()),
+        "until": int(until.timestamp()),
+        "of_type": limit.only_type is not None,
+    }
 
 
-def _spent(account: Account, limit: Limit) -> int:
-    """What counts against a maximum in its present period."""
+def _used(
+    account: Account, rights: ActiveProduct | None, limit: Limit, ordered_at: datetime | None
+) -> int:
+    """What counts against a maximum: the payments made and the orders placed in its period."""
     period = limit.key.removeprefix("max_per_")
     if period == "payment":
         return 0
-    query = sa.select(sa.func.sum(TransferRow.amount)).where(
+    since, until = period_bounds(period, ordered_at or now())
+    payments = sa.select(sa.func.sum(TransferRow.amount)).where(
         TransferRow.from_id == account.id,
-        TransferRow.at >= period_start(period),
+        TransferRow.at >= since,
+        TransferRow.at < until,
         TransferRow.cause == "payment",
+        ~sa.func.coalesce(TransferRow.key, "").startswith(ORDER_KEY_PREFIX),
     )
     if limit.only_type:
-        query = query.where(TransferRow.type_id == limit.only_type.id)
-    return int(db.session.scalar(query) or 0)
+        payments = payments.where(TransferRow.type_id == limit.only_type.id)
+    paid = int(db.session.scalar(payments) or 0)
+    if rights is None:
+        return paid
+    types = [limit.only_type] if limit.only_type else rights.directory.items("transfer_types")
+    is_paid = OrderRow.transfer_id.is_not(None)
+    orders = sa.select(sa.func.sum(OrderRow.amount)).where(
+        OrderRow.buyer_id == account.owner_id,
+        OrderRow.created_at >= since,
+        OrderRow.created_at < until,
+        among(
+            OrderRow.transfer_type_id, (t.id for t in types if t.fields["from"] == account.type.id)
+        ),
+        # Under a limit that was lowered since, pending orders must not all block each other.
+        is_paid if ordered_at else is_paid | (OrderRow.status == "pending"),
+    )
+    return paid + int(db.session.scalar(orders) or 0)

@@ -1,5 +1,6 @@
 """Who may pay whom, and paying exactly once."""
 
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -16,6 +17,7 @@ from webapp.ledger.transfers import book, transfers_from
 from webapp.models import TransferRow, db
 from webapp.models.database import lock_named
 from webapp.network.actor import Actor
+from webapp.network.notices import Notice, send
 from webapp.network.users import ACTIVE, BLOCKED, User, user_by_name
 from webapp.resolver import ActiveProduct, Network
 
@@ -30,6 +32,8 @@ class Payment(NamedTuple):
     payee: User | None
     amount: int
     description: str = ""
+    # For the payment of an order, when that was placed.
+    ordered_at: datetime | None = None
 
 
 class Request(NamedTuple):
@@ -147,9 +151,8 @@ def lock_within_limits(
     )
     source, target = lock(ends, network)
     payer, payee = (rights_of(user, actor) if user else None for _, user in ends)
-    limits.check_outgoing(
-        source._replace(reserved=source.reserved - reserved), payer, transfer_type, payment.amount
-    )
+    unreserved = source._replace(reserved=source.reserved - reserved)
+    limits.check_outgoing(unreserved, payer, transfer_type, payment.amount, payment.ordered_at)
     limits.check_incoming(target, payee, payment.amount)
     return source, target
 
@@ -165,7 +168,7 @@ def carry_out(actor: Actor, payment: Payment, key: str, reserved: int = 0) -> in
         description=payment.description,
         actor_id=actor.id,
         key=key,
-        limits=limits.in_force(source, target, rights, payment.type),
+        limits=limits.in_force(source, target, rights, payment.type, payment.ordered_at),
     )
 
 
@@ -186,7 +189,26 @@ def pay(actor: Actor, payer: User | None, request: Request, key: str) -> tuple[i
             )
             return earlier.id, False
         authorise(actor, payment)
-        return carry_out(actor, payment, key), True
+        transfer_id = carry_out(actor, payment, key)
+        tell_payer(actor, payment, "{user} paid {amount} in your name.")
+        return transfer_id, True
+
+
+def tell_payer(
+    actor: Actor,
+    payment: Payment,
+    subject: str,
+    notice_type: str = "all_non_sms_performed_payments",
+) -> None:
+    """Tells a user of a payment that someone else, the `{user}` of the subject, made for them."""
+    if payment.payer is None or payment.payer.id == actor.id:
+        return
+    if actor.id is None:
+        subject = subject.replace("{user}", "The system")
+    amount = Currency.of(payment.type.id, actor.network).words(payment.amount)
+    account = actor.network.item(payment.type.fields["from"])
+    subject, details = subject.replace("{amount}", amount), f"It is from your {account.name}."
+    send([Notice(payment.payer.id, notice_type, subject, actor.id, details)])
 
 
 def claim_key(actor: Actor, key: str) -> str:

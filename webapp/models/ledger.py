@@ -11,6 +11,8 @@ from webapp.models.users import user_key
 
 # The owner of a system account. Unlike NULL, a unique constraint compares it.
 SYSTEM = 0
+# How the key of a transfer that pays an order begins.
+ORDER_KEY_PREFIX = "order "
 
 
 class AccountRow(Base):

@@ -24,16 +24,17 @@ def end_of(day: date) -> datetime:
     return start_of(day + timedelta(days=1))
 
 
-def period_start(period: str) -> datetime:
-    """Of the present day, week (from Monday), month or year."""
-    day = today()
-    firsts = {
-        "day": day,
-        "week": day - timedelta(days=day.weekday()),
-        "month": day.replace(day=1),
-        "year": day.replace(month=1, day=1),
-    }
-    return start_of(firsts[period])
+def period_bounds(period: str, moment: datetime) -> tuple[datetime, datetime]:
+    """The start of the day, week (from Monday), month or year of a moment, and that of the next."""
+    day = moment.astimezone(current_config().time_zone).date()
+    monday, first_of_month = day - timedelta(days=day.weekday()), day.replace(day=1)
+    first, following = {
+        "day": (day, day + timedelta(days=1)),
+        "week": (monday, monday + timedelta(days=7)),
+        "month": (first_of_month, (first_of_month + timedelta(days=31)).replace(day=1)),
+        "year": (date(day.year, 1, 1), date(day.year + 1, 1, 1)),
+    }[period]
+    return start_of(first), start_of(following)
 
 
 def read_day(raw: Any) -> date:

@@ -9,12 +9,13 @@ from webapp.catalog.things import CUSTOM_SETTINGS, Item, Product, Thing
 from webapp.changes.personal_limits import gate_of
 from webapp.files.csv_out import as_csv
 from webapp.ledger import limits
-from webapp.ledger.accounts import open_to
+from webapp.ledger.accounts import Account, open_to, rights_of
 from webapp.network.actor import Actor
 from webapp.network.holders import Holders, Sought, holders_of, knows_group, rights_over
 from webapp.network.rights import can_hold, status_denial, would_grant
 from webapp.network.rights import why_not as explain_denial
 from webapp.network.users import User
+from webapp.resolver import ActiveProduct
 from webapp.web.access import actor, allow, holding, may_open
 from webapp.web.active import asked_context, context_choosers
 from webapp.web.downloads import download
@@ -104,12 +105,25 @@ def why_not(id: int) -> Response:
 def _personal_limits(user: User, key: str) -> list[str]:
     if key not in limits.LABELS or not actor().has(gate_of(key)):
         return []
-    return [
-        f"When paying, a personal limit of {limits.personal_limit(key, each).words(each)} on "
-        f"{each.type.name} takes the place of the products'."
-        for each in open_to(actor(), user)
-        if key in each.limits
-    ]
+    rights = rights_of(user, actor())
+    accounts = (each for each in open_to(actor(), user) if key in each.limits)
+    return [_personal_limit_words(key, account, rights) for account in accounts]
+
+
+def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> str:
+    personal = limits.personal_limit(key, account)
+    in_force = (
+        limits.balance_limit(key, account, rights) if key in limits.BALANCE_KEYS else personal
+    )
+    if in_force.units != personal.units:
+        return (
+            f"When paying, the limit on {account.type.name} is {in_force.words(account)}. The "
+            f"personal limit of {personal.words(account)} is cut down to what the products allow."
+        )
+    return (
+        f"When paying, a personal limit of {personal.words(account)} on {account.type.name} "
+        "takes the place of the products'."
+    )
 
 
 def _asked_thing() -> Item | Product | None:

@@ -1,0 +1,47 @@
+"""A user is told of what others pay in their name."""
+
+from tests.access.cast import session_of
+from tests.support.api import Api
+
+FROM = "It is from your Trading account."
+
+
+def told(market):
+    return [text for text in market.notices("ana") if "in your name" in text]
+
+
+def test_a_payment_by_page_or_api_is_told_once(market):
+    form = session_of(market, "bruno").get(market.url("users", "ana", "/pay"))
+    for _ in range(2):
+        form.submit(to="shop", amount="2")
+    body = {"from": "ana", "to": "shop", "amount": "3", "transfer_type": "trade"}
+    reply = Api(market, "root").call("POST", "/payments", body, {"Idempotency-Key": "k"})
+    assert reply.status_code == 201
+    assert told(market) == [
+        f"root paid 3.00 U in your name. {FROM}",
+        f"bruno paid 2.00 U in your name. {FROM}",
+    ]
+
+
+def test_a_scheduled_payment_is_told_when_scheduled_and_when_paid(market, clock):
+    market.pay("ana", "shop", 2, actor="root", days=1)
+    clock.advance(days=2)
+    market.run("run-due")
+    paid, scheduled = told(market)
+    assert scheduled.startswith("root scheduled a payment of 2.00 U in your name for 2")
+    assert paid == f"root paid 2.00 U in your name, as scheduled. {FROM}"
+
+
+def test_an_order_is_told_when_placed(market):
+    order = market.add("orders", "ana", "root", article=market.article("shop"), place=True)
+    market.act("orders", "shop", order, "complete")
+    assert told(market) == [f"root placed the order {order} for 10.00 U in your name. {FROM}"]
+
+
+def test_nobody_is_told_of_their_own_payments(market, clock):
+    market.pay("ana", "shop", 1)
+    market.pay("ana", "shop", 1, days=1)
+    market.add("orders", "ana", article=market.article("shop"), place=True)
+    clock.advance(days=2)
+    market.run("run-due")
+    assert (market.balance("shop"), told(market)) == (2, [])
