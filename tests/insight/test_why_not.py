@@ -54,6 +54,18 @@ def test_a_personal_limit_is_mentioned(world, root):
     assert "a personal limit of 80.00" in why(world, root, "key=max_per_day&item=70").text
 
 
+def test_a_personal_limit_that_products_cut_down_is_given_as_it_applies(world, root):
+    ana, account = world.user("ana"), world.id("account_types", "trading")
+    settings = {"user_account": "trading", "max_personal_negative_limit": 90_000}
+    world.apply({"products": {"wide": {"name": "Wide", "settings": settings}}})
+    world.edit("users", "ana", products=["wide"])
+    world.perform(lambda draft: set_limits(draft, ana, account, {"negative_limit": "80000"}))
+    assert "takes the place" in why(world, root, "key=negative_limit&item=1").text
+    world.edit("products", "wide", settings={"max_personal_negative_limit": 70_000})
+    text = why(world, root, "key=negative_limit&item=1").text
+    assert "is −70,000.00 U. The personal limit of −80,000.00 U is cut down" in text
+
+
 def test_no_product_is_suggested_for_a_right_that_the_role_cannot_hold(world, root):
     text = why(world, root, "key=user_view_permissions").text
     assert ("No member can hold" in text, "Products that would" in text) == (True, False)

@@ -14,7 +14,7 @@ def test_a_payment_by_page_or_api_is_told_once(market):
     form = session_of(market, "bruno").get(market.url("users", "ana", "/pay"))
     for _ in range(2):
         form.submit(to="shop", amount="2")
-    body = {"from": "ana", "to": "shop", "amount": "3", "transfer_type": "trade"}
+    body = {"payer": "ana", "payee": "shop", "amount": "3", "transfer_type": "trade"}
     reply = Api(market, "root").call("POST", "/payments", body, {"Idempotency-Key": "k"})
     assert reply.status_code == 201
     assert told(market) == [

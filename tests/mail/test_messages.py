@@ -37,6 +37,14 @@ def test_a_subject_holds_the_name_of_a_user_as_typed(market, inbox, name):
     assert inbox.subjects == [f"{name} paid you 1.00 U"]
 
 
+def test_a_right_to_left_name_does_not_reorder_the_sentence(market, inbox):
+    market.apply({"users": {"שרה": {"group": "west"}}})
+    market.pay("שרה", "shop", 1)
+    deliver(market)
+    assert inbox.subjects == ["\u2068שרה\u2069 paid you 1.00 U"]
+    assert inbox.mails == [("shop@example.org", f"{inbox.subjects[0]}.")]
+
+
 def test_a_notice_that_the_first_release_left_waiting_is_mailed(market, inbox):
     text = "The order 1 was cancelled. Contact the administrator for more information."
     row = {"user_id": market.id("users", "ana"), "type": "order_canceled_buyer", "text": text}

@@ -11,7 +11,7 @@ from webapp.ledger.accounts import Account
 from webapp.ledger.money import Currency
 from webapp.models import AccountRow, TransferRow, among, db, now
 from webapp.models.bulk import insert_row, insert_selected, update_where
-from webapp.models.ledger import SYSTEM
+from webapp.models.ledger import ORDER_KEY_PREFIX, SYSTEM
 from webapp.network.events import Event, publish
 from webapp.network.notices import Notice, send
 from webapp.network.users import usernames
@@ -144,5 +144,5 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
 
 def _is_by_proxy(row: TransferRow, source: End) -> bool:
     # An order is paid as its buyer agreed, though it is the seller who completes it.
-    is_order = (row.key or "").startswith("order ")
+    is_order = (row.key or "").startswith(ORDER_KEY_PREFIX)
     return row.cause == "payment" and not is_order and source.user_id not in (SYSTEM, row.actor_id)

@@ -10,6 +10,10 @@ from webapp.config import current_config
 from webapp.models import now
 
 _YEARS = range(1971, 3000)
+# `fromisoformat` alone would read 18.30 as 18:00, and an offset after a date as a time of day.
+_MOMENT = re.compile(
+    r"[0-9W-]{7,10}[T _][0-9]{2}(:?[0-9]{2}(:?[0-9]{2}([.,][0-9]+)?)?)? ?(Z|[+-][0-9:]+)?"
+)
 
 
 def today() -> date:
@@ -41,11 +45,18 @@ def read_day(raw: Any) -> date:
     text = read_scalar(raw)
     parts = re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text)
     try:
-        if parts and int(parts[1]) in _YEARS:
-            return date(*map(int, parts.groups()))
+        day = date(*map(int, parts.groups())) if parts else None
     except ValueError:
-        pass
-    raise Invalid(f"Expected a date as year-month-day, such as 2030-01-31, not {quoted(text)}.")
+        day = None
+    if day is None:
+        raise Invalid(f"Expected a date as year-month-day, such as 2030-01-31, not {quoted(text)}.")
+    _check_year(day.year, text)
+    return day
+
+
+def _check_year(year: int, text: str) -> None:
+    if year not in _YEARS:
+        raise Invalid(f"Use a year from {_YEARS[0]} to {_YEARS[-1]}, not {quoted(text)}.")
 
 
 def read_moment(raw: Any) -> datetime:
@@ -54,11 +65,12 @@ def read_moment(raw: Any) -> datetime:
     if len(text) <= 10:
         return start_of(read_day(text))
     try:
-        moment = datetime.fromisoformat(text.upper())
+        moment = datetime.fromisoformat(text.upper()) if _MOMENT.fullmatch(text.upper()) else None
     except ValueError:
         moment = None
-    if moment is None or moment.year not in _YEARS:
+    if moment is None:
         raise Invalid(f"Expected a date and time such as 2030-01-31 18:00, not {quoted(text)}.")
+    _check_year(moment.year, text)
     zoned = moment if moment.tzinfo else moment.replace(tzinfo=current_config().time_zone)
     return zoned.astimezone(UTC).replace(microsecond=0)
 
