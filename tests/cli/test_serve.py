@@ -72,12 +72,14 @@ def test_the_setup_link_is_printed_and_works_until_there_is_an_administrator(tmp
         assert "There are no products yet" in read(browser, f"{address}/products")
 
 
-def test_the_demo_prints_working_logins_and_touches_no_real_data(tmp_path):
+def test_the_demo_prints_working_logins_and_touches_no_real_data(tmp_path, monkeypatch):
+    (temporary := tmp_path / "temp?%41").mkdir()
+    monkeypatch.setenv("TMPDIR", str(temporary))
     with serving(tmp_path, "--demo") as (printed, address):
         browser, password = new_browser(), re.search(r"admin +(\S+)", printed)[1]
         submit(browser, f"{address}/login", username="admin", password=password)
         assert read(browser, f"{address}/products").count("row-link") >= 12
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.rglob("*")) == [temporary]
 
 
 def test_a_port_in_use_is_explained(empty):

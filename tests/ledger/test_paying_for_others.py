@@ -3,7 +3,7 @@
 from tests.access.cast import session_of
 from tests.support.api import Api
 
-FROM = "It is from your Trading account."
+FROM = "The money comes from your Trading account."
 
 
 def told(market):

@@ -57,7 +57,8 @@ def _listen(host: str, port: int) -> socket.socket:
 def _throwaway_home() -> Iterator[Path]:
     home, owner = tempfile.mkdtemp(prefix="grantbook-demo-"), os.getpid()
     try:
-        yield Path(home)
+        # A folder that does not exist yet is never taken for one that has lost its database.
+        yield Path(home, "home")
     finally:
         # Forked workers unwind through here too.
         if os.getpid() == owner:

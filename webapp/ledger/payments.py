@@ -207,7 +207,10 @@ def tell_payer(
         subject = subject.replace("{user}", "The system")
     amount = Currency.of(payment.type.id, actor.network).words(payment.amount)
     account = actor.network.item(payment.type.fields["from"])
-    subject, details = subject.replace("{amount}", amount), f"It is from your {account.name}."
+    subject, details = (
+        subject.replace("{amount}", amount),
+        f"The money comes from your {account.name}.",
+    )
     send([Notice(payment.payer.id, notice_type, subject, actor.id, details)])
 
 
