@@ -12,7 +12,7 @@ from alembic.script import ScriptDirectory
 from webapp.config import CannotStart, current_config, resource_folder
 from webapp.models.database import db, is_sqlite, lock_named, writing
 from webapp.models.hosting import prepare_for_writing
-from webapp.models.sqlite import has_code
+from webapp.models.sqlite import avoid_returning, has_code
 
 # Every release keeps these columns of `network`: they tell its database from anyone else's.
 _IDENTIFYING_COLUMNS = {"revision", "stamp", "last_id"}
@@ -46,7 +46,9 @@ def migrate() -> None:
 @cache
 def table_names(revision: str) -> frozenset[str]:
     """Grantbook's own tables at that revision, found by building it in memory."""
-    with sa.create_engine("sqlite://", poolclass=sa.NullPool).connect() as scratch:
+    engine = sa.create_engine("sqlite://", poolclass=sa.NullPool)
+    avoid_returning(engine)
+    with engine.connect() as scratch:
         command.upgrade(alembic_config(scratch), revision)
         return frozenset(sa.inspect(scratch).get_table_names())
 

@@ -16,9 +16,7 @@ _WRITER_CACHE_KB, _READER_CACHE_KB = 32_000, 2_000
 
 def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
     _check_library()
-    # RETURNING needs 3.35. Leaving it off everywhere makes all versions run the same SQL.
-    dialect = engine.dialect
-    dialect.insert_returning = dialect.update_returning = dialect.delete_returning = False
+    avoid_returning(engine)
     lock_wait = round(lock_wait_seconds * 1000)
 
     @sa.event.listens_for(engine, "connect")
@@ -46,6 +44,12 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
     def shrink_cache(connection: sqlite3.Connection | None, record: Any) -> None:
         if connection and record.info.pop("has_written", False):
             connection.execute(f"PRAGMA cache_size = -{_READER_CACHE_KB}")
+
+
+def avoid_returning(engine: sa.Engine) -> None:
+    """RETURNING needs 3.35. Leaving it off everywhere makes all versions run the same SQL."""
+    dialect = engine.dialect
+    dialect.insert_returning = dialect.update_returning = dialect.delete_returning = False
 
 
 def has_code(error: BaseException | None, code: int) -> bool:
