@@ -6,7 +6,6 @@ from email.header import Header
 from email.message import EmailMessage
 from email.utils import format_datetime, formataddr
 
-from webapp.catalog.names import isolated, with_names_isolated
 from webapp.mail_addresses import Sender
 from webapp.models import NoticeRow
 from webapp.network import notices
@@ -18,19 +17,19 @@ _LONGEST_PLAIN_SUBJECT = 78 - len("Subject: ")
 
 
 def compose(notice: NoticeRow, sender: Sender, recipient: str) -> EmailMessage:
-    names = {user_id: isolated(name) for user_id, name in usernames([notice.about_id]).items()}
+    names = usernames([notice.about_id])
     message = EmailMessage(_POLICY)
     headers = {
         "From": _from_header(sender),
         "To": recipient,
-        "Subject": _subject_header(with_names_isolated(notices.subject(notice, names))),
+        "Subject": _subject_header(notices.subject(notice, names)),
         "Date": format_datetime(notice.created_at),
         "Message-ID": _message_id(notice, sender),
         "Auto-Submitted": "auto-generated",
     }
     for name, value in headers.items():
         message.set_raw(name, value)
-    message.set_content(with_names_isolated(notices.worded(notice, names)))
+    message.set_content(notices.worded(notice, names))
     return message
 
 

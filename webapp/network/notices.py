@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from flask import g
 
+from webapp.catalog.names import isolated, with_names_isolated
 from webapp.config import current_config
 from webapp.models import NoticeRow, db, now
 from webapp.models.bulk import insert_rows
@@ -68,6 +69,6 @@ def subject(row: NoticeRow, names: dict[int, str]) -> str:
 
 
 def _with_name(text: str, row: NoticeRow, names: dict[int, str]) -> str:
-    if row.about_id is None:
-        return text
-    return text.replace("{user}", names.get(row.about_id, "a deleted user"), 1)
+    if row.about_id is not None:
+        text = text.replace("{user}", isolated(names.get(row.about_id, "a deleted user")), 1)
+    return with_names_isolated(text)
