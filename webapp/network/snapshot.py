@@ -11,12 +11,17 @@ from webapp.models.database import seconds
 from webapp.resolver import Network
 
 STAMP = sa.select(NetworkRow.stamp)
-_CACHE = "grantbook.snapshot"
+SNAPSHOT_KEY = "grantbook.snapshot"
+_ITEMS = sa.select(
+    *ItemRow.__table__.c[
+        "id", "key", "name", "shelf", "enabled", "fields", "parent_id", "builtin", "revision"
+    ]
+)
 
 
 def cached_network(app: Flask, stamp: str) -> Network | None:
     """The snapshot, if this process has the one with that stamp. It needs no app context."""
-    cached: tuple[str, Network] | None = app.extensions.get(_CACHE)
+    cached: tuple[str, Network] | None = app.extensions.get(SNAPSHOT_KEY)
     return cached[1].at(seconds()) if cached and cached[0] == stamp else None
 
 
@@ -27,7 +32,7 @@ def current_network(stamp: str | None = None) -> Network:
         return network
     network = Network({thing.id: thing for thing in _load()})
     network.index()
-    current_app.extensions[_CACHE] = stamp, network
+    current_app.extensions[SNAPSHOT_KEY] = stamp, network
     return network.at(seconds())
 
 
@@ -39,19 +44,12 @@ def _load() -> list[Thing]:
     for row in rows(GroupProductRow.__table__):
         bounds = (moment and int(moment.timestamp()) for moment in (row.starts_at, row.ends_at))
         entries[row.group_id].append(Period(row.product_id, *bounds))
+    # Items are most of the rows, and unpacking a row is much faster than reading its attributes.
     things: list[Thing] = [
-        Item(
-            r.id,
-            r.key,
-            r.name,
-            r.shelf,
-            r.enabled,
-            r.fields,
-            r.parent_id or None,
-            r.builtin,
-            r.revision,
+        Item(id_, key, name, shelf, enabled, fields, parent_id or None, builtin, revision)
+        for id_, key, name, shelf, enabled, fields, parent_id, builtin, revision in (
+            db.session.execute(_ITEMS).all()
         )
-        for r in rows(ItemRow.__table__)
     ]
     things += [
         Product(
