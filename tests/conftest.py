@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from argon2 import PasswordHasher
 
-from tests.support.databases import Cluster, all_rows, put_back
+from tests.support.databases import Cluster, all_rows, put_back, skip_disk_syncs
 from tests.support.examples import register_profiles
 from tests.support.old_sqlite import refuse_newer_sql
 from tests.support.pooler import PgBouncer
@@ -18,6 +18,7 @@ from webapp import create_app
 from webapp.config import Config
 from webapp.logins import passwords
 from webapp.models import database, db
+from webapp.network.snapshot import SNAPSHOT_KEY, current_network
 
 DATABASES = ("sqlite", "postgresql")
 
@@ -97,11 +98,12 @@ def installation(installations, dialect, new_config):
         app = create_app(config, address=None)
         app.testing = True
         with app.app_context():
+            skip_disk_syncs()
             empty = all_rows()
         World(app).apply(EXAMPLE)
         with app.app_context():
             installations[dialect] = SimpleNamespace(
-                app=app, config=config, empty=empty, example=all_rows()
+                app=app, config=config, empty=empty, example=all_rows(), snapshots={}
             )
     return installations[dialect]
 
@@ -111,10 +113,17 @@ def reset(installation):
     """Gives a fresh world at each call, as each example of a property test needs."""
 
     def to(state="empty"):
-        installation.app.extensions["grantbook.config"] = installation.config
-        with installation.app.app_context():
+        app, snapshots = installation.app, installation.snapshots
+        app.extensions["grantbook.config"] = installation.config
+        with app.app_context():
             put_back(getattr(installation, state))
-        return World(installation.app)
+            # The state comes back with its stamp, so the snapshot that was read from it is valid.
+            if state not in snapshots:
+                app.extensions.pop(SNAPSHOT_KEY, None)
+                current_network()
+                snapshots[state] = app.extensions[SNAPSHOT_KEY]
+        app.extensions[SNAPSHOT_KEY] = snapshots[state]
+        return World(app)
 
     return to
 

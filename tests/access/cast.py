@@ -56,7 +56,7 @@ def csrf_token(client):
 def send(client, url, **data):
     """Posts whether or not a page offers it, and agrees to a review that is not blocked."""
     page = client.post(url, {"csrf_token": csrf_token(client)} | data)
-    is_open = page.is_review and page.soup.select("main .primary, main .danger")
+    is_open = page.is_review and page.has("main .primary, main .danger")
     return page.confirm() if is_open else page
 
 

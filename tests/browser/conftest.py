@@ -45,7 +45,9 @@ def share(dialect, pytestconfig):
 
 
 @pytest.fixture
-def address(installation):
+def address(installation, monkeypatch):
+    # Otherwise every page load asks again for each script and style sheet.
+    monkeypatch.setitem(installation.app.config, "SEND_FILE_MAX_AGE_DEFAULT", 600)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = make_server("127.0.0.1", 0, installation.app, threaded=True)
     thread = threading.Thread(target=server.serve_forever, kwargs={"poll_interval": 0.02})

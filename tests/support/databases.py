@@ -107,6 +107,14 @@ def _signal(processes, number):
             os.kill(each, number)
 
 
+def skip_disk_syncs():
+    """For the current app's SQLite file. They guard against a power cut, and slow every commit."""
+    if is_sqlite():
+        sa.event.listen(
+            db.engine, "connect", lambda driver, _: driver.execute("PRAGMA synchronous = OFF")
+        )
+
+
 def all_rows():
     tables = Base.metadata.sorted_tables
     return {t: [dict(row) for row in db.session.execute(sa.select(t)).mappings()] for t in tables}
