@@ -13,7 +13,7 @@ from flask.testing import FlaskClient
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.places import Place
 from benchmarks.workload import PASSWORD, SETTING, Workload, build
-from webapp.changes import operations
+from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.idle import idle_edits
 from webapp.changes.perform import preview
 from webapp.models import UserRow, db
@@ -129,7 +129,8 @@ def previews(place: Place, users: int) -> Iterator[Result]:
 
         def plan_it(values: dict[str, Any]) -> None:
             plan = preview(
-                Actor.operator(), lambda draft: operations.save_settings(draft, product, values)
+                Actor.operator(),
+                SaveSettings(owner_id=product.id, revision=product.revision, values=values),
             )
             if plan.blockers or not plan.fingerprint:
                 raise SystemExit("The preview is blocked.")

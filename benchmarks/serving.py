@@ -20,7 +20,7 @@ from benchmarks.checks import questions
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.places import Place
 from benchmarks.workload import SETTING, Workload, build
-from webapp.changes import api_tokens
+from webapp.changes.commands import tokens
 from webapp.changes.perform import perform
 from webapp.config import Config
 from webapp.network.actor import Actor
@@ -72,12 +72,9 @@ def gunicorn(target: str, config: Config, workers: int = 2) -> Iterator[tuple[in
 
 def new_token(app: Flask) -> str:
     with app.app_context():
-        return str(
-            perform(
-                Actor.operator(),
-                lambda draft: api_tokens.issue(draft, os.urandom(8).hex(), None, None),
-            ).result
-        )
+        command, secret = tokens.new_token(os.urandom(8).hex(), None)
+        perform(Actor.operator(), command)
+    return secret
 
 
 def evaluation(username: str, permission: str) -> dict[str, Any]:

@@ -5,22 +5,23 @@ import random
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from flask import Flask
 
 from benchmarks.places import Place
 from webapp import create_app
-from webapp.catalog.things import GROUPS, PRODUCTS, Cohort
-from webapp.changes import operations
-from webapp.changes.draft import Draft
+from webapp.catalog.things import GROUPS, PRODUCTS, Period
+from webapp.changes.commands.base import Batch
+from webapp.changes.commands.users import RegisterUser
 from webapp.changes.perform import perform
 from webapp.config import Config
 from webapp.files.network_file import NetworkFile
 from webapp.logins.passwords import hash_new
 from webapp.network.actor import Actor
-from webapp.network.users import Login, User
+from webapp.network.snapshot import current_network
+from webapp.resolver import Network
 
 PERMISSIONS = 3000
 SETTING = "custom_web_services"
@@ -155,32 +156,45 @@ def build(workload: Workload, place: Place) -> Flask:
                 Actor.operator(),
                 NetworkFile(json.dumps(workload.configuration()).encode(), "workload"),
             )
-            broker_id = perform(Actor.operator(), _staff).result
+            staff = perform(Actor.operator(), _staff(current_network()))
+            broker_id = staff.user_edits[-1].subject.id
             people = list(workload.people())
             for start in range(0, len(people), _USERS_AT_A_TIME):
                 chunk = people[start : start + _USERS_AT_A_TIME]
-                perform(Actor.operator(), partial(_register, chunk, 0 if start else broker_id))
+                batch = _registrations(chunk, 0 if start else broker_id, current_network())
+                perform(Actor.operator(), batch)
         place.settle(workload.name)
         built.touch()
     return app
 
 
-def _staff(draft: Draft) -> int:
-    login = Login(hash_new(PASSWORD))
-    for name, group in (("root", "network_admins"), ("office", "office"), ("broker", "brokers")):
-        user = operations.register(
-            draft, User(0, name, name, Cohort(draft.base.lookup(GROUPS, group).id), login=login)
+def _staff(network: Network) -> Batch:
+    password_hash = hash_new(PASSWORD)
+    groups = {"root": "network_admins", "office": "office", "broker": "brokers"}
+    commands = (
+        RegisterUser(
+            username=name,
+            name=name,
+            group_id=network.lookup(GROUPS, group).id,
+            password_hash=password_hash,
         )
-    return user.id
+        for name, group in groups.items()
+    )
+    return Batch(commands=tuple(commands))
 
 
-def _register(people: list[tuple[str, str, str, list[str]]], broker_id: int, draft: Draft) -> None:
-    lookup = draft.base.lookup
-    for number, (username, name, group, own) in enumerate(people):
-        cohort = Cohort(
-            lookup(GROUPS, group).id, frozenset(lookup(PRODUCTS, each).id for each in own)
+def _registrations(
+    people: list[tuple[str, str, str, list[str]]], broker_id: int, network: Network
+) -> Batch:
+    commands = (
+        RegisterUser(
+            username=username,
+            name=name,
+            group_id=network.lookup(GROUPS, group).id,
+            email=f"{username}@example.org",
+            products=tuple(Period(network.lookup(PRODUCTS, each).id) for each in own),
+            brokers=(broker_id,) if broker_id and number < BROKERED else (),
         )
-        brokers = (broker_id,) if broker_id and number < BROKERED else ()
-        operations.register(
-            draft, User(0, username, name, cohort, f"{username}@example.org", brokers=brokers)
-        )
+        for number, (username, name, group, own) in enumerate(people)
+    )
+    return Batch(commands=tuple(commands))

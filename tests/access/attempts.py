@@ -1,10 +1,10 @@
 """Things to try. Each takes the world and tess's client, and tells whether it worked."""
 
-from dataclasses import replace
-
 from tests.access.cast import found, is_logged_in, send, session_of, user_url
 from tests.support.world import PASSWORD
-from webapp.changes import operations
+from webapp.changes.commands.users import SetUserStatus
+from webapp.models import UserRow, writing
+from webapp.models.bulk import update_where
 
 NEW_PASSWORD = "a different password"
 BROKERS = ["bruno", "berta"]
@@ -68,8 +68,9 @@ def _brokered(world, status):
     is_broker = world.id("users", "tess") in world.user("ana").brokers
     world.apply({"users": {"gone": entry | {"brokers": ["tess"] if is_broker else []}}})
     user, tess = world.user("gone"), world.user("tess")
-    world.perform(lambda draft: draft.put_user(user, replace(user, registered_by=tess.id)))
-    world.perform(lambda draft: operations.set_status(draft, user, status))
+    with world.app.app_context(), writing():
+        update_where(UserRow, UserRow.id == user.id, registered_by=tess.id)
+    world.perform(SetUserStatus(user_id=user.id, status=status))
     return user
 
 

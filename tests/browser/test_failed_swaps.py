@@ -4,13 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import button, held_swap, row
-from webapp.changes import operations
+from webapp.changes.commands.products import DeleteProduct
 
 
 def test_a_refusal_is_shown_in_the_servers_words(world, tab, edit):
     edit("mobile_extras", "general")
     product_id = world.id("products", "mobile_extras")
-    world.perform(lambda draft: operations.delete(draft, draft.base.product(product_id)))
+    world.perform(DeleteProduct(product_id=product_id))
     tab.check("#my_contacts")
     expect(tab.locator("#trouble")).to_contain_text("It may have been deleted")
     expect(tab.locator("#trouble")).to_be_in_viewport()

@@ -3,9 +3,9 @@
 from types import SimpleNamespace
 
 from tests.support.money import DISPOSALS
-from webapp.changes import bulk, undoing
+from webapp.changes.commands.bulk import MoveMatches, UnassignFromMatches, UserSearch
+from webapp.changes.commands.undo import UndoChange
 from webapp.models import EntryRow
-from webapp.network.user_search import UserFilter
 
 BARE_EAST = {"group_set": "coast", "products": ["basics"]}
 ANA = {"group": "east", "email": "ana@example.org", "brokers": ["bruno", "berta"]}
@@ -55,10 +55,10 @@ def _prune(market):
     return market.apply(network, prune=True)
 
 
-def _bulk(operation, shelf, key):
+def _bulk(command, field, shelf, key):
     def run(market):
-        who = UserFilter(group_id=market.id("groups", "east"))
-        return market.perform(lambda draft: operation(draft, who, draft.base.lookup(shelf, key)))
+        search = UserSearch(group_id=market.id("groups", "east"))
+        return market.perform(command(search=search, **{field: market.id(shelf, key)}))
 
     return run
 
@@ -72,7 +72,7 @@ def _undoably(market):
 
 def _undo(market):
     last = market.rows(EntryRow, subject_id=market.id("groups", "east"))[-1]
-    return market.perform(lambda draft: undoing.undo(draft, last.change_id))
+    return market.perform(UndoChange(change_id=last.change_id))
 
 
 # By name: what is arranged first, and the change itself.
@@ -87,7 +87,10 @@ ROUTES = {
     "remove user": (None, _operation("set_status", "users/ana", "removed")),
     "apply file": (None, lambda m: m.apply({"groups": {"east": BARE_EAST}})),
     "prune": (None, _prune),
-    "bulk unassign": (_individually, _bulk(bulk.unassign_all, "products", "wallet")),
-    "bulk move": (None, _bulk(bulk.move_all, "groups", "idle")),
+    "bulk unassign": (
+        _individually,
+        _bulk(UnassignFromMatches, "product_id", "products", "wallet"),
+    ),
+    "bulk move": (None, _bulk(MoveMatches, "group_id", "groups", "idle")),
     "undo": (_undoably, _undo),
 }

@@ -3,13 +3,12 @@
 import pytest
 
 from tests.support.money import denial
-from webapp.changes import bulk
-from webapp.network.user_search import UserFilter
+from webapp.changes.commands.bulk import MoveMatches, UserSearch
 
 
 def bulk_move(market):
-    who = UserFilter(text="bruno")
-    market.perform(lambda draft: bulk.move_all(draft, who, draft.base.lookup("groups", "idle")))
+    search = UserSearch(text="bruno")
+    market.perform(MoveMatches(search=search, group_id=market.id("groups", "idle")))
 
 
 @pytest.mark.parametrize(

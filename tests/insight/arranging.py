@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from webapp.changes import undoing
+from webapp.changes.commands.undo import UndoChange
 from webapp.changes.perform import preview
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
@@ -23,7 +23,7 @@ def previewed(world, change, read):
 
 
 def undo(world, plan, actor=None):
-    return world.perform(lambda draft: undoing.undo(draft, plan.change_id), actor)
+    return world.perform(UndoChange(change_id=plan.change_id), actor)
 
 
 def undo_url(plan):

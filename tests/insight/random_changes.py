@@ -5,9 +5,17 @@ from copy import deepcopy
 
 from tests.insight.arranging import thing
 from tests.support.networks import CHANNELS, HOLDS, METHODS, REVEALING, random_settings, skeleton
-from webapp.changes import bulk, operations
+from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
+from webapp.changes.commands.bulk import (
+    AssignToMatches,
+    MoveMatches,
+    UnassignFromMatches,
+    UserSearch,
+)
+from webapp.changes.commands.items import DeleteItem
+from webapp.changes.commands.products import DeleteProduct, FoldProduct
+from webapp.changes.commands.users import MoveUser
 from webapp.files.network_file import NetworkFile
-from webapp.network.user_search import UserFilter
 
 TYPES = {"m0": "member", "m1": "member", "m2": "member", "b": "broker", "a": "administrator"}
 MEMBERS = ["m0", "m1", "m2"]
@@ -75,32 +83,32 @@ def assignment(random, world, network):
     key = {"groups": "farmers", "group_sets": "north", "users": "of_farmers"}[section]
     holder = world.user(key) if section == "users" else thing(world, "groups", key)
     product = thing(world, "products", random.choice(MEMBERS))
-    operation = operations.unassign if product.id in holder.products else operations.assign
-    return lambda draft: operation(draft, holder, product)
+    command = UnassignProduct if product.id in holder.products else AssignProduct
+    return command(holder_id=holder.id, product_id=product.id)
 
 
 def move(random, world, network):
     user = world.user(random.choice(["twin", "of_agents"]))
     group = thing(world, "groups", random.choice(["traders", "visitors", "office"]))
-    return lambda draft: operations.move(draft, user, group)
+    return MoveUser(user_id=user.id, group_id=group.id)
 
 
 def deletion(random, world, network):
     product = thing(world, "products", held(random, network))
-    return lambda draft: operations.delete(draft, product)
+    return DeleteProduct(product_id=product.id)
 
 
 def list_item(random, world, network):
     shelf = random.choice(["agreements", "record_types", "profile_fields", "account_fees"])
     item = thing(world, shelf, random.choice(sorted(network["lists"][shelf])))
-    return lambda draft: operations.delete(draft, item)
+    return DeleteItem(item_id=item.id)
 
 
 def custom_setting(random, world, network):
     if random.random() < 0.5:
         return as_file({"custom_settings": {"vip": {"kind": "flag", "types": list(HOLDS)}}})
     item = thing(world, "custom_settings", "seats")
-    return lambda draft: operations.delete(draft, item)
+    return DeleteItem(item_id=item.id)
 
 
 def change_of_set(random, world, network):
@@ -111,13 +119,13 @@ def change_of_set(random, world, network):
 
 def bulk_assignment(random, world, network):
     product = thing(world, "products", held(random, network))
-    operation = random.choice([bulk.assign_all, bulk.unassign_all])
-    return lambda draft: operation(draft, UserFilter(), product)
+    command = random.choice([AssignToMatches, UnassignFromMatches])
+    return command(search=UserSearch(), product_id=product.id)
 
 
 def bulk_move(random, world, network):
-    north, group = UserFilter(group_id=world.id("groups", "north")), random.choice(ORDINARY)
-    return lambda draft: bulk.move_all(draft, north, draft.base.lookup("groups", group))
+    north, group = UserSearch(group_id=world.id("groups", "north")), random.choice(ORDINARY)
+    return MoveMatches(search=north, group_id=world.id("groups", group))
 
 
 def fold(random, world, network):
@@ -125,7 +133,7 @@ def fold(random, world, network):
     others = (thing(world, "products", key) for key in MEMBERS if key != source.key)
     target = max(others, key=lambda other: other.account_id == source.account_id)
     with_settings = random.random() < 0.7
-    return lambda draft: bulk.fold(draft, source, target, with_settings=with_settings)
+    return FoldProduct(product_id=source.id, into_id=target.id, with_settings=with_settings)
 
 
 def whole_file(random, world, network):

@@ -4,7 +4,7 @@ import pytest
 
 from tests.access.cast import session_of
 from tests.insight.arranging import NEW_YEAR, thing, until
-from webapp.changes import operations
+from webapp.changes.commands.products import DeleteProduct
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def test_edits_assignments_and_deletions_are_all_wound_back(world, clock, seen):
     world.edit("users", "sol", products=["business"])
     clock.advance(days=1)
     business = thing(world, "products", "business")
-    world.perform(lambda draft: operations.delete(draft, business))
+    world.perform(DeleteProduct(product_id=business.id))
     world.run("token", "create", "shop")
     days = ["2039-12-31", "2040-01-01", "2040-01-02", "2040-01-03"]
     assert [images(seen(day)) for day in days] == [["10"], ["12"], ["20"], ["12"]]

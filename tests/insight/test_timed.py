@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from tests.access.cast import entries, hire, other_worker, send, session_of
 from tests.insight.arranging import NEW_YEAR, max_images, previewed, products_of, thing, undo, until
-from webapp.changes import operations
+from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.idle import idle_edits
 from webapp.changes.problems import Forbidden, Refused
 from webapp.files.network_file import NetworkFile
@@ -117,7 +117,9 @@ def test_a_power_cannot_be_granted_for_later_or_prolonged_by_undoing(world):
     hire(world, {"user_individual_products": ["strong"], "user_logs": True})
     bruno, product = world.user("bruno"), thing(world, "products", "strong")
     with pytest.raises(Forbidden, match="powers that you lack"):
-        world.perform(lambda draft: operations.assign(draft, bruno, product, 2**32), "tess")
+        world.perform(
+            AssignProduct(holder_id=bruno.id, product_id=product.id, starts=2**32), "tess"
+        )
     world.edit("users", "bruno", products=["strong"])
     shortened = world.edit("users", "bruno", products=[until("strong", "2041-01-01")])
     with pytest.raises(Forbidden, match="powers that you lack"):
@@ -145,7 +147,8 @@ def later(world, section, key, **changes):
 def test_a_preview_tells_what_a_group_will_inherit_later(world):
     world.edit("group_sets", "north", products=["basics", WEEK])
     days, _ = later(world, "groups", "south_members", group_set="north")
-    assert list(days) == ["01-02"]
+    assert list(days) == ["01-02", "01-09"]
+    assert "20 to 10" in days["01-09"]
     assert "10 to 20" in days["01-02"] and "South members" in days["01-02"]
 
 

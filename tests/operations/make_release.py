@@ -13,7 +13,7 @@ import pyotp
 
 from tests.operations.steps import new_token, succeed
 from tests.support.world import PASSWORD, ROOT, World
-from webapp.changes import operations
+from webapp.changes.commands.logins import TurnOnTwoStep
 from webapp.cli.demo import load_demo
 from webapp.config import Config
 from webapp.runtime import bare_app
@@ -29,7 +29,9 @@ def make(folder, home):
     world.edit("products", "basics", settings={"library_loans": True})
     token, secret, admin = new_token(world), pyotp.random_base32(), world.user("admin")
     world.set_password("admin")
-    world.perform(lambda draft: operations.update_login(draft, admin, totp_secret=secret))
+    world.perform(
+        TurnOnTwoStep(user_id=admin.id, totp_key=secret, used_step=0, recovery_code_hashes=())
+    )
     change = world.edit("products", "basics", settings={"max_profile_images": 12}).change_id
 
     folder.mkdir(parents=True, exist_ok=True)

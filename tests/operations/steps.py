@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from tests.support.world import World
-from webapp.changes import api_tokens
+from webapp.changes.commands import tokens
 from webapp.models import Base, db, writing
 from webapp.runtime import bare_app
 
@@ -17,9 +17,9 @@ def untouched(config):
 
 def new_token(world, username=None):
     user = username and world.user(username)
-    return world.perform(
-        lambda draft: api_tokens.issue(draft, username or "asks", user, None)
-    ).result
+    command, secret = tokens.new_token(username or "asks", user or None)
+    world.perform(command)
+    return secret
 
 
 def sql(world, statement):

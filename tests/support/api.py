@@ -2,14 +2,16 @@
 
 from itertools import count
 
-from webapp.changes import api_tokens
+from webapp.changes.commands import tokens
 
 _numbers = count(1)
 
 
 def new_token(world, username=None):
     user, name = username and world.user(username), f"app {next(_numbers)}"
-    return world.perform(lambda draft: api_tokens.issue(draft, name, user, None)).result
+    command, secret = tokens.new_token(name, user or None)
+    world.perform(command)
+    return secret
 
 
 def question(user, key, action="use", item="*", *, amount=None, context=None, **properties):

@@ -8,10 +8,10 @@ import pytest
 import sqlalchemy as sa
 import yaml
 
+from tests.support.commands import command_for
 from tests.support.databases import all_rows
 from tests.support.world import World
-from webapp.changes import operations
-from webapp.changes.personal_limits import set_limits
+from webapp.changes.commands.limits import SetPersonalLimits
 from webapp.changes.problems import Refused
 from webapp.changes.verify import faults
 from webapp.holdings.registers import REGISTERS
@@ -171,19 +171,12 @@ class Market(World):
 
     def set_limits(self, username, actor=None, **limits):
         user, account = self.user(username), self.id("account_types", "trading")
-        return self.perform(lambda draft: set_limits(draft, user, account, limits), actor)
+        command = SetPersonalLimits(user_id=user.id, account_type_id=account, limits=limits)
+        return self.perform(command, actor)
 
     def operate(self, operation, *subjects):
-        """An operation of `changes`, on subjects such as "users/ana" and "products/wallet"."""
-
-        def find(subject):
-            shelf, _, key = subject.partition("/")
-            if not key:
-                return subject
-            return user_by_name(key) if shelf == "users" else current_network().lookup(shelf, key)
-
-        do = getattr(operations, operation)
-        return self.perform(lambda draft: do(draft, *map(find, subjects)))
+        """Performs a command on subjects such as "users/ana" and "products/wallet"."""
+        return self.perform(command_for(self, operation, *subjects))
 
 
 def _actor(username):

@@ -11,7 +11,7 @@ import yaml
 from click.testing import CliRunner
 
 from tests.support.client import Client
-from webapp.changes import operations
+from webapp.changes.commands.logins import SetPassword
 from webapp.changes.perform import perform
 from webapp.cli import main
 from webapp.files.export import export
@@ -105,9 +105,7 @@ class World:
 
     def set_password(self, username, password=PASSWORD):
         user, password_hash = self.user(username), hash_new(password)
-        self.perform(
-            lambda draft: operations.update_login(draft, user, password_hash=password_hash)
-        )
+        self.perform(SetPassword(user_id=user.id, password_hash=password_hash))
 
     def client(self, address="127.0.0.1"):
         return Client(self.app, address)

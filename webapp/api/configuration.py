@@ -25,8 +25,10 @@ from webapp.catalog.things import (
     Product,
     Thing,
 )
-from webapp.changes import operations as changes
-from webapp.changes import undoing
+from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
+from webapp.changes.commands.groups import DeleteGroup
+from webapp.changes.commands.products import DeleteProduct
+from webapp.changes.commands.undo import UndoChange
 from webapp.changes.draft import Draft
 from webapp.changes.permits import needs
 from webapp.files.export import group_entry, product_entry
@@ -162,14 +164,22 @@ def _declare(sort: Sort) -> None:
         "DELETE",
         path + "/{key}",
         Plan,
-        query=Changing,
+        query=schemas.DeletingGroup if sort.section == "groups" else Changing,
         headers=MAY_MATCH,
         summary=f"Delete a {noun}.",
     )
     def delete(actor: Actor, key: str, query: Changing) -> Reply:
         thing = sort.load(actor, key)
         changing.check_version(thing.revision, required=False)
-        return run(actor, lambda draft: draft.delete(draft.current(thing, unchanged=True)), query)
+        if isinstance(thing, Product):
+            return run(actor, DeleteProduct(product_id=thing.id, revision=thing.revision), query)
+        target_id = None
+        if isinstance(query, schemas.DeletingGroup) and query.move_removed_users_to:
+            target_id = sort.load(actor, query.move_removed_users_to).id
+        command = DeleteGroup(
+            group_id=thing.id, revision=thing.revision, move_removed_users_to=target_id
+        )
+        return run(actor, command, query)
 
     if sort.shelf == GROUPS:
         declare_assignments(operations, path + "/{key}", noun, sort.load)
@@ -210,8 +220,9 @@ def declare_assignments(declared: Operations, path: str, noun: str, load: Any) -
         actor: Actor, product: str, body: schemas.Timing, query: Changing, **names: str
     ) -> Reply:
         holder, found = both(actor, product, names)
-        bounds = [read_seconds(each) if each else None for each in (body.starts, body.ends)]
-        return run(actor, lambda draft: changes.assign(draft, holder, found, *bounds), query)
+        starts, ends = (read_seconds(each) if each else None for each in (body.starts, body.ends))
+        command = AssignProduct(holder_id=holder.id, product_id=found.id, starts=starts, ends=ends)
+        return run(actor, command, query)
 
     @declared.add(
         "DELETE",
@@ -222,7 +233,7 @@ def declare_assignments(declared: Operations, path: str, noun: str, load: Any) -
     )
     def unassign(actor: Actor, product: str, query: Changing, **names: str) -> Reply:
         holder, found = both(actor, product, names)
-        return run(actor, lambda draft: changes.unassign(draft, holder, found), query)
+        return run(actor, UnassignProduct(holder_id=holder.id, product_id=found.id), query)
 
 
 _declare(Sort("products", "product", schemas.Product, schemas.NewProduct, schemas.ProductPatch))
@@ -246,9 +257,7 @@ def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying)
 @operations.add("POST", "/changes/{number}/undo", Plan, query=Changing)
 def undo(actor: Actor, number: int, query: Changing) -> Reply:
     """Apply the reverse of a change."""
-    return run(
-        actor, lambda draft: undoing.undo(draft, number), query, title=f"Undid change {number}"
-    )
+    return run(actor, UndoChange(change_id=number), query, title=f"Undid change {number}")
 
 
 def _entry(thing: Product | Group, actor: Actor) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from webapp.api.operation import Operations, Reply
 from webapp.api.schemas import Amount, Changing, Moment, Page, Paging, Plan, Rehearsal, Strict
 from webapp.api.users import load_user
 from webapp.catalog.text import fold, quoted
-from webapp.changes.personal_limits import gate_of, set_limits
+from webapp.changes.commands.limits import SetPersonalLimits, gate_of
 from webapp.holdings.scheduled import schedule
 from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
@@ -141,11 +141,9 @@ def update_limits(
 ) -> Reply:
     """Set or clear personal limits."""
     user, account = load_user(actor, username), _load(actor, username, account_type)
-    return run(
-        actor,
-        lambda draft: set_limits(draft, user, account.type.id, body.model_dump(exclude_unset=True)),
-        query,
-    )
+    limits = body.model_dump(exclude_unset=True)
+    command = SetPersonalLimits(user_id=user.id, account_type_id=account.type.id, limits=limits)
+    return run(actor, command, query)
 
 
 @operations.add(

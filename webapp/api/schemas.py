@@ -58,6 +58,12 @@ class Changing(Strict):
     comment: str = Field("", max_length=1000, description="A note for the history.")
 
 
+class DeletingGroup(Changing):
+    move_removed_users_to: str = Field(
+        "", description="The group for its removed and purged users, if only such are left."
+    )
+
+
 class Effect(Strict):
     setting: str
     text: str
@@ -71,6 +77,7 @@ class Edit(Strict):
 
 class Later(BaseModel):
     since: str = Field(alias="from")
+    users: int
     effects: list[str]
 
 
@@ -85,7 +92,10 @@ class Plan(Strict):
         description="Its number in the history; null if nothing was applied."
     )
     fingerprint: str
-    users_affected: int
+    users_affected: int = Field(description="Now, or when a timed assignment starts or ends.")
+    users_affected_only_later: int = Field(
+        description="Those of them for whom nothing changes yet."
+    )
     blockers: list[str]
     blocking_balances: list[Balance] = Field(description="Up to 10,000, within your reach.")
     edits: list[Edit]

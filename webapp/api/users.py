@@ -11,8 +11,9 @@ from webapp.api.operation import Operations, Reply
 from webapp.api.schemas import Changing, Page, Plan
 from webapp.catalog.text import as_word, fold, quoted
 from webapp.catalog.things import BROKER, GROUPS, PRODUCTS
-from webapp.changes import operations as changes
+from webapp.changes.commands.users import DeleteUser, UpdateUser
 from webapp.changes.draft import Draft
+from webapp.changes.repairs import known_broker
 from webapp.files.export import user_entry
 from webapp.network.actor import Actor
 from webapp.network.profile import text_fields
@@ -107,9 +108,7 @@ def delete_user(actor: Actor, username: str, query: Changing) -> Reply:
     """Delete a pending user, or remove any other for good."""
     user = load_user(actor, username)
     changing.check_version(user.revision, required=False)
-    return run(
-        actor, lambda draft: changes.discard(draft, draft.current_user(user, unchanged=True)), query
-    )
+    return run(actor, DeleteUser(user_id=user.id, revision=user.revision), query)
 
 
 @operations.add(
@@ -141,7 +140,7 @@ def add_broker(
     brokers = tuple(
         dict.fromkeys([broker_id, *user.brokers] if body.main else [*user.brokers, broker_id])
     )
-    return run(actor, lambda draft: changes.update_user(draft, user, brokers=brokers), query)
+    return run(actor, UpdateUser(user_id=user.id, revision=user.revision, brokers=brokers), query)
 
 
 @operations.add("DELETE", "/users/{username}/brokers/{broker}", Plan, query=Changing)
@@ -151,11 +150,11 @@ def end_brokering(actor: Actor, username: str, broker: str, query: Changing) -> 
     if found is None or found.id not in user.brokers or not actor.has("user_brokers"):
         raise Failure(404, f"You know of no broker {quoted(broker)} of this user.")
     brokers = tuple(each for each in user.brokers if each != found.id)
-    return run(actor, lambda draft: changes.update_user(draft, user, brokers=brokers), query)
+    return run(actor, UpdateUser(user_id=user.id, revision=user.revision, brokers=brokers), query)
 
 
 def _broker_id(actor: Actor, name: str) -> int:
-    if broker := changes.known_broker(actor, name):
+    if broker := known_broker(actor, name):
         return broker.id
     raise Failure(404, f"You know of no broker called {quoted(name)}.")
 

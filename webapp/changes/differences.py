@@ -14,6 +14,7 @@ from webapp.catalog.things import ROLES, Cohort, Group, Item, Period, Product, T
 from webapp.changes.draft import Edit
 from webapp.network.calendar import period_words
 from webapp.network.users import Login, User
+from webapp.text.messages import gettext
 
 # Longer lists are cut short in words. The images keep them whole.
 MOST_NAMES = 40
@@ -32,6 +33,11 @@ class Difference(NamedTuple):
         if self.is_list:
             parts = (("removed", self.old), ("added", self.new))
             return "; ".join(f"{verb} {names}" for verb, names in parts if names)
+        if self.old and self.field.startswith("periods."):
+            # "To" between two periods would read as part of either.
+            if not self.new:
+                return gettext("none (was: {old})", old=self.old)
+            return gettext("{new} (was: {old})", new=self.new, old=self.old)
         return f"{self.old} to {self.new or 'nothing'}" if self.old else self.new
 
     def __str__(self) -> str:

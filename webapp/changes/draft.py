@@ -1,19 +1,26 @@
 """The network as a change would leave it. Nothing is written while a draft is built."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
 
 import sqlalchemy as sa
 
 from webapp.catalog.text import quoted
-from webapp.catalog.things import Cohort, Thing
-from webapp.changes.problems import Conflict, Problem
+from webapp.catalog.things import Cohort, Group, Item, Product, Thing
+from webapp.changes.bulk_moves import BulkMove
+from webapp.changes.problems import Conflict, Problem, Refused
 from webapp.network.actor import Actor
 from webapp.network.users import User, user_by_id, users_by_id
 from webapp.resolver import Network
+from webapp.text.messages import gettext
+
+if TYPE_CHECKING:
+    from webapp.changes.audited_writes import AuditedWrite
 
 Subject = TypeVar("Subject", bound=Thing | User, covariant=True)
 AnyThing = TypeVar("AnyThing", bound=Thing)
+Expected = TypeVar("Expected", bound=Thing | User)
 
 
 class Edit(NamedTuple, Generic[Subject]):
@@ -27,22 +34,13 @@ class Edit(NamedTuple, Generic[Subject]):
         return cast(Subject, self.after or self.before)
 
 
-class Sweep(NamedTuple):
-    """A move of all matching users at once, by cohort."""
+class TwoStepEnrolment(NamedTuple):
+    """What is stored together with a new two-step secret."""
 
-    where: sa.ColumnElement[bool]
-    move: Callable[[Cohort], Cohort]
-
-
-class Deed(NamedTuple):
-    """Something that is logged but has no image, such as a personal limit or an API token."""
-
-    # `users` or `tokens`.
-    shelf: str
-    subject_id: int
-    name: str
-    differences: Sequence[Any]
-    write: Callable[[], object]
+    user_id: int
+    # The time step of the code that confirmed the secret. That code cannot log in.
+    used_step: int
+    recovery_code_hashes: Sequence[str]
 
 
 class Draft:
@@ -54,9 +52,10 @@ class Draft:
         self.users: dict[int, Edit[User]] = {}
         # The users whose brokers a file states. No repair may overrule what it says.
         self.brokers_stated: set[int] = set()
-        self.sweep: Sweep | None = None
-        # Whoever adds a deed has checked that the actor may do it.
-        self.deeds: list[Deed] = []
+        self.bulk_move: BulkMove | None = None
+        # The guard does not judge these: the command that adds one has checked the actor's right.
+        self.audited_writes: list[AuditedWrite] = []
+        self.two_step_enrolment: TwoStepEnrolment | None = None
         # Edits as they were asked for, before repairs added to them. The guard judges these.
         self.asked: list[Edit[Thing]] = []
         self.asked_of_users: list[Edit[User]] = []
@@ -103,6 +102,44 @@ class Draft:
         _expect(user, seen, unchanged)
         return cast(User, user)
 
+    def product(self, product_id: int, revision: int | None = None) -> Product:
+        """Raises Conflict if it is deleted, or no longer has the revision. So do the next four."""
+        missing = gettext("That product has been deleted.")
+        return _expected(self._get(product_id), Product, revision, missing)
+
+    def group(self, group_id: int, revision: int | None = None) -> Group:
+        missing = gettext("That group has been deleted.")
+        return _expected(self._get(group_id), Group, revision, missing)
+
+    def item(self, item_id: int, revision: int | None = None) -> Item:
+        missing = gettext("That list item has been deleted.")
+        return _expected(self._get(item_id), Item, revision, missing)
+
+    def product_or_group(self, owner_id: int, revision: int | None = None) -> Product | Group:
+        if isinstance(self._get(owner_id), Group):
+            return self.group(owner_id, revision)
+        missing = gettext("That product or group has been deleted.")
+        return _expected(self._get(owner_id), Product, revision, missing)
+
+    def user(self, user_id: int, revision: int | None = None) -> User:
+        user = self.users[user_id].after if user_id in self.users else user_by_id(user_id)
+        return _expected(user, User, revision, gettext("That user has been deleted."))
+
+    def move_in_bulk(self, move: BulkMove) -> None:
+        if self.bulk_move:
+            raise Refused([Problem(gettext("One change can hold only one bulk action."))])
+        self.bulk_move = move
+
+    @cached_property
+    def bulk_condition(self) -> sa.ColumnElement[bool]:
+        """Selects the users of the bulk move, until the change is stored."""
+        assert self.bulk_move
+        return self.bulk_move.users.condition(self.actor)
+
+    def after_bulk_move(self, cohort: Cohort) -> Cohort:
+        assert self.bulk_move
+        return self.bulk_move.edit.applied_to(cohort, self.network)
+
     def find_users(self, user_ids: Iterable[int]) -> dict[int, User]:
         wanted = set(user_ids)
         drafted = (self.users[each].after for each in wanted & self.users.keys())
@@ -134,3 +171,13 @@ def _expect(found: Thing | User | None, seen: Thing | User, unchanged: bool) -> 
     if unchanged and found.revision != seen.revision:
         message = f"{quoted(seen.name)} was changed a moment ago. Save again to see how."
         raise Conflict([Problem(message)])
+
+
+def _expected(found: object, sort: type[Expected], revision: int | None, missing: str) -> Expected:
+    if not isinstance(found, sort):
+        raise Conflict([Problem(missing)])
+    if revision is not None and found.revision != revision:
+        # No name is given, since the guard has not yet checked that the actor may see it.
+        message = gettext("It was changed a moment ago. Save again to see how.")
+        raise Conflict([Problem(message)])
+    return found

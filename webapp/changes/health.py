@@ -13,7 +13,7 @@ from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import Cohort, Group, Period, Product
-from webapp.changes.bulk import inherited_for_good
+from webapp.changes.bulk_moves import inherited_for_good
 from webapp.models import UserRow
 from webapp.network.actor import VIEW, Actor
 from webapp.network.calendar import period_words

@@ -15,11 +15,12 @@ from webapp.catalog.things import (
     Thing,
 )
 from webapp.catalog.validation import sheet_of, tidied
+from webapp.changes.bulk_moves import ChangeGroup
 from webapp.changes.differences import setting_differences, title_of
 from webapp.changes.draft import AnyThing, Draft
 from webapp.changes.problems import Problem, Refused
 from webapp.changes.purging import anonymised
-from webapp.changes.repairs import can_broker, fitted
+from webapp.changes.repairs import can_broker
 from webapp.network.actor import Actor
 from webapp.network.users import GONE, PENDING, PURGED, REMOVED, User, user_by_name
 
@@ -116,7 +117,7 @@ def move(draft: Draft, seen: User, group: Group) -> None:
 
 def move_user(draft: Draft, user: User, group: Group) -> None:
     network = draft.network
-    cohort = fitted(user.cohort._replace(group_id=group.id), network)
+    cohort = ChangeGroup(group.id).applied_to(user.cohort, network)
     brokers = () if group.type == ADMINISTRATOR else user.brokers
     draft.put_user(user, replace(user, cohort=cohort, brokers=brokers))
     for name in network.names(user.products - cohort.products):

@@ -6,12 +6,13 @@ from collections.abc import Callable
 import sqlalchemy as sa
 
 from webapp.changes.aftermath import announce, follow_up
+from webapp.changes.audited_writes import store_audited_write
 from webapp.changes.draft import Change
 from webapp.changes.guard import objections
 from webapp.changes.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.recording import record
-from webapp.changes.store import store_things, store_users
+from webapp.changes.store import store_things, store_two_step_enrolment, store_users
 from webapp.models import NetworkRow, db, now, writing
 from webapp.models.bulk import update_where
 from webapp.models.database import lock_named
@@ -41,12 +42,8 @@ def perform(
     comment: str = "",
     agreed: Callable[[Plan], bool] | None = None,
     keep_session: int | None = None,
-    also: Callable[[Plan], object] | None = None,
 ) -> Plan:
-    """Applies the change whole, or raises Refused or Held and leaves everything as it was.
-
-    `also` writes what must stand or fall with the change, in the same transaction.
-    """
+    """Applies the change whole, or raises Refused or Held and leaves everything as it was."""
     with writing():
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
@@ -58,8 +55,8 @@ def perform(
             raise Held(plan)
         if not plan.is_empty:
             _apply(plan, state, title, comment, keep_session)
-        if also:
-            also(plan)
+        if plan.draft.two_step_enrolment:
+            store_two_step_enrolment(plan.draft.two_step_enrolment)
     return plan
 
 
@@ -73,8 +70,8 @@ def _apply(
         consequence.carry_out(revision)
     store_things(plan.edits, revision)
     store_users(plan, revision)
-    for deed in plan.draft.deeds:
-        deed.write()
+    for write in plan.draft.audited_writes:
+        store_audited_write(write, plan.before)
     follow_up(plan, keep_session)
     # A change to users alone leaves every worker's snapshot good.
     stamp = secrets.token_hex(8) if plan.edits else state.stamp

@@ -50,15 +50,15 @@ def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
         yield from (Problem(message, user.id, field) for field, message in found)
         if after and unknown & (set(after.brokers) - set(before.brokers if before else ())):
             yield Problem("That broker is beyond your reach.", user.id, "brokers")
-    if draft.sweep:
+    if draft.bulk_move:
         if not actor.has("user_bulk_actions", MANAGE):
             yield Problem(needs("change many users at once", "user_bulk_actions", MANAGE))
-        if not actor.configures_users and any_user(draft.sweep.where, ~actor.reach.condition()):
+        if not actor.configures_users and any_user(draft.bulk_condition, ~actor.reach.condition()):
             yield Problem("Some of these users are beyond your reach.")
-        for _, cohort, _ in census(draft.sweep.where):
+        for _, cohort, _ in census(draft.bulk_condition):
             yield from (
                 Problem(text)
-                for _, text in _cohort_refusals(cohort, draft.sweep.move(cohort), actor)
+                for _, text in _cohort_refusals(cohort, draft.after_bulk_move(cohort), actor)
             )
 
 

@@ -2,10 +2,8 @@
 
 import hashlib
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from webapp.catalog.text import counted, listed
@@ -22,6 +20,7 @@ from webapp.changes.differences import (
 from webapp.changes.draft import Change, Draft, Edit
 from webapp.changes.impact import BEYOND_REACH, Impact
 from webapp.changes.integrity import thing_problems
+from webapp.changes.later import Timeline
 from webapp.changes.problems import Problem
 from webapp.changes.relevance import relevance_of
 from webapp.changes.repairs import repair_things, repair_users
@@ -29,9 +28,6 @@ from webapp.changes.transitions import Transition, transitions_of
 from webapp.changes.user_integrity import user_problems
 from webapp.network.actor import Actor
 from webapp.network.users import GONE, User
-
-_MOST_MOMENTS = 3
-_MOMENTS_TRIED = 50
 
 
 class Step(NamedTuple):
@@ -50,7 +46,7 @@ class Plan:
     def __init__(self, actor: Actor, change: Change, last_id: int) -> None:
         self.actor = actor
         self.draft = draft = Draft(actor, last_id)
-        self.result: Any = change(draft)
+        change(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
         repair_things(draft)
         repair_users(draft)
@@ -133,40 +129,33 @@ class Plan:
         }
 
     @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.impact, self.edits)
+
+    @property
     def timed(self) -> dict[int, list[Transition]]:
         """By each coming start or end, whom it concerns among those whom the change may touch."""
-        found = defaultdict(list)
-        for each in filter(self.impact.may_matter, self.impact.transitions):
-            sides = ((self.before, each.before), (self.after, each.after))
-            periods = (p for network, cohort in sides if cohort for p in network.periods(cohort))
-            for bound in {bound for period in periods for bound in period[1:]}:
-                if bound and bound > self.before.moment:
-                    found[bound].append(each)
-        return found
+        return self.timeline.concerned
 
-    @cached_property
+    @property
     def later(self) -> list[tuple[int, Impact]]:
         """What the change will begin to do when a timed assignment starts or ends."""
-        own = {bound for period in self.changed_periods for bound in period[1:]}
-        tried = sorted(self.timed, key=lambda bound: (bound not in own, bound))[:_MOMENTS_TRIED]
-        found = []
-        for moment in tried:
-            until, then = (
-                Impact(
-                    self.shown_before.at(at),
-                    self.shown_after.at(at),
-                    self.edits,
-                    self.timed[moment],
-                    self.relevance.keys,
-                    self.actor.may_count,
-                )
-                for at in (moment - 1, moment)
-            )
-            if then.effects and _felt(then) - _felt(until):
-                found.append((moment, then))
-            if len(found) == _MOST_MOMENTS:
-                break
-        return sorted(found, key=itemgetter(0))
+        return self.timeline.shown
+
+    @property
+    def users_affected_only_later(self) -> int:
+        return self.impact.count(self.timeline.affected_only_later)
+
+    @property
+    def users_affected(self) -> int:
+        """Now or later, within the actor's reach."""
+        return self.impact.users_affected + self.users_affected_only_later
+
+    @property
+    def created_id(self) -> int:
+        """The id of the product, group, list item or user that the command creates."""
+        edits: list[Edit[Thing | User]] = [*self.draft.asked, *self.draft.asked_of_users]
+        return next(edit.subject.id for edit in edits if edit.before is None)
 
     @cached_property
     def later_lines(self) -> list[tuple[int, list[str]]]:
@@ -180,7 +169,7 @@ class Plan:
 
     @property
     def is_empty(self) -> bool:
-        return not (self.edits or self.user_edits or self.moves or self.draft.deeds)
+        return not (self.edits or self.user_edits or self.moves or self.draft.audited_writes)
 
     def steps(self, most: int | None = None) -> Iterator[Step]:
         """The edits in words, with at most so many of each sort, as far as the actor may see."""
@@ -199,9 +188,9 @@ class Plan:
             yield Step(
                 _verb(user_edit), title_of(user), differences if user_edit.after else [], user
             )
-        for deed in self.draft.deeds:
+        for write in self.draft.audited_writes:
             yield Step(
-                "Change", f"{deed.shelf.removesuffix('s')} {deed.name}", list(deed.differences)
+                "Change", f"{write.shelf.removesuffix('s')} {write.name}", list(write.differences)
             )
         yield from list(self._move_steps())[:most]
         # Repairs reach what the actor never named. One step for each sort, so as not to count.
@@ -251,10 +240,6 @@ class Plan:
             list(map(str, self.blockers)),
         )
         return hashlib.sha256(repr(outcome).encode()).hexdigest()[:32]
-
-
-def _felt(impact: Impact) -> set[tuple[str, int]]:
-    return {(effect.words, id(each)) for effect in impact.effects for each in effect.transitions}
 
 
 def _overwritten(plan: Plan) -> list[Problem]:

@@ -47,7 +47,7 @@ def shared_product_refusals(plan: Plan) -> Iterator[str]:
 
 
 def side_effect_refusals(plan: Plan, judge: Actor) -> Iterator[str]:
-    """For what follows from a change. Users who are named or swept have been checked already."""
+    """For what follows from a change. Users who are named or moved in bulk are checked already."""
     if judge.configures_users:
         return
     named = {edit.subject.id for edit in plan.draft.asked_of_users}

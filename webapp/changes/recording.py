@@ -38,8 +38,8 @@ def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) ->
     }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])
     insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))
-    for is_swept in (True, False):
-        _record_moves(plan, revision, is_swept)
+    for is_in_bulk_move in (True, False):
+        _record_moves(plan, revision, is_in_bulk_move)
 
 
 def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
@@ -59,13 +59,13 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
         )
         subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
         yield subject | _named(user.username) | _content(before, after, differences)
-    for deed in plan.draft.deeds:
+    for write in plan.draft.audited_writes:
         subject = {
-            "log": USER_LOG if deed.shelf == USERS else CONFIGURATION_LOG,
-            "shelf": deed.shelf,
-            "subject_id": deed.subject_id,
+            "log": USER_LOG if write.shelf == USERS else CONFIGURATION_LOG,
+            "shelf": write.shelf,
+            "subject_id": write.subject_id,
         }
-        yield subject | _named(deed.name) | _content({}, {}, deed.differences)
+        yield subject | _named(write.name) | _content({}, {}, write.differences)
 
 
 def _named(*names: str) -> dict[str, str]:
@@ -89,7 +89,7 @@ def _content(
     }
 
 
-def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
+def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
     contents = [
         {"id": move.cohort_id}
         | _content(
@@ -97,7 +97,7 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
             cohort_differences(move.before, move.after, plan.before, plan.after),
         )
         for move in plan.moves
-        if move.is_swept == is_swept and move.before and move.after
+        if move.is_in_bulk_move == is_in_bulk_move and move.before and move.after
     ]
     if not contents:
         return
@@ -111,7 +111,7 @@ def _record_moves(plan: Plan, revision: int, is_swept: bool) -> None:
         **{name: _MOVES.c[name] for name in _CONTENT},
     }
     moved = sa.select(*columns.values()).where(
-        UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_swept)
+        UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_in_bulk_move)
     )
     with staged(_MOVES, contents):
         insert_selected(EntryRow, columns, moved)

@@ -10,20 +10,17 @@ from webapp.catalog.list_fields import ItemField
 from webapp.catalog.lists import LISTS
 from webapp.catalog.text import counted
 from webapp.catalog.things import (
-    ADMINISTRATOR,
     BROKER,
-    PRODUCT_TYPES_OF,
-    Cohort,
     Group,
     Item,
-    Product,
     Thing,
 )
 from webapp.catalog.validation import repaired, sheet_of
 from webapp.changes.differences import heading_of, thing_differences
 from webapp.changes.draft import Draft, Edit
 from webapp.models import BrokeringRow, UserRow, among
-from webapp.network.users import GONE, User, users_where
+from webapp.network.actor import Actor
+from webapp.network.users import GONE, User, user_by_name, users_where
 from webapp.resolver import Network
 
 
@@ -73,19 +70,17 @@ def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
     )
 
 
-def fitted(cohort: Cohort, network: Network) -> Cohort:
-    """Without the individual products that are gone, or that its group's users cannot hold."""
-    group = network.things.get(cohort.group_id)
-    role = group.type if isinstance(group, Group) else ADMINISTRATOR
-    types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
-    held = map(network.things.get, cohort.products)
-    kept = {each.id for each in held if isinstance(each, Product) and each.type in types}
-    return cohort.holding(cohort.assigned.without(cohort.products - kept))
-
-
 def can_broker(user: User | None, network: Network) -> bool:
     group = network.things.get(user.group_id) if user and user.status not in GONE else None
     return isinstance(group, Group) and group.type == BROKER
+
+
+def known_broker(actor: Actor, name: str) -> User | None:
+    """None for every failure alike, so that naming a broker is no way to learn who exists."""
+    broker = user_by_name(name)
+    if broker and can_broker(broker, actor.network) and actor.knows_broker(broker):
+        return broker
+    return None
 
 
 def repair_users(draft: Draft) -> None:

@@ -41,7 +41,8 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
 
     steps = () if plan.faults else shown_steps(plan, MOST_STEPS)
     return {
-        "users_affected": impact.users_affected,
+        "users_affected": plan.users_affected,
+        "users_affected_only_later": plan.users_affected_only_later,
         "blockers": [str(problem) for problem in plan.blockers],
         "blocking_balances": [
             {"user": name, "account_type": account.key, "balance": currency.spell(balance)}
@@ -55,8 +56,12 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "gains": effects(True),
         "without_effect": idle_edits(plan),
         "later": [
-            {"from": spell_moment(moment_from(moment)), "effects": lines}
-            for moment, lines in plan.later_lines
+            {
+                "from": spell_moment(moment_from(moment)),
+                "users": then.users_affected,
+                "effects": lines,
+            }
+            for (moment, then), (_, lines) in zip(plan.later, plan.later_lines, strict=True)
         ],
         "consequences": plan.consequences,
     }

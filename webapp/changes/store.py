@@ -7,10 +7,11 @@ import sqlalchemy as sa
 
 from webapp.catalog.names import fold, identity, search_form, sort_key
 from webapp.catalog.things import Assignments, Cohort, Group, Item, Product, Thing
-from webapp.changes.draft import Draft, Edit
+from webapp.changes.draft import Draft, Edit, TwoStepEnrolment
 from webapp.changes.images import image_of
 from webapp.changes.plan import Plan
 from webapp.changes.transitions import unnamed_users
+from webapp.logins.totp import store_recovery_codes
 from webapp.models import (
     BrokeringRow,
     CohortProductRow,
@@ -91,12 +92,17 @@ def store_users(plan: Plan, revision: int) -> None:
         delete_where(CohortRow, among(CohortRow.digest, map(digest_of, left)) & is_empty)
 
 
+def store_two_step_enrolment(enrolment: TwoStepEnrolment) -> None:
+    store_recovery_codes(enrolment.user_id, enrolment.recovery_code_hashes)
+    update_where(UserRow, UserRow.id == enrolment.user_id, totp_step=enrolment.used_step)
+
+
 def _texts(user: User) -> tuple[str, str, str]:
     return user.username, user.name, user.email
 
 
 def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -> None:
-    for is_swept in (True, False):
+    for is_in_bulk_move in (True, False):
         targets = [
             {
                 "id": move.cohort_id,
@@ -104,16 +110,16 @@ def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -
                 "group_id": move.after.group_id,
             }
             for move in plan.moves
-            if move.is_swept == is_swept and move.after
+            if move.is_in_bulk_move == is_in_bulk_move and move.after
         ]
         if not targets:
             continue
-        # The revision keeps a user whom the sweep has just moved from moving on again.
+        # The revision keeps a user whom the bulk move has just moved from moving on again.
         is_moving = (UserRow.cohort_id == _TARGETS.c.id) & (UserRow.revision != revision)
         with staged(_TARGETS, targets):
             update_where(
                 UserRow,
-                is_moving & unnamed_users(plan.draft, is_swept),
+                is_moving & unnamed_users(plan.draft, is_in_bulk_move),
                 cohort_id=_TARGETS.c.cohort_id,
                 group_id=_TARGETS.c.group_id,
                 revision=revision,

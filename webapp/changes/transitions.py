@@ -22,9 +22,9 @@ class Transition(NamedTuple):
     # Those whom the change names one by one, with their statuses before and after...
     user_ids: tuple[int, ...] = ()
     statuses: tuple[str | None, str | None] | None = None
-    # ...or else a stored cohort's other users: those that the sweep matches, or those it does not.
+    # ...or else a stored cohort's other users: those in the bulk move, or the rest.
     cohort_id: int | None = None
-    is_swept: bool = False
+    is_in_bulk_move: bool = False
     # Further cohorts that stay as they are and fare alike. The cohort given is what they share.
     alike: tuple[int, ...] = ()
 
@@ -48,10 +48,14 @@ def transitions_of(draft: Draft, relevant: frozenset[int]) -> list[Transition]:
         return cohort.holding(cohort.assigned.without(deleted)) if deleted else cohort
 
     counted: Counter[Cohort | None] = Counter()
-    if draft.sweep:
-        for cohort_id, cohort, users in census(draft.sweep.where, ~among(UserRow.id, draft.users)):
-            moved = surviving(draft.sweep.move(cohort))
-            found.append(Transition(cohort, moved, users, cohort_id=cohort_id, is_swept=True))
+    if draft.bulk_move:
+        for cohort_id, cohort, users in census(
+            draft.bulk_condition, ~among(UserRow.id, draft.users)
+        ):
+            moved = surviving(draft.after_bulk_move(cohort))
+            found.append(
+                Transition(cohort, moved, users, cohort_id=cohort_id, is_in_bulk_move=True)
+            )
     for transition in found:
         counted[transition.before] += transition.users
     if not draft.edits():
@@ -79,23 +83,23 @@ def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElemen
     """Selects the stored users of some transitions, as long as the change is not yet applied."""
     every = list(transitions)
     found = among(UserRow.id, (user_id for each in every for user_id in each.user_ids))
-    for is_swept in (True, False):
-        own = (t for t in every if t.cohort_id and t.is_swept == is_swept)
+    for is_in_bulk_move in (True, False):
+        own = (t for t in every if t.cohort_id and t.is_in_bulk_move == is_in_bulk_move)
         cohorts = [cohort_id for t in own for cohort_id in (t.cohort_id, *t.alike)]
         if cohorts:
-            found |= among(UserRow.cohort_id, cohorts) & unnamed_users(draft, is_swept)
+            found |= among(UserRow.cohort_id, cohorts) & unnamed_users(draft, is_in_bulk_move)
     return found
 
 
-def unnamed_users(draft: Draft, is_swept: bool) -> sa.ColumnElement[bool]:
-    """Those whom the change does not name: the sweep's matches, or all the others."""
+def unnamed_users(draft: Draft, is_in_bulk_move: bool) -> sa.ColumnElement[bool]:
+    """Those whom the change does not name: those in the bulk move, or all the others."""
     unnamed = ~among(UserRow.id, draft.users)
-    if draft.sweep is None:
+    if draft.bulk_move is None:
         return unnamed
-    if is_swept:
-        return unnamed & draft.sweep.where
+    if is_in_bulk_move:
+        return unnamed & draft.bulk_condition
     # A condition that is NULL for a user did not match them.
-    return unnamed & ~sa.func.coalesce(draft.sweep.where, False, type_=sa.Boolean)
+    return unnamed & ~sa.func.coalesce(draft.bulk_condition, False, type_=sa.Boolean)
 
 
 def _standing(user: User | None) -> tuple[Cohort | None, str | None]:

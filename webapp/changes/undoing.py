@@ -9,13 +9,15 @@ import sqlalchemy as sa
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.text import listed
 from webapp.catalog.things import Cohort, Group
-from webapp.changes import history, operations
+from webapp.changes import history
+from webapp.changes.commands.users import delete_or_remove
 from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
 from webapp.changes.images import (
     Image,
     assigned_image,
     assignments_in,
+    cohort_image,
     flattened,
     image_of,
     rebuilt,
@@ -89,7 +91,8 @@ def undo(draft: Draft, change_id: int) -> None:
     )
     entries = db.session.execute(sa.select(*columns).where(EntryRow.change_id == change_id)).all()
     undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.shelf == USERS])
-    for entry in entries:
+    # Users come last, since a purged one follows a group that is restored.
+    for entry in sorted(entries, key=lambda entry: entry.shelf == USERS):
         (undoing.user if entry.shelf == USERS else undoing.thing)(entry)
     undoing.release_removed()
     if missing := _deleted_since(draft):
@@ -183,6 +186,8 @@ class _Undoing:
                 self._conflict(entry, f"User {entry.subject_name}", "deleted")
         elif entry.before == entry.after:
             self._lasts("Logins and personal limits stay as they are", user)
+        elif self._only_left_restored_group(entry):
+            self._revert_user(entry, user)
         elif user.status == PURGED or ((entry.after or {}).get("status") in GONE and entry.before):
             self._lasts("Removing and purging are final", user)
         elif entry.before is None:
@@ -199,12 +204,20 @@ class _Undoing:
                 brokers = tuple(each for each in after.brokers if each not in gone)
                 self.draft.put_user(before, replace(after, brokers=brokers))
 
+    def _only_left_restored_group(self, entry: Any) -> bool:
+        """Such a move touches no personal data, so it is undone for purged users too."""
+        before = entry.before or {}
+        if not entry.after or not before.keys() <= cohort_image(Cohort(0)).keys():
+            return False
+        group_id = before.get("group_id")
+        return group_id in self.draft.things and group_id not in self.draft.base.things
+
     def _unregister(self, entry: Any, user: User) -> None:
         if self._settled(user_image(user)) != self._settled(entry.after):
             self._conflict(entry, heading_of(user), "edited")
         elif user.id in self.traced:
             self._lasts("Users with records of their own are removed rather than deleted", user)
-            operations.discard(self.draft, user)
+            delete_or_remove(self.draft, user)
         else:
             self.draft.put_user(user, None)
 

@@ -43,8 +43,8 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
             faults += [*checked[cohort], *_broker_faults(edit.after, brokers, network)]
         for field, message in faults:
             yield Problem(message, edit.subject.id, field, heading_of(edit.subject))
-    swept = {each.after for each in transitions if each.is_swept and each.after}
-    for message in {message for cohort in swept for _, message in _cohort_faults(cohort, network)}:
+    moved = {each.after for each in transitions if each.is_in_bulk_move and each.after}
+    for message in {message for cohort in moved for _, message in _cohort_faults(cohort, network)}:
         yield Problem(message, field="products")
     yield from username_problems(draft)
     yield from _occupied_groups(draft, transitions)
@@ -130,7 +130,7 @@ def _last_network_admin(draft: Draft, transitions: list[Transition]) -> Iterator
     leaving = [
         each
         for each in transitions
-        if each.is_swept
+        if each.is_in_bulk_move
         and each.before
         and each.after
         and each.before.group_id == group_id != each.after.group_id

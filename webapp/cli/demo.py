@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from webapp.changes import operations
-from webapp.changes.draft import Draft
+from webapp.changes.commands.base import Batch
+from webapp.changes.commands.logins import SetPassword
 from webapp.changes.perform import perform
 from webapp.cli.demo_trading import trade
 from webapp.cli.running import named_users
@@ -30,12 +30,10 @@ def load_demo() -> str:
     trade()
     password = passwords.generate(3)
     password_hash = passwords.hash_new(password)
-
-    def set_passwords(draft: Draft) -> None:
-        for user in named_users(LOGINS):
-            operations.update_login(draft, user, password_hash=password_hash)
-
-    perform(Actor.operator(), set_passwords)
+    commands = (
+        SetPassword(user_id=user.id, password_hash=password_hash) for user in named_users(LOGINS)
+    )
+    perform(Actor.operator(), Batch(commands=tuple(commands)))
     logins = [f"  {name:<8} {password}   {role}" for name, role in LOGINS.items()]
     return "\n".join(
         ["Demo logins (user name, password). Changes last until you stop it.", *logins]

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
-from webapp.changes import operations
+from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.perform import perform
 from webapp.cli.running import named_users
 from webapp.holdings.registers import REGISTERS
@@ -77,7 +77,7 @@ def trade() -> None:
     [tryer] = [user for user in traders if user.group_id == ana.group_id and user.id != ana.id][:1]
     perform(
         _as(admin),
-        lambda draft: operations.assign(draft, tryer, trial, None, end),
+        AssignProduct(holder_id=tryer.id, product_id=trial.id, ends=end),
         comment="Trying out a market stall",
     )
 

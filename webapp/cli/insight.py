@@ -4,6 +4,7 @@ import click
 
 from webapp.catalog.text import Invalid
 from webapp.changes import undoing
+from webapp.changes.commands.undo import UndoChange
 from webapp.cli.reviewing import review_and_apply
 from webapp.cli.running import with_database
 from webapp.network.actor import Actor
@@ -37,7 +38,7 @@ def undo(change: int | None, yes: bool, comment: str) -> None:
         raise Invalid("There is no change to undo.")
     click.echo(f"Undoing change {number}.")
     review_and_apply(
-        lambda draft: undoing.undo(draft, number),
+        UndoChange(change_id=number),
         yes=yes,
         title=f"Undid change {number}",
         comment=comment,

@@ -5,7 +5,8 @@ import sys
 import click
 
 from webapp.catalog.text import Invalid
-from webapp.changes import operations
+from webapp.changes.commands.base import Batch, Command
+from webapp.changes.commands.logins import EnablePassword, SetPassword, TurnOffTwoStep
 from webapp.changes.perform import perform
 from webapp.cli.running import named_users, with_database
 from webapp.logins.passwords import MAX_LENGTH, hash_new
@@ -27,13 +28,13 @@ def passwd(username: str, reset_totp: bool) -> None:
     if user.status in GONE:
         raise Invalid(f"{user.username} is {user.status}, and can never log in again.")
     db.session.rollback()
-    login = {
-        "password_hash": hash_new(_ask(), user.username),
-        "password_temporary": False,
-        "password_disabled": False,
-        **({"totp_secret": ""} if reset_totp else {}),
-    }
-    perform(Actor.operator(), lambda draft: operations.update_login(draft, user, **login))
+    commands: list[Command] = [
+        SetPassword(user_id=user.id, password_hash=hash_new(_ask(), user.username)),
+        EnablePassword(user_id=user.id),
+    ]
+    if reset_totp:
+        commands.append(TurnOffTwoStep(user_id=user.id))
+    perform(Actor.operator(), Batch(commands=tuple(commands)))
     click.echo(f"The password of {user.username} is set.", err=True)
     if user.status != ACTIVE:
         click.echo(f"They are {user.status}, so they cannot log in yet.", err=True)

@@ -16,6 +16,7 @@ from webapp.cli.running import fail
 from webapp.models import db
 from webapp.network.actor import Actor
 from webapp.network.calendar import period_words
+from webapp.text.messages import ngettext
 
 MOST_STEPS = 60
 MOST_EFFECTS = 40
@@ -41,7 +42,13 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield from _section("Without effect", idle_edits(plan))
     yield from _section("What follows from it", plan.consequences)
     yield ""
-    yield f"The active product changes for {counted(plan.impact.users_affected, 'user')}."
+    yield f"The active product changes for {counted(plan.users_affected, 'user')}."
+    if later := plan.users_affected_only_later:
+        yield ngettext(
+            "For {count} of them it changes only later.",
+            "For {count} of them it changes only later.",
+            later,
+        )
     if followers := plan.impact.followers:
         yield f"That includes {counted(followers, 'administrator')} with rights over whole lists."
 

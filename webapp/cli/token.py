@@ -3,7 +3,7 @@
 import click
 
 from webapp.catalog.text import read_line, read_name
-from webapp.changes import api_tokens
+from webapp.changes.commands.tokens import new_token, revocation_of
 from webapp.changes.perform import perform
 from webapp.cli.running import named_users, with_database
 from webapp.logins.tokens import all_tokens, status_of
@@ -27,11 +27,9 @@ def create(name: str, user: str | None, expires: str | None) -> None:
     """Print a new token. It is shown only this once."""
     name, end = read_name(name), read_seconds(expires) if expires else None
     acting_as = named_users([user])[0] if user is not None else None
-    click.echo(
-        perform(
-            Actor.operator(), lambda draft: api_tokens.issue(draft, name, acting_as, end)
-        ).result
-    )
+    command, secret = new_token(name, acting_as, end)
+    perform(Actor.operator(), command)
+    click.echo(secret)
 
 
 @token.command("list")
@@ -61,5 +59,5 @@ def list_tokens() -> None:
 @with_database
 def revoke(name: str) -> None:
     """Stop a token from working, at once."""
-    perform(Actor.operator(), lambda draft: api_tokens.revoke(draft, read_line(name)))
+    perform(Actor.operator(), revocation_of(read_line(name)))
     click.echo(f"The token {name} is revoked.", err=True)

@@ -78,7 +78,7 @@ class ThingReader:
                 if emptied != thing:
                     self.draft.side_effects.append(
                         f"The group {thing.name} is emptied but stays, because removed users "
-                        "are in it."
+                        "are in it. To delete it, list them in the file with another group."
                     )
             elif not thing.builtin:
                 self.draft.delete(thing)

@@ -2,6 +2,7 @@
 
 import hmac
 import re
+from collections.abc import Iterable
 
 import pyotp
 
@@ -47,11 +48,13 @@ def new_recovery_codes() -> list[str]:
     return [generate() for _ in range(RECOVERY_CODES)]
 
 
-def store_recovery_codes(user_id: int, codes: list[str]) -> None:
+def recovery_code_hashes(codes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(digest(_plain(code)) for code in codes)
+
+
+def store_recovery_codes(user_id: int, code_hashes: Iterable[str]) -> None:
     delete_where(RecoveryCodeRow, RecoveryCodeRow.user_id == user_id)
-    insert_rows(
-        RecoveryCodeRow, [{"user_id": user_id, "code_hash": digest(_plain(c))} for c in codes]
-    )
+    insert_rows(RecoveryCodeRow, [{"user_id": user_id, "code_hash": each} for each in code_hashes])
 
 
 def _plain(typed: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
-from webapp.changes.personal_limits import gate_of, set_limits
+from webapp.changes.commands.limits import SetPersonalLimits, gate_of
 from webapp.holdings import scheduled
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, hidden_types, open_to, rights_of, set_hidden
@@ -77,7 +77,7 @@ def account(owner: User, type_id: int) -> Response:
     if form.is_ready():
         here = personal_url("accounts.account", owner, type_id=type_id)
         if saved := save(
-            lambda draft: set_limits(draft, owner, type_id, form.data),
+            SetPersonalLimits(user_id=owner.id, account_type_id=type_id, limits=form.data),
             "The personal limits are saved.",
             here,
             form=form,

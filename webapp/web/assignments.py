@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.names import sort_key
 from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
-from webapp.changes import operations
+from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.config import current_config
 from webapp.network.calendar import period_words, read_seconds
 from webapp.network.users import GONE, User
@@ -67,11 +67,14 @@ def _tab(holder: Group | User) -> Response:
     )
     if form.is_ready():
         product = actor().network.product(int(form["product"].data))
-        bounds = [form.data.get(name) or None for name in ("starts", "ends")]
+        command = AssignProduct(
+            holder_id=holder.id,
+            product_id=product.id,
+            starts=form.data.get("starts") or None,
+            ends=form.data.get("ends") or None,
+        )
         done = f"{product.name} is assigned to {_name(holder)}."
-        if saved := save(
-            lambda draft: operations.assign(draft, holder, product, *bounds), done, here, form=form
-        ):
+        if saved := save(command, done, here, form=form):
             return saved
     lines = _lines(holder)
     shown = [line for line in lines if _shows(holder, line.product)]
@@ -92,7 +95,7 @@ def _unassign(holder: Group | User, here: str) -> Response:
     if not isinstance(product, Product) or not _shows(holder, product):
         abort(404)
     return act(
-        lambda draft: operations.unassign(draft, holder, product),
+        UnassignProduct(holder_id=holder.id, product_id=product.id),
         f"{product.name} is unassigned from {_name(holder)}.",
         here,
         back=here,

@@ -4,7 +4,8 @@ from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.text import quoted
 from webapp.catalog.things import ADMINISTRATOR, BROKER
-from webapp.changes import operations
+from webapp.changes.commands.users import UpdateUser
+from webapp.changes.repairs import known_broker
 from webapp.models import UserRow, among
 from webapp.network.actor import MANAGE, VIEW
 from webapp.network.users import ACTIVE, GONE, STATUSES, User, users_by_id, users_where
@@ -35,7 +36,7 @@ def of_user(id: int) -> Response:
             (*user.brokers, broker.id),
         )
         if saved := save(
-            lambda draft: operations.update_user(draft, user, brokers=brokers),
+            UpdateUser(user_id=id, revision=user.revision, brokers=brokers),
             done,
             here,
             form=form,
@@ -63,8 +64,10 @@ def _rearrange(user: User, here: str) -> Response:
     is_own_end = is_ending and broker_id == actor().id
     others = tuple(each for each in user.brokers if each != broker_id)
     return act(
-        lambda draft: operations.update_user(
-            draft, user, brokers=others if is_ending else (broker_id, *others)
+        UpdateUser(
+            user_id=user.id,
+            revision=user.revision,
+            brokers=others if is_ending else (broker_id, *others),
         ),
         "The brokering has ended." if is_ending else "The main broker is changed.",
         url_for("user_search.index") if is_own_end else here,
@@ -77,7 +80,7 @@ def _rearrange(user: User, here: str) -> Response:
 
 def _named_broker(form: Form) -> User | None:
     name = form["brokers"].data
-    if broker := operations.known_broker(actor(), name):
+    if broker := known_broker(actor(), name):
         return broker
     form.reject("brokers", f"You know of no broker called {quoted(name)}.")
     return None

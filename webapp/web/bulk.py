@@ -1,12 +1,16 @@
 """Changing all the matches of a user search, and folding one product into another."""
 
-from collections.abc import Callable
-
 from flask import Blueprint, Response, url_for
 
 from webapp.catalog.things import ADMINISTRATOR
-from webapp.changes import bulk
-from webapp.changes.draft import Draft
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.bulk import (
+    AssignToMatches,
+    MoveMatches,
+    UnassignFromMatches,
+    UserSearch,
+)
+from webapp.changes.commands.products import FoldProduct
 from webapp.models import UserRow
 from webapp.network.actor import MANAGE
 from webapp.network.users import GONE, count_users
@@ -57,9 +61,9 @@ def users() -> Response:
     form = Form(fields, {"action": actions[0].value if actions else ""})
     form.concealed = fields.keys() - {"action"} - _NEEDS.get(form["action"].data, set())
     back = url_for("user_search.index") + filters_in_url()
-    if form.is_ready() and (change := _change(form)):
+    if form.is_ready() and (command := _command(form)):
         if saved := save(
-            change,
+            command,
             "The bulk action is done.",
             back,
             form=form,
@@ -107,9 +111,7 @@ def fold(id: int) -> Response:
     if form.is_ready():
         target = who.network.product(int(form["into"].data))
         saved = save(
-            lambda draft: bulk.fold(
-                draft, product, target, with_settings=form["with_settings"].data
-            ),
+            FoldProduct(product_id=id, into_id=target.id, with_settings=form["with_settings"].data),
             f"{product.name} is folded into {target.name}.",
             url_for("products.basic", id=target.id),
             form=form,
@@ -123,17 +125,20 @@ def fold(id: int) -> Response:
     )
 
 
-def _change(form: Form) -> Callable[[Draft], None] | None:
-    data, network, who = form.data, actor().network, asked_filter()
+def _command(form: Form) -> Command | None:
+    data, search = form.data, UserSearch.of(asked_filter())
     needed = "group_id" if data["action"] == "move" else "product_id"
     if not data[needed]:
         form.reject(needed, "It is required.")
         return None
     if needed == "group_id":
-        return lambda draft: bulk.move_all(draft, who, network.group(int(data[needed])))
-    product = network.product(int(data[needed]))
+        return MoveMatches(search=search, group_id=int(data[needed]))
+    product_id = int(data[needed])
     if data["action"] == "unassign":
-        return lambda draft: bulk.unassign_all(draft, who, product)
-    return lambda draft: bulk.assign_all(
-        draft, who, product, data["starts"] or None, data["ends"] or None
+        return UnassignFromMatches(search=search, product_id=product_id)
+    return AssignToMatches(
+        search=search,
+        product_id=product_id,
+        starts=data["starts"] or None,
+        ends=data["ends"] or None,
     )

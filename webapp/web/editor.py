@@ -11,7 +11,7 @@ from webapp.catalog.setting import Section, Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed, matches
 from webapp.catalog.things import Group, Product
-from webapp.changes import operations
+from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.history import changes_since
 from webapp.web.access import actor
 from webapp.web.forms import Form
@@ -115,7 +115,7 @@ def section_page(owner: Product | Group, slug: str, *, editable: bool, **context
         return page("editor/swap.html", form=form)
     if form.is_ready():
         saved = save(
-            lambda draft: operations.save_settings(draft, owner, form.values),
+            SaveSettings(owner_id=owner.id, revision=owner.revision, values=form.values),
             f"{section.title} of {owner.name} is saved.",
             request.script_root + request.path,
             form=form,

@@ -7,16 +7,29 @@ from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.text import matches
 from webapp.catalog.things import ADMINISTRATOR, BROKER, GROUP_SET, MEMBER, Group
-from webapp.changes import operations
+from webapp.changes.commands.groups import (
+    CreateGroup,
+    DeleteGroup,
+    UpdateGroup,
+    can_take_removed_users,
+    has_movable_removed_users,
+)
 from webapp.network.actor import MANAGE, VIEW
 from webapp.network.cohorts import group_sizes
+from webapp.text.messages import gettext
 from webapp.web import editor
 from webapp.web.access import ADMINISTRATORS, actor, allow, holding, require
-from webapp.web.fields import ChoiceField, name_fields, thing_options, under_their_sets
+from webapp.web.fields import (
+    ChoiceField,
+    group_options,
+    name_fields,
+    thing_options,
+    under_their_sets,
+)
 from webapp.web.forms import Form
 from webapp.web.loading import load_group
 from webapp.web.paging import page_of
-from webapp.web.rendering import arg, page, searchable
+from webapp.web.rendering import arg, number_in, page, searchable
 from webapp.web.saving import act, save
 
 blueprint = Blueprint("groups", __name__, url_prefix="/groups")
@@ -75,11 +88,11 @@ def new() -> Response:
         abort(404)
     form = _form(Group(0, "", "", group_type))
     if form.is_ready():
-        group = Group(0, type=group_type, **_values(form))
+        command = CreateGroup(group_type=group_type, **_values(form))
         saved = save(
-            lambda draft: operations.create(draft, group),
-            f"{group.name} is created. Now give it products.",
-            lambda plan: url_for("assignments.of_group", id=plan.result.id),
+            command,
+            f"{command.name} is created. Now give it products.",
+            lambda plan: url_for("assignments.of_group", id=plan.created_id),
             form=form,
         )
         if saved:
@@ -100,7 +113,7 @@ def details(id: int) -> Response:
     if form.is_ready():
         here, done = url_for(".details", id=id), f"{form['name'].data} is saved."
         if saved := save(
-            lambda draft: operations.update(draft, group, **_values(form)),
+            UpdateGroup(group_id=id, revision=group.revision, **_values(form)),
             done,
             here,
             form=form,
@@ -134,14 +147,37 @@ def find(id: int) -> Response:
 @allow(CONFIGURES)
 def delete(id: int) -> Response:
     group = load_group(id)
+    target_id = number_in(arg("move_removed_users_to"))
+    if not target_id and has_movable_removed_users(group, actor()):
+        return _choose_group_for_removed_users(group)
     return act(
-        lambda draft: operations.delete(draft, group),
+        DeleteGroup(group_id=id, move_removed_users_to=target_id or None),
         f"{group.name} is deleted.",
         url_for(".index"),
         back=url_for(".details", id=id),
         verb=f"Delete {group.name}",
         always_ask=True,
     )
+
+
+def _choose_group_for_removed_users(group: Group) -> Response:
+    network = actor().network
+    targets = [each for each in network.groups if can_take_removed_users(each, group)]
+    most_alike = min(
+        targets,
+        key=lambda each: (each.builtin, each.type != group.type, each.set_id != group.set_id),
+        default=None,
+    )
+    field = ChoiceField(
+        gettext("Move them to"),
+        gettext("They stay removed, and gain nothing. Those who manage that group will see them."),
+        group_options(targets, network),
+    )
+    chosen = str(most_alike.id) if most_alike else ""
+    form = Form({"move_removed_users_to": field}, {"move_removed_users_to": chosen})
+    # A confirmation that was sent without a group has deleted nothing.
+    status = 409 if form.is_posted else 200
+    return page("groups/delete.html", status, owner=group, form=form, has_targets=bool(targets))
 
 
 def _load_admin_group(group_id: int) -> Group:

@@ -3,8 +3,10 @@
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Group, Product
-from webapp.changes import bulk, health, operations
-from webapp.changes.draft import Change
+from webapp.changes import health
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.bulk import MakePermanent, UnassignWhereInherited
+from webapp.changes.commands.settings import SaveSettings
 from webapp.web import me, user_search
 from webapp.web.access import ADMINISTRATORS, LOGGED_IN, actor, allow, may_open
 from webapp.web.editor import section_url
@@ -47,9 +49,9 @@ def fix(sort: str, id: int) -> Response:
     product = who.network.things.get(id)
     if not isinstance(product, Product) or not who.sees(product):
         abort(404)
-    verb, change = _fix(sort, product)
+    verb, command = _fix(sort, product)
     return act(
-        change,
+        command,
         "That is fixed.",
         url_for(".index"),
         back=url_for(".index"),
@@ -58,23 +60,25 @@ def fix(sort: str, id: int) -> Response:
     )
 
 
-def _fix(sort: str, product: Product) -> tuple[str, Change]:
+def _fix(sort: str, product: Product) -> tuple[str, Command]:
     if sort == health.NEEDLESS:
-        return f"Unassign {product.name} where it is needless", lambda draft: bulk.drop_needless(
-            draft, product
-        )
+        command = UnassignWhereInherited(product_id=product.id)
+        return f"Unassign {product.name} where it is needless", command
     if sort == health.ENDING:
         group = load_group(number_in(arg("group")) or 0) if arg("group") else None
-        limit = int(actor().network.moment + health.SOON.total_seconds())
-        return f"Let {product.name} go on without an end", lambda draft: bulk.make_permanent(
-            draft, product, group, limit
+        return f"Let {product.name} go on without an end", MakePermanent(
+            product_id=product.id,
+            group_id=group.id if group else None,
+            within_seconds=int(health.SOON.total_seconds()),
         )
     setting = actor().network.sheet(product).form.settings.get(arg("key"))
     if sort != health.IDLE or setting is None or not (setting.offer or setting.kind.obliges):
         abort(404)
     return (
         f"{'Set' if setting.offer else 'Clear'} “{setting.label}”",
-        lambda draft: operations.save_settings(draft, product, {setting.key: setting.offer}),
+        SaveSettings(
+            owner_id=product.id, revision=product.revision, values={setting.key: setting.offer}
+        ),
     )
 
 

@@ -1,6 +1,5 @@
 """The pages of every list, drawn from its declaration."""
 
-from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, Response, abort, url_for
@@ -10,7 +9,7 @@ from webapp.catalog.lists import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import Invalid, matches, read_text
 from webapp.catalog.things import CUSTOM_SETTINGS, Item
-from webapp.changes import operations
+from webapp.changes.commands.items import CreateItem, DeleteItem, UpdateItem
 from webapp.network.actor import MANAGE, VIEW
 from webapp.web.access import Rule, actor, allow, holding, require
 from webapp.web.fields import ChoiceField, Field, Option, SwitchField, name_fields
@@ -81,10 +80,10 @@ def new(name: str) -> Response:
     start = Item(0, "", "", name, True, list_type.completed({}), parent.id if parent else None)
     form, back = _form(start), _list_url(start)
     if form.is_ready() and (values := _values(form, start)):
-        created = replace(start, **values)
+        command = CreateItem(list_key=name, parent_id=start.parent_id, **values)
         if saved := save(
-            lambda draft: operations.create(draft, created),
-            f"{created.name} is created.",
+            command,
+            f"{command.name} is created.",
             back,
             form=form,
         ):
@@ -106,7 +105,7 @@ def edit(name: str, id: int) -> Response:
     if form.is_ready() and (values := _values(form, item)):
         done = f"{values['name']} is saved."
         if saved := save(
-            lambda draft: operations.update(draft, item, **values),
+            UpdateItem(item_id=id, revision=item.revision, **values),
             done,
             back,
             form=form,
@@ -130,7 +129,7 @@ def edit(name: str, id: int) -> Response:
 def delete(name: str, id: int) -> Response:
     item = _load_item(name, id)
     return act(
-        lambda draft: operations.delete(draft, item),
+        DeleteItem(item_id=id),
         f"{item.name} is deleted.",
         _list_url(item),
         back=url_for(".edit", name=name, id=id),

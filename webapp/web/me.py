@@ -5,7 +5,7 @@ from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.catalog.text import Invalid
 from webapp.catalog.things import Item
-from webapp.changes import operations
+from webapp.changes.commands.logins import SetPassword
 from webapp.logins import passwords, sessions
 from webapp.models import NoticeRow, SessionRow, db, writing
 from webapp.models.bulk import update_where
@@ -82,13 +82,10 @@ def password() -> Response:
         try:
             if form["password"].data == form["current"].data:
                 raise Invalid("Choose one that differs from the current password.")
-            login = {
-                "password_hash": passwords.hash_new(form["password"].data, user.username),
-                "password_temporary": False,
-            }
+            password_hash = passwords.hash_new(form["password"].data, user.username)
             done = "Your password is changed."
             if saved := save(
-                lambda draft: operations.update_login(draft, user, **login),
+                SetPassword(user_id=user.id, password_hash=password_hash),
                 done,
                 next_url(),
                 form=form,

@@ -13,9 +13,14 @@ from webapp.catalog.settings import SETTINGS
 from webapp.catalog.settings.filters import USER_ACCOUNT_TYPES
 from webapp.catalog.text import fold, read_text
 from webapp.catalog.things import ACCOUNT_KEY, MEMBER, ROLES, Product
-from webapp.catalog.validation import repaired, sheet_of
-from webapp.changes import operations
-from webapp.changes.draft import Draft
+from webapp.catalog.validation import sheet_of
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.products import (
+    CopyProduct,
+    CreateProduct,
+    DeleteProduct,
+    UpdateProduct,
+)
 from webapp.network.actor import MANAGE
 from webapp.network.cohorts import holds_individually
 from webapp.network.users import count_users
@@ -74,36 +79,22 @@ def copy(id: int) -> Response:
     )
     name, key = next(pair for pair in copies if names.isdisjoint(map(fold, pair)))
     start = replace(original, id=0, revision=0, name=name, key=key)
-    return _create(start, f"Copy {original.name}")
+    return _create(start, f"Copy {original.name}", original)
 
 
-def _create(start: Product, title: str) -> Response:
+def _create(start: Product, title: str, original: Product | None = None) -> Response:
     require(creating(start.type))
     form = _basic_form(start)
     if form.is_posted and is_swap():
         return page("editor/swap.html", form=form)
-
-    def change(draft: Draft) -> Product:
-        product = replace(start, **_basics(form))
-        if ACCOUNT_KEY in form:
-            account = {ACCOUNT_KEY: int(form[ACCOUNT_KEY].data or 0) or None}
-            product = replace(product, settings={**start.settings, **account})
-        kept = repaired(sheet_of(product, draft.base))
-        if dropped := [
-            SETTINGS[k].label
-            for k, v in start.settings.items()
-            if kept.get(k) != v and k != ACCOUNT_KEY
-        ]:
-            draft.side_effects.append(
-                f"Not copied, or only in part, since the account differs: {', '.join(dropped)}"
-            )
-        return operations.create(draft, replace(product, settings=kept))
-
     if form.is_ready():
         first = FORMS[start.type].sections[0].slug
         done = f"{form['name'].data} is created. Choose what it grants, and then assign it."
         if saved := save(
-            change, done, lambda plan: url_for(".section", id=plan.result.id, slug=first), form=form
+            _creation(form, start, original),
+            done,
+            lambda plan: url_for(".section", id=plan.created_id, slug=first),
+            form=form,
         ):
             return saved
     return page(
@@ -113,6 +104,14 @@ def _create(start: Product, title: str) -> Response:
         title=title,
         parent=("Products", url_for("product_search.index")),
     )
+
+
+def _creation(form: editor.SettingsForm, start: Product, original: Product | None) -> Command:
+    account_id = int(form[ACCOUNT_KEY].data or 0) if ACCOUNT_KEY in form else 0
+    if original:
+        return CopyProduct(original_id=original.id, account_id=account_id or None, **_basics(form))
+    settings = {ACCOUNT_KEY: account_id} if account_id else {}
+    return CreateProduct(product_type=start.type, settings=settings, **_basics(form))
 
 
 @blueprint.route("/<id:id>", methods=["GET", "POST"])
@@ -128,7 +127,7 @@ def basic(id: int) -> Response:
     if form.is_ready():
         here, done = url_for(".basic", id=id), f"{form['name'].data} is saved."
         if saved := save(
-            lambda draft: operations.update(draft, product, **_basics(form)),
+            UpdateProduct(product_id=id, revision=product.revision, **_basics(form)),
             done,
             here,
             form=form,
@@ -168,7 +167,7 @@ def find(id: int) -> Response:
 def delete(id: int) -> Response:
     product = load_product(id)
     return act(
-        lambda draft: operations.delete(draft, product),
+        DeleteProduct(product_id=id),
         f"{product.name} is deleted.",
         url_for("product_search.index"),
         back=url_for(".basic", id=id),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from flask import Response, request
 
 from webapp.catalog.things import Item
-from webapp.changes import operations
+from webapp.changes.commands.users import UpdateUser
 from webapp.changes.guard import field_refusal
 from webapp.network.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
 from webapp.network.users import GONE, User
@@ -61,7 +61,7 @@ def save_profile(user: User, form: Form, to: str) -> Response | None:
     edited = with_form(user, form)
     fields = {name: getattr(edited, name) for name in (*ATTRIBUTES, "profile")}
     return save(
-        lambda draft: operations.update_user(draft, user, **fields),
+        UpdateUser(user_id=user.id, revision=user.revision, **fields),
         "The profile is saved.",
         to,
         form=form,

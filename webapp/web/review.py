@@ -1,7 +1,7 @@
 """The page that shows what a change would do, before it is made."""
 
 from collections.abc import Mapping
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -20,6 +20,8 @@ from webapp.web.rendering import number_in, page
 MOST_STEPS = 30
 MOST_EFFECTS = 60
 NAMES_AT_A_TIME = 100
+# Counted from the last of the present effects.
+_FIRST_LATER_EFFECT = 3
 _OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
 
 
@@ -27,7 +29,7 @@ class Roll(NamedTuple):
     """The names of those whom one effect hits.
 
     Effect 0 is all effects together. The one after the last is the users changed in bulk, and
-    the one after that those whose balances block the change.
+    the one after that those whose balances block the change. The later effects follow.
     """
 
     effect: int
@@ -52,7 +54,7 @@ def review_page(
         more_steps=plan.steps_beyond(MOST_STEPS),
         losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
         gains=[(number, effect) for number, effect in numbered if effect.is_gain],
-        later=[(period_words(Period(0, moment)), lines) for moment, lines in plan.later_lines],
+        later=_later_sections(plan),
         idle=idle_edits(plan),
         roll=_roll(plan) if "show" in request.form else None,
         most=MOST_EFFECTS,
@@ -63,17 +65,35 @@ def review_page(
     )
 
 
+def _later_sections(plan: Plan) -> list[tuple[str, list[tuple[int | None, str]]]]:
+    """By moment, its lines. Effects have the number of their "Who?", and consequences None."""
+    numbers = count(len(plan.impact.effects) + _FIRST_LATER_EFFECT)
+    sections = []
+    for (moment, then), (_, lines) in zip(plan.later, plan.later_lines, strict=True):
+        numbered = [
+            (next(numbers) if index < len(then.effects) else None, line)
+            for index, line in enumerate(lines)
+        ]
+        sections.append((period_words(Period(0, moment)), numbered))
+    return sections
+
+
 def _roll(plan: Plan) -> Roll:
     effect, _, start = request.form["show"].partition(":")
     number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
-    if number > len(effects) + 1:
+    later = [effect for _, then in plan.later for effect in then.effects]
+    later_index = number - len(effects) - _FIRST_LATER_EFFECT
+    if number == len(effects) + 2:
         return _roll_of_balances(plan, number, skipped)
-    if number > len(effects):
+    if later_index >= 0:
+        who = later[later_index].transitions if later_index < len(later) else []
+    elif number > len(effects):
         who = plan.moves
     elif number:
         who = effects[number - 1].transitions
     else:
         who = list({id(each): each for effect in effects for each in effect.transitions}.values())
+        who += plan.timeline.affected_only_later
     stored = sa.select(UserRow.username).where(
         users_in(who, plan.draft), plan.actor.reach.condition()
     )

@@ -5,17 +5,15 @@ import hmac
 from flask import Blueprint, Response, abort
 
 from webapp.catalog.text import Invalid
-from webapp.catalog.things import Cohort
-from webapp.changes import operations
-from webapp.changes.draft import Draft
+from webapp.changes.commands.users import RegisterFirstAdministrator
 from webapp.changes.history import FIRST_ADMINISTRATOR
 from webapp.changes.perform import perform
-from webapp.changes.problems import Refused
+from webapp.changes.problems import Conflict, Refused
 from webapp.logins.first_admin import setup_token
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.network.actor import Actor
 from webapp.network.profile import read_value
-from webapp.network.users import Login, User
+from webapp.network.users import User
 from webapp.web.access import PUBLIC, allow
 from webapp.web.auth import start_session
 from webapp.web.fields import Field, PasswordField
@@ -48,26 +46,21 @@ def first_admin(token: str) -> Response:
     )
     if form.is_ready():
         try:
-            return start_session(_create(token, form["username"].data, form["password"].data))
+            return start_session(_create(form["username"].data, form["password"].data))
         except Invalid as fault:
             form.reject("password", str(fault))
+        except Conflict:
+            # Someone else used the link a moment ago.
+            abort(404)
         except Refused as refused:
             form.place(refused.problems, None)
     return page("auth/setup.html", form.status, form=form)
 
 
-def _create(token: str, name: str, password: str) -> User:
-    login = Login(hash_new(password, name))
-
-    def change(draft: Draft) -> User:
-        # Checked again under the lock, so that the link works exactly once.
-        _check(token)
-        return operations.register(
-            draft, User(0, name, name, Cohort(draft.base.network_admins.id), login=login)
-        )
-
-    user: User = perform(Actor.operator(), change, title=FIRST_ADMINISTRATOR).result
-    return user
+def _create(name: str, password: str) -> User:
+    command = RegisterFirstAdministrator(username=name, password_hash=hash_new(password, name))
+    plan = perform(Actor.operator(), command, title=FIRST_ADMINISTRATOR)
+    return plan.draft.user(plan.created_id)
 
 
 def _check(token: str) -> None:

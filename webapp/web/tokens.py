@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import quoted, read_name
-from webapp.changes import api_tokens
+from webapp.changes.commands.tokens import new_token, revocation_of, token_refusal
 from webapp.changes.perform import perform
 from webapp.changes.problems import Forbidden, Refused
 from webapp.logins.tokens import all_tokens, status_of
@@ -32,7 +32,7 @@ def index() -> Response:
     lines = [
         (row, user, status_of(row, who.network.moment))
         for row, user in shown
-        if not api_tokens.obstacle(who, user)
+        if not token_refusal(who, user)
     ]
     return page(
         "transfer/tokens.html",
@@ -48,12 +48,17 @@ def index() -> Response:
 @allow(_MANAGES)
 def revoke() -> Response:
     name, back = typed(request.form.get("name", "")), url_for(".index")
+    verb = f"Revoke {name}"
+    try:
+        command = revocation_of(name)
+    except Refused as refused:
+        return page("shared/refused.html", 409, verb=verb, problems=[str(refused)], back=back)
     return act(
-        lambda draft: api_tokens.revoke(draft, name),
+        command,
         f"{name} is revoked.",
         back,
         back=back,
-        verb=f"Revoke {name}",
+        verb=verb,
         always_ask=True,
     )
 
@@ -78,14 +83,11 @@ def _issue(form: Form) -> str:
     if data["user"] and not (user and (user.id == who.id or who.reach.includes(user))):
         form.reject("user", f"You know of no user {quoted(data['user'])}.")
         return ""
+    command, secret = new_token(data["name"], user, data["expires"] or None)
     try:
-        return str(
-            perform(
-                who,
-                lambda draft: api_tokens.issue(draft, data["name"], user, data["expires"] or None),
-            ).result
-        )
+        perform(who, command)
     except Refused as refused:
         form.place(refused.problems, None)
         form.refusal_status = 403 if isinstance(refused, Forbidden) else 422
         return ""
+    return secret

@@ -4,11 +4,10 @@ import segno
 from flask import Blueprint, Response, abort, request, session, url_for
 from markupsafe import Markup
 
-from webapp.changes import operations
+from webapp.changes.commands.logins import TurnOffTwoStep, TurnOnTwoStep
 from webapp.changes.perform import perform
 from webapp.logins import totp
-from webapp.models import UserRow, writing
-from webapp.models.bulk import update_where
+from webapp.models import writing
 from webapp.web.access import ARRIVING, actor, allow, myself, visit
 from webapp.web.auth import confirm_password, next_url
 from webapp.web.fields import Field, PasswordField
@@ -41,17 +40,13 @@ def _enrol(form: Form) -> Response:
     if form.is_ready() and confirm_password(form, "password"):
         if step := totp.matching_step(secret, form["code"].data):
             codes = totp.new_recovery_codes()
-
-            def keep_codes(plan: object) -> None:
-                totp.store_recovery_codes(user.id, codes)
-                update_where(UserRow, UserRow.id == user.id, totp_step=step)
-
-            perform(
-                actor(),
-                lambda draft: operations.update_login(draft, user, totp_secret=secret),
-                keep_session=visit().session_id,
-                also=keep_codes,
+            command = TurnOnTwoStep(
+                user_id=user.id,
+                totp_key=secret,
+                used_step=step,
+                recovery_code_hashes=totp.recovery_code_hashes(codes),
             )
+            perform(actor(), command, keep_session=visit().session_id)
             session.pop("totp_secret")
             return page("me/recovery_codes.html", codes=codes, onward=next_url())
         form.reject("code", "That code is wrong. Check the phone's clock, and try the next one.")
@@ -74,13 +69,13 @@ def _manage(form: Form) -> Response:
         if "off" not in request.form:
             codes = totp.new_recovery_codes()
             with writing():
-                totp.store_recovery_codes(user.id, codes)
+                totp.store_recovery_codes(user.id, totp.recovery_code_hashes(codes))
             return page("me/recovery_codes.html", codes=codes, onward=url_for(".settings"))
         if is_required:
             abort(403, "This installation requires two-step login of administrators.")
         done = "Two-step login is turned off."
         if saved := save(
-            lambda draft: operations.update_login(draft, user, totp_secret=""),
+            TurnOffTwoStep(user_id=user.id),
             done,
             url_for(".settings"),
             form=form,

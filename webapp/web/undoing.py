@@ -3,9 +3,9 @@
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.changes import history
+from webapp.changes.commands.undo import UndoChange
 from webapp.changes.perform import preview
 from webapp.changes.problems import Forbidden, Refused
-from webapp.changes.undoing import undo as reverse
 from webapp.models import EntryRow
 from webapp.web.access import actor, allow, any_of, may_open
 from webapp.web.logs import CONFIGURATION, USER_LOG
@@ -20,7 +20,7 @@ def _may_undo(change_id: int) -> bool:
     """Only the guard can tell, from the plan as a whole. So lists offer it to few."""
     try:
         if not actor().is_network_admin:
-            preview(actor(), lambda draft: reverse(draft, change_id))
+            preview(actor(), UndoChange(change_id=change_id))
     except Refused as refused:
         return not isinstance(refused, Forbidden)
     return True
@@ -47,7 +47,7 @@ def change(id: int) -> Response:
 @allow(any_of(CONFIGURATION, USER_LOG))
 def undo(id: int) -> Response:
     return act(
-        lambda draft: reverse(draft, id),
+        UndoChange(change_id=id),
         f"Change {id} is undone.",
         lambda plan: url_for(
             "logs.index" if plan.edits or not may_open("logs.users") else "logs.users"

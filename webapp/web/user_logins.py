@@ -1,11 +1,15 @@
 """A managed user's password and two-step login."""
 
-from typing import Any
-
 from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.catalog.text import Invalid
-from webapp.changes import operations
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.logins import (
+    DisablePassword,
+    EnablePassword,
+    SetPassword,
+    TurnOffTwoStep,
+)
 from webapp.changes.guard import stronger_login
 from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
@@ -22,11 +26,11 @@ from webapp.web.rendering import go, page
 blueprint = Blueprint("user_logins", __name__)
 
 _COLUMNS = ("change", "enable", "unblock", "reset")
-# By button: the column of "Passwords" that it needs, what it sets, and what is then said.
-_SWITCHES: dict[str, tuple[str, dict[str, Any], str]] = {
-    "disable": ("enable", {"password_disabled": True}, "The password is disabled."),
-    "enable": ("enable", {"password_disabled": False}, "The password works again."),
-    "totp": ("reset", {"totp_secret": ""}, "Two-step login is turned off."),
+# By button: the column of "Passwords" that it needs, its command, and what is then said.
+_SWITCHES: dict[str, tuple[str, type[DisablePassword | EnablePassword | TurnOffTwoStep], str]] = {
+    "disable": ("enable", DisablePassword, "The password is disabled."),
+    "enable": ("enable", EnablePassword, "The password works again."),
+    "totp": ("reset", TurnOffTwoStep, "Two-step login is turned off."),
 }
 
 
@@ -85,11 +89,14 @@ def _do(action: str, user: User, typed: str) -> str:
         return ""
     temporary = passwords.generate() if action == "reset" else ""
     if action in _SWITCHES:
-        _, login, done = _SWITCHES[action]
+        _, switch, done = _SWITCHES[action]
+        command: Command = switch(user_id=user.id)
     else:
         password_hash = passwords.hash_new(temporary or typed, user.username)
-        login = {"password_hash": password_hash, "password_temporary": bool(temporary)}
+        command = SetPassword(
+            user_id=user.id, password_hash=password_hash, is_temporary=bool(temporary)
+        )
         done = f"The password of {user.username} is {'reset' if temporary else 'changed'}."
-    perform(actor(), lambda draft: operations.update_login(draft, user, **login))
+    perform(actor(), command)
     flash(done, "success")
     return temporary

@@ -4,7 +4,7 @@ from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.catalog.text import read_text
 from webapp.catalog.things import ADMINISTRATOR
-from webapp.changes import operations
+from webapp.changes.commands.users import DeleteUser, MoveUser, SetUserStatus
 from webapp.network.actor import MANAGE, VIEW
 from webapp.network.reach import STATUS_GATES
 from webapp.network.users import ACTIVE, BLOCKED, GONE, NEXT_STATUSES, PENDING, PURGED, STATUSES
@@ -83,7 +83,7 @@ def group(id: int) -> Response:
             else url_for("user_search.index")
         )
         done = f"{user.username} is moved to {target.name}."
-        if saved := save(lambda draft: operations.move(draft, user, target), done, to, form=form):
+        if saved := save(MoveUser(user_id=id, group_id=target.id), done, to, form=form):
             return saved
     return page(
         "users/group.html",
@@ -105,7 +105,7 @@ def status(id: int) -> Response:
         if new == PURGED and user.status not in GONE:
             abort(409, "Only a removed user can be purged. Remove them first.")
         return act(
-            lambda draft: operations.set_status(draft, user, new),
+            SetUserStatus(user_id=id, status=new),
             f"{user.username} is now {new}." if new != PURGED else "The user is purged.",
             here if new in who.reach.statuses and id != who.id else url_for("user_search.index"),
             back=here,
@@ -131,7 +131,7 @@ def delete(id: int) -> Response:
     user = load_user(id)
     verb, done = ("Delete", "deleted") if user.status == PENDING else ("Remove", "removed")
     return act(
-        lambda draft: operations.discard(draft, draft.current_user(user, unchanged=True)),
+        DeleteUser(user_id=id, revision=user.revision),
         f"{user.username} is {done}.",
         url_for("user_search.index"),
         back=url_for("users.profile", id=id),

@@ -1,20 +1,19 @@
 """Registering a user, and their profile."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import Invalid
 from webapp.catalog.things import BROKER, Cohort, Group, Item
-from webapp.changes import operations
+from webapp.changes.commands.users import RegisterUser
 from webapp.changes.guard import adds_powers, field_refusal
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.models import UserRow
 from webapp.network.actor import WEB
 from webapp.network.agreements import acceptances
 from webapp.network.profile import ATTRIBUTES, text_fields
-from webapp.network.users import ACTIVE, PENDING, Login, User, any_user
+from webapp.network.users import ACTIVE, PENDING, User, any_user
 from webapp.web.access import MANAGERS, actor, allow, any_of, holding
 from webapp.web.fields import ChoiceField, Option, PasswordField, group_options
 from webapp.web.forms import Form
@@ -43,13 +42,13 @@ def standing_obstacle(user: User) -> str:
 @allow(any_of(holding("user_register"), holding("user_register_groups")))
 def new() -> Response:
     who, form = actor(), _registration_form()
-    if form.is_ready() and (user := _registered(form)):
+    if form.is_ready() and (command := _registration(form)):
         saved = save(
-            lambda draft: operations.register(draft, user),
-            f"{user.username} is registered.",
+            command,
+            f"{command.username} is registered.",
             lambda plan: (
-                url_for(".profile", id=plan.result.id)
-                if who.reach.includes(plan.result)
+                url_for(".profile", id=plan.created_id)
+                if who.reach.includes(plan.draft.user(plan.created_id))
                 else url_for("user_search.index")
             ),
             form=form,
@@ -126,7 +125,7 @@ def _registration_form() -> Form:
     return Form(fields, {"group_id": arg("group"), "status": ACTIVE})
 
 
-def _registered(form: Form) -> User | None:
+def _registration(form: Form) -> RegisterUser | None:
     who = actor()
     brokers = (who.id,) if who.id and who.role == BROKER else ()
     cohort = Cohort(int(form["group_id"].data))
@@ -135,7 +134,17 @@ def _registered(form: Form) -> User | None:
     )
     try:
         password = form["password"].data
-        return replace(user, login=Login(hash_new(password, user.username))) if password else user
+        password_hash = hash_new(password, user.username) if password else ""
     except Invalid as fault:
         form.reject("password", str(fault))
         return None
+    return RegisterUser(
+        username=user.username,
+        name=user.name,
+        group_id=user.group_id,
+        email=user.email,
+        status=user.status,
+        brokers=user.brokers,
+        profile=dict(user.profile),
+        password_hash=password_hash,
+    )

@@ -1,0 +1,1 @@
+"""What can be asked for, as data. Pages, the API and the command line all build these."""

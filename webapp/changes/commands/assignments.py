@@ -1,0 +1,77 @@
+"""Commands that assign products to one group, group set or user."""
+
+from collections.abc import Sequence
+
+from webapp.catalog.text import quoted
+from webapp.catalog.things import Assignments, Cohort, Group, Period
+from webapp.changes.commands.base import Command
+from webapp.changes.differences import title_of
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Conflict, Problem, Refused
+from webapp.network.users import User
+from webapp.text.messages import gettext, listed, sentences
+
+
+class AssignProduct(Command):
+    """Assigning again replaces the period. Times are Unix seconds."""
+
+    # A group, a group set or a user: all ids come from one sequence.
+    holder_id: int
+    product_id: int
+    starts: int | None = None
+    ends: int | None = None
+
+    def edit(self, draft: Draft) -> None:
+        holder = _holder(self.holder_id, draft)
+        period = period_from_now(Period(self.product_id, self.starts, self.ends), draft)
+        _put(holder, holder.assigned.adding(period), draft)
+
+
+class UnassignProduct(Command):
+    holder_id: int
+    product_id: int
+
+    def edit(self, draft: Draft) -> None:
+        holder, product = _holder(self.holder_id, draft), draft.product(self.product_id)
+        if product.id in holder.products:
+            _put(holder, holder.assigned.without({product.id}), draft)
+            return
+        message: str = gettext(
+            "{product} is not assigned at this level.", product=quoted(product.name)
+        )
+        cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
+        routes = [title_of(via) for via in draft.base.assigned(cohort).get(product.id, ()) if via]
+        if routes:
+            hint = gettext("It comes from the {groups}: unassign it there.", groups=listed(routes))
+            message = sentences(message, hint)
+        raise Refused([Problem(message)])
+
+
+def period_from_now(period: Period, draft: Draft) -> Period:
+    """A start that has passed is dropped, and an end that has passed is refused."""
+    draft.product(period.product_id)
+    now = draft.base.moment
+    if period.ends and period.ends <= now:
+        raise Refused([Problem(gettext("That end has already passed."), field="ends")])
+    return period if period.starts and period.starts > now else period._replace(starts=None)
+
+
+def assignments_of(periods: Sequence[Period], draft: Draft) -> Assignments:
+    for period in periods:
+        draft.product(period.product_id)
+    return Assignments.of(periods)
+
+
+def _holder(holder_id: int, draft: Draft) -> Group | User:
+    group = draft.network.things.get(holder_id)
+    holder = group if isinstance(group, Group) else draft.find_users([holder_id]).get(holder_id)
+    if holder is None:
+        raise Conflict([Problem(gettext("That group or user has been deleted."))])
+    return holder
+
+
+def _put(holder: Group | User, assigned: Assignments, draft: Draft) -> None:
+    if isinstance(holder, Group):
+        draft.put(holder.holding(assigned))
+    else:
+        draft.put_user(holder, holder.holding(assigned))

@@ -1,0 +1,70 @@
+"""What every command is: frozen data that can be stored as JSON, and planned at any later time."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
+
+from webapp.changes.draft import Draft
+
+
+class Command(BaseModel):
+    """Names things by id, and leaves the actor, the time and new ids to be decided by the plan.
+
+    In JSON, `type` is the class's name. Stored commands depend on it, so keep it once released.
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        defer_build=True,
+        ser_json_bytes="base64",
+        val_json_bytes="base64",
+    )
+    types: ClassVar[dict[str, type["Command"]]] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if Command.types.setdefault(cls.__name__, cls) is not cls:
+            raise TypeError(f"Two commands are called {cls.__name__}.")
+
+    @abstractmethod
+    def edit(self, draft: Draft) -> None:
+        """Makes the asked edits in the draft, and writes nothing. May raise Refused."""
+
+    def __call__(self, draft: Draft) -> None:
+        self.edit(draft)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"type": type(self).__name__, **self.model_dump(mode="json")}
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> "Command":
+        """Raises ValueError. Knows the commands that are imported, which in an app are all."""
+        fields = dict(data)
+        name = fields.pop("type", None)
+        if not isinstance(name, str) or name not in Command.types:
+            raise ValueError(f"There is no command of the type {name!r}.")
+        return Command.types[name].model_validate(fields)
+
+
+def _nested_command(value: Any) -> Any:
+    return Command.from_json(value) if isinstance(value, Mapping) else value
+
+
+class Batch(Command):
+    """Several commands as one change. Each sees the edits of those before it."""
+
+    commands: tuple[
+        Annotated[Command, BeforeValidator(_nested_command), PlainSerializer(Command.to_json)], ...
+    ]
+
+    def edit(self, draft: Draft) -> None:
+        for command in self.commands:
+            command.edit(draft)
+
+
+def given(**fields: Any) -> dict[str, Any]:
+    """Without the fields that are None, which in an update means "leave as it is"."""
+    return {name: value for name, value in fields.items() if value is not None}

@@ -1,0 +1,52 @@
+"""Commands for the items of lists: currencies, transfer types, profile fields and the rest."""
+
+from dataclasses import replace
+from typing import Any
+
+from webapp.catalog.things import Item
+from webapp.changes.commands.base import Command, given
+from webapp.changes.draft import Draft
+
+
+class CreateItem(Command):
+    list_key: str
+    key: str
+    name: str
+    enabled: bool = True
+    fields: dict[str, Any]
+    parent_id: int | None = None
+
+    def edit(self, draft: Draft) -> None:
+        if self.parent_id:
+            draft.item(self.parent_id)
+        draft.put(
+            Item(
+                draft.new_id(),
+                self.key,
+                self.name,
+                self.list_key,
+                self.enabled,
+                self.fields,
+                self.parent_id,
+            )
+        )
+
+
+class UpdateItem(Command):
+    item_id: int
+    revision: int
+    key: str | None = None
+    name: str | None = None
+    enabled: bool | None = None
+    fields: dict[str, Any] | None = None
+
+    def edit(self, draft: Draft) -> None:
+        values = given(key=self.key, name=self.name, enabled=self.enabled, fields=self.fields)
+        draft.put(replace(draft.item(self.item_id, self.revision), **values))
+
+
+class DeleteItem(Command):
+    item_id: int
+
+    def edit(self, draft: Draft) -> None:
+        draft.delete(draft.item(self.item_id))

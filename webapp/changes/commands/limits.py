@@ -1,0 +1,84 @@
+"""The command for the limits by which one user's account departs from their products."""
+
+from webapp.catalog.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
+from webapp.catalog.text import Invalid, read_scalar
+from webapp.changes.audited_writes import LimitsSet
+from webapp.changes.commands.base import Command
+from webapp.changes.differences import Difference
+from webapp.changes.draft import Draft
+from webapp.changes.permits import needs
+from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.ledger.accounts import Account, open_to
+from webapp.ledger.limits import BALANCE_KEYS, LABELS, widest_negative
+from webapp.network.actor import MANAGE
+from webapp.network.users import PENDING
+from webapp.text.messages import gettext
+
+
+class SetPersonalLimits(Command):
+    user_id: int
+    account_type_id: int
+    # As typed. A blank goes back to the products' limit, and limits that are not named stay.
+    limits: dict[str, str | int | None]
+
+    def edit(self, draft: Draft) -> None:
+        actor, user = draft.actor, draft.user(self.user_id)
+        accounts = open_to(actor, user) if actor.reach.includes(user) else []
+        account = next((each for each in accounts if each.type.id == self.account_type_id), None)
+        if account is None:
+            message = gettext("That account is not among those that you may open.")
+            raise Forbidden([Problem(message)])
+        if user.status == PENDING:
+            message = gettext("A pending user has no personal limits. Activate them first.")
+            raise Refused([Problem(message)])
+        limits = self._new_limits(account, draft)
+        changed = [key for key in LABELS if limits.get(key, "") != account.limits.get(key, "")]
+        for key in changed:
+            if not actor.has(gate_of(key), MANAGE):
+                raise Forbidden([Problem(needs("set this limit", gate_of(key), MANAGE))])
+        if changed:
+            differences = [_difference(key, account, limits) for key in changed]
+            draft.audited_writes.append(LimitsSet(user, differences, account.type.id, limits))
+
+    def _new_limits(self, account: Account, draft: Draft) -> dict[str, str]:
+        limits, problems = dict(account.limits), []
+        for key, typed in self.limits.items():
+            try:
+                limits[key] = _read_limit(key, typed, account, draft)
+            except Invalid as fault:
+                problems.append(Problem(str(fault), self.user_id, key, LABELS[key]))
+        if problems:
+            raise Refused(problems)
+        return {key: value for key, value in limits.items() if value}
+
+
+def gate_of(key: str) -> str:
+    """The setting that allows changing this limit."""
+    return "user_balance_limits" if key in BALANCE_KEYS else "user_payment_limits"
+
+
+def _difference(key: str, account: Account, limits: dict[str, str]) -> Difference:
+    unset = gettext("as the products say")
+    label = gettext("{limit} ({account})", limit=LABELS[key], account=account.type.name)
+    return Difference("limits", label, account.limits.get(key) or unset, limits.get(key) or unset)
+
+
+def _read_limit(key: str, typed: str | int | None, account: Account, draft: Draft) -> str:
+    is_negative = key == "negative_limit"
+    if not read_scalar(typed):
+        return ""
+    if is_unlimited(typed) and not is_negative:
+        return UNLIMITED
+    amount = read_amount(typed, account.currency.decimals, either_sign=is_negative)
+    if is_negative and account.owner and stored_amount(amount) != account.limits.get(key):
+        widest = widest_negative(account, draft.base.active(account.owner.cohort))
+        if account.currency.units(amount) > (widest.units or 0):
+            raise Invalid(
+                gettext(
+                    "It can reach {amount} at most: that is the “Max personalized negative "
+                    "balance limit”, or the default if larger, set by {source}.",
+                    amount=widest.words(account),
+                    source=widest.source,
+                )
+            )
+    return stored_amount(amount)

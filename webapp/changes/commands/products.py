@@ -1,0 +1,157 @@
+"""Commands for products."""
+
+from dataclasses import replace
+from typing import Any
+
+from pydantic import Field
+
+from webapp.catalog.settings import SETTINGS
+from webapp.catalog.things import ACCOUNT_KEY, MEMBER, Product
+from webapp.catalog.validation import repaired, sheet_of, tidied
+from webapp.changes.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
+from webapp.changes.commands.base import Command, given
+from webapp.changes.commands.settings import with_own_id
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Problem, Refused
+from webapp.network.users import any_user
+from webapp.text.messages import gettext
+
+
+class CreateProduct(Command):
+    key: str
+    name: str
+    product_type: str = MEMBER
+    description: str = ""
+    channels: frozenset[int] = frozenset()
+    methods: frozenset[int] = frozenset()
+    settings: dict[str, Any] = Field(default_factory=dict)
+
+    def edit(self, draft: Draft) -> None:
+        _expect_items(draft, self.channels | self.methods)
+        product_id = draft.new_id()
+        draft.put(
+            Product(
+                product_id,
+                self.key,
+                self.name,
+                self.product_type,
+                self.description,
+                self.channels,
+                self.methods,
+                with_own_id(self.settings, product_id),
+            )
+        )
+
+
+class CopyProduct(Command):
+    """A new product with the original's settings, as far as they suit the chosen account."""
+
+    original_id: int
+    key: str
+    name: str
+    description: str = ""
+    channels: frozenset[int] = frozenset()
+    methods: frozenset[int] = frozenset()
+    account_id: int | None = None
+
+    def edit(self, draft: Draft) -> None:
+        original = draft.product(self.original_id)
+        _expect_items(draft, self.channels | self.methods)
+        account_id = self.account_id and draft.item(self.account_id).id
+        copy = Product(
+            draft.new_id(),
+            self.key,
+            self.name,
+            original.type,
+            self.description,
+            self.channels,
+            self.methods,
+            {**original.settings, ACCOUNT_KEY: account_id},
+        )
+        kept = repaired(sheet_of(copy, draft.base))
+        dropped = [
+            SETTINGS[key].label
+            for key, value in original.settings.items()
+            if kept.get(key) != value and key != ACCOUNT_KEY
+        ]
+        if dropped:
+            draft.side_effects.append(
+                gettext(
+                    "Not copied, or only in part, since the account differs: {settings}",
+                    settings=", ".join(dropped),
+                )
+            )
+        draft.put(replace(copy, settings=kept))
+
+
+class UpdateProduct(Command):
+    product_id: int
+    revision: int
+    key: str | None = None
+    name: str | None = None
+    description: str | None = None
+    channels: frozenset[int] | None = None
+    methods: frozenset[int] | None = None
+    # All of them. Unlike with `SaveSettings`, a value that does not apply is refused.
+    settings: dict[str, Any] | None = None
+
+    def edit(self, draft: Draft) -> None:
+        product = draft.product(self.product_id, self.revision)
+        _expect_items(draft, frozenset().union(self.channels or (), self.methods or ()))
+        values = given(
+            key=self.key,
+            name=self.name,
+            description=self.description,
+            channels=self.channels,
+            methods=self.methods,
+            settings=self.settings,
+        )
+        draft.put(replace(product, **values))
+
+
+class DeleteProduct(Command):
+    product_id: int
+    revision: int | None = None
+
+    def edit(self, draft: Draft) -> None:
+        draft.delete(draft.product(self.product_id, self.revision))
+
+
+class FoldProduct(Command):
+    """Whoever held the product holds the other one instead, and the product is deleted."""
+
+    product_id: int
+    into_id: int
+    with_settings: bool
+
+    def edit(self, draft: Draft) -> None:
+        source, target = draft.product(self.product_id), draft.product(self.into_id)
+        network = draft.network
+        if (
+            source.id == target.id
+            or source.type != target.type
+            or source.account_id not in (None, target.account_id)
+        ):
+            message = gettext(
+                "Choose another product of the same type, that gives the same account if this "
+                "one gives any."
+            )
+            raise Refused([Problem(message, field="into")])
+        if self.with_settings:
+            sheets = [network.sheet(target), network.sheet(source)]
+            settings = sheets[0].form.settings
+            joined = {key: setting.kind.join(key, sheets) for key, setting in settings.items()}
+            draft.put(replace(target, settings=tidied(sheets[0].holding(joined))))
+        replacement = ReplaceProduct(source.id, target.id)
+        for group in network.groups:
+            if source.id in group.products:
+                draft.put(group_after(replacement, group, network))
+        holders = UserSelection(with_individual_product=source.id, includes_removed=True)
+        if any_user(holders.condition(draft.actor)):
+            draft.move_in_bulk(BulkMove(holders, replacement))
+        draft.delete(source)
+
+
+def _expect_items(draft: Draft, item_ids: frozenset[int]) -> None:
+    for item_id in item_ids:
+        draft.item(item_id)

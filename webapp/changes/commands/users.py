@@ -1,0 +1,147 @@
+"""Commands for one user: registering, editing, moving, and changing their status."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Period
+from webapp.changes.bulk_moves import ChangeGroup
+from webapp.changes.commands.assignments import assignments_of
+from webapp.changes.commands.base import Command, given
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Conflict, Problem
+from webapp.changes.purging import anonymised
+from webapp.logins.first_admin import setup_token
+from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, REMOVED, Login, User
+from webapp.text.messages import gettext
+
+
+class RegisterUser(Command):
+    username: str
+    name: str
+    group_id: int
+    email: str = ""
+    status: str = ACTIVE
+    products: tuple[Period, ...] = ()
+    # The main broker comes first.
+    brokers: tuple[int, ...] = ()
+    # By the profile field's id, as text.
+    profile: dict[str, str] = Field(default_factory=dict)
+    password_hash: str = Field(default="", repr=False)
+
+    def edit(self, draft: Draft) -> None:
+        user = User(
+            draft.new_id(),
+            self.username,
+            self.name,
+            Cohort(draft.group(self.group_id).id, *assignments_of(self.products, draft)),
+            self.email,
+            self.status,
+            self.brokers,
+            self.profile,
+            registered_by=draft.actor.id,
+            login=Login(self.password_hash),
+        )
+        draft.put_user(None, user)
+
+
+class RegisterFirstAdministrator(Command):
+    username: str
+    password_hash: str = Field(repr=False)
+
+    def edit(self, draft: Draft) -> None:
+        # Checked under the lock, so that the setup link works exactly once.
+        if setup_token() is None:
+            raise Conflict([Problem(gettext("There is a network administrator already."))])
+        RegisterUser(
+            username=self.username,
+            name=self.username,
+            group_id=draft.base.network_admins.id,
+            password_hash=self.password_hash,
+        ).edit(draft)
+
+
+class UpdateUser(Command):
+    """Unlike `MoveUser`, it drops no product or broker that does not suit a new group."""
+
+    user_id: int
+    revision: int
+    username: str | None = None
+    name: str | None = None
+    email: str | None = None
+    profile: dict[str, str] | None = None
+    brokers: tuple[int, ...] | None = None
+    group_id: int | None = None
+    products: tuple[Period, ...] | None = None
+    status: str | None = None
+
+    def edit(self, draft: Draft) -> None:
+        user = draft.user(self.user_id, self.revision)
+        group_id = draft.group(self.group_id or user.group_id).id
+        assigned = user.assigned if self.products is None else assignments_of(self.products, draft)
+        values = given(
+            username=self.username,
+            name=self.name,
+            email=self.email,
+            profile=self.profile,
+            brokers=self.brokers,
+        )
+        edited = replace(user, cohort=Cohort(group_id, *assigned), **values)
+        draft.put_user(user, with_status(edited, self.status or user.status))
+
+
+class MoveUser(Command):
+    user_id: int
+    group_id: int
+
+    def edit(self, draft: Draft) -> None:
+        move_user(draft, draft.user(self.user_id), draft.group(self.group_id))
+
+
+class SetUserStatus(Command):
+    user_id: int
+    status: str
+
+    def edit(self, draft: Draft) -> None:
+        user = draft.user(self.user_id)
+        draft.put_user(user, with_status(user, self.status))
+
+
+class DeleteUser(Command):
+    """Deletes a pending user, and removes any other. The revision pins which of the two."""
+
+    user_id: int
+    revision: int
+
+    def edit(self, draft: Draft) -> None:
+        delete_or_remove(draft, draft.user(self.user_id, self.revision))
+
+
+def move_user(draft: Draft, user: User, group: Group) -> None:
+    network = draft.network
+    cohort = ChangeGroup(group.id).applied_to(user.cohort, network)
+    brokers = () if group.type == ADMINISTRATOR else user.brokers
+    draft.put_user(user, replace(user, cohort=cohort, brokers=brokers))
+    for name in network.names(user.products - cohort.products):
+        draft.side_effects.append(
+            gettext(
+                "The individual product {product} goes: users of {group} cannot hold it.",
+                product=name,
+                group=group.name,
+            )
+        )
+    if brokers != user.brokers:
+        draft.side_effects.append(gettext("Their brokers go: an administrator has none."))
+
+
+def with_status(user: User, status: str) -> User:
+    if status == PURGED and user.status != PURGED:
+        return anonymised(user)
+    return replace(user, status=status)
+
+
+def delete_or_remove(draft: Draft, user: User) -> None:
+    if user.status == PENDING:
+        draft.put_user(user, None)
+    elif user.status not in GONE:
+        draft.put_user(user, with_status(user, REMOVED))
