@@ -152,7 +152,7 @@ def test_the_preview_of_an_end_says_which_cards_will_go(market):
     tab = session_of(market, "root").get(market.url("users", "wes", "/products"))
     review = tab.submit(product=market.id("products", "badge"), ends="2900-01-01T00:00")
     assert review.texts(".later li")[-1] == "1 card is cancelled."
-    assert "Period of badge: always to until 2900" in review.text
+    assert "Period of badge: until 2900-01-01 00:00 UTC (was: always)" in review.text
     assert "Counts until 2900" in review.confirm().text
     assert market.status("cards", card) == "active"
 

@@ -39,7 +39,8 @@ def test_one_previewed_change_moves_them_and_deletes_it_and_undo_reverses_both(w
     asking = session_of(world, "root").get(world.url("groups", "closed", "/delete"))
     review = asking.submit(move_removed_users_to=world.id("groups", "south_members"))
     assert "Delete group Closed" in review.text
-    assert "Change 2 users Group: Closed to South members" in review.text
+    assert "Change 2 users" in review.text and "Group: Closed to South members" in review.text
+    assert "Nobody's active product changes." in review.text
     assert world.export() == before
 
     assert "Closed is deleted" in review.confirm().html
@@ -55,11 +56,11 @@ def test_they_get_no_initial_credit_from_their_new_group(world, former):
     credit = {"initial_credit": "25", "initial_credit_transfer_type": "welcome"}
     world.edit("products", "trading_account", settings=credit)
     root = Api(world, "root")
-    reserve = root.read("/system-accounts/reserve")["balance"]
+    accounts = root.read("/system-accounts")
     plan = root.call("DELETE", "/groups/closed", move_removed_users_to="north_members").json
     assert plan["change"]
     assert len(plan["consequences"]) == 1
-    assert root.read("/system-accounts/reserve")["balance"] == reserve
+    assert root.read("/system-accounts") == accounts
     assert world.run("verify").exit_code == 0
 
 

@@ -4,7 +4,7 @@ The planner counts the selected users by cohort, and the store moves them with s
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import sqlalchemy as sa
 
@@ -36,7 +36,8 @@ class UserSelection(NamedTuple):
     with_individual_product: int | None = None
     # Users with an individual assignment whose start or end has passed.
     with_due_period: bool = False
-    includes_removed: bool = False
+    # "Removed" includes purged.
+    removed_users: Literal["left_out", "included", "only"] = "left_out"
 
     def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
         conditions = []
@@ -50,8 +51,10 @@ class UserSelection(NamedTuple):
             conditions.append(holds_individually(self.with_individual_product))
         if self.with_due_period:
             conditions.append(UserRow.cohort_id.in_(cohorts_with_due_period(actor.network.moment)))
-        if not self.includes_removed:
+        if self.removed_users == "left_out":
             conditions += [UserRow.status != status for status in GONE]
+        elif self.removed_users == "only":
+            conditions.append(UserRow.status.in_(GONE))
         return sa.and_(sa.true(), *conditions)
 
 

@@ -70,12 +70,19 @@ class Plan:
             since,
             self.shown_after,
             self.edits,
-            [] if self.faults else self.transitions,
+            [] if self.faults else self._transitions_with_impact(),
             self.relevance.keys,
             actor.may_count,
         )
         # The number of the change, once it is applied.
         self.change_id: int | None = None
+
+    def _transitions_with_impact(self) -> list[Transition]:
+        """Removed users are allowed nothing, in whichever group they are kept."""
+        move = self.draft.bulk_move
+        if move and move.users.removed_users == "only":
+            return [each for each in self.transitions if not each.is_in_bulk_move]
+        return self.transitions
 
     @cached_property
     def outcome(self) -> Outcome:

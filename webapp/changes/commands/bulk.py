@@ -148,7 +148,7 @@ class SettleDueAssignments(Command):
             if group.periods:
                 draft.put(group_after(SettlePeriods(), group, draft.base))
         if db.session.scalar(cohorts_with_due_period(draft.base.moment).limit(1)):
-            users = UserSelection(with_due_period=True, includes_removed=True)
+            users = UserSelection(with_due_period=True, removed_users="included")
             draft.move_in_bulk(BulkMove(users, SettlePeriods()))
 
 

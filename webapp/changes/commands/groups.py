@@ -90,7 +90,7 @@ class DeleteGroup(Command):
                     "only former administrators can go to an administrator group."
                 )
             )
-        users = UserSelection(in_groups=frozenset({group.id}), includes_removed=True)
+        users = UserSelection(in_groups=frozenset({group.id}), removed_users="only")
         draft.move_in_bulk(BulkMove(users, ChangeGroup(target.id)))
         draft.side_effects.append(
             gettext(

@@ -146,7 +146,7 @@ class FoldProduct(Command):
         for group in network.groups:
             if source.id in group.products:
                 draft.put(group_after(replacement, group, network))
-        holders = UserSelection(with_individual_product=source.id, includes_removed=True)
+        holders = UserSelection(with_individual_product=source.id, removed_users="included")
         if any_user(holders.condition(draft.actor)):
             draft.move_in_bulk(BulkMove(holders, replacement))
         draft.delete(source)
