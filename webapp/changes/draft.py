@@ -66,6 +66,8 @@ class Draft:
         self.problems: list[Problem] = []
         # What goes beyond the request: references cleared, brokerings ended.
         self.side_effects: list[str] = []
+        # What a review says first, such as how many rows an import read.
+        self.preface: list[str] = []
         self._network: Network | None = self.base
 
     def new_id(self) -> int:
