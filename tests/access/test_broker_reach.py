@@ -13,6 +13,7 @@ from tests.access.cast import (
     user_url,
 )
 from tests.access.routes import ANA, ROUTES, address, each_route
+from tests.support.refusals import assert_refused
 
 ALL_POWERS = {
     **dict.fromkeys(["user_view_permissions", "user_block", "user_agreements"], True),
@@ -56,8 +57,10 @@ def test_a_members_products_are_shown_with_sources_and_cannot_be_changed(world):
 
     world.edit("users", "ana", products=["business"])
     before = world.export()
-    send(bruno, tab.url, product=world.id("products", "time_account"))
-    assert send(bruno, tab.url, unassign=world.id("products", "business")).status == 403
+    assigning = send(bruno, tab.url, product=world.id("products", "time_account"))
+    assert_refused(assigning, 422, "Choose one of the options")
+    unassigning = send(bruno, tab.url, unassign=world.id("products", "business"))
+    assert_refused(unassigning, 403, "Add / remove individual products")
     assert world.export() == before
 
 
@@ -65,8 +68,10 @@ def test_a_guessed_address_answers_as_if_the_user_did_not_exist(world, tess):
     token = csrf_token(tess)
     data = {"csrf_token": token, "status": "blocked", "action": "reset", "name": "Changed"}
     ids, before = [world.id("users", name) for name in ("bakery", "bruno", "root")], world.export()
-    for rule, method in each_route(world.app):
-        for headers in ({}, SWAP) if ROUTES[rule.endpoint].args == ANA else ():
+    about_a_user = [each for each in each_route(world.app) if ROUTES[each[0].endpoint].args == ANA]
+    assert len(about_a_user) > 10
+    for rule, method in about_a_user:
+        for headers in ({}, SWAP):
             answers = {
                 (response.status_code, response.text if headers else "")
                 for user_id in (*ids, 999_999)
@@ -90,8 +95,11 @@ def test_no_filter_fragment_or_count_shows_another_user(world, tess):
 def test_pickers_name_only_what_their_members_have(world, tess):
     page = tess.get("/users")
     assert page.texts("[name=group] option") == ["All", "North (group set)", "North members"]
-    assert not {"Business", "Time account"} & set(page.texts("[name=product] option"))
-    assert tess.get(user_url(world, "ana", "/brokers")).soup.select("datalist option") == []
+    products = set(page.texts("[name=product] option"))
+    assert "Basics" in products
+    assert not {"Business", "Time account"} & products
+    brokers = tess.get(user_url(world, "ana", "/brokers"))
+    assert (brokers.has("[name=brokers]"), brokers.has("datalist option")) == (True, False)
 
 
 @pytest.mark.parametrize("status", ["pending", "disabled"])

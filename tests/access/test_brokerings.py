@@ -3,6 +3,7 @@
 import pytest
 
 from tests.access.cast import entries, hired, send, user_url
+from tests.support.refusals import assert_refused
 
 
 @pytest.fixture
@@ -32,7 +33,8 @@ def test_there_is_always_one_main_broker_and_each_step_is_in_the_history(world, 
 
 @pytest.mark.parametrize("name", ["bakery", "olga", "ana", "bruno", "nobody"])
 def test_only_a_further_user_of_a_broker_group_can_be_added(world, root, tab, name):
-    assert root.get(tab).save(brokers=name).status == 422
+    reason = "stands twice" if name == "bruno" else f"no broker called “{name}”"
+    assert_refused(root.get(tab).save(brokers=name), 422, reason)
     assert brokers(world) == ["bruno"]
 
 
@@ -46,13 +48,14 @@ def test_the_next_broker_takes_over_from_one_who_stops(world, tab, change):
 def test_a_stale_button_changes_nothing(world, root, tab):
     page = root.get(tab)
     world.edit("users", "ana", brokers=["berta"])
-    assert page.save("End").status == 409
+    assert_refused(page.save("End"), 409, "no longer one of their brokers")
     assert brokers(world) == ["berta"]
 
 
 def test_an_administrator_adds_only_brokers_whom_they_reach(world, tab):
     world.apply({"groups": {"far": {"type": "broker"}}, "users": {"fred": {"group": "far"}}})
     tess = hired(world, {"user_brokers": "manage"})
-    assert "fred" not in tess.get(tab).html
-    assert send(tess, tab, brokers="fred").status == 422
+    offered = tess.get(tab).html
+    assert ("berta" in offered, "fred" in offered) == (True, False)
+    assert_refused(send(tess, tab, brokers="fred"), 422, "no broker called “fred”")
     assert brokers(world) == ["bruno"]

@@ -59,7 +59,8 @@ def test_a_withdrawn_agreement_is_asked_for_when_it_is_required_again(world):
 def test_a_required_agreement_cannot_be_withdrawn(world):
     world.edit("products", "basics", settings={"manage_my_agreements": True})
     page = world.log_in("ana").post("/me/agreements")
-    assert page.url == "/me/agreements"
+    assert (page.status, page.url) == (200, "/me/agreements")
+    assert page.client.get("/me").url == "/me"
     assert "withdrawn" not in page.text
 
 
@@ -76,5 +77,5 @@ def test_a_brokering_is_told_to_both_and_each_reads_their_own(world):
     world.edit("users", "sol", brokers=["bruno"])
     assert "New bruno is now your broker." in sol.get("/").text
     assert sol.get("/me/notices").submit("Mark all").texts(".timeline .badge") == []
-    sol.post("/me/notices", {"newest": 10**9})
+    assert sol.post("/me/notices", {"newest": 10**9}).url == "/me/notices"
     assert entries(bruno, "/me/notices")[0].startswith("New You are now a broker of sol.")

@@ -7,6 +7,7 @@ import pytest
 
 from tests.access.cast import csrf_token, send, user_url
 from tests.access.routes import address, each_route
+from tests.support.refusals import assert_refused
 
 ODD = ["\0%_\\'\"\U0001f4a9\u202e\r\n", "9" * 3000, "²"]
 FILTERS = (
@@ -23,7 +24,9 @@ MARKUP = "<i id=x>{{7*7}}\"'&amp;"
 
 def walk(world, method):
     routes = each_route(world.app)
-    return [address(world, r) for r, m in routes if m == method and r.endpoint != "auth.logout"]
+    urls = [address(world, r) for r, m in routes if m == method and r.endpoint != "auth.logout"]
+    assert len(urls) > 20
+    return urls
 
 
 def test_odd_query_strings(world, root):
@@ -31,12 +34,16 @@ def test_odd_query_strings(world, root):
         for value in ODD:
             response = root.http.get(url, query_string=dict.fromkeys(FILTERS.split(), value))
             assert response.status_code < 500, (url, value)
+    assert root.get("/users").url == "/users"
 
 
 def test_odd_dates(root):
     for url in ("/logs/users", "/logs/access"):
-        for day in (*ODD, "0001-01-01", "9999-12-31", "2030-02-30"):
-            assert root.http.get(url, query_string={"from": day, "to": day}).status_code < 500
+        for day in (*ODD, "9999-12-31", "2030-02-30"):
+            reason = "Use a year from" if day == "9999-12-31" else "date"
+            assert_refused(root.get(url, query_string={"from": day, "to": day}), 400, reason)
+        # A date field sends such years while one is being typed.
+        assert root.get(url, query_string={"from": "0001-01-01", "to": "0001-01-01"}).status == 200
 
 
 def test_odd_forms(world, root):
@@ -61,6 +68,8 @@ def test_one_odd_field_in_a_good_form(world, root):
         for name, value in product(form, ODD):
             response = root.http.post(url, data=form | {name: value, "csrf_token": token})
             assert response.status_code < 500, (url, name, value)
+            # A lost session or token leads to the login, and the field is never read.
+            assert not (response.location or "").startswith("/login"), (url, name, value)
 
 
 @pytest.mark.parametrize("cookie", ["SESSION_COOKIE_NAME", "DEVICE_COOKIE_NAME"])

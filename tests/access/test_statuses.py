@@ -3,6 +3,7 @@
 import pytest
 
 from tests.access.cast import entries, found, hired, is_logged_in, send, user_url
+from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 
 
@@ -35,16 +36,22 @@ def test_lifting_a_status_allows_a_new_login_but_revives_no_session(world, root,
     assert ana.log_in("ana", PASSWORD).url == "/"
 
 
-@pytest.mark.parametrize("status", ["active", "blocked", "disabled", "pending", "nonsense"])
-def test_removal_is_final(world, root, status):
+@pytest.mark.parametrize(
+    ("status", "code", "reason"),
+    [
+        *((each, 409, f"cannot become {each}") for each in ("active", "blocked", "disabled")),
+        *((each, 400, "Choose one of the statuses") for each in ("pending", "nonsense")),
+    ],
+)
+def test_removal_is_final(world, root, status, code, reason):
     set_status(world, root, "removed")
-    assert set_status(world, root, status).status in (400, 409)
+    assert_refused(set_status(world, root, status), code, reason)
     assert world.user("ana").status == "removed"
 
 
 def test_the_page_purges_only_a_removed_user(world):
     tess = hired(world, {"user_purged": "manage", "user_removed": "view"})
-    assert set_status(world, tess, "purged").status in (403, 409)
+    assert_refused(set_status(world, tess, "purged"), 409, "Only a removed user can be purged")
     assert world.user("ana").status == "active"
 
 
@@ -83,5 +90,6 @@ def test_a_group_change_has_a_comment_and_a_history(world, root):
 
 
 def test_a_comment_that_is_too_long_changes_nothing(world, root):
-    assert set_status(world, root, "blocked", comment="x" * 1001).status in (400, 422)
+    page = set_status(world, root, "blocked", comment="x" * 1001)
+    assert_refused(page, 400, "at most 1,000 characters")
     assert world.user("ana").status == "active"

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.access.cast import is_logged_in, other_worker, user_url
+from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 
 
@@ -25,7 +26,10 @@ def test_whatever_one_worker_revokes_the_other_refuses_at_once(world, other):
     for section, key, changes in revocations:
         assert bruno.get(url).status == 200
         world.edit(section, key, **changes)
-        assert bruno.get(url).status in (403, 404), changes
+        if section == "users":
+            assert_refused(bruno.get(url), 404, "nothing that you may see")
+        else:
+            assert_refused(bruno.get(url), 403, "See configuration and permission")
         world.apply(granted)
     world.edit("users", "bruno", status="blocked")
     assert not is_logged_in(bruno)

@@ -1,6 +1,7 @@
 """AuthZEN's batches and its three searches."""
 
 from tests.support.api import Api, question, verdict_of
+from tests.support.refusals import assert_refused
 from webapp.api.authzen import MAX_EVALUATIONS
 
 YES, NO = ({"resource": {"type": key, "id": "*"}} for key in ("view_ads", "view_webshop"))
@@ -45,12 +46,12 @@ def test_a_batch_without_items_is_one_evaluation(world):
 
 def test_a_fault_of_the_whole_batch_is_400(world):
     api = Api(world)
-    for more in (
-        {"evaluations": {}},
-        {"evaluations": [{}] * (MAX_EVALUATIONS + 1)},
-        {"options": {"evaluations_semantic": "some"}},
+    for more, reason in (
+        ({"evaluations": {}}, "must be an array"),
+        ({"evaluations": [{}] * (MAX_EVALUATIONS + 1)}, "at most 10,000"),
+        ({"options": {"evaluations_semantic": "some"}}, "options.evaluations_semantic"),
     ):
-        assert api.access("evaluations", DEFAULTS | YES | more).status_code == 400
+        assert_refused(api.access("evaluations", DEFAULTS | YES | more), 400, reason)
 
 
 def test_a_subject_search_finds_exactly_those_who_are_granted(world):
@@ -92,14 +93,14 @@ def test_a_page_token_carries_its_limit_and_fits_only_its_request(world):
         last, page = page, {"token": reply["page"]["next_token"]}
     assert pages == [["ana"], ["bakery"], ["bruno"], ["sol"]]
 
-    for wrong in (
-        asked | {"page": last | {"limit": 2}},
-        question("", "enable_ads") | {"page": last},
-        asked | {"page": {"token": "made up"}},
-        asked | {"page": {"limit": -1}},
-        {"subject": {"type": "user"}},
+    for wrong, reason in (
+        (asked | {"page": last | {"limit": 2}}, "the same request and limit"),
+        (question("", "enable_ads") | {"page": last}, "the same request and limit"),
+        (asked | {"page": {"token": "made up"}}, "page.token"),
+        (asked | {"page": {"limit": -1}}, "page.limit"),
+        ({"subject": {"type": "user"}}, "“action” is missing"),
     ):
-        assert api.access("search/subject", wrong).status_code == 400
+        assert_refused(api.access("search/subject", wrong), 400, reason)
 
 
 def test_a_limit_of_zero_does_not_claim_the_end(world):

@@ -74,7 +74,7 @@ def test_the_shortcut_and_the_ordinary_view_answer_alike(world, monkeypatch):
 
     quick = replies()
     with world.queries() as statements:
-        api.access("evaluation", ASKED)
+        assert api.access("evaluation", ASKED).json == {"decision": True}
     assert statements == []
     monkeypatch.setattr(_Shortcut, "_MOST_BYTES", -1)
     assert replies() == quick

@@ -6,9 +6,20 @@ import pytest
 
 from tests.access.cast import EVERYONE, hire
 from tests.support.api import Api, question
+from tests.support.refusals import assert_refused
 
 MOVER = {"user_change_group": "manage", "user_configuration": "manage"} | EVERYONE
 REACHED = {"ana": [], "bruno": ["ana"], "olga": ["ana", "bakery", "bruno"]}
+
+
+# Without its required fields, a call is refused before the user is looked up.
+BODIES = {
+    "ads": {"title": "Bicycle"},
+    "cards": {"token_type": "card", "number": "1"},
+    "commissions": {"broker": "bruno", "transfer_type": "trade", "rate": "1"},
+    "delivery-methods": {"name": "Post"},
+    "orders": {"article": 1},
+}
 
 
 @pytest.mark.parametrize("username", REACHED)
@@ -16,15 +27,21 @@ def test_a_stranger_is_the_same_as_nobody_on_every_route(world, username):
     api, before = Api(world, username), world.export()
     assert api.every("/users", "username") == REACHED[username]
     values = {"product": "business", "broker": "bruno", "account_type": "time", "number": "1"}
-    for path, methods in api.read("/openapi.json")["paths"].items():
-        for method in methods if "{username}" in path else ():
-            path = path.removeprefix("/api/v1")
-            stranger, nobody = (
-                api.call(method, path.format(username=name, **values), None, {"If-Match": "*"})
-                for name in ("sol", "los")
-            )
-            assert stranger.status_code in (400, 404)
-            assert stranger.text == nobody.text.replace("los", "sol")
+    calls = [
+        (method, path.removeprefix("/api/v1"))
+        for path, methods in api.read("/openapi.json")["paths"].items()
+        for method in methods
+        if "{username}" in path
+    ]
+    assert len(calls) > 20
+    for method, path in calls:
+        body = BODIES.get(path.rpartition("/")[2]) if method == "post" else None
+        stranger, nobody = (
+            api.call(method, path.format(username=name, **values), body, {"If-Match": "*"})
+            for name in ("sol", "los")
+        )
+        assert_refused(stranger, 404, "“sol”")
+        assert stranger.text == nobody.text.replace("los", "sol")
     assert world.export() == before
 
 
@@ -135,7 +152,6 @@ def test_nobody_hands_out_powers_that_they_lack(world):
         refused = [
             api.patch("/users/tess", {"group": "network_admins"}, **query),
             api.patch("/users/tess", {"group": "north_office"}, **query),
-            api.patch("/users/root", {"group": "tess_group"}, **query),
             api.patch("/products/tess_rights", {"settings": stronger}, **query),
             api.patch("/groups/tess_group", {"settings": stronger}, **query),
             api.call("PUT", "/groups/tess_group/products/auditing", **query),
@@ -143,7 +159,10 @@ def test_nobody_hands_out_powers_that_they_lack(world):
                 "/products", {"key": "p", "type": "administrator", "settings": stronger}, **query
             ),
         ]
-        assert [reply.status_code for reply in refused] == [403] * len(refused)
+        for reply in refused:
+            assert_refused(reply, 403, "powers that you lack")
+        demotion = api.patch("/users/root", {"group": "tess_group"}, **query)
+        assert_refused(demotion, 403, "Only a network administrator")
     assert world.export() == before
     assert api.patch("/users/bakery", {"group": "south_members"}).status_code == 200
 

@@ -3,6 +3,7 @@
 from tests.access.cast import hired
 from tests.support.api import Api, question
 from tests.support.databases import all_rows
+from tests.support.refusals import assert_refused
 
 ASKED = question("ana", "view_ads")
 
@@ -18,7 +19,8 @@ def test_a_token_is_printed_alone_stored_hashed_and_revocable(world):
     assert not world.run("token", "list").stdout.endswith("never\n")
     with world.app.app_context():
         assert token not in str(all_rows())
-    assert world.run("token", "create", "SHOP").exit_code == 1
+    twin = world.run("token", "create", "SHOP")
+    assert (twin.exit_code, "“SHOP” exists" in twin.stderr) == (1, True)
 
     world.run("token", "revoke", "shop")
     assert status(world, token) == 401
@@ -66,11 +68,15 @@ def test_the_page_shows_a_token_once_and_revokes_it(world, root):
 
 
 def test_nobody_gets_a_token_that_is_stronger_than_they_are(world):
-    world.run("token", "create", "other")
+    assert world.run("token", "create", "other").exit_code == 0
     tess = hired(world, {"system_configuration": "manage"})
     assert "other" not in tess.get("/tokens").texts("td")
-    for user in ("", "root", "ana"):
+    for user, code, reason in (
+        ("", 403, "reveals everyone's rights"),
+        ("root", 422, "no user “root”"),
+        ("ana", 403, "as good as a password"),
+    ):
         page = tess.get("/tokens").submit(name="mine", user=user)
-        assert page.status in (403, 422)
+        assert_refused(page, code, reason)
         assert not page.texts(".secret")
     assert tess.get("/tokens").submit(name="mine", user="tess").texts(".secret")

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.access.cast import EVERYONE, NORTH, hire, hired, send, user_url
+from tests.support.refusals import assert_refused
 from webapp.changes.problems import Forbidden
 
 MOVER = EVERYONE | {"user_change_group": "manage", "user_register": True}
@@ -27,7 +28,9 @@ def test_nobody_is_put_into_a_stronger_group(world, username, group):
     tess, group_id = hired(world, MOVER), world.id("groups", group)
     before = world.export()
     url = "/users/new" if username == "new" else user_url(world, username, "/group")
-    assert send(tess, url, group_id=group_id, username=username).status == 403
+    assert_refused(
+        send(tess, url, group_id=group_id, username=username), 403, "powers that you lack"
+    )
     assert world.export() == before
     refused(world, {"users": {username: {"group": group}}})
 
@@ -108,14 +111,15 @@ def test_a_stronger_broker_product_is_not_assigned_individually(world):
     world.apply(product({"user_block": True}, "broker"))
     tess = hired(world, {"user_individual_products": ["extra"]})
     url = user_url(world, "bruno", "/products")
-    assert send(tess, url, product=world.id("products", "extra")).status == 403
+    page = send(tess, url, product=world.id("products", "extra"))
+    assert_refused(page, 403, "powers that you lack")
     refused(world, {"users": {"bruno": {"group": "north_brokers", "products": ["extra"]}}})
 
 
 def test_a_broker_registers_no_stronger_broker(world):
     tess = hired(world, {"user_register_groups": ["north_brokers"]}, "broker")
     page = send(tess, "/users/new", username="new", group_id=world.id("groups", "north_brokers"))
-    assert page.status == 403
+    assert_refused(page, 403, "powers that you lack")
     assert world.user("new") is None
 
 
@@ -137,5 +141,5 @@ def test_a_right_lost_during_the_review_is_not_used(world):
     tess = hired(world, MOVER)
     review = tess.post(user_url(world, "ana", "/group"), {"group_id": world.id("groups", SOUTH)})
     hire(world, NORTH | {"user_change_group": "manage"})
-    assert review.confirm().status in (403, 422)
+    assert_refused(review.confirm(), 422, "no other group that you may move them to")
     assert world.user("ana").group_id == world.id("groups", "north_members")

@@ -51,7 +51,7 @@ def test_deleting_a_product_is_in_the_history_of_each_holder(world, root):
 
 def test_a_change_and_its_entry_stand_or_fall_together(world, root, monkeypatch):
     before = entries(root, "/logs/users"), world.export()
-    with pytest.raises(Refused):
+    with pytest.raises(Refused, match="must remain"):
         world.edit("users", "root", status="blocked")
     monkeypatch.setattr(perform, "follow_up", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
@@ -116,5 +116,6 @@ def test_the_user_log_does_not_betray_a_hidden_profile_field(world, root):
     assert "secret@example.org" in entries(root, "/logs/users")[0]
     tess = hired(world, {"user_logs": True})
     for url in ("/logs/users", user_url(world, "ana", "/history")):
+        assert "changed the user ana" in entries(tess, url)[0]
         assert not any(word in tess.get(url).html for word in ("secret@", "555 0100"))
         assert entries(tess, f"{url}?q=secret") == []

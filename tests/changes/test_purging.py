@@ -61,8 +61,11 @@ def test_the_history_still_tells_what_happened(world, root, zelda):
 
 def test_a_purge_is_final_and_a_namesake_inherits_nothing(world, root, zelda):
     world.edit("users", "zelda", status="purged")
-    for change in ({"status": "active"}, {"email": "zq@example.org"}):
-        with pytest.raises(Refused):
+    for change, reason in (
+        ({"status": "active"}, "Purging is final"),
+        ({"email": "zq@example.org"}, "has no personal data"),
+    ):
+        with pytest.raises(Refused, match=reason):
             world.edit("users", f"purged-{zelda}", **change)
     world.apply({"users": {"zelda": {"group": "south_members"}}})
     assert len(entries(root, user_url(world, "zelda", "/history"))) == 1

@@ -56,7 +56,8 @@ def test_passwords_are_neither_exported_nor_touched(world):
     before = world.user("ana").login
     world.edit("users", "ana", name="Ana Silva")
     assert world.user("ana").login == before
-    assert "argon2" not in world.run("export").stdout
+    exported = world.run("export").stdout
+    assert ("Ana Silva" in exported, "argon2" in exported) == (True, False)
 
 
 def test_the_first_command_creates_the_database(new_config):

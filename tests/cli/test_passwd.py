@@ -13,9 +13,16 @@ def test_a_password_from_standard_input_opens_the_login(world, ending):
     assert world.client().log_in("root", PASSWORD).url == "/"
 
 
-@pytest.mark.parametrize(("user", "typed"), [("root", ""), ("root", "short"), ("rot", PASSWORD)])
-def test_a_weak_password_or_an_unknown_user_is_refused(world, user, typed):
+@pytest.mark.parametrize(
+    ("user", "typed", "reason"),
+    [
+        ("root", "", "8 to 1,000"),
+        ("root", "short", "8 to 1,000"),
+        ("rot", PASSWORD, "no user “rot”"),
+    ],
+)
+def test_a_weak_password_or_an_unknown_user_is_refused(world, user, typed, reason):
     result = world.run("passwd", user, input=typed)
     assert result.exit_code == 1
-    assert result.stderr
+    assert reason in result.stderr
     assert not world.user("root").login.password_hash

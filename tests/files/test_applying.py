@@ -38,7 +38,7 @@ def test_pruning_deletes_things_and_pending_users_and_removes_other_users(world)
 
 
 def test_pruning_cannot_remove_the_last_network_administrator(world):
-    with pytest.raises(Refused):
+    with pytest.raises(Refused, match="must remain"):
         world.apply({}, prune=True)
     assert world.user("root").status == "active"
 
@@ -71,29 +71,47 @@ def test_products_follow_a_renamed_list_item(world):
 
 
 def test_a_rename_onto_a_name_in_use_is_refused(world):
-    with pytest.raises(Refused):
+    with pytest.raises(Refused, match="Both “business” and “basics” exist"):
         world.apply({"products": {"basics": {"renamed_from": "business"}}})
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "reason"),
     [
-        {"products": {"time_account": {"settings": {"user_account": "trading"}}}},
-        {"products": {"time_account": {}}},
-        {"products": {"basics": {"settings": {"user_account": "time"}}}},
-        {"products": {"mobile_extras": {"type": "broker"}}},
-        {"groups": {"south_members": {"type": "broker"}}},
-        {"groups": {"south_members": {"products": ["brokering"]}}},
-        {"groups": {"north_office": {"type": "administrator", "group_set": "north"}}},
-        {"groups": {"network_admins": {"settings": {"user_block": True}}}},
-        {"users": {"olga": {"group": "north_office", "products": ["auditing"]}}},
-        {"users": {"ana": {"group": "north_members", "brokers": ["sol"]}}},
+        (
+            {"products": {"time_account": {"settings": {"user_account": "trading"}}}},
+            "cannot change after creation",
+        ),
+        ({"products": {"time_account": {}}}, "cannot change after creation"),
+        (
+            {"products": {"basics": {"settings": {"user_account": "time"}}}},
+            "cannot change after creation",
+        ),
+        ({"products": {"mobile_extras": {"type": "broker"}}}, "Its type is member"),
+        ({"groups": {"south_members": {"type": "broker"}}}, "Its type is member"),
+        (
+            {"groups": {"south_members": {"products": ["brokering"]}}},
+            "cannot be assigned to member groups",
+        ),
+        (
+            {"groups": {"north_office": {"type": "administrator", "group_set": "north"}}},
+            "Only member and broker groups",
+        ),
+        ({"groups": {"network_admins": {"settings": {"user_block": True}}}}, "It is built in"),
+        (
+            {"users": {"olga": {"group": "north_office", "products": ["auditing"]}}},
+            "no individual products",
+        ),
+        (
+            {"users": {"ana": {"group": "north_members", "brokers": ["sol"]}}},
+            "not a current user of a broker group",
+        ),
     ],
     ids=str,
 )
-def test_a_file_cannot_break_the_rules_of_products_and_groups(world, change):
+def test_a_file_cannot_break_the_rules_of_products_and_groups(world, change, reason):
     before = world.export()
-    with pytest.raises(Refused):
+    with pytest.raises(Refused, match=reason):
         world.apply(change)
     assert world.export() == before
 

@@ -6,6 +6,7 @@ import pytest
 
 from tests.access.cast import hired, session_of
 from tests.support.money import denial
+from tests.support.refusals import assert_refused
 from webapp.changes.problems import Refused
 
 
@@ -96,8 +97,9 @@ def test_a_commission_needs_sound_terms(market):
 def test_a_broker_reaches_only_the_records_of_their_own_members(market):
     tess = hired(market, {"user_ads": "manage"}, "broker")
     ad = market.add("ads", "wes", title="Ad")
-    assert tess.get(market.url("users", "wes", "/holdings/ads")).status in (403, 404)
-    tess.post(market.url("users", "ana", "/holdings/ads"), {"close": ad})
+    assert tess.get(market.url("users", "wes", "/holdings/ads")).status == 404
+    page = tess.post(market.url("users", "ana", "/holdings/ads"), {"close": ad})
+    assert_refused(page, 422, "no such advertisement")
     assert "beyond your reach" in denial(market.act, "ads", "wes", ad, "close", "tess")
     assert market.status("ads", ad) == "published"
 

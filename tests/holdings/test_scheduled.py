@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tests.access.cast import session_of
+from tests.support.refusals import assert_refused
 from webapp.models import ScheduledPaymentRow
 
 PAGE = "/me/holdings/scheduled-payments"
@@ -63,7 +64,7 @@ def test_the_payee_is_not_shown_why_it_failed(market, clock):
 
 def test_only_the_payer_cancels_and_the_payee_is_told(market, clock):
     number = market.pay("ana", "shop", 5, days=1)
-    assert session_of(market, "shop").post(PAGE, {"cancel": number}).status == 422
+    assert_refused(session_of(market, "shop").post(PAGE, {"cancel": number}), 422, "You cannot")
     assert "is cancelled" in session_of(market, "ana").get(PAGE).submit("Cancel").text
     assert "was cancelled" in market.notices("shop")[0]
     clock.advance(days=2)

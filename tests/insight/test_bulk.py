@@ -4,6 +4,7 @@ import pytest
 
 from tests.access.cast import EVERYONE, hired, send, session_of
 from tests.insight.arranging import BULK, max_images, products_of, until
+from tests.support.refusals import assert_refused
 
 MOVING = BULK | {"user_change_group": "manage"}
 
@@ -59,10 +60,12 @@ def test_a_broker_and_their_members_move_together(world, root):
 
 
 def test_it_needs_the_permission_and_stops_at_the_actors_reach(world):
-    assert bulk(world, session_of(world, "olga"), "assign", "business").status == 403
+    assert_refused(
+        bulk(world, session_of(world, "olga"), "assign", "business"), 403, "Bulk actions"
+    )
     tess = hired(world, MOVING | {"user_individual_products": ["business"]})
-    assert bulk(world, tess, "assign", "mobile_extras").status == 422
-    assert bulk(world, tess, "move", "south_members").status == 422
+    assert_refused(bulk(world, tess, "assign", "mobile_extras"), 422, "Product: Choose one")
+    assert_refused(bulk(world, tess, "move", "south_members"), 422, "Group: Choose one")
     bulk(world, tess, "assign", "business")
     assert (products_of(world, "ana"), products_of(world, "sol")) == (["business"], [])
 
@@ -73,7 +76,7 @@ def test_it_needs_the_permission_and_stops_at_the_actors_reach(world):
 )
 def test_a_move_neither_hands_out_nor_takes_over_powers(world, group, query):
     tess, export = hired(world, MOVING | EVERYONE), world.export()
-    assert bulk(world, tess, "move", group, query).status == 403
+    assert_refused(bulk(world, tess, "move", group, query), 403, "powers that you lack")
     assert world.export() == export
 
 
@@ -94,8 +97,8 @@ def test_a_fold_hands_over_every_assignment(world, root, with_settings, images):
 
 def test_a_fold_keeps_type_and_account(world, root):
     assert "no other product" in root.get(world.url("products", "time_account", "/fold")).text
-    assert fold(world, root, "business", "brokering").status == 422
-    assert fold(world, root, "time_account", "trading_account").status == 422
+    assert_refused(fold(world, root, "business", "brokering"), 422, "Fold into: Choose one")
+    assert_refused(fold(world, root, "time_account", "trading_account"), 422, "no other product")
 
 
 def test_a_fold_does_not_reach_holders_beyond_the_actor(world):

@@ -56,9 +56,11 @@ def test_products_of_any_two_types_compare_both_ways(empty):
     empty.apply(full_network())
     with empty.app.app_context():
         network = current_network()
+        assert len(network.products) == 3
         for pair in permutations(map(network.alone, network.products), 2):
             answer, lines = compare(*pair)
             assert answer == "neither"
+            assert lines
             assert all(line.first != line.second for line in lines)
 
 
@@ -67,6 +69,7 @@ def test_nothing_beyond_reach_is_compared(world):
     assert verdict(compared(world, tess, "ana", "groups:north_members")) == SAME
     for hidden in ("sol", "groups:south_members", "products:business"):
         page = compared(world, tess, "ana", hidden)
+        assert page.status == 200
         assert (verdict(page), "South members" in page.text) == ("", False)
 
 

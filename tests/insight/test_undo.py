@@ -5,6 +5,7 @@ import sqlalchemy as sa
 
 from tests.access.cast import EVERYONE, entries, hire, hired, send, session_of
 from tests.insight.arranging import max_images, products_of, thing, undo, undo_url
+from tests.support.refusals import assert_refused
 from webapp.changes import operations
 from webapp.changes.problems import Forbidden, Refused
 from webapp.models import ChangeRow, db, writing
@@ -62,8 +63,16 @@ def test_a_creation_is_not_undone_under_a_later_use(world, section, key):
         undo(world, plan)
 
 
-@pytest.mark.parametrize("later", ["name taken", "item deleted", "holder moved", "field deleted"])
-def test_a_deletion_is_not_undone_into_a_broken_network(world, root, later):
+@pytest.mark.parametrize(
+    ("later", "reason"),
+    [
+        ("name taken", "“Business” is taken"),
+        ("item deleted", "Agreements: What it names would no longer exist"),
+        ("holder moved", "Administrators take no individual products"),
+        ("field deleted", "My profile fields: What it names would no longer exist"),
+    ],
+)
+def test_a_deletion_is_not_undone_into_a_broken_network(world, root, later, reason):
     plan = delete(world, "products", "business")
     {
         "name taken": lambda: world.apply({"products": {"other": {"name": "Business"}}}),
@@ -72,7 +81,7 @@ def test_a_deletion_is_not_undone_into_a_broken_network(world, root, later):
         "holder moved": lambda: world.edit("users", "bakery", group="north_office", products=[]),
     }[later]()
     export = world.export()
-    assert send(root, undo_url(plan)).status == 409
+    assert_refused(send(root, undo_url(plan)), 409, reason)
     assert world.export() == export
 
 

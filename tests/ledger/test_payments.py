@@ -38,7 +38,7 @@ def test_a_members_account_gets_its_row_at_the_first_transfer_or_limit(market):
         return [row.owner_id for row in market.rows(AccountRow)]
 
     assert "Trading account 0.00 U" in session_of(market, "ana").get("/me").text
-    denial(market.pay, "ana", "shop", 1000)
+    assert "Negative balance limit" in denial(market.pay, "ana", "shop", 1000)
     assert owners() == [0, 0]
     market.set_limits("wes", negative_limit="1")
     market.pay("ana", None, 1, "dues")
@@ -65,7 +65,8 @@ def test_a_stranger_and_nobody_get_the_same_answer(market):
 
 def test_a_self_payment_is_offered_once_both_accounts_are_owned(market):
     ana = session_of(market, "ana")
-    assert "Save" not in ana.get("/me/pay").texts("option")
+    offered = ana.get("/me/pay").texts("option")
+    assert ("Trade" in offered, "Save" in offered) == (True, False)
     market.operate("assign", "users/ana", "products/nest")
     page = ana.get("/me/pay").submit(transfer_type="save", amount="5")
     assert "Paid 5.00 U to Savings account." in page.text
@@ -113,7 +114,8 @@ def test_an_unusable_type_is_refused(market, shelf, key, fields, words):
 def test_an_account_of_another_channel_is_unseen_and_pays_nothing_but_is_paid(market):
     market.set("wallet", positive_limit=5)
     market.edit("products", "wallet", channels=["mobile"])
-    assert "Trading account" not in session_of(market, "ana").get("/me/accounts").text
+    page = session_of(market, "ana").get("/me/accounts")
+    assert (page.status, "Trading account" in page.text) == (200, False)
     assert "counts on this channel" in denial(market.pay, "ana", "shop", 1, actor="root")
     assert "cannot take that much" in denial(market.pay, "shop", "ana", 6)
     assert market.pay("shop", "ana", 5)

@@ -52,9 +52,13 @@ def test_every_answer_carries_the_safety_headers(world, url):
 
 
 def test_no_page_needs_inline_script_or_style(world, root):
-    for rule, method in each_route(world.app):
-        if method == "GET" and rule.endpoint != "static":
-            assert INLINE.findall(root.http.get(address(world, rule)).text) == [], rule.endpoint
+    responses = {
+        rule.endpoint: root.http.get(address(world, rule))
+        for rule, method in each_route(world.app)
+        if method == "GET" and rule.endpoint != "static"
+    }
+    assert sum(each.status_code == 200 for each in responses.values()) > 40
+    assert [endpoint for endpoint, each in responses.items() if INLINE.search(each.text)] == []
 
 
 def test_next_never_leads_off_the_site(world):

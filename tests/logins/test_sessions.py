@@ -4,6 +4,7 @@ import pytest
 
 from tests.access.cast import is_logged_in, send, user_url
 from tests.support.databases import all_rows
+from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 
 NEW = "another fine password"
@@ -16,7 +17,7 @@ def test_a_session_lasts_while_used_and_expires_when_idle(world, clock):
         clock.advance(minutes=29)
         assert is_logged_in(ana)
     clock.advance(minutes=31)
-    assert "ana" not in world.log_in("root").get("/sessions").texts("#results td a")
+    assert world.log_in("root").get("/sessions").texts("#results td a") == ["root"]
     login = ana.get("/me/notices")
     assert login.submit(username="ana", password=PASSWORD).url == "/me/notices"
 
@@ -50,7 +51,9 @@ def test_own_sessions_are_listed_and_ended(world):
 
 def test_nobody_ends_anothers_session_as_their_own(world, root):
     session = root.get("/sessions").soup.select_one("[name=session]")["value"]
-    world.log_in("ana").post("/me/sessions", {"session": session})
+    page = world.log_in("ana").post("/me/sessions", {"session": session})
+    # The answer is that for a session which does not exist.
+    assert (page.status, page.url) == (200, "/me/sessions")
     assert is_logged_in(root)
 
 
@@ -62,11 +65,18 @@ def test_a_password_change_ends_the_other_sessions(world):
     assert there.log_in("ANA", NEW).url == "/"
 
 
-@pytest.mark.parametrize(("current", "new"), [("wrong", NEW), (PASSWORD, "short"), (PASSWORD, "")])
-def test_a_bad_password_change_is_refused(world, current, new):
+@pytest.mark.parametrize(
+    ("current", "new", "reason"),
+    [
+        ("wrong", NEW, "not your password"),
+        (PASSWORD, "short", "8 to 1,000"),
+        (PASSWORD, "", "It is required"),
+    ],
+)
+def test_a_bad_password_change_is_refused(world, current, new, reason):
     page = world.log_in("ana").get("/me/password")
     before = world.user("ana").login
-    assert page.submit(current=current, password=new).status == 422
+    assert_refused(page.submit(current=current, password=new), 422, reason)
     assert world.user("ana").login == before
 
 

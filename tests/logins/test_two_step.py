@@ -4,6 +4,7 @@ import pyotp
 import pytest
 
 from tests.access.cast import is_logged_in, send, user_url
+from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 
 
@@ -38,7 +39,7 @@ def test_the_password_alone_opens_nothing(world, phone):
 
 def test_a_code_alone_opens_nothing(world, phone):
     client = world.client()
-    client.post("/login/code", {"code": phone.code(), "username": "ana"})
+    assert client.post("/login/code", {"code": phone.code(), "username": "ana"}).url == "/login"
     assert not is_logged_in(client)
 
 
@@ -100,10 +101,12 @@ def test_a_password_reset_leaves_it_on_until_a_manager_turns_it_off(world, phone
 def test_an_installation_can_require_it_of_administrators(world, root, clock):
     world.configure(require_admin_totp=True)
     assert world.log_in("bruno").get("/users").url == "/users"
-    send(root, user_url(world, "ana", "/status"), status="blocked")
+    page = send(root, user_url(world, "ana", "/status"), status="blocked")
+    assert page.url.startswith("/me/two-step")
     assert world.user("ana").status == "active"
 
     phone = Phone(root.get("/users"), clock)
     assert phone.page.click("I have kept them").url == "/users"
-    assert root.post("/me/two-step", {"off": "1", "password": PASSWORD}).status == 403
+    page = root.post("/me/two-step", {"off": "1", "password": PASSWORD})
+    assert_refused(page, 403, "requires two-step login")
     assert world.user("root").login.totp_secret

@@ -9,6 +9,10 @@ from webapp.catalog.text import fold
 from webapp.models import Base, GroupRow, ProductRow, UserRow, db, writing
 
 
+def violation_of_unique(column):
+    return pytest.raises(sa.exc.IntegrityError, match=f"(?i)unique constraint.*{column}")
+
+
 def test_the_migrated_schema_equals_the_models(empty):
     with empty.app.app_context():
         context = MigrationContext.configure(db.session.connection())
@@ -18,12 +22,12 @@ def test_the_migrated_schema_equals_the_models(empty):
 def test_the_database_itself_refuses_a_user_name_that_differs_only_in_case(world):
     world.apply({"users": {"user12": {"group": "south_members"}}})
     twin = sa.update(UserRow).where(UserRow.username == "sol")
-    with world.app.app_context(), pytest.raises(sa.exc.IntegrityError), writing():
+    with world.app.app_context(), violation_of_unique("folded_username"), writing():
         db.session.execute(twin.values(username="User12", folded_username=fold("User12")))
 
 
 @pytest.mark.parametrize("table", [ProductRow, GroupRow])
 @pytest.mark.parametrize("column", ["folded_key", "folded_name"])
 def test_the_database_itself_refuses_equal_product_and_group_names(world, table, column):
-    with world.app.app_context(), pytest.raises(sa.exc.IntegrityError), writing():
+    with world.app.app_context(), violation_of_unique(column), writing():
         db.session.execute(sa.update(table).values({column: "same"}))

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.refusals import assert_refused
+
 
 def test_inherited_products_are_shown_with_their_level(world, root):
     page = root.get(world.url("users", "ana", "/products"))
@@ -27,7 +29,7 @@ def test_an_inherited_product_cannot_be_unassigned_below_its_level(world, root, 
     page = root.post(
         world.url(shelf, key, "/products"), {"unassign": world.id("products", "basics")}
     )
-    assert page.status == 409
+    assert_refused(page, 409, "group set")
     assert "basics" in world.active("ana")["products"]
 
 
@@ -44,7 +46,8 @@ def test_an_inherited_product_cannot_be_unassigned_below_its_level(world, root, 
 def test_a_product_of_the_wrong_type_is_refused(world, root, shelf, key, product):
     before = world.export()
     page = root.post(world.url(shelf, key, "/products"), {"product": world.id("products", product)})
-    assert (page.status, world.export()) == (422, before)
+    assert_refused(page, 422, "Choose one of the options")
+    assert world.export() == before
 
 
 def test_unassigning_one_of_two_routes_keeps_the_right_and_the_account(world, root):

@@ -92,15 +92,17 @@ def test_a_forged_choice_is_never_stored(world, root, token):
         world.export(),
         root.get(world.url("products", "brokering", "/settings/user-data")),
     )
-    assert page.submit(user_ads=token).status == 422
+    assert page.submit(user_ads=token).values(".error a", "href") == ["#row-user_ads"]
     data = page.form_data()
     data["user_records"] = data["view_shared_documents"] = token
-    assert root.post(page.url, data).status == 422
+    refused = root.post(page.url, data)
+    assert refused.status == 422
+    assert "#row-view_shared_documents" in refused.values(".error a", "href")
     assert world.export() == before
 
 
 def test_a_forged_grid_row_with_a_part_breaks_nothing(world, root):
     row = f"{world.id('notification_types', 'member_assigned')}.{world.id('channels', 'sms')}"
     page = root.get(world.url("products", "brokering", "/settings/messages"))
-    assert page.submit(notifications=[f"{row}:sms"]).status in (200, 422)
+    assert "nothing was saved" in page.submit(notifications=[f"{row}:sms"]).text
     assert "notifications" not in settings_of(world, "brokering")

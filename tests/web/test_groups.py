@@ -4,6 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support.refusals import assert_refused
+
 
 def test_groups_are_found_under_their_sets(root):
     found = root.get("/groups?q=north").texts(".row-link")
@@ -20,11 +22,18 @@ def test_a_group_is_created_renamed_and_deleted(world, root, group_type):
     assert world.export() == before
 
 
-@pytest.mark.parametrize("key", ["north", "south_members", "network_admins"])
-def test_a_group_that_is_in_use_or_built_in_cannot_be_deleted(world, root, key):
+@pytest.mark.parametrize(
+    ("key", "reason"),
+    [
+        ("north", "still has groups"),
+        ("south_members", "still has 1 user"),
+        ("network_admins", "It is built in"),
+    ],
+)
+def test_a_group_that_is_in_use_or_built_in_cannot_be_deleted(world, root, key, reason):
     before = world.export()
     page = root.post(world.url("groups", key, "/delete"))
-    assert page.texts(".error li")
+    assert_refused(page, 409, reason)
     assert world.export() == before
 
 

@@ -1,6 +1,7 @@
 """The pages of the lists that settings point at."""
 
 from tests.catalog.specification import ROWS
+from tests.support.refusals import assert_refused
 
 
 def test_every_list_that_a_setting_points_at_has_a_page(root):
@@ -55,11 +56,11 @@ def test_renaming_an_item_breaks_no_reference(world, root):
 def test_what_cannot_be_cleared_cannot_be_deleted(world, root):
     world.apply({"lists": {"channels": ["kiosk"]}, "products": {"p": {"channels": ["kiosk"]}}})
     before = world.export()
-    for shelf, key in [
-        ("channels", "kiosk"),
-        ("channels", "sms"),
-        ("account_types", "time"),
-        ("currencies", "hour"),
+    for shelf, key, reason in [
+        ("channels", "kiosk", "Its last channel"),
+        ("channels", "sms", "It is built in"),
+        ("account_types", "time", "Time swap, From: This uses"),
+        ("currencies", "hour", "Time account, Currency: This uses"),
     ]:
-        assert root.post(world.url(shelf, key, "/delete")).texts(".error li"), key
+        assert_refused(root.post(world.url(shelf, key, "/delete")), 409, reason)
     assert world.export() == before

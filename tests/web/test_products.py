@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.refusals import assert_refused
+
 
 @pytest.mark.parametrize("product_type", ["member", "broker", "administrator"])
 def test_a_new_product_grants_nothing(world, root, product_type):
@@ -49,7 +51,7 @@ def test_the_account_is_chosen_at_creation_and_read_only_afterwards(world, root,
     for forged in (trading, ""):
         data = page.form_data()
         data["user_account"] = forged
-        root.post(page.url, data)
+        assert "nothing was saved" in root.post(page.url, data).text
         assert world.exported()["products"]["fresh"]["settings"] == {"user_account": "time"}
 
 
@@ -69,7 +71,7 @@ def test_a_limit_to_a_channel_deleted_meanwhile_does_not_become_no_limit(world, 
     world.apply({"lists": {"channels": ["kiosk"]}})
     form, kiosk = root.get(world.url("products", "mobile_extras")), world.id("channels", "kiosk")
     root.get(world.url("channels", "kiosk", "/delete")).confirm()
-    form.save(channels=[kiosk])
+    assert_refused(form.save(channels=[kiosk]), 422, "has been deleted")
     assert world.exported()["products"]["mobile_extras"].get("channels") == ["mobile"]
 
 
