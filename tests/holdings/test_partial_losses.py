@@ -101,7 +101,8 @@ def test_a_blocker_names_only_users_within_reach(market):
     reach = {"accessible_groups": "specific", "accessible_groups_specific": ["east"]}
     hire(market, reach | {"user_configuration": "manage"})
     text = session_of(market, "tess").get(market.url("products", "wallet", "/delete")).text
-    assert "ana (−5.00 U) and 1 other" in text
+    assert "with a negative balance: ana (−5.00 U). Bring" in text
+    assert "Users beyond your reach would lose Trading account" in text
     assert "wes (" not in text
     assert "11.00" not in text
 

@@ -69,3 +69,24 @@ def test_a_credit_without_a_transfer_type_is_said_to_go_unpaid(market):
     plan = market.operate("assign", "users/ida", "products/wallet")
     assert plan.consequences[0].startswith("No initial credit is paid to 1 user")
     assert market.balance("ida") == 0
+
+
+def test_a_credit_is_cut_down_to_the_positive_limit_and_the_preview_says_so(market):
+    market.set("gift", positive_limit=10)
+    plan = market.operate("assign", "groups/idle", "products/gift")
+    assert plan.consequences == [
+        "An initial credit of 10.00 U is paid from Reserve to 2 users. The full 25.00 U would "
+        "pass their “Positive balance limit”."
+    ]
+    assert (market.balance("ida"), market.faults()) == (10, [])
+
+
+@pytest.mark.parametrize(("limit", "balance"), [("8", 8), ("5", 5), ("unlimited", 30)])
+def test_a_personal_limit_and_an_earlier_balance_count(market, limit, balance):
+    market.set("gift", positive_limit=10)
+    market.operate("assign", "users/blocked", "products/gift")
+    market.pay(None, "blocked", 5, "grant")
+    market.set_limits("blocked", positive_limit=limit)
+    active = {"group": "idle", "products": ["gift"]}
+    market.apply({"users": {"blocked": active | {"status": "active"}, "ida": active}})
+    assert (market.balance("blocked"), market.balance("ida"), market.faults()) == (balance, 10, [])

@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import listed
 from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER, Cohort, Group, Product
-from webapp.changes import permits, reach
-from webapp.changes.differences import title_of
+from webapp.changes import money, permits, reach
 from webapp.changes.plan import Plan
 from webapp.changes.powers import baseline, powers_lacking
 from webapp.changes.problems import Problem
@@ -37,6 +35,7 @@ def objections(plan: Plan) -> list[Problem]:
             *reach.side_effect_refusals(plan, judge),
             *_grants(plan, judge),
             *_takeovers(plan, judge),
+            *money.refusals(plan, judge),
         ]
         found = list(map(Problem, messages))
     return list(dict.fromkeys(found))
@@ -78,7 +77,7 @@ def adds_powers(actor: Actor, group: Group, old: Cohort | None) -> bool:
 
 
 def _grants(plan: Plan, judge: Actor) -> Iterator[str]:
-    start, after = judge.network, plan.after
+    start = judge.network
     held = start.resolve(judge.cohort)
     lacking = {
         power for old, new in _holders(plan, start) for power in powers_lacking(held, old, new)
@@ -89,11 +88,6 @@ def _grants(plan: Plan, judge: Actor) -> Iterator[str]:
     for each in plan.transitions:
         if each.after and each.after.group_id == admins and each.before != each.after:
             yield "Only a network administrator can make someone a network administrator."
-    for before, product in plan.draft.asked:
-        if isinstance(product, Product):
-            yield from _initial_credit(
-                before if isinstance(before, Product) else None, product, judge, after
-            )
 
 
 def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None, ActiveProduct]]:
@@ -118,22 +112,6 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
     for period in plan.changed_periods:
         if isinstance(product := after.things.get(period.product_id), Product):
             yield None, after.alone(product)
-
-
-def _initial_credit(
-    old: Product | None, new: Product, judge: Actor, after: Network
-) -> Iterator[str]:
-    keys = ("initial_credit", "initial_credit_transfer_type")
-    was, now = ([side.settings.get(key) if side else None for key in keys] for side in (old, new))
-    amount, transfer_type = now
-    if was == now or not transfer_type or amount in (None, "0"):
-        return
-    if transfer_type not in judge.rights.value("system_to_user_payments"):
-        label = SETTINGS["system_to_user_payments"].label
-        yield (
-            f"Setting the initial credit of {title_of(new)} needs “{label}” for "
-            f"{after.things[transfer_type].name}."
-        )
 
 
 def _takeovers(plan: Plan, judge: Actor) -> Iterator[str]:

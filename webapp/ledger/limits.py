@@ -139,16 +139,28 @@ def check_outgoing(
         raise OverLimit(
             account, f"{account.title} can pay {words(room)} at most: {floor.sentence(account)}."
         )
+    check_maximums(account, rights, transfer_type, amount, amount, ordered_at)
+    if amount - account.available > MAX_UNITS:
+        raise OverLimit(account, f"This is more than {account.title} can record.")
+
+
+def check_maximums(
+    account: Account,
+    rights: ActiveProduct | None,
+    transfer_type: Item,
+    largest: int,
+    total: int,
+    ordered_at: datetime | None = None,
+) -> None:
+    """For one payment, or for several that are made at once."""
     for key in PAYMENT_KEYS:
         limit = payment_limit(key, account, rights, transfer_type)
         if limit.units is None:
             continue
         used = _used(account, rights, limit, ordered_at)
-        if used + amount > limit.units:
-            so_far = f" Of that, {words(used)} is used." if used else ""
+        if used + (largest if key == "max_per_payment" else total) > limit.units:
+            so_far = f" Of that, {account.currency.words(used)} is used." if used else ""
             raise OverLimit(account, f"This is over a limit: {limit.sentence(account)}.{so_far}")
-    if amount - account.available > MAX_UNITS:
-        raise OverLimit(account, f"This is more than {account.title} can record.")
 
 
 def check_incoming(account: Account, rights: ActiveProduct | None, amount: int) -> None:
@@ -204,7 +216,8 @@ def _used(
         TransferRow.from_id == account.id,
         TransferRow.at >= since,
         TransferRow.at < until,
-        TransferRow.cause == "payment",
+        # A system account's initial credits count too, or each registration would start afresh.
+        TransferRow.cause == "payment" if rights else sa.true(),
         ~sa.func.coalesce(TransferRow.key, "").startswith(ORDER_KEY_PREFIX),
     )
     if limit.only_type:

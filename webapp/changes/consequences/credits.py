@@ -1,45 +1,76 @@
 """Initial credit: paid once, when an active user first owns an account type."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.catalog.text import counted
-from webapp.changes.consequences.outcome import Outcome
+from webapp.changes.consequences.outcome import Outcome, PaidCredit
 from webapp.changes.consequences.standing import Standings, Welcome
 from webapp.changes.draft import Draft
 from webapp.changes.transitions import Transition, users_in
+from webapp.ledger.accounts import Account
+from webapp.ledger.limits import LABELS, balance_limit
 from webapp.ledger.money import Currency
 from webapp.ledger.transfers import book_many, system_account
 from webapp.models import AccountRow, FirstOwnershipRow, UserRow, among, db
 from webapp.models.bulk import insert_rows, insert_selected, update_where
-from webapp.network.users import ACTIVE
+from webapp.network.users import ACTIVE, GONE
 
 
-class _Newcomers:
-    """The users of some transitions who have never owned an account type while active."""
+class _Newcomers(NamedTuple):
+    """Users who have never owned an account type while active."""
 
-    def __init__(self, account_id: int, transitions: list[Transition], draft: Draft) -> None:
+    # Some are not stored yet, so those whom the change names are listed rather than selected.
+    named: Sequence[int]
+    others: sa.ColumnElement[bool] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        account_id: int,
+        transitions: list[Transition],
+        draft: Draft,
+        has_status: sa.ColumnElement[bool],
+    ) -> "_Newcomers":
+        """`has_status` narrows only the users whom the change does not name."""
         has_owned = FirstOwnershipRow.type_id == account_id
         named = {user_id for each in transitions for user_id in each.user_ids}
         known = sa.select(FirstOwnershipRow.user_id).where(
             has_owned, among(FirstOwnershipRow.user_id, named)
         )
-        # Some are not stored yet, so those whom the change names are listed rather than selected.
-        self.named = sorted(named - set(db.session.scalars(known))) if named else []
         cohorts = [each for each in transitions if each.cohort_id]
         is_new = ~sa.exists().where(has_owned, FirstOwnershipRow.user_id == UserRow.id)
-        self.others = (
-            users_in(cohorts, draft) & (UserRow.status == ACTIVE) & is_new if cohorts else None
+        return cls(
+            sorted(named - set(db.session.scalars(known))) if named else [],
+            users_in(cohorts, draft) & has_status & is_new if cohorts else None,
         )
 
-    def count(self) -> int:
+    def includes(self, user_id: sa.SQLColumnExpression[int]) -> sa.ColumnElement[bool]:
+        named = among(user_id, self.named)
+        if self.others is None:
+            return named
+        return named | sa.exists().where(UserRow.id == user_id, self.others)
+
+    def without(self, user_ids: set[int]) -> "_Newcomers":
+        if not user_ids:
+            return self
+        return _Newcomers(
+            [each for each in self.named if each not in user_ids],
+            None if self.others is None else self.others & ~among(UserRow.id, user_ids),
+        )
+
+    def number(self) -> int:
         if self.others is None:
             return len(self.named)
         query = sa.select(sa.func.count()).select_from(UserRow).where(self.others)
         return len(self.named) + db.session.execute(query).scalar_one()
 
-    def record(self, **values: int | None) -> None:
+    def record(self, account_id: int, type_id: int | None, credit: int, change_id: int) -> None:
+        values = _marks(account_id, type_id, credit, change_id)
         insert_rows(FirstOwnershipRow, ({"user_id": each, **values} for each in self.named))
         if self.others is not None:
             same = (sa.literal(value, sa.BigInteger) for value in values.values())
@@ -47,59 +78,119 @@ class _Newcomers:
             insert_selected(FirstOwnershipRow, ["user_id", *values], rows)
 
 
+def is_due_on_activation(account_id: int, transitions: list[Transition], draft: Draft) -> bool:
+    """Whether any of these users is not active, and gets an initial credit on becoming so."""
+    never = (ACTIVE, *GONE)
+    waiting = [each for each in transitions if not each.statuses or each.statuses[1] not in never]
+    return bool(_Newcomers.of(account_id, waiting, draft, UserRow.status.not_in(never)).number())
+
+
 def plan(standings: Standings, outcome: Outcome) -> None:
-    draft, network = standings.draft, standings.draft.network
+    draft = standings.draft
+    # How many users, by account type, transfer type, the products' credit and the credit paid.
+    numbers: Counter[tuple[int, int | None, int, int]] = Counter()
     for welcome, transitions in standings.welcomes.items():
-        newcomers = _Newcomers(welcome.account_id, transitions, draft)
-        currency = Currency.of(welcome.account_id, network)
-        credit = currency.units(welcome.amount) if welcome.transfer_type_id else 0
-        number = newcomers.count() if welcome.amount else 0
-        words = ""
-        if number and not welcome.transfer_type_id:
-            words = (
-                f"No initial credit is paid to {counted(number, 'user')}, now or later: the "
-                f"product with the largest, {currency.words(currency.units(welcome.amount))}, "
-                "names no transfer type for it."
+        account_id, type_id = welcome.account_id, welcome.transfer_type_id
+        full = Currency.of(account_id, draft.network).units(welcome.amount)
+        everyone = _Newcomers.of(account_id, transitions, draft, UserRow.status == ACTIVE)
+        for credit, newcomers in _by_credit(welcome, everyone, transitions[0], draft):
+            outcome.add("", partial(newcomers.record, account_id, type_id, credit))
+            if number := newcomers.number() if full else 0:
+                numbers[account_id, type_id, full, credit] += number
+                if type_id and credit:
+                    outcome.credits.append(
+                        PaidCredit(type_id, credit, number, welcome.is_preset, welcome.is_reached)
+                    )
+    for (account_id, type_id, full, credit), number in numbers.items():
+        outcome.tell(_words(account_id, type_id, full, credit, number, draft))
+    payments: Counter[tuple[int, int]] = Counter()
+    for each in outcome.credits:
+        payments[each.transfer_type_id, each.units] += each.users
+    for (type_id, credit), number in payments.items():
+        transfer_type = draft.network.item(type_id)
+        if not transfer_type.enabled:
+            outcome.block(
+                f"An initial credit is due, but its transfer type {transfer_type.name} is disabled."
             )
-        if number and welcome.transfer_type_id:
-            transfer_type = network.item(welcome.transfer_type_id)
-            source = network.item(transfer_type.fields["from"])
-            if not transfer_type.enabled:
-                outcome.block(
-                    f"An initial credit is due, but its transfer type {transfer_type.name} is "
-                    "disabled."
-                )
-            outcome.system_flows[source.id] -= number * credit
-            words = (
-                f"An initial credit of {currency.words(credit)} is paid from {source.name} to "
-                f"{counted(number, 'user')}."
-            )
-        outcome.add(words, partial(_welcome, welcome, newcomers, credit, number, draft))
+        outcome.system_flows[transfer_type.fields["from"]] -= number * credit
+        outcome.add("", partial(_pay, type_id, credit, number, draft))
 
 
-def _welcome(
-    welcome: Welcome, newcomers: _Newcomers, credit: int, number: int, draft: Draft, change_id: int
-) -> None:
-    marks = {
-        "type_id": welcome.account_id,
+def _by_credit(
+    welcome: Welcome, newcomers: _Newcomers, sample: Transition, draft: Draft
+) -> Iterator[tuple[int, _Newcomers]]:
+    """What each gets: the products' credit, cut down to the room under their positive limit."""
+    network = draft.network
+    if not (welcome.amount and welcome.transfer_type_id and sample.after):
+        yield 0, newcomers
+        return
+    currency, rights = Currency.of(welcome.account_id, network), network.active(sample.after)
+    empty = Account(network.item(welcome.account_id), None, currency)
+
+    def credit_for(account: Account) -> int:
+        full, ceiling = (
+            currency.units(welcome.amount),
+            balance_limit("positive_limit", account, rights),
+        )
+        return full if ceiling.units is None else max(0, min(full, ceiling.units - account.balance))
+
+    # A user who was blocked before they owned the account can have been paid, or given limits.
+    stored = sa.select(AccountRow.owner_id, AccountRow.balance, AccountRow.limits).where(
+        AccountRow.type_id == welcome.account_id,
+        newcomers.includes(AccountRow.owner_id),
+    )
+    apart = defaultdict(list)
+    for owner_id, balance, limits in db.session.execute(stored):
+        apart[credit_for(empty._replace(balance=balance, limits=limits or {}))].append(owner_id)
+    yield credit_for(empty), newcomers.without({each for ids in apart.values() for each in ids})
+    yield from ((credit, _Newcomers(ids)) for credit, ids in apart.items())
+
+
+def _words(
+    account_id: int, type_id: int | None, full: int, credit: int, number: int, draft: Draft
+) -> str:
+    network, whom = draft.network, counted(number, "user")
+    words, limit = Currency.of(account_id, network).words, LABELS["positive_limit"]
+    if not type_id:
+        return (
+            f"No initial credit is paid to {whom}, now or later: the product with the largest, "
+            f"{words(full)}, names no transfer type for it."
+        )
+    if not credit:
+        return f"No initial credit is paid to {whom}, now or later: their “{limit}” leaves no room."
+    source = network.item(network.item(type_id).fields["from"])
+    paid = f"An initial credit of {words(credit)} is paid from {source.name} to {whom}."
+    if credit == full:
+        return paid
+    return f"{paid} The full {words(full)} would pass their “{limit}”."
+
+
+def _marks(
+    account_id: int, type_id: int | None, credit: int, change_id: int
+) -> dict[str, int | None]:
+    return {
+        "type_id": account_id,
         "change_id": change_id,
         "credit": credit,
-        "transfer_type_id": welcome.transfer_type_id,
+        "transfer_type_id": type_id,
     }
-    newcomers.record(**marks)
-    if not (number and welcome.transfer_type_id):
-        return
+
+
+def _pay(type_id: int, credit: int, number: int, draft: Draft, change_id: int) -> None:
+    """Pays all whom this change has recorded with that transfer type and credit."""
+    ends = draft.network.item(type_id).fields
+    marks = _marks(ends["to"], type_id, credit, change_id)
     paid = sa.select(FirstOwnershipRow.user_id).filter_by(**marks)
-    of_type = AccountRow.type_id == welcome.account_id
+    of_type = AccountRow.type_id == ends["to"]
     has_row = sa.exists().where(of_type, AccountRow.owner_id == FirstOwnershipRow.user_id)
     lacking = paid.add_columns(FirstOwnershipRow.type_id).where(~has_row)
     insert_selected(AccountRow, ["owner_id", "type_id"], lacking)
     theirs = of_type & AccountRow.owner_id.in_(paid)
-    source_id = system_account(draft.network.item(welcome.transfer_type_id).fields["from"])
+    source_id = system_account(ends["from"])
     moves = sa.select(
         sa.literal(source_id), AccountRow.id, sa.literal(credit, sa.BigInteger)
     ).where(theirs)
-    book_many(moves, welcome.transfer_type_id, "initial_credit", "Initial credit", draft.actor.id)
+    book_many(moves, type_id, "initial_credit", "Initial credit", draft.actor.id)
     update_where(AccountRow, theirs, balance=AccountRow.balance + credit)
     update_where(
         AccountRow, AccountRow.id == source_id, balance=AccountRow.balance - number * credit

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from webapp.catalog.text import counted
 from webapp.catalog.things import Item
-from webapp.changes.consequences.outcome import Outcome
+from webapp.changes.consequences.outcome import Disposal, Outcome
 from webapp.changes.consequences.standing import Standings
 from webapp.changes.draft import Draft
 from webapp.ledger.money import MAX_UNITS, Currency
@@ -34,20 +34,38 @@ def plan(standings: Standings, outcome: Outcome) -> None:
     draft = standings.draft
     for account_id, who in standings.lost_accounts.items():
         theirs = (AccountRow.type_id == account_id) & standings.is_one_of(AccountRow.owner_id, who)
+        beyond = [t for t in who if t.before and not draft.actor.may_count(t.before.group_id)]
         for sign, has_sign in (
             ("positive", AccountRow.balance > 0),
             ("negative", AccountRow.balance < 0),
         ):
-            totals = sa.select(sa.func.count(), sa.func.sum(AccountRow.balance)).where(
-                theirs, has_sign
-            )
-            number, total = db.session.execute(totals).one()
+            totals = sa.select(
+                sa.func.count(),
+                sa.func.sum(AccountRow.balance),
+                sa.func.max(sa.func.abs(AccountRow.balance)),
+            ).where(theirs, has_sign)
+            number, total, largest = db.session.execute(totals).one()
             if not number:
                 continue
             currency = Currency.of(account_id, draft.base)
+            unreached = (
+                _count(theirs & has_sign & standings.is_one_of(AccountRow.owner_id, beyond))
+                if beyond
+                else 0
+            )
             if transfer_type := _disposal_type(account_id, sign, draft):
                 system_id = transfer_type.fields["to" if sign == "positive" else "from"]
                 outcome.system_flows[system_id] += int(total)
+                outcome.disposals.append(
+                    Disposal(
+                        transfer_type.id,
+                        sign == "positive",
+                        theirs & has_sign,
+                        largest,
+                        abs(int(total)),
+                        not unreached,
+                    )
+                )
                 words = (
                     f"{counted(number, f'{sign} balance')} of {draft.base.item(account_id).name}, "
                     f"{currency.words(int(total))} in all, {'is' if number == 1 else 'are'} "
@@ -59,9 +77,18 @@ def plan(standings: Standings, outcome: Outcome) -> None:
                 )
             else:
                 outcome.unsettled.append(theirs & has_sign)
-                outcome.block(
-                    _blocker(theirs & has_sign, number, sign, draft.base.item(account_id), draft)
-                )
+                account = draft.base.item(account_id)
+                if reached := number - unreached:
+                    outcome.block(_blocker(theirs & has_sign, reached, sign, account, draft))
+                if unreached:
+                    outcome.block(
+                        f"Users beyond your reach would lose {account.name} with a {sign} balance."
+                    )
+
+
+def _count(accounts: sa.ColumnElement[bool]) -> int:
+    query = sa.select(sa.func.count()).select_from(AccountRow).where(accounts)
+    return db.session.execute(query).scalar_one()
 
 
 def check_system_accounts(draft: Draft, outcome: Outcome) -> None:

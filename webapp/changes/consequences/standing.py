@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import ADMINISTRATOR, Cohort
+from webapp.catalog.things import ADMINISTRATOR, Cohort, Group
 from webapp.changes.draft import Draft
 from webapp.changes.transitions import Transition, users_in
 from webapp.holdings.cards import token_types
 from webapp.holdings.commissions import has_broker_product
 from webapp.models import UserRow
 from webapp.network.users import ACTIVE, GONE
-from webapp.resolver import Network
+from webapp.resolver import ActiveProduct, Network
 
 
 class Standing(NamedTuple):
@@ -31,6 +31,12 @@ class Welcome(NamedTuple):
     account_id: int
     amount: Decimal
     transfer_type_id: int | None
+    positive_limit: Decimal
+    # Whether the users are only registered or activated, with the credit that their group or
+    # their products had before the change.
+    is_preset: bool
+    # Whether the actor reaches their group.
+    is_reached: bool
 
 
 class Standings:
@@ -82,12 +88,32 @@ class Standings:
             self.lost_broker_products.append(transition)
         if now == ACTIVE and transition.after:
             for account_id in new.accounts - old.accounts if was == ACTIVE else new.accounts:
-                rights = self.draft.network.active(transition.after)
-                credit = (
-                    rights.value(key, account_id)
-                    for key in ("initial_credit", "initial_credit_transfer_type")
-                )
-                self.welcomes[Welcome(account_id, *credit)].append(transition)
+                self.welcomes[self._welcome(account_id, transition, was)].append(transition)
+
+    def _welcome(self, account_id: int, transition: Transition, was: str | None) -> Welcome:
+        assert transition.after
+        base, rights = self.draft.base, self.draft.network.active(transition.after)
+        credit = _credit(rights, account_id)
+        earlier = transition.before or Cohort(transition.after.group_id)
+        is_preset = (
+            was != ACTIVE
+            and earlier.group_id in base.things
+            and _credit(base.active(earlier), account_id) == credit
+        )
+        group = self.draft.network.group(transition.after.group_id)
+        # A group that the change creates is within reach if its set is.
+        known = base.things.get(group.id) or base.things.get(group.set_id or 0)
+        reach = self.draft.actor.reach
+        is_reached = reach.includes_group(known if isinstance(known, Group) else group)
+        limit = rights.value("positive_limit", account_id)
+        return Welcome(account_id, *credit, limit, is_preset, is_reached)
+
+
+def _credit(rights: ActiveProduct, account_id: int) -> tuple[Decimal, int | None]:
+    return (
+        rights.value("initial_credit", account_id),
+        rights.value("initial_credit_transfer_type", account_id),
+    )
 
 
 def _standing(network: Network, cohort: Cohort | None) -> Standing:
