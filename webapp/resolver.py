@@ -1,7 +1,7 @@
 """The merge of products into an active product, and its explanation.
 
 Everything here is pure. A value is merged when it is first asked for, and the explanation is
-read from the very stakes that were merged, so the two cannot disagree.
+read from the same contributions that were merged, so the two cannot disagree.
 """
 
 import math
@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
+from webapp.catalog.caching import Cache
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import ALL_GROUPS, Pick, Scope, Stake, Standpoint
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import fold, listed, quoted
 from webapp.catalog.things import (
     ACCOUNT_KEY,
     ADMINISTRATOR,
@@ -28,9 +28,11 @@ from webapp.catalog.things import (
     Thing,
 )
 from webapp.catalog.validation import sheet_of
+from webapp.text.messages import gettext, listed, pgettext, quoted
+from webapp.text.names import fold, sort_key
 
 CACHED_ACTIVE_PRODUCTS = 1024
-HIDDEN_GROUPS = "groups that you cannot see"
+HIDDEN_GROUPS = gettext("groups that you cannot see")
 
 
 class Context(NamedTuple):
@@ -40,6 +42,7 @@ class Context(NamedTuple):
     method_id: int | None = None
 
     def admits(self, product: Product | Group) -> bool:
+        """Whether the product counts for this channel and method."""
         if isinstance(product, Group):
             return True
         return (not product.channels or self.channel_id in product.channels) and (
@@ -62,14 +65,21 @@ class Holding:
     @property
     def route_words(self) -> list[str]:
         if isinstance(self.source, Group):
-            return ["the group's own permissions"]
-        return [
-            f"{'group set' if via.is_set else 'group'} {via.name}" if via else "individual"
-            for via in self.routes
-        ]
+            return [gettext("the group's own permissions")]
+        return [_describe_route(route) for route in self.routes]
+
+
+def _describe_route(route: Group | None) -> str:
+    if route is None:
+        return pgettext("route of a product", "individual")
+    if route.is_set:
+        return pgettext("route of a product", "group set {name}", name=route.name)
+    return pgettext("route of a product", "group {name}", name=route.name)
 
 
 class Source(NamedTuple):
+    """A product that contributes to a merged value, with a description of its own value."""
+
     holding: Holding
     words: list[str]
     decides: bool
@@ -79,13 +89,15 @@ class Explanation(NamedTuple):
     setting: Setting
     words: list[str]
     granted: bool
-    # The products that had a say, the deciding ones first.
+    # The products that contributed, the deciding ones first.
     sources: list[Source]
     # Why something that a product sets has less effect than it seems to.
     notes: list[str]
 
 
 class ActiveProduct:
+    """The merge of all the products that someone holds, for one channel and method."""
+
     def __init__(
         self,
         directory: Directory,
@@ -103,6 +115,7 @@ class ActiveProduct:
         self.settings = self.catalog.settings_of[role]
         # For what other modules derive from it, and want derived only once.
         self.derived: dict[Any, Any] = {}
+        self.cache = Cache({})
         self._merged: dict[tuple[str, int | None], Any] = {}
 
     def asked_in(self, context: Context) -> "ActiveProduct":
@@ -119,15 +132,20 @@ class ActiveProduct:
     @property
     def products(self) -> list[Product]:
         sources = (holding.source for holding in self.holdings)
-        return [each for each in sources if isinstance(each, Product) and self.context.admits(each)]
+        return [
+            source
+            for source in sources
+            if isinstance(source, Product) and self.context.admits(source)
+        ]
 
     @property
     def idle_products(self) -> list[Product | Group]:
-        """Those that are held, but limited to other channels or methods."""
-        return [each.source for each in self.holdings if not self.context.admits(each.source)]
+        """The products that are held, but limited to other channels or methods."""
+        sources = (holding.source for holding in self.holdings)
+        return [source for source in sources if not self.context.admits(source)]
 
     def value(self, key: str, account_id: int | None = None) -> Any:
-        """The merged value; for a setting that no product has, its kind's `nothing`."""
+        """The merged value. A setting that no product has gets its kind's empty value."""
         try:
             return self._merged[key, account_id]
         except KeyError:
@@ -142,7 +160,7 @@ class ActiveProduct:
         return merged
 
     def sheet(self, account_id: int | None = None) -> Sheet:
-        """What a kind needs to put merged values into words."""
+        """The directory and currency that a kind needs to describe merged values."""
         return Sheet(self.directory, self.catalog.forms[self.role], {ACCOUNT_KEY: account_id or 0})
 
     def places(self, among: Set[str] | None = None) -> Iterator[tuple[Setting, int | None]]:
@@ -154,22 +172,22 @@ class ActiveProduct:
                 yield setting, account_id
 
     def explain(self, key: str, account_id: int | None = None) -> Explanation:
-        setting, sheet = self.catalog.settings[key], self.sheet(account_id)
-        kind, merged = setting.kind, self.value(key, account_id)
+        setting = self.catalog.settings[key]
+        kind = setting.kind
+        merged = self.value(key, account_id)
         stakes = self.stakes(setting, account_id)
-        rivals = list(stakes.values())
+        all_stakes = list(stakes.values())
         sources = [
-            Source(holding, self._own_words(setting, stake), kind.decides(stake, rivals))
+            Source(holding, self._describe_stake(setting, stake), kind.decides(stake, all_stakes))
             for holding, stake in stakes.items()
         ]
         sources.sort(key=lambda source: not source.decides)
         notes = list(self._notes(setting, account_id, stakes))
-        return Explanation(
-            setting, kind.describe(merged, sheet), kind.grants(merged), sources, notes
-        )
+        description = kind.describe(merged, self.sheet(account_id))
+        return Explanation(setting, description, kind.grants(merged), sources, notes)
 
     def as_json(self) -> dict[str, Any]:
-        def spelled(account_id: int | None) -> dict[str, Any]:
+        def settings_json(account_id: int | None) -> dict[str, Any]:
             sheet = self.sheet(account_id)
             return {
                 self.catalog.names[key]: setting.kind.spell(self.value(key, account_id), sheet)
@@ -177,11 +195,11 @@ class ActiveProduct:
                 if setting.per_account == bool(account_id)
             }
 
-        accounts = {self.directory.things[each].key: each for each in self.accounts}
+        accounts = {self.directory.things[account].key: account for account in self.accounts}
         return {
             "products": sorted(product.key for product in self.products),
-            "settings": spelled(None),
-            "accounts": {key: spelled(accounts[key]) for key in sorted(accounts)},
+            "settings": settings_json(None),
+            "accounts": {key: settings_json(accounts[key]) for key in sorted(accounts)},
         }
 
     def _candidates(self, account_id: int | None) -> Iterator[Holding]:
@@ -190,24 +208,31 @@ class ActiveProduct:
                 yield holding
 
     def stakes(self, setting: Setting, account_id: int | None) -> dict[Holding, Stake]:
-        kind, stakes = setting.kind, {}
+        """What each product contributes to the merge of a setting."""
+        kind = setting.kind
+        stakes = {}
         for holding in self._candidates(account_id):
             sheet = holding.sheet
-            counts = setting.everywhere or self.context.admits(holding.source)
-            if counts and (stake := sheet.stakes.get(setting.key)):
+            is_admitted = setting.everywhere or self.context.admits(holding.source)
+            if is_admitted and (stake := sheet.stakes.get(setting.key)):
                 stakes[holding] = stake
                 continue
             value = sheet.effective.get(setting.key)
-            value = value if counts else kind.anywhere(value)
-            if kind.has_say(value, sheet) if counts else value is not None:
-                lifted = kind.lift(value, sheet, self.standpoint)
-                stakes[holding] = Stake(lifted, sheet, fold(holding.source.key))
-                # A scope means other groups to each holder.
-                if counts and not isinstance(kind, Scope):
-                    sheet.stakes[setting.key] = stakes[holding]
+            if is_admitted:
+                contributes = kind.has_say(value, sheet)
+            else:
+                value = kind.anywhere(value)
+                contributes = value is not None
+            if not contributes:
+                continue
+            merged = kind.lift(value, sheet, self.standpoint)
+            stakes[holding] = Stake(merged, sheet, fold(holding.source.key))
+            # A scope depends on the holder's own group, so it cannot be shared between holders.
+            if is_admitted and not isinstance(kind, Scope):
+                sheet.stakes[setting.key] = stakes[holding]
         return stakes
 
-    def _own_words(self, setting: Setting, stake: Stake) -> list[str]:
+    def _describe_stake(self, setting: Setting, stake: Stake) -> list[str]:
         kind = setting.kind
         if isinstance(kind, Scope) and stake.sheet.value(setting.key) != "specific":
             return kind.words(stake.sheet.value(setting.key), stake.sheet)
@@ -216,61 +241,79 @@ class ActiveProduct:
     def _notes(
         self, setting: Setting, account_id: int | None, stakes: Mapping[Holding, Stake]
     ) -> Iterator[str]:
-        kind, merged = setting.kind, self.value(setting.key, account_id)
+        kind = setting.kind
+        merged = self.value(setting.key, account_id)
+        candidates = list(self._candidates(account_id))
         if setting.cut_to:
-            yield from self._cut_note(setting, kind.merge(list(stakes.values())), merged)
-        for holding in self._candidates(account_id):
-            name = holding.source.name
-            if setting.key in holding.sheet.values and holding not in stakes:
-                admitted = self.context.admits(holding.source)
-                reason = (
-                    "does not grant what it restricts"
-                    if admitted
-                    else "is limited to other channels or identification methods"
-                )
-                yield f"{name} sets this, but {reason}."
-            if (
-                setting.implied_when_hidden
-                and holding in stakes
-                and not holding.sheet.shows(setting)
-            ):
-                yield f"Included in a wider right that {name} gives."
+            yield from self._limit_notes(setting, kind.merge(list(stakes.values())), merged)
+        for holding in candidates:
+            yield from self._product_notes(setting, holding, contributes=holding in stakes)
         if setting.needed_by and not kind.grants(merged):
-            for holding in self._candidates(account_id):
+            for holding in candidates:
                 if self.context.admits(holding.source) and setting.needed_by.holds(holding.sheet):
-                    yield (
-                        f"{holding.source.name} switches on a feature that needs this, but no "
-                        "product gives any."
+                    yield gettext(
+                        "{product} switches on a feature that needs this, but no product gives "
+                        "any.",
+                        product=holding.source.name,
                     )
                     break
         if isinstance(kind, Pick):
             things = map(self.directory.things.get, merged)
-            if disabled := sorted(each.name for each in things if each and not each.enabled):
-                yield f"Disabled: {listed(disabled)}."
+            if disabled := [thing.name for thing in things if thing and not thing.enabled]:
+                yield gettext("Disabled: {names}.", names=listed(sorted(disabled, key=sort_key)))
 
-    def _cut_note(self, setting: Setting, uncut: Any, merged: Any) -> Iterator[str]:
-        kind, limit = setting.kind, quoted(self.catalog.settings[setting.cut_to or ""].label)
-        if uncut == merged:
+    def _product_notes(
+        self, setting: Setting, holding: Holding, *, contributes: bool
+    ) -> Iterator[str]:
+        name = holding.source.name
+        if contributes:
+            if setting.implied_when_hidden and not holding.sheet.shows(setting):
+                yield gettext("Included in a wider right that {product} gives.", product=name)
+        elif setting.key in holding.sheet.values:
+            if self.context.admits(holding.source):
+                yield gettext(
+                    "{product} sets this, but does not grant what it restricts.", product=name
+                )
+            else:
+                yield gettext(
+                    "{product} sets this, but is limited to other channels or identification "
+                    "methods.",
+                    product=name,
+                )
+
+    def _limit_notes(self, setting: Setting, before_limit: Any, merged: Any) -> Iterator[str]:
+        """Says what the setting that limits this one has taken away."""
+        if before_limit == merged or not setting.cut_to:
             return
+        kind = setting.kind
+        limit = quoted(self.catalog.settings[setting.cut_to].label)
         if not isinstance(kind, Scope):
-            yield f"Cut down from {kind.describe(uncut, self.sheet())[0]} by {limit}."
-        elif ALL_GROUPS not in uncut:
-            lost = listed(kind.describe(uncut - merged, self.sheet()))
-            yield f"No effect on {lost}: no product makes that accessible under {limit}."
+            value = kind.describe(before_limit, self.sheet())[0]
+            yield gettext("Cut down from {value} by {setting}.", value=value, setting=limit)
+        elif ALL_GROUPS not in before_limit:
+            yield gettext(
+                "No effect on {groups}: no product makes that accessible under {setting}.",
+                groups=listed(kind.describe(before_limit - merged, self.sheet())),
+                setting=limit,
+            )
         elif not merged:
-            yield f"No effect: no product makes any group accessible under {limit}."
+            yield gettext(
+                "No effect: no product makes any group accessible under {setting}.", setting=limit
+            )
 
 
 class Network(Directory):
-    """A directory at a moment, which resolves cohorts and remembers the latest results."""
+    """A directory at a moment, which resolves cohorts and caches the latest results."""
 
     def __init__(self, things: Mapping[int, Thing], moment: float = 0) -> None:
         super().__init__(things)
-        # A timed assignment counts if it starts by the first, and does not end by the second.
+        # A timed assignment counts if it starts by the first time and ends after the second.
         self.window = (moment, moment)
-        self._has_timed_groups = any(getattr(each, "periods", ()) for each in things.values())
+        self._has_timed_groups = any(
+            isinstance(thing, Group) and thing.periods for thing in things.values()
+        )
         self._sheets: dict[int, Sheet] = {}
-        self._remembered = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
+        self._resolve_cached = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
         self._hidden_groups: Set[int] = frozenset()
         # Sheets are shared by all views, so they must not point at one that hides names.
         self._original = self
@@ -280,7 +323,7 @@ class Network(Directory):
         return self.window[0]
 
     def at(self, started_by: float, ended_by: float | None = None) -> "Network":
-        """The same network, sharing every cache, with time seen otherwise."""
+        """A view of the same network at another time. It shares every cache."""
         view = object.__new__(Network)
         view.__dict__ = self.__dict__ | {
             "window": (started_by, started_by if ended_by is None else ended_by)
@@ -297,21 +340,22 @@ class Network(Directory):
 
     def names(self, ids: Iterable[int]) -> list[str]:
         wanted = list(ids)
-        shown = [each for each in wanted if each not in self._hidden_groups]
-        return super().names(shown) + ([HIDDEN_GROUPS] if shown != wanted else [])
+        shown = [thing_id for thing_id in wanted if thing_id not in self._hidden_groups]
+        names = super().names(shown)
+        return names if shown == wanted else [*names, HIDDEN_GROUPS]
 
     @property
     def lingering(self) -> "Network":
-        """As if nothing had ended whose consequences `run-due` has yet to draw."""
+        """A view that treats expired assignments as active until `run-due` processes them."""
         return self.at(self.moment, -math.inf)
 
     @property
     def timeless(self) -> "Network":
-        """As if every timed assignment counted."""
+        """A view in which every timed assignment counts."""
         return self.at(math.inf, -math.inf)
 
     def is_timed(self, cohort: Cohort) -> bool:
-        """False only if time cannot matter to the cohort."""
+        """Whether the cohort may have timed assignments. It errs towards True."""
         return self._has_timed_groups or bool(cohort.periods)
 
     def is_running(self, period: Period) -> bool:
@@ -332,12 +376,12 @@ class Network(Directory):
         return [*((via, via.assigned) for via in above), (None, cohort.assigned)]
 
     def periods(self, cohort: Cohort) -> set[Period]:
-        """Those of every level."""
+        """The periods from the group set, the group and the user."""
         levels = self.levels(cohort) if self.is_timed(cohort) else []
         return {period for _, assigned in levels for period in assigned.periods}
 
     def assigned(self, cohort: Cohort) -> dict[int, list[Group | None]]:
-        """Every product that is assigned to a cohort, with its routes, counting now or not."""
+        """Every product that is assigned to a cohort, with its routes, whatever its period."""
         routes: dict[int, list[Group | None]] = {}
         for via, assigned in self.levels(cohort):
             for product_id in assigned.products:
@@ -347,17 +391,17 @@ class Network(Directory):
     def active(
         self, cohort: Cohort, context: Context = NO_CONTEXT, role: str | None = None
     ) -> ActiveProduct:
-        """Like `resolve`, but remembered. What is dormant is in the key, so none goes stale."""
-        return self._remembered(cohort, context, role, self._dormant(cohort))
+        """Like `resolve`, but cached. Dormant assignments are in the key, so no entry expires."""
+        return self._resolve_cached(cohort, context, role, self._dormant(cohort))
 
     def resolve(
         self, cohort: Cohort, context: Context = NO_CONTEXT, role: str | None = None
     ) -> ActiveProduct:
-        """The active product of a cohort. For a group set, `role` says whose."""
+        """The active product of a cohort. For a group set, `role` picks members or brokers."""
         return self._resolve(cohort, context, role, self._dormant(cohort))
 
     def alone(self, product: Product) -> ActiveProduct:
-        """What someone would have who held nothing but this product."""
+        """The active product of someone who holds only this product."""
         holdings = [Holding(product, self.sheet(product), (None,))]
         return ActiveProduct(self, product.type, holdings, Standpoint())
 
@@ -389,7 +433,7 @@ class Network(Directory):
             )
             if running and product.type in PRODUCT_TYPES_OF[role]:
                 holdings.append(Holding(product, self.sheet(product), running))
-        holdings.sort(key=lambda holding: fold(holding.source.name))
+        holdings.sort(key=lambda holding: sort_key(holding.source.name))
         if role == ADMINISTRATOR:
             holdings.insert(0, Holding(group, self.sheet(group), (group,)))
         standpoint = (

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.catalog.specification import PLACES, ROWS, TYPES
+from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS
@@ -89,7 +90,7 @@ def test_a_field_follows_those_that_it_depends_on(product_type):
 def test_conditions_are_those_of_the_table(product_type):
     for row in PLACES[product_type]:
         when = SETTINGS[row.key].when
-        found = when.spell(FORMS[product_type]).removesuffix(" is on") if when else ""
+        found = when.describe(FileNaming(product_type)).removesuffix(" is on") if when else ""
         wanted = row.shown_when.partition(" (")[0]
         if row.key == "max_message_recipients":
             send = ROWS["messages"].words(product_type)[1]

@@ -1,140 +1,117 @@
 """The list items that every installation has. Their internal names are those of Cyclos 4."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
 
+from webapp.catalog.builtin_notifications import ALERT_LABELS, NOTIFICATION_LABELS
 from webapp.catalog.lists import LISTS
-from webapp.catalog.text import label_of
 from webapp.catalog.things import Item
+from webapp.text.messages import Message, gettext, pgettext
 
+# By list and internal name.
 _LABELS = {
-    "main": "Main web",
-    "pos": "Point of sale",
-    "en": "English",
-    "login": "Login password",
-    "name": "Full name",
-    "username": "User name",
-    "pay_self": "Pay own account",
-    "my_ads": "My advertisements",
+    "channels": {
+        "main": gettext("Main web"),
+        "web_services": gettext("Web services"),
+        "mobile": gettext("Mobile"),
+        "pos": gettext("Point of sale"),
+        "sms": gettext("SMS"),
+    },
+    "identification_methods": {
+        "username": gettext("User name"),
+        "email": gettext("Email"),
+        "mobile_phone": gettext("Mobile phone"),
+        "account_number": gettext("Account number"),
+    },
+    "password_types": {
+        "login": gettext("Login password"),
+    },
+    "profile_fields": {
+        "account_number": gettext("Account number"),
+        "address": gettext("Address"),
+        "email": gettext("Email"),
+        "image": gettext("Image"),
+        "name": gettext("Full name"),
+        "phone": gettext("Phone"),
+        "username": gettext("User name"),
+    },
+    "languages": {
+        "en": gettext("English"),
+    },
+    "configurations": {
+        "default": pgettext("configurations", "Default"),
+    },
+    "quick_access": {
+        "account": gettext("Account"),
+        "ad_interests": gettext("Ad interests"),
+        "balances_overview": gettext("Balances overview"),
+        "brokered_users": gettext("Brokered users"),
+        "buy_voucher": gettext("Buy voucher"),
+        "contacts": gettext("Contacts"),
+        "create_ad": gettext("Create ad"),
+        "create_webshop_ad": gettext("Create web shop ad"),
+        "documents": gettext("Documents"),
+        "edit_profile": gettext("Edit profile"),
+        "external_payments": gettext("External payments"),
+        "help": gettext("Help"),
+        "invite_user": gettext("Invite user"),
+        "messages": gettext("Messages"),
+        "my_ads": gettext("My advertisements"),
+        "my_webshop": gettext("My web shop"),
+        "notifications": gettext("Notifications"),
+        "operation": pgettext("quick access", "Operation"),
+        "passwords": gettext("Passwords"),
+        "pay_external_user": gettext("Pay external user"),
+        "pay_self": gettext("Pay own account"),
+        "pay_system": gettext("Pay system"),
+        "pay_user": gettext("Pay user"),
+        "payment_requests": gettext("Payment requests"),
+        "pending_users": gettext("Pending users"),
+        "pos": gettext("Point of sale"),
+        "purchases": gettext("Purchases"),
+        "receive_qr_payment": gettext("Receive QR payment"),
+        "record": pgettext("quick access", "Record"),
+        "redeem_voucher": gettext("Redeem voucher"),
+        "references": gettext("References"),
+        "register_user": gettext("Register user"),
+        "request_payment_from_system": gettext("Request payment from system"),
+        "request_payment_from_user": gettext("Request payment from user"),
+        "sales": gettext("Sales"),
+        "scheduled_payments": gettext("Scheduled payments"),
+        "search_ads": gettext("Search ads"),
+        "search_users": gettext("Search users"),
+        "send_message": gettext("Send message"),
+        "send_voucher": gettext("Send voucher"),
+        "settings": gettext("Settings"),
+        "switch_frontend": gettext("Switch frontend"),
+        "switch_theme": gettext("Switch theme"),
+        "token": gettext("Token"),
+        "top_up_voucher": gettext("Top up voucher"),
+        "transaction_feedbacks": gettext("Transaction feedbacks"),
+        "transfers_overview": gettext("Transfers overview"),
+        "voucher_transactions": gettext("Voucher transactions"),
+        "vouchers": gettext("Vouchers"),
+        "wizard": gettext("Wizard"),
+    },
 }
-_SPELLINGS = {
-    "sms": "SMS",
-    "qr": "QR",
-    "pin": "PIN",
-    "totp": "TOTP",
-    "db": "database",
-    "refs": "references",
-    "webshop": "web shop",
-}
 
 
-def _items(shelf: str, keys: str, **fields: Any) -> dict[tuple[str, str], Item]:
-    fields = LISTS[shelf].completed(fields)
-    return {
-        (shelf, key): Item(0, key, _label(key), shelf, fields=fields, builtin=True)
-        for key in keys.split()
-    }
+def _list_items(shelf: str, labels: Mapping[str, Message], **fields: str) -> Iterator[Item]:
+    all_fields = LISTS[shelf].completed(fields)
+    for key, label in labels.items():
+        # An item's name is stored and exported, so it is the plain English text.
+        yield Item(0, key, label.template.singular, shelf, fields=all_fields, builtin=True)
 
 
-def _label(key: str) -> str:
-    first, *rest = key.split("_")
-    words = [_SPELLINGS.get(first, label_of(first)), *(_SPELLINGS.get(w, w) for w in rest)]
-    return _LABELS.get(key, " ".join(words))
+def _all_items() -> Iterator[Item]:
+    for shelf, labels in _LABELS.items():
+        yield from _list_items(shelf, labels)
+    for audience, labels in NOTIFICATION_LABELS.items():
+        yield from _list_items("notification_types", labels, audience=audience)
+    for shelf, labels in ALERT_LABELS.items():
+        yield from _list_items(shelf, labels)
 
 
-# By list and internal name, as shipped. They get their ids when they are installed.
+# By list and internal name, as shipped. The items get their ids when they are installed.
 BUILTIN_ITEMS: Mapping[tuple[str, str], Item] = {
-    **_items("channels", "main web_services mobile pos sms"),
-    **_items("identification_methods", "username email mobile_phone account_number"),
-    **_items("password_types", "login"),
-    **_items("profile_fields", "account_number address email image name phone username"),
-    **_items("languages", "en"),
-    **_items("configurations", "default"),
-    **_items(
-        "quick_access",
-        """
-        account ad_interests balances_overview brokered_users buy_voucher contacts create_ad
-        create_webshop_ad documents edit_profile external_payments help invite_user messages
-        my_ads my_webshop notifications operation passwords pay_external_user pay_self pay_system
-        pay_user payment_requests pending_users pos purchases receive_qr_payment record
-        redeem_voucher references register_user request_payment_from_system
-        request_payment_from_user sales scheduled_payments search_ads search_users send_message
-        send_voucher settings switch_frontend switch_theme token top_up_voucher
-        transaction_feedbacks transfers_overview voucher_transactions vouchers wizard
-    """,
-    ),
-    **_items(
-        "notification_types",
-        """
-        ad_authorized ad_expired ad_interest_notification ad_question_answered ad_question_created
-        ad_rejected all_non_sms_performed_payments article_out_of_stock
-        authorized_payment_canceled authorized_payment_denied authorized_payment_expired
-        authorized_payment_succeeded broker_assigned broker_unassigned external_payment_expired
-        external_payment_performed_failed external_payment_received_failed feedback_changed
-        feedback_created feedback_expiration_reminder feedback_optional feedback_reply_created
-        feedback_required incoming_recurring_payment_canceled incoming_recurring_payment_failed
-        incoming_recurring_payment_received incoming_scheduled_payment_canceled
-        incoming_scheduled_payment_failed incoming_scheduled_payment_received limit_change
-        low_stock_quantity max_sms_per_month_reached new_token new_token_pending_activation
-        operator_authorized_payment_approved_still_pending operator_authorized_payment_canceled
-        operator_authorized_payment_denied operator_authorized_payment_expired
-        operator_authorized_payment_succeeded operator_payment_awaiting_authorization
-        order_canceled_buyer order_canceled_seller order_created order_payment_canceled_buyer
-        order_payment_canceled_seller order_payment_denied_buyer order_payment_denied_seller
-        order_payment_expired_buyer order_payment_expired_seller order_pending_authorization_buyer
-        order_pending_authorization_seller order_pending_buyer order_pending_delivery_data_buyer
-        order_pending_delivery_data_seller order_realized_buyer order_realized_seller
-        order_rejected_by_buyer order_rejected_by_seller password_status_changed
-        payment_awaiting_authorization payment_performed_charged_back payment_received
-        payment_received_charged_back payment_request_canceled payment_request_denied
-        payment_request_expiration_date_changed payment_request_expired payment_request_processed
-        payment_request_received recurring_payment_failed recurring_payment_occurrence_processed
-        reference_changed reference_created sale_pending_buyer sale_realized_buyer
-        sale_rejected_seller scheduled_payment_failed scheduled_payment_installment_processed
-        scheduled_payment_request_failed sent_payment_request_expiration_date_changed
-        sms_performed_payment ticket_webhook_failed token_status_changed user_status_changed
-        voucher_about_to_expire voucher_assigned voucher_expiration_date_changed voucher_expired
-        voucher_pin_blocked voucher_redeem voucher_top_up
-    """,
-        audience="member",
-    ),
-    **_items(
-        "notification_types",
-        "ad_pending_authorization member_assigned member_unassigned",
-        audience="broker",
-    ),
-    **_items(
-        "notification_types",
-        """
-        ad_pending_by_admin_authorization application_error external_user_payment_expired
-        external_user_payment_performed_failed generated_vouchers_about_to_expire
-        generated_vouchers_expired network_created payment_awaiting_admin_authorization
-        payment_performed system_alert user_alert user_import user_registration
-        voucher_buying_about_to_expire
-    """,
-        audience="administrator",
-    ),
-    **_items(
-        "user_alert_types",
-        """
-        custom given_very_bad_refs inconsistent_balance_below_limit
-        insufficient_balance_for_initial_credit max_client_activation_attempts_reached
-        max_device_activation_attempts_reached max_device_confirmation_check_attempts_reached
-        max_token_activation_attempts_reached max_totp_activation_attempts_reached
-        max_totp_attempts_reached max_user_localization_attempts_reached
-        max_voucher_redeem_attempts_reached move_user_automatically_failed
-        password_disabled_by_tries password_temporarily_blocked received_very_bad_refs
-        scheduled_payment_failed
-    """,
-    ),
-    **_items(
-        "system_alert_types",
-        """
-        account_balance_fixed account_fee_charged_no_failures account_fee_charged_with_failures
-        application_restarted archiving_failed custom custom_translations_invalidated
-        email_sending_failed inconsistent_balance_below_limit inconsistent_db_schema
-        max_blocked_users_reached max_global_sms_reached max_incorrect_login_attempts
-        max_users_almost_reached partial_data_returned sms_sending_failed
-    """,
-    ),
+    (item.shelf, item.key): item for item in _all_items()
 }

@@ -11,7 +11,7 @@ from functools import wraps
 from typing import Any, NewType, Protocol, TypeVar, TypeVarTuple
 
 # Only `cached` reads and writes it, which keeps each entry's type that of its function's result.
-Cache = NewType("Cache", dict[object, Any])
+Cache = NewType("Cache", dict[object, Any])  # not a message
 
 
 class HasCache(Protocol):
@@ -20,7 +20,7 @@ class HasCache(Protocol):
 
 
 Owner = TypeVar("Owner", bound=HasCache)
-Arguments = TypeVarTuple("Arguments")
+Arguments = TypeVarTuple("Arguments")  # not a message
 Result = TypeVar("Result")
 
 

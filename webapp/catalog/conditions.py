@@ -1,38 +1,61 @@
-"""When a field is shown. Declared once, for the editor, the file and the merge."""
+"""When a field is shown. A condition is declared once, for the editor, the file and the merge."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Protocol
 
-from webapp.catalog.setting import Form
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import quoted
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import pgettext
+
+
+class Naming(Protocol):
+    """What the settings and options of one type of product are called in a message."""
+
+    @property
+    def type(self) -> str: ...
+
+    def setting_name(self, key: str) -> str: ...
+
+    def option_name(self, key: str, word: str) -> str: ...
+
+
+@dataclass(frozen=True)
+class FileNaming:
+    """Calls settings and options by their keys, as the network file does."""
+
+    type: str
+
+    def setting_name(self, key: str) -> str:
+        return key
+
+    def option_name(self, key: str, word: str) -> str:
+        return word
 
 
 class Condition(ABC):
     @property
     @abstractmethod
     def keys(self) -> tuple[str, ...]:
-        """The controlling settings."""
+        """The keys of the controlling settings."""
 
     @abstractmethod
-    def holds(self, sheet: Sheet) -> bool:
-        """False while the controlling field is itself hidden, so conditions chain."""
+    def holds(self, sheet: ValueReader) -> bool:
+        """Whether it is met. A hidden controlling field has no value, so conditions chain."""
 
     @abstractmethod
-    def spell(self, form: Form) -> str:
-        """The condition in the keys and words of the network file."""
+    def describe(self, naming: Naming) -> str:
+        """The condition as a statement, for a message that ends in "while {condition}".
 
-    def describe(self, form: Form) -> str:
-        """The condition in the labels of the editor."""
-        text = f" {self.spell(form)} "
-        for key in self.keys:
-            if key in form.settings:
-                text = text.replace(f" {key} ", f" {quoted(form.settings[key].label)} ")
-        return text.strip().replace("_", " ")
+        Pass a `Form` for the editor's labels, or a `FileNaming` for keys.
+        """
+
+    def applies_to(self, product_type: str) -> bool:
+        """Whether the outcome depends on any value, for a product of this type."""
+        return True
 
 
 @dataclass(frozen=True)
-class _OnOneKey(Condition):
+class _OnOneSetting(Condition):
     key: str
 
     @property
@@ -40,68 +63,101 @@ class _OnOneKey(Condition):
         return (self.key,)
 
 
-@dataclass(frozen=True)
-class IsSet(_OnOneKey):
-    """A flag is on, a list is not empty, or a number is above zero."""
+class IsSet(_OnOneSetting):
+    """The setting has a value other than off, zero or empty. Subclasses differ in wording only."""
 
-    wording: str = "is on"
-
-    def holds(self, sheet: Sheet) -> bool:
+    def holds(self, sheet: ValueReader) -> bool:
         return sheet.value(self.key) not in (None, False, 0, "0", [], {})
 
-    def spell(self, form: Form) -> str:
-        return f"{self.key} {self.wording}"
+    def describe(self, naming: Naming) -> str:
+        return pgettext("while", "{setting} is set", setting=naming.setting_name(self.key))
+
+
+class IsOn(IsSet):
+    def describe(self, naming: Naming) -> str:
+        return pgettext("while", "{setting} is on", setting=naming.setting_name(self.key))
+
+
+class IsPositive(IsSet):
+    def describe(self, naming: Naming) -> str:
+        return pgettext("while", "{setting} is above 0", setting=naming.setting_name(self.key))
+
+
+class IsNotEmpty(IsSet):
+    def describe(self, naming: Naming) -> str:
+        return pgettext("while", "{setting} is not empty", setting=naming.setting_name(self.key))
 
 
 @dataclass(frozen=True)
-class Is(_OnOneKey):
+class Is(_OnOneSetting):
     word: str
 
-    def holds(self, sheet: Sheet) -> bool:
+    def holds(self, sheet: ValueReader) -> bool:
         return bool(sheet.value(self.key) == self.word)
 
-    def spell(self, form: Form) -> str:
-        return f"{self.key} is {self.word}"
+    def describe(self, naming: Naming) -> str:
+        setting = naming.setting_name(self.key)
+        option = naming.option_name(self.key, self.word)
+        return pgettext("while", "{setting} is {option}", setting=setting, option=option)
 
 
 @dataclass(frozen=True)
-class IsNot(_OnOneKey):
+class IsNot(_OnOneSetting):
     word: str
 
-    def holds(self, sheet: Sheet) -> bool:
+    def holds(self, sheet: ValueReader) -> bool:
         return sheet.value(self.key) not in (None, self.word)
 
-    def spell(self, form: Form) -> str:
-        return f"{self.key} is not {self.word}"
+    def describe(self, naming: Naming) -> str:
+        setting = naming.setting_name(self.key)
+        option = naming.option_name(self.key, self.word)
+        return pgettext("while", "{setting} is not {option}", setting=setting, option=option)
 
 
 @dataclass(frozen=True)
-class Has(_OnOneKey):
+class Has(_OnOneSetting):
+    """All of these options are ticked."""
+
     words: tuple[str, ...]
 
-    def holds(self, sheet: Sheet) -> bool:
+    def holds(self, sheet: ValueReader) -> bool:
         return set(self.words) <= set(sheet.value(self.key) or ())
 
-    def spell(self, form: Form) -> str:
-        return f"{self.key} has {' and '.join(self.words)}"
+    def describe(self, naming: Naming) -> str:
+        options, *others = (naming.option_name(self.key, word) for word in self.words)
+        for other in others:
+            options = pgettext("options", "{first} and {second}", first=options, second=other)
+        setting = naming.setting_name(self.key)
+        return pgettext("while", "{setting} has {options}", setting=setting, options=options)
 
 
 @dataclass(frozen=True)
-class Ticks(_OnOneKey):
+class Ticks(_OnOneSetting):
     """A grid has a tick in a column: in the row of one built-in item, or in any row."""
 
     column: str
     row: str | None = None
 
-    def holds(self, sheet: Sheet) -> bool:
-        ticked = (
-            row for row, columns in (sheet.value(self.key) or {}).items() if self.column in columns
-        )
-        things = (sheet.directory.things.get(int(row.partition(".")[0])) for row in ticked)
-        return any(thing and self.row in (None, thing.key) for thing in things)
+    def holds(self, sheet: ValueReader) -> bool:
+        for row_id, columns in (sheet.value(self.key) or {}).items():
+            if self.column in columns:
+                thing = sheet.directory.things.get(int(row_id.partition(".")[0]))
+                if thing and self.row in (None, thing.key):
+                    return True
+        return False
 
-    def spell(self, form: Form) -> str:
-        return f"{self.key} has {self.column}" + (f" for {self.row}" if self.row else "")
+    def describe(self, naming: Naming) -> str:
+        setting = naming.setting_name(self.key)
+        column = naming.option_name(self.key, self.column)
+        if self.row is None:
+            return pgettext("while", "{setting} has {options}", setting=setting, options=column)
+        return pgettext(
+            "while",
+            "{setting} has {column} for {row}",
+            setting=setting,
+            column=column,
+            row=self.row,
+        )
 
 
 class AnyOf(Condition):
@@ -112,17 +168,20 @@ class AnyOf(Condition):
     def keys(self) -> tuple[str, ...]:
         return tuple(key for condition in self.conditions for key in condition.keys)
 
-    def holds(self, sheet: Sheet) -> bool:
+    def holds(self, sheet: ValueReader) -> bool:
         return any(condition.holds(sheet) for condition in self.conditions)
 
-    def spell(self, form: Form) -> str:
-        return " or ".join(condition.spell(form) for condition in self.conditions)
+    def describe(self, naming: Naming) -> str:
+        statement, *others = (condition.describe(naming) for condition in self.conditions)
+        for other in others:
+            statement = pgettext("while", "{first} or {second}", first=statement, second=other)
+        return statement
 
 
 class ByType(Condition):
-    """A condition for each type of product; `otherwise` answers for the other types."""
+    """A condition for each type of product. `otherwise` is the outcome for the other types."""
 
-    def __init__(self, otherwise: bool, **conditions: Condition) -> None:
+    def __init__(self, *, otherwise: bool, **conditions: Condition) -> None:
         self.otherwise = otherwise
         self.conditions = conditions
 
@@ -130,10 +189,13 @@ class ByType(Condition):
     def keys(self) -> tuple[str, ...]:
         return AnyOf(*self.conditions.values()).keys
 
-    def holds(self, sheet: Sheet) -> bool:
-        condition = self.conditions.get(sheet.form.type)
+    def holds(self, sheet: ValueReader) -> bool:
+        condition = self.conditions.get(sheet.product_type)
         return condition.holds(sheet) if condition else self.otherwise
 
-    def spell(self, form: Form) -> str:
-        condition = self.conditions.get(form.type)
-        return condition.spell(form) if condition else ""
+    def describe(self, naming: Naming) -> str:
+        condition = self.conditions.get(naming.type)
+        return condition.describe(naming) if condition else ""
+
+    def applies_to(self, product_type: str) -> bool:
+        return product_type in self.conditions

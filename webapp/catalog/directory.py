@@ -12,6 +12,7 @@ from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold, identity, sort_key
 from webapp.text.suggestions import suggestion
 
+# A shelf, the id of a parent item and a folded name.
 _Address = tuple[str, int | None, str]
 
 
@@ -79,11 +80,11 @@ class Directory:
         return frozenset(groups)
 
     def names(self, ids: Iterable[int]) -> list[str]:
-        things = (self.things[each] for each in ids if each in self.things)
+        things = (self.things[thing_id] for thing_id in ids if thing_id in self.things)
         return [thing.name for thing in sorted(things, key=display_order)]
 
     def keys(self, ids: Iterable[int]) -> list[str]:
-        return sorted(self.things[each].key for each in ids)
+        return sorted(self.things[thing_id].key for thing_id in ids)
 
     def find(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
         if thing := self.find_exact(shelf, key, parent_id):
@@ -121,7 +122,9 @@ class Directory:
 
     @cached_property
     def _by_key(self) -> Mapping[_Address, Thing]:
-        return {(t.shelf, t.parent_id, fold(t.key)): t for t in self.things.values()}
+        return {
+            (thing.shelf, thing.parent_id, fold(thing.key)): thing for thing in self.things.values()
+        }
 
     @cached_property
     def _by_name(self) -> Mapping[_Address, list[Thing]]:
@@ -143,6 +146,7 @@ class Directory:
     def _children(self) -> Mapping[int, list[Thing]]:
         children = defaultdict(list)
         for thing in self.things.values():
-            if parent_id := thing.set_id if isinstance(thing, Group) else thing.parent_id:
+            parent_id = thing.set_id if isinstance(thing, Group) else thing.parent_id
+            if parent_id:
                 children[parent_id].append(thing)
-        return {parent: sorted(each, key=display_order) for parent, each in children.items()}
+        return {parent: sorted(things, key=display_order) for parent, things in children.items()}

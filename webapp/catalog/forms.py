@@ -1,8 +1,9 @@
-"""Which settings stand on the form of each type of product, in which sections and order."""
+"""Which settings appear on the form of each type of product, in which sections and order."""
 
 from webapp.catalog.setting import Form, Section
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER
+from webapp.text.messages import gettext
 
 
 def _section(slug: str, title: str, keys: str, **headings: str) -> Section:
@@ -12,7 +13,7 @@ def _section(slug: str, title: str, keys: str, **headings: str) -> Section:
 _MEMBER = (
     _section(
         "accessibility",
-        "Accessibility and visibility of groups and users",
+        gettext("Accessibility and visibility of groups and users"),
         """
         accessible_groups accessible_groups_specific search_groups search_groups_specific
         view_profile_groups view_profile_groups_specific map_groups map_groups_specific
@@ -22,7 +23,7 @@ _MEMBER = (
     ),
     _section(
         "general",
-        "General",
+        gettext("General"),
         """
         my_profile_fields my_privacy_settings my_records default_quick_access agreements
         manage_my_agreements my_passwords manage_my_channels my_authorized_applications
@@ -36,7 +37,7 @@ _MEMBER = (
     ),
     _section(
         "accounts",
-        "Accounts",
+        gettext("Accounts"),
         """
         user_account account_visibility account_personal_visibility account_shown_to_others
         payment_filters initial_credit initial_credit_transfer_type negative_limit
@@ -49,12 +50,12 @@ _MEMBER = (
         transfer_status_flows transfer_custom_operations custom_web_services my_vouchers
         operator_payments
         """,
-        account_visibility="This account",
-        visible_transaction_fields="All of the user's accounts",
+        account_visibility=gettext("This account"),
+        visible_transaction_fields=gettext("All of the user's accounts"),
     ),
     _section(
         "advertisements",
-        "Advertisements",
+        gettext("Advertisements"),
         """
         view_ads view_webshop my_ad_interests my_ad_favorites enable_ads publish_ads ad_questions
         ads_require_authorization enable_webshop publish_webshop webshop_questions
@@ -65,7 +66,7 @@ _MEMBER = (
     ),
     _section(
         "messages",
-        "Messages & Notifications",
+        gettext("Messages & Notifications"),
         """
         messages max_message_recipients message_categories_to_system forward_messages
         max_sms_per_month notifications my_references my_payment_feedbacks
@@ -76,7 +77,7 @@ _MEMBER = (
 _BROKER = (
     _section(
         "general",
-        "General",
+        gettext("General"),
         """
         my_profile_fields my_privacy_settings my_records default_quick_access agreements
         manage_my_agreements my_passwords manage_my_channels my_authorized_applications
@@ -88,14 +89,14 @@ _BROKER = (
     ),
     _section(
         "messages",
-        "Messages",
+        gettext("Messages"),
         """
         messages max_message_recipients max_sms_per_month notifications
         """,
     ),
     _section(
         "user-management",
-        "User management",
+        gettext("User management"),
         """
         user_view_permissions user_register_groups user_profile_fields user_simple_search_fields
         user_hidden_fields user_privacy_controlled_fields user_group_visibility
@@ -109,7 +110,7 @@ _BROKER = (
     ),
     _section(
         "user-accounts",
-        "User accounts",
+        gettext("User accounts"),
         """
         user_accounts user_accounts_visibility user_payments_to_users user_payments_to_system
         user_payments_to_self user_external_payments user_payments_to_external user_chargebacks
@@ -123,7 +124,7 @@ _BROKER = (
     ),
     _section(
         "user-data",
-        "User data",
+        gettext("User data"),
         """
         user_ads user_webshop user_pending_ads user_webshop_settings user_webshop_purchases
         user_webshop_sales user_pending_webshop user_ad_fields user_ad_interests user_ad_favorites
@@ -136,7 +137,7 @@ _BROKER = (
 _ADMINISTRATOR = (
     _section(
         "general",
-        "General",
+        gettext("General"),
         """
         my_profile_fields my_privacy_settings my_records default_quick_access agreements
         manage_my_agreements my_passwords manage_my_channels my_authorized_applications
@@ -147,7 +148,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "configuration",
-        "Configuration",
+        gettext("Configuration"),
         """
         system_configuration manage_configurations account_configuration user_configuration
         accessible_groups_products product_management ad_configuration
@@ -155,7 +156,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "system",
-        "System",
+        gettext("System"),
         """
         system_records system_alerts error_logs configuration_logs user_logs access_log
         system_reports sms_messages system_custom_operations system_wizards message_categories
@@ -164,7 +165,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "accounts",
-        "Accounts",
+        gettext("Accounts"),
         """
         authorization_roles visible_transaction_fields visible_voucher_fields
         transfer_status_flows transfer_custom_operations custom_web_services voucher_types
@@ -173,7 +174,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "system-accounts",
-        "System accounts",
+        gettext("System accounts"),
         """
         system_accounts system_to_system_payments system_to_user_payments system_chargebacks
         system_payment_filters system_payment_requests system_request_from_users
@@ -183,7 +184,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "user-management",
-        "User management",
+        gettext("User management"),
         """
         accessible_groups accessible_groups_specific map_groups map_groups_specific
         accessible_admin_groups accessible_admin_groups_specific user_profile_fields
@@ -199,7 +200,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "user-accounts",
-        "User accounts",
+        gettext("User accounts"),
         """
         user_accounts user_accounts_visibility user_payments_to_users user_payments_to_system
         user_payments_to_self user_external_payments user_payments_to_external user_chargebacks
@@ -211,7 +212,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "user-data",
-        "User data",
+        gettext("User data"),
         """
         user_ads user_webshop user_pending_ads user_webshop_settings user_webshop_purchases
         user_webshop_sales user_pending_webshop user_ad_fields user_ad_interests user_ad_favorites
@@ -221,7 +222,7 @@ _ADMINISTRATOR = (
     ),
     _section(
         "messages",
-        "Messages",
+        gettext("Messages"),
         """
         view_system_messages manage_system_messages send_system_messages send_messages_to_groups
         max_message_recipients max_sms_per_month
@@ -229,14 +230,14 @@ _ADMINISTRATOR = (
     ),
     _section(
         "notifications",
-        "Notifications",
+        gettext("Notifications"),
         """
         admin_notifications_enabled forward_system_messages admin_notifications
         """,
     ),
     _section(
         "content",
-        "Content management",
+        gettext("Content management"),
         """
         manage_content view_system_images manage_system_images translations voucher_templates
         """,

@@ -1,4 +1,4 @@
-"""The fields that list items have beyond their names. Forms and files spell them alike."""
+"""The fields that list items have beyond their names. Forms and files write them alike."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -10,6 +10,7 @@ from webapp.catalog import quantities, text
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import Choice
 from webapp.catalog.things import Item
+from webapp.text.messages import Joined, gettext, ngettext
 
 MAX_WORDS = 200
 
@@ -24,7 +25,10 @@ def currency_of(fields: Mapping[str, Any], directory: Directory) -> Item | None:
 
 @dataclass(frozen=True)
 class ListField:
-    """One line of text. `siblings` are the item's other fields."""
+    """A field that holds one line of text, and the base of the other fields.
+
+    The argument `siblings` holds the values of the item's other fields.
+    """
 
     key: str
     label: str
@@ -32,7 +36,7 @@ class ListField:
     _: KW_ONLY
     default: Any = None
     required: bool = False
-    # It applies only while another field has this word.
+    # The key of another field, and the word that it must have for this field to apply.
     when: tuple[str, str] | None = None
 
     widget: ClassVar[str] = "line"
@@ -69,7 +73,7 @@ class SwitchField(ListField):
         return text.read_bool(raw)
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return "Yes" if item.fields[self.key] else "No"
+        return gettext("Yes") if item.fields[self.key] else gettext("No")
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,9 @@ class SpanField(ListField):
     def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
         return None if text.read_scalar(raw) == "0" else str(quantities.read_span(raw))
 
+    def describe(self, item: Item, directory: Directory) -> str:
+        return quantities.read_span(item.fields[self.key]).describe()
+
 
 @dataclass(frozen=True)
 class WordField(ListField):
@@ -96,7 +103,8 @@ class WordField(ListField):
         return text.read_word(raw, [option.word for option in self.options])
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return next(o.label for o in self.options if o.word == item.fields[self.key])
+        word = item.fields[self.key]
+        return next(option.label for option in self.options if option.word == word)
 
 
 @dataclass(frozen=True)
@@ -112,13 +120,19 @@ class WordsField(ListField):
             chosen = {text.read_word(word, self.allowed) for word in words}
             return [word for word in self.allowed if word in chosen] or None
         if len({text.as_word(word) for word in words}) < len(words):
-            raise text.Invalid("The same word stands twice; letter case does not count.")
+            raise text.Invalid(gettext("The same word stands twice; letter case does not count."))
         if any("," in word or ";" in word for word in words) or len(words) > MAX_WORDS:
-            raise text.Invalid(f"Use at most {MAX_WORDS} words, with no comma or semicolon in one.")
+            raise text.Invalid(
+                ngettext(
+                    "Use at most {count} word, with no comma or semicolon in it.",
+                    "Use at most {count} words, with no comma or semicolon in one.",
+                    MAX_WORDS,
+                )
+            )
         return words or None
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return ", ".join(item.fields[self.key])
+        return Joined(item.fields[self.key], ", ")
 
 
 @dataclass(frozen=True)
@@ -138,9 +152,10 @@ class LimitField(ListField):
         return f"{Decimal(item.fields[self.key]):.{self._decimals(item.fields, directory)}f}"
 
     def faults(self, item: Item, directory: Directory) -> Iterator[str]:
-        amount, decimals = item.fields[self.key], self._decimals(item.fields, directory)
+        amount = item.fields[self.key]
+        decimals = self._decimals(item.fields, directory)
         if not quantities.fits(Decimal(amount), decimals):
-            yield f"{amount} has more decimals than its currency's {decimals}."
+            yield quantities.too_many_decimals(amount, decimals)
 
     def _decimals(self, fields: Mapping[str, Any], directory: Directory) -> int:
         currency = currency_of(fields, directory)
@@ -149,6 +164,8 @@ class LimitField(ListField):
 
 @dataclass(frozen=True)
 class ItemField(ListField):
+    """A reference to an item of another list."""
+
     shelf: str
 
     widget = "item"
@@ -160,8 +177,9 @@ class ItemField(ListField):
         return directory.things[item.fields[self.key]].key
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return "".join(directory.names([item.fields[self.key]]))
+        target = directory.things.get(item.fields[self.key])
+        return target.name if target else ""
 
     def faults(self, item: Item, directory: Directory) -> Iterator[str]:
         if item.fields[self.key] not in directory.things:
-            yield "This uses what you are deleting. Change it or delete it first."
+            yield gettext("This uses what you are deleting. Change it or delete it first.")

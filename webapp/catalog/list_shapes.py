@@ -14,16 +14,26 @@ from webapp.catalog.list_fields import (
 )
 from webapp.catalog.quantities import MAX_DECIMALS
 from webapp.catalog.things import MEMBER, ROLES
+from webapp.text.messages import gettext, pgettext
 
 _USER_NATURE = ("nature", "user")
+_NO_LIMIT_HELP = gettext("Left blank, there is no limit.")
 
 
 def nature(help: str) -> WordField:
-    return WordField("nature", "Nature", help, choices("user system"), default="user")
+    return WordField(
+        "nature",
+        gettext("Nature"),
+        help,
+        choices(user=gettext("User"), system=gettext("System")),
+        default="user",
+    )
 
 
-def scope(words: str) -> WordField:
-    return WordField("scope", "Scope", "What it is run on.", choices(words), default="user")
+def scope(**labels: str) -> WordField:
+    return WordField(
+        "scope", gettext("Scope"), gettext("What it is run on."), choices(**labels), default="user"
+    )
 
 
 def account_type(key: str, label: str, help: str) -> ItemField:
@@ -31,126 +41,174 @@ def account_type(key: str, label: str, help: str) -> ItemField:
 
 
 CURRENCY_FIELDS = (
-    ListField("symbol", "Symbol", "Written after each amount."),
-    NumberField("decimals", "Decimals", f"From 0 to {MAX_DECIMALS}.", MAX_DECIMALS, default=2),
+    ListField("symbol", gettext("Symbol"), gettext("Written after each amount.")),
+    NumberField(
+        "decimals",
+        gettext("Decimals"),
+        gettext("From 0 to {limit}.", limit=MAX_DECIMALS),
+        MAX_DECIMALS,
+        default=2,
+    ),
 )
 ACCOUNT_FIELDS = (
-    nature("Users own user accounts through products. A system account is the organisation's."),
+    nature(
+        gettext("Users own user accounts through products. A system account is the organisation's.")
+    ),
     ItemField(
-        "currency", "Currency", "What its balance is counted in.", "currencies", required=True
+        "currency",
+        gettext("Currency"),
+        gettext("What its balance is counted in."),
+        "currencies",
+        required=True,
     ),
     ItemField(
         "dispose_positive",
-        "Dispose of a positive balance by",
-        "A transfer type to a system account, for when a user loses this account.",
+        gettext("Dispose of a positive balance by"),
+        gettext("A transfer type to a system account, for when a user loses this account."),
         "transfer_types",
         when=_USER_NATURE,
     ),
     ItemField(
         "dispose_negative",
-        "Dispose of a negative balance by",
-        "A transfer type from a system account, for when a user loses this account.",
+        gettext("Dispose of a negative balance by"),
+        gettext("A transfer type from a system account, for when a user loses this account."),
         "transfer_types",
         when=_USER_NATURE,
     ),
     LimitField(
         "negative_limit",
-        "Negative balance limit",
-        "Left blank, there is no limit.",
+        gettext("Negative balance limit"),
+        _NO_LIMIT_HELP,
         either_sign=True,
         when=("nature", "system"),
     ),
 )
 TRANSFER_FIELDS = (
-    account_type("from", "From", "The account type that pays."),
-    account_type("to", "To", "The account type that is paid."),
-    SwitchField("direct", "Direct payments", "One user can pay another with it.", default=True),
+    account_type("from", pgettext("list field", "From"), gettext("The account type that pays.")),
+    account_type("to", pgettext("list field", "To"), gettext("The account type that is paid.")),
     SwitchField(
-        "self", "Self payments", "It moves money between one user's accounts.", default=False
+        "direct",
+        gettext("Direct payments"),
+        gettext("One user can pay another with it."),
+        default=True,
     ),
-    SpanField("max_chargeback_time", "Max chargeback time", "Such as “30 days”. Blank for none."),
     SwitchField(
-        "requires_authorization",
-        "Requires authorization",
-        "Its payments wait for approval.",
+        "self",
+        gettext("Self payments"),
+        gettext("It moves money between one user's accounts."),
         default=False,
     ),
-    *(
-        LimitField(
-            f"max_per_{period}", f"Max amount per {period}", "Left blank, there is no limit."
-        )
-        for period in ("payment", "day", "week", "month", "year")
+    SpanField(
+        "max_chargeback_time",
+        gettext("Max chargeback time"),
+        gettext("Such as “30 days”. Blank for none."),
     ),
+    SwitchField(
+        "requires_authorization",
+        gettext("Requires authorization"),
+        gettext("Its payments wait for approval."),
+        default=False,
+    ),
+    LimitField("max_per_payment", gettext("Max amount per payment"), _NO_LIMIT_HELP),
+    LimitField("max_per_day", gettext("Max amount per day"), _NO_LIMIT_HELP),
+    LimitField("max_per_week", gettext("Max amount per week"), _NO_LIMIT_HELP),
+    LimitField("max_per_month", gettext("Max amount per month"), _NO_LIMIT_HELP),
+    LimitField("max_per_year", gettext("Max amount per year"), _NO_LIMIT_HELP),
 )
 METHOD_FIELDS = (
     WordField(
         "kind",
-        "Kind",
-        "What the user is recognised by.",
-        choices("profile_field token access_client"),
+        gettext("Kind"),
+        gettext("What the user is recognised by."),
+        choices(
+            profile_field=gettext("Profile field"),
+            token=gettext("Token"),
+            access_client=gettext("Access client"),
+        ),
         default="profile_field",
     ),
     WordField(
         "token_type",
-        "Token type",
-        "How the card or tag is read.",
+        gettext("Token type"),
+        gettext("How the card or tag is read."),
         choices(
-            "barcode qr_code swipe nfc_tag nfc_device other",
-            qr_code="QR code",
-            nfc_tag="NFC tag",
-            nfc_device="NFC device",
+            barcode=gettext("Barcode"),
+            qr_code=gettext("QR code"),
+            swipe=gettext("Swipe"),
+            nfc_tag=gettext("NFC tag"),
+            nfc_device=gettext("NFC device"),
+            other=gettext("Other"),
         ),
         default="other",
         when=("kind", "token"),
     ),
 )
 AGREEMENT_FIELDS = (
-    TextField("text", "Text", "What the user agrees to."),
-    SwitchField("required", "Required", "It must be accepted before going on.", default=True),
+    TextField("text", gettext("Text"), gettext("What the user agrees to.")),
+    SwitchField(
+        "required",
+        gettext("Required"),
+        gettext("It must be accepted before going on."),
+        default=True,
+    ),
 )
 RUN_AS = WordField(
     "run_as",
-    "Run as",
-    "Only services that run as a user can be granted.",
-    choices("user guest", user="Registered user"),
+    gettext("Run as"),
+    gettext("Only services that run as a user can be granted."),
+    choices(user=gettext("Registered user"), guest=gettext("Guest")),
     default="user",
 )
 AUDIENCE = WordField(
     "audience",
-    "For",
-    "The type of product that offers it.",
-    choices("member broker administrator"),
+    pgettext("list field", "For"),
+    gettext("The type of product that offers it."),
+    choices(
+        member=gettext("Member"), broker=gettext("Broker"), administrator=gettext("Administrator")
+    ),
     default="member",
 )
-POSITION = NumberField("position", "Position", "Lower numbers are listed first.", 9999)
+POSITION = NumberField(
+    "position", gettext("Position"), gettext("Lower numbers are listed first."), 9999
+)
 CUSTOM_FIELDS = (
     WordField(
         "kind",
-        "Kind",
-        "It decides the control and the merge, and never changes.",
-        choices("flag level checks maximum grid"),
+        gettext("Kind"),
+        gettext("It decides the control and the merge, and never changes."),
+        choices(
+            flag=gettext("Flag"),
+            level=gettext("Level"),
+            checks=gettext("Checks"),
+            maximum=gettext("Maximum"),
+            grid=gettext("Grid"),
+        ),
         default="flag",
     ),
-    ListField("help", "Help", "The line shown under its label in the editor."),
+    ListField(
+        "help",
+        pgettext("list field", "Help"),
+        gettext("The line shown under its label in the editor."),
+    ),
     WordsField(
         "types",
-        "Product types",
-        "Any of member, broker and administrator, with commas between.",
+        gettext("Product types"),
+        gettext("Any of member, broker and administrator, with commas between."),
         ROLES,
         default=[MEMBER],
     ),
     WordsField(
         "options",
-        "Options",
-        "With commas between, such as: read, write.",
+        gettext("Options"),
+        gettext("With commas between, such as: read, write."),
         (),
         required=True,
         when=("kind", "checks"),
     ),
     WordsField(
         "columns",
-        "Columns",
-        "With commas between. Add the rows after saving.",
+        gettext("Columns"),
+        gettext("With commas between. Add the rows after saving."),
         (),
         required=True,
         when=("kind", "grid"),

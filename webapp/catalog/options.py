@@ -1,42 +1,52 @@
-"""Which things a list or a grid offers. A filter looks at the same product only."""
+"""Which things a list or a grid offers. A filter reads the same product's values only."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import Invalid, quoted, read_scalar
+from webapp.catalog.text import Invalid, read_scalar
 from webapp.catalog.things import Item, Thing
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext, quoted
 
 
 @dataclass(frozen=True)
 class Options:
+    """The things of one shelf that pass a filter."""
+
     shelf: str
-    # The filter in words that complete "Only ...", and in code.
+    # The filter as a message, such as "only administrator groups", and in code.
     rule: str = ""
-    keep: Callable[[Any, Sheet], bool] | None = None
+    keep: Callable[[Any, ValueReader], bool] | None = None
+    # The keys of the settings that the filter reads.
     depends_on: tuple[str, ...] = ()
     # For a list whose items each belong to another item.
     parent_id: int | None = None
 
-    def offers(self, thing: Thing | None, sheet: Sheet) -> bool:
+    def offers(self, thing: Thing | None, sheet: ValueReader) -> bool:
         if thing is None or (thing.shelf, thing.parent_id) != (self.shelf, self.parent_id):
             return False
         return self.keep is None or self.keep(thing, sheet)
 
-    def of(self, sheet: Sheet) -> list[Thing]:
+    def of(self, sheet: ValueReader) -> list[Thing]:
         return [thing for thing in sheet.directory.shelf(self.shelf) if self.offers(thing, sheet)]
 
-    def refusal(self, thing: Thing | None) -> str:
+    def error_for(self, thing: Thing | None) -> str:
+        """Why a thing that is not offered cannot be chosen. None stands for a deleted one."""
         if thing is None:
-            return "What it names would no longer exist, and it cannot do without."
-        return f"{quoted(thing.key)} is not on offer here: only {self.rule or self.shelf}."
+            return gettext("What it names would no longer exist, and it cannot do without.")
+        name = quoted(thing.key)
+        if self.rule:
+            return gettext("{name} is not on offer here: {filter}.", name=name, filter=self.rule)
+        return gettext(
+            "{name} is not on offer here: only {collection}.", name=name, collection=self.shelf
+        )
 
 
 def where(shelf: str, rule: str, **wanted: Any) -> Options:
     """The items of a list whose fields have the given values."""
 
-    def keep(item: Item, sheet: Sheet) -> bool:
+    def keep(item: Item, sheet: ValueReader) -> bool:
         return all(item.fields.get(name) == value for name, value in wanted.items())
 
     return Options(shelf, rule, keep)
@@ -67,46 +77,56 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Rows:
-    options: Options
-    # The list whose items belong to each thing and follow its own row.
-    children: str | None = None
-    # Built-in things that have no row of their own, but one for each of these options.
-    carried: Mapping[str, Options] = field(default_factory=dict)
+    """The rows of a grid."""
 
-    def of(self, sheet: Sheet) -> Iterator[Row]:
+    options: Options
+    # The list of child items, whose rows follow the row of their parent.
+    children: str | None = None
+    # Built-in items, by key, that get a row for each of these options instead of a single row.
+    split_by: Mapping[str, Options] = field(default_factory=dict)
+
+    def of(self, sheet: ValueReader) -> Iterator[Row]:
         for thing in self.options.of(sheet):
-            if thing.key in self.carried:
-                yield from (Row(thing, part) for part in self.carried[thing.key].of(sheet))
+            if thing.key in self.split_by:
+                yield from (Row(thing, part) for part in self.split_by[thing.key].of(sheet))
                 continue
             yield Row(thing)
             if self.children:
                 yield from (Row(thing, part) for part in sheet.directory.children(thing.id))
 
-    def get(self, row_id: str, sheet: Sheet) -> Row | None:
+    def get(self, row_id: str, sheet: ValueReader) -> Row | None:
         """The row with a stored id, whether or not it is on offer."""
-        things = [sheet.directory.things.get(int(each)) for each in row_id.split(".")]
-        found = [thing for thing in things if thing]
-        return Row(*found) if len(found) == len(things) else None
+        things = [sheet.directory.things.get(int(thing_id)) for thing_id in row_id.split(".")]
+        existing = [thing for thing in things if thing]
+        return Row(*existing) if len(existing) == len(things) else None
 
-    def refusal(self, row: Row | None, sheet: Sheet) -> str | None:
+    def error_for(self, row: Row | None, sheet: ValueReader) -> str | None:
+        """Why the row cannot be ticked, or None if it can."""
         if row is None or not self.options.offers(row.thing, sheet):
-            return self.options.refusal(row.thing if row else None)
-        if carried := self.carried.get(row.thing.key):
+            return self.options.error_for(row.thing if row else None)
+        if parts := self.split_by.get(row.thing.key):
             if row.part is None:
-                return f"Write {row.key}.ITEM, with an item of {carried.shelf}."
-            return None if carried.offers(row.part, sheet) else carried.refusal(row.part)
+                return gettext(
+                    "Write {row}.ITEM, with an item of {collection}.",
+                    row=row.key,
+                    collection=parts.shelf,
+                )
+            return None if parts.offers(row.part, sheet) else parts.error_for(row.part)
         if row.part and row.part.parent_id != row.thing.id:
-            return f"There is no row {quoted(row.key)}."
+            return gettext("There is no row {row}.", row=quoted(row.key))
         return None
 
-    def read(self, raw: Any, sheet: Sheet) -> Row:
-        lookup, shelf = sheet.directory.lookup, self.options.shelf
-        head, dot, tail = read_scalar(raw).partition(".")
-        if not dot or not (self.children or self.carried) or sheet.directory.find(shelf, raw):
-            return Row(lookup(shelf, raw, self.options.parent_id))
-        thing = lookup(shelf, head)
+    def read(self, raw: Any, sheet: ValueReader) -> Row:
+        """The row that a file names, as `key` or `key.part`."""
+        directory = sheet.directory
+        shelf = self.options.shelf
+        name, dot, part_name = read_scalar(raw).partition(".")
+        may_have_parts = self.children or self.split_by
+        if not dot or not may_have_parts or directory.find(shelf, raw):
+            return Row(directory.lookup(shelf, raw, self.options.parent_id))
+        thing = directory.lookup(shelf, name)
         if self.children:
-            return Row(thing, lookup(self.children, tail, thing.id))
-        if thing.key not in self.carried:
-            raise Invalid(f"{quoted(thing.key)} has no rows below it.")
-        return Row(thing, lookup(self.carried[thing.key].shelf, tail))
+            return Row(thing, directory.lookup(self.children, part_name, thing.id))
+        if thing.key not in self.split_by:
+            raise Invalid(gettext("{row} has no rows below it.", row=quoted(thing.key)))
+        return Row(thing, directory.lookup(self.split_by[thing.key].shelf, part_name))

@@ -4,7 +4,15 @@ import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from webapp.catalog.text import Invalid, as_word, counted, fold, quoted, read_scalar
+from webapp.catalog.text import Invalid, as_word, read_scalar
+from webapp.text.message_codes import ngettext_noop
+from webapp.text.messages import (
+    Message,
+    gettext,
+    ngettext,
+    quoted,
+)
+from webapp.text.names import fold
 
 MAX_INTEGER = 2_000_000_000
 MAX_DECIMALS = 6
@@ -13,10 +21,19 @@ MAX_AMOUNT = Decimal(10) ** 12
 UNLIMITED = "unlimited"
 HOURS_IN = {"hour": 1, "day": 24, "week": 7 * 24, "month": 30 * 24, "year": 365 * 24}
 
-_LONGEST = 40
-_GROUPED = r"[1-9][0-9]{0,2}(?P<gap>[ ,.'’_])[0-9]{3}(?:(?P=gap)[0-9]{3})*"
+_MAX_TYPED_LENGTH = 40
+# Digits in groups of three, with the same thousands separator between all of them.
+_GROUPED = r"[1-9][0-9]{0,2}(?P<separator>[ ,.'’_])[0-9]{3}(?:(?P=separator)[0-9]{3})*"
+_INTEGER = re.compile(rf"(?P<whole>[0-9]+|{_GROUPED})(?:[.,]0{{1,2}})?")
 _NUMBER = re.compile(rf"(?P<whole>[0-9]*|{_GROUPED})(?:(?P<mark>[.,])(?P<fraction>[0-9]*))?")
-_SPAN = re.compile(r"([0-9]{1,5}) ?([a-z]+?)s?")
+_SPAN = re.compile(r"(?P<number>[0-9]{1,5}) ?(?P<unit>[a-z]+?)s?")
+_SPAN_LABELS = {
+    "hour": ngettext_noop("{count} hour", "{count} hours"),
+    "day": ngettext_noop("{count} day", "{count} days"),
+    "week": ngettext_noop("{count} week", "{count} weeks"),
+    "month": ngettext_noop("{count} month", "{count} months"),
+    "year": ngettext_noop("{count} year", "{count} years"),
+}
 
 
 def is_unlimited(raw: Any) -> bool:
@@ -25,24 +42,22 @@ def is_unlimited(raw: Any) -> bool:
 
 def read_integer(raw: Any, most: float = MAX_INTEGER) -> int:
     text = fold(read_scalar(raw))
-    parts = re.fullmatch(rf"(?P<whole>[0-9]+|{_GROUPED})(?:[.,]0{{1,2}})?", text[:_LONGEST])
-    if not parts or text[_LONGEST:]:
-        raise Invalid(f"Expected a whole number from 0, not {quoted(text)}.")
+    parts = _INTEGER.fullmatch(text) if len(text) <= _MAX_TYPED_LENGTH else None
+    if not parts:
+        raise Invalid(gettext("Expected a whole number from 0, not {text}.", text=quoted(text)))
     number = int(re.sub("[^0-9]", "", parts["whole"]))
     if number > most:
-        raise Invalid(f"Use a number up to {most:,}.")
+        raise Invalid(gettext("Use a number up to {limit}.", limit=int(most)))
     return number
 
 
 def read_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decimal:
-    """One that can be stored in a currency with so many decimals."""
+    """An amount that can be stored in a currency with this many decimals."""
     amount = read_any_amount(raw, decimals, either_sign=either_sign)
     if amount >= MAX_AMOUNT:
-        raise Invalid(f"Use an amount below {MAX_AMOUNT:,}.")
+        raise Invalid(gettext("Use an amount below {limit}.", limit=int(MAX_AMOUNT)))
     if not fits(amount, decimals):
-        raise Invalid(
-            f"{quoted(read_scalar(raw))} has more decimals than its currency's {decimals}."
-        )
+        raise Invalid(too_many_decimals(quoted(read_scalar(raw)), decimals))
     return amount
 
 
@@ -51,19 +66,38 @@ def read_any_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> De
     typed = read_scalar(raw)
     text = fold(typed).replace("−", "-").removeprefix("+")
     if text.startswith("-") and not either_sign:
-        raise Invalid(f"{quoted(typed)} is negative; use an amount from 0.")
+        raise Invalid(gettext("{text} is negative; use an amount from 0.", text=quoted(typed)))
     text = text.removeprefix("-").strip()
-    parts = _NUMBER.fullmatch(text) if len(text) <= _LONGEST else None
-    if not parts or not text.strip(".,") or (parts["gap"] and parts["gap"] == parts["mark"]):
-        raise Invalid(f"Expected an amount, such as 100 or 99.50, not {quoted(typed)}.")
-    whole, fraction = re.sub("[^0-9]", "", parts["whole"]), parts["fraction"] or ""
+    parts = _NUMBER.fullmatch(text) if len(text) <= _MAX_TYPED_LENGTH else None
+    has_digits = bool(text.strip(".,"))
+    if not parts or not has_digits or (parts["mark"] and parts["mark"] == parts["separator"]):
+        raise Invalid(
+            gettext("Expected an amount, such as 100 or 99.50, not {text}.", text=quoted(typed))
+        )
+    whole = re.sub("[^0-9]", "", parts["whole"])
+    fraction = parts["fraction"] or ""
     is_plain_decimal = parts["mark"] == "." and decimals >= 3
     if re.fullmatch("[1-9][0-9]{0,2}[.,][0-9]{3}", text) and not is_plain_decimal:
         raise Invalid(
-            f"{quoted(typed)} could mean thousands or decimals. Write {whole}{fraction}, "
-            f"or use a point and at most {counted(decimals, 'decimal')}."
+            ngettext(
+                "{text} could mean thousands or decimals. Write {digits}, "
+                "or use a point and at most {count} decimal.",
+                "{text} could mean thousands or decimals. Write {digits}, "
+                "or use a point and at most {count} decimals.",
+                decimals,
+                text=quoted(typed),
+                digits=whole + fraction,
+            )
         )
     return Decimal(f"{whole or 0}.{fraction or 0}")
+
+
+def too_many_decimals(amount: str, decimals: int) -> str:
+    return gettext(
+        "{amount} has more decimals than its currency's {decimals}.",
+        amount=amount,
+        decimals=decimals,
+    )
 
 
 def stored_amount(amount: Decimal) -> str:
@@ -85,7 +119,13 @@ class Span(NamedTuple):
     unit: str
     number: int
 
+    def describe(self) -> str:
+        if self.unit == UNLIMITED:
+            return gettext("Unlimited")
+        return Message(_SPAN_LABELS[self.unit], {"count": self.number})
+
     def __str__(self) -> str:
+        """The span as it is stored and written to files."""
         if self.unit == UNLIMITED:
             return UNLIMITED
         return f"{self.number} {self.unit}{'' if self.number == 1 else 's'}"
@@ -96,9 +136,13 @@ def read_span(raw: Any, *, may_be_unlimited: bool = False) -> Span:
         return Span(float("inf"), UNLIMITED, 0)
     text = read_scalar(raw)
     parts = _SPAN.fullmatch(fold(text))
-    if not parts or parts[2] not in HOURS_IN:
+    if not parts or parts["unit"] not in HOURS_IN:
         raise Invalid(
-            "Expected a whole number (up to 99999) of hours, days, weeks, months or years, "
-            f"such as “30 days”, not {quoted(text)}."
+            gettext(
+                "Expected a whole number (up to 99999) of hours, days, weeks, months or years, "
+                "such as “30 days”, not {text}.",
+                text=quoted(text),
+            )
         )
-    return Span(int(parts[1]) * HOURS_IN[parts[2]], parts[2], int(parts[1]))
+    number = int(parts["number"])
+    return Span(number * HOURS_IN[parts["unit"]], parts["unit"], number)

@@ -1,13 +1,15 @@
-"""The settings reference in the docs, written from the catalogue. `make docs` prints it there."""
+"""Generates docs/settings.md from the catalogue, for `make docs`. The docs are in English only."""
 
 from collections.abc import Iterator
 
+from webapp.catalog.conditions import FileNaming
 from webapp.catalog.forms import FORMS
-from webapp.catalog.setting import Setting
+from webapp.catalog.setting import Form, Setting
 from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER
 
 _ORDER = (MEMBER, BROKER, ADMINISTRATOR)
-_INTRODUCTION = """\
+_INTRODUCTION = (  # not a message
+    """\
 # Settings
 
 Written from the catalogue by `make docs`. Keys are public, and never change.
@@ -18,37 +20,48 @@ Written from the catalogue by `make docs`. Keys are public, and never change.
 - **Enforced** is "yes" where Grantbook itself obeys the setting, in so far as it has the feature.
   It [answers](decisions.md) for all settings to other applications, which enforce the rest.
 """
+)
 
 
 def reference() -> str:
     return "\n".join(_lines()) + "\n"
 
 
-def _lines() -> Iterator[str]:
+def _lines() -> Iterator[str]:  # not a message
     yield _INTRODUCTION.rstrip()
     listed: set[str] = set()
     for role in _ORDER:
         for section in FORMS[role].sections:
-            if fresh := [each for each in section.settings if each.key not in listed]:
-                listed.update(each.key for each in fresh)
+            if unlisted := [setting for setting in section.settings if setting.key not in listed]:
+                listed.update(setting.key for setting in unlisted)
                 yield f"\n## {role.capitalize()}: {section.title}\n"
                 yield "| Key | Setting | Kind and values | On | Enforced |\n|---|---|---|---|---|"
-                yield from map(_row, fresh)
+                yield from map(_row, unlisted)
+
+
+def _notes(setting: Setting, forms: list[Form]) -> Iterator[str]:  # not a message
+    if when := setting.when:
+        types = [form.type for form in forms if when.applies_to(form.type)]
+        for condition in sorted({when.describe(FileNaming(type_)) for type_ in types}):
+            yield f"Shown while `{condition}`."
+    if setting.required:
+        yield "Required."
+    if setting.per_account:
+        yield "By account."
+    if setting.over_user:
+        yield "Over a particular user."
+    if setting.cut_to:
+        yield f"Cut down to `{setting.cut_to}`."
 
 
 def _row(setting: Setting) -> str:
     forms = [FORMS[role] for role in _ORDER if setting.key in FORMS[role].settings]
-    conditions = {setting.when.spell(form) for form in forms} if setting.when else set()
-    notes = [f"Shown while `{condition}`." for condition in sorted(conditions) if condition]
-    notes += ["Required."] * setting.required + ["By account."] * setting.per_account
-    notes += ["Over a particular user."] * setting.over_user
-    notes += [f"Cut down to `{setting.cut_to}`."] * bool(setting.cut_to)
     cells = (
         f"`{setting.key}`",
-        " ".join([f"**{setting.label}**<br>{setting.help}", *notes]),
+        " ".join([f"**{setting.label}**<br>{setting.help}", *_notes(setting, forms)]),
         "<br>".join(filter(None, (setting.kind.name, setting.kind.reference()))),
         " ".join(form.type[0].upper() for form in forms),
-        "yes" * setting.enforced,
+        "yes" if setting.enforced else "",
     )
     return f"| {' | '.join(cells)} |"
 

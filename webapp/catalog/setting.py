@@ -1,17 +1,14 @@
-"""The declaration of a setting, and the forms that settings stand on."""
-
-from __future__ import annotations
+"""The declaration of a setting, and the forms that settings appear on."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from webapp.catalog.conditions import Condition
+from webapp.catalog.kinds import Kind
 from webapp.catalog.things import ACCOUNT_KEY
-
-if TYPE_CHECKING:
-    from webapp.catalog.conditions import Condition
-    from webapp.catalog.kinds import Kind
+from webapp.text.messages import quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,33 +18,34 @@ class Setting:
     kind: Kind
     help: str
     _: KW_ONLY
-    # The field is hidden, and adds nothing, unless this holds.
+    # Unless this holds, the field is hidden and contributes nothing.
     when: Condition | None = None
-    # While hidden it is drawn, but disabled.
+    # The editor draws the hidden field disabled, instead of leaving it out.
     greyed_when_hidden: bool = False
-    # It is hidden by a wider right, which then stands for all of its options.
+    # The field is hidden by a wider right, which then grants all of its options.
     implied_when_hidden: bool = False
-    # A shown field must be filled in. With `positive_when`, zero does not do either.
+    # The field must be filled in while it is shown.
     required: bool = False
+    # While this holds, the value must be at least 1.
     positive_when: Condition | None = None
-    # It merges only among products of the same account type.
+    # Values merge only among products of the same account type.
     per_account: bool = False
-    # It counts whatever the channel and identification method.
+    # The value counts whatever the channel and identification method.
     everywhere: bool = False
-    # The merged value is cut down to that of this other setting.
+    # The key of a setting whose merged value limits this one's.
     cut_to: str | None = None
-    # In one product, it must stay below this other setting.
+    # The key of a setting that this one must stay below, within one product.
     below: str | None = None
-    # The feature that is useless while this is empty, and the value then offered for it.
+    # A feature that cannot be used while this setting is empty, and the value proposed for it.
     needed_by: Condition | None = None
     offer: Any = None
-    # It only completes another setting, so it has no merged value of its own.
+    # The setting only completes another one, and has no merged value of its own.
     auxiliary: bool = False
-    # It is a right over one particular user, who must be within reach; a broker's `open_step`
-    # reaches all members.
+    # The setting is a right over one particular user, who must be within reach.
     over_user: bool = False
+    # The step of such a right with which a broker reaches all members.
     open_step: str | None = None
-    # Grantbook itself obeys it; the others are answered for other applications.
+    # Grantbook itself obeys the setting. The others are enforced by the applications that ask.
     enforced: bool = False
 
     @property
@@ -69,7 +67,7 @@ class Section:
     slug: str
     title: str
     settings: tuple[Setting, ...]
-    # Subheadings, by the key of the setting that each stands above.
+    # Subheadings, by the key of the first setting under each.
     headings: Mapping[str, str]
 
 
@@ -82,11 +80,19 @@ class Form:
 
     @cached_property
     def settings(self) -> Mapping[str, Setting]:
-        return {each.key: each for section in self.sections for each in section.settings}
+        return {setting.key: setting for section in self.sections for setting in section.settings}
 
     @cached_property
     def section_of(self) -> Mapping[str, Section]:
-        return {each.key: section for section in self.sections for each in section.settings}
+        return {setting.key: section for section in self.sections for setting in section.settings}
 
     def section(self, slug: str) -> Section | None:
         return next((section for section in self.sections if section.slug == slug), None)
+
+    def setting_name(self, key: str) -> str:
+        """The setting's label, quoted for use in a message."""
+        return quoted(self.settings[key].label)
+
+    def option_name(self, key: str, word: str) -> str:
+        """The label of one of the setting's options, quoted for use in a message."""
+        return quoted(self.settings[key].kind.option_label(word))

@@ -40,10 +40,6 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def label_of(word: str) -> str:
-    return word.replace("_", " ").capitalize()
-
-
 def suggestion(typed: str, names: Iterable[str]) -> str:
     """Plain text with a leading space. New code uses `webapp.text.suggestions`."""
     sentence = suggestions.suggestion(typed, names)

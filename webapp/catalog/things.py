@@ -1,4 +1,4 @@
-"""The immutable things that a network is configured from. All draw ids from one sequence."""
+"""The immutable things that a network is configured from. Their ids share one sequence."""
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
@@ -45,7 +45,7 @@ class Assignments(NamedTuple):
 
     @classmethod
     def of(cls, entries: Iterable[Period]) -> "Assignments":
-        """Of several entries for one product, the last stands."""
+        """The assignments for some entries. If a product has several, the last one counts."""
         latest = {entry.product_id: entry for entry in entries}
         timed = (entry for entry in latest.values() if entry.starts or entry.ends)
         return cls(frozenset(latest), frozenset(timed) or _NO_PERIODS)
@@ -53,7 +53,10 @@ class Assignments(NamedTuple):
     @property
     def entries(self) -> dict[int, Period]:
         timed = {period.product_id: period for period in self.periods}
-        return {each: timed.get(each) or Period(each) for each in sorted(self.products)}
+        return {
+            product_id: timed.get(product_id) or Period(product_id)
+            for product_id in sorted(self.products)
+        }
 
     def adding(self, entry: Period) -> "Assignments":
         return self.of([*self.entries.values(), entry])
@@ -61,10 +64,12 @@ class Assignments(NamedTuple):
     def without(self, product_ids: Set[int]) -> "Assignments":
         if self.products.isdisjoint(product_ids):
             return self
-        return self.of(entry for each, entry in self.entries.items() if each not in product_ids)
+        return self.of(
+            entry for entry in self.entries.values() if entry.product_id not in product_ids
+        )
 
     def settled(self, moment: float) -> "Assignments":
-        """Without what has ended by then, and with a start that has passed forgotten."""
+        """The assignments that have not ended by then, without the start times that have passed."""
         return self.of(
             entry._replace(starts=None) if entry.starts and entry.starts <= moment else entry
             for entry in self.entries.values()
@@ -158,7 +163,7 @@ class Cohort(NamedTuple):
         return Cohort(self.group_id, *assigned)
 
     def only(self, relevant: frozenset[int]) -> "Cohort":
-        """Without the individual products that cannot bear on a question."""
+        """The cohort with only those individual products that matter to a question."""
         if self.periods:
             return self.holding(self.assigned.without(self.products - relevant))
         return Cohort(self.group_id, self.products & relevant)

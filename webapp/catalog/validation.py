@@ -1,15 +1,16 @@
-"""Judging one product's values as a whole: what is wrong, what to clear, what to warn of."""
+"""Checks one product's values as a whole: errors, values to clear, and warnings."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import Standpoint
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import listed, quoted
 from webapp.catalog.things import ACCOUNT_KEY, Group, Product, Thing
+from webapp.text.messages import gettext, listed, pgettext
 
 
 def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
@@ -20,67 +21,85 @@ def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
 
 def _with_everything(empty: Sheet) -> Sheet:
     values: dict[str, Any] = {}
-    growing = empty.holding(values)
+    # Conditions and filters see the values that have been added so far.
+    so_far = empty.holding(values)
     for key, setting in empty.form.settings.items():
-        if growing.shows(setting) and (value := setting.kind.everything(growing)) is not None:
+        if so_far.shows(setting) and (value := setting.kind.everything(so_far)) is not None:
             values[key] = value
     return empty.holding(values)
 
 
 def tidied(sheet: Sheet) -> dict[str, Any]:
-    """The values without hidden fields, choices that are not on offer, and mere defaults."""
+    """The values without hidden fields, choices that are not offered, and defaults."""
     values: dict[str, Any] = {}
-    growing = sheet.holding(values)
+    # Conditions and filters see the values that have been kept so far.
+    so_far = sheet.holding(values)
     for key, setting in sheet.form.settings.items():
-        if sheet.values.get(key) is not None and growing.shows(setting):
-            value = setting.kind.on_offer(sheet.values[key], growing)
+        if sheet.values.get(key) is not None and so_far.shows(setting):
+            value = setting.kind.on_offer(sheet.values[key], so_far)
             if value is not None and value != setting.kind.default:
                 values[key] = value
     return values
 
 
 def repaired(sheet: Sheet) -> dict[str, Any]:
-    """Tidied after things changed under it. An emptied required list switches its field off."""
+    """The values that remain valid after the things that they point at have changed.
+
+    When a required list becomes empty, the setting that requires it is cleared too.
+    """
     values = tidied(sheet)
     for key in sheet.values.keys() - values.keys():
         setting = sheet.form.settings.get(key)
         if setting and setting.required and setting.when and sheet.holding(values).shows(setting):
-            values = {k: value for k, value in values.items() if k not in setting.when.keys}
+            for controller in setting.when.keys:
+                values.pop(controller, None)
     return tidied(sheet.holding(values))
 
 
 def faults(sheet: Sheet) -> Iterator[tuple[str, str]]:
-    """Every broken rule, as the key of the setting and a sentence."""
+    """Every broken rule, as the key of the setting and a message."""
     for key in sheet.values.keys() - sheet.form.settings.keys():
-        yield key, "It has a value for a custom setting that is no longer on its form."
+        yield key, gettext("It has a value for a custom setting that is no longer on its form.")
     for key, setting in sheet.form.settings.items():
         if sheet.shows(setting):
-            yield from ((key, fault) for fault in _faults_of_shown(setting, sheet))
+            yield from ((key, error) for error in _errors_of_shown(setting, sheet))
         elif key in sheet.values:
-            yield key, f"It applies only while {_unmet_condition(setting, sheet)}."
+            condition = _unmet_condition(setting, sheet)
+            yield key, gettext("It applies only while {condition}.", condition=condition)
 
 
 def _unmet_condition(setting: Setting, sheet: Sheet) -> str:
     assert setting.when
-    words = setting.when.spell(sheet.form)
+    condition = setting.when.describe(FileNaming(sheet.product_type))
     for controller in (sheet.form.settings[key] for key in setting.when.keys):
         if not sheet.shows(controller):
-            return f"{words}, which needs that {_unmet_condition(controller, sheet)}"
-    return words
+            return pgettext(
+                "while",
+                "{condition}, which needs that {other}",
+                condition=condition,
+                other=_unmet_condition(controller, sheet),
+            )
+    return condition
 
 
-def _faults_of_shown(setting: Setting, sheet: Sheet) -> Iterator[str]:
-    kind, value = setting.kind, sheet.values.get(setting.key)
+def _errors_of_shown(setting: Setting, sheet: Sheet) -> Iterator[str]:
+    kind = setting.kind
+    value = sheet.values.get(setting.key)
     if setting.positive_when and setting.positive_when.holds(sheet) and not value:
-        yield f"It must be at least 1 while {setting.positive_when.describe(sheet.form)}."
+        condition = setting.positive_when.describe(sheet.form)
+        yield gettext("It must be at least 1 while {condition}.", condition=condition)
     elif value is None and setting.required and setting.when:
-        yield f"It is required while {setting.when.describe(sheet.form)}."
+        condition = setting.when.describe(sheet.form)
+        yield gettext("It is required while {condition}.", condition=condition)
     if value is None:
         return
     yield from kind.faults(value, sheet)
     if setting.below and (limit := sheet.value(setting.below)) is not None:
-        if kind.covers(*(kind.lift(each, sheet, Standpoint()) for each in (value, limit))):
-            yield f"It must be lower than {quoted(sheet.form.settings[setting.below].label)}."
+        merged_value = kind.lift(value, sheet, Standpoint())
+        merged_limit = kind.lift(limit, sheet, Standpoint())
+        if kind.covers(merged_value, merged_limit):
+            limit_name = sheet.form.setting_name(setting.below)
+            yield gettext("It must be lower than {setting}.", setting=limit_name)
 
 
 def grants(setting: Setting, sheet: Sheet) -> bool:
@@ -93,19 +112,26 @@ def grants(setting: Setting, sheet: Sheet) -> bool:
 def warning(setting: Setting, sheet: Sheet, product_id: int, sees: Callable[[Thing], bool]) -> str:
     """Why a valid value may not do what its editor expects."""
     if setting.needed_by and setting.needed_by.holds(sheet) and not grants(setting, sheet):
-        return "With none here, the feature cannot be used unless another product gives more."
+        return gettext(
+            "With none here, the feature cannot be used unless another product gives more."
+        )
     if not (setting.per_account and setting.kind.default_lifts):
         return ""
-    is_open = setting.key not in sheet.values
-    rivals = [
-        other.name if sees(other) else "another product"
+    sets_limit = setting.key in sheet.values
+    conflicting = [
+        other.name if sees(other) else gettext("another product")
         for other in sheet.directory.products
         if other.id != product_id
         and other.account_id == sheet.values.get(ACCOUNT_KEY)
-        and (setting.key not in other.settings) != is_open
+        and (setting.key in other.settings) != sets_limit
     ]
-    if not rivals:
+    if not conflicting:
         return ""
-    if is_open:
-        return f"For users who hold both, this lifts the limit set by {listed(rivals, 3)}."
-    return f"For users who hold both, this limit is lifted by {listed(rivals, 3)}."
+    names = listed(conflicting, 3)
+    if sets_limit:
+        return gettext(
+            "For users who hold both, this limit is lifted by {products}.", products=names
+        )
+    return gettext(
+        "For users who hold both, this lifts the limit set by {products}.", products=names
+    )

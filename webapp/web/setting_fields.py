@@ -99,7 +99,7 @@ class SettingField(Field):
         setting = self.setting
         if setting.when is None or setting.per_account or setting.implied_when_hidden:
             return False
-        return bool(setting.when.spell(self.sheet.form))
+        return setting.when.applies_to(self.sheet.product_type)
 
     @property
     def drawing(self) -> tuple[str, str, str]:

@@ -1,7 +1,7 @@
 """What every kind of setting can do.
 
-A value has four spellings. *Stored* is canonical JSON that points at things by id, with None
-for unset. The *file* spelling uses internal names, and a *form* posts a list of strings.
+A value has four forms. The *stored* form is canonical JSON that points at things by id, with None
+for unset. The *file* form uses internal names, and a page's *form* posts a list of strings.
 *Merged* values are hashable and can be compared with `covers`.
 """
 
@@ -10,42 +10,48 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import Invalid, label_of
+from webapp.catalog.text import Invalid
 from webapp.catalog.things import ROLES, Thing
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Choice:
+    """An option of a setting: its word in files and forms, and its label on pages."""
+
     word: str
     label: str
+    # The types of product that offer it.
     types: tuple[str, ...] = ROLES
+    # The word of another option that must be chosen with it.
     needs: str | None = None
 
 
-def choices(words: str, **labels: str) -> tuple[Choice, ...]:
-    return tuple(Choice(word, labels.get(word) or label_of(word)) for word in words.split())
+def choices(**labels: str) -> tuple[Choice, ...]:
+    return tuple(Choice(word, label) for word, label in labels.items())
 
 
 class Standpoint(NamedTuple):
-    """Whose "own group" is meant. Seen from a group set there is no one group."""
+    """What "own group" and "own group set" stand for. A group set has no `group_id`."""
 
     group_id: int | None = None
     set_id: int | None = None
 
 
 class Stake(NamedTuple):
-    """One product's say in a merge, as a merged value."""
+    """What one product contributes to a merge, as a merged value."""
 
     value: Any
-    sheet: Sheet
+    sheet: ValueReader
+    # The product's internal name, which breaks ties.
     source: str
 
 
 class Askable(NamedTuple):
-    """Something that `Kind.test` can be asked, with its label and the thing that it names."""
+    """An item that a question about a setting can name, with its label and the thing meant."""
 
     item: str
     label: str
@@ -53,38 +59,41 @@ class Askable(NamedTuple):
 
 
 def read_each(entries: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
-    """Reads every entry before failing, so that all faults are reported at once."""
-    values, faults = [], list[str]()
+    """Reads every entry before failing, so that all errors are reported at once."""
+    values: list[T] = []
+    errors: list[str] = []
     for entry in entries:
         try:
             values.append(read(entry))
-        except Invalid as fault:
-            faults.extend(fault.args)
-    if faults:
-        raise Invalid(*faults)
+        except Invalid as error:
+            errors.extend(error.args)
+    if errors:
+        raise Invalid(*errors)
     return values
 
 
 def read_id(token: str) -> int:
     if not (token.isascii() and token.isdigit() and len(token) < 19):
-        raise Invalid("Choose from the options shown.")
+        raise Invalid(gettext("Choose from the options shown."))
     return int(token)
 
 
 class Kind(ABC):
+    """How the values of a setting are read, checked, merged, written and described."""
+
     name: str
     widget: str
     # The stored value that an unset field stands for.
     default: Any = None
-    # The merged value when no product has a say.
+    # The merged value when no product contributes.
     nothing: Any = None
-    # Having it binds the user rather than frees them.
+    # The setting puts a duty or a restriction on the user, instead of granting a right.
     obliges = False
-    # Its default beats whatever limit another product sets.
+    # The default removes any limit that another product sets.
     default_lifts = False
-    # It is chosen when the product is created, and never changes.
+    # The value is chosen when the product is created, and never changes.
     fixed = False
-    # Other settings by which a product gets a say in its merge.
+    # Other settings that make a product contribute to this setting's merge.
     also_reads: tuple[str, ...] = ()
 
     @property
@@ -92,117 +101,129 @@ class Kind(ABC):
         """The settings that its options are filtered by."""
         return ()
 
+    def option_label(self, word: str) -> str:
+        """The label of one of its options or columns."""
+        raise KeyError(word)
+
     # One product's value.
 
     @abstractmethod
-    def read(self, raw: Any, sheet: Sheet) -> Any:
-        """From the file's spelling to the stored one. Raises Invalid."""
+    def read(self, raw: Any, sheet: ValueReader) -> Any:
+        """The stored value for what a file says. Raises Invalid."""
 
-    def write(self, value: Any, sheet: Sheet) -> Any:
+    def write(self, value: Any, sheet: ValueReader) -> Any:
+        """A stored value as a file has it."""
         return value
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         return self.read(tokens[0], sheet) if tokens and tokens[0].strip() else None
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [] if value is None else [str(self.write(value, sheet))]
 
-    def on_offer(self, value: Any, sheet: Sheet) -> Any:
+    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
         """The value without the choices that its option filter leaves out."""
         return value
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: Sheet) -> Any:
+    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
         """The part of the value that mentions only things that pass a test."""
         return value
 
     def keeping_unseen(
-        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: Sheet
+        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: ValueReader
     ) -> Any:
         """The new value, with the choices that its editor may not see as they were."""
         return new
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
+        """A message for each rule that a stored value breaks."""
         return iter(())
 
     @abstractmethod
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         """The least restrictive stored value."""
 
     def anywhere(self, value: Any) -> Any:
-        """The part that counts even outside the product's channels and methods."""
+        """The part of the value that counts even outside the product's channels and methods."""
         return None
 
-    def words(self, value: Any, sheet: Sheet) -> list[str]:
+    def words(self, value: Any, sheet: ValueReader) -> list[str]:
+        """Like `describe`, for one product's stored value."""
         if value is None and self.default is None:
-            return ["Not set"]
+            return [gettext("Not set")]
         shown = self.default if value is None else value
         return self.describe(self.lift(shown, sheet, Standpoint()), sheet)
 
     def reference(self) -> str:
-        """Its values, for the settings reference."""
+        """The values that it takes, as Markdown for the English settings reference."""
         return ""
 
     # Merged values.
 
-    def has_say(self, value: Any, sheet: Sheet) -> bool:
+    def has_say(self, value: Any, sheet: ValueReader) -> bool:
+        """Whether a product with this stored value takes part in the merge."""
         return value is not None
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         """One product's value, as a merged one."""
         return value
 
     def rank(self, merged: Any) -> Any:
+        """A sort key that is higher for a less restrictive value."""
         return merged
 
     def merge(self, stakes: Sequence[Stake]) -> Any:
         return max((stake.value for stake in stakes), key=self.rank, default=self.nothing)
 
     def covers(self, wider: Any, narrower: Any) -> bool:
-        """Whether the first allows all that the second does."""
+        """Whether `wider` allows everything that `narrower` does."""
         return bool(self.rank(wider) >= self.rank(narrower))
 
     def decides(self, stake: Stake, stakes: Sequence[Stake]) -> bool:
-        """Whether no other product beats this one."""
+        """Whether no other product contributes a less restrictive value."""
         return not any(
             self.covers(other.value, stake.value) and not self.covers(stake.value, other.value)
             for other in stakes
         )
 
-    def cut(self, merged: Any, limit: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+    def cut(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+        """The merged value, reduced so that it does not exceed a limit."""
         return merged if limit is None or self.covers(limit, merged) else limit
 
     def grants(self, merged: Any) -> bool:
         return bool(merged != self.nothing)
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
-        """Whether a merged value gives a step, an item or an amount. Raises Invalid."""
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+        """A test of whether a merged value gives a step, an item or an amount. Raises Invalid."""
         wanted = self.wanted(item, sheet)
         return lambda merged: self.covers(merged, wanted)
 
-    def wanted(self, item: str, sheet: Sheet) -> Any:
+    def wanted(self, item: str, sheet: ValueReader) -> Any:
         """What is asked for, as a merged value. An amount may be one that could not be stored."""
         return self.lift(self.read(item, sheet), sheet, Standpoint())
 
-    def askable(self, sheet: Sheet) -> list[Askable] | None:
-        """What `test` takes; None where that is any amount."""
+    def askable(self, sheet: ValueReader) -> list[Askable] | None:
+        """The items that a question can name. None if it can name any amount."""
         return None
 
-    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
-        """The stored value that gives what several products give; failing that, the first's."""
-        having = [sheet for sheet in sheets if self.has_say(sheet.value(key), sheet)]
+    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
+        """A stored value that gives what several products give, or else the first one's value."""
         stakes = [
-            Stake(self.lift(s.value(key), s, Standpoint()), s, str(n)) for n, s in enumerate(having)
+            Stake(self.lift(sheet.value(key), sheet, Standpoint()), sheet, str(position))
+            for position, sheet in enumerate(sheets)
+            if self.has_say(sheet.value(key), sheet)
         ]
-        return next((s.sheet.value(key) for s in stakes if self.decides(s, stakes)), None)
+        deciding = (stake for stake in stakes if self.decides(stake, stakes))
+        return next((stake.sheet.value(key) for stake in deciding), None)
 
     def beyond(self, merged: Any, other: Any) -> Any:
-        """What the first has that the second lacks; for a single value, all of it."""
+        """What `merged` has and `other` lacks. A value that has no parts is returned whole."""
         return merged
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
-        """As it stands in an active product's JSON."""
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
+        """A merged value as an active product's JSON has it."""
         return merged
 
     @abstractmethod
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        """In words for a person: one phrase, or one for each member of a list."""
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        """A merged value for a person to read: one phrase, or one for each member of a list."""

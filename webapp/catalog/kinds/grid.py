@@ -4,23 +4,40 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from webapp.catalog.kinds.base import Askable, Choice, read_each
 from webapp.catalog.kinds.sets import SetKind
 from webapp.catalog.options import Options, Row, Rows
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import Invalid, as_word, fold, label_of, quoted, read_list, read_word
-from webapp.catalog.things import Thing
+from webapp.catalog.text import Invalid, as_word, read_list, read_word
+from webapp.catalog.things import ROLES, Thing
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import (
+    Joined,
+    Message,
+    Template,
+    gettext,
+    quoted,
+)
+from webapp.text.names import sort_key
 
-_TOKEN = re.compile(r"([1-9][0-9]{0,17}(?:\.[1-9][0-9]{0,17})?):(.+)")
+# How a form posts a ticked cell: the row's id, a colon and the column's word.
+_CELL_TOKEN = re.compile(r"(?P<row>[1-9][0-9]{0,17}(?:\.[1-9][0-9]{0,17})?):(?P<column>.+)")
+
+
+class RowFilter(NamedTuple):
+    """The rows in which a column has a cell."""
+
+    keep: Callable[[Row], bool]
+    # Shown in place of the cell in the other rows.
+    hint: str
+    # The error for a tick in another row, with the parameters `row` and `column`.
+    error: Template
 
 
 @dataclass(frozen=True)
 class Column(Choice):
-    # The rows that have this cell at all, in code and in words that complete "only for ...".
-    only: Callable[[Row], bool] | None = None
-    only_for: str = ""
+    limited_to: RowFilter | None = None
     # In these rows the cell is read-only, and copies the cell of the column `follows`.
     forced: Callable[[Row], bool] | None = None
     follows: str | None = None
@@ -28,14 +45,14 @@ class Column(Choice):
     everywhere: bool = False
 
     def exists_in(self, row: Row) -> bool:
-        return self.only is None or self.only(row)
+        return self.limited_to is None or self.limited_to.keep(row)
 
     def is_forced_in(self, row: Row) -> bool:
         return self.forced is not None and self.forced(row)
 
 
-def columns(words: str, **labels: str) -> tuple[Column, ...]:
-    return tuple(Column(word, labels.get(word) or label_of(word)) for word in words.split())
+def columns(**labels: str) -> tuple[Column, ...]:
+    return tuple(Column(word, label) for word, label in labels.items())
 
 
 class Grid(SetKind):
@@ -47,8 +64,11 @@ class Grid(SetKind):
         self.rows = Rows(options) if isinstance(options, Options) else options
         self.columns = {column.word: column for column in cells}
 
-    def offered(self, sheet: Sheet) -> list[Column]:
-        return [column for column in self.columns.values() if sheet.form.type in column.types]
+    def option_label(self, word: str) -> str:
+        return self.columns[word].label
+
+    def offered(self, sheet: ValueReader) -> list[Column]:
+        return [column for column in self.columns.values() if sheet.product_type in column.types]
 
     def members(self, value: Any) -> frozenset[tuple[str, str]]:
         return frozenset((row, word) for row, words in (value or {}).items() for word in words)
@@ -59,137 +79,165 @@ class Grid(SetKind):
             grid[row_id].append(word)
         return dict(grid) or None
 
-    def read(self, raw: Any, sheet: Sheet) -> Any:
+    def read(self, raw: Any, sheet: ValueReader) -> Any:
         if not isinstance(raw, Mapping):
             if raw == []:
                 return None
-            raise Invalid("Expected rows with their columns, such as {row: [column, column]}.")
+            raise Invalid(
+                gettext("Expected rows with their columns, such as {{row: [column, column]}}.")
+            )
         words = [column.word for column in self.offered(sheet)]
 
         def read_row(name: str) -> list[tuple[str, str]]:
             row = self.rows.read(name, sheet)
             ticked = read_each(read_list(raw[name]), lambda word: read_word(word, words))
-            forced = [c.word for c in self._forced(row) if c.follows in ticked]
+            forced = [
+                column.word for column in self._forced_columns(row) if column.follows in ticked
+            ]
             return [(row.id, word) for word in ticked + forced]
 
         return self.stored(cell for cells in read_each(raw, read_row) for cell in cells)
 
-    def write(self, value: Any, sheet: Sheet) -> dict[str, list[str]]:
-        rows = sorted(self._known(value, sheet), key=lambda row: row.key)
+    def write(self, value: Any, sheet: ValueReader) -> dict[str, list[str]]:
+        rows = sorted(self._existing_rows(value, sheet), key=lambda row: row.key)
         return {row.key: [word for word in self.columns if word in value[row.id]] for row in rows}
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         words = {column.word for column in self.offered(sheet)}
         ticked: dict[str, set[str]] = defaultdict(set)
         for token in tokens:
-            cell = _TOKEN.fullmatch(token)
-            if not cell or cell[2] not in words:
-                raise Invalid("Choose from the cells shown.")
-            ticked[cell[1]].add(cell[2])
-        for row in self._known(ticked, sheet):
-            for column in self._forced(row):
+            cell = _CELL_TOKEN.fullmatch(token)
+            if not cell or cell["column"] not in words:
+                raise Invalid(gettext("Choose from the cells shown."))
+            ticked[cell["row"]].add(cell["column"])
+        for row in self._existing_rows(ticked, sheet):
+            for column in self._forced_columns(row):
                 ticked[row.id].discard(column.word)
                 if column.follows in ticked[row.id]:
                     ticked[row.id].add(column.word)
         return self.stored(self.members(ticked))
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [f"{row}:{word}" for row, words in (value or {}).items() for word in words]
 
-    def on_offer(self, value: Any, sheet: Sheet) -> Any:
+    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
         cells = []
-        for row in self._known(value, sheet):
-            if not self.rows.refusal(row, sheet):
-                # A custom setting's column may have been respelled.
-                ticked = {as_word(word) for word in value[row.id]}
-                cells += [
-                    (row.id, word)
-                    for word, column in self.columns.items()
-                    if (column.follows if column.is_forced_in(row) else as_word(word)) in ticked
-                    and column.exists_in(row)
-                ]
+        for row in self._existing_rows(value, sheet):
+            if self.rows.error_for(row, sheet):
+                continue
+            # A custom setting's column may have changed its letter case or separators.
+            ticked = {as_word(word) for word in value[row.id]}
+            for word, column in self.columns.items():
+                deciding_word = column.follows if column.is_forced_in(row) else as_word(word)
+                if deciding_word in ticked and column.exists_in(row):
+                    cells.append((row.id, word))
         return self.stored(cells)
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: Sheet) -> Any:
-        rows = self._known(value or {}, sheet)
-        return {r.id: value[r.id] for r in rows if all(keep(t) for t in r if t)} or None
+    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
+        kept = {
+            row.id: value[row.id]
+            for row in self._existing_rows(value or {}, sheet)
+            if keep(row.thing) and (row.part is None or keep(row.part))
+        }
+        return kept or None
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
         for row_id, ticked in value.items():
             row = self.rows.get(row_id, sheet)
-            if refusal := self.rows.refusal(row, sheet):
-                yield refusal
+            if error := self.rows.error_for(row, sheet):
+                yield error
             elif row:
-                yield from self._row_faults(row, ticked)
+                yield from self._row_errors(row, ticked)
 
-    def _row_faults(self, row: Row, ticked: Sequence[str]) -> Iterator[str]:
+    def _row_errors(self, row: Row, ticked: Sequence[str]) -> Iterator[str]:
         for word in ticked:
             if (column := self.columns.get(word)) is None:
-                yield f"There is no column {quoted(word)}."
+                yield gettext("There is no column {column}.", column=quoted(word))
                 continue
             needs = column.follows if column.is_forced_in(row) else column.needs
-            cell = f"{row.name}: {quoted(column.label)}"
-            if not column.exists_in(row):
-                yield f"{cell} is only for {column.only_for}."
+            if column.limited_to and not column.exists_in(row):
+                cell = {"row": row.name, "column": quoted(column.label)}
+                yield Message(column.limited_to.error, cell)
             elif needs and needs not in ticked:
-                yield f"{cell} needs {quoted(self.columns[needs].label)}."
+                yield gettext(
+                    "{row}: {column} needs {other}.",
+                    row=row.name,
+                    column=quoted(column.label),
+                    other=quoted(self.columns[needs].label),
+                )
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         offered = self.offered(sheet)
-        rows = self.rows.of(sheet)
-        return self.stored((row.id, c.word) for row in rows for c in offered if c.exists_in(row))
+        return self.stored(
+            (row.id, column.word)
+            for row in self.rows.of(sheet)
+            for column in offered
+            if column.exists_in(row)
+        )
 
     def anywhere(self, value: Any) -> Any:
-        return self.stored(cell for cell in self.members(value) if self.columns[cell[1]].everywhere)
+        cells = self.members(value)
+        return self.stored((row, word) for row, word in cells if self.columns[word].everywhere)
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         """`item` is a row, for any of its ticks, or `row:column`."""
-        head, colon, tail = item.rpartition(":")
-        if colon and as_word(tail) in map(as_word, self.columns):
-            return self.test_cell(head, tail, sheet)
+        row, colon, column = item.rpartition(":")
+        if colon and as_word(column) in map(as_word, self.columns):
+            return self.test_cell(row, column, sheet)
         row_id = self.rows.read(item, sheet).id
         return lambda merged: any((row_id, word) in merged for word in self.columns)
 
-    def test_cell(self, row: str, column: str, sheet: Sheet) -> Callable[[Any], bool]:
+    def test_cell(self, row: str, column: str, sheet: ValueReader) -> Callable[[Any], bool]:
         cell = self.rows.read(row, sheet).id, read_word(column, list(self.columns))
         return lambda merged: cell in merged
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return [
             Askable(
-                f"{row.key}:{column.word}", f"{row.name}: {column.label}", row.part or row.thing
+                f"{row.key}:{column.word}",
+                gettext("{row}: {column}", row=row.name, column=column.label),
+                row.part or row.thing,
             )
             for row in self.rows.of(sheet)
             for column in self.columns.values()
             if column.exists_in(row)
         ]
 
-    def reference(self) -> str:
-        def explained(column: Column) -> str:
-            rules = [f"needs `{column.needs}`"] if column.needs else []
-            rules += [f"only for {column.only_for}"] if column.only else []
-            rules += [f"{' and '.join(column.types)} only"] if len(column.types) < 3 else []
-            return f"`{column.word}`" + (f" ({'; '.join(rules)})" if rules else "")
+    def reference(self) -> str:  # not a message
+        def with_rules(column: Column) -> str:
+            rules = []
+            if column.needs:
+                rules.append(f"needs `{column.needs}`")
+            if column.limited_to:
+                hint = column.limited_to.hint
+                rules.append(hint[0].lower() + hint[1:])
+            if column.types != ROLES:
+                rules.append(f"{' and '.join(column.types)} only")
+            return f"`{column.word}` ({'; '.join(rules)})" if rules else f"`{column.word}`"
 
         options = self.rows.options
-        rule = f" (only {options.rule})" if options.rule else ""
-        cells = ", ".join(map(explained, self.columns.values()))
+        rule = f" ({options.rule})" if options.rule else ""
+        cells = ", ".join(map(with_rules, self.columns.values()))
         return f"rows from `{options.shelf}`{rule}; columns {cells}"
 
-    def spell(self, merged: Any, sheet: Sheet) -> dict[str, list[str]]:
+    def spell(self, merged: Any, sheet: ValueReader) -> dict[str, list[str]]:
         written = self.write(self.stored(merged) or {}, sheet)
         return {row: sorted(words) for row, words in written.items()}
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         grid = self.stored(merged) or {}
-        rows = sorted(self._known(grid, sheet), key=lambda row: fold(row.name))
-        return [f"{row.name} ({self._labels(grid[row.id])})" for row in rows]
+        rows = sorted(self._existing_rows(grid, sheet), key=lambda row: sort_key(row.name))
+        return [
+            gettext("{row} ({columns})", row=row.name, columns=self._labels(grid[row.id]))
+            for row in rows
+        ]
 
     def _labels(self, ticked: Sequence[str]) -> str:
-        return ", ".join(column.label for word, column in self.columns.items() if word in ticked)
+        labels = (column.label for word, column in self.columns.items() if word in ticked)
+        return Joined(labels, ", ")
 
-    def _known(self, row_ids: Iterable[str], sheet: Sheet) -> list[Row]:
+    def _existing_rows(self, row_ids: Iterable[str], sheet: ValueReader) -> list[Row]:
         return [row for row_id in row_ids if (row := self.rows.get(row_id, sheet))]
 
-    def _forced(self, row: Row) -> list[Column]:
+    def _forced_columns(self, row: Row) -> list[Column]:
         return [column for column in self.columns.values() if column.is_forced_in(row)]

@@ -17,9 +17,11 @@ from webapp.catalog.quantities import (
     read_integer,
     read_span,
     stored_amount,
+    too_many_decimals,
 )
-from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import Invalid, as_word, read_scalar
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext, quoted
 
 _INFINITE = Decimal("Infinity")
 
@@ -29,32 +31,32 @@ class Maximum(Kind):
     widget = "maximum"
     nothing = 0
 
-    def read(self, raw: Any, sheet: Sheet) -> int | str:
+    def read(self, raw: Any, sheet: ValueReader) -> int | str:
         return UNLIMITED if is_unlimited(raw) else read_integer(raw)
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         return UNLIMITED if UNLIMITED in tokens else super().from_form(tokens, sheet)
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return ["", UNLIMITED] if value == UNLIMITED else super().to_form(value, sheet)
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return UNLIMITED
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return "a whole number, or `unlimited`"
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return math.inf if value == UNLIMITED else value
 
-    def wanted(self, item: str, sheet: Sheet) -> Any:
+    def wanted(self, item: str, sheet: ValueReader) -> Any:
         return math.inf if is_unlimited(item) else read_integer(item, math.inf)
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
         return UNLIMITED if merged == math.inf else merged
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        return ["Unlimited" if merged == math.inf else f"{merged:,}"]
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        return [gettext("Unlimited") if merged == math.inf else gettext("{number}", number=merged)]
 
 
 class Interval(Kind):
@@ -65,28 +67,30 @@ class Interval(Kind):
     def __init__(self, *, may_be_unlimited: bool = False) -> None:
         self.may_be_unlimited = may_be_unlimited
 
-    def read(self, raw: Any, sheet: Sheet) -> str:
+    def read(self, raw: Any, sheet: ValueReader) -> str:
         return str(read_span(raw, may_be_unlimited=self.may_be_unlimited))
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         number, unit = [*tokens, "", ""][:2]
         if UNLIMITED in tokens:
             return self.read(UNLIMITED, sheet)
         return self.read(f"{number} {unit}", sheet) if number.strip() else None
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
-        if value in (None, UNLIMITED):
-            return ["", "day", UNLIMITED] if value else ["", "day"]
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+        if value is None:
+            return ["", "day"]
+        if value == UNLIMITED:
+            return ["", "day", UNLIMITED]
         span = read_span(value)
         return [str(span.number), span.unit]
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return UNLIMITED if self.may_be_unlimited else None
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return "such as `30 days`" + (", or `unlimited`" if self.may_be_unlimited else "")
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Span:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Span:
         return read_span(value, may_be_unlimited=True)
 
     def rank(self, merged: Any) -> Span:
@@ -98,11 +102,11 @@ class Interval(Kind):
     def grants(self, merged: Any) -> bool:
         return self.rank(merged).hours > 0
 
-    def spell(self, merged: Any, sheet: Sheet) -> str | None:
+    def spell(self, merged: Any, sheet: ValueReader) -> str | None:
         return str(merged) if merged else None
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        return [str(merged).capitalize() if merged else "Not set"]
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        return [merged.describe() if merged else gettext("Not set")]
 
 
 class Amount(Kind):
@@ -114,36 +118,37 @@ class Amount(Kind):
         # A negative limit is kept as its magnitude, and may be typed with either sign.
         self.negative = negative
 
-    def read(self, raw: Any, sheet: Sheet) -> str:
+    def read(self, raw: Any, sheet: ValueReader) -> str:
         return stored_amount(read_amount(raw, sheet.decimals, either_sign=self.negative))
 
-    def write(self, value: Any, sheet: Sheet) -> str:
+    def write(self, value: Any, sheet: ValueReader) -> str:
         return f"{Decimal(value):.{sheet.decimals}f}"
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
         if value != self.default and not fits(Decimal(value), sheet.decimals):
-            yield f"{value} has more decimals than its currency's {sheet.decimals}."
+            yield too_many_decimals(value, sheet.decimals)
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return None
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return "an amount"
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return Decimal(value)
 
-    def wanted(self, item: str, sheet: Sheet) -> Any:
+    def wanted(self, item: str, sheet: ValueReader) -> Any:
         if self.default and as_word(item) == self.default:
             return super().wanted(item, sheet)
         amount = read_any_amount(item, sheet.decimals, either_sign=self.negative)
         return self.lift(amount, sheet, Standpoint())
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
         return self.write(merged, sheet)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        return [("−" if self.negative and merged else "") + sheet.money(merged)]
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        sign = "−" if self.negative and merged else ""
+        return [sign + sheet.money(merged)]
 
 
 class Ceiling(Amount):
@@ -152,41 +157,43 @@ class Ceiling(Amount):
     name = "ceiling"
     widget = "ceiling"
     default = UNLIMITED
-    default_label = "Unlimited"
+    default_label = gettext("Unlimited")
     default_lifts = True
     nothing: Any = _INFINITE
 
-    def read(self, raw: Any, sheet: Sheet) -> str:
+    def read(self, raw: Any, sheet: ValueReader) -> str:
         if as_word(read_scalar(raw)) == self.default:
             return str(self.default)
         return super().read(raw, sheet)
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         mode, amount = [*tokens, "", ""][:2]
         if mode != "amount":
             return None
         if not amount.strip():
-            raise Invalid(f"Enter an amount, or choose “{self.default_label}”.")
+            raise Invalid(
+                gettext("Enter an amount, or choose {option}.", option=quoted(self.default_label))
+            )
         return self.read(amount, sheet)
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         if value in (None, self.default):
             return [self.default, ""]
         return ["amount", self.write(value, sheet)]
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return f"an amount, or `{self.default}` (the default)"
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return _INFINITE if value == self.default else Decimal(value)
 
     def grants(self, merged: Any) -> bool:
         return True
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
         return UNLIMITED if merged == _INFINITE else self.write(merged, sheet)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         return [self.default_label if merged == _INFINITE else sheet.money(merged)]
 
 
@@ -198,12 +205,14 @@ class PaymentLimit(NamedTuple):
 
 
 class PaymentCeiling(Ceiling):
+    """An amount, or the maximum that each transfer type sets."""
+
     name = "payment_ceiling"
     default = "payment_type"
-    default_label = "Defined in payment type"
+    default_label = gettext("Defined in payment type")
     nothing = PaymentLimit(None, False)
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> PaymentLimit:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> PaymentLimit:
         if value == self.default:
             return PaymentLimit(None, True)
         return PaymentLimit(Decimal(value), False)
@@ -214,18 +223,23 @@ class PaymentCeiling(Ceiling):
         return PaymentLimit(max(amounts, default=None), by_type)
 
     def covers(self, wider: Any, narrower: Any) -> bool:
-        amounts = [-1 if limit.amount is None else limit.amount for limit in (wider, narrower)]
-        return bool(amounts[0] >= amounts[1] and wider.payment_type >= narrower.payment_type)
+        if narrower.payment_type and not wider.payment_type:
+            return False
+        if narrower.amount is None:
+            return True
+        return wider.amount is not None and bool(wider.amount >= narrower.amount)
 
     def grants(self, merged: Any) -> bool:
         return bool(merged != self.nothing)
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
         amount = None if merged.amount is None else self.write(merged.amount, sheet)
         return {"amount": amount, "payment_type": merged.payment_type}
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         if merged.amount is None:
-            return [self.default_label if merged.payment_type else "No payments"]
-        either = ", or the payment type's maximum if larger" if merged.payment_type else ""
-        return [sheet.money(merged.amount) + either]
+            return [self.default_label if merged.payment_type else gettext("No payments")]
+        amount = sheet.money(merged.amount)
+        if merged.payment_type:
+            return [gettext("{amount}, or the payment type's maximum if larger", amount=amount)]
+        return [amount]

@@ -1,16 +1,20 @@
-"""The kind whose words stand for groups. Scopes are not a ladder: their groups add up."""
+"""The kind whose options stand for groups. A merge is the union of those groups."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Choice, Stake, Standpoint
 from webapp.catalog.kinds.words import WordKind
-from webapp.catalog.sheet import Sheet
 from webapp.catalog.things import ADMINISTRATOR, BROKER, GROUPS, MEMBER
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext
 
-# Stand-ins among the group ids of a merged scope. OWN_GROUP occurs only for a group set.
+# Placeholders among the group ids of a merged scope. OWN_GROUP occurs only in the active product
+# of a group set.
 ALL_GROUPS = -1
 OWN_GROUP = -2
+
+_ALL_ACCESSIBLE_LABEL = gettext("All accessible groups")
 
 
 class Scope(WordKind):
@@ -18,20 +22,22 @@ class Scope(WordKind):
     nothing: frozenset[int] = frozenset()
 
     def __init__(
-        self, specific: str, all_label: str = "All accessible groups", *, of_admins: bool = False
+        self, specific: str, all_label: str = _ALL_ACCESSIBLE_LABEL, *, of_admins: bool = False
     ) -> None:
         super().__init__(
             (
-                Choice("none", "None"),
-                Choice("own_group", "Own group", (MEMBER, BROKER)),
-                Choice("own_group_set", "Own group set", (MEMBER, BROKER)),
-                Choice("specific", "Specific groups"),
+                Choice("none", gettext("None")),
+                Choice("own_group", gettext("Own group"), (MEMBER, BROKER)),
+                Choice("own_group_set", gettext("Own group set"), (MEMBER, BROKER)),
+                Choice("specific", gettext("Specific groups")),
                 Choice("all", all_label),
             )
         )
-        self.specific, self.of_admins = specific, of_admins
+        # The key of the setting that lists the specific groups.
+        self.specific = specific
+        self.of_admins = of_admins
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> frozenset[int]:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[int]:
         if value == "all":
             return frozenset({ALL_GROUPS})
         if value == "specific":
@@ -49,44 +55,48 @@ class Scope(WordKind):
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(ALL_GROUPS in wider or wider >= narrower)
 
-    def cut(self, merged: Any, limit: Any, sheet: Sheet, standpoint: Standpoint) -> Any:
-        if ALL_GROUPS in merged | limit:
-            return limit if ALL_GROUPS in merged else merged
+    def cut(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+        if ALL_GROUPS in merged:
+            return limit
+        if ALL_GROUPS in limit:
+            return merged
         common = merged & limit
-        if OWN_GROUP in merged ^ limit and standpoint.set_id:
+        if (OWN_GROUP in merged) != (OWN_GROUP in limit) and standpoint.set_id:
             # Whichever group of the set is meant, it lies within the whole set.
             other = limit if OWN_GROUP in merged else merged
             if sheet.directory.expand([standpoint.set_id]) <= other:
                 common |= {OWN_GROUP}
         return common
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         group = sheet.directory.group(sheet.directory.lookup(GROUPS, item).id)
         groups = sheet.directory.expand([group.id])
         is_in_range = bool(groups) and (group.type == ADMINISTRATOR) == self.of_admins
         return lambda merged: is_in_range and self.covers(merged, groups)
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
-        groups = (g for g in sheet.directory.groups if (g.type == ADMINISTRATOR) == self.of_admins)
-        return [Askable(group.key, group.name, group) for group in groups]
+    def askable(self, sheet: ValueReader) -> list[Askable]:
+        return [
+            Askable(group.key, group.name, group)
+            for group in sheet.directory.groups
+            if (group.type == ADMINISTRATOR) == self.of_admins
+        ]
 
-    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
-        words = [sheet.value(key) for sheet in sheets]
-        return next(
-            (word for word in ("all", "specific", "own_group_set", "own_group") if word in words),
-            None,
-        )
+    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
+        chosen = {sheet.value(key) for sheet in sheets}
+        widest_first = ("all", "specific", "own_group_set", "own_group")
+        return next((word for word in widest_first if word in chosen), None)
 
     def beyond(self, merged: Any, other: Any) -> Any:
         return self.nothing if ALL_GROUPS in other else merged - other
 
-    def spell(self, merged: Any, sheet: Sheet) -> Any:
+    def spell(self, merged: Any, sheet: ValueReader) -> Any:
         if ALL_GROUPS in merged:
             return "all"
-        own = ["own_group"] if OWN_GROUP in merged else []
-        return own + sheet.directory.keys(merged - {OWN_GROUP})
+        own_group = ["own_group"] if OWN_GROUP in merged else []
+        return own_group + sheet.directory.keys(merged - {OWN_GROUP})
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         if ALL_GROUPS in merged:
-            return ["All groups"]
-        return (["Own group"] if OWN_GROUP in merged else []) + sheet.directory.names(merged)
+            return [gettext("All groups")]
+        names = sheet.directory.names(merged)
+        return [gettext("Own group"), *names] if OWN_GROUP in merged else names

@@ -5,12 +5,15 @@ from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, read_each, read_id
 from webapp.catalog.options import Options
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import as_word, quoted, read_list, read_word
+from webapp.catalog.text import as_word, read_list, read_word
 from webapp.catalog.things import Thing
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext, quoted
 
 
 class SetKind(Kind):
+    """A kind whose merged value is a set of members: words, ids or the cells of a grid."""
+
     nothing: frozenset[Any] = frozenset()
 
     def members(self, value: Any) -> frozenset[Any]:
@@ -19,19 +22,20 @@ class SetKind(Kind):
     def stored(self, members: frozenset[Any]) -> Any:
         return sorted(members) or None
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [str(member) for member in value or ()]
 
     def keeping_unseen(
-        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: Sheet
+        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: ValueReader
     ) -> Any:
-        seen = [self.members(self.about(each, sees, sheet)) for each in (new, old)]
-        return self.stored(seen[0] | (self.members(old) - seen[1]))
+        new_visible = self.members(self.about(new, sees, sheet))
+        old_visible = self.members(self.about(old, sees, sheet))
+        return self.stored(new_visible | (self.members(old) - old_visible))
 
-    def words(self, value: Any, sheet: Sheet) -> list[str]:
+    def words(self, value: Any, sheet: ValueReader) -> list[str]:
         return self.describe(self.members(value), sheet)
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> frozenset[Any]:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
         return self.members(value)
 
     def merge(self, stakes: Sequence[Stake]) -> frozenset[Any]:
@@ -40,69 +44,82 @@ class SetKind(Kind):
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(wider >= narrower)
 
-    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
-        return self.stored(self.nothing.union(*(self.members(each.value(key)) for each in sheets)))
+    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
+        members = (self.members(sheet.value(key)) for sheet in sheets)
+        return self.stored(self.nothing.union(*members))
 
     def beyond(self, merged: Any, other: Any) -> Any:
         return merged - other
 
 
 class Checks(SetKind):
+    """Any number of a fixed set of options."""
+
     name = "checks"
     widget = "checks"
 
     def __init__(self, options: Sequence[Choice]) -> None:
         self.options = {option.word: option for option in options}
 
-    def offered(self, sheet: Sheet) -> list[Choice]:
-        return [option for option in self.options.values() if sheet.form.type in option.types]
+    def option_label(self, word: str) -> str:
+        return self.options[word].label
 
-    def read(self, raw: Any, sheet: Sheet) -> Any:
+    def offered(self, sheet: ValueReader) -> list[Choice]:
+        return [option for option in self.options.values() if sheet.product_type in option.types]
+
+    def read(self, raw: Any, sheet: ValueReader) -> Any:
         words = [option.word for option in self.offered(sheet)]
-        return self.stored(frozenset(read_each(read_list(raw), lambda w: read_word(w, words))))
+        chosen = read_each(read_list(raw), lambda entry: read_word(entry, words))
+        return self.stored(frozenset(chosen))
 
-    def write(self, value: Any, sheet: Sheet) -> list[str]:
+    def write(self, value: Any, sheet: ValueReader) -> list[str]:
         return [word for word in self.options if word in value]
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         return self.read(list(tokens), sheet)
 
-    def on_offer(self, value: Any, sheet: Sheet) -> Any:
-        # A custom setting's option may have been respelled.
+    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
+        # A custom setting's option may have changed its letter case or separators.
         chosen = {as_word(word) for word in value or ()}
         return sorted(word for word in self.options if as_word(word) in chosen) or None
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         word = read_word(item, list(self.options))
         return lambda merged: word in merged
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return [Askable(word, option.label) for word, option in self.options.items()]
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
         for word in value:
             if (option := self.options.get(word)) is None:
-                yield f"There is no option {quoted(word)}."
+                yield gettext("There is no option {option}.", option=quoted(word))
             elif option.needs and option.needs not in value:
-                yield f"{quoted(option.label)} needs {quoted(self.options[option.needs].label)}."
+                yield gettext(
+                    "{option} needs {other}.",
+                    option=quoted(option.label),
+                    other=quoted(self.option_label(option.needs)),
+                )
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return sorted(option.word for option in self.offered(sheet))
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return ", ".join(
             f"`{option.word}`" + (f" (needs `{option.needs}`)" if option.needs else "")
             for option in self.options.values()
         )
 
-    def spell(self, merged: Any, sheet: Sheet) -> list[str]:
+    def spell(self, merged: Any, sheet: ValueReader) -> list[str]:
         return sorted(merged)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         return [option.label for word, option in self.options.items() if word in merged]
 
 
 class Pick(SetKind):
+    """Any number of list items, products or groups."""
+
     name = "pick"
     widget = "pick"
 
@@ -113,57 +130,59 @@ class Pick(SetKind):
     def depends_on(self) -> tuple[str, ...]:
         return self.options.depends_on
 
-    def read(self, raw: Any, sheet: Sheet) -> Any:
-        lookup, shelf = sheet.directory.lookup, self.options.shelf
-        return self.stored(frozenset(read_each(read_list(raw), lambda e: lookup(shelf, e).id)))
+    def read(self, raw: Any, sheet: ValueReader) -> Any:
+        things = read_each(
+            read_list(raw), lambda name: sheet.directory.lookup(self.options.shelf, name)
+        )
+        return self.stored(frozenset(thing.id for thing in things))
 
-    def write(self, value: Any, sheet: Sheet) -> list[str]:
+    def write(self, value: Any, sheet: ValueReader) -> list[str]:
         return sheet.directory.keys(value)
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
-        wanted = self.lift(
-            [sheet.directory.lookup(self.options.shelf, item).id], sheet, Standpoint()
-        )
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+        thing = sheet.directory.lookup(self.options.shelf, item)
+        wanted = self.lift([thing.id], sheet, Standpoint())
         return lambda merged: bool(wanted) and wanted <= merged
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return [
-            Askable(each.key, each.name, each) for each in sheet.directory.shelf(self.options.shelf)
+            Askable(thing.key, thing.name, thing)
+            for thing in sheet.directory.shelf(self.options.shelf)
         ]
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         return self.stored(frozenset(read_id(token) for token in tokens))
 
-    def on_offer(self, value: Any, sheet: Sheet) -> Any:
+    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
         return self.about(value, lambda thing: self.options.offers(thing, sheet), sheet)
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: Sheet) -> Any:
-        things = (sheet.directory.things.get(each) for each in value or ())
+    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
+        things = map(sheet.directory.things.get, value or ())
         return [thing.id for thing in things if thing and keep(thing)] or None
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
         for thing in map(sheet.directory.things.get, value):
             if not self.options.offers(thing, sheet):
-                yield self.options.refusal(thing)
+                yield self.options.error_for(thing)
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return self.stored(frozenset(thing.id for thing in self.options.of(sheet)))
 
-    def reference(self) -> str:
-        rule = f": only {self.options.rule}" if self.options.rule else ""
+    def reference(self) -> str:  # not a message
+        rule = f": {self.options.rule}" if self.options.rule else ""
         return f"from `{self.options.shelf}`{rule}"
 
-    def spell(self, merged: Any, sheet: Sheet) -> list[str]:
+    def spell(self, merged: Any, sheet: ValueReader) -> list[str]:
         return sheet.directory.keys(merged)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         return sheet.directory.names(merged)
 
 
 class GroupPick(Pick):
     """A group set in the list stands for its groups, also those that join later."""
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> frozenset[Any]:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
         return sheet.directory.expand(value)
 
 
@@ -173,7 +192,7 @@ class Duty(Pick):
     name = "duty"
     obliges = True
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return None
 
     def covers(self, wider: Any, narrower: Any) -> bool:

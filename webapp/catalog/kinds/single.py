@@ -6,8 +6,10 @@ from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Kind, Stake, read_id
 from webapp.catalog.options import Options
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import fold, read_scalar
+from webapp.catalog.text import read_scalar
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext
+from webapp.text.names import fold
 
 
 class _ItemKind(Kind):
@@ -18,53 +20,54 @@ class _ItemKind(Kind):
     def depends_on(self) -> tuple[str, ...]:
         return self.options.depends_on
 
-    def read(self, raw: Any, sheet: Sheet) -> int | None:
+    def read(self, raw: Any, sheet: ValueReader) -> int | None:
         shelf = self.options.shelf
         if fold(read_scalar(raw)) == "none" and not sheet.directory.find(shelf, "none"):
             return None
         return sheet.directory.lookup(shelf, raw).id
 
-    def write(self, value: Any, sheet: Sheet) -> str:
+    def write(self, value: Any, sheet: ValueReader) -> str:
         return sheet.directory.things[value].key
 
-    def from_form(self, tokens: Sequence[str], sheet: Sheet) -> Any:
+    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
         return read_id(tokens[0]) if tokens and tokens[0] else None
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [] if value is None else [str(value)]
 
-    def faults(self, value: Any, sheet: Sheet) -> Iterator[str]:
+    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
         thing = sheet.directory.things.get(value)
         if not self.options.offers(thing, sheet):
-            yield self.options.refusal(thing)
+            yield self.options.error_for(thing)
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return None
 
-    def reference(self) -> str:
-        return f"one of `{self.options.shelf}`: only {self.options.rule}"
+    def reference(self) -> str:  # not a message
+        return f"one of `{self.options.shelf}`: {self.options.rule}"
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         wanted = sheet.directory.lookup(self.options.shelf, item).id
         return lambda merged: bool(merged == wanted)
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return [
-            Askable(each.key, each.name, each) for each in sheet.directory.shelf(self.options.shelf)
+            Askable(thing.key, thing.name, thing)
+            for thing in sheet.directory.shelf(self.options.shelf)
         ]
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return narrower in (None, wider)
 
-    def spell(self, merged: Any, sheet: Sheet) -> str | None:
+    def spell(self, merged: Any, sheet: ValueReader) -> str | None:
         return None if merged is None else self.write(merged, sheet)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        return sheet.directory.names([merged]) or ["None"]
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        return sheet.directory.names([merged]) or [gettext("None")]
 
 
 class Fixed(_ItemKind):
-    """Never cleared: a change that would leave it dangling is refused instead."""
+    """An item chosen at creation. It is never cleared, so deleting that item is an error."""
 
     name = "fixed"
     widget = "fixed"
@@ -72,7 +75,7 @@ class Fixed(_ItemKind):
 
 
 class One(_ItemKind):
-    """Goes with the product whose amount wins; a tie goes to the first internal name."""
+    """An item taken from the product with the largest amount in the setting `follows`."""
 
     name = "one"
     widget = "one"
@@ -81,10 +84,10 @@ class One(_ItemKind):
         super().__init__(options)
         self.follows = follows
 
-    def on_offer(self, value: Any, sheet: Sheet) -> Any:
+    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
         return value if self.options.offers(sheet.directory.things.get(value), sheet) else None
 
-    def has_say(self, value: Any, sheet: Sheet) -> bool:
+    def has_say(self, value: Any, sheet: ValueReader) -> bool:
         return value is not None or sheet.value(self.follows) is not None
 
     def merge(self, stakes: Sequence[Stake]) -> Any:
@@ -94,4 +97,7 @@ class One(_ItemKind):
         return stake is self._winner(stakes)
 
     def _winner(self, stakes: Sequence[Stake]) -> Stake:
-        return min(stakes, key=lambda s: (-Decimal(s.sheet.value(self.follows) or 0), s.source))
+        def largest_amount_then_name(stake: Stake) -> tuple[Decimal, str]:
+            return -Decimal(stake.sheet.value(self.follows) or 0), stake.source
+
+        return min(stakes, key=largest_amount_then_name)

@@ -1,11 +1,12 @@
 """Kinds whose value is a switch or one of a few words."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, choices
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.text import Invalid, quoted, read_bool, read_word
+from webapp.catalog.text import Invalid, read_bool, read_word
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext, quoted
 
 
 class Flag(Kind):
@@ -14,27 +15,29 @@ class Flag(Kind):
     default = False
     nothing = False
 
-    def read(self, raw: Any, sheet: Sheet) -> bool | None:
+    def read(self, raw: Any, sheet: ValueReader) -> bool | None:
         return read_bool(raw) or None
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return ["true"] if value else []
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return True
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
-        return ["Yes" if merged else "No"]
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+        return [gettext("Yes") if merged else gettext("No")]
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
-        raise Invalid(f"This setting is on or off, so {quoted(item)} means nothing for it.")
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+        raise Invalid(
+            gettext("This setting is on or off, so {item} means nothing for it.", item=quoted(item))
+        )
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return []
 
 
 class Restriction(Flag):
-    """Holds only if every product that grants the restricted right demands it."""
+    """A flag that applies only if every product that grants the restricted right demands it."""
 
     name = "restriction"
     obliges = True
@@ -43,16 +46,16 @@ class Restriction(Flag):
         self.of = of
         self.also_reads = (of,)
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return None
 
-    def reference(self) -> str:
+    def reference(self) -> str:  # not a message
         return f"restricts `{self.of}`"
 
-    def has_say(self, value: Any, sheet: Sheet) -> bool:
+    def has_say(self, value: Any, sheet: ValueReader) -> bool:
         return bool(sheet.value(self.of))
 
-    def lift(self, value: Any, sheet: Sheet, standpoint: Standpoint) -> bool:
+    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> bool:
         return bool(value)
 
     def rank(self, merged: Any) -> bool:
@@ -60,6 +63,8 @@ class Restriction(Flag):
 
 
 class WordKind(Kind):
+    """One of a fixed set of options, of which the first grants nothing."""
+
     widget = "select"
 
     def __init__(self, options: Sequence[Choice]) -> None:
@@ -67,34 +72,40 @@ class WordKind(Kind):
         self.labels = {option.word: option.label for option in options}
         self.default = self.options[0].word
 
-    def offered(self, sheet: Sheet) -> list[Choice]:
-        return [option for option in self.options if sheet.form.type in option.types]
+    def option_label(self, word: str) -> str:
+        return self.labels[word]
 
-    def read(self, raw: Any, sheet: Sheet) -> str | None:
+    def offered(self, sheet: ValueReader) -> list[Choice]:
+        return [option for option in self.options if sheet.product_type in option.types]
+
+    def read(self, raw: Any, sheet: ValueReader) -> str | None:
         word = read_word(raw, [option.word for option in self.offered(sheet)])
-        return None if word == self.default == self.options[0].word else word
+        is_unset = word == self.default and word == self.options[0].word
+        return None if is_unset else word
 
-    def to_form(self, value: Any, sheet: Sheet) -> list[str]:
+    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [value or self.default]
 
-    def everything(self, sheet: Sheet) -> Any:
+    def everything(self, sheet: ValueReader) -> Any:
         return self.options[-1].word
 
-    def words(self, value: Any, sheet: Sheet) -> list[str]:
+    def words(self, value: Any, sheet: ValueReader) -> list[str]:
         return [self.labels[value or self.default]]
 
     def reference(self) -> str:
         return ", ".join(f"`{option.word}`" for option in self.options)
 
-    def describe(self, merged: Any, sheet: Sheet) -> list[str]:
+    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
         return [self.labels[merged]]
 
-    def test(self, item: str, sheet: Sheet) -> Callable[[Any], bool]:
-        """The first word grants nothing, so it is asked for exactly."""
+    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         word = read_word(item, list(self.labels))
-        return lambda merged: merged == word if word == self.nothing else self.covers(merged, word)
+        if word == self.nothing:
+            # Every value covers the option that grants nothing, so only an exact match counts.
+            return lambda merged: bool(merged == word)
+        return lambda merged: self.covers(merged, word)
 
-    def askable(self, sheet: Sheet) -> list[Askable]:
+    def askable(self, sheet: ValueReader) -> list[Askable]:
         return [Askable(option.word, option.label) for option in self.options[1:]]
 
 
@@ -117,18 +128,24 @@ class Level(Ladder):
     name = "level"
 
     def __init__(self) -> None:
-        super().__init__(choices("none view manage"), widget="radios")
+        super().__init__(
+            choices(none=gettext("None"), view=gettext("View"), manage=gettext("Manage")),
+            widget="radios",
+        )
 
 
 class Either(WordKind):
-    """Words that each stand for some cases; a merge gives the word for all of their cases."""
+    """Options that each stand for a set of cases. A merge gives the option for their union.
+
+    `combined` is an option that only a merge can give.
+    """
 
     name = "either"
 
     def __init__(
         self,
         options: Sequence[Choice],
-        cases: Mapping[str, str],
+        cases: Mapping[str, Iterable[str]],
         default: str,
         combined: Choice | None = None,
     ) -> None:
@@ -136,8 +153,8 @@ class Either(WordKind):
         self.nothing = self.options[0].word
         self.default = default
         self.default_lifts = default == self.options[-1].word
-        self._cases = {word: frozenset(each.split()) for word, each in cases.items()}
-        self._word_for = {each: word for word, each in self._cases.items()}
+        self._cases = {word: frozenset(covered) for word, covered in cases.items()}
+        self._word_for = {covered: word for word, covered in self._cases.items()}
         if combined:
             self.labels[combined.word] = combined.label
 
@@ -148,9 +165,9 @@ class Either(WordKind):
     def covers(self, wider: Any, narrower: Any) -> bool:
         return self._cases[wider] >= self._cases[narrower]
 
-    def join(self, key: str, sheets: Sequence[Sheet]) -> Any:
+    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
         merged = self.merge(
-            [Stake(each.value(key), each, "") for each in sheets if each.value(key)]
+            [Stake(sheet.value(key), sheet, "") for sheet in sheets if sheet.value(key)]
         )
         is_storable = any(option.word == merged for option in self.options)
         return merged if is_storable else super().join(key, sheets)

@@ -1,4 +1,4 @@
-"""Every built-in setting, declared once, in the module of the section where it first stands."""
+"""Every built-in setting, declared once, in the module of the section where it first appears."""
 
 from webapp.catalog.settings import (
     accessibility,

@@ -11,124 +11,141 @@ from webapp.catalog.kinds import (
     columns,
 )
 from webapp.catalog.setting import Setting
-from webapp.catalog.settings.filters import (
-    USER_GROUPS,
-    marked_as_filter,
-)
+from webapp.catalog.settings.filters import USER_GROUPS, marked_as_filter
+from webapp.text.messages import gettext
 
 SETTINGS = (
     Setting(
         "accessible_groups",
-        "Accessible user groups",
-        Scope("accessible_groups_specific", "All groups"),
-        "The groups whose users can be reached at all. Searching, viewing and managing never go "
-        "beyond them.",
+        gettext("Accessible user groups"),
+        Scope("accessible_groups_specific", gettext("All groups")),
+        gettext(
+            "The groups whose users can be reached at all. Searching, viewing and "
+            "managing never go "
+            "beyond them."
+        ),
         enforced=True,
     ),
     Setting(
         "accessible_groups_specific",
-        "Specific accessible user groups",
+        gettext("Specific accessible user groups"),
         GroupPick(USER_GROUPS),
-        "The groups to reach. A group set stands for its groups, also those that join later.",
+        gettext(
+            "The groups to reach. A group set stands for its groups, also those that join later."
+        ),
         when=Is("accessible_groups", "specific"),
         auxiliary=True,
         enforced=True,
     ),
     Setting(
         "search_groups",
-        "Search users on groups",
+        gettext("Search users on groups"),
         Scope("search_groups_specific"),
-        "Whose users turn up in the user search. Only accessible groups count.",
+        gettext("Whose users turn up in the user search. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
         cut_to="accessible_groups",
     ),
     Setting(
         "search_groups_specific",
-        "Groups allowed on search",
+        gettext("Groups allowed on search"),
         GroupPick(USER_GROUPS),
-        "The groups to search in. This does not reveal their names as filters.",
+        gettext("The groups to search in. This does not reveal their names as filters."),
         when=Is("search_groups", "specific"),
         auxiliary=True,
         required=True,
     ),
     Setting(
         "view_profile_groups",
-        "View user profile on groups",
+        gettext("View user profile on groups"),
         Scope("view_profile_groups_specific"),
-        "Whose profile pages can be opened. Only accessible groups count.",
+        gettext("Whose profile pages can be opened. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
         cut_to="accessible_groups",
         enforced=True,
     ),
     Setting(
         "view_profile_groups_specific",
-        "Groups for view profile",
+        gettext("Groups for view profile"),
         GroupPick(USER_GROUPS),
-        "The groups whose profile pages can be opened.",
+        gettext("The groups whose profile pages can be opened."),
         when=Is("view_profile_groups", "specific"),
         auxiliary=True,
         enforced=True,
     ),
     Setting(
         "map_groups",
-        "View user directory (map) on groups",
+        gettext("View user directory (map) on groups"),
         Scope("map_groups_specific"),
-        "Whose users are pinned on the map. Only accessible groups count.",
+        gettext("Whose users are pinned on the map. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
         cut_to="accessible_groups",
     ),
     Setting(
         "map_groups_specific",
-        "Groups for user directory (map)",
+        gettext("Groups for user directory (map)"),
         GroupPick(USER_GROUPS),
-        "The groups whose users are pinned on the map.",
+        gettext("The groups whose users are pinned on the map."),
         when=Is("map_groups", "specific"),
         auxiliary=True,
     ),
     Setting(
         "other_profile_fields",
-        "Profile fields of other users",
+        gettext("Profile fields of other users"),
         Grid(
             "profile_fields",
-            columns("visible user_filter user_list user_keywords map_filter map_result")
+            columns(
+                visible=gettext("Visible"),
+                user_filter=gettext("User filter"),
+                user_list=gettext("User list"),
+                user_keywords=gettext("User keywords"),
+                map_filter=gettext("Map filter"),
+                map_result=gettext("Map result"),
+            )
             + columns(
-                "ad_filter ad_keywords",
-                ad_filter="Advertisement filter",
-                ad_keywords="Advertisement keyword",
+                ad_filter=gettext("Advertisement filter"),
+                ad_keywords=gettext("Advertisement keyword"),
             ),
         ),
-        "Where each field of other people's profiles is shown, and where it can be searched.",
+        gettext(
+            "Where each field of other people's profiles is shown, and where it can be searched."
+        ),
         enforced=True,
     ),
     Setting(
         "other_simple_search_fields",
-        "Profile fields in simple users search",
+        gettext("Profile fields in simple users search"),
         Pick(marked_as_filter("other_profile_fields")),
-        "Filters offered straight away, before the advanced search is opened.",
+        gettext("Filters offered straight away, before the advanced search is opened."),
     ),
     Setting(
         "group_visibility",
-        "Group (field and filter) visibility",
+        gettext("Group (field and filter) visibility"),
         Ladder(
-            choices("none group_set group", group_set="Group set only", group="Group and group set")
+            choices(
+                none=gettext("None"),
+                group_set=gettext("Group set only"),
+                group=gettext("Group and group set"),
+            )
         ),
-        "Whether other people's group, or just their group set, is revealed in profiles and "
-        "filters.",
+        gettext(
+            "Whether other people's group, or just their group set, is revealed in profiles and "
+            "filters."
+        ),
         when=IsNot("accessible_groups", "none"),
     ),
     Setting(
         "group_filter_default",
-        "Group filter default",
+        gettext("Group filter default"),
         Scope("group_filter_default_specific"),
-        "The groups already selected when a search opens.",
+        gettext("The groups already selected when a search opens."),
         when=IsNot("group_visibility", "none"),
         cut_to="accessible_groups",
     ),
     Setting(
         "group_filter_default_specific",
-        "Default groups on filter",
+        gettext("Default groups on filter"),
         GroupPick(USER_GROUPS),
-        "The groups that a fresh search starts with.",
+        gettext("The groups that a fresh search starts with."),
         when=Is("group_filter_default", "specific"),
         auxiliary=True,
         required=True,

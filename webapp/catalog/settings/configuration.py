@@ -9,58 +9,72 @@ from webapp.catalog.kinds import (
 )
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings.filters import USER_PRODUCTS
+from webapp.text.messages import gettext
 
 SETTINGS = (
     Setting(
         "system_configuration",
-        "System configuration",
+        gettext("System configuration"),
         Level(),
-        "See or edit the system's set-up: channels, languages, record types, scripts and the like.",
+        gettext(
+            "See or edit the system's set-up: channels, languages, record types, "
+            "scripts and the like."
+        ),
         enforced=True,
     ),
     Setting(
         "manage_configurations",
-        "Manage specific configurations",
+        gettext("Manage specific configurations"),
         Pick("configurations"),
-        "Configurations that can be edited even without managing the whole system.",
+        gettext("Configurations that can be edited even without managing the whole system."),
         enforced=True,
     ),
     Setting(
         "account_configuration",
-        "Account configuration",
+        gettext("Account configuration"),
         Level(),
-        "See or edit currencies, account types, transfer types, fees and what goes with them.",
+        gettext(
+            "See or edit currencies, account types, transfer types, fees and what goes with them."
+        ),
         enforced=True,
     ),
     Setting(
         "user_configuration",
-        "User configuration",
+        gettext("User configuration"),
         Level(),
-        "See or edit all products, groups and user-related lists. Manage reaches every group.",
+        gettext(
+            "See or edit all products, groups and user-related lists. Manage reaches every group."
+        ),
         enforced=True,
     ),
     Setting(
         "accessible_groups_products",
-        "Accessible groups",
+        gettext("Accessible groups"),
         Level(),
-        "See or edit all member and broker products. Assigning them reaches accessible groups "
-        "only.",
+        gettext(
+            "See or edit all member and broker products. Assigning them reaches accessible groups "
+            "only."
+        ),
         enforced=True,
     ),
     Setting(
         "product_management",
-        "Product management",
-        Grid(USER_PRODUCTS, columns("view manage")),
-        "Single products to see or edit. Managing the user configuration includes them all.",
+        gettext("Product management"),
+        Grid(USER_PRODUCTS, columns(view=gettext("View"), manage=gettext("Manage"))),
+        gettext(
+            "Single products to see or edit. Managing the user configuration includes them all."
+        ),
         when=IsNot("user_configuration", "manage"),
         implied_when_hidden=True,
         enforced=True,
     ),
     Setting(
         "ad_configuration",
-        "Advertisement configuration",
+        gettext("Advertisement configuration"),
         Level(),
-        "See or edit how advertisements are structured, not the advertisements themselves.",
+        gettext(
+            "See or edit how advertisements are structured, not the advertisements themselves."
+        ),
         enforced=True,
     ),
 )

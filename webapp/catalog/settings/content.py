@@ -6,39 +6,42 @@ from webapp.catalog.kinds import (
     Pick,
 )
 from webapp.catalog.setting import Setting
+from webapp.text.messages import gettext
 
 SETTINGS = (
     Setting(
         "manage_content",
-        "Manage content for configurations",
+        gettext("Manage content for configurations"),
         Pick("configurations"),
-        "Configurations whose pages, banners and menus can be edited. Managing the system "
-        "includes them all.",
+        gettext(
+            "Configurations whose pages, banners and menus can be edited. Managing the system "
+            "includes them all."
+        ),
         when=IsNot("system_configuration", "manage"),
         implied_when_hidden=True,
     ),
     Setting(
         "view_system_images",
-        "View system images with categories",
+        gettext("View system images with categories"),
         Pick("image_categories"),
-        "The folders whose pictures can be browsed.",
+        gettext("The folders whose pictures can be browsed."),
     ),
     Setting(
         "manage_system_images",
-        "Manage system images with categories",
+        gettext("Manage system images with categories"),
         Pick("image_categories"),
-        "The folders in which pictures can be added and deleted.",
+        gettext("The folders in which pictures can be added and deleted."),
     ),
     Setting(
         "translations",
-        "Application & Data translation",
+        gettext("Application & Data translation"),
         Pick("languages"),
-        "The languages whose wording can be changed.",
+        gettext("The languages whose wording can be changed."),
     ),
     Setting(
         "voucher_templates",
-        "Voucher templates",
+        gettext("Voucher templates"),
         Level(),
-        "See or edit the layouts that vouchers are printed with.",
+        gettext("See or edit the layouts that vouchers are printed with."),
     ),
 )

@@ -15,111 +15,130 @@ from webapp.catalog.kinds import (
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
 from webapp.catalog.things import BROKER, MEMBER
+from webapp.text.messages import gettext
 
 _SENDS = ByType(
-    False,
+    otherwise=False,
     member=Has("messages", ("view", "send_to_user")),
     broker=Has("messages", ("view", "send_to_members")),
 )
-_RATINGS = Checks((*choices("receive view"), Choice("give", "Give", needs="view")))
+_RATINGS = Checks(
+    (
+        *choices(receive=gettext("Receive"), view=gettext("View")),
+        Choice("give", gettext("Give"), needs="view"),
+    )
+)
 
 SETTINGS = (
     Setting(
         "messages",
-        "Messages",
+        gettext("Messages"),
         Checks(
             (
-                Choice("view", "View"),
-                Choice("send_to_user", "Send to user", (MEMBER,)),
-                Choice("send_to_members", "Send to broker's members", (BROKER,)),
+                Choice("view", gettext("View")),
+                Choice("send_to_user", gettext("Send to user"), (MEMBER,)),
+                Choice("send_to_members", gettext("Send to broker's members"), (BROKER,)),
             )
         ),
-        "Read the internal mailbox, and write from it.",
+        gettext("Read the internal mailbox, and write from it."),
     ),
     Setting(
         "max_message_recipients",
-        "Maximum message recipients",
+        gettext("Maximum message recipients"),
         Maximum(),
-        "How many people one message can be addressed to.",
-        when=ByType(True, **_SENDS.conditions),
+        gettext("How many people one message can be addressed to."),
+        when=ByType(otherwise=True, **_SENDS.conditions),
         positive_when=_SENDS,
         needed_by=_SENDS,
         offer=10,
     ),
     Setting(
         "message_categories_to_system",
-        "Send messages to administration with categories",
+        gettext("Send messages to administration with categories"),
         Pick("message_categories"),
-        "The topics under which the user can write to the administration.",
+        gettext("The topics under which the user can write to the administration."),
         when=Has("messages", ("view",)),
     ),
     Setting(
         "forward_messages",
-        "Forward internal messages as email",
-        Ladder(choices("disabled enabled enabled_by_default")),
-        "Whether internal messages can be copied to e-mail, and whether they are from the start.",
+        gettext("Forward internal messages as email"),
+        Ladder(
+            choices(
+                disabled=gettext("Disabled"),
+                enabled=gettext("Enabled"),
+                enabled_by_default=gettext("Enabled by default"),
+            )
+        ),
+        gettext(
+            "Whether internal messages can be copied to e-mail, and whether they are "
+            "from the start."
+        ),
         when=Has("messages", ("view",)),
     ),
     Setting(
         "max_sms_per_month",
-        "Maximum SMS per month",
+        gettext("Maximum SMS per month"),
         Maximum(),
-        "How many text messages are sent to the user in a month.",
+        gettext("How many text messages are sent to the user in a month."),
         needed_by=Ticks("notifications", "sms"),
         offer=30,
     ),
     Setting(
         "notifications",
-        "Notifications",
+        gettext("Notifications"),
         Grid(
             Options(
                 "notification_types",
-                "those for the product's type",
-                lambda item, sheet: item.fields["audience"] == sheet.form.type,
+                gettext("only those for the product's type"),
+                lambda item, sheet: item.fields["audience"] == sheet.product_type,
             ),
             columns(
-                "enabled email sms email_by_default sms_by_default",
-                sms="SMS",
-                sms_by_default="SMS by default",
+                enabled=gettext("Enabled"),
+                email=gettext("Email"),
+                sms=gettext("SMS"),
+                email_by_default=gettext("Email by default"),
+                sms_by_default=gettext("SMS by default"),
             ),
         ),
-        "Which events the user can be told of, by which means, and what is on from the start.",
+        gettext(
+            "Which events the user can be told of, by which means, and what is on from the start."
+        ),
         enforced=True,
     ),
     Setting(
         "my_references",
-        "Personal references",
+        gettext("Personal references"),
         _RATINGS,
-        "Get, read and write public recommendations of other users.",
+        gettext("Get, read and write public recommendations of other users."),
     ),
     Setting(
         "my_payment_feedbacks",
-        "Payment feedbacks",
+        gettext("Payment feedbacks"),
         _RATINGS,
-        "Get, read and write ratings of completed trades.",
+        gettext("Get, read and write ratings of completed trades."),
     ),
     Setting(
         "view_system_messages",
-        "View messages sent to system with categories",
+        gettext("View messages sent to system with categories"),
         Pick("message_categories"),
-        "The topics whose messages to the administration can be read.",
+        gettext("The topics whose messages to the administration can be read."),
     ),
     Setting(
         "manage_system_messages",
-        "Manage messages sent to system with categories",
+        gettext("Manage messages sent to system with categories"),
         Pick("message_categories"),
-        "The topics whose messages can be marked as read or deleted.",
+        gettext("The topics whose messages can be marked as read or deleted."),
     ),
     Setting(
         "send_system_messages",
-        "Send messages from system with categories",
+        gettext("Send messages from system with categories"),
         Pick("message_categories"),
-        "The topics under which one can write in the administration's name.",
+        gettext("The topics under which one can write in the administration's name."),
     ),
     Setting(
         "send_messages_to_groups",
-        "Send messages to groups",
+        gettext("Send messages to groups"),
         Flag(),
-        "Write to whole accessible groups at once.",
+        gettext("Write to whole accessible groups at once."),
     ),
 )

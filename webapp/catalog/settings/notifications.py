@@ -1,6 +1,6 @@
-"""What an administrator is told of."""
+"""Which events an administrator is notified of."""
 
-from webapp.catalog.conditions import IsSet
+from webapp.catalog.conditions import IsOn
 from webapp.catalog.kinds import (
     Flag,
     Grid,
@@ -9,16 +9,13 @@ from webapp.catalog.kinds import (
 )
 from webapp.catalog.options import Options, Rows, where
 from webapp.catalog.setting import Setting
-from webapp.catalog.settings.filters import (
-    ANY,
-    USER,
-    USER_GROUPS,
-    transfers,
-)
+from webapp.catalog.settings.account_filters import ANY, USER, transfers
+from webapp.catalog.settings.filters import USER_GROUPS
 from webapp.catalog.things import ADMINISTRATOR
+from webapp.text.messages import gettext
 
 # The notification types that are chosen item by item.
-_CARRIED = {
+_CHOSEN_BY_ITEM = {
     "payment_performed": Options("transfer_types"),
     "payment_awaiting_admin_authorization": transfers(ANY, ANY, "authorized"),
     "external_user_payment_performed_failed": transfers(ANY, USER),
@@ -33,32 +30,36 @@ _CARRIED = {
 SETTINGS = (
     Setting(
         "admin_notifications_enabled",
-        "Notifications",
+        gettext("Notifications"),
         Flag(),
-        "Get notifications as an administrator, and choose what a new one starts with.",
+        gettext("Get notifications as an administrator, and choose what a new one starts with."),
     ),
     Setting(
         "forward_system_messages",
-        "Forward internal messages to email address",
+        gettext("Forward internal messages to email address"),
         Pick("message_categories"),
-        "The topics whose incoming messages are copied to e-mail.",
-        when=IsSet("admin_notifications_enabled"),
+        gettext("The topics whose incoming messages are copied to e-mail."),
+        when=IsOn("admin_notifications_enabled"),
     ),
     Setting(
         "admin_notifications",
-        "Notification configuration table",
+        gettext("Notification configuration table"),
         Grid(
             Rows(
-                where("notification_types", "those for administrators", audience=ADMINISTRATOR),
-                carried=_CARRIED,
+                where(
+                    "notification_types",
+                    gettext("only those for administrators"),
+                    audience=ADMINISTRATOR,
+                ),
+                split_by=_CHOSEN_BY_ITEM,
             ),
             columns(
-                "enabled email_by_default sms_by_default",
-                email_by_default="Default by email",
-                sms_by_default="Default by SMS",
+                enabled=gettext("Enabled"),
+                email_by_default=gettext("Default by email"),
+                sms_by_default=gettext("Default by SMS"),
             ),
         ),
-        "Which events are reported, and by which means from the start.",
-        when=IsSet("admin_notifications_enabled"),
+        gettext("Which events are reported, and by which means from the start."),
+        when=IsOn("admin_notifications_enabled"),
     ),
 )

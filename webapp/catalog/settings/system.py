@@ -9,110 +9,117 @@ from webapp.catalog.kinds import (
     choices,
 )
 from webapp.catalog.setting import Setting
-from webapp.catalog.settings.filters import (
-    RECORD_COLUMNS,
-    records,
-    scoped,
-)
+from webapp.catalog.settings.filters import RECORD_COLUMNS, records, scoped
+from webapp.text.messages import gettext
 
 SETTINGS = (
     Setting(
         "system_records",
-        "System records",
+        gettext("System records"),
         Grid(records("system"), RECORD_COLUMNS),
-        "What may be done with records that belong to no user, by record type and by field.",
+        gettext(
+            "What may be done with records that belong to no user, by record type and by field."
+        ),
     ),
     Setting(
         "system_alerts",
-        "View system alerts",
+        gettext("View system alerts"),
         Flag(),
-        "Read the warnings that the system raises about itself.",
+        gettext("Read the warnings that the system raises about itself."),
     ),
     Setting(
         "error_logs",
-        "Error logs",
+        gettext("Error logs"),
         Level(),
-        "Read, or also clear, the reports of application errors.",
+        gettext("Read, or also clear, the reports of application errors."),
     ),
     Setting(
         "configuration_logs",
-        "View configuration logs",
+        gettext("View configuration logs"),
         Flag(),
-        "Read who changed products, groups and lists, and how.",
+        gettext("Read who changed products, groups and lists, and how."),
         enforced=True,
     ),
     Setting(
         "user_logs",
-        "View user logs",
+        gettext("View user logs"),
         Flag(),
-        "Read who changed the users within reach, and how.",
+        gettext("Read who changed the users within reach, and how."),
         enforced=True,
     ),
     Setting(
         "access_log",
-        "View access log",
+        gettext("View access log"),
         Flag(),
-        "Read the logins, logouts and failed attempts of the users within reach.",
+        gettext("Read the logins, logouts and failed attempts of the users within reach."),
         enforced=True,
     ),
     Setting(
         "system_reports",
-        "System reports",
+        gettext("System reports"),
         Level(),
-        "Read status reports, or also rerun background tasks.",
+        gettext("Read status reports, or also rerun background tasks."),
     ),
     Setting(
         "sms_messages",
-        "View SMS messages",
+        gettext("View SMS messages"),
         Flag(),
-        "Read the text messages that the system sent and received.",
+        gettext("Read the text messages that the system sent and received."),
     ),
     Setting(
         "system_custom_operations",
-        "Run system custom operations",
+        gettext("Run system custom operations"),
         Pick(scoped("custom_operations", "system")),
-        "Scripted actions that can be run without choosing a user.",
+        gettext("Scripted actions that can be run without choosing a user."),
     ),
     Setting(
         "system_wizards",
-        "Run system wizards",
+        gettext("Run system wizards"),
         Pick(scoped("wizards", "system")),
-        "Step-by-step forms that can be started without choosing a user.",
+        gettext("Step-by-step forms that can be started without choosing a user."),
     ),
     Setting(
         "message_categories",
-        "Message categories",
+        gettext("Message categories"),
         Level(),
-        "See or edit the topics under which users write to the administration.",
+        gettext("See or edit the topics under which users write to the administration."),
         enforced=True,
     ),
     Setting(
         "system_image_categories",
-        "System image categories",
+        gettext("System image categories"),
         Level(),
-        "See or edit the folders that the system's pictures are sorted into.",
+        gettext("See or edit the folders that the system's pictures are sorted into."),
         enforced=True,
     ),
     Setting(
         "document_categories",
-        "Document categories",
+        gettext("Document categories"),
         Level(),
-        "See or edit the folders that shared documents are sorted into.",
+        gettext("See or edit the folders that shared documents are sorted into."),
         enforced=True,
     ),
     Setting(
         "imports",
-        "Imports",
+        gettext("Imports"),
         Checks(
-            choices("users ads records references transfers payments tokens", ads="Advertisements")
+            choices(
+                users=gettext("Users"),
+                ads=gettext("Advertisements"),
+                records=gettext("Records"),
+                references=gettext("References"),
+                transfers=gettext("Transfers"),
+                payments=gettext("Payments"),
+                tokens=gettext("Tokens"),
+            )
         ),
-        "The kinds of data that can be loaded from a file.",
+        gettext("The kinds of data that can be loaded from a file."),
         enforced=True,
     ),
     Setting(
         "oidc_clients",
-        "OpenID Connect clients",
+        gettext("OpenID Connect clients"),
         Level(),
-        "See or register the applications that log users in through OpenID Connect.",
+        gettext("See or register the applications that log users in through OpenID Connect."),
     ),
 )
