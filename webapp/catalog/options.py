@@ -83,12 +83,12 @@ class Rows:
     # The list of child items, whose rows follow the row of their parent.
     children: str | None = None
     # Built-in items, by key, that get a row for each of these options instead of a single row.
-    split_by: Mapping[str, Options] = field(default_factory=dict)
+    carried: Mapping[str, Options] = field(default_factory=dict)
 
     def of(self, sheet: ValueReader) -> Iterator[Row]:
         for thing in self.options.of(sheet):
-            if thing.key in self.split_by:
-                yield from (Row(thing, part) for part in self.split_by[thing.key].of(sheet))
+            if thing.key in self.carried:
+                yield from (Row(thing, part) for part in self.carried[thing.key].of(sheet))
                 continue
             yield Row(thing)
             if self.children:
@@ -104,7 +104,7 @@ class Rows:
         """Why the row cannot be ticked, or None if it can."""
         if row is None or not self.options.offers(row.thing, sheet):
             return self.options.error_for(row.thing if row else None)
-        if parts := self.split_by.get(row.thing.key):
+        if parts := self.carried.get(row.thing.key):
             if row.part is None:
                 return gettext(
                     "Write {row}.ITEM, with an item of {collection}.",
@@ -121,12 +121,12 @@ class Rows:
         directory = sheet.directory
         shelf = self.options.shelf
         name, dot, part_name = read_scalar(raw).partition(".")
-        may_have_parts = self.children or self.split_by
+        may_have_parts = self.children or self.carried
         if not dot or not may_have_parts or directory.find(shelf, raw):
             return Row(directory.lookup(shelf, raw, self.options.parent_id))
         thing = directory.lookup(shelf, name)
         if self.children:
             return Row(thing, directory.lookup(self.children, part_name, thing.id))
-        if thing.key not in self.split_by:
+        if thing.key not in self.carried:
             raise Invalid(gettext("{row} has no rows below it.", row=quoted(thing.key)))
-        return Row(thing, directory.lookup(self.split_by[thing.key].shelf, part_name))
+        return Row(thing, directory.lookup(self.carried[thing.key].shelf, part_name))
