@@ -27,9 +27,10 @@ def parse(html):
 
 def check_page(html, tree):
     ids = Counter(element.id for element in tree.css("[id]"))
-    assert [name for name, uses in ids.items() if uses > 1] == []
-    assert tree.css_first("title").text().removesuffix("· Grantbook").strip()
-    assert len(tree.css("h1")) == 1
+    repeated = [name for name, uses in ids.items() if uses > 1]
+    assert not repeated, f"Repeated ids: {repeated}"
+    assert tree.css_first("title").text().removesuffix("· Grantbook").strip(), "It has no title"
+    assert len(tree.css("h1")) == 1, "A page has one h1"
     # Strict parsing is slow, and a tag that was valid within the same elements is valid again.
     tags = _tags_in_context(html)
     if not tags <= _accepted:
