@@ -1,8 +1,9 @@
 """Store each user name's identity, search form and sort key, and index texts without accents.
 
-No name is changed. The functions below are webapp.catalog.names as it was at this revision.
+No name is changed. The functions below are webapp.text.names as it was at this revision.
 """
 
+import json
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -31,11 +32,10 @@ def upgrade() -> None:
     op.create_index("ix_users_group_id_sort_key", "users", ["group_id", "sort_key"])
     op.create_index("ix_users_status_sort_key", "users", ["status", "sort_key"])
     _rebuild_words()
+    _add_former_names()
     _to_search_form("history", "folded_subject", "folded_text")
     _to_search_form("changes", "folded_comment")
     if op.get_bind().dialect.name == "postgresql":
-        # A later migration could alter no table that has checks pending.
-        op.execute("SET CONSTRAINTS ALL IMMEDIATE")
         op.execute("ANALYZE users, user_words")
 
 
@@ -73,8 +73,22 @@ def _rebuild_words() -> None:
         if rows:
             op.get_bind().execute(insert, rows)
     if op.get_bind().dialect.name == "postgresql":
+        # PostgreSQL indexes no table that has checks pending.
         op.execute("SET CONSTRAINTS ALL IMMEDIATE")
     op.create_index("ix_user_words_user_id_word", "user_words", ["user_id", "word"])
+
+
+def _add_former_names() -> None:
+    """So that the former name of a product, a group or a list item finds its renaming."""
+    columns = ("folded_subject", "CAST(differences AS TEXT)")
+    for batch in _batches("history", *columns, where="log = 'configuration'"):
+        rows = [
+            {"id": entry_id, "folded_subject": f"{subject} {_fold(old)}"}
+            for entry_id, subject, differences in batch
+            for field, _, old, *_ in json.loads(differences)
+            if field == "name" and old
+        ]
+        _update("history", rows)
 
 
 def _to_search_form(table: str, *columns: str) -> None:
@@ -87,9 +101,10 @@ def _to_search_form(table: str, *columns: str) -> None:
         _update(table, rows)
 
 
-def _batches(table: str, *columns: str) -> Iterator[Sequence[Any]]:
+def _batches(table: str, *columns: str, where: str = "1 = 1") -> Iterator[Sequence[Any]]:
     query = sa.text(
-        f"SELECT id, {', '.join(columns)} FROM {table} WHERE id > :last ORDER BY id LIMIT {BATCH}"
+        f"SELECT id, {', '.join(columns)} FROM {table} WHERE {where} AND id > :last "
+        f"ORDER BY id LIMIT {BATCH}"
     )
     last = -1
     while batch := op.get_bind().execute(query, {"last": last}).all():
@@ -121,6 +136,7 @@ _REPLACED = {
 }
 _TYPED_AS = {
     "ALPHA": "a",
+    "DELTA": "d",
     "ENG": "n",
     "ESH": "s",
     "ETH": "d",

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import search_form
-from webapp.catalog.text import matches
 from webapp.changes.history import is_visible
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
 from webapp.network.actor import Actor
+from webapp.text.names import search_form
 
 _MOST_WORDS = 8
 # Each former name adds a condition, and one letter can match the names of thousands of things.
@@ -31,18 +30,28 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
     if not words:
         return []
     authors = _former_authors(words, actor)
-    return [
-        sa.or_(
-            EntryRow.folded_text.contains(word, autoescape=True),
-            EntryRow.folded_subject.contains(word, autoescape=True),
-            EntryRow.change_id.in_(_changes_with(word, words, authors)),
-            EntryRow.subject_id.in_(
-                sa.select(UserRow.id).where(UserRow.search_username.contains(word, autoescape=True))
-            ),
-            *_about_things_called(word, actor),
+    things = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.things.values()]
+    conditions = []
+    for word in words:
+        called = [thing for thing, names in things if word in names]
+        seen = [thing.id for thing in called if actor.sees(thing)]
+        hidden = [thing.id for thing in called if thing.id in actor.hidden_groups]
+        users = sa.select(UserRow.id).where(UserRow.search_username.contains(word, autoescape=True))
+        in_text = EntryRow.folded_text.contains(word, autoescape=True)
+        if hidden:
+            # The page leaves a hidden group's name out of an entry, so it must not find one.
+            in_text &= ~_points_at(hidden) | _points_at(seen)
+        conditions.append(
+            sa.or_(
+                in_text,
+                EntryRow.folded_subject.contains(word, autoescape=True),
+                EntryRow.change_id.in_(_changes_with(word, words, authors)),
+                EntryRow.subject_id.in_(users),
+                among(EntryRow.subject_id, seen),
+                *_mentions_under_former_names(word, seen),
+            )
         )
-        for word in words
-    ]
+    return conditions
 
 
 def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.Select[int]:
@@ -74,28 +83,25 @@ def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
     return [each for each in found if f" {each.name} " in f" {query} "][-_MOST_FORMER_NAMES:]
 
 
-def _about_things_called(word: str, actor: Actor) -> Iterator[sa.ColumnElement[bool]]:
-    """Their own entries, and those of whoever was given them under a former name."""
-    ids = [
-        thing.id
-        for thing in actor.network.things.values()
-        if matches(word, thing.name, thing.key) and actor.sees(thing)
-    ]
-    if not ids:
-        return
-    yield among(EntryRow.subject_id, ids)
-    former = _former_names("name", among(EntryRow.subject_id, ids))
+def _mentions_under_former_names(word: str, ids: list[int]) -> Iterator[sa.ColumnElement[bool]]:
+    """Entries about others, such as a user who was given the product before it was renamed."""
+    former = _former_names("name", among(EntryRow.subject_id, ids)) if ids else []
     for each in [each for each in former if word not in each.name][-_MOST_FORMER_NAMES:]:
-        # The id tells it from anything else whose name holds the same words.
-        has_id = (
-            sa.cast(image, sa.Text).regexp_match(f"[^0-9]{each.subject_id}[^0-9]")
-            for image in (EntryRow.before, EntryRow.after)
-        )
         yield sa.and_(
             EntryRow.change_id.between(each.since, each.until),
             EntryRow.folded_text.contains(each.name, autoescape=True),
-            sa.or_(*has_id),
+            # Something else may have had the same words in its name.
+            _points_at([each.subject_id]),
         )
+
+
+def _points_at(ids: list[int]) -> sa.ColumnElement[bool]:
+    """Whether one of the ids stands anywhere in the entry's images."""
+    if not ids:
+        return sa.false()
+    pattern = f"[^0-9]({'|'.join(map(str, ids))})[^0-9]"
+    images = (sa.cast(image, sa.Text) for image in (EntryRow.before, EntryRow.after))
+    return sa.or_(*(sa.func.coalesce(image, "").regexp_match(pattern) for image in images))
 
 
 def _former_names(field: str, entries: sa.ColumnElement[bool]) -> list[FormerName]:

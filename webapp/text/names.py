@@ -40,6 +40,7 @@ _PUNCTUATION = {
 # Latin letters whose Unicode name does not spell the letters that people type for them.
 _TYPED_AS = {
     "ALPHA": "a",
+    "DELTA": "d",
     "ENG": "n",
     "ESH": "s",
     "ETH": "d",

@@ -8,7 +8,7 @@ from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup, escape
 
-from webapp.catalog.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
+from webapp.text.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
 
 # An expression that ends in one of these prints one person's words, and not a sentence of ours.
 _WHOLE_VALUES = {"name", "username", "subject_name", "author", "comment", "description"}
@@ -23,7 +23,10 @@ class IsolateValues(Extension):
     def __init__(self, environment: Environment) -> None:
         super().__init__(environment)
         environment.filters.update(
-            isolate_name=_name, isolate_text=_text, isolate_without_tags=_without_tags
+            isolate_name=_name,
+            isolate_text=_text,
+            isolate_without_tags=_without_tags,
+            not_isolated=_exact,
         )
 
     def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
@@ -33,26 +36,28 @@ class IsolateValues(Extension):
             if token.type == "data":
                 html += token.value
                 html = html[max(0, html.rfind("<")) :]
-            if token.type == "variable_end" and filter_name:
+            if token.type == "variable_end":
                 if filter_name == "isolate_text" and previous.value in _WHOLE_VALUES:
                     filter_name = "isolate_name"
                 yield Token(line, "rparen", ")")
                 yield Token(line, "pipe", "|")
                 yield Token(line, "name", filter_name)
             yield token
-            if token.type == "variable_begin" and (filter_name := _filter_after(html)):
+            if token.type == "variable_begin":
+                filter_name = _filter_after(html)
                 yield Token(line, "lparen", "(")
             previous = token
 
 
 def _filter_after(html: str) -> str:
     if _IN_TAG.search(html) or _IN_TEXTAREA.search(html):
-        return ""
+        return "not_isolated"
     return "isolate_without_tags" if _IN_PLAIN_TEXT.search(html) else "isolate_text"
 
 
 def _name(value: object) -> object:
-    return _as_html(isolated(value)) if type(value) is str and not value.isascii() else value
+    text = _needing_isolation(value)
+    return _as_html(isolated(text)) if text else value
 
 
 def _text(value: object) -> object:
@@ -68,8 +73,15 @@ def _without_tags(value: object) -> object:
     return with_names_isolated(text) if text else value
 
 
+def _exact(value: object) -> object:
+    """For an attribute, which may be given a block or a macro that was rendered as text."""
+    if type(value) is Markup and "<bdi>" in value:
+        return Markup(str(value).replace("<bdi>", "").replace("</bdi>", ""))
+    return value
+
+
 def _needing_isolation(value: object) -> str:
-    text = "" if isinstance(value, Markup) else str(value)
+    text = value if type(value) is str else "" if hasattr(value, "__html__") else str(value)
     return "" if text.isascii() else text
 
 
