@@ -3,7 +3,7 @@
 
 const on = (type, handler) => document.addEventListener(type, handler);
 const all = (root, selector) => [...root.querySelectorAll(selector)];
-// Keeps a right-to-left name from reordering its neighbours, as catalog/names.py does.
+// Keeps a right-to-left name from reordering its neighbours, as text/names.py does.
 const isolated = (name) => (/[\u0590-\u08ff\ufb1d-\ufefc]/.test(name) ? `\u2068${name}\u2069` : name);
 const guardedForm = () => document.querySelector("form[data-guarded]");
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import fold, identity, new_name_error
-from webapp.catalog.text import quoted
+from webapp.catalog.text import new_name_error, quoted
 from webapp.catalog.things import Thing
 from webapp.changes.differences import heading_of, noun_of
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.models import UserRow, among, db
+from webapp.text.names import fold, identity
 
 _INVISIBLE = " Characters that draw nothing make no new name."
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import search_form
 from webapp.changes.differences import Difference
 from webapp.models import (
     AcceptanceRow,
@@ -23,6 +22,7 @@ from webapp.models import (
 )
 from webapp.models.bulk import delete_where, update_rows, update_where
 from webapp.network.users import PURGED, Login, User, user_by_name
+from webapp.text.names import search_form
 
 PURGED_PREFIX = "purged-"
 _PERSONAL = ("username", "name", "email", "profile")

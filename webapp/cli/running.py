@@ -12,7 +12,6 @@ from flask import g
 from sqlalchemy.exc import DBAPIError
 
 from webapp import progress
-from webapp.catalog.names import sort_key
 from webapp.catalog.text import Invalid, did_you_mean, quoted
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
@@ -20,6 +19,7 @@ from webapp.models import UserRow, db
 from webapp.network import mail
 from webapp.network.users import User, user_by_name, users_where
 from webapp.runtime import bare_app
+from webapp.text.names import sort_key
 
 P = ParamSpec("P")
 

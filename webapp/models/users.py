@@ -40,7 +40,7 @@ class UserRow(Base):
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     username: Mapped[str]
     folded_username: Mapped[str] = mapped_column(Key, unique=True)
-    # More forms of the user name: see catalog/names.py. Users of release 0.1.0 may share the first.
+    # More forms of the user name: see text/names.py. Users of release 0.1.0 may share the first.
     username_identity: Mapped[str] = mapped_column(Key, index=True, server_default="")
     search_username: Mapped[str] = mapped_column(Key, server_default="")
     sort_key: Mapped[str] = mapped_column(Key, index=True, server_default="")

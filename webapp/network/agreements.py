@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import sort_key
 from webapp.catalog.things import Item
 from webapp.models import AcceptanceRow, among, db, now
 from webapp.models.bulk import insert_rows, update_where
 from webapp.resolver import ActiveProduct
+from webapp.text.names import sort_key
 
 _STANDING = AcceptanceRow.withdrawn_at.is_(None)
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.kinds import Grid, Pick, SetKind
-from webapp.catalog.names import sort_key
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.things import BROKER, Cohort, Group, Item, Product
@@ -18,6 +17,7 @@ from webapp.network.comparing import ACCOUNT, contexts_of, where_words
 from webapp.network.rights import Right
 from webapp.network.users import GONE, User, users_where
 from webapp.resolver import ActiveProduct, Context, Holding, Network
+from webapp.text.names import sort_key
 
 Sought = Sequence[Right] | Product
 _MANY = 20_000

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from flask import g
 
-from webapp.catalog.names import isolated, with_names_isolated
 from webapp.config import current_config
 from webapp.models import NoticeRow, db, now
 from webapp.models.bulk import insert_rows
 from webapp.network.users import usernames
+from webapp.text.names import isolated, with_names_isolated
 
 
 class Notice(NamedTuple):

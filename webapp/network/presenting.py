@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from webapp.catalog.names import sort_key
 from webapp.catalog.setting import Setting
 from webapp.catalog.text import matches
 from webapp.catalog.things import PRODUCT_TYPES_OF
 from webapp.resolver import ActiveProduct, Explanation
+from webapp.text.names import sort_key
 
 
 class Chapter(NamedTuple):

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 from flask import Flask
 
-from webapp.catalog.names import fold, identity, is_storable
 from webapp.catalog.things import Cohort
 from webapp.models import db
 from webapp.network.cohorts import cohort_from
 from webapp.network.snapshot import cached_network, current_network
 from webapp.resolver import Network
+from webapp.text.names import fold, identity, is_storable
 
 _STATEMENT = """
 SELECT n.stamp, u.id, u.status, c.signature, t.id, t.user_id, t.expires, t.last_used

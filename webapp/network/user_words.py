@@ -6,10 +6,10 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import search_form, unaccented
 from webapp.models import UserRow, UserWordRow, db
 from webapp.network.actor import Actor
 from webapp.network.users import User
+from webapp.text.names import search_form, unaccented
 
 _BITS = {"username": 1, "name": 2, "email": 4}
 # A word that follows an `@` also has its field's bit this much higher.

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import fold, identity, is_storable, sort_key_of_folded
 from webapp.catalog.things import Assignments, Cohort
 from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
 from webapp.network.cohorts import cohort_from
+from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
 
 USERS = "users"
 ACTIVE, PENDING, BLOCKED, DISABLED = "active", "pending", "blocked", "disabled"

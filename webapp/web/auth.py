@@ -7,12 +7,12 @@ from flask import Blueprint, Response, current_app, flash, request, session, url
 from flask_login import current_user, login_user, logout_user
 from itsdangerous import BadData, URLSafeSerializer
 
-from webapp.catalog.names import identity
 from webapp.logins import passwords, sessions, throttle, totp
 from webapp.logins.access_log import log_access
 from webapp.models import SessionRow, now, writing
 from webapp.models.bulk import delete_where
 from webapp.network.users import ACTIVE, User, user_by_id, user_by_name
+from webapp.text.names import identity
 from webapp.web.access import ARRIVING, PUBLIC, Visitor, allow, myself, visit
 from webapp.web.fields import Field, PasswordField
 from webapp.web.forms import Form

@@ -7,10 +7,10 @@ import wtforms
 from flask import request
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.names import sort_key
 from webapp.catalog.text import Invalid, matches, read_line
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
 from webapp.network.actor import Actor
+from webapp.text.names import sort_key
 from webapp.web.rendering import typed
 
 MOST_CHOICES = 150

@@ -6,7 +6,6 @@ import sqlalchemy as sa
 from flask import Blueprint, Response, url_for
 
 from webapp.catalog.lists import LISTS
-from webapp.catalog.names import search_form
 from webapp.catalog.things import GROUPS, Group, Product
 from webapp.changes import history
 from webapp.changes.history import Entry
@@ -16,6 +15,7 @@ from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
 from webapp.network.actor import VIEW
 from webapp.network.calendar import end_of, start_of
 from webapp.network.users import USERS, User, usernames
+from webapp.text.names import search_form
 from webapp.web.access import actor, allow, any_of, holding, may_open
 from webapp.web.fields import Chooser, Option
 from webapp.web.loading import load_group, load_product, load_user
