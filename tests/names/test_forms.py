@@ -98,8 +98,10 @@ def test_no_text_leaves_a_direction_open(text):
         ("דנה כהן paid you 5.00.", "[דנה כהן] paid you 5.00."),
         ("Products: added חנות 2, سوق", "Products: added [חנות 2], [سوق]"),
         ("The name “חנות ABC!” is taken.", "The name “[חנות ABC!]” is taken."),
+        ("\u3164", "(U+3164)"),
         ("\u202eevil paid you.", "evil paid you."),
     ],
 )
 def test_names_in_a_finished_sentence(text, shown):
-    assert names.with_names_isolated(text) == shown.replace("[", "\u2068").replace("]", "\u2069")
+    brackets = str.maketrans("[]()", "\u2068\u2069[]")
+    assert names.with_names_isolated(text) == shown.translate(brackets)

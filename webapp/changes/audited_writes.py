@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from webapp.catalog.names import fold
 from webapp.changes.differences import Difference
 from webapp.ledger.accounts import lock
 from webapp.models import AccountRow, TokenRow, now
 from webapp.models.bulk import insert_rows, update_where
 from webapp.network.users import USERS, User
 from webapp.resolver import Network
+from webapp.text.names import fold
 
 TOKENS = "tokens"
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 from webapp.catalog.directory import Directory
 from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists import LISTS
-from webapp.catalog.names import without_direction_controls
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import listed
@@ -15,6 +14,7 @@ from webapp.changes.draft import Edit
 from webapp.network.calendar import period_words
 from webapp.network.users import Login, User
 from webapp.text.messages import gettext
+from webapp.text.names import without_direction_controls
 
 # Longer lists are cut short in words. The images keep them whole.
 MOST_NAMES = 40

@@ -36,7 +36,10 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
         called = [thing for thing, names in things if word in names]
         seen = [thing.id for thing in called if actor.sees(thing)]
         hidden = [thing.id for thing in called if thing.id in actor.hidden_groups]
-        users = sa.select(UserRow.id).where(UserRow.search_username.contains(word, autoescape=True))
+        is_called_so = sa.exists().where(
+            UserRow.id == EntryRow.subject_id,
+            UserRow.search_username.contains(word, autoescape=True),
+        )
         in_text = EntryRow.folded_text.contains(word, autoescape=True)
         if hidden:
             # The page leaves a hidden group's name out of an entry, so it must not find one.
@@ -46,7 +49,7 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
                 in_text,
                 EntryRow.folded_subject.contains(word, autoescape=True),
                 EntryRow.change_id.in_(_changes_with(word, words, authors)),
-                EntryRow.subject_id.in_(users),
+                is_called_so,
                 among(EntryRow.subject_id, seen),
                 *_mentions_under_former_names(word, seen),
             )
@@ -76,7 +79,9 @@ def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.
 
 def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
     """Only from renames that the actor may read, since nothing else tells of a former name."""
-    authors = EntryRow.subject_id.in_(sa.select(ChangeRow.actor_id))
+    # Read first, so that the entries are found by the index of subjects.
+    ids = db.session.scalars(sa.select(ChangeRow.actor_id).distinct())
+    authors = among(EntryRow.subject_id, filter(None, ids))
     mentioned = sa.or_(*(EntryRow.folded_text.contains(word, autoescape=True) for word in words))
     query = " ".join(words)
     found = _former_names("username", authors & mentioned & is_visible(actor))

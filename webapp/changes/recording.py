@@ -6,7 +6,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import search_form
 from webapp.changes.differences import (
     Difference,
     cohort_differences,
@@ -19,6 +18,7 @@ from webapp.changes.transitions import unnamed_users
 from webapp.models import ChangeRow, EntryRow, UserRow
 from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
 from webapp.network.users import USERS
+from webapp.text.names import search_form
 
 CONFIGURATION_LOG, USER_LOG = "configuration", "users"
 _CONTENT = ("before", "after", "differences", "folded_text")
@@ -48,7 +48,9 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
         before, after = (image_of(side) if side else None for side in edit)
         differences = thing_differences(edit, plan.before, plan.after) if edit.after else []
         subject = {"log": CONFIGURATION_LOG, "shelf": thing.shelf, "subject_id": thing.id}
-        yield subject | _named(thing.name, thing.key) | _content(before, after, differences)
+        former = [each.old for each in differences if each.field == "name" and each.old]
+        names = _named(thing.name, thing.key, *former)
+        yield subject | names | _content(before, after, differences)
     for user_edit in plan.user_edits:
         user = user_edit.subject
         before, after = (user_image(side) if side else None for side in user_edit)

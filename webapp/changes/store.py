@@ -5,7 +5,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.names import fold, identity, search_form, sort_key
 from webapp.catalog.things import Assignments, Cohort, Group, Item, Product, Thing
 from webapp.changes.draft import Draft, Edit, TwoStepEnrolment
 from webapp.changes.images import image_of
@@ -37,6 +36,7 @@ from webapp.network.calendar import moment_from
 from webapp.network.cohorts import digest_of, signature_of
 from webapp.network.user_words import word_rows
 from webapp.network.users import User
+from webapp.text.names import fold, identity, search_form, sort_key
 
 _TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
 _TARGETS = temporary_table(

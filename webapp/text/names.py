@@ -141,7 +141,8 @@ def with_names_isolated(text: str) -> str:
     """For a finished sentence or list, in which names can only be told by their script."""
     if text.isascii():
         return text
-    if START_ISOLATE not in text and not _OTHER_LETTER.search(text) and ", " not in text:
+    has_other_words = _OTHER_LETTER.search(_BLANK.sub("", text)) or ", " in text
+    if START_ISOLATE not in text and not has_other_words:
         return isolated(text)
     parts = _ISOLATED.split(text)
     parts[1::2] = [isolated(part[1:-1]) for part in parts[1::2]]

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, abort, request, url_for
 
-from webapp.catalog.names import sort_key
 from webapp.catalog.things import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.config import current_config
 from webapp.network.calendar import period_words, read_seconds
 from webapp.network.users import GONE, User
+from webapp.text.names import sort_key
 from webapp.web.access import ADMINISTRATORS, actor, allow, any_of, holding
 from webapp.web.fields import ChoiceField, Field, Option
 from webapp.web.forms import Form
