@@ -58,3 +58,14 @@ def test_a_span_is_read(typed, spelled, days):
 def test_anything_else_is_no_span(typed):
     with pytest.raises(Invalid):
         read_span(typed)
+
+
+@pytest.mark.parametrize("typed", ["10²", "100¹", "5₂", "⒈5", "1½", "١٢٣"])
+def test_a_character_that_is_no_plain_digit_is_refused(typed):
+    for read in (read_integer, lambda t: read_amount(t, 2), lambda t: read_span(f"{t} days")):
+        with pytest.raises(Invalid):
+            read(typed)
+
+
+def test_full_width_digits_are_read():
+    assert read_amount("１２．５", 2) == Decimal("12.5")

@@ -1,6 +1,7 @@
 """Whole numbers, amounts of money and spans of time, read without guessing."""
 
 import re
+import unicodedata
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -36,12 +37,18 @@ _SPAN_LABELS = {
 }
 
 
+def _fold_number(text: str) -> str:
+    """Text with a power or a footnote mark stays as it is, as folding turns 10² into 102."""
+    has_marks = not text.isascii() and any(unicodedata.category(c) == "No" for c in text)
+    return text if has_marks else fold(text)
+
+
 def is_unlimited(raw: Any) -> bool:
     return as_word(read_scalar(raw)) == UNLIMITED
 
 
 def read_integer(raw: Any, most: float = MAX_INTEGER) -> int:
-    text = fold(read_scalar(raw))
+    text = _fold_number(read_scalar(raw))
     parts = _INTEGER.fullmatch(text) if len(text) <= _MAX_TYPED_LENGTH else None
     if not parts:
         raise Invalid(gettext("Expected a whole number from 0, not {text}.", text=quoted(text)))
@@ -64,7 +71,7 @@ def read_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decima
 def read_any_amount(raw: Any, decimals: int, *, either_sign: bool = False) -> Decimal:
     """An amount with a decimal point or comma, and optional thousands separators."""
     typed = read_scalar(raw)
-    text = fold(typed).replace("−", "-").removeprefix("+")
+    text = _fold_number(typed).replace("−", "-").removeprefix("+")
     if text.startswith("-") and not either_sign:
         raise Invalid(gettext("{text} is negative; use an amount from 0.", text=quoted(typed)))
     text = text.removeprefix("-").strip()
@@ -135,7 +142,7 @@ def read_span(raw: Any, *, may_be_unlimited: bool = False) -> Span:
     if may_be_unlimited and is_unlimited(raw):
         return Span(float("inf"), UNLIMITED, 0)
     text = read_scalar(raw)
-    parts = _SPAN.fullmatch(fold(text))
+    parts = _SPAN.fullmatch(_fold_number(text))
     if not parts or parts["unit"] not in HOURS_IN:
         raise Invalid(
             gettext(
