@@ -68,4 +68,4 @@ def test_a_character_that_is_no_plain_digit_is_refused(typed):
 
 
 def test_full_width_digits_are_read():
-    assert read_amount("１２．５", 2) == Decimal("12.5")
+    assert read_amount("\uff11\uff12\uff0e\uff15", 2) == Decimal("12.5")
