@@ -20,7 +20,7 @@ def init_app(app: Flask) -> None:
     app.extensions["grantbook.quick"] = QuickReader(app)
     for operation in _OPERATIONS:
         operation.register(app)
-    app.wsgi_app = keeping_encoded_slashes(app.wsgi_app)  # type: ignore[method-assign]
+    app.wsgi_app = keeping_encoded_slashes(app.wsgi_app)  # type: ignore[method-assign,assignment]
     authzen.init_app(app)
     openapi.init_app(app, _OPERATIONS)
     app.register_error_handler(Failure, Failure.response)

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from pydantic import Field
 
-from webapp.catalog.text import quoted
+from webapp.catalog.text import new_name_error, quoted
 from webapp.changes.audited_writes import TokenIssued, TokenRevoked
 from webapp.changes.commands.base import Command
 from webapp.changes.differences import Difference
@@ -18,7 +18,7 @@ from webapp.network.actor import MANAGE, Actor
 from webapp.network.calendar import moment_from, spell_moment
 from webapp.network.users import ACTIVE, User, user_by_id
 from webapp.text.messages import gettext
-from webapp.text.names import fold, identity, new_name_error
+from webapp.text.names import fold, identity
 
 
 class IssueToken(Command):
