@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 from flask import Flask, abort
 from sqlalchemy.exc import SQLAlchemyError
 
+from webapp.catalog.caching import cached
 from webapp.catalog.kinds import PaymentCeiling
 from webapp.catalog.text import Invalid
 from webapp.config import CannotStart, Config
@@ -42,6 +43,12 @@ def _spelled(item: Any) -> str:
     return f"{item.normalize():f}" if isinstance(item, Decimal) else str(item)
 
 
+@cached
+def _rights_by_question(network: Network) -> dict[tuple[str, Any, str | None, str | None], Right]:
+    """Filled by `Permissions`, and shared by all users of a snapshot."""
+    return {}
+
+
 class Permissions:
     """One user's active product at the moment that it was loaded. Load it for each request."""
 
@@ -51,9 +58,7 @@ class Permissions:
         self, subject: Subject, active: ActiveProduct, network: Network, app: Flask
     ) -> None:
         self._subject, self._active, self._network, self._app = subject, active, network, app
-        self._rights: dict[tuple[str, Any, str | None, str | None], Right] = (
-            network.derived.setdefault("rights", {})
-        )
+        self._rights = _rights_by_question(network)
         self.status = subject.status
 
     def allows(

@@ -155,7 +155,7 @@ class ActiveProduct:
         merged = setting.kind.merge(list(self.stakes(setting, account_id).values()))
         if setting.cut_to:
             limit = self.value(setting.cut_to)
-            merged = setting.kind.cut(merged, limit, self.sheet(), self.standpoint)
+            merged = setting.kind.limit_to(merged, limit, self.sheet(), self.standpoint)
         self._merged[key, account_id] = merged
         return merged
 
@@ -219,13 +219,13 @@ class ActiveProduct:
                 continue
             value = sheet.effective.get(setting.key)
             if is_admitted:
-                contributes = kind.has_say(value, sheet)
+                contributes = kind.contributes(value, sheet)
             else:
-                value = kind.anywhere(value)
+                value = kind.channel_independent_part(value)
                 contributes = value is not None
             if not contributes:
                 continue
-            merged = kind.lift(value, sheet, self.standpoint)
+            merged = kind.to_merged(value, sheet, self.standpoint)
             stakes[holding] = Stake(merged, sheet, fold(holding.source.key))
             # A scope depends on the holder's own group, so it cannot be shared between holders.
             if is_admitted and not isinstance(kind, Scope):

@@ -24,7 +24,7 @@ TRANSFERS = {
     "system_to_user_payments": ("system_accounts", "user", None),
     "system_to_external_payments": ("system_accounts", "user", None),
 }
-# The specification gives these no filter, so they are only the least that must be offered.
+# The specification gives these no filter, so the app must offer at least these.
 LEAST_TRANSFERS = {
     "payments_to_external": ("user_account", "user", None),
     "receive_pos_payments": ("user", "user_account", None),
@@ -55,7 +55,8 @@ def offered(key, product_type, settings, network):
         return _transfers(*(TRANSFERS | LEAST_TRANSFERS)[key], settings)
     if row.shelf == "groups":
         wants_admins = qualifier == "administrator"
-        return ["network_admins"] * wants_admins + _holders(network, wants_admins)
+        built_in = ["network_admins"] if wants_admins else []
+        return built_in + _group_keys(network, wants_admins)
     if row.shelf == "products":
         return [k for k, each in network["products"].items() if each["type"] != "administrator"]
     if key == "admin_notifications":
@@ -77,7 +78,7 @@ def offered(key, product_type, settings, network):
     return names + [f"{name}.{part}" for name in names for part in items[name].get("fields", [])]
 
 
-def _holders(network, wants_admins):
+def _group_keys(network, wants_admins):
     groups = network["groups"] | network["group_sets"]
     return [k for k, g in groups.items() if (g.get("type") == "administrator") == wants_admins]
 
@@ -107,7 +108,7 @@ def _admin_notifications(network):
         "external_user_payment_expired": _transfers("any", "user", None, {}),
         "generated_vouchers_expired": LISTS["voucher_configurations"],
         "voucher_buying_about_to_expire": LISTS["voucher_configurations"],
-        "user_registration": _holders(network, wants_admins=False),
+        "user_registration": _group_keys(network, wants_admins=False),
         "user_alert": BUILT_IN["user_alert_types"],
         "system_alert": BUILT_IN["system_alert_types"],
     }
@@ -116,7 +117,7 @@ def _admin_notifications(network):
 
 
 def lawful_ticks(key, row, ticked):
-    """The ticks of a grid's row, mended to obey the rules between its columns."""
+    """The ticks of a grid's row, corrected to obey the rules between its columns."""
     ticked = set(ticked)
     if "." in row:
         ticked.discard("remove")

@@ -1,4 +1,4 @@
-"""The specification's table of settings, read without any help from the app."""
+"""The specification's table of settings, parsed without using the app's code."""
 
 import csv
 import re
@@ -47,10 +47,10 @@ class Row:
             return ["none", "view", "manage"]
         text = self.values.split(": ", 1)[1] if self.kind == "grid" else self.values
         usual, _, special = text.removesuffix(")").partition(" (")
-        who, _, words = special.partition(": ")
-        if who == f"{product_type} also":
+        special_type, _, words = special.partition(": ")
+        if special_type == f"{product_type} also":
             return usual.split() + words.split()
-        return (words if who == product_type else usual).split()
+        return (words if special_type == product_type else usual).split()
 
 
 with open(HERE.parent / "data/settings.tsv", encoding="utf-8") as table:

@@ -1,4 +1,4 @@
-"""Required fields, hidden fields and rules between columns, as a file meets them."""
+"""Required fields, hidden fields and rules between columns, checked when a file is applied."""
 
 import json
 
@@ -9,7 +9,7 @@ from webapp.changes.problems import Refused
 
 OPEN = {"accessible_groups": "all", "group_visibility": "group"}
 
-# The last setting of each is the one at fault.
+# In each case, the last setting is the invalid one.
 REFUSED = {
     "member": [
         OPEN | {"search_groups": "specific", "search_groups_specific": []},

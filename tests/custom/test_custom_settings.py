@@ -48,7 +48,7 @@ def test_each_kind_merges_to_the_least_restrictive(world):
     assert "forum" not in world.active("olga")["settings"]
 
 
-def test_they_can_be_asked_about_and_changed_through_the_api(world):
+def test_custom_settings_can_be_asked_about_and_changed_through_the_api(world):
     api = Api(world, "root")
     for action, key, item in [
         ("use", "forum", "*"),
@@ -65,7 +65,7 @@ def test_they_can_be_asked_about_and_changed_through_the_api(world):
     assert {s["key"] for s in api.read("/settings", limit=1000)["items"] if s["custom"]} == {*KEYS}
 
 
-def test_they_survive_export_and_apply(world, reset):
+def test_custom_settings_survive_export_and_apply(world, reset):
     exported, wanted = world.export(), values(world, "sol")
     world = reset()
     world.apply(exported)
@@ -85,7 +85,7 @@ def test_a_grid_is_defined_in_the_browser(world, root):
     }
 
 
-def test_they_are_edited_previewed_explained_recorded_and_undone(world, root):
+def test_custom_settings_are_edited_previewed_explained_recorded_and_undone(world, root):
     before = world.export()
     field = {key: f"custom-{world.id('custom_settings', key)}" for key in KEYS}
     form = root.get(world.url("products", "little", "/settings/custom"))
@@ -116,7 +116,7 @@ def test_they_are_edited_previewed_explained_recorded_and_undone(world, root):
         ("forum", {"types": ["broker"]}, None),
     ],
 )
-def test_what_a_definition_drops_is_cleared_from_products_and_can_be_undone(world, key, edit, left):
+def test_narrowing_a_definition_clears_product_values_and_can_be_undone(world, key, edit, left):
     before = world.export()
     assert world.edit("custom_settings", key, **edit).impact.users_affected
     assert stored(world, "much").get(key) == left
@@ -124,14 +124,14 @@ def test_what_a_definition_drops_is_cleared_from_products_and_can_be_undone(worl
     assert world.export() == before
 
 
-def test_respelling_an_option_or_a_column_keeps_its_ticks(world):
+def test_changing_the_case_of_an_option_or_a_column_keeps_its_ticks(world):
     world.edit("custom_settings", "rooms", options=["Small hall", "Kitchen"])
     world.edit("custom_settings", "route", columns=["get", "put"])
     assert stored(world, "little")["rooms"] == ["Kitchen"]
     assert stored(world, "little")["route"] == {"/todos": ["get"]}
 
 
-def test_a_rename_keeps_values_and_a_namesake_inherits_none(world, root):
+def test_values_survive_a_rename_but_not_deleting_and_recreating(world, root):
     root.get(world.url("custom_settings", "quota")).save(key="storage")
     assert stored(world, "much")["storage"] == 50
     root.get(world.url("custom_settings", "forum", "/delete")).confirm()
@@ -156,7 +156,7 @@ def test_a_bad_definition_is_refused(world, entry, cause):
         world.apply(f"custom_settings: {{{entry}}}")
 
 
-def test_a_later_built_in_setting_does_not_shadow_one(world, monkeypatch):
+def test_a_later_built_in_setting_does_not_shadow_a_custom_one(world, monkeypatch):
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(integrity, "custom_key_faults", lambda key: iter(()))
         world.apply("custom_settings: {max_ads: {kind: level}}")
@@ -170,7 +170,7 @@ def test_a_later_built_in_setting_does_not_shadow_one(world, monkeypatch):
     assert world.apply(world.export()).is_empty
 
 
-def test_one_for_administrators_is_a_power(world):
+def test_a_custom_setting_for_administrators_is_guarded_as_a_power(world):
     world.apply("custom_settings: {deploy: {types: [administrator]}}")
     hire(world, {"user_configuration": "manage"} | EVERYONE)
     assert world.active("root")["settings"]["deploy"] is True

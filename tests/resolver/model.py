@@ -1,4 +1,4 @@
-"""The merge, written from its rules as plainly as possible. It works on file spelling."""
+"""A simple reference implementation of the merge. It works on values as a file has them."""
 
 from decimal import Decimal
 from math import inf
@@ -65,9 +65,11 @@ def active_product(network, username, channel=None, method=None):
 
 
 def merged(row, products, network, own_group, decimals=0):
-    said = [(each, value_of(row.key, each["type"], each["settings"])) for each in products]
-    said = [(each, value) for each, value in said if value is not None]
-    values = [value for _, value in said]
+    product_values = [
+        (each, value_of(row.key, each["type"], each["settings"])) for each in products
+    ]
+    product_values = [(each, value) for each, value in product_values if value is not None]
+    values = [value for _, value in product_values]
     match row.kind:
         case "flag":
             return any(values)
@@ -88,7 +90,7 @@ def merged(row, products, network, own_group, decimals=0):
             granting = [each["settings"] for each in products if each["settings"].get(right)]
             return bool(granting) and all(each.get(row.key) for each in granting)
         case "scope":
-            return _scope(row.key, said, network, own_group)
+            return _scope(row.key, product_values, network, own_group)
         case "either":
             return _either(row, set(values))
         case "amount":
@@ -99,8 +101,10 @@ def merged(row, products, network, own_group, decimals=0):
             amount = max(set(values) - {"payment_type"}, key=Decimal, default=None)
             return {"amount": amount, "payment_type": "payment_type" in values}
         case "one":
-            said.sort(key=lambda s: (-Decimal(s[0]["settings"]["initial_credit"]), s[0]["key"]))
-            return said[0][1] if said else None
+            product_values.sort(
+                key=lambda s: (-Decimal(s[0]["settings"]["initial_credit"]), s[0]["key"])
+            )
+            return product_values[0][1] if product_values else None
 
 
 def hours(span):
@@ -113,9 +117,9 @@ def _groups(names, network):
     return inside | set(names) - set(network["group_sets"])
 
 
-def _scope(key, said, network, own_group):
+def _scope(key, product_values, network, own_group):
     names = set()
-    for product, word in said:
+    for product, word in product_values:
         if word == "all":
             return "all"
         names |= {

@@ -12,7 +12,7 @@ from tests.support.examples import examples
 from tests.support.networks import contexts, networks
 
 
-def actives(world, network, context):
+def active_products(world, network, context):
     users = network["users"].keys() - {"root"}
     return {name: flattened(world.active(name, *context)) for name in users}
 
@@ -46,21 +46,21 @@ def test_order_and_repetition_of_products_never_matter(reset, network, context):
         if "products" in user:
             user["products"] = user["products"][::-1] + other["groups"][user["group"]]["products"]
 
-    before = actives(loaded(reset, network), network, context)
-    assert actives(loaded(reset, other), other, context) == before
+    before = active_products(loaded(reset, network), network, context)
+    assert active_products(loaded(reset, other), other, context) == before
 
 
 @examples(5)
 @given(network=networks(), context=contexts())
 def test_adding_a_product_never_takes_a_permission_away(reset, network, context):
     world = loaded(reset, network)
-    before = actives(world, network, context)
+    before = active_products(world, network, context)
     for group in network["groups"].values():
         added = "p4" if group["type"] == "administrator" else "p0"
         group["products"] = sorted({added, *group["products"]})
     world.apply(network)
 
-    for name, after in actives(world, network, context).items():
+    for name, after in active_products(world, network, context).items():
         for (key, account), old in before[name].items():
             assert allows(ROWS[key], after[key, account], old), (name, key, account)
 
@@ -72,11 +72,9 @@ def allows(row, new, old):
         case "level" | "ladder":
             return row.words("member").index(new) > row.words("member").index(old)
         case "either":
-            return old in ("never", "hidden") or new in (
-                "always",
-                "balance_and_activity",
-                *["when_negative_limit_or_transactions"] * (old != "always"),
-            )
+            if new == "when_negative_limit_or_transactions":
+                return old != "always"
+            return old in ("never", "hidden") or new in ("always", "balance_and_activity")
         case "checks" | "pick" | "duty" | "scope":
             return new == "all" or set(new) > set(old)
         case "grid":

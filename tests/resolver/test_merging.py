@@ -6,7 +6,7 @@ from tests.support.networks import skeleton
 from webapp.network.snapshot import current_network
 
 
-def holding(empty, *settings, **limits):
+def active_product_with(empty, *settings, **limits):
     """The active product of a farmer who holds one product for each set of settings."""
     products = {f"p{n}": {"settings": each} | limits for n, each in enumerate(settings)}
     user = {"group": "farmers", "products": list(products)}
@@ -18,8 +18,8 @@ def holding(empty, *settings, **limits):
     ("values", "merged"),
     [(["unlimited", 5], "unlimited"), ([0, 5], 5), ([None, 5], 5), ([None, 0], 0)],
 )
-def test_unlimited_zero_and_blank_are_three_things(empty, values, merged):
-    active = holding(empty, *({"max_ads": value} for value in values))
+def test_unlimited_zero_and_blank_are_stored_and_merged_differently(empty, values, merged):
+    active = active_product_with(empty, *({"max_ads": value} for value in values))
     assert active["settings"]["max_ads"] == merged
     products = empty.exported()["products"].values()
     assert [each.get("settings", {}).get("max_ads") for each in products] == values
@@ -28,18 +28,20 @@ def test_unlimited_zero_and_blank_are_three_things(empty, values, merged):
 @pytest.mark.parametrize(("other", "merged"), [(0, "5.00"), (None, "unlimited")])
 def test_a_blank_positive_limit_lifts_another_but_zero_does_not(empty, other, merged):
     products = ({"user_account": "trading", "positive_limit": each} for each in (5, other))
-    assert holding(empty, *products)["accounts"]["trading"]["positive_limit"] == merged
+    assert active_product_with(empty, *products)["accounts"]["trading"]["positive_limit"] == merged
 
 
-def test_an_account_whose_products_do_not_count_is_owned_but_unusable(empty):
+def test_an_account_from_a_product_for_another_channel_is_owned_but_unusable(empty):
     settings = {"user_account": "trading", "negative_limit": -7, "payments_to_users": ["trade"]}
-    account = holding(empty, settings, channels=["mobile"])["accounts"]["trading"]
+    account = active_product_with(empty, settings, channels=["mobile"])["accounts"]["trading"]
     assert account["negative_limit"] == "7.00"
     assert (account["account_visibility"], account["payments_to_users"]) == ("never", [])
 
 
-def test_a_group_set_in_a_list_stands_for_groups_that_join_later(empty):
-    holding(empty, {"accessible_groups": "specific", "accessible_groups_specific": ["south"]})
+def test_a_group_set_in_a_list_includes_groups_that_join_later(empty):
+    active_product_with(
+        empty, {"accessible_groups": "specific", "accessible_groups_specific": ["south"]}
+    )
     empty.apply({"groups": {"bakers": {"group_set": "south"}}})
     assert empty.active("fay")["settings"]["accessible_groups"] == ["bakers", "traders"]
 
@@ -64,7 +66,7 @@ def test_status_does_not_alter_the_merge(world):
         ("max_addresses", []),
     ],
 )
-def test_the_deciding_products_come_before_those_that_they_outdo(world, key, sources):
+def test_an_explanation_lists_the_deciding_products_first(world, key, sources):
     cohort = world.user("bakery").cohort
     with world.app.app_context():
         explained = current_network().active(cohort).explain(key)

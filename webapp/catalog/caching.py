@@ -1,7 +1,7 @@
 """Caches a function's results on an immutable object, such as a snapshot or an active product.
 
     @cached
-    def contexts_of(active: ActiveProduct) -> list[Context]: ...
+    def catalog_of(directory: Directory) -> Catalog: ...
 
 The results live as long as that object does, so nothing needs to invalidate them.
 """

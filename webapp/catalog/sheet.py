@@ -42,7 +42,7 @@ class Sheet(ValueReader):
             if key in self.values or setting.per_account:
                 effective[key] = self.value(key)
             if setting.implied_when_hidden and not self.shows(setting):
-                effective[key] = setting.kind.everything(self)
+                effective[key] = setting.kind.least_restrictive(self)
         return {key: value for key, value in effective.items() if value is not None}
 
     @cached_property

@@ -16,15 +16,15 @@ from webapp.text.messages import gettext, listed, pgettext
 def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
     """The values of a product, or an administrator group's own permissions."""
     sheet = Sheet(directory, catalog_of(directory).forms[owner.type], owner.settings)
-    return _with_everything(sheet) if owner.builtin else sheet
+    return _with_all_rights(sheet) if owner.builtin else sheet
 
 
-def _with_everything(empty: Sheet) -> Sheet:
+def _with_all_rights(empty: Sheet) -> Sheet:
     values: dict[str, Any] = {}
     # Conditions and filters see the values that have been added so far.
     so_far = empty.holding(values)
     for key, setting in empty.form.settings.items():
-        if so_far.shows(setting) and (value := setting.kind.everything(so_far)) is not None:
+        if so_far.shows(setting) and (value := setting.kind.least_restrictive(so_far)) is not None:
             values[key] = value
     return empty.holding(values)
 
@@ -95,8 +95,8 @@ def _errors_of_shown(setting: Setting, sheet: Sheet) -> Iterator[str]:
         return
     yield from kind.faults(value, sheet)
     if setting.below and (limit := sheet.value(setting.below)) is not None:
-        merged_value = kind.lift(value, sheet, Standpoint())
-        merged_limit = kind.lift(limit, sheet, Standpoint())
+        merged_value = kind.to_merged(value, sheet, Standpoint())
+        merged_limit = kind.to_merged(limit, sheet, Standpoint())
         if kind.covers(merged_value, merged_limit):
             limit_name = sheet.form.setting_name(setting.below)
             yield gettext("It must be lower than {setting}.", setting=limit_name)
@@ -106,7 +106,7 @@ def grants(setting: Setting, sheet: Sheet) -> bool:
     """Whether the product, taken alone, gives anything through this setting."""
     value = sheet.effective.get(setting.key)
     kind = setting.kind
-    return value is not None and kind.grants(kind.lift(value, sheet, Standpoint()))
+    return value is not None and kind.grants(kind.to_merged(value, sheet, Standpoint()))
 
 
 def warning(setting: Setting, sheet: Sheet, product_id: int, sees: Callable[[Thing], bool]) -> str:

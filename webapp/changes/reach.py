@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from webapp.catalog.caching import cached
 from webapp.catalog.things import ADMINISTRATOR, Product
 from webapp.changes.plan import Plan
 from webapp.network.actor import MANAGE, Actor
@@ -13,14 +14,13 @@ _NEEDS_CONFIGURATION = "That needs “User configuration: Manage”."
 
 def products_held_beyond_reach(actor: Actor) -> set[int]:
     """By a group, a set or a user. Empty groups count, and so do assignments yet to start."""
+    return _assigned_to_groups_beyond_reach(actor) | held_outside(actor.reach.group_ids)
 
-    def by_groups() -> set[int]:
-        beyond = (group for group in actor.network.groups if not actor.reach.includes_group(group))
-        return {product_id for group in beyond for product_id in group.products}
 
-    return actor.remembered("assigned beyond reach", by_groups) | held_outside(
-        actor.reach.group_ids
-    )
+@cached
+def _assigned_to_groups_beyond_reach(actor: Actor) -> set[int]:
+    beyond = (group for group in actor.network.groups if not actor.reach.includes_group(group))
+    return {product_id for group in beyond for product_id in group.products}
 
 
 def shared_product_refusals(plan: Plan) -> Iterator[str]:

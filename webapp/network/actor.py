@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+from webapp.catalog.caching import Cache, cached
 from webapp.catalog.lists import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Cohort, Group, Item, Product, Thing
@@ -88,6 +89,11 @@ class Actor:
         found: T = derived["actor", name]
         return found
 
+    @property
+    def cache(self) -> Cache:
+        """Shared by all actors with these rights, so it is for what does not depend on the user."""
+        return self.rights.cache
+
     # Configuration.
 
     def may_all_products(self, step: str, product_type: str) -> bool:
@@ -126,22 +132,21 @@ class Actor:
             return True
         if isinstance(thing, Product):
             return self.may_product(VIEW, thing) or self.may_assign_individually(thing)
-        return thing.id in self.remembered("known groups", self._known_groups)
+        return thing.id in self._known_groups()
 
+    @cached
     def _known_groups(self) -> frozenset[int]:
         """Those within reach, and the sets of any of them."""
         reached = [group for group in self.network.groups if self.reach.includes_group(group)]
         return frozenset(each for group in reached for each in (group.id, group.set_id) if each)
 
     @property
+    @cached
     def hidden_groups(self) -> frozenset[int]:
         """The groups and sets whose names are kept from an administrator."""
         if self.role != ADMINISTRATOR or self.has("user_configuration", VIEW):
             return frozenset()
-        return self.remembered(
-            "hidden groups",
-            lambda: frozenset(each.id for each in self.network.groups if not self.sees(each)),
-        )
+        return frozenset(group.id for group in self.network.groups if not self.sees(group))
 
     def may_count(self, group_id: int) -> bool:
         """Whether a plan may count a group's users. A broker's plans hold only their members."""

@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
+from webapp.catalog.caching import cached
 from webapp.catalog.kinds import (
     Amount,
     Checks,
@@ -78,10 +79,13 @@ def right_asked(question: Question, network: Network) -> Right | Denial:
         > _LONGEST_CACHED
     ):
         return _read(network, question)
-    if "questions" not in network.derived:
-        network.derived["questions"] = lru_cache(CACHED_QUESTIONS)(partial(_read, network))
-    right: Right | Denial = network.derived["questions"](question)
-    return right
+    return _caching_reader(network)(question)
+
+
+@cached
+def _caching_reader(network: Network) -> Callable[[Question], Right | Denial]:
+    """Callers choose the questions, so only the latest are kept."""
+    return lru_cache(CACHED_QUESTIONS)(partial(_read, network))
 
 
 def answer(

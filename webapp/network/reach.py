@@ -4,6 +4,7 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
+from webapp.catalog.caching import Cache, cached
 from webapp.catalog.kinds import ALL_GROUPS
 from webapp.catalog.things import ADMINISTRATOR, BROKER, Group
 from webapp.models import UserRow, among
@@ -77,11 +78,12 @@ class Reach:
         return shown & among(UserRow.group_id, self.group_ids)
 
     @property
+    def cache(self) -> Cache:
+        """Shared by all users with these rights, so it is for what does not depend on the user."""
+        return self.rights.cache
+
+    @property
+    @cached
     def group_ids(self) -> list[int]:
-        if "reached groups" not in self.rights.derived:
-            groups = (group for group in self.rights.directory.groups if not group.is_set)
-            self.rights.derived["reached groups"] = [
-                each.id for each in groups if self.includes_group(each)
-            ]
-        found: list[int] = self.rights.derived["reached groups"]
-        return found
+        groups = (group for group in self.rights.directory.groups if not group.is_set)
+        return [group.id for group in groups if self.includes_group(group)]

@@ -6,6 +6,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from webapp.catalog.caching import cached
 from webapp.catalog.kinds import Amount, Interval, Maximum, Scope
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
@@ -113,9 +114,7 @@ def why_not(right: Right, cohort: Cohort, network: Network, context: Context) ->
     active, setting = network.active(cohort, context), right.setting
     if not can_hold(active, setting):
         return Denial("not_granted", f"No {active.role} can hold {quoted(setting.label)}.")
-    if "contexts" not in active.derived:
-        active.derived["contexts"] = contexts_of(active)
-    contexts = active.derived["contexts"]
+    contexts = _contexts(active)
     if elsewhere := [
         each for each in contexts if each != context and right.is_in(active.asked_in(each))
     ]:
@@ -159,13 +158,16 @@ def _lacking(right: Right, active: ActiveProduct) -> Denial:
         idle = f", so {quoted(setting.label)} has no effect on it" if setting.cut_to else ""
         return Denial("group_not_accessible", f"No product makes that group accessible{idle}.")
     # The rest is the same whatever item was asked for.
-    if (setting.key, account_id) not in active.derived:
-        active.derived[setting.key, account_id] = _falls_short(setting, account_id, active)
-    denial: Denial = active.derived[setting.key, account_id]
-    return denial
+    return _falls_short(active, setting, account_id)
 
 
-def _falls_short(setting: Setting, account_id: int | None, active: ActiveProduct) -> Denial:
+@cached
+def _contexts(active: ActiveProduct) -> list[Context]:
+    return contexts_of(active)
+
+
+@cached
+def _falls_short(active: ActiveProduct, setting: Setting, account_id: int | None) -> Denial:
     kind, label, line = setting.kind, quoted(setting.label), active.explain(setting.key, account_id)
     if not line.granted:
         notes = "".join(f" {note}" for note in line.notes)

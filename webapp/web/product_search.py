@@ -2,6 +2,7 @@
 
 from flask import Blueprint, Response, g, request, url_for
 
+from webapp.catalog.caching import cached
 from webapp.catalog.text import matches
 from webapp.catalog.things import ROLES, Group, Product
 from webapp.changes.reach import products_held_beyond_reach
@@ -44,7 +45,7 @@ def index() -> Response:
     assigned = _assigned(who, is_individual=is_advanced and bool(arg("individual")))
     found = [
         product
-        for product in who.remembered("listed products", lambda: _listed(who))
+        for product in _listed(who)
         if product.type in (types or ROLES)
         and account_id in (None, product.account_id)
         and (assigned is None or product.id in assigned)
@@ -68,6 +69,7 @@ def index() -> Response:
     )
 
 
+@cached
 def _listed(who: Actor) -> list[Product]:
     products = (each for each in who.network.products if who.may_product(VIEW, each))
     return sorted(products, key=lambda product: ROLES.index(product.type))

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from flask import request
 
+from webapp.catalog.caching import cached
 from webapp.catalog.kinds import Grid, One, Pick
+from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
 from webapp.catalog.sheet import Sheet
 from webapp.catalog.text import Invalid, listed, matches
@@ -18,6 +20,20 @@ from webapp.web.rendering import typed
 
 SEARCHABLE_FROM = 13
 MOST_UNCHOSEN = {"pick": 60, "grid": 100}
+
+
+class _OfferKey(NamedTuple):
+    """All that an offer depends on, if its filter reads no other setting."""
+
+    # A list's options, or the key of a grid.
+    source: Options | str
+    product_type: str
+    currency_id: int | None
+
+
+@cached
+def _offers_for(editor: Actor) -> dict[_OfferKey, "Offer"]:
+    return {}
 
 
 class Offer(NamedTuple):
@@ -161,9 +177,11 @@ class SettingField(Field):
             return self._work_out_offer()
         source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
         currency = self.sheet.currency
-        return self.editor.remembered(
-            (source, self.sheet.form.type, currency and currency.id), self._work_out_offer
-        )
+        key = _OfferKey(source, self.sheet.product_type, currency.id if currency else None)
+        offers = _offers_for(self.editor)
+        if key not in offers:
+            offers[key] = self._work_out_offer()
+        return offers[key]
 
     def _work_out_offer(self) -> Offer:
         entries: list[Any]

@@ -5,6 +5,7 @@ from typing import Any
 import sqlalchemy as sa
 from flask import Blueprint, Response
 
+from webapp.catalog.caching import cached
 from webapp.catalog.directory import display_order
 from webapp.catalog.things import BROKER
 from webapp.models import UserRow
@@ -70,15 +71,17 @@ def _page(ids: sa.Select[int]) -> Page[User]:
     return found.holding(list(users_by_id(found.rows).values()))
 
 
+@cached
+def _known_product_options(who: Actor) -> list[Option]:
+    return thing_options(filter(who.sees, who.network.products))
+
+
 def _choosers(who: Actor) -> dict[str, Any]:
-    network = who.network
     if who.role == BROKER:
         offered, products = _brokers_options(who)
     else:
         offered = known_group_options(who)
-        products = who.remembered(
-            "product options", lambda: thing_options(filter(who.sees, network.products))
-        )
+        products = _known_product_options(who)
     statuses = [Option(status, status.capitalize()) for status in who.reach.statuses]
     return {
         "group": Chooser("group", offered, arg("group"), "All") if offered else None,

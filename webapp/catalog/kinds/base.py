@@ -140,10 +140,10 @@ class Kind(ABC):
         return iter(())
 
     @abstractmethod
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         """The least restrictive stored value."""
 
-    def anywhere(self, value: Any) -> Any:
+    def channel_independent_part(self, value: Any) -> Any:
         """The part of the value that counts even outside the product's channels and methods."""
         return None
 
@@ -152,7 +152,7 @@ class Kind(ABC):
         if value is None and self.default is None:
             return [gettext("Not set")]
         shown = self.default if value is None else value
-        return self.describe(self.lift(shown, sheet, Standpoint()), sheet)
+        return self.describe(self.to_merged(shown, sheet, Standpoint()), sheet)
 
     def reference(self) -> str:
         """The values that it takes, as Markdown for the English settings reference."""
@@ -160,11 +160,11 @@ class Kind(ABC):
 
     # Merged values.
 
-    def has_say(self, value: Any, sheet: ValueReader) -> bool:
+    def contributes(self, value: Any, sheet: ValueReader) -> bool:
         """Whether a product with this stored value takes part in the merge."""
         return value is not None
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         """One product's value, as a merged one."""
         return value
 
@@ -186,7 +186,7 @@ class Kind(ABC):
             for other in stakes
         )
 
-    def cut(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def limit_to(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         """The merged value, reduced so that it does not exceed a limit."""
         return merged if limit is None or self.covers(limit, merged) else limit
 
@@ -200,7 +200,7 @@ class Kind(ABC):
 
     def wanted(self, item: str, sheet: ValueReader) -> Any:
         """What is asked for, as a merged value. An amount may be one that could not be stored."""
-        return self.lift(self.read(item, sheet), sheet, Standpoint())
+        return self.to_merged(self.read(item, sheet), sheet, Standpoint())
 
     def askable(self, sheet: ValueReader) -> list[Askable] | None:
         """The items that a question can name. None if it can name any amount."""
@@ -209,9 +209,9 @@ class Kind(ABC):
     def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
         """A stored value that gives what several products give, or else the first one's value."""
         stakes = [
-            Stake(self.lift(sheet.value(key), sheet, Standpoint()), sheet, str(position))
+            Stake(self.to_merged(sheet.value(key), sheet, Standpoint()), sheet, str(position))
             for position, sheet in enumerate(sheets)
-            if self.has_say(sheet.value(key), sheet)
+            if self.contributes(sheet.value(key), sheet)
         ]
         deciding = (stake for stake in stakes if self.decides(stake, stakes))
         return next((stake.sheet.value(key) for stake in deciding), None)

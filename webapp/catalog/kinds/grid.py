@@ -166,7 +166,7 @@ class Grid(SetKind):
                     other=quoted(self.columns[needs].label),
                 )
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         offered = self.offered(sheet)
         return self.stored(
             (row.id, column.word)
@@ -175,7 +175,7 @@ class Grid(SetKind):
             if column.exists_in(row)
         )
 
-    def anywhere(self, value: Any) -> Any:
+    def channel_independent_part(self, value: Any) -> Any:
         cells = self.members(value)
         return self.stored((row, word) for row, word in cells if self.columns[word].everywhere)
 

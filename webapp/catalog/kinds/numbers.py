@@ -40,13 +40,13 @@ class Maximum(Kind):
     def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return ["", UNLIMITED] if value == UNLIMITED else super().to_form(value, sheet)
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return UNLIMITED
 
     def reference(self) -> str:  # not a message
         return "a whole number, or `unlimited`"
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return math.inf if value == UNLIMITED else value
 
     def wanted(self, item: str, sheet: ValueReader) -> Any:
@@ -84,13 +84,13 @@ class Interval(Kind):
         span = read_span(value)
         return [str(span.number), span.unit]
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return UNLIMITED if self.may_be_unlimited else None
 
     def reference(self) -> str:  # not a message
         return "such as `30 days`" + (", or `unlimited`" if self.may_be_unlimited else "")
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Span:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Span:
         return read_span(value, may_be_unlimited=True)
 
     def rank(self, merged: Any) -> Span:
@@ -128,20 +128,20 @@ class Amount(Kind):
         if value != self.default and not fits(Decimal(value), sheet.decimals):
             yield too_many_decimals(value, sheet.decimals)
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
         return "an amount"
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return Decimal(value)
 
     def wanted(self, item: str, sheet: ValueReader) -> Any:
         if self.default and as_word(item) == self.default:
             return super().wanted(item, sheet)
         amount = read_any_amount(item, sheet.decimals, either_sign=self.negative)
-        return self.lift(amount, sheet, Standpoint())
+        return self.to_merged(amount, sheet, Standpoint())
 
     def spell(self, merged: Any, sheet: ValueReader) -> Any:
         return self.write(merged, sheet)
@@ -184,7 +184,7 @@ class Ceiling(Amount):
     def reference(self) -> str:  # not a message
         return f"an amount, or `{self.default}` (the default)"
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         return _INFINITE if value == self.default else Decimal(value)
 
     def grants(self, merged: Any) -> bool:
@@ -212,7 +212,7 @@ class PaymentCeiling(Ceiling):
     default_label = gettext("Defined in payment type")
     nothing = PaymentLimit(None, False)
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> PaymentLimit:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> PaymentLimit:
         if value == self.default:
             return PaymentLimit(None, True)
         return PaymentLimit(Decimal(value), False)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Choice, Stake, Standpoint
-from webapp.catalog.kinds.words import WordKind
+from webapp.catalog.kinds.choice import WordKind
 from webapp.catalog.things import ADMINISTRATOR, BROKER, GROUPS, MEMBER
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
@@ -37,7 +37,7 @@ class Scope(WordKind):
         self.specific = specific
         self.of_admins = of_admins
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[int]:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[int]:
         if value == "all":
             return frozenset({ALL_GROUPS})
         if value == "specific":
@@ -55,7 +55,7 @@ class Scope(WordKind):
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(ALL_GROUPS in wider or wider >= narrower)
 
-    def cut(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def limit_to(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
         if ALL_GROUPS in merged:
             return limit
         if ALL_GROUPS in limit:

@@ -35,7 +35,7 @@ class SetKind(Kind):
     def words(self, value: Any, sheet: ValueReader) -> list[str]:
         return self.describe(self.members(value), sheet)
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
         return self.members(value)
 
     def merge(self, stakes: Sequence[Stake]) -> frozenset[Any]:
@@ -101,7 +101,7 @@ class Checks(SetKind):
                     other=quoted(self.option_label(option.needs)),
                 )
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return sorted(option.word for option in self.offered(sheet))
 
     def reference(self) -> str:  # not a message
@@ -141,7 +141,7 @@ class Pick(SetKind):
 
     def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
         thing = sheet.directory.lookup(self.options.shelf, item)
-        wanted = self.lift([thing.id], sheet, Standpoint())
+        wanted = self.to_merged([thing.id], sheet, Standpoint())
         return lambda merged: bool(wanted) and wanted <= merged
 
     def askable(self, sheet: ValueReader) -> list[Askable]:
@@ -165,7 +165,7 @@ class Pick(SetKind):
             if not self.options.offers(thing, sheet):
                 yield self.options.error_for(thing)
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return self.stored(frozenset(thing.id for thing in self.options.of(sheet)))
 
     def reference(self) -> str:  # not a message
@@ -182,7 +182,7 @@ class Pick(SetKind):
 class GroupPick(Pick):
     """A group set in the list stands for its groups, also those that join later."""
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
         return sheet.directory.expand(value)
 
 
@@ -192,7 +192,7 @@ class Duty(Pick):
     name = "duty"
     obliges = True
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return None
 
     def covers(self, wider: Any, narrower: Any) -> bool:

@@ -40,7 +40,7 @@ class _ItemKind(Kind):
         if not self.options.offers(thing, sheet):
             yield self.options.error_for(thing)
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
@@ -87,7 +87,7 @@ class One(_ItemKind):
     def on_offer(self, value: Any, sheet: ValueReader) -> Any:
         return value if self.options.offers(sheet.directory.things.get(value), sheet) else None
 
-    def has_say(self, value: Any, sheet: ValueReader) -> bool:
+    def contributes(self, value: Any, sheet: ValueReader) -> bool:
         return value is not None or sheet.value(self.follows) is not None
 
     def merge(self, stakes: Sequence[Stake]) -> Any:

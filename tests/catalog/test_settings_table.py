@@ -1,4 +1,4 @@
-"""The catalogue against the specification's table."""
+"""The catalogue matches the specification's table of settings."""
 
 import pytest
 
@@ -42,7 +42,7 @@ SECTIONS = {
 each_type = pytest.mark.parametrize("product_type", TYPES)
 
 
-def test_there_are_248_settings_in_385_places():
+def test_there_are_248_settings_in_385_form_fields():
     assert len(SETTINGS) == len(ROWS) == 248
     assert sum(len(form.settings) for form in FORMS.values()) == 385
 
@@ -57,7 +57,7 @@ def test_each_setting_has_help_that_says_more_than_its_label():
 
 
 @each_type
-def test_settings_stand_in_their_sections_and_order(product_type):
+def test_settings_are_in_the_specified_sections_and_order(product_type):
     starts = SECTIONS[product_type]
     wanted = [
         (starts[max(start for start in starts if start < row.line(product_type))], row.key)
@@ -68,7 +68,7 @@ def test_settings_stand_in_their_sections_and_order(product_type):
 
 
 @each_type
-def test_words_and_columns_are_those_of_the_table(product_type):
+def test_options_and_columns_match_the_table(product_type):
     sheet = Sheet(Directory({}), FORMS[product_type], {})
     for row in PLACES[product_type]:
         if row.kind in ("level", "ladder", "scope", "either", "checks", "grid"):
@@ -78,7 +78,7 @@ def test_words_and_columns_are_those_of_the_table(product_type):
 
 
 @each_type
-def test_a_field_follows_those_that_it_depends_on(product_type):
+def test_a_field_comes_after_the_fields_that_it_depends_on(product_type):
     keys = list(FORMS[product_type].settings)
     for place, key in enumerate(keys):
         setting = SETTINGS[key]
@@ -87,7 +87,7 @@ def test_a_field_follows_those_that_it_depends_on(product_type):
 
 
 @each_type
-def test_conditions_are_those_of_the_table(product_type):
+def test_conditions_match_the_table(product_type):
     for row in PLACES[product_type]:
         when = SETTINGS[row.key].when
         found = when.describe(FileNaming(product_type)).removesuffix(" is on") if when else ""

@@ -1,4 +1,4 @@
-"""Kinds whose value is a switch or one of a few words."""
+"""Kinds whose value is a switch or one of a few options."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -21,7 +21,7 @@ class Flag(Kind):
     def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return ["true"] if value else []
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return True
 
     def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
@@ -46,16 +46,16 @@ class Restriction(Flag):
         self.of = of
         self.also_reads = (of,)
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
         return f"restricts `{self.of}`"
 
-    def has_say(self, value: Any, sheet: ValueReader) -> bool:
+    def contributes(self, value: Any, sheet: ValueReader) -> bool:
         return bool(sheet.value(self.of))
 
-    def lift(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> bool:
+    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> bool:
         return bool(value)
 
     def rank(self, merged: Any) -> bool:
@@ -86,7 +86,7 @@ class WordKind(Kind):
     def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
         return [value or self.default]
 
-    def everything(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, sheet: ValueReader) -> Any:
         return self.options[-1].word
 
     def words(self, value: Any, sheet: ValueReader) -> list[str]:
