@@ -126,7 +126,7 @@ def _compare(
     old: _Fields, new: _Fields, before: Directory, after: Directory
 ) -> Iterator[Difference]:
     for field, (label, sample) in (old | new).items():
-        blank = "" if isinstance(sample, str) else type(sample)()
+        blank: Any = "" if isinstance(sample, str) else type(sample)()
         was, now = (side[field][1] if field in side else blank for side in (old, new))
         if was == now:
             continue
