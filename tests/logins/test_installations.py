@@ -30,3 +30,10 @@ def test_two_installations_keep_their_logins_apart_even_with_one_key(world, new_
     )
     assert second.get("/me/sessions", **site).status == 302
     assert first.get("/me/sessions").url == "/me/sessions"
+
+
+def test_a_device_cookie_under_its_first_name_is_carried_over(world):
+    known, upgraded = world.log_in("root").cookie("device"), world.client()
+    upgraded.http.set_cookie("grantbook_device", known.value)
+    upgraded.log_in("root", PASSWORD)
+    assert upgraded.cookie("device").value == known.value

@@ -17,7 +17,7 @@ import sqlalchemy as sa
 
 from webapp.config import CannotStart
 
-# Earlier releases never return to `_Connection._watched` while the server is silent.
+# With older releases, a call to a frozen server can hang despite `_Connection._watched`.
 MINIMUM_PSYCOPG = (3, 2, 13)
 PATIENCE_SECONDS = 5
 _CONNECT_SECONDS = 5
@@ -129,7 +129,7 @@ class _Server:
         if time.monotonic() < self._silent_until:
             raise psycopg.errors.ConnectionTimeout(_SILENT)
         try:
-            connection = _Connection.connect(*args, **parameters | {"autocommit": True})
+            connection = _Connection.connect(*args, **parameters)
             _greet(connection, float(parameters["connect_timeout"]))
         except psycopg.errors.ConnectionTimeout:
             self._silent_until = time.monotonic() + _PAUSE_SECONDS
@@ -149,6 +149,7 @@ def _greet(connection: _Connection, seconds: float) -> None:
     """A pooler accepts connections without the server, and makes up their process ids."""
     connection.patience = seconds if seconds > 0 else float("inf")
     connection.is_silent = lambda: True
+    connection.autocommit = True
     try:
         [(process,)] = connection.execute("SELECT pg_backend_pid()").fetchall()
     except BaseException:
