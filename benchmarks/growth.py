@@ -14,6 +14,7 @@ from webapp.changes.draft import Change
 from webapp.changes.perform import perform
 from webapp.files.network_file import NetworkFile
 from webapp.files.user_import import UserImport
+from webapp.files.user_table import UserTable
 from webapp.models import db
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
@@ -67,7 +68,7 @@ def _timings(place: Place, users: int) -> dict[str, float]:
             network.product(network.lookup("products", "account").id),
         )
         timed("Applying a file", lambda: NetworkFile(file, "users"))
-        timed("A CSV import", lambda: UserImport(table, "users"))
+        timed("A CSV import", lambda: UserImport(UserTable(table, Actor.operator()).users("users")))
         timed(
             "A group gains an account, with initial credit",
             lambda: lambda draft: operations.assign(draft, group, account),

@@ -76,6 +76,11 @@ REFUSED = {
     "mixed encodings": ("format: 1 # é\n".encode() + b"# \xe9", "Line 2"),
     "deep": ("format: 1\nusers: " + "[" * 500 + "]" * 500, "limit"),
     "aliases": (ALIAS_BOMB, "limit"),
+    "stray quotation marks": (
+        'format: 1\nproducts:\n  a:\n    name: "A\n  b:\n    name: B"',
+        ":4: A quotation mark is not closed",
+    ),
+    "text taken for a tag": ("format: 1\nproducts: {a: {name: !New offer}}", "“!New” for a tag"),
     "long name": (f"format: 1\nusers: {{{'x' * 201}: {{group: network_admins}}}}", "200"),
 }
 
@@ -124,3 +129,32 @@ users:
         assert message.startswith(f"{path}:{line}: {place}: ")
         assert hint in message
     assert (result.exit_code, result.stdout, world.export()) == (1, "", before)
+
+
+def test_the_twenty_first_level_of_nesting_is_the_first_to_be_refused(empty):
+    for levels, is_refused in ((20, False), (21, True)):
+        text = "format: 1\nusers: " + "[" * (levels - 1) + "]" * (levels - 1)
+        assert ("limit of 20 levels" in empty.run("plan", "-", input=text).stderr) == is_refused
+
+
+@pytest.mark.parametrize("end", ["9999-12-31", "9999-12-31 23:59"])
+def test_a_year_out_of_range_is_refused_with_the_range(world, end):
+    entry = f"{{group: south_members, products: [{{product: business, ends: {end}}}]}}"
+    result = world.run("plan", "-", input=f"format: 1\nusers: {{sol: {entry}}}")
+    assert "1971 to 2999" in result.stderr
+
+
+def test_a_text_in_quotation_marks_may_go_on_over_indented_lines(empty):
+    empty.apply('products:\n  p:\n    description: "Two\n      parts: a and b"')
+    assert empty.exported()["products"]["p"]["description"] == "Two parts: a and b"
+
+
+def test_every_rename_is_checked_against_every_user_before_a_prune(world):
+    group = {"group": "south_members"}
+    world.apply({"users": {str(n): group for n in range(2001)} | {"zacharias": group}})
+    network = world.exported()
+    network["users"] = {"root": network["users"]["root"]}
+    network["users"] |= {f"new{n}": group | {"renamed_from": f"qqqqqqqq{n}"} for n in range(201)}
+    network["users"]["zach"] = group | {"renamed_from": "zacharais"}
+    result = world.run("plan", "--prune", "-", input=json.dumps(network))
+    assert "Did you mean “zacharias”? That one would be lost." in result.stderr

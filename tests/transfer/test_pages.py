@@ -4,14 +4,10 @@ import csv
 import io
 
 from tests.access.cast import EVERYONE, hired
+from tests.transfer.tables import upload
 from webapp.web import transfer
 
 IMPORTER = {"imports": ["users"], "user_register": True, "user_change_group": "manage"}
-
-
-def upload(client, what, content, **more):
-    data = content.encode() if isinstance(content, str) else content
-    return client.post(f"/transfer/{what}", {"file": [(io.BytesIO(data), "sent.txt")]} | more)
 
 
 def downloaded(client, url):
@@ -74,7 +70,8 @@ def test_an_import_confirms_no_guess_about_what_is_hidden(world):
     ]:
         first, second = (upload(tess, "users", start + guess) for guess in (right, wrong))
         assert "row 2" in first.text
-        assert first.text == second.text
+        # The pages differ only in the samples, which are the importer's own.
+        assert first.text.replace(right, "", 1) == second.text.replace(wrong, "", 1)
 
 
 def test_an_import_hands_out_no_powers_that_the_importer_lacks(world):

@@ -7,6 +7,7 @@ from datetime import date
 import openpyxl
 import pytest
 
+from tests.transfer.tables import imported
 from webapp import progress
 from webapp.files import tables
 
@@ -97,10 +98,6 @@ REFUSED = {
 }
 
 
-def imported(world, content):
-    return world.run("import-users", "--yes", "-", input=content)
-
-
 @pytest.mark.parametrize("form", FORMS)
 def test_every_usual_form_gives_the_same_users(world, form):
     before, result = world.exported()["users"], imported(world, FORMS[form])
@@ -168,19 +165,3 @@ def test_a_demoted_broker_leaves_a_member_whose_row_names_no_broker(world):
     assert "not a current user of a broker group" in refused.output
     assert imported(world, "username,group\nbruno,north_members\nana,south_members").exit_code == 0
     assert world.user("ana").brokers == ()
-
-
-@pytest.mark.parametrize(
-    ("command", "text"),
-    [
-        ("import-users", "username,name,group\nvera,Юля,south_members"),
-        ("apply", "format: 1\nusers: {vera: {name: Юля, group: south_members}}"),
-    ],
-)
-def test_a_guessed_code_page_is_shown_for_checking(world, command, text):
-    guessed, sure = (
-        world.run(command, "--yes", "-", input=text.encode(each)).stdout
-        for each in ("cp1251", "utf-8")
-    )
-    assert "line 2 has “Þëÿ" in guessed
-    assert "Windows-1252" not in sure

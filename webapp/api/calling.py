@@ -89,7 +89,7 @@ def read_json(content_type: str, data: bytes) -> dict[str, Any]:
 
 def check_plain(value: Any, depth: int = 0) -> None:
     """Refuses what no database can store, and nesting past the limit."""
-    if depth > MAX_DEPTH:
+    if depth >= MAX_DEPTH and isinstance(value, dict | list):
         raise Failure(400, f"The body is nested deeper than the limit of {MAX_DEPTH}.")
     if isinstance(value, str) and (
         "\0" in value or value.encode(errors="replace").decode() != value

@@ -12,11 +12,13 @@ from webapp.changes.reporting import plan_as_json
 from webapp.cli.reviewing import review_and_apply, show
 from webapp.cli.running import fail, with_database
 from webapp.files import export as exporting
-from webapp.files.decoding import refuse_past
+from webapp.files.decoding import errors_in_file, refuse_past
 from webapp.files.network_file import MAX_BYTES, NetworkFile
 from webapp.files.user_import import UserImport
+from webapp.files.user_table import UserTable
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
+from webapp.text.messages import gettext
 
 _file = click.argument("file")
 _prune = click.option(
@@ -24,16 +26,32 @@ _prune = click.option(
     is_flag=True,
     help="Also delete what the file does not name. Users are removed for good.",
 )
+_encoding = click.option(
+    "--encoding",
+    default="",
+    metavar="NAME",
+    help="The file's encoding, such as windows-1250, where the guess is wrong.",
+)
+
+
+def _column_pairs(
+    context: click.Context, parameter: click.Parameter, given: tuple[str, ...]
+) -> list[tuple[str, str]]:
+    if any("=" not in each for each in given):
+        raise click.BadParameter(gettext("Write FIELD=HEADER, such as username=Member."))
+    pairs = (each.partition("=") for each in given)
+    return [(field.strip(), heading.strip()) for field, _, heading in pairs]
 
 
 @click.command()
 @_file
 @_prune
+@_encoding
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as one JSON object.")
 @with_database
-def plan(file: str, prune: bool, as_json: bool) -> None:
+def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
     """Show what applying FILE would change."""
-    change = _read(file, prune)
+    change = _read(file, prune, encoding)
     planned = preview(Actor.operator(), change)
     if not as_json:
         show(planned, change.messages)
@@ -48,11 +66,12 @@ def plan(file: str, prune: bool, as_json: bool) -> None:
 @_file
 @click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 @_prune
+@_encoding
 @click.option("--comment", default="", help="A note for the history.")
 @with_database
-def apply(file: str, yes: bool, prune: bool, comment: str) -> None:
+def apply(file: str, yes: bool, prune: bool, encoding: str, comment: str) -> None:
     """Make the network equal to FILE, which is YAML or JSON; - is standard input."""
-    change = _read(file, prune)
+    change = _read(file, prune, encoding)
     title = f"Applied {Path(change.name).name}".encode(errors="replace").decode()
     review_and_apply(change, yes=yes, wording=change.messages, title=title, comment=comment)
 
@@ -68,15 +87,32 @@ def export() -> None:
 @click.command("import-users")
 @_file
 @click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="FIELD=HEADER",
+    callback=_column_pairs,
+    help="Read a field from this column; #3 is the third, and nothing leaves the field unread.",
+)
+@click.option("--group", default="", help="The group of new users whose row names none.")
+@_encoding
 @with_database
-def import_users(file: str, yes: bool) -> None:
+def import_users(
+    file: str, yes: bool, columns: list[tuple[str, str]], group: str, encoding: str
+) -> None:
     """Create or update the users in FILE, which is CSV or xlsx. It is all or nothing."""
-    change = UserImport(*_contents(file))
+    data, name = _contents(file)
+    with errors_in_file(name):
+        table = UserTable(data, Actor.operator(), encoding=encoding, named_columns=columns)
+        change = UserImport(table.users(name, group))
+    # The rows are large, and the change has all that it needs of them.
+    del table
     review_and_apply(change, yes=yes, wording=change.messages, title="Imported users")
 
 
-def _read(file: str, prune: bool) -> NetworkFile:
-    return NetworkFile(*_contents(file), prune=prune)
+def _read(file: str, prune: bool, encoding: str) -> NetworkFile:
+    return NetworkFile(*_contents(file), prune=prune, encoding=encoding)
 
 
 def _contents(file: str) -> tuple[bytes, str]:

@@ -25,6 +25,8 @@ Wording = Callable[[Sequence[Problem]], Sequence[object]]
 
 
 def plan_lines(plan: Plan) -> Iterator[str]:
+    if plan.draft.preface:
+        yield from [*plan.draft.preface, ""]
     if plan.is_empty:
         yield "Nothing would change."
         return

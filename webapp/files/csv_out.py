@@ -2,11 +2,16 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 # With their full-width forms, which some spreadsheets take for the same.
-FORMULA_STARTS = (*"=+-@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_FORMULA_STARTS = (*"=+-@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+# What a spreadsheet leaves in place of a value: an error, or a long number that it has rounded.
+SPREADSHEET_ARTEFACT = re.compile(
+    r"(?P<error>#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?))|[0-9][.,][0-9]+E\+[0-9]{2}"
+)
 _BATCH = 2000
 
 
@@ -21,10 +26,12 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[
         yield text.getvalue()
 
 
+def needs_apostrophe(text: str) -> bool:
+    """Whether a spreadsheet would run this text, or an import take it for a spreadsheet's."""
+    bare = text.lstrip().lstrip("'")
+    return bare.startswith(_FORMULA_STARTS) or bool(SPREADSHEET_ARTEFACT.fullmatch(bare))
+
+
 def _inert(value: object) -> str:
     text = "" if value is None else str(value)
-    return (
-        f"'{text}"
-        if text.lstrip().lstrip("'").startswith(FORMULA_STARTS) or text.startswith(("\t", "\r"))
-        else text
-    )
+    return f"'{text}" if needs_apostrophe(text) or text.startswith(("\t", "\r")) else text

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import yaml
@@ -21,6 +22,11 @@ MAX_VALUES_FROM_ALIASES = 1_000_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
+_PLAIN_TAGS = {"!", "tag:yaml.org,2002:python/unicode"} | {
+    f"tag:yaml.org,2002:{name}"
+    for name in ("bool", "float", "int", "merge", "null", "str", "timestamp")
+}
+_KEY = re.compile(r"[ -]*[\w.@-]+:( |$)")
 _SURROGATE_PAIR = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
 _EXPONENT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?[eE][+-]?[0-9]{1,2}")
 _BEFORE_VALUE = re.compile(r'[ \xa0]*(?:(?:[\w.@-]+|"[^"]*"):(?:[ \xa0]+|$))?')
@@ -72,7 +78,7 @@ def parse(text: str) -> Document:
         text = _SURROGATE_PAIR.sub(_joined_pair, text).replace("\n\t", "\n ").strip("\t")
     try:
         events = tracked(yaml.parse(text, Loader=_Loader), "Reading values")
-        return _Builder(events, is_json).document()
+        return _Builder(events, text, is_json).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_fault(error, text) from None
     except yaml.YAMLError as error:
@@ -118,8 +124,8 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
 
 
 class _Builder:
-    def __init__(self, events: Iterator[Any], is_json: bool) -> None:
-        self.events, self.is_json = events, is_json
+    def __init__(self, events: Iterator[Any], text: str, is_json: bool) -> None:
+        self.events, self.text, self.is_json = events, text, is_json
         self.faults: list[Fault] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
@@ -138,12 +144,18 @@ class _Builder:
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
-        if depth > MAX_DEPTH:
-            raise Unreadable(_line(event), f"This is nested deeper than the limit of {MAX_DEPTH}.")
+        if depth >= MAX_DEPTH and not isinstance(event, yaml.ScalarEvent):
+            message = f"This is nested deeper than the limit of {MAX_DEPTH} levels."
+            raise Unreadable(_line(event), message)
+        if isinstance(event, yaml.ScalarEvent) and event.tag and event.tag not in _PLAIN_TAGS:
+            message = f"YAML takes {quoted(event.tag)} for a tag. Put the text in quotation marks."
+            raise Unreadable(_line(event), message)
         values_before = self.values
         self.values += 1
         node: Any
         if isinstance(event, yaml.ScalarEvent):
+            if event.style in ("'", '"'):
+                self.check_quotation(event)
             # In YAML, 1e3 may well be a name.
             is_number = self.is_json and not event.style
             node = Text(without_exponent(event.value) if is_number else event.value)
@@ -155,6 +167,22 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = node, self.values - values_before
         return node
+
+    def check_quotation(self, event: Any) -> None:
+        """Two stray quotation marks make one valid text of the entries between them."""
+        if event.end_mark.line == event.start_mark.line:
+            return
+        first, *others = self.lines[event.start_mark.line : event.end_mark.line + 1] or [""]
+        if any(_indent(line) <= _indent(first) and _KEY.match(line) for line in others):
+            raise Unreadable(
+                _line(event),
+                "A quotation mark is not closed on this line, and so takes in the keys below. "
+                "Close it, or indent the lines that continue the text.",
+            )
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.splitlines()
 
     def until(self, end: type) -> Iterator[Any]:
         while not isinstance(event := next(self.events), end):
@@ -190,6 +218,10 @@ class _Builder:
             )
             raise Unreadable(_line(event), message)
         return node
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip(" -"))
 
 
 def _line(event: Any) -> int:

@@ -3,8 +3,18 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from webapp.catalog.text import Invalid, as_word, did_you_mean, fold, quoted, read_name, suggestion
+from webapp.catalog.text import (
+    MAX_NAME_LENGTH,
+    Invalid,
+    as_word,
+    did_you_mean,
+    fold,
+    quoted,
+    read_name,
+    suggestion,
+)
 from webapp.files.document import Fault, Text, is_null
+from webapp.progress import tracked
 
 T = TypeVar("T")
 _MOST_SUGGESTIONS = 200
@@ -136,11 +146,27 @@ def renames_in_vain(
         for entry, stored in zip(entries, found, strict=True)
         if stored is None and isinstance(old := entry.raw("renamed_from"), str)
     ]
-    notes, names = [], left_over() if vain else []
-    for entry, old in vain[:_MOST_SUGGESTIONS]:
-        hint = did_you_mean(old, names)
-        if hint and prune:
-            entry.fail("renamed_from", f"There is no {quoted(old)}.{hint} That one would be lost.")
-        else:
+    if not vain:
+        return []
+    # Imported here, since it is slow to load and seldom needed.
+    from rapidfuzz import fuzz, process
+
+    notes, refused, names = [], 0, left_over()
+    folded = list(map(fold, names))
+    for number, (entry, old) in enumerate(tracked(vain, "Checking renames", len(vain))):
+        hint = ""
+        if prune or number < _MOST_SUGGESTIONS:
+            # A quick pass over all names, which keeps any that `did_you_mean` could find near.
+            near = process.extract(
+                fold(old)[:MAX_NAME_LENGTH], folded, scorer=fuzz.ratio, score_cutoff=59, limit=50
+            )
+            hint = did_you_mean(old, (names[place] for _, _, place in near))
+        if not (hint and prune):
             notes.append(f"{entry.path} is new, as there is no {quoted(old)} to rename.{hint}")
+            continue
+        entry.fail("renamed_from", f"There is no {quoted(old)}.{hint} That one would be lost.")
+        refused += 1
+        # The file is refused by now, and the rest are checked when it comes back.
+        if refused == _MOST_SUGGESTIONS:
+            break
     return notes

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from webapp.catalog.text import Invalid, quoted, read_scalar
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem
-from webapp.files.decoding import decode, refuse_past
+from webapp.files.decoding import decode, errors_in_file, guess_notes, refuse_past
 from webapp.files.document import Fault, Unreadable, parse
 from webapp.files.entries import Entry
 from webapp.files.thing_entries import ThingReader
@@ -27,14 +27,18 @@ _FILE_FIELDS = {
 class NetworkFile:
     """Raises Invalid, with a located message, if the file cannot be parsed at all."""
 
-    def __init__(self, data: bytes, name: str, *, prune: bool = False) -> None:
+    def __init__(self, data: bytes, name: str, *, prune: bool = False, encoding: str = "") -> None:
         self.name, self.prune = name, prune
         self._entries: dict[int, Entry] = {}
         self._parts: dict[int, Entry] = {}
-        try:
+        with errors_in_file(name):
             refuse_past(len(data), MAX_BYTES)
-            text, self._notes = decode(data)
-            self._document = parse(text)
+            decoded = decode(data, encoding)
+        # The name of the code page, if it is a guess.
+        self.guess = decoded.guess
+        self._notes = guess_notes(decoded)
+        try:
+            self._document = parse(decoded.text)
             _check_format(self._document.root)
         except Unreadable as error:
             raise Invalid(error.fault.located(name)) from None

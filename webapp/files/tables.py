@@ -1,191 +1,199 @@
-"""CSV and xlsx files as rows of text under a header, however they were saved or typed."""
+"""A CSV or xlsx file as a header and the rows below it, however it was saved or typed."""
 
-import csv
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from datetime import date, time, timedelta
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple, Protocol
 
-from webapp.catalog.text import Invalid, did_you_mean, fold, listed, quoted
-from webapp.files.csv_out import FORMULA_STARTS
+from webapp.catalog.text import Invalid
+from webapp.files.csv_in import splittings
 from webapp.files.decoding import decode, refuse_past
+from webapp.files.rows import Row
+from webapp.progress import tracked
+from webapp.text.messages import gettext, listed, ngettext, quoted
+from webapp.text.names import fold
 
 MAX_BYTES = 256 * 2**20
-MAX_UNPACKED_BYTES = 1024 * 2**20
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
-_HEADER_WITHIN = 30
-_SEPARATORS = ",;\t|"
-_END = "\uffff"
-# Starts a cell that a spreadsheet holds as a date. No real cell starts so.
-_DATE = "\0"
-_FORMULA_ERROR = re.compile(r"#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?)")
+MAX_SHEETS = 20
+HEADER_WITHIN = 30
+_SURPLUS_CELLS = gettext(
+    "It has more cells than the header. Put quotation marks around a cell that holds the separator."
+)
 
-Numbered = tuple[int, list[str]]
-# A sheet's name, where there are sheets, and its rows.
-Reading = tuple[str, Iterator[Numbered]]
+# How well some cells would do as the header. All zeros means not at all.
+Score = Callable[[list[str]], tuple[int, ...]]
+
+
+class Source(Protocol):
+    """A sheet, or text as split by one separator."""
+
+    title: str
+
+    def rows(self, header: Row | None = None) -> Iterator[Row]: ...
 
 
 class Table(NamedTuple):
-    # By field: the place of its column, and its heading as written.
-    columns: dict[str, tuple[int, str]]
-    # On the columns and sheets that are not read, and on an encoding that was guessed.
+    header_number: int
+    headings: list[str]
+    # False if no heading is known, so that the widest row was taken for the header.
+    is_recognised: bool
+    rows: list[Row]
+    # On the rows and sheets that are not read, or that one might not expect to be.
     notes: list[str]
-    width: int
-    rows: Iterator[Numbered]
+    # The name of the code page, if it is a guess.
+    guess: str
+
+    def values(self, place: int) -> Iterator[str]:
+        """The filled cells of a column."""
+        return (text for row in self.rows if not row.error and (text := str(row.cell(place))))
 
 
-def read_table(data: bytes, headings: Mapping[str, str]) -> Table:
-    """`headings` maps what a column may be called to its field. Rows count from 1, as shown."""
+def read_table(data: bytes, score: Score, encoding: str = "") -> Table:
     refuse_past(len(data), MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Invalid("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    known = {_plain(heading): field for heading, field in headings.items()}
-    text, notes = (None, []) if data.startswith(b"PK\x03\x04") else decode(data)
-    readings = _sheets(data) if text is None else _splittings(text)
-    best: tuple[int, Numbered, Iterator[Numbered], str] | None = None
-    filled_sheets = []
-    for sheet, rows in readings:
-        start = list(islice(rows, _HEADER_WITHIN))
-        filled_sheets += [sheet] if start and sheet else []
-        for place, row in enumerate(start):
-            score = len({known[_plain(cell)] for cell in row[1] if _plain(cell) in known})
-            if score > (best[0] if best else 0):
-                best = score, row, chain(start[place + 1 :], rows), sheet
-    if best is None:
         raise Invalid(
-            "No header row was found. It needs columns such as: "
-            f"{', '.join(dict.fromkeys(headings.values()))}."
+            gettext("This is an old or password-protected Excel file. Save it as xlsx or CSV.")
         )
-    table = _table(*best[1], best[2], known)
-    if unread := [quoted(each) for each in filled_sheets if each != best[3]]:
-        table.notes.append(f"Only the sheet {quoted(best[3])} is read, not {listed(unread)}.")
-    table.notes.extend(notes)
+    if not data.startswith(b"PK\x03\x04"):
+        text, guess = decode(data, encoding)
+        return _table(*_find_header(splittings(text), score), score)._replace(guess=guess)
+    # Imported here, since openpyxl is slow to load and seldom needed.
+    from webapp.files.xlsx_in import worksheets
+
+    sheets = worksheets(data)
+    visible = [sheet for sheet in sheets if not sheet.is_hidden]
+    searched = visible[:MAX_SHEETS]
+    source, header = _find_header(searched, score)
+    table = _table(source, header, score)
+    others = [each for each in searched if each is not source and next(each.rows(), None)]
+    if unread := [quoted(each.title) for each in others + visible[MAX_SHEETS:]]:
+        table.notes.append(
+            gettext(
+                "Only the sheet {sheet} is read, not {others}.",
+                sheet=quoted(source.title),
+                others=listed(unread),
+            )
+        )
+    if visible[MAX_SHEETS:]:
+        table.notes.append(
+            gettext("Only the first {limit} sheets are searched for the header.", limit=MAX_SHEETS)
+        )
+    if hidden := [quoted(each.title) for each in sheets if each.is_hidden]:
+        table.notes.append(gettext("Hidden sheets are not read: {sheets}.", sheets=listed(hidden)))
     return table
 
 
-def _table(
-    number: int, header: list[str], rows: Iterator[Numbered], known: Mapping[str, str]
-) -> Table:
-    columns: dict[str, tuple[int, str]] = {}
-    ignored = []
-    for place, heading in enumerate(header):
-        field = known.get(_plain(heading))
-        if field in columns:
-            raise Invalid(
-                f"Row {number}: the columns {quoted(columns[field][1])} and {quoted(heading)} "
-                "mean the same."
-            )
-        if field:
-            columns[field] = place, heading
-        elif heading:
-            hint = did_you_mean(heading, set(known.values()))
-            ignored.append(f"The column {quoted(heading)} is ignored.{hint}")
-    return Table(columns, ignored, len(header), (row for row in rows if row[1] != header))
-
-
-def _plain(heading: str) -> str:
-    return re.sub(r"[\W_]", "", fold(heading))
-
-
-def _splittings(text: str) -> Iterator[Reading]:
-    """The text as split by each separator; the one that yields the best header is the right one."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    for separator in declared[1] if declared else _SEPARATORS:
-        yield "", _filled(_records(text[declared.end() if declared else 0 :], separator))
-
-
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    # An open quotation mark swallows the rest of the file, and with it this last line.
-    lines = chain(io.StringIO(text), [_END])
-    with suppress(csv.Error):
-        for record in csv.reader(lines, delimiter=separator, skipinitialspace=separator != " "):
-            if record and record[-1].endswith(_END):
-                if record == [_END]:
-                    return
-                break
-            yield record
-    # The wrong separator can make this of a good file, so it is reported only if this one wins.
-    yield ["It has a quotation mark that is never closed, or a huge cell.\0"]
-
-
-def _sheets(data: bytes) -> Iterator[Reading]:
-    # Imported here, since it is slow to load and seldom needed.
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > min(MAX_UNPACKED_BYTES, max(200 * len(data), 20 * 2**20)):
-            raise Invalid("Unpacked, this workbook is larger than the limit.")
-        with warnings.catch_warnings(action="ignore"):
-            workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    except Invalid:
-        raise
-    except Exception:
-        raise Invalid(
-            "This is not an xlsx workbook, or it is damaged. Save it as xlsx or CSV."
-        ) from None
-    for sheet in workbook.worksheets[:20]:
-        if sheet.sheet_state == "visible":
-            sheet.reset_dimensions()  # type: ignore[attr-defined,unused-ignore]
-            yield sheet.title, _filled(_cells(sheet.iter_rows()))
-
-
-def _cells(rows: Iterable[Iterable[Any]]) -> Iterator[list[str]]:
-    try:
-        yield from ([_shown(cell) for cell in islice(row, MAX_COLUMNS + 1)] for row in rows)
-    except Exception:
-        raise Invalid("This workbook is damaged. Save it again as xlsx or CSV.") from None
-
-
-def _shown(cell: Any) -> str:
-    value = cell.value
-    if value is None or isinstance(value, str):
-        return value or ""
-    if isinstance(value, date | time | timedelta):
-        return _DATE + str(value).removesuffix(" 00:00:00")
-    if isinstance(value, bool) or value != int(value):
-        return str(value)
-    # Under the format 000, a 7 is seen as 007.
-    digits = cell.number_format
-    return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
-
-
-def as_text(cell: str) -> str:
-    """Refuses what a spreadsheet has put in place of the text that was meant."""
-    if cell.startswith(_DATE):
-        raise Invalid(f"It is the date or time {quoted(cell[1:])}. Type it again, as text.")
-    if cell.startswith("#") and _FORMULA_ERROR.fullmatch(cell):
-        raise Invalid(f"It is the formula error {cell}.")
-    return cell
-
-
-def _filled(records: Iterable[list[str]]) -> Iterator[Numbered]:
-    for number, record in enumerate(records, 1):
-        if number > MAX_ROWS:
-            raise Invalid(f"The file has more than the limit of {MAX_ROWS:,} rows.")
-        cells = [_unguarded(cell.strip()) for cell in record]
-        while cells and not cells[-1]:
-            cells.pop()
-        if len(cells) > MAX_COLUMNS:
-            cells = [f"It has more than the limit of {MAX_COLUMNS} columns.\0"]
-        if cells:
-            yield number, cells
-
-
-def unreadable(cells: list[str]) -> str:
-    """Why a row could not be split, if it could not. No real cell ends in a NUL."""
-    return cells[0][:-1] if cells[0].endswith("\0") else ""
-
-
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe by which an export keeps a cell from being a formula."""
-    return (
-        cell[1:] if cell.startswith("'") and cell.lstrip("'").startswith(FORMULA_STARTS) else cell
+def no_header() -> str:
+    return gettext(
+        "No header row was found among the first {limit} filled rows.", limit=HEADER_WITHIN
     )
+
+
+def _find_header(sources: Sequence[Source], score: Score) -> tuple[Source, Row]:
+    def rank(candidate: tuple[Source, Row]) -> tuple[tuple[int, ...], int]:
+        points = score(_texts(candidate[1]))
+        return points, 0 if any(points) else len(candidate[1].cells)
+
+    candidates = [(each, row) for each in sources for row in islice(each.rows(), HEADER_WITHIN)]
+    if not candidates:
+        raise Invalid(gettext("There is nothing in it."))
+    source, header = max(candidates, key=rank)
+    if not any(score(_texts(header))):
+        # A quotation mark that is left open hides the header.
+        for each, row in candidates:
+            if each is source and not row.cells:
+                raise Invalid(in_row(row.number, row.error))
+    return source, header
+
+
+def _table(source: Source, header: Row, score: Score) -> Table:
+    headings = _texts(header)
+    folded = list(map(fold, headings))
+    rows, above, repeated = [], [], []
+    for row in tracked(source.rows(header), "Reading rows"):
+        if row.number > MAX_ROWS:
+            raise Invalid(
+                gettext("The file has more than the limit of {limit} rows.", limit=MAX_ROWS)
+            )
+        if row.number < header.number:
+            above.append(row)
+        elif len(row.cells) > MAX_COLUMNS:
+            raise Invalid(
+                gettext(
+                    "Row {row} has more than the limit of {limit} columns.",
+                    row=str(row.number),
+                    limit=MAX_COLUMNS,
+                )
+            )
+        elif row.number == header.number:
+            _check_header(row)
+        elif fold(str(row.cell(0))) == folded[0] and list(map(fold, _texts(row))) == folded:
+            repeated.append(row)
+        elif len(row.cells) > len(headings) and not row.error:
+            rows.append(row._replace(error=_SURPLUS_CELLS))
+        else:
+            rows.append(row)
+    hidden = [row for row in rows if row.is_hidden]
+    multiline = [row for row in rows if row.is_multiline and not row.error]
+    notes = list(_row_notes(above, repeated, hidden, multiline))
+    return Table(header.number, headings, any(score(headings)), rows, notes, "")
+
+
+def _row_notes(
+    above: list[Row], repeated: list[Row], hidden: list[Row], multiline: list[Row]
+) -> Iterator[str]:
+    def numbers(rows: list[Row]) -> str:
+        return listed(str(row.number) for row in rows)
+
+    if above:
+        yield ngettext(
+            "Row {rows} is above the header, and is skipped.",
+            "Rows {rows} are above the header, and are skipped.",
+            len(above),
+            rows=numbers(above),
+        )
+    if repeated:
+        yield ngettext(
+            "Row {rows} repeats the header, and is skipped.",
+            "Rows {rows} repeat the header, and are skipped.",
+            len(repeated),
+            rows=numbers(repeated),
+        )
+    if hidden:
+        yield ngettext(
+            "Row {rows} is hidden in the sheet, and is read all the same.",
+            "Rows {rows} are hidden in the sheet, and are read all the same.",
+            len(hidden),
+            rows=numbers(hidden),
+        )
+    if multiline:
+        yield ngettext(
+            "Row {rows} has a cell of several lines.",
+            "Rows {rows} have a cell of several lines.",
+            len(multiline),
+            rows=numbers(multiline),
+        )
+
+
+def in_row(number: int, message: str) -> str:
+    return gettext("Row {row}: {message}", row=str(number), message=message)
+
+
+def _check_header(header: Row) -> None:
+    headings = [each for each in _texts(header) if each]
+    if header.is_multiline and header.error:
+        raise Invalid(in_row(header.number, header.error))
+    if all(each[0] + each[-1] in ("''", "“”", "‘’") for each in headings):  # noqa: RUF001
+        raise Invalid(
+            in_row(
+                header.number,
+                gettext(
+                    'Its cells are in single or curly quotation marks. Use straight double ones: ".'
+                ),
+            )
+        )
+
+
+def _texts(row: Row) -> list[str]:
+    return list(map(str, row.cells))

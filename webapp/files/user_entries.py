@@ -71,7 +71,7 @@ class UserReader:
 
     def _left_over(self) -> list[str]:
         query = sa.select(UserRow.username).where(self._unnamed, UserRow.status.not_in(GONE))
-        return list(db.session.scalars(query.limit(_MOST_NAMES_TO_SUGGEST_FROM)))
+        return list(db.session.scalars(query))
 
     def _load_mentioned(self) -> dict[str, User]:
         names = set()

@@ -1,17 +1,20 @@
 """Users and their active products as CSV, with only what the reader may see."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import BROKER, Cohort
+from webapp.catalog.things import BROKER, PRODUCTS, Cohort, Item
+from webapp.files.columns import ImportFields, further_fields
 from webapp.files.csv_out import as_csv
-from webapp.models import BrokeringRow, db
+from webapp.files.name_lists import join_names
+from webapp.models import BrokeringRow, UserRow, db
 from webapp.network.actor import Actor
 from webapp.network.presenting import chapters
 from webapp.network.user_search import UserFilter
 from webapp.network.users import User, usernames, users_where
+from webapp.text.names import fold, identity
 
 
 def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
@@ -26,14 +29,33 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
         columns["group"] = lambda user: network.group(user.group_id).key
     columns["status"] = lambda user: user.status
     if reader.has("user_view_permissions"):
-        columns["products"] = lambda user: ", ".join(network.keys(user.products))
+        products = {
+            identity(text) for each in network.shelf(PRODUCTS) for text in (each.key, each.name)
+        }
+        columns["products"] = lambda user: join_names(
+            network.keys(user.products), lambda text: identity(text) in products
+        )
     if reader.has("user_brokers"):
         names = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
-        columns["brokers"] = lambda user: ", ".join(names[each] for each in user.brokers)
+        with_comma = sa.select(UserRow.folded_username).where(
+            UserRow.folded_username.contains(", ")
+        )
+        folded = set(db.session.scalars(with_comma))
+        columns["brokers"] = lambda user: join_names(
+            [names[each] for each in user.brokers], lambda text: fold(text) in folded
+        )
+    fields = ImportFields(reader)
+    for item in further_fields(reader):
+        if reader.may_field("visible", item):
+            columns[fields.heading_for(item)] = partial(_profile_value, item)
     rows = (
         [cell(user) for cell in columns.values()] for user in users_where(who.condition(reader))
     )
     return as_csv(list(columns), rows)
+
+
+def _profile_value(item: Item, user: User) -> str:
+    return user.profile.get(str(item.id), "")
 
 
 def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:

@@ -11,6 +11,7 @@ from werkzeug.routing import IntegerConverter
 
 from webapp.catalog import text
 from webapp.network.calendar import moment_words, read_day
+from webapp.text.messages import gettext, ngettext
 from webapp.web.amounts import unbroken_amounts
 from webapp.web.isolation import IsolateValues
 
@@ -30,6 +31,7 @@ def init_app(app: Flask) -> None:
         counted=text.counted, listed=text.listed, when=moment_words, number="{:,}".format
     )
     app.jinja_env.filters.update(zip=zip, plural="{}s".format, unbroken_amounts=unbroken_amounts)
+    app.jinja_env.globals.update(_=gettext, ngettext=ngettext)
     app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg)
 
 

@@ -1,6 +1,6 @@
 """The page that shows what a change would do, before it is made."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -38,15 +38,36 @@ class Roll(NamedTuple):
     is_partly_hidden: bool
 
 
+class ReviewExtras(NamedTuple):
+    """Lets a page put controls of its own on the review and on the refusal."""
+
+    # The folder of the templates review.html and refused.html.
+    folder: str = "shared"
+    # Given to those templates as `extras`.
+    context: object = None
+    # The names of the controls, which the review then does not carry as hidden fields.
+    fields: Collection[str] = ()
+    # The controls were changed, so the plan is shown again instead of being applied.
+    is_revised: bool = False
+
+
 def review_page(
-    plan: Plan, verb: str, back: str | None, carried: Mapping[str, str], *, has_moved: bool = False
+    plan: Plan,
+    verb: str,
+    back: str | None,
+    carried: Mapping[str, str],
+    extras: ReviewExtras,
+    *,
+    has_moved: bool = False,
 ) -> Response:
     """Without `back`, going back redraws the form with all that was typed."""
     numbered = list(enumerate(plan.impact.effects, 1))
+    not_carried = {*_OWN_FIELDS, *carried, *extras.fields}
     return page(
-        "shared/review.html",
+        f"{extras.folder}/review.html",
         409 if has_moved else 200,
         plan=plan,
+        extras=extras.context,
         verb=verb,
         back=back,
         has_moved=has_moved,
@@ -58,9 +79,7 @@ def review_page(
         idle=idle_edits(plan),
         roll=_roll(plan) if "show" in request.form else None,
         most=MOST_EFFECTS,
-        carried=[
-            (k, v) for k, v in request.form.items(multi=True) if k not in (*_OWN_FIELDS, *carried)
-        ]
+        carried=[(k, v) for k, v in request.form.items(multi=True) if k not in not_carried]
         + list(carried.items()),
     )
 

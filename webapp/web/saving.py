@@ -18,7 +18,7 @@ from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.web.access import actor, visit
 from webapp.web.forms import Form
 from webapp.web.rendering import go, page
-from webapp.web.review import review_page
+from webapp.web.review import ReviewExtras, review_page
 
 MAX_COMMENT_LENGTH = 1000
 _STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
@@ -58,14 +58,16 @@ def act(
     **options: Any,
 ) -> Response:
     """Does what a button says. On GET it only shows what that would do."""
+    extras = options.get("extras", ReviewExtras())
     try:
         asks = (lambda _: True) if always_ask or request.method != "POST" else _matters
         return _submit(change, done, to, asks, verb, back, options)
     except Refused as refused:
         status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
         return page(
-            "shared/refused.html",
+            f"{extras.folder}/refused.html",
             status,
+            extras=extras.context,
             verb=verb,
             problems=list(dict.fromkeys(map(str, wording(refused.problems)))),
             back=back,
@@ -86,14 +88,15 @@ def _submit(
     options: dict[str, Any],
 ) -> Response:
     carried = options.pop("carried", {})
-    agreed = request.form.get("agreed") if "show" not in request.form else None
+    extras = options.pop("extras", ReviewExtras())
+    agreed = None if "show" in request.form or extras.is_revised else request.form.get("agreed")
     if not agreed:
         # Reviewing a large change must not hold the lock that all writers wait for.
         plan = preview(actor(), change)
         if plan.faults:
             raise Refused(plan.faults)
         if asks(plan) or plan.blockers or "show" in request.form:
-            return review_page(plan, verb, back, carried)
+            return review_page(plan, verb, back, carried, extras)
     try:
         plan = perform(
             actor(),
@@ -104,7 +107,7 @@ def _submit(
             **options,
         )
     except Held as held:
-        return review_page(held.plan, verb, back, carried, has_moved=bool(agreed))
+        return review_page(held.plan, verb, back, carried, extras, has_moved=bool(agreed))
     flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
     if not agreed:
         # There was no review to say these.

@@ -7,17 +7,19 @@ from collections.abc import Callable
 from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import Invalid
-from webapp.files.decoding import refuse_past
+from webapp.files.decoding import WrongEncoding, errors_in_file, refuse_past
 from webapp.files.export import export
 from webapp.files.network_file import NetworkFile
 from webapp.files.user_export import active_products_csv
 from webapp.files.user_export import users_csv as users_as_csv
 from webapp.files.user_import import UserImport
+from webapp.files.user_table import UserTable
 from webapp.network.actor import MANAGE
-from webapp.web.access import MANAGERS, Rule, allow, any_of, holding
+from webapp.web.access import MANAGERS, Rule, actor, allow, any_of, holding
 from webapp.web.downloads import download
 from webapp.web.rendering import page, typed
 from webapp.web.saving import act
+from webapp.web.upload_choices import UploadChoices
 from webapp.web.user_search import asked_filter
 
 blueprint = Blueprint("transfer", __name__)
@@ -50,17 +52,13 @@ def network_yaml() -> Response:
 @blueprint.post("/transfer/network")
 @allow(APPLIES)
 def apply_network() -> Response:
-    return _upload(
-        lambda data, name: NetworkFile(data, name, prune="prune" in request.form),
-        "Apply",
-        "applied",
-    )
+    return _upload(_read_network, "Apply", "applied")
 
 
 @blueprint.post("/transfer/users")
 @allow(IMPORTS)
 def import_users() -> Response:
-    return _upload(UserImport, "Import", "imported")
+    return _upload(_read_users, "Import", "imported")
 
 
 @blueprint.get("/transfer/users.csv")
@@ -78,16 +76,23 @@ def active_csv() -> Response:
 
 
 def _upload(
-    read: Callable[[bytes, str], NetworkFile | UserImport], verb: str, done: str
+    read: Callable[[bytes, str, UploadChoices], NetworkFile | UserImport], verb: str, done: str
 ) -> Response:
     """The review page carries the file along, so that nothing waits on the server."""
-    back = url_for(".index")
+    back, choices = url_for(".index"), UploadChoices.posted()
     try:
         data, name = _file()
-        change = read(data, name)
-    except Invalid as fault:
+        choices.carried |= {"packed": base64.urlsafe_b64encode(data).decode(), "file_name": name}
+        change = read(data, name, choices)
+    except Invalid as error:
+        choices.is_undecodable = isinstance(error, WrongEncoding)
         return page(
-            "shared/refused.html", 422, verb=f"{verb} a file", problems=fault.args, back=back
+            "transfer/refused.html",
+            422,
+            verb=f"{verb} a file",
+            problems=error.args,
+            back=back,
+            extras=choices,
         )
     return act(
         change,
@@ -98,8 +103,25 @@ def _upload(
         always_ask=True,
         wording=change.messages,
         title=f"{done.capitalize()} {name}",
-        carried={"packed": base64.urlsafe_b64encode(data).decode(), "file_name": name},
+        carried=choices.carried,
+        extras=choices.extras,
     )
+
+
+def _read_network(data: bytes, name: str, choices: UploadChoices) -> NetworkFile:
+    prune = "prune" in request.form
+    if prune:
+        choices.carried["prune"] = "on"
+    change = NetworkFile(data, name, prune=prune, encoding=choices.encoding)
+    choices.guess = change.guess
+    return change
+
+
+def _read_users(data: bytes, name: str, choices: UploadChoices) -> UserImport:
+    with errors_in_file(name):
+        table = UserTable(data, actor(), encoding=choices.encoding)
+        choices.apply_to(table, actor())
+        return UserImport(table.users(name, choices.group))
 
 
 def _file() -> tuple[bytes, str]:

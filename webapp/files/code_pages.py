@@ -1,0 +1,138 @@
+"""Guessing the code page of a file that is not Unicode.
+
+A list of names is too little text for a detector, which alone takes a third of short Western
+tables for something else. So the code pages are first narrowed to those under which the fewest
+words look garbled, and chardet chooses among these. Windows-1252 wins a tie.
+"""
+
+import re
+import unicodedata
+from contextlib import suppress
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from webapp.text.messages import gettext
+
+
+class CodePage(NamedTuple):
+    name: str
+    label: str
+
+
+WESTERN = "cp1252"
+# By Python's name for the codec.
+CODE_PAGES = {
+    WESTERN: CodePage("Windows-1252", gettext("Western European (Windows-1252)")),
+    "cp1250": CodePage("Windows-1250", gettext("Central European (Windows-1250)")),
+    "cp1251": CodePage("Windows-1251", gettext("Cyrillic (Windows-1251)")),
+    "cp1253": CodePage("Windows-1253", gettext("Greek (Windows-1253)")),
+    "cp1254": CodePage("Windows-1254", gettext("Turkish (Windows-1254)")),
+    "cp1255": CodePage("Windows-1255", gettext("Hebrew (Windows-1255)")),
+    "cp1256": CodePage("Windows-1256", gettext("Arabic (Windows-1256)")),
+    "cp1257": CodePage("Windows-1257", gettext("Baltic (Windows-1257)")),
+    "mac-roman": CodePage("Mac Roman", gettext("Western European (Mac Roman)")),
+    "cp850": CodePage("CP850", gettext("Western European (DOS, CP850)")),
+    "cp932": CodePage("Shift-JIS", gettext("Japanese (Shift-JIS)")),
+    "gb18030": CodePage("GBK", gettext("Simplified Chinese (GBK)")),
+    "cp950": CodePage("Big5", gettext("Traditional Chinese (Big5)")),
+    "cp949": CodePage("EUC-KR", gettext("Korean (EUC-KR)")),
+    "cp874": CodePage("Windows-874", gettext("Thai (Windows-874)")),
+}
+_SAMPLED_WORDS = 500
+# The second byte of a two-byte character may be any from "@" on.
+_WORD_BYTES = re.compile(rb"(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*+")
+# The letters beyond ASCII of each language. A word keeps to one language.
+_ALPHABETS = [
+    set(letters)
+    for letters in [
+        "àâæçéèêëîïôœùûüÿ",
+        "äöüßé",
+        "áéíóúüñ",
+        "áàâãçéêíóôõúü",
+        "àèéìíîòóùú",
+        "àçèéíïòóúü",
+        "áéèëíïóöúü",
+        "åäöéüšž",
+        "æøåéèóòô",
+        "áæðéíóöúýþ",
+        "áæðíóøúý",
+        "äöõüšž",
+        "ąćęłńóśźż",
+        "áčďéěíňóřšťúůýž",
+        "áäčďéíĺľňóôŕšťúýž",
+        "áéíóöőúüű",
+        "čćđšž",
+        "ăâîşţ",
+        "âçğıîöşûü",
+        "āčēģīķļņšūž",
+        "ąčęėįšųūž",
+    ]
+]
+_JOINERS = re.compile("[\xa0\xad’‘´·•–—…×°ºª]")  # noqa: RUF001
+_OPENERS = "«»‹›“”„‚¿¡©§€µ"  # noqa: RUF001
+_CLOSERS = "«»‹›“”®™©²³€"  # noqa: RUF001
+_AMOUNT = re.compile("[£¼½¾][a-z£]{0,2}")
+# The Hungarian -ő and the Croatian -ić, read as Windows-1252.
+_NOT_WESTERN_ENDING = re.compile("(..õ|iæ)$")
+_SCRIPT_OF = {"HIRAGANA": "CJK", "KATAKANA": "CJK", "KATAKANA-HIRAGANA": "CJK"}
+
+
+def sampled_words(data: bytes) -> list[bytes]:
+    """The first words that have a byte beyond ASCII, each once."""
+    found = (match[0][:200] for match in _WORD_BYTES.finditer(data))
+    return list(dict.fromkeys(islice(found, _SAMPLED_WORDS)))
+
+
+def guess_code_page(data: bytes) -> str | None:
+    words, garbled = sampled_words(data), {}
+    for codec in CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            data.decode(codec)
+            garbled[codec] = sum(is_garbled(word.decode(codec, "ignore")) for word in words)
+    fewest = min(garbled.values())
+    if WESTERN in garbled and garbled[WESTERN] <= 2 * fewest:
+        return WESTERN
+    if fewest > len(words) / 2:
+        return None
+    # Imported here, since it is slow to load and seldom needed.
+    import chardet
+
+    likely = [codec for codec, count in garbled.items() if count == fewest]
+    detected = chardet.detect(
+        b" ".join(words), include_encodings=likely, no_match_encoding=likely[0], compat_names=False
+    )["encoding"]
+    return detected if detected in likely else likely[0]
+
+
+def is_garbled(text: str) -> bool:
+    parts = re.split(r"[@\[-`{-\x7f\u3000]", _JOINERS.sub("_", text))
+    return any(_is_garbled_word(part.lstrip(_OPENERS).rstrip(_CLOSERS)) for part in parts)
+
+
+def _is_garbled_word(word: str) -> bool:
+    # A lone sign, such as £ or ½, is ordinary.
+    if word.isascii() or (len(word) == 1 and word < "\u2200"):
+        return False
+    if _AMOUNT.fullmatch(word):
+        return False
+    if _NOT_WESTERN_ENDING.search(word) or any(
+        unicodedata.category(each)[0] not in "LM" for each in word
+    ):
+        return True
+    if any(
+        first.islower() and second.isupper() and first != "ß" and not second.isascii()
+        for first, second in pairwise(word.removeprefix("Mc").removeprefix("Mac"))
+    ):
+        return True
+    scripts = {_script(each) for each in word}
+    if scripts != {"LATIN"}:
+        return len(scripts) > 1 or scripts == {"HALFWIDTH"} or not word[0].isalpha()
+    accented = [each for each in word.replace("İ", "i").lower() if not each.isascii()]
+    if len(accented) == len(word) > 2 or re.search(r"[^\x00-\x7f]{5}", word):
+        return True
+    return not any(alphabet.issuperset(accented) for alphabet in _ALPHABETS)
+
+
+def _script(letter: str) -> str:
+    first_word = unicodedata.name(letter, "CJK").partition(" ")[0]
+    return _SCRIPT_OF.get(first_word, first_word)
