@@ -1,23 +1,26 @@
-"""From a call to the write path: dry runs, versions, and entries in the file's spelling."""
+"""From a call to the write path: dry runs, versions and refusals."""
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from flask import request
 
+from webapp.api.body_fields import Body
 from webapp.api.calling import Failure, fit_for
 from webapp.api.operation import Reply
 from webapp.api.schemas import Changing, Paging
 from webapp.catalog.names import fold, sort_key, sort_key_of_folded
-from webapp.changes.draft import Change, Draft
+from webapp.changes.draft import Change
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.reporting import plan_as_json
-from webapp.files.network_file import FORMAT, NetworkFile
+from webapp.files.network_file import NetworkFile
 from webapp.network.actor import Actor
+from webapp.text.messages import gettext
 
 T = TypeVar("T")
 Wording = Callable[[Sequence[Problem]], Sequence[object]]
@@ -25,6 +28,8 @@ Wording = Callable[[Sequence[Problem]], Sequence[object]]
 IF_MATCH = {"If-Match": (True, "The version that was read, or * to overwrite whatever is there.")}
 MAY_MATCH = {"If-Match": (False, "The version that was read.")}
 _NAME = "request"
+_MOST_ERRORS = 200
+_STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
 
 
 def run(
@@ -33,6 +38,7 @@ def run(
     query: Changing,
     *,
     wording: Wording = list,
+    body: Body | None = None,
     creates: bool = False,
     title: str = "",
 ) -> Reply:
@@ -43,8 +49,10 @@ def run(
 
     spelled: dict[str, Any] = {}
     try:
-        if query.dry_run:
-            plan = preview(actor, change)
+        unreadable = body.problems if body else []
+        if query.dry_run or unreadable:
+            # A body with errors is planned too, so that all its errors are told at once.
+            plan = preview(actor, change, unreadable)
             if plan.faults:
                 raise Refused(plan.faults)
             agreed(plan)
@@ -55,18 +63,25 @@ def run(
             409, "The outcome is no longer that of the dry run.", reason="plan_moved"
         ) from None
     except Refused as refused:
-        errors = [_for(actor, str(each)) for each in wording(refused.problems)[:200]] or [
-            "The change is refused."
-        ]
-        status = (
-            403 if isinstance(refused, Forbidden) else 409 if isinstance(refused, Conflict) else 422
-        )
-        raise Failure(status, errors[0], errors=errors) from None
+        if body:
+            errors = body.placed(refused, actor.network)
+        else:
+            errors = [Problem(str(each)) for each in wording(refused.problems)]
+        raise _failure(_STATUS_OF.get(type(refused), 422), errors, actor) from None
     return Reply({"change": plan.change_id, **spelled}, 201 if creates and plan.change_id else 200)
 
 
-def as_file(section: str, key: str, entry: dict[str, Any]) -> NetworkFile:
-    return whole_file({"format": FORMAT, section: {key: entry}})
+@contextmanager
+def name_must_be_free(is_taken: Callable[[], bool], message: str) -> Iterator[None]:
+    """Answers 409, also if another call took the name while this one waited for the lock."""
+    if is_taken():
+        raise Failure(409, message)
+    try:
+        yield
+    except Failure as failure:
+        if failure.status == 422 and is_taken():
+            raise Failure(409, message) from None
+        raise
 
 
 def whole_file(document: dict[str, Any], *, prune: bool = False) -> NetworkFile:
@@ -80,20 +95,6 @@ def check_version(revision: int, *, required: bool) -> None:
         raise Failure(428, "Send the version that you read in If-Match, so that no update is lost.")
     if sent not in ("", "*") and str(revision) not in re.findall("[0-9]+", sent):
         raise Failure(412, f"It has changed since you read it: its version is now {revision}.")
-
-
-def unchanged_then(expect: Callable[[Draft], object], *steps: Change) -> Change:
-    """The entry was built from what was read, so that must still stand under the lock."""
-    return lambda draft: [step(draft) for step in (expect, *steps)]
-
-
-def patched(entry: dict[str, Any], patch: dict[str, Any]) -> dict[str, Any]:
-    nested = {
-        name: {**entry.get(name, {}), **patch[name]}
-        for name in ("settings", "profile")
-        if patch.get(name) is not None
-    }
-    return entry | patch | nested
 
 
 def page_by_key(
@@ -111,5 +112,11 @@ def page_by_key(
     }
 
 
-def _for(actor: Actor, message: str) -> str:
-    return fit_for(actor, re.sub(rf"^{_NAME}(:[0-9]+)?: ", "", message))
+def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
+    shown = [
+        error._replace(message=fit_for(actor, re.sub(rf"^{_NAME}(:[0-9]+)?: ", "", error.message)))
+        for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]
+    ]
+    texts = [str(each) for each in shown] or [gettext("The change is refused.")]
+    fields = [{"field": each.field, "message": each.message} for each in shown if each.field]
+    return Failure(status, texts[0], errors=texts, **({"fields": fields} if fields else {}))

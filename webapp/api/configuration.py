@@ -1,13 +1,15 @@
 """Products, groups, group sets and their assignments; whole files; undo."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from webapp.api import changing, schemas
+from webapp.api import changing, product_commands, schemas
 from webapp.api.active import IF_NONE_MATCH, active_reply
+from webapp.api.body_fields import Body
 from webapp.api.calling import Failure
 from webapp.api.changing import IF_MATCH, MAY_MATCH, run
 from webapp.api.operation import Operations, Reply
@@ -16,10 +18,10 @@ from webapp.catalog.registry import catalog_of
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.text import quoted
 from webapp.catalog.things import (
+    GROUP_SET,
     GROUPS,
     MEMBER,
     PRODUCTS,
-    Assignments,
     Cohort,
     Group,
     Product,
@@ -28,15 +30,17 @@ from webapp.catalog.things import (
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.changes.commands.groups import DeleteGroup
 from webapp.changes.commands.products import DeleteProduct
+from webapp.changes.commands.settings import OWN_ID
 from webapp.changes.commands.undo import UndoChange
-from webapp.changes.draft import Draft
 from webapp.changes.permits import needs
 from webapp.files.export import group_entry, product_entry
 from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_seconds
 from webapp.network.questions import actions_of
 from webapp.network.rights import is_askable
+from webapp.network.snapshot import current_network
 from webapp.network.users import User
+from webapp.text.messages import gettext
 
 operations = Operations("Configuration")
 
@@ -65,6 +69,17 @@ class Sort(NamedTuple):
         if self.shelf == PRODUCTS:
             return actor.may_all_products(MANAGE, MEMBER)
         return actor.configures_users
+
+    def blank(self, role: str) -> Product | Group:
+        if self.section == PRODUCTS:
+            return Product(OWN_ID, "", "", role)
+        return Group(OWN_ID, "", "", GROUP_SET if self.section == "group_sets" else role)
+
+    def key_must_be_free(self, key: str, owner: Thing) -> AbstractContextManager[None]:
+        return changing.name_must_be_free(
+            lambda: (current_network().find(self.shelf, key) or owner).id != owner.id,
+            gettext("The internal name {name} is taken.", name=quoted(key)),
+        )
 
     def load(self, actor: Actor, key: str) -> Any:
         thing = actor.network.find(self.shelf, key)
@@ -117,17 +132,12 @@ def _declare(sort: Sort) -> None:
         # Before the name is looked up, since its being taken tells of what exists.
         if not sort.may_create(actor):
             raise Failure(403, needs(f"create a {noun}", "user_configuration", MANAGE))
-        entry = body.model_dump(exclude_unset=True)
-        key = entry.pop("key")
-        file = changing.as_file(sort.section, key, entry)
-
-        def is_new(draft: Draft) -> None:
-            if draft.base.find(sort.shelf, key):
-                raise Failure(409, f"The internal name {quoted(key)} is taken.")
-
-        return run(
-            actor, changing.unchanged_then(is_new, file), query, wording=file.messages, creates=True
-        )
+        fields = body.model_dump(exclude_unset=True)
+        key, blank = fields.pop("key"), sort.blank(fields.pop("type", MEMBER))
+        with sort.key_must_be_free(key, blank):
+            sent = Body(sort.section, "key", key, fields)
+            command = product_commands.creation(sent, blank, actor)
+            return run(actor, command, query, body=sent, creates=True)
 
     @operations.add("GET", path + "/{key}", sort.shown, summary=f"Read a {noun}.")
     def read(actor: Actor, key: str) -> Reply:
@@ -149,16 +159,10 @@ def _declare(sort: Sort) -> None:
         new_key = patch.pop("key", None) or thing.key
         if isinstance(thing, Group) and not actor.configures_users and patch.keys() - {"products"}:
             raise Failure(403, needs(f"change a {noun}", "user_configuration", MANAGE))
-        if (actor.network.find(sort.shelf, new_key) or thing).id != thing.id:
-            raise Failure(409, f"The internal name {quoted(new_key)} is taken.")
-        entry = changing.patched(_entry(thing, actor) | {"name": thing.name}, patch)
-        file = changing.as_file(sort.section, new_key, entry | {"renamed_from": thing.key})
-        change = changing.unchanged_then(
-            lambda draft: draft.current(thing, unchanged=True),
-            file,
-            lambda draft: _keep_unseen(draft, thing),
-        )
-        return run(actor, change, query, wording=file.messages)
+        with sort.key_must_be_free(new_key, thing):
+            fields = product_commands.with_stored_settings(patch, thing, actor.network)
+            sent = Body(sort.section, "key", new_key, fields, thing.id)
+            return run(actor, product_commands.update(sent, thing, actor), query, body=sent)
 
     @operations.add(
         "DELETE",
@@ -292,30 +296,6 @@ def _spell(thing: Product | Group, actor: Actor) -> dict[str, Any]:
         else {"type": thing.type, "group_set": None, "products": []}
     )
     shown = thing if actor.has("user_configuration", VIEW) else replace(thing, settings={})
-    return usual | _entry(shown.holding(thing.assigned.without(_unseen(thing, actor))), actor)
-
-
-def _unseen(group: Group, actor: Actor) -> set[int]:
-    return {each for each in group.products if not actor.sees(actor.network.things[each])}
-
-
-def _keep_unseen(draft: Draft, old: Product | Group) -> None:
-    """What a reply left out of a list is not dropped by sending that list back."""
-    new, actor = draft.things.get(old.id), draft.actor
-    if isinstance(new, Group) and isinstance(old, Group):
-        unseen = (old.assigned.entries[each] for each in _unseen(old, actor))
-        draft.put(new.holding(Assignments.of([*new.assigned.entries.values(), *unseen])))
-    elif isinstance(new, Product):
-        sheet = draft.base.sheet(old).holding(new.settings)
-        kept = {
-            key: each.kind.keeping_unseen(
-                new.settings.get(key), old.settings.get(key), actor.sees, sheet
-            )
-            for key, each in sheet.form.settings.items()
-            if key in old.settings and sheet.shows(each)
-        }
-        draft.put(
-            replace(
-                new, settings={k: v for k, v in {**new.settings, **kept}.items() if v is not None}
-            )
-        )
+    return usual | _entry(
+        shown.holding(thing.assigned.without(product_commands.unseen_products(thing, actor))), actor
+    )

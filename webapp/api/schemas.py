@@ -23,6 +23,11 @@ class Strict(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
+class FieldError(BaseModel):
+    field: str = Field(description="Of the body, such as email or settings.max_ads.")
+    message: str
+
+
 class Problem(BaseModel):
     type: str
     title: str
@@ -30,6 +35,7 @@ class Problem(BaseModel):
     detail: str
     reason: str | None = Field(None, description="A word for programs, such as over_limit.")
     errors: list[str] | None = Field(None, description="Every fault, where there are several.")
+    fields: list[FieldError] | None = Field(None, description="The faults that lie in one field.")
 
 
 class Paging(Strict):

@@ -1,24 +1,27 @@
 """Users, their individual products, their brokers and their active product."""
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 from webapp.api import changing, schemas
 from webapp.api.active import IF_NONE_MATCH, active_reply
+from webapp.api.body_fields import Body
 from webapp.api.calling import Failure
 from webapp.api.changing import IF_MATCH, MAY_MATCH, run
 from webapp.api.configuration import declare_assignments
 from webapp.api.operation import Operations, Reply
 from webapp.api.schemas import Changing, Page, Plan
+from webapp.api.user_commands import user_registration, user_update
 from webapp.catalog.text import as_word, fold, quoted
 from webapp.catalog.things import BROKER, GROUPS, PRODUCTS
 from webapp.changes.commands.users import DeleteUser, UpdateUser
-from webapp.changes.draft import Draft
 from webapp.changes.repairs import known_broker
 from webapp.files.export import user_entry
 from webapp.network.actor import Actor
 from webapp.network.profile import text_fields
 from webapp.network.user_search import UserFilter
 from webapp.network.users import User, after_cursor, user_by_name, usernames, users_where
+from webapp.text.messages import gettext
 
 operations = Operations("Users")
 
@@ -65,18 +68,12 @@ def create_user(actor: Actor, body: schemas.NewUser, query: Changing) -> Reply:
     # Before the name is looked up, since its being taken tells of who exists.
     if not actor.has("user_register_groups" if actor.role == BROKER else "user_register"):
         raise Failure(403, "You may not register users.")
-    entry = body.model_dump(exclude_unset=True, exclude={"username"})
+    fields = body.model_dump(exclude_unset=True, exclude={"username"})
     if actor.role == BROKER and actor.user:
-        entry.setdefault("brokers", [actor.user.username])
-    file = changing.as_file("users", body.username, entry)
-
-    def is_new(draft: Draft) -> None:
-        if user_by_name(body.username):
-            raise Failure(409, f"The user name {quoted(body.username)} is taken.")
-
-    return run(
-        actor, changing.unchanged_then(is_new, file), query, wording=file.messages, creates=True
-    )
+        fields.setdefault("brokers", [actor.user.username])
+    with _username_must_be_free(body.username, None):
+        sent = Body("users", "username", body.username, fields)
+        return run(actor, user_registration(sent, actor.network), query, body=sent, creates=True)
 
 
 @operations.add("GET", "/users/{username}", schemas.User)
@@ -95,12 +92,9 @@ def update_user(actor: Actor, username: str, body: schemas.UserPatch, query: Cha
     changing.check_version(user.revision, required=True)
     new_name = patch.pop("username", None) or user.username
     _check_patch(actor, user, new_name, patch)
-    stored = user_entry(user, actor.network, usernames(user.brokers)) | {"name": user.name}
-    file = changing.as_file(
-        "users", new_name, changing.patched(stored, patch) | {"renamed_from": user.username}
-    )
-    change = changing.unchanged_then(lambda draft: draft.current_user(user, unchanged=True), file)
-    return run(actor, change, query, wording=file.messages)
+    with _username_must_be_free(new_name, user):
+        sent = Body("users", "username", new_name, patch, user.id)
+        return run(actor, user_update(sent, user, actor.network), query, body=sent)
 
 
 @operations.add("DELETE", "/users/{username}", Plan, query=Changing, headers=MAY_MATCH)
@@ -170,11 +164,19 @@ def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any])
     }
     if hidden:
         raise Failure(403, f"You may not see, and so not set: {', '.join(sorted(hidden))}.")
-    if fold(new_name) != fold(user.username):
-        if not actor.may_field("editable", actor.network.find("profile_fields", "username"), user):
-            raise Failure(403, "You may not change this user name.")
-        if (user_by_name(new_name) or user).id != user.id:
-            raise Failure(409, f"The user name {quoted(new_name)} is taken.")
+    may_rename = actor.may_field("editable", actor.network.find("profile_fields", "username"), user)
+    if fold(new_name) != fold(user.username) and not may_rename:
+        raise Failure(403, "You may not change this user name.")
+
+
+def _username_must_be_free(name: str, owner: User | None) -> AbstractContextManager[None]:
+    def is_taken() -> bool:
+        found = user_by_name(name)
+        return found is not None and (owner is None or found.id != owner.id)
+
+    return changing.name_must_be_free(
+        is_taken, gettext("The user name {name} is taken.", name=quoted(name))
+    )
 
 
 def _spell(user: User, actor: Actor, brokers: dict[int, str]) -> dict[str, Any]:

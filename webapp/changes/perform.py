@@ -1,7 +1,7 @@
 """The one write path: plan, guard, apply."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import sqlalchemy as sa
 
@@ -29,9 +29,12 @@ class Held(Exception):
         self.plan = plan
 
 
-def preview(actor: Actor, change: Change) -> Plan:
-    """Plans and guards, takes no lock and writes nothing. Raises Forbidden."""
-    return _guarded_plan(actor, change, db.session.execute(_STATE).one())
+def preview(actor: Actor, change: Change, input_problems: Sequence[Problem] = ()) -> Plan:
+    """Plans and guards, takes no lock and writes nothing. Raises Forbidden.
+
+    `input_problems` were found while building the command, and count among the plan's faults.
+    """
+    return _guarded_plan(actor, change, db.session.execute(_STATE).one(), input_problems)
 
 
 def perform(
@@ -78,12 +81,17 @@ def _apply(
     update_where(NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id)
 
 
-def _guarded_plan(actor: Actor, change: Change, state: sa.Row[int, str, int]) -> Plan:
+def _guarded_plan(
+    actor: Actor,
+    change: Change,
+    state: sa.Row[int, str, int],
+    input_problems: Sequence[Problem] = (),
+) -> Plan:
     # The actor's own rights may have gone while they waited for the lock.
     current = actor.reloaded(current_network(state.stamp))
     if current is None:
         raise Forbidden([Problem("You are no longer an active user.")])
-    plan = Plan(current, change, state.last_id)
+    plan = Plan(current, change, state.last_id, input_problems)
     if problems := objections(plan):
         raise Forbidden(problems)
     return plan

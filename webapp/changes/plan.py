@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -43,9 +43,12 @@ class Step(NamedTuple):
 
 
 class Plan:
-    def __init__(self, actor: Actor, change: Change, last_id: int) -> None:
+    def __init__(
+        self, actor: Actor, change: Change, last_id: int, input_problems: Sequence[Problem] = ()
+    ) -> None:
         self.actor = actor
         self.draft = draft = Draft(actor, last_id)
+        draft.problems += input_problems
         change(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
         repair_things(draft)

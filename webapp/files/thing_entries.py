@@ -196,35 +196,44 @@ class ThingReader:
     def _with_settings(self, thing: Thing, entry: Entry, network: Network) -> Thing:
         if isinstance(thing, Item):
             return thing
-        none: frozenset[int] = frozenset()
-        settings = self._read_settings(thing, entry, network)
-        if isinstance(thing, Group):
-            return replace(
-                thing,
-                set_id=entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None),
-                settings=settings,
-            ).holding(read_assignments(entry, self.draft.base.things.get(thing.id), network))
-        return replace(
-            thing,
-            description=entry.read("description", read_text, ""),
-            channels=entry.read("channels", ids_in(network, "channels"), none),
-            methods=entry.read(
-                "identification_methods", ids_in(network, "identification_methods"), none
-            ),
-            settings=settings,
-        )
+        stored = self.draft.base.things.get(thing.id)
+        filled, settings_entry = read_product_or_group(thing, stored, entry, network)
+        if settings_entry:
+            self.settings[thing.id] = settings_entry
+        return filled
 
-    def _read_settings(
-        self, owner: Product | Group, entry: Entry, network: Network
-    ) -> dict[str, Any]:
-        if not entry.raw("settings") or "type" in entry.failed:
-            return {}
-        if isinstance(owner, Group) and owner.type != ADMINISTRATOR:
-            entry.fail("settings", "Only an administrator group has settings. Use a product.")
-            return {}
-        catalog = catalog_of(network)
-        part = self.settings[owner.id] = entry.part("settings", catalog.by_name)
-        return read_settings(part, Sheet(network, catalog.forms[owner.type], {}))
+
+def read_product_or_group(
+    start: Product | Group, stored: Thing | None, entry: Entry, network: Network
+) -> tuple[Product | Group, Entry | None]:
+    """With all but its names and type as the entry has them, and the entry of its settings."""
+    part, settings = _settings_entry(start, entry, network), {}
+    if part:
+        settings = read_settings(part, Sheet(network, catalog_of(network).forms[start.type], {}))
+    if isinstance(start, Group):
+        set_id = entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None)
+        group = replace(start, set_id=set_id, settings=settings)
+        return group.holding(read_assignments(entry, stored, network)), part
+    none: frozenset[int] = frozenset()
+    product = replace(
+        start,
+        description=entry.read("description", read_text, ""),
+        channels=entry.read("channels", ids_in(network, "channels"), none),
+        methods=entry.read(
+            "identification_methods", ids_in(network, "identification_methods"), none
+        ),
+        settings=settings,
+    )
+    return product, part
+
+
+def _settings_entry(owner: Product | Group, entry: Entry, network: Network) -> Entry | None:
+    if not entry.raw("settings") or "type" in entry.failed:
+        return None
+    if isinstance(owner, Group) and owner.type != ADMINISTRATOR:
+        entry.fail("settings", "Only an administrator group has settings. Use a product.")
+        return None
+    return entry.part("settings", catalog_of(network).by_name)
 
 
 def read_settings(part: Entry, empty: Sheet) -> dict[str, Any]:
