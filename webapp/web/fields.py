@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import wtforms
 from flask import request
 
+from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
 from webapp.catalog.text import Invalid, matches, read_line
 from webapp.catalog.things import ADMINISTRATOR, Group, Thing
@@ -170,10 +171,9 @@ def group_options(groups: Iterable[Group], directory: Directory) -> list[Option]
     ]
 
 
+@cached
 def known_group_options(who: Actor) -> list[Option]:
-    return who.remembered(
-        "group options", lambda: group_options(filter(who.sees, who.network.groups), who.network)
-    )
+    return group_options(filter(who.sees, who.network.groups), who.network)
 
 
 def name_fields(noun: str) -> dict[str, Any]:
