@@ -113,8 +113,6 @@ class ActiveProduct:
         self.context = context
         self.catalog = catalog_of(directory)
         self.settings = self.catalog.settings_of[role]
-        # For what other modules derive from it, and want derived only once.
-        self.derived: dict[Any, Any] = {}
         self.cache = Cache({})
         self._merged: dict[tuple[str, int | None], Any] = {}
 

@@ -24,8 +24,6 @@ def display_order(thing: Thing) -> tuple[bool, int, str]:
 class Directory:
     def __init__(self, things: Mapping[int, Thing]) -> None:
         self.things = things
-        # For what other modules derive from these things, and want derived only once.
-        self.derived: dict[str, Any] = {}
         self.cache = Cache({})
         self._sorted: dict[str, Sequence[Thing]] = {}
 

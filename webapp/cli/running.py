@@ -12,14 +12,16 @@ from flask import g
 from sqlalchemy.exc import DBAPIError
 
 from webapp import progress
-from webapp.catalog.text import Invalid, did_you_mean, quoted
+from webapp.catalog.text import Invalid
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
 from webapp.models import UserRow, db
 from webapp.network import mail
 from webapp.network.users import User, user_by_name, users_where
 from webapp.runtime import bare_app
+from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import sort_key
+from webapp.text.suggestions import did_you_mean
 
 P = ParamSpec("P")
 
@@ -72,8 +74,12 @@ def with_database_as_found(command: Callable[P, None]) -> Callable[P, None]:
 def named_users(names: Iterable[str]) -> list[User]:
     found = [(name, user_by_name(name)) for name in names]
     if unknown := [name for name, user in found if user is None]:
-        raise Invalid(*(f"There is no user {quoted(name)}.{_nearest(name)}" for name in unknown))
+        raise Invalid(*map(_unknown_user_error, unknown))
     return [user for _, user in found if user]
+
+
+def _unknown_user_error(name: str) -> str:
+    return sentences(gettext("There is no user {name}.", name=quoted(name)), _nearest(name))
 
 
 def _nearest(name: str) -> str:

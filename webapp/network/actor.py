@@ -1,9 +1,7 @@
 """Who is asking, and what their own active product lets them see and do in this app."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 from webapp.catalog.caching import Cache, cached
 from webapp.catalog.lists import LISTS, ListType
@@ -18,7 +16,6 @@ from webapp.resolver import ActiveProduct, Network
 # The channel and identification method that each way in asks as.
 WEB = ("main", "username")
 WEB_SERVICES = ("web_services", None)
-T = TypeVar("T")
 VIEW, MANAGE = "view", "manage"
 
 
@@ -80,14 +77,6 @@ class Actor:
     @property
     def configures_users(self) -> bool:
         return self.has("user_configuration", MANAGE)
-
-    def remembered(self, name: Hashable, compute: Callable[[], T]) -> T:
-        """For what follows from the snapshot and these rights alone, and is long to work out."""
-        derived = self.rights.derived
-        if ("actor", name) not in derived:
-            derived["actor", name] = compute()
-        found: T = derived["actor", name]
-        return found
 
     @property
     def cache(self) -> Cache:
