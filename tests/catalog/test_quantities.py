@@ -28,10 +28,17 @@ def test_an_amount_is_read_in_any_custom(typed):
 
 
 @pytest.mark.parametrize(
-    "typed", ["", ".", "-5", "1,234", "1.234", "0.005", "1e3", "NaN", "inf", "1,2,3", "9" * 13]
+    ("typed", "reason"),
+    [
+        *((each, "Expected an amount") for each in ("", ".", "1e3", "NaN", "inf", "1,2,3")),
+        *((each, "thousands or decimals") for each in ("1,234", "1.234")),
+        ("-5", "is negative"),
+        ("0.005", "more decimals"),
+        ("9" * 13, "Use an amount below"),
+    ],
 )
-def test_a_doubtful_amount_is_refused(typed):
-    with pytest.raises(Invalid):
+def test_a_doubtful_amount_is_refused(typed, reason):
+    with pytest.raises(Invalid, match=reason):
         read_amount(typed, 2)
 
 
