@@ -6,6 +6,7 @@ import pytest
 
 from tests.access.cast import hire
 from tests.support.api import Api
+from tests.support.refusals import assert_refused
 
 TRADE = {"transfer_type": "trade", "payee": "bakery", "amount": "10.50"}
 SHOP = {
@@ -33,7 +34,7 @@ def test_a_payment_is_made_once_for_each_key(world):
     first, again = ana.pay("k", **TRADE), ana.pay("k", **TRADE | {"amount": 10.5})
     assert (first.status_code, again.status_code, again.json) == (201, 200, first.json)
     assert ana.pay("k", **TRADE | {"amount": 1}).json["reason"] == "key_reused"
-    assert ana.post("/payments", TRADE).status_code == 400
+    assert_refused(ana.post("/payments", TRADE), 400, "Idempotency-Key")
     assert balance(ana, "ana") == "-10.50"
     assert Api(world, "bakery").pay("k", **TRADE | {"payee": "ana"}).status_code == 201
     assert ana.every("/users/ana/accounts/trading/transfers", "amount", limit=1) == ["10.50"] * 2
@@ -112,7 +113,7 @@ def order(world):
 
 def test_only_the_seller_completes_an_order(world, order):
     ana, bakery = Api(world, "ana"), Api(world, "bakery")
-    assert ana.post(f"/users/ana/orders/{order}/complete").status_code == 409
+    assert_refused(ana.post(f"/users/ana/orders/{order}/complete"), 409, "You cannot")
     assert Api(world, "sol").post(f"/users/sol/orders/{order}/cancel").status_code == 404
     assert Api(world, "olga").get("/users/ana/orders").status_code == 403
     assert bakery.post(f"/users/bakery/orders/{order}/complete").json["status"] == "completed"

@@ -135,7 +135,9 @@ def test_an_administrator_changes_what_they_may_and_keeps_what_they_do_not_see(w
 
     assert api.patch("/products/business", {"settings": {"max_ads": 9}}).status_code == 200
     assert api.patch("/groups/north_members", {"products": ["business"]}).status_code == 200
-    assert api.patch("/groups/north_members", {"name": "Mine"}).status_code == 403
+    assert_refused(
+        api.patch("/groups/north_members", {"name": "Mine"}), 403, "User configuration: Manage"
+    )
     network = world.exported()
     assert network["groups"]["north_members"]["products"] == ["business", "trading_account"]
     assert network["products"]["business"]["settings"]["accessible_groups_specific"] == [
@@ -170,7 +172,11 @@ def test_nobody_hands_out_powers_that_they_lack(world):
 def test_a_broker_registers_their_own_members_in_their_groups_only(world):
     hire(world, {"user_register_groups": ["north_members"]}, "broker")
     api, new = Api(world, "tess"), {"username": "new", "group": "north_members"}
-    for more in ({"group": "south_members"}, {"products": ["business"]}, {"brokers": ["bruno"]}):
-        assert api.post("/users", new | more).status_code == 403
+    for more, reason in (
+        ({"group": "south_members"}, "register users in that group"),
+        ({"products": ["business"]}, "remove individual products"),
+        ({"brokers": ["bruno"]}, "User brokers: Manage"),
+    ):
+        assert_refused(api.post("/users", new | more), 403, reason)
     assert api.post("/users", new).status_code == 201
     assert api.every("/users", "username") == ["ana", "new"]

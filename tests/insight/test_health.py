@@ -4,6 +4,7 @@ import pytest
 
 from tests.access.cast import hired, session_of
 from tests.insight.arranging import BULK, NEW_YEAR, products_of, until
+from tests.support.refusals import assert_refused
 
 
 def findings(client, words=""):
@@ -106,4 +107,6 @@ def test_no_fix_is_offered_or_allowed_without_the_right(world):
     olga = session_of(world, "olga")
     assert findings(olga, "individually")
     assert olga.get("/").soup.select(".findings a") == []
-    assert olga.post(f"/health/needless/{world.id('products', 'basics')}").status == 403
+    assert_refused(
+        olga.post(f"/health/needless/{world.id('products', 'basics')}"), 403, "Bulk actions: Manage"
+    )

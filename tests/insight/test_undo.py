@@ -125,7 +125,7 @@ def test_an_api_token_is_said_to_stay(world):
 def test_undoing_needs_the_right_to_make_the_reverse_change(world):
     olga, plan = session_of(world, "olga"), images(world, 12)
     assert "Undo" not in entries(olga, "/logs/configuration")[0]
-    assert send(olga, undo_url(plan)).status == 403
+    assert_refused(send(olga, undo_url(plan)), 403, "Product management: Manage")
     assert max_images(world, "ana") == 12
 
 
@@ -143,7 +143,7 @@ def test_a_change_partly_beyond_reach_is_neither_shown_whole_nor_offered(world):
     [shown] = entries(tess, f"/changes/{plan.change_id}")
     assert "the user ana" in shown
     assert "Undo" not in entries(tess, "/logs/users")[0]
-    assert send(tess, undo_url(plan)).status == 403
+    assert_refused(send(tess, undo_url(plan)), 403, "further than you may see")
     send(tess, undo_url(world.edit("users", "bruno", products=["business"])))
     assert products_of(world, "bruno") == []
 

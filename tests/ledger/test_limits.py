@@ -7,6 +7,7 @@ import pytest
 
 from tests.access.cast import hired, session_of
 from tests.support.money import denial
+from tests.support.refusals import assert_refused
 
 AUCKLAND = ZoneInfo("Pacific/Auckland")
 LOAN = {"user_account": "trading", "negative_limit": 200}
@@ -111,6 +112,8 @@ def test_each_sort_of_personal_limit_needs_its_own_right(market):
     settings = {"user_accounts": ["trading"], "user_payment_limits": "manage"}
     tess, both = hired(market, settings, "broker"), {"negative_limit": "150", "max_per_day": "5"}
     tess.post(market.url("users", "ana", page), both)
-    assert session_of(market, "ana").post(f"/me{page}", both).status == 403
+    assert_refused(
+        session_of(market, "ana").post(f"/me{page}", both), 403, "Account balance limits"
+    )
     assert "−100.00 U" in denial(market.pay, "ana", "shop", 101)
     assert "a personal limit" in denial(market.pay, "ana", "shop", 6)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.refusals import assert_refused
 from webapp.network.snapshot import current_network
 
 
@@ -25,7 +26,7 @@ def test_the_second_of_two_editors_sees_the_change_and_keeps_their_input(world, 
 def test_a_rival_save_during_the_review_is_not_overwritten(world, root):
     review = root.get(world.url("products", "basics", "/settings/advertisements")).submit(max_ads=7)
     world.edit("products", "basics", settings={"max_ads": 6})
-    assert review.confirm().status == 409
+    assert_refused(review.confirm(), 409, "Someone else saved this")
     assert settings_of(world)["max_ads"] == 6
 
 

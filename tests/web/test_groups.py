@@ -47,7 +47,11 @@ def test_moving_a_group_into_a_set_changes_its_products(world, root):
 def test_an_administrator_group_has_permissions_of_its_own(world, root):
     root.get(world.url("groups", "north_office", "/permissions/system")).save(error_logs="view")
     assert world.active("olga")["settings"]["error_logs"] == "view"
-    assert root.post(world.url("groups", "network_admins", "/permissions/system")).status == 403
+    assert_refused(
+        root.post(world.url("groups", "network_admins", "/permissions/system")),
+        403,
+        "but not change them",
+    )
 
 
 def test_a_moved_user_has_the_products_of_the_new_group(world, root):
