@@ -22,7 +22,7 @@ OTHER_READERS = re.compile(
     r"|(Value|Type|Runtime|Assertion|NotImplemented|Key)Error|Decimal|.*headers\.\w+)"
 )
 # Their text is a list of keys with spaces between.
-KEY_LISTS = {"choices", "columns", "_section", "_items"}
+KEY_LISTS = {"_section"}
 # The OpenAPI document and `--help` are reference for programmers, and stay in English.
 REFERENCE_ARGUMENTS = {"api": {"description", "summary"}, "cli": {"help", "metavar"}}
 EXEMPTION = "# not a message"
