@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from webapp.text import suggestions
 from webapp.text.messages import Joined, gettext, ngettext, sentences
 from webapp.text.messages import listed as listed
 from webapp.text.messages import quoted as quoted
 from webapp.text.names import UNPRINTABLE, blank_character_in, identity, search_form
 from webapp.text.names import fold as fold
-from webapp.text.suggestions import suggestion
 
 MAX_NAME_LENGTH = 200
 MAX_TEXT_LENGTH = 50_000
@@ -38,6 +38,18 @@ def as_word(text: str) -> str:
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def suggestion(typed: str, names: Iterable[str]) -> str:
+    """Plain text with a leading space. New code uses `webapp.text.suggestions`."""
+    sentence = suggestions.suggestion(typed, names)
+    return sentence and f" {sentence}"
+
+
+def did_you_mean(typed: str, names: Iterable[str]) -> str:
+    """Plain text with a leading space. New code uses `webapp.text.suggestions`."""
+    sentence = suggestions.did_you_mean(typed, names)
+    return sentence and f" {sentence}"
 
 
 def matches(query: str, *texts: str) -> bool:
@@ -105,7 +117,7 @@ def read_word(raw: Any, words: Sequence[str]) -> str:
     if word := next((word for word in words if as_word(word) == as_word(text)), None):
         return word
     error = gettext("{text} is not an option here.", text=quoted(text))
-    raise Invalid(sentences(error, suggestion(text, words)))
+    raise Invalid(sentences(error, suggestions.suggestion(text, words)))
 
 
 def read_bool(raw: Any) -> bool:
