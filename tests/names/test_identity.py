@@ -2,9 +2,9 @@
 
 import pytest
 
+from tests.access.cast import found
 from tests.support.api import Api
 from tests.support.world import PASSWORD
-from webapp.changes import api_tokens
 from webapp.changes.problems import Refused
 
 MEMBER = {"group": "south_members"}
@@ -42,9 +42,13 @@ def test_a_look_alike_is_refused_by_every_route(world, root, unseen, tmp_path):
 
 
 def test_a_token_cannot_look_like_another(world):
-    world.perform(lambda draft: api_tokens.issue(draft, "till", None, None))
-    with pytest.raises(Refused, match="exists"):
-        world.perform(lambda draft: api_tokens.issue(draft, "till\ufe0f", None, None))
+    assert world.run("token", "create", "till").exit_code == 0
+    assert "exists" in world.run("token", "create", "till\ufe0f").output
+
+
+def test_a_filter_takes_a_name_with_a_private_character_whole(world, root):
+    world.apply({"users": {"\ue000bruno": {"group": "north_brokers"}}})
+    assert (found(root, "broker=bruno"), found(root, "broker=%EE%80%80bruno")) == (["ana"], [])
 
 
 def test_accents_make_another_name_and_joiners_are_kept(world):

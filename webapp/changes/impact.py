@@ -11,6 +11,7 @@ from webapp.changes.draft import Edit
 from webapp.changes.transitions import Transition
 from webapp.network.comparing import is_moot, shift_words, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct, Context, Network
+from webapp.text.names import sort_key
 
 
 @dataclass
@@ -118,7 +119,7 @@ class Impact:
             network, cohort = (self.after, each.after) if each.after else (self.before, each.before)
             assert cohort
             groups[network.group(cohort.group_id).name] += each.users
-        names = sorted(groups, key=lambda name: (-groups[name], name))
+        names = sorted(groups, key=lambda name: (-groups[name], sort_key(name)))
         more = "" if len(names) <= 3 else " group" if len(names) == 4 else " groups"
         words = f"{counted(groups.total(), 'user')} in {listed(names, 3)}{more}"
         return words if len(reached) == len(transitions) else f"{words}, and {BEYOND_REACH}"

@@ -17,6 +17,7 @@ from webapp.network.calendar import period_words
 from webapp.network.comparing import contexts_of, where_words
 from webapp.network.users import ACTIVE
 from webapp.resolver import ActiveProduct, Context, Holding, Network
+from webapp.text.names import sort_key
 
 
 class Right(NamedTuple):
@@ -124,8 +125,8 @@ def why_not(right: Right, cohort: Cohort, network: Network, context: Context) ->
         )
         return Denial(
             "wrong_channel",
-            f"{listed(sorted(names))} grants it, but not on this channel or identification "
-            f"method{where}.",
+            f"{listed(sorted(names, key=sort_key))} grants it, but not on this channel or "
+            f"identification method{where}.",
         )
     ever = network.timeless.active(cohort, context) if network.is_timed(cohort) else active
     if ever is not active and right.is_in(ever):

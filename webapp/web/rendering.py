@@ -12,6 +12,7 @@ from werkzeug.routing import IntegerConverter
 from webapp.catalog import text
 from webapp.network.calendar import moment_words, read_day
 from webapp.text.messages import gettext, ngettext
+from webapp.text.names import UNPRINTABLE
 from webapp.web.amounts import unbroken_amounts
 from webapp.web.isolation import IsolateValues
 
@@ -62,7 +63,7 @@ def go(url: str) -> Response:
 
 def typed(value: str) -> str:
     """A filter's text, without what no name holds and a database would choke on."""
-    return "".join(c for c in value[:MAX_QUERY_LENGTH] if c.isprintable() or c.isspace()).strip()
+    return UNPRINTABLE.sub("", value[:MAX_QUERY_LENGTH]).strip()
 
 
 def arg(name: str) -> str:

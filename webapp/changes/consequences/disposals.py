@@ -125,7 +125,7 @@ def blocking_balances(
     query = (
         sa.select(UserRow.username, AccountRow.type_id, AccountRow.balance)
         .join(UserRow, UserRow.id == AccountRow.owner_id)
-        .order_by(UserRow.folded_username, AccountRow.type_id)
+        .order_by(UserRow.sort_key, AccountRow.type_id)
     )
     if conditions:
         query = query.where(sa.or_(*conditions), draft.actor.reach.condition())
