@@ -37,7 +37,7 @@ _SPAN_LABELS = {
 }
 
 
-def _fold_number(text: str) -> str:
+def _fold_number(text: str) -> str:  # not a message
     """Text with a power or a footnote mark stays as it is, as folding turns 10² into 102."""
     has_marks = not text.isascii() and any(unicodedata.category(c) == "No" for c in text)
     return text if has_marks else fold(text)

@@ -46,12 +46,6 @@ def suggestion(typed: str, names: Iterable[str]) -> str:
     return sentence and f" {sentence}"
 
 
-def did_you_mean(typed: str, names: Iterable[str]) -> str:
-    """Plain text with a leading space. New code uses `webapp.text.suggestions`."""
-    sentence = suggestions.did_you_mean(typed, names)
-    return sentence and f" {sentence}"
-
-
 def matches(query: str, *texts: str) -> bool:
     """Whether every word of the query occurs somewhere in the texts."""
     haystack = search_form(" ".join(texts))

@@ -7,14 +7,14 @@ from webapp.catalog.text import (
     MAX_NAME_LENGTH,
     Invalid,
     as_word,
-    did_you_mean,
     fold,
     quoted,
     read_name,
-    suggestion,
 )
 from webapp.files.document import Fault, Text, is_null
 from webapp.progress import tracked
+from webapp.text.messages import gettext, sentences
+from webapp.text.suggestions import did_you_mean, suggestion
 
 T = TypeVar("T")
 _MOST_SUGGESTIONS = 200
@@ -35,7 +35,8 @@ class Entry:
             word = name if name in known else _known_as(name, known)
             if word not in known:
                 hint = suggestion(name, known) if len(faults) < _MOST_SUGGESTIONS else ""
-                faults.append(Fault(name.line, path, f"There is no {quoted(name)} here.{hint}"))
+                error = gettext("There is no {name} here.", name=quoted(name))
+                faults.append(Fault(name.line, path, sentences(error, hint)))
             elif word in self.fields:
                 faults.append(Fault(name.line, path, f"The key {quoted(name)} stands twice."))
             else:
@@ -162,9 +163,13 @@ def renames_in_vain(
             )
             hint = did_you_mean(old, (names[place] for _, _, place in near))
         if not (hint and prune):
-            notes.append(f"{entry.path} is new, as there is no {quoted(old)} to rename.{hint}")
+            note = gettext(
+                "{path} is new, as there is no {name} to rename.", path=entry.path, name=quoted(old)
+            )
+            notes.append(sentences(note, hint))
             continue
-        entry.fail("renamed_from", f"There is no {quoted(old)}.{hint} That one would be lost.")
+        error = gettext("There is no {name}.", name=quoted(old))
+        entry.fail("renamed_from", sentences(error, hint, gettext("That one would be lost.")))
         refused += 1
         # The file is refused by now, and the rest are checked when it comes back.
         if refused == _MOST_SUGGESTIONS:
