@@ -152,7 +152,9 @@ def renames_in_vain(
     # Imported here, since it is slow to load and seldom needed.
     from rapidfuzz import fuzz, process
 
-    notes, refused, names = [], 0, left_over()
+    notes: list[str] = []
+    refused = 0
+    names = left_over()
     folded = list(map(fold, names))
     for number, (entry, old) in enumerate(tracked(vain, "Checking renames", len(vain))):
         hint = ""
