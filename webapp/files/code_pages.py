@@ -8,7 +8,7 @@ words look garbled, and chardet chooses among these. Windows-1252 wins a tie.
 import re
 import unicodedata
 from contextlib import suppress
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple
 
 from webapp.text.messages import gettext
@@ -70,10 +70,13 @@ _ALPHABETS = [
 ]
 _JOINERS = re.compile("[\xa0\xad’‘´·•–—…×°ºª]")  # noqa: RUF001
 _OPENERS = "«»‹›“”„‚¿¡©§€µ"  # noqa: RUF001
-_CLOSERS = "«»‹›“”®™©²³€"  # noqa: RUF001
-_AMOUNT = re.compile("[£¼½¾][a-z£]{0,2}")
-# The Hungarian -ő and the Croatian -ić, read as Windows-1252.
-_NOT_WESTERN_ENDING = re.compile("(..õ|iæ)$")
+_CLOSERS = "«»‹›“”®™©²€"  # noqa: RUF001
+_AMOUNT = re.compile("[£¼½¾][a-z£]{0,2}|[a-z]{1,2}³")
+# The Hungarian -ő, the Croatian -ić, the Turkish ş and the Lithuanian -čius, in Windows-1252.
+_NOT_WESTERN = re.compile("(..õ|iæ|þ|èius)$|þ[b-dfghk-npstz]")
+# The ranges of KS X 1001 and GB 2312, with ASCII and punctuation.
+_EVERYDAY_HANGUL = re.compile(rb"(?:[@-\x7f]|[\xa1\xa3\xb0-\xc8][\xa1-\xfe])*")
+_EVERYDAY_HANZI = re.compile(rb"(?:[@-\x7f]|[\xa1\xa3\xb0-\xf7][\xa1-\xfe])*")
 _SCRIPT_OF = {"HIRAGANA": "CJK", "KATAKANA": "CJK", "KATAKANA-HIRAGANA": "CJK"}
 
 
@@ -88,7 +91,9 @@ def guess_code_page(data: bytes) -> str | None:
     for codec in CODE_PAGES:
         with suppress(UnicodeDecodeError):
             data.decode(codec)
-            garbled[codec] = sum(is_garbled(word.decode(codec, "ignore")) for word in words)
+            garbled[codec] = sum(
+                _is_rare(word, codec) or is_garbled(word.decode(codec, "ignore")) for word in words
+            )
     fewest = min(garbled.values())
     if WESTERN in garbled and garbled[WESTERN] <= 2 * fewest:
         return WESTERN
@@ -104,6 +109,13 @@ def guess_code_page(data: bytes) -> str | None:
     return detected if detected in likely else likely[0]
 
 
+def _is_rare(word: bytes, codec: str) -> bool:
+    """These two decode nearly any bytes, but names keep to their everyday characters."""
+    if codec == "cp949":
+        return not _EVERYDAY_HANGUL.fullmatch(word)
+    return codec == "gb18030" and not _EVERYDAY_HANZI.fullmatch(word)
+
+
 def is_garbled(text: str) -> bool:
     parts = re.split(r"[@\[-`{-\x7f\u3000]", _JOINERS.sub("_", text))
     return any(_is_garbled_word(part.lstrip(_OPENERS).rstrip(_CLOSERS)) for part in parts)
@@ -115,13 +127,12 @@ def _is_garbled_word(word: str) -> bool:
         return False
     if _AMOUNT.fullmatch(word):
         return False
-    if _NOT_WESTERN_ENDING.search(word) or any(
-        unicodedata.category(each)[0] not in "LM" for each in word
-    ):
+    if _NOT_WESTERN.search(word) or any(unicodedata.category(each)[0] not in "LM" for each in word):
         return True
-    if any(
-        first.islower() and second.isupper() and first != "ß" and not second.isascii()
-        for first, second in pairwise(word.removeprefix("Mc").removeprefix("Mac"))
+    # An accented capital within a word of small letters, as in "JosŽ".
+    inner = re.sub("^(Mc|Mac|O|D)(?=[ÁÉÍÓÚ])|ß", "", word)[1:]
+    if any(map(str.islower, word.replace("ß", ""))) and any(
+        each.isupper() and not each.isascii() for each in inner
     ):
         return True
     scripts = {_script(each) for each in word}
