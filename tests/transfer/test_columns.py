@@ -202,3 +202,10 @@ def test_a_duplicate_address_of_a_user_beyond_reach_is_not_revealed(world):
     table = "login,email,group\na,sol@example.org,north_members\nb,ana@example.org,north_members"
     text = upload(hired(world, rights), "users", table).text
     assert ("“ana” has too" in text, "“sol”" in text) == (True, False)
+
+
+def test_two_columns_for_one_field_are_settled_on_the_page(world, root):
+    page = upload(root, "users", "username,login,group\nmira,mchen,south_members")
+    assert "mean the same" in page.text
+    page.submit().confirm()
+    assert (bool(world.user("mira")), world.user("mchen")) == (True, None)

@@ -111,3 +111,8 @@ def test_an_export_runs_no_formula_and_imports_back_unchanged(world, root):
     before, data = world.export(), root.http.get("/transfer/users.csv").data
     assert world.run("import-users", "-y", "-", input=data).exit_code == 0
     assert world.export() == before
+
+
+def test_an_upload_past_the_size_of_any_form_is_told_the_limit_for_a_file(root):
+    page = upload(root, "users", bytes(17 * 2**20))
+    assert (page.status, "a file may have 10 MB" in page.text) == (413, True)

@@ -89,7 +89,7 @@ _STATUS_WORDS = {  # not a message
 }
 _PASSWORD = re.compile(
     "passw|passphrase|passcode|pwd|kennwort|contrasen|motdepasse|palavrapass|wachtwoord|paswoord"
-    "|^(user|login)?(pass|pw|pin|pincode|secret|hash|mdp)(hash)?$|^(senha|clave|parola)|senha$"
+    "|^(user|login)?(pass|pw|pin|pincode|secret|hash|mdp)(hash)?$|^(senha|parola)|senha$|^clave(deacceso)?$"
 )
 _REMARK = re.compile(r"\[[^\[\]]*\]|\b(required|optional|read only)\b", re.IGNORECASE)
 

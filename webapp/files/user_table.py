@@ -97,12 +97,12 @@ class UserTable:
                         column=quoted(heading),
                     )
                 )
-        self._columns, self._conflicts = detect_columns(self.table, fields, chosen, _are_users)
+        self._columns, self.conflicts = detect_columns(self.table, fields, chosen, _are_users)
         self._shown = {place: field for field, place in self._columns.items()}
 
     def choose(self, fields: Mapping[int, str]) -> None:
         """Replaces what was detected by a field for each place."""
-        self._columns, self._conflicts = {}, []
+        self._columns, self.conflicts = {}, []
         self._shown = {
             place: field
             for place, field in fields.items()
@@ -113,7 +113,7 @@ class UserTable:
         for place, field in self._shown.items():
             if self._columns.setdefault(field, place) != place:
                 label = quoted(self.fields.labels[field])
-                self._conflicts.append(
+                self.conflicts.append(
                     gettext("Two columns are chosen for {label}. Keep one.", label=label)
                 )
 
@@ -155,8 +155,8 @@ class UserTable:
 
     def _columns_read(self) -> Columns:
         columns = dict(self._columns)
-        if self._conflicts:
-            raise Invalid(*self._conflicts)
+        if self.conflicts:
+            raise Invalid(*self.conflicts)
         if "username" not in columns and "email" in columns:
             columns["username"] = columns["email"]
         if "username" not in columns:

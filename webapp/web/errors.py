@@ -5,12 +5,20 @@ from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, Timeout
 from werkzeug.exceptions import HTTPException
 
 from webapp.routes import is_api_request, problem
+from webapp.text.messages import gettext
 from webapp.web.rendering import is_swap, page
+from webapp.web.security import MAX_FORM_BYTES
+from webapp.web.transfer import MAX_UPLOAD_BYTES
 
 _EXPLANATIONS = {
     404: "There is nothing here, or nothing that you may see. It may have been deleted.",
     405: "This address cannot be used that way. Go back, and use the page's own buttons.",
-    413: "That was more than this page accepts. Nothing was changed.",
+    413: gettext(
+        "That was more than this page accepts: a file may have {file} MB, and a whole form "
+        "{form} MB. Nothing was changed.",
+        file=MAX_UPLOAD_BYTES // 2**20,
+        form=MAX_FORM_BYTES // 2**20,
+    ),
     500: "Something went wrong on our side. Reload the page to see whether your change was saved.",
 }
 _API_EXPLANATIONS = {

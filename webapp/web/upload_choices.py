@@ -51,7 +51,9 @@ class UploadChoices:
         return cls(encoding, group, fields if is_edited else {}, is_revised)
 
     def apply_to(self, table: UserTable, importer: Actor) -> None:
-        self.carried["detected"] = ",".join(column.field for column in table.columns)
+        # After a conflict, columns that come back untouched are the importer's choice.
+        if not table.conflicts:
+            self.carried["detected"] = ",".join(column.field for column in table.columns)
         if self.chosen_fields:
             table.choose(self.chosen_fields)
         self.guess, self.columns = table.table.guess, table.columns
