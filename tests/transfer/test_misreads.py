@@ -147,3 +147,9 @@ def test_a_table_at_its_limits_is_read(empty):
 def test_an_unreadable_table_is_refused_with_its_cause(empty, table, limit):
     with pytest.raises(Invalid, match=limit):
         read(empty, table)
+
+
+def test_a_spoilt_profile_value_is_left_out_and_named(empty):
+    users = read(empty, "login,Phone\nada,4.47911E+11")
+    assert values(users) == [{"username": "ada"}]
+    assert "row 2, column “Phone” is left out. A spreadsheet has rounded it" in users.notes[0]

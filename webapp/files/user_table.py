@@ -21,13 +21,14 @@ from webapp.files.tables import no_header, read_table
 from webapp.models import UserRow, among
 from webapp.network.actor import Actor
 from webapp.network.users import count_users
-from webapp.text.messages import gettext, listed, quoted, sentences
+from webapp.text.messages import gettext, listed, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable
 from webapp.text.suggestions import did_you_mean
 
 _SAMPLES = 3
 _SAMPLED_ROWS = 200
 _MOST_COLUMNS_NAMED = 5
+_MOST_CELLS_NAMED = 10
 _NO_LOGIN = gettext(
     "It needs a column of user names or of e-mail addresses. Choose one (--column "
     "username=HEADER, in a command)."
@@ -131,7 +132,7 @@ class UserTable:
     def users(self, file_name: str, default_group: str = "") -> UserList:
         """Raises Invalid if the columns do not say who is meant."""
         columns = self._columns_read()
-        records, errors = [], []
+        records, errors, left_out = [], [], []
         for row in self.table.rows:
             if error := row.error or self._why_no_user(row):
                 errors.append(RowProblem(row.number, "", error))
@@ -144,11 +145,17 @@ class UserTable:
                             cell, field, is_address=place == columns.get("email")
                         )
                 except Invalid as invalid:
-                    errors.append(RowProblem(row.number, field, invalid.message))
+                    problem = RowProblem(row.number, field, invalid.message)
+                    # A spoilt phone number is no reason to keep a whole list of people out.
+                    if field.startswith(PROFILE_PREFIX):
+                        left_out.append(problem)
+                    else:
+                        errors.append(problem)
             if len(errors) == errors_before:
                 records.append(UserRecord(row.number, values))
         headings = {field: self._title(place) for field, place in columns.items()}
         notes = [*self._ignored_notes(), *self.table.notes, *self._guess_notes(columns)]
+        notes += _left_out_notes(left_out, headings)
         return UserList(
             file_name, records, errors, headings, default_group, self._login_note(columns), notes
         )
@@ -238,6 +245,18 @@ class UserTable:
                 if not (text := str(row.cell(place))).isascii():
                     return [guess_note(self.table.guess, row.number, text)]
         return []
+
+
+def _left_out_notes(cells: list[RowProblem], headings: Mapping[str, str]) -> Iterator[str]:
+    for row, field, reason in cells[:_MOST_CELLS_NAMED]:
+        yield gettext(
+            "The cell in row {row}, column {column} is left out. {reason}",
+            row=str(row),
+            column=quoted(headings[field]),
+            reason=reason,
+        )
+    if more := len(cells[_MOST_CELLS_NAMED:]):
+        yield ngettext("{count} more cell is left out.", "{count} more cells are left out.", more)
 
 
 def _text_of(cell: Cell, field: str, *, is_address: bool) -> str:
