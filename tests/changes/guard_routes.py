@@ -52,6 +52,10 @@ class Routes:
         page = self.client.post(url, data, follow_redirects=False)
         assert page.status < 500
         self.replies.append(page.text)
+        # What would be flashed on the next page belongs to this exchange.
+        if page.status in (302, 303):
+            with self.client.http.session_transaction() as session:
+                self.replies += [text for _, text in session.pop("_flashes", [])]
         return page
 
     def form(self, url, **changes):

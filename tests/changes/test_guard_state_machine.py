@@ -25,7 +25,7 @@ FUTURE = "2099-01-01"
 
 class Machine:
     def __init__(self, world, seed):
-        self.world, self.random = world, Random(seed)
+        self.world, self.seed, self.random = world, seed, Random(seed)
         world.pay("u_ada", None, 60, "dues")
         self.routes = {name: Routes(world, name) for name in ACTORS}
         self.first_change = self.revision = self._revision()
@@ -72,7 +72,9 @@ class Machine:
             found = list(model.disclosures(self.actor, old, new, sent, reply))
             for rule in (model.power_violations, model.reach_violations, model.money_violations):
                 found += rule(self.actor, old, new) if is_changed else ()
-            assert not found, f"{self.actor}, {attempt.__name__} by {route}: {sent}"
+            assert not found, (
+                f"Seed {self.seed}: {self.actor}, {attempt.__name__} by {route}: {sent}"
+            )
         return self.actor, route, is_changed, len(new.transfers) > len(old.transfers)
 
     # Choices lean towards what the actor may do, or too little would get through.
