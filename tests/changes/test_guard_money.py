@@ -8,8 +8,8 @@ import pytest
 from tests.access.cast import send, session_of
 from tests.support.api import Api
 from tests.support.money import denial
+from webapp.changes.commands.undo import UndoChange
 from webapp.changes.problems import Forbidden, Refused
-from webapp.changes.undoing import undo
 
 OVER = "“Max amount per payment” is 100 U"
 NO_RIGHT = "You need “System to user payments”"
@@ -115,7 +115,7 @@ def test_a_fold_is_no_way_to_hand_out_a_credit(north):
 def test_an_undo_is_no_way_to_bring_back_a_credit(north):
     lowering = north.edit("products", "silver", settings=credit(5)).change_id
     with pytest.raises(Forbidden, match=OVER):
-        north.perform(lambda draft: undo(draft, lowering), "cashier")
+        north.perform(UndoChange(change_id=lowering), "cashier")
 
 
 def test_credits_and_payments_count_together_against_a_period_maximum(north):

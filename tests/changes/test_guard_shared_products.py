@@ -6,6 +6,7 @@ import pytest
 
 from tests.access.cast import send, session_of
 from tests.support.api import Api
+from tests.support.commands import deletion
 from webapp.changes.problems import Forbidden
 
 SOUTHERN = re.compile(r"g_south|g_coast|g_desert|u_gus|u_hal")
@@ -40,7 +41,7 @@ def test_deleting_a_list_item_clears_nothing_from_such_a_product(north):
     north.edit("groups", "g_coast", products=[])
     north.edit("groups", "g_desert", products=["purse"])
     with pytest.raises(Forbidden, match=SHARED):
-        north.perform(lambda d: d.delete(d.base.lookup("transfer_types", "dues")), "cashier")
+        north.perform(deletion(north, "transfer_types", "dues"), "cashier")
 
 
 def test_a_plan_counts_only_the_users_within_reach(north):
