@@ -43,10 +43,9 @@ class Routes:
         if page.response.headers.get("Location", "").startswith("/login"):
             self._log_in()
         if page.is_review:
-            form = page.soup.select_one("#review")
-            fields = [(each["name"], each.get("value", "")) for each in form.select("input[name]")]
-            self._post(form["action"], [*fields, ("show", "0:0")])
-            self._post(form["action"], fields)
+            fields = list(page.form_data("Confirm").items(multi=True))
+            self._post(page.url, [*fields, ("show", "0:0")])
+            self._post(page.url, fields)
 
     def _post(self, url, data):
         page = self.client.post(url, data, follow_redirects=False)
