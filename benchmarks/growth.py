@@ -9,11 +9,11 @@ from itertools import pairwise
 from benchmarks.measuring import Result, agree, span
 from benchmarks.places import Place
 from benchmarks.workload import Workload, open_app
-from webapp.changes import operations, verify
-from webapp.changes.draft import Change
+from webapp.changes import verify
+from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
+from webapp.changes.commands.base import Command
 from webapp.changes.perform import perform
-from webapp.files.network_file import NetworkFile
-from webapp.files.user_import import UserImport
+from webapp.files.commands import ApplyNetworkFile, ImportUsers
 from webapp.files.user_table import UserTable
 from webapp.models import db
 from webapp.network.actor import Actor
@@ -53,29 +53,33 @@ def _timings(place: Place, users: int) -> dict[str, float]:
         ["username,name,group", *(f"new{name},{full},group0" for name, full, _, _ in people)]
     ).encode()
 
-    def timed(title: str, change: Callable[[], Change]) -> None:
+    def timed(title: str, build: Callable[[], Command]) -> None:
         start = time.perf_counter()
-        plan = perform(Actor.operator(), change())
+        plan = perform(Actor.operator(), build())
         seen[title] = time.perf_counter() - start
         agree(title, plan.impact.users_affected >= users, True)
 
     with place.scratch("growth") as config, open_app(config).app_context():
         network = perform(
-            Actor.operator(), NetworkFile(json.dumps(workload.configuration()).encode(), "workload")
+            Actor.operator(),
+            ApplyNetworkFile.read(json.dumps(workload.configuration()).encode(), "workload"),
         ).after
         group, account = (
             network.group(network.lookup("groups", "group0").id),
             network.product(network.lookup("products", "account").id),
         )
-        timed("Applying a file", lambda: NetworkFile(file, "users"))
-        timed("A CSV import", lambda: UserImport(UserTable(table, Actor.operator()).users("users")))
+        timed("Applying a file", lambda: ApplyNetworkFile.read(file, "users"))
+        timed(
+            "A CSV import",
+            lambda: ImportUsers.of(UserTable(table, Actor.operator()).users("users")),
+        )
         timed(
             "A group gains an account, with initial credit",
-            lambda: lambda draft: operations.assign(draft, group, account),
+            lambda: AssignProduct(holder_id=group.id, product_id=account.id),
         )
         timed(
             "A group loses it, with disposal of balances",
-            lambda: lambda draft: operations.unassign(draft, group, account),
+            lambda: UnassignProduct(holder_id=group.id, product_id=account.id),
         )
         agree("The ledger", list(verify.faults(current_network())), [])
         db.session.remove()

@@ -17,7 +17,7 @@ from webapp.changes.commands.base import Batch
 from webapp.changes.commands.users import RegisterUser
 from webapp.changes.perform import perform
 from webapp.config import Config
-from webapp.files.network_file import NetworkFile
+from webapp.files.commands import ApplyNetworkFile
 from webapp.logins.passwords import hash_new
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
@@ -154,7 +154,7 @@ def build(workload: Workload, place: Place) -> Flask:
         with app.app_context():
             perform(
                 Actor.operator(),
-                NetworkFile(json.dumps(workload.configuration()).encode(), "workload"),
+                ApplyNetworkFile.read(json.dumps(workload.configuration()).encode(), "workload"),
             )
             staff = perform(Actor.operator(), _staff(current_network()))
             broker_id = staff.user_edits[-1].subject.id

@@ -4,7 +4,7 @@ import re
 
 from tests.support.world import World
 from webapp import create_app
-from webapp.changes import operations
+from webapp.changes.commands.users import UpdateUser
 from webapp.logins import sessions
 from webapp.models import db, writing
 
@@ -30,7 +30,7 @@ def hire(world, settings, role="administrator", name="tess"):
     if is_new and role == "broker":
         ana = world.user("ana")
         brokers = (*ana.brokers, world.id("users", name))
-        world.perform(lambda draft: operations.update_user(draft, ana, brokers=brokers))
+        world.perform(UpdateUser(user_id=ana.id, revision=ana.revision, brokers=brokers))
 
 
 def hired(world, settings, role="administrator", name="tess"):

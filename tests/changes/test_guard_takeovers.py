@@ -4,7 +4,7 @@ import pytest
 
 from tests.access.cast import EVERYONE, hire, hired, is_logged_in, send, user_url
 from tests.support.refusals import assert_refused
-from webapp.changes import operations
+from webapp.changes.commands.logins import SetPassword
 from webapp.changes.problems import Forbidden, Refused
 
 PASSWORDS = {"user_passwords": {"login": ["change", "enable", "unblock", "reset"]}}
@@ -32,7 +32,7 @@ def test_the_login_of_someone_stronger_cannot_be_changed(world, username):
     with pytest.raises(Forbidden, match=reason):
         world.apply({"users": {username: entry}}, actor="tess")
     with pytest.raises(Forbidden, match=reason):
-        world.perform(lambda d: operations.update_login(d, before, password_hash="x"), "tess")
+        world.perform(SetPassword(user_id=before.id, password_hash="x"), "tess")
     assert world.user(username) == before
 
 

@@ -15,7 +15,7 @@ from webapp.changes.commands.bulk import (
 from webapp.changes.commands.items import DeleteItem
 from webapp.changes.commands.products import DeleteProduct, FoldProduct
 from webapp.changes.commands.users import MoveUser
-from webapp.files.network_file import NetworkFile
+from webapp.files.commands import ApplyNetworkFile
 
 TYPES = {"m0": "member", "m1": "member", "m2": "member", "b": "broker", "a": "administrator"}
 MEMBERS = ["m0", "m1", "m2"]
@@ -62,7 +62,9 @@ def random_network(random):
 
 
 def as_file(network, prune=False):
-    return NetworkFile(json.dumps({"format": 1} | network).encode(), "random.yaml", prune=prune)
+    return ApplyNetworkFile.read(
+        json.dumps({"format": 1} | network).encode(), "random.yaml", prune=prune
+    )
 
 
 def held(random, network, among=TYPES):

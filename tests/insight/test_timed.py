@@ -11,7 +11,7 @@ from tests.insight.arranging import NEW_YEAR, max_images, previewed, products_of
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.idle import idle_edits
 from webapp.changes.problems import Forbidden, Refused
-from webapp.files.network_file import NetworkFile
+from webapp.files.commands import ApplyNetworkFile
 from webapp.models import CardRow, db, writing
 from webapp.models.bulk import insert_rows
 
@@ -132,7 +132,9 @@ def later(world, section, key, **changes):
     entry |= changes | (
         {"settings": entry["settings"] | changes["settings"]} if "settings" in changes else {}
     )
-    file = NetworkFile(json.dumps({"format": 1, section: {key: entry}}).encode(), "test.json")
+    file = ApplyNetworkFile.read(
+        json.dumps({"format": 1, section: {key: entry}}).encode(), "test.json"
+    )
 
     def read(plan):
         days = {

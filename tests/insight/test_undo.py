@@ -4,9 +4,10 @@ import pytest
 import sqlalchemy as sa
 
 from tests.access.cast import EVERYONE, entries, hire, hired, send, session_of
-from tests.insight.arranging import max_images, products_of, thing, undo, undo_url
+from tests.insight.arranging import max_images, products_of, undo, undo_url
+from tests.support.commands import deletion
 from tests.support.refusals import assert_refused
-from webapp.changes import operations
+from webapp.changes.commands.users import DeleteUser
 from webapp.changes.problems import Forbidden, Refused
 from webapp.models import ChangeRow, db, writing
 
@@ -18,8 +19,7 @@ def images(world, number):
 
 
 def delete(world, shelf, key):
-    doomed = thing(world, shelf, key)
-    return world.perform(lambda draft: operations.delete(draft, doomed))
+    return world.perform(deletion(world, shelf, key))
 
 
 def test_an_undo_is_a_new_previewed_change_with_author_and_comment(world, root):
@@ -153,7 +153,7 @@ def test_restoring_a_user_does_not_reveal_hidden_profile_values(world):
     entry = {"group": "north_members", "status": "pending", "email": "pia@example.org"}
     world.apply({"users": {"pia": entry}})
     pia = world.user("pia")
-    review = tess.get(undo_url(world.perform(lambda draft: operations.discard(draft, pia))))
+    review = tess.get(undo_url(world.perform(DeleteUser(user_id=pia.id, revision=pia.revision))))
     assert "Create user pia" in review.text
     assert "pia@example.org" not in review.html
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.access.cast import hired
 from tests.insight.arranging import max_images, until
-from webapp.changes.personal_limits import set_limits
+from webapp.changes.commands.limits import SetPersonalLimits
 
 
 def why(world, client, query, user="ana"):
@@ -50,7 +50,9 @@ def test_it_keeps_to_the_users_and_products_within_reach(world):
 
 def test_a_personal_limit_is_mentioned(world, root):
     ana, account = world.user("ana"), world.id("account_types", "trading")
-    world.perform(lambda draft: set_limits(draft, ana, account, {"max_per_day": "80"}))
+    world.perform(
+        SetPersonalLimits(user_id=ana.id, account_type_id=account, limits={"max_per_day": "80"})
+    )
     assert "a personal limit of 80.00" in why(world, root, "key=max_per_day&item=70").text
 
 
@@ -59,7 +61,11 @@ def test_a_personal_limit_that_products_cut_down_is_given_as_it_applies(world, r
     settings = {"user_account": "trading", "max_personal_negative_limit": 90_000}
     world.apply({"products": {"wide": {"name": "Wide", "settings": settings}}})
     world.edit("users", "ana", products=["wide"])
-    world.perform(lambda draft: set_limits(draft, ana, account, {"negative_limit": "80000"}))
+    world.perform(
+        SetPersonalLimits(
+            user_id=ana.id, account_type_id=account, limits={"negative_limit": "80000"}
+        )
+    )
     assert "takes the place" in why(world, root, "key=negative_limit&item=1").text
     world.edit("products", "wide", settings={"max_personal_negative_limit": 70_000})
     text = why(world, root, "key=negative_limit&item=1").text

@@ -14,8 +14,8 @@ from tests.support.client import Client
 from webapp.changes.commands.logins import SetPassword
 from webapp.changes.perform import perform
 from webapp.cli import main
+from webapp.files.commands import ApplyNetworkFile
 from webapp.files.export import export
-from webapp.files.network_file import NetworkFile
 from webapp.logins.passwords import hash_new
 from webapp.models import db
 from webapp.network.actor import Actor
@@ -61,7 +61,9 @@ class World:
             network = network.read_text(encoding="utf-8")
         elif "format:" not in network:
             network = f"format: 1\n{network}"
-        return self.perform(NetworkFile(network.encode(), "test.yaml", prune=prune), actor)
+        return self.perform(
+            ApplyNetworkFile.read(network.encode(), "test.yaml", prune=prune), actor
+        )
 
     def perform(self, change, actor=None):
         with self.app.app_context():

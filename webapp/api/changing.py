@@ -1,6 +1,5 @@
 """From a call to the write path: dry runs, versions and refusals."""
 
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,12 +12,11 @@ from webapp.api.calling import Failure, fit_for
 from webapp.api.operation import Reply
 from webapp.api.schemas import Changing, Paging
 from webapp.catalog.names import fold, sort_key, sort_key_of_folded
-from webapp.changes.draft import Change
+from webapp.changes.commands.base import Command
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.reporting import plan_as_json
-from webapp.files.network_file import NetworkFile
 from webapp.network.actor import Actor
 from webapp.text.messages import gettext
 
@@ -27,14 +25,13 @@ Wording = Callable[[Sequence[Problem]], Sequence[object]]
 
 IF_MATCH = {"If-Match": (True, "The version that was read, or * to overwrite whatever is there.")}
 MAY_MATCH = {"If-Match": (False, "The version that was read.")}
-_NAME = "request"
 _MOST_ERRORS = 200
 _STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
 
 
 def run(
     actor: Actor,
-    change: Change,
+    command: Command,
     query: Changing,
     *,
     wording: Wording = list,
@@ -52,12 +49,12 @@ def run(
         unreadable = body.problems if body else []
         if query.dry_run or unreadable:
             # A body with errors is planned too, so that all its errors are told at once.
-            plan = preview(actor, change, unreadable)
+            plan = preview(actor, command, unreadable)
             if plan.faults:
                 raise Refused(plan.faults)
             agreed(plan)
         else:
-            plan = perform(actor, change, title=title, comment=query.comment, agreed=agreed)
+            plan = perform(actor, command, title=title, comment=query.comment, agreed=agreed)
     except Held:
         raise Failure(
             409, "The outcome is no longer that of the dry run.", reason="plan_moved"
@@ -82,10 +79,6 @@ def name_must_be_free(is_taken: Callable[[], bool], message: str) -> Iterator[No
         if failure.status == 422 and is_taken():
             raise Failure(409, message) from None
         raise
-
-
-def whole_file(document: dict[str, Any], *, prune: bool = False) -> NetworkFile:
-    return NetworkFile(json.dumps(document).encode(), _NAME, prune=prune)
 
 
 def check_version(revision: int, *, required: bool) -> None:
@@ -114,7 +107,7 @@ def page_by_key(
 
 def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
     shown = [
-        error._replace(message=fit_for(actor, re.sub(rf"^{_NAME}(:[0-9]+)?: ", "", error.message)))
+        error._replace(message=fit_for(actor, error.message))
         for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]
     ]
     texts = [str(each) for each in shown] or [gettext("The change is refused.")]

@@ -1,5 +1,6 @@
 """Products, groups, group sets and their assignments; whole files; undo."""
 
+import json
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -33,6 +34,7 @@ from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.commands.settings import OWN_ID
 from webapp.changes.commands.undo import UndoChange
 from webapp.changes.permits import needs
+from webapp.files.commands import ApplyNetworkFile
 from webapp.files.export import group_entry, product_entry
 from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_seconds
@@ -254,8 +256,10 @@ def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying)
         raise Failure(
             403, "You need “User configuration: Manage”, and to see all that a file can hold."
         )
-    file = changing.whole_file(body.model_dump(), prune=query.prune)
-    return run(actor, file, query, wording=file.messages, title="Applied a file through the API")
+    command = ApplyNetworkFile.read(json.dumps(body.model_dump()).encode(), "", prune=query.prune)
+    return run(
+        actor, command, query, wording=command.messages, title="Applied a file through the API"
+    )
 
 
 @operations.add("POST", "/changes/{number}/undo", Plan, query=Changing)

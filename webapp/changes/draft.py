@@ -1,12 +1,11 @@
 """The network as a change would leave it. Nothing is written while a draft is built."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import quoted
 from webapp.catalog.things import Cohort, Group, Item, Product, Thing
 from webapp.changes.bulk_moves import BulkMove
 from webapp.changes.problems import Conflict, Problem, Refused
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     from webapp.changes.audited_writes import AuditedWrite
 
 Subject = TypeVar("Subject", bound=Thing | User, covariant=True)
-AnyThing = TypeVar("AnyThing", bound=Thing)
 Expected = TypeVar("Expected", bound=Thing | User)
 
 
@@ -93,17 +91,6 @@ class Draft:
         self.things[thing.id] = None
         self._network = None
 
-    def current(self, seen: AnyThing, *, unchanged: bool = False) -> AnyThing:
-        """A thing that was read before the lock was taken, as it stands now."""
-        thing = self._get(seen.id)
-        _expect(thing, seen, unchanged)
-        return cast(AnyThing, thing)
-
-    def current_user(self, seen: User, *, unchanged: bool = False) -> User:
-        user = self.users[seen.id].after if seen.id in self.users else user_by_id(seen.id)
-        _expect(user, seen, unchanged)
-        return cast(User, user)
-
     def product(self, product_id: int, revision: int | None = None) -> Product:
         """Raises Conflict if it is deleted, or no longer has the revision. So do the next four."""
         missing = gettext("That product has been deleted.")
@@ -162,17 +149,6 @@ class Draft:
 
     def _get(self, thing_id: int) -> Thing | None:
         return self.things.get(thing_id, self.base.things.get(thing_id))
-
-
-Change = Callable[[Draft], object]
-
-
-def _expect(found: Thing | User | None, seen: Thing | User, unchanged: bool) -> None:
-    if found is None:
-        raise Conflict([Problem(f"{quoted(seen.name)} was deleted a moment ago.")])
-    if unchanged and found.revision != seen.revision:
-        message = f"{quoted(seen.name)} was changed a moment ago. Save again to see how."
-        raise Conflict([Problem(message)])
 
 
 def _expected(found: object, sort: type[Expected], revision: int | None, missing: str) -> Expected:

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from webapp.changes.aftermath import announce, follow_up
 from webapp.changes.audited_writes import store_audited_write
-from webapp.changes.draft import Change
+from webapp.changes.commands.base import Command
 from webapp.changes.guard import objections
 from webapp.changes.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
@@ -29,17 +29,17 @@ class Held(Exception):
         self.plan = plan
 
 
-def preview(actor: Actor, change: Change, input_problems: Sequence[Problem] = ()) -> Plan:
+def preview(actor: Actor, command: Command, input_problems: Sequence[Problem] = ()) -> Plan:
     """Plans and guards, takes no lock and writes nothing. Raises Forbidden.
 
     `input_problems` were found while building the command, and count among the plan's faults.
     """
-    return _guarded_plan(actor, change, db.session.execute(_STATE).one(), input_problems)
+    return _guarded_plan(actor, command, db.session.execute(_STATE).one(), input_problems)
 
 
 def perform(
     actor: Actor,
-    change: Change,
+    command: Command,
     *,
     title: str = "",
     comment: str = "",
@@ -51,7 +51,7 @@ def perform(
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
         state = db.session.execute(_STATE.with_for_update()).one()
-        plan = _guarded_plan(actor, change, state)
+        plan = _guarded_plan(actor, command, state)
         if plan.blockers:
             raise Refused(plan.blockers)
         if agreed and not agreed(plan):
@@ -83,7 +83,7 @@ def _apply(
 
 def _guarded_plan(
     actor: Actor,
-    change: Change,
+    command: Command,
     state: sa.Row[int, str, int],
     input_problems: Sequence[Problem] = (),
 ) -> Plan:
@@ -91,7 +91,7 @@ def _guarded_plan(
     current = actor.reloaded(current_network(state.stamp))
     if current is None:
         raise Forbidden([Problem("You are no longer an active user.")])
-    plan = Plan(current, change, state.last_id, input_problems)
+    plan = Plan(current, command, state.last_id, input_problems)
     if problems := objections(plan):
         raise Forbidden(problems)
     return plan

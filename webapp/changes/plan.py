@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.text import counted, listed
 from webapp.catalog.things import Cohort, Group, Period, Thing
+from webapp.changes.commands.base import Command
 from webapp.changes.consequences import Outcome, outcome_later, outcome_of
 from webapp.changes.differences import (
     Difference,
@@ -17,7 +18,7 @@ from webapp.changes.differences import (
     title_of,
     user_differences,
 )
-from webapp.changes.draft import Change, Draft, Edit
+from webapp.changes.draft import Draft, Edit
 from webapp.changes.impact import BEYOND_REACH, Impact
 from webapp.changes.integrity import thing_problems
 from webapp.changes.later import Timeline
@@ -44,12 +45,12 @@ class Step(NamedTuple):
 
 class Plan:
     def __init__(
-        self, actor: Actor, change: Change, last_id: int, input_problems: Sequence[Problem] = ()
+        self, actor: Actor, command: Command, last_id: int, input_problems: Sequence[Problem] = ()
     ) -> None:
-        self.actor = actor
+        self.actor, self.command = actor, command
         self.draft = draft = Draft(actor, last_id)
         draft.problems += input_problems
-        change(draft)
+        command.edit(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
         repair_things(draft)
         repair_users(draft)

@@ -7,7 +7,7 @@ from webapp.changes.commands.logins import SetPassword
 from webapp.changes.perform import perform
 from webapp.cli.demo_trading import trade
 from webapp.cli.running import named_users
-from webapp.files.network_file import NetworkFile
+from webapp.files.commands import ApplyNetworkFile
 from webapp.logins import passwords
 from webapp.network.actor import Actor
 
@@ -24,7 +24,7 @@ def load_demo() -> str:
     """Returns the logins, to be printed. Their password is new at every start."""
     perform(
         Actor.operator(),
-        NetworkFile(DEMO_FILE.read_bytes(), DEMO_FILE.name),
+        ApplyNetworkFile.read(DEMO_FILE.read_bytes(), DEMO_FILE.name),
         title="Loaded the demo",
     )
     trade()

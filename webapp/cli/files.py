@@ -12,9 +12,9 @@ from webapp.changes.reporting import plan_as_json
 from webapp.cli.reviewing import review_and_apply, show
 from webapp.cli.running import fail, with_database
 from webapp.files import export as exporting
+from webapp.files.commands import ApplyNetworkFile, ImportUsers
 from webapp.files.decoding import errors_in_file, refuse_past
-from webapp.files.network_file import MAX_BYTES, NetworkFile
-from webapp.files.user_import import UserImport
+from webapp.files.network_file import MAX_BYTES
 from webapp.files.user_table import UserTable
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
@@ -51,12 +51,12 @@ def _column_pairs(
 @with_database
 def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
     """Show what applying FILE would change."""
-    change = _read(file, prune, encoding)
-    planned = preview(Actor.operator(), change)
+    command = _read(file, prune, encoding)
+    planned = preview(Actor.operator(), command)
     if not as_json:
-        show(planned, change.messages)
+        show(planned, command.messages)
         return
-    blockers = change.messages(planned.blockers)
+    blockers = command.messages(planned.blockers)
     click.echo(json.dumps(plan_as_json(planned) | {"blockers": blockers}))
     if blockers:
         fail(blockers)
@@ -71,9 +71,9 @@ def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
 @with_database
 def apply(file: str, yes: bool, prune: bool, encoding: str, comment: str) -> None:
     """Make the network equal to FILE, which is YAML or JSON; - is standard input."""
-    change = _read(file, prune, encoding)
-    title = f"Applied {Path(change.name).name}".encode(errors="replace").decode()
-    review_and_apply(change, yes=yes, wording=change.messages, title=title, comment=comment)
+    command = _read(file, prune, encoding)
+    title = f"Applied {Path(command.file_name).name}"
+    review_and_apply(command, yes=yes, wording=command.messages, title=title, comment=comment)
 
 
 @click.command()
@@ -105,14 +105,14 @@ def import_users(
     data, name = _contents(file)
     with errors_in_file(name):
         table = UserTable(data, Actor.operator(), encoding=encoding, named_columns=columns)
-        change = UserImport(table.users(name, group))
+        command = ImportUsers.of(table.users(name, group))
     # The rows are large, and the change has all that it needs of them.
     del table
-    review_and_apply(change, yes=yes, wording=change.messages, title="Imported users")
+    review_and_apply(command, yes=yes, wording=command.messages, title="Imported users")
 
 
-def _read(file: str, prune: bool, encoding: str) -> NetworkFile:
-    return NetworkFile(*_contents(file), prune=prune, encoding=encoding)
+def _read(file: str, prune: bool, encoding: str) -> ApplyNetworkFile:
+    return ApplyNetworkFile.read(*_contents(file), prune=prune, encoding=encoding)
 
 
 def _contents(file: str) -> tuple[bytes, str]:

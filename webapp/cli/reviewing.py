@@ -7,7 +7,7 @@ import click
 
 from webapp.catalog.text import counted
 from webapp.catalog.things import Period
-from webapp.changes.draft import Change
+from webapp.changes.commands.base import Command
 from webapp.changes.idle import idle_edits
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
@@ -71,13 +71,15 @@ def show(plan: Plan, wording: Wording = list) -> None:
         fail([*wording(plan.blockers), "Nothing was changed."])
 
 
-def review_and_apply(change: Change, *, yes: bool, wording: Wording = list, **history: Any) -> None:
+def review_and_apply(
+    command: Command, *, yes: bool, wording: Wording = list, **history: Any
+) -> None:
     actor = Actor.operator()
     try:
         if yes:
-            applied = perform(actor, change, agreed=lambda plan: _shown(plan, wording), **history)
+            applied = perform(actor, command, agreed=lambda plan: _shown(plan, wording), **history)
         else:
-            applied = _ask_and_apply(actor, change, wording, history)
+            applied = _ask_and_apply(actor, command, wording, history)
     except Refused as refused:
         fail([*wording(refused.problems), "Nothing was changed."])
     if applied.change_id:
@@ -89,8 +91,10 @@ def _shown(plan: Plan, wording: Wording) -> bool:
     return True
 
 
-def _ask_and_apply(actor: Actor, change: Change, wording: Wording, history: dict[str, Any]) -> Plan:
-    plan = preview(actor, change)
+def _ask_and_apply(
+    actor: Actor, command: Command, wording: Wording, history: dict[str, Any]
+) -> Plan:
+    plan = preview(actor, command)
     while True:
         show(plan, wording)
         if plan.is_empty:
@@ -102,7 +106,7 @@ def _ask_and_apply(actor: Actor, change: Change, wording: Wording, history: dict
         except click.Abort:
             fail(["\nNothing was changed. Pass --yes to apply without being asked."])
         try:
-            return perform(actor, change, agreed=lambda new: new.fingerprint == agreed, **history)  # noqa: B023
+            return perform(actor, command, agreed=lambda new: new.fingerprint == agreed, **history)  # noqa: B023
         except Held as held:
             click.echo("\nThe network has changed meanwhile. This is the plan now:\n")
             plan = held.plan

@@ -44,7 +44,7 @@ class Fault(NamedTuple):
     message: str
 
     def located(self, file_name: str) -> str:
-        place = f"{file_name}:{self.line}" if self.line else file_name
+        place = f"{file_name}:{self.line}" if self.line and file_name else file_name
         return ": ".join(part for part in (place, self.path, self.message) if part)
 
 

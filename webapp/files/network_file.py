@@ -1,4 +1,4 @@
-"""A network file as a change: each thing that it names is made equal to its entry."""
+"""Reading a network file into a draft: each thing that it names is made equal to its entry."""
 
 from collections.abc import Iterable
 
@@ -31,6 +31,7 @@ class NetworkFile:
         self.name, self.prune = name, prune
         self._entries: dict[int, Entry] = {}
         self._parts: dict[int, Entry] = {}
+        self._faults: dict[Problem, Fault] = {}
         with errors_in_file(name):
             refuse_past(len(data), MAX_BYTES)
             decoded = decode(data, encoding)
@@ -43,9 +44,9 @@ class NetworkFile:
         except Unreadable as error:
             raise Invalid(error.fault.located(name)) from None
         except Invalid as error:
-            raise Invalid(f"{name}: {error}") from None
+            raise Invalid(Fault(0, "", str(error)).located(name)) from None
 
-    def __call__(self, draft: Draft) -> None:
+    def read_into(self, draft: Draft) -> None:
         faults = list(self._document.faults)
         top = Entry("", "", 1, self._document.root, _TOP_LEVEL, faults)
         things, users = ThingReader(draft, top, self.prune), UserReader(draft, top)
@@ -56,31 +57,26 @@ class NetworkFile:
         users.read(prune=self.prune)
         self._entries, self._parts = things.entries | users.entries, things.settings
         draft.side_effects += self._notes
-        draft.problems += [Problem(fault.located(self.name)) for fault in sorted(faults)]
+        self._faults = {Problem(fault.located(self.name)): fault for fault in sorted(faults)}
+        draft.problems += self._faults
 
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """A plan's problems, each with its place in this file where it has one."""
-        found = (self._message(problem) for problem in problems)
-        return sorted(dict.fromkeys(filter(None, found)), key=self._line_in)
+        faults = dict.fromkeys(filter(None, map(self._fault_of, problems)))
+        in_order = sorted(faults, key=lambda fault: (not fault.line, fault.line))
+        return list(dict.fromkeys(fault.located(self.name) for fault in in_order))
 
-    def _message(self, problem: Problem) -> str:
+    def _fault_of(self, problem: Problem) -> Fault | None:
         entry = self._entries.get(problem.subject_id or 0)
         if entry is None:
-            is_located = problem.message.startswith(f"{self.name}:")
-            return problem.message if is_located else f"{self.name}: {problem}"
+            return self._faults.get(problem) or Fault(0, problem.place, problem.message)
         field = _FILE_FIELDS.get(problem.field, problem.field)
         if field == "name" and "label" in entry.fields:
             field = "label"
         if field.startswith("settings."):
             entry, field = self._parts.get(problem.subject_id or 0, entry), field.partition(".")[2]
         # A value that could not be read is reported once, not again as missing.
-        return (
-            "" if field in entry.failed else entry.fault(field, problem.message).located(self.name)
-        )
-
-    def _line_in(self, message: str) -> int:
-        line = message.removeprefix(f"{self.name}:").partition(":")[0]
-        return int(line) if line.isascii() and line.isdigit() else 2**31
+        return None if field in entry.failed else entry.fault(field, problem.message)
 
 
 def _check_format(root: object) -> None:

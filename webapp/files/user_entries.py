@@ -1,8 +1,7 @@
 """Reading a network file's users into a draft."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sa
@@ -18,14 +17,19 @@ from webapp.catalog.text import (
     read_word,
     suggestion,
 )
-from webapp.catalog.things import GROUPS, Cohort
-from webapp.changes import operations
+from webapp.catalog.things import Cohort
+from webapp.changes.commands.users import delete_or_remove, with_status
 from webapp.changes.draft import Draft
-from webapp.changes.purging import PURGED_PREFIX
 from webapp.files.assignments import read_assignments
 from webapp.files.entries import Entry, identify, renames_in_vain
+from webapp.files.user_fields import (
+    is_purged_alias,
+    read_group_id,
+    read_profile,
+    values_of_deleted_fields,
+)
 from webapp.models import UserRow, among, db
-from webapp.network.profile import ATTRIBUTES, read_email, read_value, text_fields
+from webapp.network.profile import read_email
 from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
 from webapp.progress import tracked
 from webapp.resolver import Network
@@ -63,7 +67,7 @@ class UserReader:
                 if user.status not in GONE:
                     self.draft.brokers_stated.add(user.id)
         for user in list(users_where(self._unnamed, UserRow.status.not_in(GONE))) if prune else ():
-            operations.discard(self.draft, user)
+            delete_or_remove(self.draft, user)
 
     @cached_property
     def _unnamed(self) -> sa.ColumnElement[bool]:
@@ -90,9 +94,7 @@ class UserReader:
         }
 
     def _user(self, entry: Entry, stored: User | None, network: Network) -> User | None:
-        if entry.raw("group") is None:
-            entry.fail("group", "Every user needs a group.")
-        group_id = entry.read("group", lambda raw: network.lookup(GROUPS, raw).id, 0)
+        group_id = read_group_id(entry, network)
         cohort = Cohort(group_id, *read_assignments(entry, stored, network))
         status = entry.read(
             "status",
@@ -111,17 +113,15 @@ class UserReader:
             brokers=entry.read(
                 "brokers", lambda raw: tuple(read_each(read_list(raw), self._broker)), ()
             ),
-            profile=self._profile(entry, start, network),
+            profile=read_profile(entry, values_of_deleted_fields(start.profile, network), network),
         )
         if status == PURGED and not stored:
-            # Nothing is kept of a purged user but an alias, so an old name has nothing to store.
-            is_alias = entry.key.startswith(PURGED_PREFIX)
             return (
                 User(user.id, entry.key, entry.key, cohort, status=PURGED, brokers=user.brokers)
-                if is_alias and group_id
+                if is_purged_alias(entry.key) and group_id
                 else None
             )
-        return operations.with_status(user, status) if group_id else None
+        return with_status(user, status) if group_id else None
 
     def _broker(self, raw: Any) -> int:
         name = read_scalar(raw)
@@ -131,16 +131,3 @@ class UserReader:
             )
             raise Invalid(f"There is no user {quoted(name)}.{hint}")
         return self._ids[fold(name)]
-
-    def _profile(self, entry: Entry, user: User, network: Network) -> Mapping[str, str]:
-        # Values of deleted fields are in no file, and are kept in case the deletion is undone.
-        values = {key: text for key, text in user.profile.items() if int(key) not in network.things}
-        if entry.raw("profile") is not None:
-            fields = {f.key: f for f in text_fields(network) if f.key not in ATTRIBUTES}
-            part = entry.part("profile", fields)
-            read = {
-                str(fields[key].id): part.read(key, partial(read_value, key), "")
-                for key in part.fields
-            }
-            values |= {key: text for key, text in read.items() if text}
-        return values

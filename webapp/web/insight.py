@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.catalog.things import CUSTOM_SETTINGS, Item, Product, Thing
-from webapp.changes.personal_limits import gate_of
+from webapp.changes.commands.limits import gate_of
 from webapp.files.csv_out import as_csv
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, open_to, rights_of

@@ -10,7 +10,7 @@ from typing import Any
 from flask import Response, abort, flash, request
 
 from webapp.catalog.text import Invalid, read_text
-from webapp.changes.draft import Change
+from webapp.changes.commands.base import Command
 from webapp.changes.idle import idle_edits
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
@@ -27,7 +27,7 @@ _MOST_NOTES = 3
 
 
 def save(
-    change: Change,
+    command: Command,
     done: str,
     to: str | Callable[[Plan], str],
     *,
@@ -39,7 +39,7 @@ def save(
     """Saves what a form says. None means that it was refused, and the form now says why."""
     asks = review if callable(review) else _matters if review else lambda _: False
     try:
-        return _submit(change, done, to, asks, "Save", None, options)
+        return _submit(command, done, to, asks, "Save", None, options)
     except Refused as refused:
         form.place(refused.problems, subject_id)
         form.refusal_status = _STATUS_OF.get(type(refused), 422)
@@ -47,7 +47,7 @@ def save(
 
 
 def act(
-    change: Change,
+    command: Command,
     done: str,
     to: str | Callable[[Plan], str],
     *,
@@ -61,7 +61,7 @@ def act(
     extras = options.get("extras", ReviewExtras())
     try:
         asks = (lambda _: True) if always_ask or request.method != "POST" else _matters
-        return _submit(change, done, to, asks, verb, back, options)
+        return _submit(command, done, to, asks, verb, back, options)
     except Refused as refused:
         status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
         return page(
@@ -79,7 +79,7 @@ def _matters(plan: Plan) -> bool:
 
 
 def _submit(
-    change: Change,
+    command: Command,
     done: str,
     to: str | Callable[[Plan], str],
     asks: Callable[[Plan], bool],
@@ -92,7 +92,7 @@ def _submit(
     agreed = None if "show" in request.form or extras.is_revised else request.form.get("agreed")
     if not agreed:
         # Reviewing a large change must not hold the lock that all writers wait for.
-        plan = preview(actor(), change)
+        plan = preview(actor(), command)
         if plan.faults:
             raise Refused(plan.faults)
         if asks(plan) or plan.blockers or "show" in request.form:
@@ -100,7 +100,7 @@ def _submit(
     try:
         plan = perform(
             actor(),
-            change,
+            command,
             comment=_comment(),
             agreed=lambda plan: plan.fingerprint == agreed if agreed else not asks(plan),
             keep_session=visit().session_id,

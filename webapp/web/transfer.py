@@ -7,12 +7,11 @@ from collections.abc import Callable
 from flask import Blueprint, Response, request, url_for
 
 from webapp.catalog.text import Invalid
+from webapp.files.commands import ApplyNetworkFile, ImportUsers
 from webapp.files.decoding import WrongEncoding, errors_in_file, refuse_past
 from webapp.files.export import export
-from webapp.files.network_file import NetworkFile
 from webapp.files.user_export import active_products_csv
 from webapp.files.user_export import users_csv as users_as_csv
-from webapp.files.user_import import UserImport
 from webapp.files.user_table import UserTable
 from webapp.network.actor import MANAGE
 from webapp.web.access import MANAGERS, Rule, actor, allow, any_of, holding
@@ -76,14 +75,16 @@ def active_csv() -> Response:
 
 
 def _upload(
-    read: Callable[[bytes, str, UploadChoices], NetworkFile | UserImport], verb: str, done: str
+    read: Callable[[bytes, str, UploadChoices], ApplyNetworkFile | ImportUsers],
+    verb: str,
+    done: str,
 ) -> Response:
     """The review page carries the file along, so that nothing waits on the server."""
     back, choices = url_for(".index"), UploadChoices.posted()
     try:
         data, name = _file()
         choices.carried |= {"packed": base64.urlsafe_b64encode(data).decode(), "file_name": name}
-        change = read(data, name, choices)
+        command = read(data, name, choices)
     except Invalid as error:
         choices.is_undecodable = isinstance(error, WrongEncoding)
         return page(
@@ -95,33 +96,33 @@ def _upload(
             extras=choices,
         )
     return act(
-        change,
+        command,
         f"{name} is {done}.",
         back,
         back=back,
         verb=f"{verb} {name}",
         always_ask=True,
-        wording=change.messages,
+        wording=command.messages,
         title=f"{done.capitalize()} {name}",
         carried=choices.carried,
         extras=choices.extras,
     )
 
 
-def _read_network(data: bytes, name: str, choices: UploadChoices) -> NetworkFile:
+def _read_network(data: bytes, name: str, choices: UploadChoices) -> ApplyNetworkFile:
     prune = "prune" in request.form
     if prune:
         choices.carried["prune"] = "on"
-    change = NetworkFile(data, name, prune=prune, encoding=choices.encoding)
-    choices.guess = change.guess
-    return change
+    command = ApplyNetworkFile.read(data, name, prune=prune, encoding=choices.encoding)
+    choices.guess = command.file.guess
+    return command
 
 
-def _read_users(data: bytes, name: str, choices: UploadChoices) -> UserImport:
+def _read_users(data: bytes, name: str, choices: UploadChoices) -> ImportUsers:
     with errors_in_file(name):
         table = UserTable(data, actor(), encoding=choices.encoding)
         choices.apply_to(table, actor())
-        return UserImport(table.users(name, choices.group))
+        return ImportUsers.of(table.users(name, choices.group))
 
 
 def _file() -> tuple[bytes, str]:

@@ -1,7 +1,11 @@
 """What every command is: frozen data that can be stored as JSON, and planned at any later time."""
 
+import importlib
+import pkgutil
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
@@ -33,20 +37,24 @@ class Command(BaseModel):
     def edit(self, draft: Draft) -> None:
         """Makes the asked edits in the draft, and writes nothing. May raise Refused."""
 
-    def __call__(self, draft: Draft) -> None:
-        self.edit(draft)
-
     def to_json(self) -> dict[str, Any]:
         return {"type": type(self).__name__, **self.model_dump(mode="json")}
 
     @staticmethod
     def from_json(data: Mapping[str, Any]) -> "Command":
-        """Raises ValueError. Knows the commands that are imported, which in an app are all."""
+        """Raises ValueError. For the commands that apply files, import `files.commands` first."""
+        _import_commands()
         fields = dict(data)
         name = fields.pop("type", None)
         if not isinstance(name, str) or name not in Command.types:
             raise ValueError(f"There is no command of the type {name!r}.")
         return Command.types[name].model_validate(fields)
+
+
+@cache
+def _import_commands() -> None:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
 
 
 def _nested_command(value: Any) -> Any:

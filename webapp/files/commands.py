@@ -1,0 +1,69 @@
+"""The commands that apply a file. Unlike the others, they name things as the file does."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Self
+
+from pydantic import Field
+
+from webapp.catalog.text import Invalid
+from webapp.changes.commands.base import Command
+from webapp.changes.draft import Draft
+from webapp.changes.problems import Problem, Refused
+from webapp.files.network_file import NetworkFile
+from webapp.files.user_import import UserImport
+from webapp.files.user_table import UserList
+
+
+class ApplyNetworkFile(Command):
+    data: bytes = Field(repr=False)
+    # Empty for the body of a request, whose errors then name no file and no line.
+    file_name: str
+    prune: bool = False
+    # Empty to detect it.
+    encoding: str = ""
+
+    @classmethod
+    def read(cls, data: bytes, file_name: str, *, prune: bool = False, encoding: str = "") -> Self:
+        """Parses at once, before any lock is taken. Raises Invalid if that fails."""
+        # A name from the command line can hold bytes that are no text.
+        file_name = file_name.encode(errors="replace").decode()
+        command = cls(data=data, file_name=file_name, prune=prune, encoding=encoding)
+        _ = command.file
+        return command
+
+    @cached_property
+    def file(self) -> NetworkFile:
+        """Parsed once, however often the command is planned."""
+        return NetworkFile(self.data, self.file_name, prune=self.prune, encoding=self.encoding)
+
+    def edit(self, draft: Draft) -> None:
+        try:
+            file = self.file
+        except Invalid as error:
+            raise Refused([Problem(message) for message in error.args]) from None
+        file.read_into(draft)
+
+    def messages(self, problems: Iterable[Problem]) -> list[str]:
+        """The problems of its latest plan, each with its line."""
+        return self.file.messages(problems)
+
+
+class ImportUsers(Command):
+    users: UserList = Field(repr=False)
+
+    @classmethod
+    def of(cls, users: UserList) -> Self:
+        """Skips validation, which would copy every row."""
+        return cls.model_construct(users=users)
+
+    @cached_property
+    def _import(self) -> UserImport:
+        return UserImport(self.users)
+
+    def edit(self, draft: Draft) -> None:
+        self._import(draft)
+
+    def messages(self, problems: Iterable[Problem]) -> list[str]:
+        """The problems of its latest plan, each with its row and column."""
+        return self._import.messages(problems)
