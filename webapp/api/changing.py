@@ -11,7 +11,6 @@ from webapp.api.body_fields import Body
 from webapp.api.calling import Failure, fit_for
 from webapp.api.operation import Reply
 from webapp.api.schemas import Changing, Paging
-from webapp.catalog.names import fold, sort_key, sort_key_of_folded
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import Held, perform, preview
 from webapp.changes.plan import Plan
@@ -19,6 +18,7 @@ from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.reporting import plan_as_json
 from webapp.network.actor import Actor
 from webapp.text.messages import gettext
+from webapp.text.names import fold, sort_key, sort_key_of_folded
 
 T = TypeVar("T")
 Wording = Callable[[Sequence[Problem]], Sequence[object]]

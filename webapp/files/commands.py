@@ -62,7 +62,7 @@ class ImportUsers(Command):
         return UserImport(self.users)
 
     def edit(self, draft: Draft) -> None:
-        self._import(draft)
+        self._import.read_into(draft)
 
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """The problems of its latest plan, each with its row and column."""

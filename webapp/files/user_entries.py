@@ -15,7 +15,6 @@ from webapp.catalog.text import (
     read_list,
     read_scalar,
     read_word,
-    suggestion,
 )
 from webapp.catalog.things import Cohort
 from webapp.changes.commands.users import delete_or_remove, with_status
@@ -33,6 +32,8 @@ from webapp.network.profile import read_email
 from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
 from webapp.progress import tracked
 from webapp.resolver import Network
+from webapp.text.messages import gettext, sentences
+from webapp.text.suggestions import suggestion
 
 _FIELDS = ("name", "renamed_from", "email", "group", "status", "products", "brokers", "profile")
 _MOST_NAMES_TO_SUGGEST_FROM = 2000
@@ -129,5 +130,5 @@ class UserReader:
             hint = (
                 suggestion(name, self._ids) if len(self._ids) <= _MOST_NAMES_TO_SUGGEST_FROM else ""
             )
-            raise Invalid(f"There is no user {quoted(name)}.{hint}")
+            raise Invalid(sentences(gettext("There is no user {name}.", name=quoted(name)), hint))
         return self._ids[fold(name)]

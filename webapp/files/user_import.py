@@ -37,7 +37,7 @@ class UserImport:
         self._errors: list[RowProblem] = []
         self._row_of: dict[int, int] = {}
 
-    def __call__(self, draft: Draft) -> None:
+    def read_into(self, draft: Draft) -> None:
         edits = _RowEdits(self.users, draft)
         edits.put_all()
         self._errors, self._row_of = sorted(edits.errors), edits.row_of
