@@ -173,6 +173,7 @@ def test_a_command_is_frozen_and_holds_no_token_secret():
         {"type": "Nothing"},
         {"type": "UndoChange"},
         {"type": "UndoChange", "change_id": 1, "more": 2},
+        {"type": "SetUserStatus", "user_id": 1, "status": "asleep"},
         {"type": "Batch", "commands": [{"type": "Nothing"}]},
     ],
 )

@@ -3,12 +3,12 @@
 import importlib
 import pkgutil
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
 from webapp.changes.draft import Draft
 
@@ -71,6 +71,17 @@ class Batch(Command):
     def edit(self, draft: Draft) -> None:
         for command in self.commands:
             command.edit(draft)
+
+
+def one_of(words: Collection[str]) -> AfterValidator:
+    """For a text field that takes only certain words."""
+
+    def checked(word: str) -> str:
+        if word not in words:
+            raise ValueError(f"Expected one of {sorted(words)}.")
+        return word
+
+    return AfterValidator(checked)
 
 
 def given(**fields: Any) -> dict[str, Any]:

@@ -1,14 +1,14 @@
 """Commands for groups and group sets."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from webapp.catalog.things import ADMINISTRATOR, MEMBER, Group, Period
+from webapp.catalog.things import ADMINISTRATOR, GROUP_SET, MEMBER, ROLES, Group, Period
 from webapp.changes.bulk_moves import BulkMove, ChangeGroup, UserSelection
 from webapp.changes.commands.assignments import assignments_of
-from webapp.changes.commands.base import Command, given
+from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
 from webapp.changes.differences import heading_of
 from webapp.changes.draft import Draft
@@ -22,7 +22,7 @@ from webapp.text.messages import gettext
 class CreateGroup(Command):
     key: str
     name: str
-    group_type: str = MEMBER
+    group_type: Annotated[str, one_of((*ROLES, GROUP_SET))] = MEMBER
     set_id: int | None = None
     products: tuple[Period, ...] = ()
     settings: dict[str, Any] = Field(default_factory=dict)

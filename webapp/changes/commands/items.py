@@ -1,15 +1,16 @@
 """Commands for the items of lists: currencies, transfer types, profile fields and the rest."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
+from webapp.catalog.lists import LISTS
 from webapp.catalog.things import Item
-from webapp.changes.commands.base import Command, given
+from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.draft import Draft
 
 
 class CreateItem(Command):
-    list_key: str
+    list_key: Annotated[str, one_of(LISTS)]
     key: str
     name: str
     enabled: bool = True

@@ -1,9 +1,11 @@
 """The command for the limits by which one user's account departs from their products."""
 
+from typing import Annotated
+
 from webapp.catalog.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
 from webapp.catalog.text import Invalid, read_scalar
 from webapp.changes.audited_writes import LimitsSet
-from webapp.changes.commands.base import Command
+from webapp.changes.commands.base import Command, one_of
 from webapp.changes.differences import Difference
 from webapp.changes.draft import Draft
 from webapp.changes.permits import needs
@@ -19,7 +21,7 @@ class SetPersonalLimits(Command):
     user_id: int
     account_type_id: int
     # As typed. A blank goes back to the products' limit, and limits that are not named stay.
-    limits: dict[str, str | int | None]
+    limits: dict[Annotated[str, one_of(LABELS)], str | int | None]
 
     def edit(self, draft: Draft) -> None:
         actor, user = draft.actor, draft.user(self.user_id)

@@ -1,15 +1,15 @@
 """Commands for products."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.things import ACCOUNT_KEY, MEMBER, Product
+from webapp.catalog.things import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.validation import repaired, sheet_of, tidied
 from webapp.changes.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
-from webapp.changes.commands.base import Command, given
+from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Problem, Refused
@@ -20,7 +20,7 @@ from webapp.text.messages import gettext
 class CreateProduct(Command):
     key: str
     name: str
-    product_type: str = MEMBER
+    product_type: Annotated[str, one_of(ROLES)] = MEMBER
     description: str = ""
     channels: frozenset[int] = frozenset()
     methods: frozenset[int] = frozenset()

@@ -1,19 +1,22 @@
 """Commands for one user: registering, editing, moving, and changing their status."""
 
 from dataclasses import replace
+from typing import Annotated
 
 from pydantic import Field
 
 from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Period
 from webapp.changes.bulk_moves import ChangeGroup
 from webapp.changes.commands.assignments import assignments_of
-from webapp.changes.commands.base import Command, given
+from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.draft import Draft
 from webapp.changes.problems import Conflict, Problem
 from webapp.changes.purging import anonymised
 from webapp.logins.first_admin import setup_token
-from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, REMOVED, Login, User
+from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, REMOVED, STATUSES, Login, User
 from webapp.text.messages import gettext
+
+Status = Annotated[str, one_of(STATUSES)]
 
 
 class RegisterUser(Command):
@@ -21,7 +24,7 @@ class RegisterUser(Command):
     name: str
     group_id: int
     email: str = ""
-    status: str = ACTIVE
+    status: Status = ACTIVE
     products: tuple[Period, ...] = ()
     # The main broker comes first.
     brokers: tuple[int, ...] = ()
@@ -73,7 +76,7 @@ class UpdateUser(Command):
     brokers: tuple[int, ...] | None = None
     group_id: int | None = None
     products: tuple[Period, ...] | None = None
-    status: str | None = None
+    status: Status | None = None
 
     def edit(self, draft: Draft) -> None:
         user = draft.user(self.user_id, self.revision)
@@ -100,7 +103,7 @@ class MoveUser(Command):
 
 class SetUserStatus(Command):
     user_id: int
-    status: str
+    status: Status
 
     def edit(self, draft: Draft) -> None:
         user = draft.user(self.user_id)
