@@ -9,7 +9,7 @@ from webapp.catalog.forms import FORMS
 from webapp.changes.perform import preview
 from webapp.changes.problems import Refused
 from webapp.changes.reporting import plan_as_json
-from webapp.files.network_file import NetworkFile
+from webapp.files.commands import ApplyNetworkFile
 from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 from webapp.network.users import user_by_name
@@ -89,7 +89,7 @@ class Routes:
         try:
             with self.world.app.app_context():
                 actor = Actor(current_network(), user_by_name(self.name))
-                plan = preview(actor, NetworkFile(text.encode(), "test.yaml"))
+                plan = preview(actor, ApplyNetworkFile.read(text.encode(), "test.yaml"))
                 self.replies.append(json.dumps(plan_as_json(plan)))
             self.world.apply(network, actor=self.name)
         except Refused as refused:

@@ -1,13 +1,11 @@
 """Short ways to write commands, with subjects such as "users/ana" and "products/wallet"."""
 
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
-from webapp.changes.commands.bulk import UserSearch
 from webapp.changes.commands.groups import DeleteGroup
 from webapp.changes.commands.items import DeleteItem
 from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.commands.users import MoveUser, SetUserStatus
 
-EVERYONE = UserSearch()
 _FIELDS = {
     "assign": (AssignProduct, "holder_id", "product_id"),
     "unassign": (UnassignProduct, "holder_id", "product_id"),

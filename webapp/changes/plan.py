@@ -50,7 +50,7 @@ class Plan:
         self.actor, self.command = actor, command
         self.draft = draft = Draft(actor, last_id)
         draft.problems += input_problems
-        getattr(command, "edit", command)(draft)  # type: ignore[operator]
+        command.edit(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
         repair_things(draft)
         repair_users(draft)

@@ -60,8 +60,6 @@ class NetworkFile:
         self._faults = {Problem(fault.located(self.name)): fault for fault in sorted(faults)}
         draft.problems += self._faults
 
-    edit = read_into
-
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """A plan's problems, each with its place in this file where it has one."""
         faults = dict.fromkeys(filter(None, map(self._fault_of, problems)))
