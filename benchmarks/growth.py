@@ -9,14 +9,14 @@ from itertools import pairwise
 from benchmarks.measuring import Result, agree, span
 from benchmarks.places import Place
 from benchmarks.workload import Workload, open_app
-from webapp.changes import verify
+from webapp.access.actor import Actor
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import perform
+from webapp.diagnostics import verify
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
-from webapp.files.user_table import UserTable
+from webapp.files.tables.user_table import UserTable
 from webapp.models import db
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
 _ROUNDS, _SMALL_RUNS = 3, 2

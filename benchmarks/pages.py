@@ -13,13 +13,13 @@ from flask.testing import FlaskClient
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.places import Place
 from benchmarks.workload import PASSWORD, SETTING, Workload, build
+from webapp.access.actor import Actor
 from webapp.changes.commands.settings import SaveSettings
-from webapp.changes.idle import idle_edits
 from webapp.changes.perform import preview
+from webapp.changes.wording.no_effect import idle_edits
 from webapp.models import UserRow, db
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
-from webapp.network.users import user_by_name
+from webapp.users.records import user_by_name
 
 WIDE = Workload(groups=10_000, products=2_000)
 _ROUNDS = 15

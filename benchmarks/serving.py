@@ -20,10 +20,10 @@ from benchmarks.checks import questions
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.places import Place
 from benchmarks.workload import SETTING, Workload, build
+from webapp.access.actor import Actor
 from webapp.changes.commands import tokens
 from webapp.changes.perform import perform
 from webapp.config import Config
-from webapp.network.actor import Actor
 
 _SECONDS, _ROUNDS = 3, 3
 _WRK_SCRIPT = """

@@ -12,14 +12,14 @@ from flask import Flask
 
 from benchmarks.places import Place
 from webapp import create_app
-from webapp.catalog.things import GROUPS, PRODUCTS, Period
+from webapp.access.actor import Actor
+from webapp.catalog.entities import GROUPS, PRODUCTS, Period
 from webapp.changes.commands.base import Batch
 from webapp.changes.commands.users import RegisterUser
 from webapp.changes.perform import perform
 from webapp.config import Config
 from webapp.files.commands import ApplyNetworkFile
 from webapp.logins.passwords import hash_new
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 from webapp.resolver import Network
 

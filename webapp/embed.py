@@ -13,15 +13,15 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from webapp.catalog.caching import cached
 from webapp.catalog.kinds import PaymentCeiling
-from webapp.catalog.text import Invalid
 from webapp.config import CannotStart, Config
+from webapp.decisions.fast_lookup import QuickReader, Subject
+from webapp.decisions.questions import payment_right, reach_denial
+from webapp.decisions.rights import Denial, Right, askable_setting, status_denial, why_not
 from webapp.models.schema import known_revisions, stored_revision
-from webapp.network.questions import payment_right, reach_denial
-from webapp.network.quick import QuickReader, Subject
-from webapp.network.rights import Denial, Right, askable_setting, status_denial, why_not
-from webapp.network.users import ACTIVE, user_by_name
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Network
 from webapp.runtime import bare_app
+from webapp.text.reading import Invalid
+from webapp.users.records import ACTIVE, user_by_name
 
 __all__ = ["CannotStart", "Denial", "Grantbook", "Permissions", "Unavailable", "UnknownUser"]
 

@@ -12,11 +12,7 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.caching import Cache
 from webapp.catalog.directory import Directory
-from webapp.catalog.kinds import ALL_GROUPS, Pick, Scope, Stake, Standpoint
-from webapp.catalog.registry import catalog_of
-from webapp.catalog.setting import Setting
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.things import (
+from webapp.catalog.entities import (
     ACCOUNT_KEY,
     ADMINISTRATOR,
     PRODUCT_TYPES_OF,
@@ -27,7 +23,11 @@ from webapp.catalog.things import (
     Product,
     Thing,
 )
+from webapp.catalog.kinds import ALL_GROUPS, Pick, Scope, Stake, Standpoint
+from webapp.catalog.registry import catalog_of
+from webapp.catalog.setting import Setting
 from webapp.catalog.validation import sheet_of
+from webapp.catalog.values import Sheet
 from webapp.text.messages import gettext, listed, pgettext, quoted
 from webapp.text.names import fold, sort_key
 

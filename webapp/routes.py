@@ -13,9 +13,9 @@ from flask import Flask, Response, current_app, has_request_context, request
 from flask.logging import default_handler
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from webapp.access.actor import Actor
 from webapp.models import db
 from webapp.models.hosting import can_write
-from webapp.network.actor import Actor
 from webapp.network.snapshot import STAMP
 
 View = TypeVar("View", bound=Callable[..., Any])

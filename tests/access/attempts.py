@@ -1,6 +1,6 @@
 """Things to try. Each takes the world and tess's client, and tells whether it worked."""
 
-from tests.access.cast import found, is_logged_in, send, session_of, user_url
+from tests.support.cast import found, is_logged_in, send, session_of, user_url
 from tests.support.world import PASSWORD
 from webapp.changes.commands.users import SetUserStatus
 from webapp.models import UserRow, writing

@@ -7,7 +7,7 @@ from tests.access.attempts import opens
 from tests.access.enforced import ANA, Case, cell, levels
 from tests.support.money import works
 from webapp.models import NoticeRow, now
-from webapp.network import mail
+from webapp.notifications import mail
 
 ROOM = {"user_account": "trading", "max_ads": 5, "max_publication_time": "30 days"}
 ADS = ROOM | {"enable_ads": True, "publish_ads": True}

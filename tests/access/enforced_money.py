@@ -1,8 +1,8 @@
 """The enforced settings of accounts and payments. These cases run on the market."""
 
 from tests.access.attempts import opens
-from tests.access.cast import send, session_of
 from tests.access.enforced import ANA, Case, cell, levels
+from tests.support.cast import send, session_of
 from tests.support.money import works
 from webapp.models import AccountChoiceRow, AccountRow, ScheduledPaymentRow, db
 

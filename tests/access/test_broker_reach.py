@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.access.cast import (
+from tests.support.cast import (
     csrf_token,
     found,
     hire,
@@ -12,8 +12,8 @@ from tests.access.cast import (
     session_of,
     user_url,
 )
-from tests.access.routes import ANA, ROUTES, address, each_route
 from tests.support.refusals import assert_refused
+from tests.web.common.routes import ANA, ROUTES, address, each_route
 
 ALL_POWERS = {
     **dict.fromkeys(["user_view_permissions", "user_block", "user_agreements"], True),

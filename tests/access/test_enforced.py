@@ -3,7 +3,7 @@
 import pytest
 
 from tests.access import enforced, enforced_holdings, enforced_money
-from tests.access.cast import hire, hired
+from tests.support.cast import hire, hired
 from tests.support.money import markets
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS

@@ -1,7 +1,7 @@
 """API tokens, by command and by page."""
 
-from tests.access.cast import hired
 from tests.support.api import Api, question
+from tests.support.cast import hired
 from tests.support.databases import all_rows
 from tests.support.refusals import assert_refused
 

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.browser.actions import button, link, log_in, press
 from tests.browser.crawling import crawl
 from tests.support.world import PASSWORD
-from webapp.cli.demo import DEMO_FILE, LOGINS
+from webapp.cli.demo.loading import DEMO_FILE, LOGINS
 from webapp.logins.first_admin import setup_token
 
 WIDE, NARROW = {"width": 1280, "height": 800}, {"width": 375, "height": 700}

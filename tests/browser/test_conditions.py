@@ -5,9 +5,9 @@ from playwright.sync_api import expect
 
 from tests.browser.actions import row, save, stored, swap
 from webapp.catalog.conditions import AnyOf, ByType, Has, Is, IsNot, IsSet
+from webapp.catalog.entities import ACCOUNT_KEY
 from webapp.catalog.forms import FORMS
-from webapp.catalog.lists import LISTS
-from webapp.catalog.things import ACCOUNT_KEY
+from webapp.catalog.lists.types import LISTS
 
 
 def alternatives(setting, form):

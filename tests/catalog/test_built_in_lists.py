@@ -1,7 +1,7 @@
 """What a new installation starts with."""
 
 from tests.catalog.specification import BUILT_IN
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
 from webapp.network.snapshot import current_network
 
 

@@ -7,7 +7,7 @@ from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.sheet import Sheet
+from webapp.catalog.values import Sheet
 
 # The line of the specification on which each section begins.
 SECTIONS = {

@@ -4,11 +4,11 @@ import pytest
 
 from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
+from webapp.catalog.entities import Group
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import Invalid
-from webapp.catalog.things import Group
 from webapp.text.messages import Message, without_suggestions
+from webapp.text.reading import Invalid
 
 
 @pytest.mark.parametrize(

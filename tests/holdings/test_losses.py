@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.access.cast import is_logged_in, session_of
 from tests.holdings.losing import ROUTES, stock_up
+from tests.support.cast import is_logged_in, session_of
 from tests.support.databases import all_rows
 from webapp.changes.problems import Refused
 from webapp.holdings.registers import REGISTERS

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.access.cast import hire, is_logged_in, session_of
 from tests.holdings.losing import stock_up
+from tests.support.cast import hire, is_logged_in, session_of
 from tests.support.money import DISPOSALS
 from webapp.changes import perform
 from webapp.changes.consequences import disposals

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.access.cast import hired, session_of
+from tests.support.cast import hired, session_of
 from tests.support.money import denial
 from tests.support.refusals import assert_refused
 from webapp.changes.problems import Refused

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.access.cast import hired, session_of
+from tests.support.cast import hired, session_of
 from tests.support.money import denial
 from tests.support.refusals import assert_refused
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from tests.support.money import DISPOSALS, Market
 from webapp.changes.problems import Refused
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import OrderRow, ScheduledPaymentRow, TransferRow, db, now
 
 # Forking spares each process the seconds that importing takes. It opens its own connections.

@@ -1,7 +1,7 @@
 """A user is told of what others pay in their name."""
 
-from tests.access.cast import session_of
 from tests.support.api import Api
+from tests.support.cast import session_of
 
 FROM = "The money comes from your Trading account."
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.access.cast import session_of
+from tests.support.cast import session_of
 
 
 def sees(market, client):

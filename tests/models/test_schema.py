@@ -5,8 +5,8 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from webapp.catalog.text import fold
 from webapp.models import Base, GroupRow, ProductRow, UserRow, db, writing
+from webapp.text.reading import fold
 
 
 def violation_of_unique(column):

@@ -14,7 +14,7 @@ import pyotp
 from tests.operations.steps import new_token, succeed
 from tests.support.world import PASSWORD, ROOT, World
 from webapp.changes.commands.logins import TurnOnTwoStep
-from webapp.cli.demo import load_demo
+from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
 from webapp.runtime import bare_app
 

@@ -10,7 +10,7 @@ from tests.support.servers import Gunicorn, Nginx, wait_until
 from tests.support.world import EXAMPLE, PASSWORD, World
 from webapp.config import Config
 from webapp.runtime import bare_app
-from webapp.web.security import MAX_FORM_BYTES
+from webapp.web.common.security import MAX_FORM_BYTES
 
 
 @pytest.fixture(scope="module", params=[("root.conf", ""), ("prefix.conf", "/grantbook")], ids=str)

@@ -13,7 +13,7 @@ from aiosmtpd.smtp import AuthResult
 
 from tests.support.databases import free_port
 from tests.support.servers import program
-from webapp.network import mail
+from webapp.notifications import mail
 
 KINDS = ("payment_received", "order_created", "order_canceled_buyer", "order_canceled_seller")
 

@@ -11,18 +11,18 @@ import yaml
 from tests.support.commands import command_for
 from tests.support.databases import all_rows
 from tests.support.world import World
+from webapp.access.actor import Actor
 from webapp.changes.commands.limits import SetPersonalLimits
 from webapp.changes.problems import Refused
-from webapp.changes.verify import faults
+from webapp.diagnostics.verify import faults
 from webapp.holdings.registers import REGISTERS
 from webapp.holdings.scheduled import schedule
 from webapp.ledger.payments import Request, pay
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import AccountRow, db, now, writing
-from webapp.network import notices
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
-from webapp.network.users import user_by_name
+from webapp.notifications import notices
+from webapp.users.records import user_by_name
 
 NETWORK = """
 lists:

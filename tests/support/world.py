@@ -11,16 +11,16 @@ import yaml
 from click.testing import CliRunner
 
 from tests.support.client import Client
+from webapp.access.actor import Actor
 from webapp.changes.commands.logins import SetPassword
 from webapp.changes.perform import perform
 from webapp.cli import main
 from webapp.files.commands import ApplyNetworkFile
-from webapp.files.export import export
+from webapp.files.network.export import export
 from webapp.logins.passwords import hash_new
 from webapp.models import db
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
-from webapp.network.users import user_by_name
+from webapp.users.records import user_by_name
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "tests/data/example-network.yaml"

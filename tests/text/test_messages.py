@@ -5,7 +5,6 @@ import json
 
 import pytest
 
-from webapp.catalog.text import Invalid, read_word
 from webapp.text.message_codes import MessageCode, from_json, gettext_noop, ngettext_noop, to_json
 from webapp.text.messages import (
     Suggestion,
@@ -17,6 +16,7 @@ from webapp.text.messages import (
     sentences,
     without_suggestions,
 )
+from webapp.text.reading import Invalid, read_word
 
 
 class Codes(MessageCode):

@@ -2,10 +2,12 @@
 
 from flask import Flask
 
-from webapp.api import authzen, configuration, events, holdings, money, openapi, users
+from webapp.api import openapi
 from webapp.api.addressing import keeping_encoded_slashes
-from webapp.api.calling import Failure
-from webapp.network.quick import QuickReader
+from webapp.api.authzen import endpoints
+from webapp.api.request import Failure
+from webapp.api.v1 import configuration, events, holdings, money, users
+from webapp.decisions.fast_lookup import QuickReader
 
 _OPERATIONS = [
     *users.operations,
@@ -21,6 +23,6 @@ def init_app(app: Flask) -> None:
     for operation in _OPERATIONS:
         operation.register(app)
     app.wsgi_app = keeping_encoded_slashes(app.wsgi_app)  # type: ignore[method-assign,assignment]
-    authzen.init_app(app)
+    endpoints.init_app(app)
     openapi.init_app(app, _OPERATIONS)
     app.register_error_handler(Failure, Failure.response)

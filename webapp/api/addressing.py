@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from webapp.api.calling import Failure
+from webapp.api.request import Failure
 
 PREFIX = "/api/v1"
 # Stands in the path for a name that is given in the query. Clients and proxies resolve `.` and

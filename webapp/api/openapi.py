@@ -10,9 +10,9 @@ from flask import Flask, Response, jsonify, render_template, request
 from pydantic import TypeAdapter
 
 from webapp.api.addressing import PLACEHOLDER, PREFIX
-from webapp.api.authzen_schemas import DOCUMENTED
+from webapp.api.authzen.schemas import DOCUMENTED
 from webapp.api.operation import Operation
-from webapp.api.schemas import Problem
+from webapp.api.v1.schemas import Problem
 from webapp.routes import PUBLIC, allow
 
 _REFS = "#/components/schemas/{model}"

@@ -12,7 +12,7 @@ from flask import Flask, Response, current_app, request
 from pydantic import BaseModel, ValidationError
 
 from webapp.api.addressing import PREFIX, read_names
-from webapp.api.calling import (
+from webapp.api.request import (
     MAX_BODY_BYTES,
     Failure,
     actor_of,
@@ -20,11 +20,11 @@ from webapp.api.calling import (
     check_plain,
     read_json,
 )
-from webapp.api.schemas import Rehearsal, Strict
-from webapp.catalog.text import Invalid
-from webapp.ledger.transacting import Denied
+from webapp.api.v1.schemas import Rehearsal, Strict
+from webapp.ledger.transaction import Denied
 from webapp.models.database import rehearsing
 from webapp.routes import BY_TOKEN, allow
+from webapp.text.reading import Invalid
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 _STATUS_OF = {

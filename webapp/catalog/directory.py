@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, cast
 
 from webapp.catalog.caching import Cache
-from webapp.catalog.text import Invalid, read_scalar
-from webapp.catalog.things import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
+from webapp.catalog.entities import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold, identity, sort_key
+from webapp.text.reading import Invalid, read_scalar
 from webapp.text.suggestions import suggestion
 
 # A shelf, the id of a parent item and a folded name.

@@ -1,8 +1,8 @@
 """Which settings appear on the form of each type of product, in which sections and order."""
 
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER
 from webapp.catalog.setting import Form, Section
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER
 from webapp.text.messages import gettext
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from webapp.catalog.text import Invalid, read_scalar
-from webapp.catalog.things import Item, Thing
+from webapp.catalog.entities import Item, Thing
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
+from webapp.text.reading import Invalid, read_scalar
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from webapp.catalog.conditions import FileNaming
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER
 from webapp.catalog.forms import FORMS
 from webapp.catalog.setting import Form, Setting
-from webapp.catalog.things import ADMINISTRATOR, BROKER, MEMBER
 
 _ORDER = (MEMBER, BROKER, ADMINISTRATOR)
 _INTRODUCTION = (  # not a message

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
+from webapp.catalog.entities import CUSTOM_ROWS, CUSTOM_SETTINGS, PRODUCT_TYPES_OF
 from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Checks, Choice, Column, Flag, Grid, Kind, Level, Maximum
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Form, Section, Setting
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import Invalid, as_word, read_scalar
-from webapp.catalog.things import CUSTOM_ROWS, CUSTOM_SETTINGS, PRODUCT_TYPES_OF
 from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.reading import Invalid, as_word, read_scalar
 from webapp.text.suggestions import suggestion
 
 BUILTIN_PREFIX = "builtin."

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from webapp.catalog.conditions import Condition
+from webapp.catalog.entities import ACCOUNT_KEY
 from webapp.catalog.kinds import Kind
-from webapp.catalog.things import ACCOUNT_KEY
 from webapp.text.messages import quoted
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
+from webapp.catalog.entities import ACCOUNT_KEY, Group, Product, Thing
 from webapp.catalog.kinds import Standpoint
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.sheet import Sheet
-from webapp.catalog.things import ACCOUNT_KEY, Group, Product, Thing
+from webapp.catalog.values import Sheet
 from webapp.text.messages import gettext, listed, pgettext
 
 

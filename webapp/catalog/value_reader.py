@@ -9,8 +9,8 @@ from decimal import Decimal
 from typing import Any
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.quantities import MAX_DECIMALS, money
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
+from webapp.text.quantities import MAX_DECIMALS, money
 
 
 class ValueReader(ABC):

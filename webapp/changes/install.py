@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
-from webapp.catalog.builtin import BUILTIN_ITEMS
-from webapp.catalog.things import ADMINISTRATOR, GROUPS, NETWORK_ADMINS, Group, Thing
-from webapp.changes.draft import Edit
+from webapp.catalog.entities import ADMINISTRATOR, GROUPS, NETWORK_ADMINS, Group, Thing
+from webapp.catalog.lists.builtin import BUILTIN_ITEMS
+from webapp.changes.planning.draft import Edit
 from webapp.changes.store import store_things
 from webapp.models import GroupRow, ItemRow, NetworkRow, db, writing
 from webapp.models.bulk import update_where

@@ -5,18 +5,18 @@ from collections.abc import Callable, Sequence
 
 import sqlalchemy as sa
 
-from webapp.changes.aftermath import announce, follow_up
-from webapp.changes.audited_writes import store_audited_write
+from webapp.access.actor import Actor
 from webapp.changes.commands.base import Command
-from webapp.changes.guard import objections
-from webapp.changes.plan import Plan
+from webapp.changes.guard.checks import objections
+from webapp.changes.history.recording import record
+from webapp.changes.planning.audited_writes import store_audited_write
+from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
-from webapp.changes.recording import record
+from webapp.changes.side_effects import announce, follow_up
 from webapp.changes.store import store_things, store_two_step_enrolment, store_users
 from webapp.models import NetworkRow, db, now, writing
 from webapp.models.bulk import update_where
 from webapp.models.database import lock_named
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)

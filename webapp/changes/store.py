@@ -5,11 +5,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Assignments, Cohort, Group, Item, Product, Thing
-from webapp.changes.draft import Draft, Edit, TwoStepEnrolment
-from webapp.changes.images import image_of
-from webapp.changes.plan import Plan
-from webapp.changes.transitions import unnamed_users
+from webapp.access.word_search import word_rows
+from webapp.catalog.entities import Assignments, Cohort, Group, Item, Product, Thing
+from webapp.changes.history.versions import image_of
+from webapp.changes.planning.draft import Draft, Edit, TwoStepEnrolment
+from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.transitions import unnamed_users
 from webapp.logins.totp import store_recovery_codes
 from webapp.models import (
     BrokeringRow,
@@ -34,9 +35,8 @@ from webapp.models.bulk import (
 )
 from webapp.network.calendar import moment_from
 from webapp.network.cohorts import digest_of, signature_of
-from webapp.network.user_words import word_rows
-from webapp.network.users import User
 from webapp.text.names import fold, identity, search_form, sort_key
+from webapp.users.records import User
 
 _TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
 _TARGETS = temporary_table(

@@ -9,12 +9,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from webapp.catalog.text import listed
-from webapp.cli.running import named_users, with_database
-from webapp.network.presenting import chapters
+from webapp.cli.common import named_users, with_database
+from webapp.decisions.outline import chapters
 from webapp.network.snapshot import current_network
-from webapp.network.users import ACTIVE, User, users_where
 from webapp.resolver import ActiveProduct
+from webapp.text.reading import listed
+from webapp.users.records import ACTIVE, User, users_where
 
 
 @click.command()

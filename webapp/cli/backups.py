@@ -6,12 +6,12 @@ from pathlib import Path
 
 import click
 
-from webapp.catalog.text import Invalid, counted
 from webapp.changes.install import install_builtins
-from webapp.cli.running import with_database_as_found
+from webapp.cli.common import with_database_as_found
 from webapp.files.backup import is_backup, restore_backup, unknown_tables, write_backup
 from webapp.models.database import db, is_sqlite
 from webapp.models.schema import stored_revision
+from webapp.text.reading import Invalid, counted
 
 
 @click.command()

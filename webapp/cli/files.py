@@ -6,19 +6,19 @@ from pathlib import Path
 
 import click
 
-from webapp.catalog.text import Invalid
+from webapp.access.actor import Actor
 from webapp.changes.perform import preview
-from webapp.changes.reporting import plan_as_json
-from webapp.cli.reviewing import review_and_apply, show
-from webapp.cli.running import fail, with_database
-from webapp.files import export as exporting
+from webapp.changes.wording.plan_json import plan_as_json
+from webapp.cli.common import fail, with_database
+from webapp.cli.review import review_and_apply, show
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
 from webapp.files.decoding import errors_in_file, refuse_past
-from webapp.files.network_file import MAX_BYTES
-from webapp.files.user_table import UserTable
-from webapp.network.actor import Actor
+from webapp.files.network import export as exporting
+from webapp.files.network.network_file import MAX_BYTES
+from webapp.files.tables.user_table import UserTable
 from webapp.network.snapshot import current_network
 from webapp.text.messages import gettext
+from webapp.text.reading import Invalid
 
 _file = click.argument("file")
 _prune = click.option(

@@ -2,14 +2,14 @@
 
 import click
 
-from webapp.catalog.text import Invalid
-from webapp.changes import undoing
+from webapp.access.actor import Actor
 from webapp.changes.commands.undo import UndoChange
-from webapp.cli.reviewing import review_and_apply
-from webapp.cli.running import with_database
-from webapp.network.actor import Actor
-from webapp.network.holders import holders_of
-from webapp.network.rights import Right
+from webapp.changes.history import undo as undoing
+from webapp.cli.common import with_database
+from webapp.cli.review import review_and_apply
+from webapp.decisions.holders import holders_of
+from webapp.decisions.rights import Right
+from webapp.text.reading import Invalid
 
 
 @click.command()

@@ -4,15 +4,15 @@ import sys
 
 import click
 
-from webapp.catalog.text import Invalid
+from webapp.access.actor import Actor
 from webapp.changes.commands.base import Batch, Command
 from webapp.changes.commands.logins import EnablePassword, SetPassword, TurnOffTwoStep
 from webapp.changes.perform import perform
-from webapp.cli.running import named_users, with_database
+from webapp.cli.common import named_users, with_database
 from webapp.logins.passwords import MAX_LENGTH, hash_new
 from webapp.models import db
-from webapp.network.actor import Actor
-from webapp.network.users import ACTIVE, GONE
+from webapp.text.reading import Invalid
+from webapp.users.records import ACTIVE, GONE
 
 
 @click.command()

@@ -14,8 +14,8 @@ import click
 from flask import Flask
 
 from webapp import create_app
-from webapp.cli.demo import load_demo
-from webapp.cli.running import fail, refusals
+from webapp.cli.common import fail, refusals
+from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
 from webapp.models import db
 

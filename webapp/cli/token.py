@@ -2,15 +2,15 @@
 
 import click
 
-from webapp.catalog.text import read_line, read_name
+from webapp.access.actor import Actor
 from webapp.changes.commands.tokens import new_token, revocation_of
 from webapp.changes.perform import perform
-from webapp.cli.running import named_users, with_database
+from webapp.cli.common import named_users, with_database
 from webapp.logins.tokens import all_tokens, status_of
-from webapp.network.actor import Actor
 from webapp.network.calendar import moment_from, read_seconds, spell_moment
 from webapp.network.snapshot import current_network
-from webapp.network.users import usernames
+from webapp.text.reading import read_line, read_name
+from webapp.users.records import usernames
 
 
 @click.group()

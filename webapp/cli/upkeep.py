@@ -2,13 +2,13 @@
 
 import click
 
-from webapp.catalog.text import counted
-from webapp.changes import verify as verifying
-from webapp.changes.timing import settle_due_assignments
-from webapp.cli.running import fail, with_database
+from webapp.changes.due_assignments import settle_due_assignments
+from webapp.cli.common import fail, with_database
+from webapp.diagnostics import verify as verifying
 from webapp.holdings.scheduled import FAILED, PAID, pay_due
-from webapp.network import mail
 from webapp.network.snapshot import current_network
+from webapp.notifications import mail
+from webapp.text.reading import counted
 
 
 @click.command("run-due")

@@ -20,7 +20,6 @@ from alembic import command
 from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.schema import AddConstraint, DropConstraint
 
-from webapp.catalog.text import Invalid
 from webapp.models import EventRow, db, writing
 from webapp.models.database import is_sqlite, lock_named, seconds
 from webapp.models.hosting import prepare_for_writing
@@ -32,8 +31,9 @@ from webapp.models.schema import (
     stored_revision,
     table_names,
 )
-from webapp.network.events import RESTORED, Event, publish
+from webapp.notifications.events import RESTORED, Event, publish
 from webapp.progress import tracked
+from webapp.text.reading import Invalid
 
 FORMAT = 1
 # Restoring these would bring ended sessions back to life.

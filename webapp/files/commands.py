@@ -6,13 +6,13 @@ from typing import Self
 
 from pydantic import Field
 
-from webapp.catalog.text import Invalid
 from webapp.changes.commands.base import Command
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
-from webapp.files.network_file import NetworkFile
-from webapp.files.user_import import UserImport
-from webapp.files.user_table import UserList
+from webapp.files.network.network_file import NetworkFile
+from webapp.files.tables.user_import import UserImport
+from webapp.files.tables.user_table import UserList
+from webapp.text.reading import Invalid
 
 
 class ApplyNetworkFile(Command):

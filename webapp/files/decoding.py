@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from webapp.catalog.text import Invalid, as_word
 from webapp.files.code_pages import (
     CODE_PAGES,
     WESTERN,
@@ -15,6 +14,7 @@ from webapp.files.code_pages import (
     sampled_words,
 )
 from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.reading import Invalid, as_word
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.quantities import read_integer
+from webapp.access.actor import MANAGE, VIEW, Actor
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import listed, read_line, read_text, read_word
 from webapp.holdings.register import (
     Input,
     Register,
@@ -22,14 +21,15 @@ from webapp.holdings.register import (
     require_self_or,
 )
 from webapp.ledger.accounts import owned_currencies, rights_of
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import AdRow, db, now
 from webapp.models.database import lock_named
-from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import end_of, moment_words, read_day, spell_moment
-from webapp.network.notices import Notice, send
-from webapp.network.users import User
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
+from webapp.text.quantities import read_integer
+from webapp.text.reading import listed, read_line, read_text, read_word
+from webapp.users.records import User
 
 AD, ARTICLE = "advertisement", "article"
 PUBLISHED, WAITING = "published", "pending"

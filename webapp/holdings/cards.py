@@ -7,17 +7,17 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import fold, quoted, read_line
-from webapp.catalog.things import Item
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
 from webapp.holdings.register import Input, Register, Values, named_options
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import CardRow, among, db
 from webapp.models.database import lock_named
-from webapp.network.actor import Actor
-from webapp.network.events import Event, publish
-from webapp.network.notices import Notice, send
-from webapp.network.users import User
+from webapp.notifications.events import Event, publish
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
+from webapp.text.reading import fold, quoted, read_line
+from webapp.users.records import User
 
 
 def token_types(rights: ActiveProduct) -> frozenset[int]:

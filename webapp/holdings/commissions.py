@@ -6,18 +6,18 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.quantities import read_amount, stored_amount
-from webapp.catalog.text import read_line, read_scalar
-from webapp.catalog.things import BROKER, Item
+from webapp.access.actor import MANAGE, VIEW, Actor
+from webapp.catalog.entities import BROKER, Item
 from webapp.holdings.register import Input, Register, Values, may, named_options
 from webapp.ledger.accounts import owned_types
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import CommissionRow, UserRow
-from webapp.network.actor import MANAGE, VIEW, Actor
 from webapp.network.calendar import read_day, today
-from webapp.network.events import Event, publish
-from webapp.network.users import User, user_by_name, usernames, users_by_id
+from webapp.notifications.events import Event, publish
 from webapp.resolver import ActiveProduct, Network
+from webapp.text.quantities import read_amount, stored_amount
+from webapp.text.reading import read_line, read_scalar
+from webapp.users.records import User, user_by_name, usernames, users_by_id
 
 _KEY = "user_brokers"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import read_line
+from webapp.access.actor import MANAGE, VIEW, Actor
 from webapp.holdings.register import (
     Input,
     Register,
@@ -20,8 +20,8 @@ from webapp.holdings.register import (
 )
 from webapp.ledger.accounts import owned_currencies, rights_of
 from webapp.models import DeliveryMethodRow
-from webapp.network.actor import MANAGE, VIEW, Actor
-from webapp.network.users import User
+from webapp.text.reading import read_line
+from webapp.users.records import User
 
 _KEY = "user_webshop_settings"
 

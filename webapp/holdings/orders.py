@@ -7,9 +7,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from webapp.access.actor import MANAGE, Actor
 from webapp.catalog.kinds import ALL_GROUPS
-from webapp.catalog.quantities import read_integer
-from webapp.catalog.text import Invalid, read_bool, read_scalar
 from webapp.holdings.ads import ARTICLE, PUBLISHED, is_running
 from webapp.holdings.register import (
     Input,
@@ -26,16 +25,17 @@ from webapp.ledger.accounts import Account, open_to, owned_types, rights_of
 from webapp.ledger.limits import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.payments import Payment
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.ledger.transfers import reserve
 from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, among, db, now
 from webapp.models.bulk import add_to_rows, update_where
 from webapp.models.ledger import ORDER_KEY_PREFIX
-from webapp.network.actor import MANAGE, Actor
-from webapp.network.events import Event, publish
-from webapp.network.notices import Notice, send
-from webapp.network.users import ACTIVE, User, usernames, users_by_id
+from webapp.notifications.events import Event, publish
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
+from webapp.text.quantities import read_integer
+from webapp.text.reading import Invalid, read_bool, read_scalar
+from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
 CART, PENDING, COMPLETED, CANCELLED = "cart", "pending", "completed", "cancelled"
 _MOST_SUGGESTIONS = 150

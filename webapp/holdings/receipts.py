@@ -3,11 +3,11 @@
 import hashlib
 import json
 
-from webapp.catalog.text import read_line
-from webapp.ledger.transacting import Denied, read_input
+from webapp.access.actor import Actor
+from webapp.ledger.transaction import Denied, read_input
 from webapp.models import ReceiptRow, db
 from webapp.models.database import lock_named
-from webapp.network.actor import Actor
+from webapp.text.reading import read_line
 
 
 class Receipt:

@@ -6,17 +6,17 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import sqlalchemy as sa
 
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import quoted
-from webapp.catalog.things import Item
 from webapp.holdings.receipts import Receipt
 from webapp.ledger.accounts import owned_currencies, rights_of
 from webapp.ledger.money import Currency
-from webapp.ledger.transacting import Denied, fresh, read_input, transacting
+from webapp.ledger.transaction import Denied, fresh, read_input, transacting
 from webapp.models import db, now
 from webapp.models.holdings import HoldingRow
-from webapp.network.actor import Actor
-from webapp.network.users import ACTIVE, User
+from webapp.text.reading import quoted
+from webapp.users.records import ACTIVE, User
 
 Row = TypeVar("Row", bound=HoldingRow)
 T = TypeVar("T")

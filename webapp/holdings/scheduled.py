@@ -9,21 +9,21 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import quoted
+from webapp.access.actor import Actor
 from webapp.holdings.register import Input, Register, Values, priced, stored
 from webapp.ledger import payments
 from webapp.ledger.money import Currency
 from webapp.ledger.payments import Payment, Request
-from webapp.ledger.transacting import Denied, fresh, transacting
+from webapp.ledger.transaction import Denied, fresh, transacting
 from webapp.models import ScheduledPaymentRow, among, db, now
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
-from webapp.network.actor import Actor
 from webapp.network.calendar import moment_words, spell_moment
-from webapp.network.events import Event, publish
-from webapp.network.notices import Notice, send
-from webapp.network.users import ACTIVE, User, usernames, users_by_id
+from webapp.notifications.events import Event, publish
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
+from webapp.text.reading import quoted
+from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
 SCHEDULED, PAID, FAILED, CANCELLED = "scheduled", "paid", "failed", "cancelled"
 

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Item
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
 from webapp.ledger.money import Currency
 from webapp.models import AccountChoiceRow, AccountRow, TransferRow, db
 from webapp.models.bulk import delete_where, insert_missing
 from webapp.models.ledger import SYSTEM
-from webapp.network.actor import Actor
-from webapp.network.users import GONE, User
 from webapp.resolver import ActiveProduct, Network
+from webapp.users.records import GONE, User
 
 
 class Account(NamedTuple):

@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.quantities import UNLIMITED
+from webapp.catalog.entities import Item
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import listed
-from webapp.catalog.things import Item
 from webapp.ledger.accounts import Account
 from webapp.ledger.money import MAX_UNITS
-from webapp.ledger.transacting import Denied
+from webapp.ledger.transaction import Denied
 from webapp.models import OrderRow, TransferRow, among, db, now
 from webapp.models.ledger import ORDER_KEY_PREFIX
 from webapp.network.calendar import period_bounds
 from webapp.resolver import ActiveProduct
+from webapp.text.quantities import UNLIMITED
+from webapp.text.reading import listed
 
 BALANCE_KEYS = ("negative_limit", "positive_limit")
 PAYMENT_KEYS = tuple(f"max_per_{each}" for each in ("payment", "day", "week", "month", "year"))

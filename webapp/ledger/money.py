@@ -4,9 +4,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.list_fields import currency_of
-from webapp.catalog.quantities import money, read_amount
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
+from webapp.catalog.lists.fields import currency_of
+from webapp.text.quantities import money, read_amount
 
 # Well inside 64 bits, so that adding two balances cannot overflow.
 MAX_UNITS = 4 * 10**18

@@ -5,21 +5,21 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
 from webapp.catalog.kinds import ALL_GROUPS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.text import quoted, read_line
-from webapp.catalog.things import Item
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, lock, owned_types, rights_of
 from webapp.ledger.money import Currency
-from webapp.ledger.transacting import Denied, fresh, read_input, transacting
+from webapp.ledger.transaction import Denied, fresh, read_input, transacting
 from webapp.ledger.transfers import book, transfers_from
 from webapp.models import TransferRow, db
 from webapp.models.database import lock_named
-from webapp.network.actor import Actor
-from webapp.network.notices import Notice, send
-from webapp.network.users import ACTIVE, BLOCKED, User, user_by_name
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct, Network
+from webapp.text.reading import quoted, read_line
+from webapp.users.records import ACTIVE, BLOCKED, User, user_by_name
 
 MAX_DESCRIPTION_LENGTH = 500
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
 from webapp.ledger.accounts import Account
 from webapp.ledger.money import Currency
 from webapp.models import AccountRow, TransferRow, among, db, now
 from webapp.models.bulk import insert_row, insert_selected, update_where
 from webapp.models.ledger import ORDER_KEY_PREFIX, SYSTEM
-from webapp.network.events import Event, publish
-from webapp.network.notices import Notice, send
-from webapp.network.users import usernames
+from webapp.notifications.events import Event, publish
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
+from webapp.users.records import usernames
 
 
 class End(NamedTuple):

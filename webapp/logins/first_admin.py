@@ -6,7 +6,7 @@ from flask import current_app
 
 from webapp.models import UserRow
 from webapp.network.snapshot import current_network
-from webapp.network.users import ACTIVE, any_user
+from webapp.users.records import ACTIVE, any_user
 
 
 def setup_token() -> str | None:

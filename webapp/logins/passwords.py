@@ -8,7 +8,7 @@ from functools import cache
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from webapp.catalog.text import Invalid, fold
+from webapp.text.reading import Invalid, fold
 
 MIN_LENGTH = 8
 MAX_LENGTH = 1000

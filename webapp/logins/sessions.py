@@ -8,13 +8,13 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
+from webapp.access.actor import Actor
 from webapp.config import current_config
 from webapp.logins.passwords import digest
 from webapp.models import AccessRow, SessionRow, UserRow, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows, insert_selected, update_where
-from webapp.network.actor import Actor
 from webapp.network.snapshot import STAMP, current_network
-from webapp.network.users import ACTIVE, USER_QUERY, User, user_from
+from webapp.users.records import ACTIVE, USER_QUERY, User, user_from
 
 # Activity is noted this seldom, so that reading pages hardly ever writes.
 _TOUCH_EVERY = timedelta(seconds=15)

@@ -13,10 +13,10 @@ from datetime import timedelta
 import sqlalchemy as sa
 from flask import current_app
 
-from webapp.catalog.text import fold
 from webapp.models import AttemptRow, among, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.database import lock_named
+from webapp.text.reading import fold
 
 WINDOW = timedelta(minutes=15)
 PER_NAME_AND_PLACE = 5

@@ -7,9 +7,9 @@ from contextlib import suppress
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
+from webapp.decisions.fast_lookup import Token
 from webapp.models import TokenRow, db, writing
 from webapp.models.bulk import update_where
-from webapp.network.quick import Token
 
 PREFIX = "gb_"
 # Use is noted this seldom, so that asking hardly ever writes.

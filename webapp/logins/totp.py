@@ -9,7 +9,7 @@ import pyotp
 from webapp.logins.passwords import digest, generate
 from webapp.models import RecoveryCodeRow, UserRow, now
 from webapp.models.bulk import delete_where, insert_rows, update_where
-from webapp.network.users import User
+from webapp.users.records import User
 
 RECOVERY_CODES = 8
 

@@ -1,1 +1,1 @@
-"""Reading: the cached snapshot, users, and who may see whom."""
+"""Reading the network: the cached snapshot, cohorts and the calendar. Nothing here writes."""

@@ -4,10 +4,10 @@ import re
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-from webapp.catalog.text import Invalid, quoted, read_scalar
-from webapp.catalog.things import Period
+from webapp.catalog.entities import Period
 from webapp.config import current_config
 from webapp.models import now
+from webapp.text.reading import Invalid, quoted, read_scalar
 
 _YEARS = range(1971, 3000)
 # `fromisoformat` alone would read 18.30 as 18:00, and an offset after a date as a time of day.

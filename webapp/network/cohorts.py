@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Assignments, Cohort, Period
+from webapp.catalog.entities import Assignments, Cohort, Period
 from webapp.models import CohortProductRow, CohortRow, ProductRow, UserRow, among, db
 
 

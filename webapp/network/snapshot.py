@@ -5,7 +5,7 @@ from collections import defaultdict
 import sqlalchemy as sa
 from flask import Flask, current_app
 
-from webapp.catalog.things import Assignments, Group, Item, Period, Product, Thing
+from webapp.catalog.entities import Assignments, Group, Item, Period, Product, Thing
 from webapp.models import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow, db
 from webapp.models.database import seconds
 from webapp.resolver import Network

@@ -7,71 +7,51 @@ from htmx_flask import Htmx
 
 from webapp.logins.first_admin import setup_token
 from webapp.models import db
-from webapp.web import (
-    access,
-    accounts,
-    active,
-    assignments,
-    auth,
-    brokers,
-    bulk,
-    comparison,
-    connected,
-    csrf,
-    errors,
-    groups,
-    holdings,
-    home,
-    insight,
-    lists,
-    logs,
-    mailing,
-    me,
-    payments,
-    product_search,
-    products,
-    profiles,
-    rendering,
-    security,
-    setup,
-    tokens,
-    transfer,
-    two_step,
-    undoing,
-    user_logins,
-    user_search,
-    user_standing,
-    users,
-)
+from webapp.web.auth import login, setup, tokens, two_step
+from webapp.web.common import access, csrf, errors, mailing, rendering, security
+from webapp.web.explore import active, comparison, rights
+from webapp.web.files import pages as transfer
+from webapp.web.groups import pages
+from webapp.web.history import changes, logs, sessions
+from webapp.web.home import pages as home
+from webapp.web.lists import pages as lists
+from webapp.web.me import pages as me
+from webapp.web.me import people
+from webapp.web.money import accounts, holdings, payments
+from webapp.web.products import assignments, search
+from webapp.web.products import pages as products
+from webapp.web.users import brokers, bulk, logins, status
+from webapp.web.users import pages as users
+from webapp.web.users import search as user_search
 
 _BLUEPRINTS = (
     bulk,
     comparison,
-    insight,
-    undoing,
+    rights,
+    changes,
     tokens,
     transfer,
     accounts,
     holdings,
     payments,
-    profiles,
+    people,
     active,
     assignments,
-    auth,
+    login,
     brokers,
-    connected,
-    groups,
+    sessions,
+    pages,
     home,
     lists,
     logs,
     me,
-    product_search,
+    search,
     products,
     setup,
     two_step,
-    user_logins,
+    logins,
     user_search,
-    user_standing,
+    status,
     users,
 )
 

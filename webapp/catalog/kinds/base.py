@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from webapp.catalog.text import Invalid
-from webapp.catalog.things import ROLES, Thing
+from webapp.catalog.entities import ROLES, Thing
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
+from webapp.text.reading import Invalid
 
 T = TypeVar("T")
 

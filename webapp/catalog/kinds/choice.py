@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, choices
-from webapp.catalog.text import Invalid, read_bool, read_word
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
+from webapp.text.reading import Invalid, read_bool, read_word
 
 
 class Flag(Kind):

@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from webapp.catalog.entities import ROLES, Thing
 from webapp.catalog.kinds.base import Askable, Choice, read_each
 from webapp.catalog.kinds.sets import SetKind
 from webapp.catalog.options import Options, Row, Rows
-from webapp.catalog.text import Invalid, as_word, read_list, read_word
-from webapp.catalog.things import ROLES, Thing
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import (
     Joined,
@@ -20,6 +19,7 @@ from webapp.text.messages import (
     quoted,
 )
 from webapp.text.names import sort_key
+from webapp.text.reading import Invalid, as_word, read_list, read_word
 
 # How a form posts a ticked cell: the row's id, a colon and the column's word.
 _CELL_TOKEN = re.compile(r"(?P<row>[1-9][0-9]{0,17}(?:\.[1-9][0-9]{0,17})?):(?P<column>.+)")

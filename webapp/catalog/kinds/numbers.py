@@ -6,7 +6,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from webapp.catalog.kinds.base import Kind, Stake, Standpoint
-from webapp.catalog.quantities import (
+from webapp.catalog.value_reader import ValueReader
+from webapp.text.messages import gettext, quoted
+from webapp.text.quantities import (
     HOURS_IN,
     UNLIMITED,
     Span,
@@ -19,9 +21,7 @@ from webapp.catalog.quantities import (
     stored_amount,
     too_many_decimals,
 )
-from webapp.catalog.text import Invalid, as_word, read_scalar
-from webapp.catalog.value_reader import ValueReader
-from webapp.text.messages import gettext, quoted
+from webapp.text.reading import Invalid, as_word, read_scalar
 
 _INFINITE = Decimal("Infinity")
 

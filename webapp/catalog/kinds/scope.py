@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, GROUPS, MEMBER
 from webapp.catalog.kinds.base import Askable, Choice, Stake, Standpoint
 from webapp.catalog.kinds.choice import WordKind
-from webapp.catalog.things import ADMINISTRATOR, BROKER, GROUPS, MEMBER
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from webapp.catalog.entities import Thing
 from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, read_each, read_id
 from webapp.catalog.options import Options
-from webapp.catalog.text import as_word, read_list, read_word
-from webapp.catalog.things import Thing
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
+from webapp.text.reading import as_word, read_list, read_word
 
 
 class SetKind(Kind):

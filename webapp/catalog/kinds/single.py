@@ -6,10 +6,10 @@ from typing import Any
 
 from webapp.catalog.kinds.base import Askable, Kind, Stake, read_id
 from webapp.catalog.options import Options
-from webapp.catalog.text import read_scalar
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
 from webapp.text.names import fold
+from webapp.text.reading import read_scalar
 
 
 class _ItemKind(Kind):

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from webapp.catalog.entities import ACCOUNT_KEY, Item
 from webapp.catalog.options import Options
-from webapp.catalog.quantities import read_span
-from webapp.catalog.things import ACCOUNT_KEY, Item
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
+from webapp.text.quantities import read_span
 
 
 class AccountFilter(NamedTuple):

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from webapp.catalog.entities import ADMINISTRATOR, GROUPS, PRODUCTS, Item
 from webapp.catalog.kinds import Column, RowFilter, columns
 from webapp.catalog.options import Options, Row, Rows, where
-from webapp.catalog.things import ADMINISTRATOR, GROUPS, PRODUCTS, Item
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.message_codes import gettext_noop
 from webapp.text.messages import gettext

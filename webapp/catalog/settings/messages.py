@@ -1,6 +1,7 @@
 """Internal messages, notifications and ratings."""
 
 from webapp.catalog.conditions import ByType, Has, Ticks
+from webapp.catalog.entities import BROKER, MEMBER
 from webapp.catalog.kinds import (
     Checks,
     Choice,
@@ -14,7 +15,6 @@ from webapp.catalog.kinds import (
 )
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
-from webapp.catalog.things import BROKER, MEMBER
 from webapp.text.messages import gettext
 
 _SENDS = ByType(

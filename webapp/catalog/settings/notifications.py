@@ -1,6 +1,7 @@
 """Which events an administrator is notified of."""
 
 from webapp.catalog.conditions import IsOn
+from webapp.catalog.entities import ADMINISTRATOR
 from webapp.catalog.kinds import (
     Flag,
     Grid,
@@ -11,7 +12,6 @@ from webapp.catalog.options import Options, Rows, where
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings.account_filters import ANY, USER, transfers
 from webapp.catalog.settings.filters import USER_GROUPS
-from webapp.catalog.things import ADMINISTRATOR
 from webapp.text.messages import gettext
 
 # The notification types that are chosen item by item.

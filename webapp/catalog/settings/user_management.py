@@ -1,6 +1,7 @@
 """What brokers and administrators may do to the users whom they manage."""
 
 from webapp.catalog.conditions import Is, IsNot
+from webapp.catalog.entities import ADMINISTRATOR
 from webapp.catalog.kinds import (
     Column,
     Flag,
@@ -25,7 +26,6 @@ from webapp.catalog.settings.filters import (
     marked_as_filter,
     scoped,
 )
-from webapp.catalog.things import ADMINISTRATOR
 from webapp.text.messages import gettext, pgettext
 
 SETTINGS = (

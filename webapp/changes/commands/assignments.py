@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from webapp.catalog.text import quoted
-from webapp.catalog.things import Assignments, Cohort, Group, Period
+from webapp.catalog.entities import Assignments, Cohort, Group, Period
 from webapp.changes.commands.base import Command
-from webapp.changes.differences import title_of
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem, Refused
-from webapp.network.users import User
+from webapp.changes.wording.differences import title_of
 from webapp.text.messages import gettext, listed, sentences
+from webapp.text.reading import quoted
+from webapp.users.records import User
 
 
 class AssignProduct(Command):

@@ -10,7 +10,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 
 
 class Command(BaseModel):

@@ -5,8 +5,12 @@ from typing import Self
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict
 
-from webapp.catalog.things import ADMINISTRATOR, BROKER, PRODUCT_TYPES_OF, Group, Period
-from webapp.changes.bulk_moves import (
+from webapp.access.user_search import UserFilter
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, PRODUCT_TYPES_OF, Group, Period
+from webapp.changes.commands.assignments import period_from_now
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.users import move_user
+from webapp.changes.planning.bulk_moves import (
     AddProduct,
     BulkMove,
     ChangeGroup,
@@ -18,14 +22,10 @@ from webapp.changes.bulk_moves import (
     cohorts_with_due_period,
     group_after,
 )
-from webapp.changes.commands.assignments import period_from_now
-from webapp.changes.commands.base import Command
-from webapp.changes.commands.users import move_user
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 from webapp.models import BrokeringRow, UserRow, among, db
-from webapp.network.user_search import UserFilter
-from webapp.network.users import count_users, user_by_name, usernames, users_where
 from webapp.text.messages import ngettext
+from webapp.users.records import count_users, user_by_name, usernames, users_where
 
 
 class UserSearch(BaseModel):

@@ -5,18 +5,18 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from webapp.catalog.things import ADMINISTRATOR, GROUP_SET, MEMBER, ROLES, Group, Period
-from webapp.changes.bulk_moves import BulkMove, ChangeGroup, UserSelection
+from webapp.access.actor import Actor
+from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, MEMBER, ROLES, Group, Period
 from webapp.changes.commands.assignments import assignments_of
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
-from webapp.changes.differences import heading_of
-from webapp.changes.draft import Draft
+from webapp.changes.planning.bulk_moves import BulkMove, ChangeGroup, UserSelection
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
+from webapp.changes.wording.differences import heading_of
 from webapp.models import UserRow
-from webapp.network.actor import Actor
-from webapp.network.users import GONE, any_user
 from webapp.text.messages import gettext
+from webapp.users.records import GONE, any_user
 
 
 class CreateGroup(Command):

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Annotated, Any
 
-from webapp.catalog.lists import LISTS
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
+from webapp.catalog.lists.types import LISTS
 from webapp.changes.commands.base import Command, given, one_of
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 
 
 class CreateItem(Command):

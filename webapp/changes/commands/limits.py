@@ -2,19 +2,19 @@
 
 from typing import Annotated
 
-from webapp.catalog.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
-from webapp.catalog.text import Invalid, read_scalar
-from webapp.changes.audited_writes import LimitsSet
+from webapp.access.actor import MANAGE
 from webapp.changes.commands.base import Command, one_of
-from webapp.changes.differences import Difference
-from webapp.changes.draft import Draft
-from webapp.changes.permits import needs
+from webapp.changes.guard.permissions import needs
+from webapp.changes.planning.audited_writes import LimitsSet
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.wording.differences import Difference
 from webapp.ledger.accounts import Account, open_to
 from webapp.ledger.limits import BALANCE_KEYS, LABELS, widest_negative
-from webapp.network.actor import MANAGE
-from webapp.network.users import PENDING
 from webapp.text.messages import gettext
+from webapp.text.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
+from webapp.text.reading import Invalid, read_scalar
+from webapp.users.records import PENDING
 
 
 class SetPersonalLimits(Command):

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from webapp.changes.commands.base import Command
-from webapp.changes.draft import Draft, TwoStepEnrolment
+from webapp.changes.planning.draft import Draft, TwoStepEnrolment
 
 
 class SetPassword(Command):

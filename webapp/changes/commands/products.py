@@ -5,16 +5,16 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.things import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.validation import repaired, sheet_of, tidied
-from webapp.changes.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
-from webapp.changes.draft import Draft
+from webapp.changes.planning.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
-from webapp.network.users import any_user
 from webapp.text.messages import gettext
+from webapp.users.records import any_user
 
 
 class CreateProduct(Command):

@@ -5,8 +5,8 @@ from typing import Any
 
 from webapp.catalog.validation import sheet_of, tidied
 from webapp.changes.commands.base import Command
-from webapp.changes.differences import setting_differences
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
+from webapp.changes.wording.differences import setting_differences
 from webapp.text.messages import gettext
 
 # In the settings of a product or group that is yet to be created, this stands for its own id.

@@ -3,22 +3,22 @@
 import sqlalchemy as sa
 from pydantic import Field
 
-from webapp.catalog.text import new_name_error, quoted
-from webapp.changes.audited_writes import TokenIssued, TokenRevoked
+from webapp.access.actor import MANAGE, Actor
 from webapp.changes.commands.base import Command
-from webapp.changes.differences import Difference
-from webapp.changes.draft import Draft
-from webapp.changes.guard import stronger_login
-from webapp.changes.permits import needs
+from webapp.changes.guard.checks import stronger_login
+from webapp.changes.guard.permissions import needs
+from webapp.changes.planning.audited_writes import TokenIssued, TokenRevoked
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.wording.differences import Difference
 from webapp.logins.passwords import digest
 from webapp.logins.tokens import new_secret
 from webapp.models import TokenRow, db
-from webapp.network.actor import MANAGE, Actor
 from webapp.network.calendar import moment_from, spell_moment
-from webapp.network.users import ACTIVE, User, user_by_id
 from webapp.text.messages import gettext
 from webapp.text.names import fold, identity
+from webapp.text.reading import new_name_error, quoted
+from webapp.users.records import ACTIVE, User, user_by_id
 
 
 class IssueToken(Command):

@@ -1,8 +1,8 @@
 """The command that reverses an earlier change."""
 
 from webapp.changes.commands.base import Command
-from webapp.changes.draft import Draft
-from webapp.changes.undoing import undo
+from webapp.changes.history.undo import undo
+from webapp.changes.planning.draft import Draft
 
 
 class UndoChange(Command):

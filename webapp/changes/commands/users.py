@@ -5,16 +5,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from webapp.catalog.things import ADMINISTRATOR, Cohort, Group, Period
-from webapp.changes.bulk_moves import ChangeGroup
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Period
 from webapp.changes.commands.assignments import assignments_of
 from webapp.changes.commands.base import Command, given, one_of
-from webapp.changes.draft import Draft
+from webapp.changes.history.purging import anonymised
+from webapp.changes.planning.bulk_moves import ChangeGroup
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem
-from webapp.changes.purging import anonymised
 from webapp.logins.first_admin import setup_token
-from webapp.network.users import ACTIVE, GONE, PENDING, PURGED, REMOVED, STATUSES, Login, User
 from webapp.text.messages import gettext
+from webapp.users.records import ACTIVE, GONE, PENDING, PURGED, REMOVED, STATUSES, Login, User
 
 Status = Annotated[str, one_of(STATUSES)]
 

@@ -6,9 +6,9 @@ transaction, before the users are stored: until then, their old cohorts select t
 
 from webapp.changes.consequences import credits, disposals, holdings, list_items
 from webapp.changes.consequences.outcome import Consequence, Outcome
-from webapp.changes.consequences.standing import Standings
-from webapp.changes.draft import Draft
-from webapp.changes.transitions import Transition
+from webapp.changes.consequences.ownership import Standings
+from webapp.changes.planning.draft import Draft
+from webapp.changes.planning.transitions import Transition
 
 __all__ = ["Consequence", "Outcome", "outcome_later", "outcome_of"]
 

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import counted
 from webapp.changes.consequences.outcome import Outcome, PaidCredit
-from webapp.changes.consequences.standing import Standings, Welcome
-from webapp.changes.draft import Draft
-from webapp.changes.transitions import Transition, users_in
+from webapp.changes.consequences.ownership import Standings, Welcome
+from webapp.changes.planning.draft import Draft
+from webapp.changes.planning.transitions import Transition, users_in
 from webapp.ledger.accounts import Account
 from webapp.ledger.limits import LABELS, balance_limit
 from webapp.ledger.money import Currency
 from webapp.ledger.transfers import book_many, system_account
 from webapp.models import AccountRow, FirstOwnershipRow, UserRow, among, db
 from webapp.models.bulk import insert_rows, insert_selected, update_where
-from webapp.network.users import ACTIVE, GONE
+from webapp.text.reading import counted
+from webapp.users.records import ACTIVE, GONE
 
 
 class _Newcomers(NamedTuple):

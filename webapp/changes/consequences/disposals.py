@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import counted
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
 from webapp.changes.consequences.outcome import Disposal, Outcome
-from webapp.changes.consequences.standing import Standings
-from webapp.changes.draft import Draft
+from webapp.changes.consequences.ownership import Standings
+from webapp.changes.planning.draft import Draft
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.transfers import book_many, system_account
 from webapp.models import AccountRow, UserRow, among, db
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
+from webapp.text.reading import counted
 
 MOST_NAMES = 10
 

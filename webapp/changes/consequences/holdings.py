@@ -6,10 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.text import counted
 from webapp.changes.consequences.outcome import Outcome
-from webapp.changes.consequences.standing import Standings
-from webapp.changes.transitions import Transition
+from webapp.changes.consequences.ownership import Standings
+from webapp.changes.planning.transitions import Transition
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.commissions import is_standing
 from webapp.logins import sessions
@@ -26,8 +25,9 @@ from webapp.models import (
 )
 from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
-from webapp.network.events import Event, publish, publish_for_each
-from webapp.network.users import GONE
+from webapp.notifications.events import Event, publish, publish_for_each
+from webapp.text.reading import counted
+from webapp.users.records import GONE
 
 _ADVICE = "Contact the administrator for more information."
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.things import Item
+from webapp.catalog.entities import Item
 from webapp.changes.consequences.outcome import Outcome
-from webapp.changes.differences import heading_of
-from webapp.changes.draft import Draft
+from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
+from webapp.changes.wording.differences import heading_of
 from webapp.models import (
     AccountRow,
     AdRow,

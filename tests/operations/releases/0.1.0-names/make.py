@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 from argon2 import PasswordHasher
+from webapp.network.actor import Actor
 
 from tests.operations.make_release import make
 from tests.operations.steps import succeed
@@ -20,7 +21,6 @@ from webapp.changes import api_tokens
 from webapp.changes.perform import perform
 from webapp.config import Config
 from webapp.logins import passwords
-from webapp.network.actor import Actor
 from webapp.network.snapshot import current_network
 from webapp.runtime import bare_app
 

@@ -1,0 +1,133 @@
+"""One sample of each command, for the example network. Each one changes something."""
+
+import json
+
+from tests.support.changes import thing, until
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Period
+from webapp.changes.commands import (
+    assignments,
+    bulk,
+    groups,
+    items,
+    limits,
+    logins,
+    products,
+    settings,
+    tokens,
+    undo,
+    users,
+)
+from webapp.changes.commands.base import Batch
+from webapp.files.commands import ApplyNetworkFile, ImportUsers
+from webapp.files.tables.user_table import UserTable
+from webapp.logins.tokens import all_tokens
+
+DAY = 24 * 3600
+IN_2041 = 2_240_611_200
+
+
+def arrange(world, clock):
+    """Adds what the samples need, and returns the number of a change to undo."""
+    world.apply(
+        {
+            "lists": {"agreements": {"spare_terms": {}}, "channels": {"kiosk": {}}},
+            "products": {"spare": {"settings": {"max_profile_images": 30}}},
+            "group_sets": {"spare_set": {}},
+            "groups": {"spare_group": {}, "closed": {}},
+            "users": {
+                "rita": {"group": "closed", "status": "removed"},
+                "pia": {"group": "south_members", "status": "pending", "products": ["basics"]},
+                "tina": {"group": "south_members", "products": [until("spare", "2040-01-05")]},
+                "tom": {"group": "south_members", "products": [until("business", "2040-01-02")]},
+            },
+        }
+    )
+    clock.advance(days=2)
+    olga = world.id("users", "olga")
+    world.perform(logins.DisablePassword(user_id=olga))
+    world.perform(
+        logins.TurnOnTwoStep(user_id=olga, totp_key="A", used_step=1, recovery_code_hashes=())
+    )
+    world.perform(tokens.new_token("till", None)[0])
+    return world.edit("products", "basics", settings={"max_ads": 6}).change_id
+
+
+def samples(world, change_id):
+    ana, pia, olga, bruno = map(world.user, ("ana", "pia", "olga", "bruno"))
+    spare, business = (thing(world, "products", key) for key in ("spare", "business"))
+    group, terms = thing(world, "groups", "spare_group"), thing(world, "agreements", "spare_terms")
+    set_id, kiosk = world.id("groups", "spare_set"), frozenset({world.id("channels", "kiosk")})
+    trading, website = world.id("account_types", "trading"), world.id("profile_fields", "website")
+    timed, own_members = (Period(spare.id, None, IN_2041),), bulk.UserSearch(broker_id=bruno.id)
+    file = json.dumps({"format": 1, "users": {"zoë": {"group": "spare_group"}}}, ensure_ascii=False)
+    with world.app.app_context():
+        [token_id] = (token.id for token in all_tokens())
+        table = UserTable("username,group\nzoë,spare_group\n".encode(), Actor.operator())
+        people = table.users("people.csv")
+    assignment = assignments.AssignProduct(holder_id=pia.id, product_id=spare.id, ends=IN_2041)
+    return [
+        assignment,
+        assignments.UnassignProduct(holder_id=pia.id, product_id=world.id("products", "basics")),
+        Batch(commands=(assignment, logins.DisablePassword(user_id=pia.id))),
+        bulk.AssignToMatches(search=own_members, product_id=spare.id, starts=IN_2041),
+        bulk.UnassignFromMatches(search=bulk.UserSearch(text="tina"), product_id=spare.id),
+        bulk.MoveMatches(search=own_members, group_id=group.id),
+        bulk.UnassignWhereInherited(product_id=world.id("products", "basics")),
+        bulk.MakePermanent(product_id=spare.id, within_seconds=7 * DAY),
+        bulk.SettleDueAssignments(),
+        groups.CreateGroup(key="new", name="New", set_id=set_id, products=timed),
+        groups.UpdateGroup(
+            group_id=group.id, revision=group.revision, set_id=set_id, products=timed
+        ),
+        groups.DeleteGroup(group_id=world.id("groups", "closed"), move_removed_users_to=group.id),
+        items.CreateItem(list_key="agreements", key="new", name="New", fields=terms.fields),
+        items.UpdateItem(item_id=terms.id, revision=terms.revision, enabled=False),
+        items.DeleteItem(item_id=terms.id),
+        limits.SetPersonalLimits(
+            user_id=ana.id, account_type_id=trading, limits={"max_per_day": 9}
+        ),
+        logins.SetPassword(user_id=pia.id, password_hash="hash", is_temporary=True),
+        logins.DisablePassword(user_id=pia.id),
+        logins.EnablePassword(user_id=olga.id),
+        logins.TurnOnTwoStep(
+            user_id=pia.id, totp_key="B", used_step=1, recovery_code_hashes=("h",)
+        ),
+        logins.TurnOffTwoStep(user_id=olga.id),
+        products.CreateProduct(
+            key="new", name="New", channels=kiosk, settings={"agreements": [terms.id]}
+        ),
+        products.CopyProduct(original_id=spare.id, key="new", name="New", channels=kiosk),
+        products.UpdateProduct(
+            product_id=spare.id,
+            revision=spare.revision,
+            channels=kiosk,
+            settings={"agreements": [terms.id], "accessible_groups": "specific"}
+            | {"accessible_groups_specific": [group.id]},
+        ),
+        products.DeleteProduct(product_id=spare.id),
+        products.FoldProduct(product_id=spare.id, into_id=business.id, with_settings=True),
+        settings.SaveSettings(
+            owner_id=spare.id,
+            revision=spare.revision,
+            values={"agreements": [terms.id], "max_profile_images": None},
+        ),
+        tokens.IssueToken(name="shop", secret_hash="hash", user_id=ana.id, expires=IN_2041),
+        tokens.RevokeToken(token_id=token_id),
+        undo.UndoChange(change_id=change_id),
+        users.RegisterUser(
+            username="zoë",
+            name="Zoë",
+            group_id=group.id,
+            products=timed,
+            brokers=(bruno.id,),
+            profile={str(website): "zoe.example"},
+        ),
+        users.RegisterFirstAdministrator(username="first", password_hash="hash"),
+        users.UpdateUser(user_id=pia.id, revision=pia.revision, group_id=group.id, products=timed),
+        users.MoveUser(user_id=pia.id, group_id=group.id),
+        users.SetUserStatus(user_id=pia.id, status="active"),
+        users.DeleteUser(user_id=pia.id, revision=pia.revision),
+        ApplyNetworkFile.read(file.encode("utf-16"), "network.json"),
+        ImportUsers.of(people),
+    ]

@@ -1,0 +1,191 @@
+"""Commands are data: stored as JSON, and planned later, elsewhere or by someone else."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from pydantic import ValidationError
+
+from tests.changes.commands.samples import arrange, samples
+from tests.support.cast import hire
+from tests.support.changes import NEW_YEAR, previewed, products_of, thing
+from tests.support.commands import deletion
+from tests.support.world import ROOT
+from webapp.access.user_search import UserFilter
+from webapp.changes.commands.assignments import AssignProduct
+from webapp.changes.commands.base import Batch, Command
+from webapp.changes.commands.bulk import AssignToMatches, UserSearch
+from webapp.changes.commands.settings import SaveSettings
+from webapp.changes.commands.tokens import new_token
+from webapp.changes.commands.users import DeleteUser, UpdateUser
+from webapp.changes.problems import Conflict, Forbidden, Refused
+from webapp.changes.wording.plan_json import plan_as_json
+from webapp.files.commands import ApplyNetworkFile
+from webapp.files.network import network_file
+
+# The example network has its administrator. tests/logins/test_setup.py performs this command.
+ALWAYS_REFUSED = {"RegisterFirstAdministrator"}
+# The samples that name something that the test of deleted targets deletes.
+NEED_WHAT_IS_SPARE = """
+    AssignProduct UnassignProduct Batch AssignToMatches UnassignFromMatches MoveMatches
+    MakePermanent CreateGroup UpdateGroup DeleteGroup UpdateItem DeleteItem SetPassword
+    DisablePassword TurnOnTwoStep CreateProduct CopyProduct UpdateProduct DeleteProduct FoldProduct
+    SaveSettings RegisterUser UpdateUser MoveUser SetUserStatus DeleteUser ApplyNetworkFile
+    ImportUsers
+"""
+
+
+@pytest.fixture
+def commands(world, clock):
+    clock.set(NEW_YEAR)
+    return {type(each).__name__: each for each in samples(world, arrange(world, clock))}
+
+
+def stored(command):
+    return Command.from_json(json.loads(json.dumps(command.to_json())))
+
+
+def outcome(world, command):
+    """All that its plan holds, or None if it is refused."""
+
+    def read(plan):
+        if plan.blockers or plan.is_empty:
+            return None
+        draft = plan.draft
+        written = (plan.edits, plan.user_edits, plan.moves, draft.audited_writes)
+        return written, draft.two_step_enrolment, plan.fingerprint, plan_as_json(plan)
+
+    try:
+        return previewed(world, command, read)
+    except Refused:
+        return None
+
+
+def refused(world, commands):
+    return {name for name, command in commands.items() if not outcome(world, stored(command))}
+
+
+def test_every_command_gives_the_same_plan_from_its_json(world, commands):
+    assert refused(world, commands) == ALWAYS_REFUSED
+    assert commands.keys() == Command.types.keys(), "Each command needs a sample."
+    for name, command in commands.items():
+        assert stored(command) == command, name
+        assert outcome(world, stored(command)) == outcome(world, command), name
+
+
+def test_another_process_reads_them_all(commands):
+    script = (
+        "import json, sys, webapp.files.commands as files;"
+        "print(*(type(files.Command.from_json(each)).__name__ for each in json.load(sys.stdin)))"
+    )
+    text = json.dumps([command.to_json() for command in commands.values()])
+    run = subprocess.run(
+        [sys.executable, "-c", script], input=text, capture_output=True, text=True, cwd=ROOT
+    )
+    assert run.stdout.split() == list(commands), run.stderr
+
+
+def test_a_command_whose_target_is_deleted_is_refused(world, commands):
+    pia = world.user("pia")
+    spare = ["products/spare", "groups/spare_group", "groups/spare_set", "channels/kiosk"]
+    deletions = [deletion(world, *each.split("/")) for each in [*spare, "agreements/spare_terms"]]
+    world.perform(Batch(commands=(DeleteUser(user_id=pia.id, revision=pia.revision), *deletions)))
+    # Namesakes inherit nothing. Only the files go by names, so the group gets none.
+    world.apply({"products": {"spare": {}}, "users": {"pia": {"group": "south_members"}}})
+    expected = {*NEED_WHAT_IS_SPARE.split(), *ALWAYS_REFUSED, "UnassignWhereInherited"}
+    assert refused(world, commands) == expected
+
+
+@pytest.mark.parametrize("subject", ["agreements/spare_terms", "groups/spare_group"])
+def test_settings_that_name_something_deleted_are_not_stored(world, commands, subject):
+    deleted_id = world.id(*subject.split("/"))
+    world.perform(deletion(world, *subject.split("/")))
+    assert outcome(world, stored(commands["UpdateProduct"])) is None
+    saved = world.perform(stored(commands["SaveSettings"])).edits[0].after
+    assert deleted_id not in saved.settings.get("agreements", [])
+
+
+def test_a_command_outlives_the_renaming_of_what_it_names(world):
+    with world.app.app_context():
+        search = UserSearch.of(UserFilter(broker="bruno"))
+    command = stored(AssignToMatches(search=search, product_id=world.id("products", "business")))
+    network = world.exported()
+    world.apply(
+        {
+            "products": {"trade": network["products"]["business"] | {"renamed_from": "business"}},
+            "users": {"bernd": network["users"]["bruno"] | {"renamed_from": "bruno"}},
+        }
+    )
+    world.perform(command)
+    assert (products_of(world, "ana"), products_of(world, "sol")) == (["trade"], [])
+
+
+def test_an_edit_of_what_has_changed_since_is_a_conflict(world):
+    ana, basics = world.user("ana"), thing(world, "products", "basics")
+    edits = [
+        UpdateUser(user_id=ana.id, revision=ana.revision, name="Ana"),
+        SaveSettings(owner_id=basics.id, revision=basics.revision, values={"max_ads": 9}),
+    ]
+    world.edit("users", "ana", email="ana@example.org")
+    world.edit("products", "basics", name="Essentials")
+    for command in edits:
+        with pytest.raises(Conflict, match="changed a moment ago"):
+            world.perform(stored(command))
+
+
+def test_the_matches_and_the_rights_are_those_of_whoever_performs_it(world):
+    command = stored(
+        AssignToMatches(search=UserSearch(), product_id=world.id("products", "business"))
+    )
+    with pytest.raises(Forbidden, match="Bulk actions"):
+        world.perform(command, "olga")
+    hire(world, {"user_bulk_actions": "manage", "user_individual_products": ["business"]})
+    world.perform(command, "tess")
+    assert (products_of(world, "ana"), products_of(world, "sol")) == (["business"], [])
+    world.perform(command, "root")
+    assert products_of(world, "sol") == ["business"]
+
+
+def test_times_are_judged_when_it_is_planned(world, clock):
+    clock.set(NEW_YEAR)
+    now = int(NEW_YEAR.timestamp())
+    ids = {"holder_id": world.id("users", "ana"), "product_id": world.id("products", "business")}
+    starting, ending = AssignProduct(**ids, starts=now + 60), AssignProduct(**ids, ends=now + 60)
+    clock.advance(hours=1)
+    with pytest.raises(Refused, match="already passed"):
+        world.perform(stored(ending))
+    world.perform(stored(starting))
+    assert products_of(world, "ana") == ["business"]
+
+
+def test_a_command_is_frozen_and_holds_no_token_secret():
+    command, secret = new_token("till", None)
+    assert secret not in json.dumps(command.to_json())
+    with pytest.raises(ValidationError):
+        command.name = "shop"
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {},
+        {"type": "Nothing"},
+        {"type": "UndoChange"},
+        {"type": "UndoChange", "change_id": 1, "more": 2},
+        {"type": "SetUserStatus", "user_id": 1, "status": "asleep"},
+        {"type": "Batch", "commands": [{"type": "Nothing"}]},
+    ],
+)
+def test_json_that_is_no_command_is_refused(data):
+    with pytest.raises(ValueError, match=r"no command of the type|validation error"):
+        Command.from_json(data)
+
+
+def test_a_file_is_parsed_once_however_often_it_is_planned(world, monkeypatch):
+    parsed, parse = [], network_file.parse
+    monkeypatch.setattr(network_file, "parse", lambda text: parsed.append(text) or parse(text))
+    command = ApplyNetworkFile.read(b"format: 1\ngroups: {new: {}}", "network.yaml")
+    assert outcome(world, command)
+    assert world.perform(command).change_id
+    assert len(parsed) == 1

@@ -1,0 +1,21 @@
+"""The demo has enough in it to show blockers and consequences."""
+
+from tests.support.cast import session_of
+from webapp.cli.demo.loading import load_demo
+
+
+def test_unassigning_in_the_demo_shows_blockers_and_consequences(empty):
+    with empty.app.app_context():
+        load_demo()
+    assert empty.run("verify").exit_code == 0
+    products = empty.exported()["products"]
+    [key] = [
+        key
+        for key in empty.active("ana")["products"]
+        if products[key]["settings"].get("user_account") == "trading"
+    ]
+    review = session_of(empty, "admin").get(empty.url("products", key, "/delete"))
+    assert "ana (−" in review.texts(".note.error")[0]
+    follows = " ".join(review.texts(".follows li"))
+    for words in ("1 pending order", "1 shopping cart", "1 scheduled payment"):
+        assert words in follows

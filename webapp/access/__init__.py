@@ -1,0 +1,1 @@
+"""Who is acting, whom they reach, and what they may see."""

@@ -1,0 +1,195 @@
+"""Who is asking, and what their own active product lets them see and do in this app."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from webapp.access.reach import STATUS_GATES, Reach
+from webapp.catalog.caching import Cache, cached
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, Cohort, Group, Item, Product, Thing
+from webapp.catalog.lists.types import LISTS, ListType
+from webapp.catalog.settings import SETTINGS
+from webapp.network.snapshot import current_network
+from webapp.resolver import ActiveProduct, Network
+from webapp.users.profile import text_fields
+from webapp.users.records import ACTIVE, BLOCKED, GONE, REMOVED, STATUSES, User, user_by_id
+
+# The channel and identification method that each way in asks as.
+WEB = ("main", "username")
+WEB_SERVICES = ("web_services", None)
+VIEW, MANAGE = "view", "manage"
+
+
+@dataclass(frozen=True, eq=False)
+class Actor:
+    network: Network
+    # None for the command line, which has a network administrator's rights.
+    user: User | None = None
+    via: tuple[str, str | None] = WEB
+
+    @classmethod
+    def operator(cls) -> "Actor":
+        return cls(current_network())
+
+    @classmethod
+    def by_channel(cls, network: Network, user: User | None, channel: str) -> "Actor":
+        return cls(network, user, WEB_SERVICES if channel == WEB_SERVICES[0] else WEB)
+
+    def reloaded(self, network: Network) -> "Actor | None":
+        """The same person as they stand now, unless they may no longer act at all."""
+        if self.user is None:
+            return Actor(network)
+        user = user_by_id(self.user.id)
+        return Actor(network, user, self.via) if user and user.status == ACTIVE else None
+
+    @property
+    def id(self) -> int | None:
+        return self.user.id if self.user else None
+
+    @property
+    def cohort(self) -> Cohort:
+        return self.user.cohort if self.user else Cohort(self.network.network_admins.id)
+
+    @cached_property
+    def rights(self) -> ActiveProduct:
+        return self.network.active(self.cohort, self.network.context(*self.via))
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.id, self.rights)
+
+    @property
+    def role(self) -> str:
+        return self.rights.role
+
+    @property
+    def is_network_admin(self) -> bool:
+        return self.cohort.group_id == self.network.network_admins.id
+
+    def has(self, key: str, step: str | None = None) -> bool:
+        """Whether a setting grants anything, or at least a step of a level or a ladder."""
+        kind = SETTINGS[key].kind
+        value = self.rights.value(key)
+        return bool(kind.covers(value, step) if step else kind.grants(value))
+
+    def ticks(self, key: str, row: Thing | None, column: str) -> bool:
+        return row is not None and (str(row.id), column) in self.rights.value(key)
+
+    @property
+    def configures_users(self) -> bool:
+        return self.has("user_configuration", MANAGE)
+
+    @property
+    def cache(self) -> Cache:
+        """Shared by all actors with these rights, so it is for what does not depend on the user."""
+        return self.rights.cache
+
+    # Configuration.
+
+    def may_all_products(self, step: str, product_type: str) -> bool:
+        return self.has("user_configuration", step) or (
+            product_type != ADMINISTRATOR and self.has("accessible_groups_products", step)
+        )
+
+    def may_product(self, step: str, product: Product) -> bool:
+        return self.may_all_products(step, product.type) or any(
+            self.ticks("product_management", product, column) for column in {step, MANAGE}
+        )
+
+    def may_list(self, step: str, list_type: ListType) -> bool:
+        return self.has(list_type.gate, step)
+
+    def may_item(self, step: str, item: Item) -> bool:
+        list_type = LISTS[item.shelf]
+        return self.may_list(step, list_type) or bool(
+            list_type.item_gate and item.id in self.rights.value(list_type.item_gate)
+        )
+
+    def opens_list(self, list_type: ListType) -> bool:
+        has_items = list_type.item_gate is not None and self.has(list_type.item_gate)
+        return has_items or self.may_list(VIEW, list_type)
+
+    def may_assign(self, product: Product, group: Group) -> bool:
+        return self.configures_users or (
+            group.type != ADMINISTRATOR
+            and self.may_product(MANAGE, product)
+            and self.reach.includes_group(group)
+        )
+
+    def sees(self, thing: Thing) -> bool:
+        """Whether an administrator may know of a product or a group. Lists are no secret."""
+        if isinstance(thing, Item) or self.has("user_configuration", VIEW):
+            return True
+        if isinstance(thing, Product):
+            return self.may_product(VIEW, thing) or self.may_assign_individually(thing)
+        return thing.id in self._known_groups()
+
+    @cached
+    def _known_groups(self) -> frozenset[int]:
+        """Those within reach, and the sets of any of them."""
+        reached = [group for group in self.network.groups if self.reach.includes_group(group)]
+        return frozenset(each for group in reached for each in (group.id, group.set_id) if each)
+
+    @property
+    @cached
+    def hidden_groups(self) -> frozenset[int]:
+        """The groups and sets whose names are kept from an administrator."""
+        if self.role != ADMINISTRATOR or self.has("user_configuration", VIEW):
+            return frozenset()
+        return frozenset(group.id for group in self.network.groups if not self.sees(group))
+
+    def may_count(self, group_id: int) -> bool:
+        """Whether a plan may count a group's users. A broker's plans hold only their members."""
+        return self.role != ADMINISTRATOR or self.reach.includes_group(self.network.group(group_id))
+
+    def sees_rights_of(self, group: Group) -> bool:
+        return self.has("user_configuration", VIEW) or (
+            self.has("user_view_permissions") and self.reach.includes_group(group)
+        )
+
+    @property
+    def sees_everything(self) -> bool:
+        """All that a network file holds."""
+        return (
+            self.reach.is_everywhere
+            and len(self.reach.statuses) == len(STATUSES)
+            and all(map(self.has, ("user_configuration", "user_view_permissions", "user_brokers")))
+            and all(self.may_list(VIEW, each) for each in LISTS.values())
+            and all(self.may_field("visible", field) for field in text_fields(self.network))
+        )
+
+    # Users.
+
+    def may_assign_individually(self, product: Product) -> bool:
+        return product.id in self.rights.value("user_individual_products")
+
+    def may_place_in(self, group: Group) -> bool:
+        return not group.is_set and (self.configures_users or self.reach.includes_group(group))
+
+    def may_register_in(self, group: Group) -> bool:
+        if self.role == BROKER:
+            return group.id in self.rights.value("user_register_groups")
+        return self.has("user_register") and self.may_place_in(group)
+
+    def knows_broker(self, broker: User) -> bool:
+        """A broker may name a colleague, whom they do not reach."""
+        return self.reach.includes(broker) or (self.role == BROKER and broker.status == ACTIVE)
+
+    def may_change_status(self, old: str, new: str) -> bool:
+        """Giving a status needs its setting, and so does lifting one."""
+        needed = ({REMOVED, new} - {old}) if new in GONE else {old, new} - {ACTIVE}
+        return all(
+            self.has("user_block") if status == BLOCKED else self.has(STATUS_GATES[status], MANAGE)
+            for status in needed
+        )
+
+    def may_field(self, column: str, field: Thing | None, user: User | None = None) -> bool:
+        """Whether a profile field is `visible` or `editable`: their own, or a managed user's."""
+        is_own = user is not None and user.id == self.id
+        if is_own and self.ticks("my_profile_fields", field, column):
+            return True
+        is_managed = user is None or self.reach.includes(user)
+        return is_managed and self.ticks("user_profile_fields", field, column)
+
+    def may_password(self, column: str, *, own: bool = False) -> bool:
+        login = self.network.find("password_types", "login")
+        return self.ticks("my_passwords" if own else "user_passwords", login, column)

@@ -1,0 +1,90 @@
+"""Finding users, among those whom the actor reaches and by what the actor may know of them."""
+
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.access.actor import VIEW, Actor
+from webapp.access.word_search import WordSearch
+from webapp.catalog.entities import BROKER, PRODUCT_TYPES_OF, Group, Product
+from webapp.models import UserRow, among, db
+from webapp.network.cohorts import holds_any_individually, holds_individually
+from webapp.resolver import Network
+from webapp.users.records import brokered_by, user_by_name
+
+_FEW = 5000
+
+
+class UserFilter(NamedTuple):
+    text: str = ""
+    group_id: int | None = None
+    status: str = ""
+    broker: str = ""
+    product_id: int | None = None
+    individually: bool = False
+
+    def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
+        return sa.and_(self._besides_text(actor), *WordSearch(self.text, actor).conditions())
+
+    def first_ids(self, actor: Actor, most: int) -> sa.Select[int]:
+        """A query for the matches by user name. With text, for the first `most` that are found."""
+        rest, words = self._besides_text(actor), WordSearch(self.text, actor)
+        is_few = actor.role == BROKER or bool(self.broker)
+        if not is_few and (self.status or self.group_id or self.product_id or self.individually):
+            ids = db.session.scalars(sa.select(UserRow.id).where(rest).limit(_FEW + 1)).all()
+            if is_few := len(ids) <= _FEW:
+                rest = among(UserRow.id, ids)
+        if words.words and not is_few:
+            rest = among(UserRow.id, words.first_matches(rest, most))
+        else:
+            # Where the filters leave few, each is checked rather than a whole index read.
+            rest = sa.and_(rest, *map(words.user_has, words.words))
+        return sa.select(UserRow.id).where(rest).order_by(UserRow.sort_key)
+
+    def _besides_text(self, actor: Actor) -> sa.ColumnElement[bool]:
+        """A filter on something that the actor may not know of matches nobody."""
+        conditions = [actor.reach.condition()]
+        if self.status:
+            conditions.append(UserRow.status == self.status)
+        if self.group_id:
+            group = actor.network.things.get(self.group_id)
+            is_known = isinstance(group, Group) and may_filter_by(group, actor)
+            groups = actor.network.expand([self.group_id]) if is_known else ()
+            conditions.append(in_groups(groups))
+        if self.broker:
+            broker = user_by_name(self.broker) if actor.has("user_brokers", VIEW) else None
+            conditions.append(brokered_by(broker.id) if broker else sa.false())
+        if self.product_id:
+            product = actor.network.things.get(self.product_id)
+            if not isinstance(product, Product) or not actor.has("user_view_permissions"):
+                return sa.false()
+            individually = holds_individually(product.id)
+            conditions.append(individually if self.individually else holds(product, actor.network))
+        elif self.individually:
+            is_known = actor.has("user_view_permissions")
+            conditions.append(holds_any_individually() if is_known else sa.false())
+        return sa.and_(*conditions)
+
+
+def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:
+    # A single group can be read off its index in order.
+    return (
+        UserRow.group_id == min(group_ids)
+        if len(group_ids) == 1
+        else among(UserRow.group_id, group_ids)
+    )
+
+
+def may_filter_by(group: Group, actor: Actor) -> bool:
+    if actor.role == BROKER:
+        return actor.has("user_group_visibility", "group_set" if group.is_set else "group")
+    return actor.sees(group)
+
+
+def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
+    """By any route."""
+    given = network.expand(group.id for group in network.groups if product.id in group.products)
+    counting = (
+        each for each in given if product.type in PRODUCT_TYPES_OF[network.group(each).type]
+    )
+    return among(UserRow.group_id, counting) | holds_individually(product.id)

@@ -1,0 +1,1 @@
+"""The OpenID AuthZEN endpoints under /access/v1."""

@@ -1,0 +1,100 @@
+"""What every call to the API goes through: its token, its JSON, and how it can fail."""
+
+import json
+import re
+from typing import Any
+
+from flask import Flask, Response
+
+from webapp.access.actor import WEB_SERVICES, Actor
+from webapp.decisions.fast_lookup import Found, Token
+from webapp.files.network.document import without_exponent
+from webapp.logins import tokens
+from webapp.logins.passwords import digest
+from webapp.network.snapshot import current_network
+from webapp.routes import problem
+from webapp.users.records import ACTIVE, user_by_id
+
+MAX_BODY_BYTES = 10 * 2**20
+MAX_DEPTH = 20
+
+
+class Failure(Exception):
+    def __init__(self, status: int, detail: str, **members: Any) -> None:
+        self.status, self.detail, self.members = status, detail, members
+
+    def response(self) -> Response:
+        return problem(self.status, self.detail, **self.members)
+
+
+def authenticate(app: Flask, environ: dict[str, Any], username: str = "") -> tuple[Found, Token]:
+    """The token and, from the same statement, the user whom the call asks about."""
+    scheme, _, secret = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+    if scheme.lower() != "bearer" or not secret:
+        raise Failure(401, "Send an API token, as in “Authorization: Bearer TOKEN”.")
+    found: Found = app.extensions["grantbook.quick"].find(username, digest(secret.strip()))
+    token, moment = found.token, found.network.moment
+    if token is None or not tokens.is_good(token, moment):
+        raise Failure(401, "This token is unknown, expired or revoked.")
+    if tokens.is_note_due(token, moment):
+        with app.app_context():
+            tokens.note_use(token, moment)
+    return found, token
+
+
+def actor_of(token: Token) -> Actor:
+    if token.user_id is None:
+        raise Failure(403, "This token only asks for decisions. Use one that acts as a user.")
+    user = user_by_id(token.user_id)
+    if user is None or user.status != ACTIVE:
+        raise Failure(
+            403, "The user as whom this token acts is not active.", reason="user_not_active"
+        )
+    return Actor(current_network(), user, WEB_SERVICES)
+
+
+def fit_for(actor: Actor, message: str) -> str:
+    """A suggestion could name a group, a product or a user that this caller may not know of."""
+    if actor.is_network_admin:
+        return message
+    return re.sub(r" (Did you mean|Choose from:) .*", "", message)
+
+
+class Number(str):
+    """A JSON number with a fraction, as it was written: no amount passes through a float."""
+
+    __slots__ = ()
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not JSON")
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=lambda text: Number(without_exponent(text)), parse_constant=_refuse_constant
+)
+
+
+def read_json(content_type: str, data: bytes) -> dict[str, Any]:
+    if content_type.partition(";")[0].strip().lower() != "application/json":
+        raise Failure(400, "Send JSON, with “Content-Type: application/json”.")
+    try:
+        body = _DECODER.decode(data.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise Failure(400, f"The body is not valid JSON: {error}.") from None
+    if not isinstance(body, dict):
+        raise Failure(400, "The body must be a JSON object.")
+    return body
+
+
+def check_plain(value: Any, depth: int = 0) -> None:
+    """Refuses what no database can store, and nesting past the limit."""
+    if depth >= MAX_DEPTH and isinstance(value, dict | list):
+        raise Failure(400, f"The body is nested deeper than the limit of {MAX_DEPTH}.")
+    if isinstance(value, str) and (
+        "\0" in value or value.encode(errors="replace").decode() != value
+    ):
+        raise Failure(400, "A text holds a NUL or half of a surrogate pair.")
+    if isinstance(value, dict | list):
+        for each in [*value, *value.values()] if isinstance(value, dict) else value:
+            check_plain(each, depth + 1)

@@ -1,0 +1,115 @@
+"""From a call to the write path: dry runs, versions and refusals."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from flask import request
+
+from webapp.access.actor import Actor
+from webapp.api.operation import Reply
+from webapp.api.request import Failure, fit_for
+from webapp.api.v1.body_fields import Body
+from webapp.api.v1.schemas import Changing, Paging
+from webapp.changes.commands.base import Command
+from webapp.changes.perform import Held, perform, preview
+from webapp.changes.planning.plan import Plan
+from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
+from webapp.changes.wording.plan_json import plan_as_json
+from webapp.text.messages import gettext
+from webapp.text.names import fold, sort_key, sort_key_of_folded
+
+T = TypeVar("T")
+Wording = Callable[[Sequence[Problem]], Sequence[object]]
+
+IF_MATCH = {"If-Match": (True, "The version that was read, or * to overwrite whatever is there.")}
+MAY_MATCH = {"If-Match": (False, "The version that was read.")}
+_MOST_ERRORS = 200
+_STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
+
+
+def run(
+    actor: Actor,
+    command: Command,
+    query: Changing,
+    *,
+    wording: Wording = list,
+    body: Body | None = None,
+    creates: bool = False,
+    title: str = "",
+) -> Reply:
+    def agreed(plan: Plan) -> bool:
+        # Spelled now, since words are read from the database as it stands before the change.
+        spelled.update(plan_as_json(plan), fingerprint=plan.fingerprint)
+        return query.expect in ("", plan.fingerprint)
+
+    spelled: dict[str, Any] = {}
+    try:
+        unreadable = body.problems if body else []
+        if query.dry_run or unreadable:
+            # A body with errors is planned too, so that all its errors are told at once.
+            plan = preview(actor, command, unreadable)
+            if plan.faults:
+                raise Refused(plan.faults)
+            agreed(plan)
+        else:
+            plan = perform(actor, command, title=title, comment=query.comment, agreed=agreed)
+    except Held:
+        raise Failure(
+            409, "The outcome is no longer that of the dry run.", reason="plan_moved"
+        ) from None
+    except Refused as refused:
+        if body:
+            errors = body.placed(refused, actor.network)
+        else:
+            errors = [Problem(str(each)) for each in wording(refused.problems)]
+        raise _failure(_STATUS_OF.get(type(refused), 422), errors, actor) from None
+    return Reply({"change": plan.change_id, **spelled}, 201 if creates and plan.change_id else 200)
+
+
+@contextmanager
+def name_must_be_free(is_taken: Callable[[], bool], message: str) -> Iterator[None]:
+    """Answers 409, also if another call took the name while this one waited for the lock."""
+    if is_taken():
+        raise Failure(409, message)
+    try:
+        yield
+    except Failure as failure:
+        if failure.status == 422 and is_taken():
+            raise Failure(409, message) from None
+        raise
+
+
+def check_version(revision: int, *, required: bool) -> None:
+    """A bare number is taken as well as a quoted one."""
+    sent = request.headers.get("If-Match", "").strip()
+    if required and not sent:
+        raise Failure(428, "Send the version that you read in If-Match, so that no update is lost.")
+    if sent not in ("", "*") and str(revision) not in re.findall("[0-9]+", sent):
+        raise Failure(412, f"It has changed since you read it: its version is now {revision}.")
+
+
+def page_by_key(
+    things: Sequence[T], key: Callable[[T], str], query: Paging, spell: Callable[[T], Any]
+) -> dict[str, Any]:
+    after = sort_key_of_folded(query.cursor)
+    later = sorted(
+        (each for each in things if sort_key(key(each)) > after),
+        key=lambda each: sort_key(key(each)),
+    )
+    shown = later[: query.limit]
+    return {
+        "items": [spell(each) for each in shown],
+        "next_cursor": fold(key(shown[-1])) if later[query.limit :] else None,
+    }
+
+
+def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
+    shown = [
+        error._replace(message=fit_for(actor, error.message))
+        for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]
+    ]
+    texts = [str(each) for each in shown] or [gettext("The change is refused.")]
+    fields = [{"field": each.field, "message": each.message} for each in shown if each.field]
+    return Failure(status, texts[0], errors=texts, **({"fields": fields} if fields else {}))

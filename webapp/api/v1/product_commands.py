@@ -1,0 +1,103 @@
+"""From the body of a call to the command that creates or updates a product, a group or a set."""
+
+from dataclasses import replace
+from typing import Any
+
+from webapp.access.actor import Actor
+from webapp.api.v1.body_fields import NOTHING, Body
+from webapp.catalog.entities import Assignments, Group, Product
+from webapp.changes.commands.base import Command
+from webapp.changes.commands.groups import CreateGroup, UpdateGroup
+from webapp.changes.commands.products import CreateProduct, UpdateProduct
+from webapp.files.network.entity_entries import read_product_or_group
+from webapp.files.network.export import settings_entry
+from webapp.resolver import Network
+from webapp.text.reading import read_name
+
+
+def creation(body: Body, blank: Product | Group, actor: Actor) -> Command:
+    """`blank` has the type, and `OWN_ID` for an id."""
+    if not body.key:
+        return NOTHING
+    new = _read(body, blank, body.entry.read("name", read_name, body.key), actor.network)
+    if isinstance(new, Product):
+        return CreateProduct(
+            key=new.key,
+            name=new.name,
+            product_type=new.type,
+            description=new.description,
+            channels=new.channels,
+            methods=new.methods,
+            settings=dict(new.settings),
+        )
+    return CreateGroup(
+        key=new.key,
+        name=new.name,
+        group_type=new.type,
+        set_id=new.set_id,
+        products=tuple(new.assigned.entries.values()),
+        settings=dict(new.settings),
+    )
+
+
+def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
+    """What a reply left out of a list is not dropped by sending that list back."""
+    if not body.key:
+        return NOTHING
+    default_name = body.key if body.has("name") and not stored.builtin else stored.name
+    new = _read(body, stored, body.entry.read("name", read_name, default_name), actor.network)
+    if isinstance(new, Product):
+        return UpdateProduct(
+            product_id=stored.id,
+            revision=stored.revision,
+            key=new.key,
+            name=new.name,
+            description=new.description if body.has("description") else None,
+            channels=new.channels if body.has("channels") else None,
+            methods=new.methods if body.has("identification_methods") else None,
+            settings=_with_unseen_values(new, stored, actor) if body.has("settings") else None,
+        )
+    assert isinstance(stored, Group)
+    unseen = (stored.assigned.entries[each] for each in unseen_products(stored, actor))
+    assigned = Assignments.of([*new.assigned.entries.values(), *unseen])
+    return UpdateGroup(
+        group_id=stored.id,
+        revision=stored.revision,
+        key=new.key,
+        name=new.name,
+        set_id=new.set_id if body.has("group_set") else stored.set_id,
+        products=tuple(assigned.entries.values()) if body.has("products") else None,
+        settings=dict(new.settings) if body.has("settings") else None,
+    )
+
+
+def with_stored_settings(
+    patch: dict[str, Any], stored: Product | Group, network: Network
+) -> dict[str, Any]:
+    """Settings are read as a whole, since one decides whether and how another applies."""
+    if patch.get("settings") is None:
+        return patch
+    return patch | {"settings": settings_entry(stored, network) | patch["settings"]}
+
+
+def unseen_products(group: Group, actor: Actor) -> set[int]:
+    return {each for each in group.products if not actor.sees(actor.network.things[each])}
+
+
+def _read(body: Body, start: Product | Group, name: str, network: Network) -> Product | Group:
+    # Its settings may name it, by the internal name that it is getting.
+    named = replace(start, key=body.key, name=name)
+    with_it = Network({**network.things, named.id: named}, network.moment)
+    return read_product_or_group(named, start, body.entry, with_it)[0]
+
+
+def _with_unseen_values(new: Product, stored: Product | Group, actor: Actor) -> dict[str, Any]:
+    sheet = actor.network.sheet(stored).holding(new.settings)
+    kept = {
+        key: setting.kind.keeping_unseen(
+            new.settings.get(key), stored.settings[key], actor.sees, sheet
+        )
+        for key, setting in sheet.form.settings.items()
+        if key in stored.settings and sheet.shows(setting)
+    }
+    return {key: value for key, value in {**new.settings, **kept}.items() if value is not None}

@@ -1,0 +1,1 @@
+"""The lists that settings point at, such as currencies and transfer types."""

@@ -1,0 +1,125 @@
+"""Who loses and gains which account, currency, token type or broker product, by cohort."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group
+from webapp.changes.planning.draft import Draft
+from webapp.changes.planning.transitions import Transition, users_in
+from webapp.holdings.cards import token_types
+from webapp.holdings.commissions import has_broker_product
+from webapp.models import UserRow
+from webapp.resolver import ActiveProduct, Network
+from webapp.users.records import ACTIVE, GONE
+
+
+class Standing(NamedTuple):
+    accounts: frozenset[int] = frozenset()
+    currencies: frozenset[int] = frozenset()
+    tokens: frozenset[int] = frozenset()
+    is_broker: bool = False
+
+
+class Welcome(NamedTuple):
+    """An account type that is newly owned, and the initial credit that goes with it."""
+
+    account_id: int
+    amount: Decimal
+    transfer_type_id: int | None
+    positive_limit: Decimal
+    # Whether the users are only registered or activated, with the credit that their group or
+    # their products had before the change.
+    is_preset: bool
+    # Whether the actor reaches their group.
+    is_reached: bool
+
+
+class Standings:
+    def __init__(
+        self, draft: Draft, transitions: list[Transition], moment: int | None = None
+    ) -> None:
+        """With a `moment`, as things will stand once `run-due` has caught up with it."""
+        self.draft = draft
+        self.lost_accounts: dict[int, list[Transition]] = defaultdict(list)
+        self.lost_currencies: dict[int, list[Transition]] = defaultdict(list)
+        self.lost_tokens: dict[int, list[Transition]] = defaultdict(list)
+        self.lost_broker_products: list[Transition] = []
+        self.welcomes: dict[Welcome, list[Transition]] = defaultdict(list)
+        self._before, self._after = (
+            each.at(moment) if moment else each.lingering for each in (draft.base, draft.network)
+        )
+        self._standing = cache(_standing)
+        for transition in transitions:
+            self._note(transition)
+
+    def users(self, transitions: Iterable[Transition]) -> sa.Select[int]:
+        found = users_in(transitions, self.draft) & UserRow.status.not_in(GONE)
+        return sa.select(UserRow.id).where(found).correlate(None)
+
+    def is_one_of(
+        self, user_id: sa.SQLColumnExpression[int], transitions: list[Transition]
+    ) -> sa.ColumnElement[bool]:
+        return user_id.in_(self.users(transitions)) if transitions else sa.false()
+
+    def loses(
+        self, user_id: Any, item_id: Any, losses: dict[int, list[Transition]]
+    ) -> sa.ColumnElement[bool]:
+        """Whether two columns name a user and something that they lose."""
+        cases = ((item_id == lost) & self.is_one_of(user_id, who) for lost, who in losses.items())
+        return sa.or_(sa.false(), *cases)
+
+    def _note(self, transition: Transition) -> None:
+        was, now = transition.statuses or (ACTIVE, ACTIVE)
+        old = self._standing(self._before, None if was in GONE else transition.before)
+        new = self._standing(self._after, None if now in GONE else transition.after)
+        for losses, before, after in (
+            (self.lost_accounts, old.accounts, new.accounts),
+            (self.lost_currencies, old.currencies, new.currencies),
+            (self.lost_tokens, old.tokens, new.tokens),
+        ):
+            for lost in before - after:
+                losses[lost].append(transition)
+        if old.is_broker and not new.is_broker:
+            self.lost_broker_products.append(transition)
+        if now == ACTIVE and transition.after:
+            for account_id in new.accounts - old.accounts if was == ACTIVE else new.accounts:
+                self.welcomes[self._welcome(account_id, transition, was)].append(transition)
+
+    def _welcome(self, account_id: int, transition: Transition, was: str | None) -> Welcome:
+        assert transition.after
+        base, rights = self.draft.base, self.draft.network.active(transition.after)
+        credit = _credit(rights, account_id)
+        earlier = transition.before or Cohort(transition.after.group_id)
+        is_preset = (
+            was != ACTIVE
+            and earlier.group_id in base.things
+            and _credit(base.active(earlier), account_id) == credit
+        )
+        group = self.draft.network.group(transition.after.group_id)
+        # A group that the change creates is within reach if its set is.
+        known = base.things.get(group.id) or base.things.get(group.set_id or 0)
+        reach = self.draft.actor.reach
+        is_reached = reach.includes_group(known if isinstance(known, Group) else group)
+        limit = rights.value("positive_limit", account_id)
+        return Welcome(account_id, *credit, limit, is_preset, is_reached)
+
+
+def _credit(rights: ActiveProduct, account_id: int) -> tuple[Decimal, int | None]:
+    return (
+        rights.value("initial_credit", account_id),
+        rights.value("initial_credit_transfer_type", account_id),
+    )
+
+
+def _standing(network: Network, cohort: Cohort | None) -> Standing:
+    # Administrators own nothing, and their rights are by far the costliest to resolve.
+    if cohort is None or network.group(cohort.group_id).type == ADMINISTRATOR:
+        return Standing()
+    rights = network.resolve(cohort)
+    currencies = frozenset(network.item(each).fields["currency"] for each in rights.accounts)
+    return Standing(rights.accounts, currencies, token_types(rights), has_broker_product(rights))

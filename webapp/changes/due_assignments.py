@@ -1,0 +1,13 @@
+"""Recording that timed assignments have started or ended. The rights have moved already."""
+
+from webapp.access.actor import Actor
+from webapp.changes.commands.bulk import SettleDueAssignments
+from webapp.changes.perform import perform
+
+SETTLED = "Timed assignments started or ended"
+
+
+def settle_due_assignments() -> int:
+    """Returns for how many groups and users."""
+    plan = perform(Actor.operator(), SettleDueAssignments(), title=SETTLED)
+    return len(plan.edits) + sum(move.users for move in plan.moves)

@@ -1,0 +1,1 @@
+"""What an actor may change. It judges plans, so every way in meets the same rules."""

@@ -1,0 +1,285 @@
+"""The guard's rule that a change moves no money that its author could not have paid.
+
+It judges the transfers that a change makes, and those that it arranges for later: a credit that
+is paid when somebody else registers or activates a user was still decided by this author.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Cohort, Group, Item, Product
+from webapp.catalog.settings import SETTINGS
+from webapp.changes.consequences.credits import is_due_on_activation
+from webapp.changes.consequences.outcome import Disposal, PaidCredit
+from webapp.changes.guard.reach import products_held_beyond_reach
+from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.transitions import Transition
+from webapp.ledger import limits
+from webapp.ledger.accounts import Account, accounts_of, rights_of
+from webapp.ledger.money import Currency
+from webapp.ledger.payments import is_system_end, usable_types
+from webapp.ledger.transaction import Denied
+from webapp.models import AccountRow, db
+from webapp.resolver import Network
+from webapp.users.records import users_by_id
+
+_DISPOSAL_FIELDS = ("dispose_positive", "dispose_negative")
+_PER_PAYMENT = limits.PAYMENT_KEYS[0]
+
+
+class _Offer(NamedTuple):
+    """An initial credit that a change puts in place for users yet to come or to be activated."""
+
+    product: Product
+    is_reached: bool
+
+
+def refusals(plan: Plan, judge: Actor) -> Iterator[str]:
+    # Judged by the lists as they were and as they will be, so that neither can be bent to fit.
+    payers = [judge]
+    if any(isinstance(edit.before, Item) for edit in plan.edits):
+        if judge.cohort.group_id in plan.after.things:
+            payers.append(Actor(plan.after, judge.user, judge.via))
+    offers = list(_offers(plan, judge))
+    for payer in payers:
+        for offer in offers:
+            yield from _offer_refusals(offer, payer)
+        yield from _transfer_refusals(plan, payer)
+    yield from _list_refusals(plan, payers[-1])
+
+
+def _missing_right(payer: Actor, transfer_type: Item) -> str:
+    """Why the actor could not pay by this type, from a system account or as a user into one."""
+    name, network = transfer_type.name, payer.network
+    is_from_system = is_system_end(transfer_type, "from", network)
+    key = "system_to_user_payments" if is_from_system else "user_payments_to_system"
+    if transfer_type.id not in payer.rights.value(key):
+        return f"You need “{SETTINGS[key].label}” for {name}."
+    source = network.item(transfer_type.fields["from"])
+    if is_from_system and source.id not in payer.rights.value("system_accounts"):
+        return f"You need {source.name} among your “System accounts”."
+    if transfer_type.fields["requires_authorization"]:
+        return f"{name} requires authorization."
+    if is_from_system and transfer_type not in usable_types(payer, None):
+        return f"{name}, one of its accounts or its currency is disabled."
+    return ""
+
+
+def _system_account(transfer_type: Item, network: Network) -> Account:
+    source = network.item(transfer_type.fields["from"])
+    stored = (each for each in accounts_of(None, network) if each.type.id == source.id)
+    return next(stored, Account(source, None, Currency.of(source.id, network)))
+
+
+# What a change arranges for later.
+
+
+def _credit_of(product: object, network: Network) -> tuple[int, int] | None:
+    """The transfer type and the units of a product's initial credit, if it pays any."""
+    settings = product.settings if isinstance(product, Product) else {}
+    type_id, amount = (settings.get(f"initial_credit{each}") for each in ("_transfer_type", ""))
+    units = Currency.of(type_id, network).units(amount) if type_id and amount else 0
+    return (type_id, units) if type_id and units else None
+
+
+def _adds_credit(product: Product, held: list[Product], plan: Plan) -> bool:
+    """Whether it offers more by its transfer type than any product that was held before."""
+    if not (credit := _credit_of(product, plan.after)):
+        return False
+    earlier = filter(None, (_credit_of(each, plan.before) for each in held))
+    return not any(type_id == credit[0] and units >= credit[1] for type_id, units in earlier)
+
+
+def _added_credits(old: Cohort | None, new: Cohort, plan: Plan) -> list[Product]:
+    """Products that were held already are judged as edits of those products."""
+    before, after = plan.before, plan.after
+    held = before.assigned(old) if old and old.group_id in before.things else {}
+    added = (after.product(each) for each in after.assigned(new) if each not in held)
+    return [each for each in added if _adds_credit(each, list(map(before.product, held)), plan)]
+
+
+def _offers(plan: Plan, judge: Actor) -> Iterator[_Offer]:
+    def reaches(group_id: int) -> bool:
+        return judge.reach.includes_group(judge.network.group(group_id))
+
+    edited_groups = []
+    for old, new in plan.draft.asked:
+        if isinstance(new, Group):
+            edited_groups.append(new.id)
+        elif isinstance(new, Product):
+            if _adds_credit(new, [old] if isinstance(old, Product) else [], plan):
+                yield _Offer(new, new.id not in products_held_beyond_reach(plan.actor))
+    for group_id in sorted({*edited_groups, *plan.after.expand(edited_groups)}):
+        for product in _added_credits(Cohort(group_id), Cohort(group_id), plan):
+            # A set has no users of its own. Its groups are judged now, or when they join it.
+            yield _Offer(product, plan.after.group(group_id).is_set or reaches(group_id))
+    waiting: dict[tuple[int, bool], list[Transition]] = {}
+    for each in plan.transitions:
+        if each.after and each.before != each.after:
+            old_cohort = each.before or Cohort(each.after.group_id)
+            for product in _added_credits(old_cohort, each.after, plan):
+                waiting.setdefault((product.id, reaches(each.after.group_id)), []).append(each)
+    for (product_id, is_reached), transitions in waiting.items():
+        product = plan.after.product(product_id)
+        if is_due_on_activation(product.account_id or 0, transitions, plan.draft):
+            yield _Offer(product, is_reached)
+
+
+def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
+    product, network = offer.product, payer.network
+    transfer_type = network.item(product.settings["initial_credit_transfer_type"])
+    account = _system_account(transfer_type, network)
+    units = account.currency.units(product.settings["initial_credit"])
+    reason = _missing_right(payer, transfer_type)
+    if not reason and not offer.is_reached:
+        reason = "It would go to users beyond your reach."
+    for key in () if reason else limits.PAYMENT_KEYS:
+        limit = limits.payment_limit(key, account, None, transfer_type)
+        if limit.units is not None and units > limit.units:
+            reason = f"This is over a limit: {limit.sentence(account)}."
+            break
+    if reason:
+        yield (
+            f"This would offer an initial credit of {account.currency.words(units)}, which you "
+            f"could not pay yourself. {reason}"
+        )
+
+
+def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
+    """For choosing how balances are disposed of, and for widening a type that pays by itself."""
+    after = plan.after
+    for old, new in plan.draft.asked:
+        if isinstance(new, Item) and new.shelf == "account_types":
+            for field in _DISPOSAL_FIELDS:
+                type_id = new.fields.get(field)
+                is_kept = isinstance(old, Item) and old.fields.get(field) == type_id
+                if type_id and not is_kept and (why := _missing_right(payer, after.item(type_id))):
+                    yield (
+                        f"This would dispose of balances of {new.name} by a payment that you "
+                        f"could not make yourself. {why}"
+                    )
+        elif isinstance(old, Item) and isinstance(new, Item) and new.shelf == "transfer_types":
+            if _is_widened(old, new, after) and _pays_automatically(new, after):
+                if why := _missing_right(payer, new):
+                    yield (
+                        f"{new.name} pays initial credits or disposes of balances, so only those "
+                        f"who could pay by it may enable it, redirect it or lift its limits. {why}"
+                    )
+
+
+def _is_widened(old: Item, new: Item, network: Network) -> bool:
+    if any(old.fields[end] != new.fields[end] for end in ("from", "to")):
+        return True
+    if new.enabled > old.enabled or (
+        old.fields["requires_authorization"] > new.fields["requires_authorization"]
+    ):
+        return True
+    account = _system_account(new, network)
+    for key in limits.PAYMENT_KEYS:
+        was, now = (limits.payment_limit(key, account, None, each).units for each in (old, new))
+        if was is not None and (now is None or now > was):
+            return True
+    return False
+
+
+def _pays_automatically(transfer_type: Item, network: Network) -> bool:
+    credits = filter(None, (_credit_of(each, network) for each in network.products))
+    return any(type_id == transfer_type.id for type_id, _ in credits) or any(
+        account.fields.get(field) == transfer_type.id
+        for account in network.items("account_types")
+        for field in _DISPOSAL_FIELDS
+    )
+
+
+# What a change transfers at once.
+
+
+def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
+    network = payer.network
+    # What leaves system accounts, by transfer type: the largest payment, and all together.
+    largest: Counter[int] = Counter()
+    totals: Counter[int] = Counter()
+    for credit in plan.outcome.credits:
+        type_id = credit.transfer_type_id
+        if reason := _credit_refusal(credit, payer):
+            amount = Currency.of(type_id, network).words(credit.units)
+            yield (
+                f"This would pay an initial credit of {amount}, which you could not pay "
+                f"yourself. {reason}"
+            )
+        else:
+            largest[type_id] = max(largest[type_id], credit.units)
+            totals[type_id] += credit.units * credit.users
+    for disposal in plan.outcome.disposals:
+        type_id = disposal.transfer_type_id
+        if reason := _disposal_refusal(disposal, payer, plan.actor):
+            yield (
+                "This would close accounts and settle their balances by a payment that you could "
+                f"not make yourself. {reason}"
+            )
+        elif not disposal.is_positive:
+            largest[type_id] = max(largest[type_id], disposal.largest)
+            totals[type_id] += disposal.total
+    for type_id, total in totals.items():
+        transfer_type = network.item(type_id)
+        account = _system_account(transfer_type, network)
+        try:
+            limits.check_maximums(account, None, transfer_type, largest[type_id], total)
+        except Denied as denied:
+            yield (
+                f"This would pay {account.currency.words(total)} in all from {account.title}, in "
+                f"initial credits or to settle balances. {denied}"
+            )
+
+
+def _credit_refusal(credit: PaidCredit, payer: Actor) -> str:
+    network = payer.network
+    transfer_type = network.item(credit.transfer_type_id)
+    if not credit.is_preset:
+        reach = "" if credit.is_reached else "It would go to users beyond your reach."
+        return _missing_right(payer, transfer_type) or reach
+    # A preset credit needs no right to pay, but is no way round the maximum of one who has some.
+    own = [
+        (limits.payment_limit(_PER_PAYMENT, account, None, each), account)
+        for each in usable_types(payer, None)
+        if each.fields["to"] == transfer_type.fields["to"]
+        for account in [_system_account(each, network)]
+    ]
+    if not own or any(limit.units is None or limit.units >= credit.units for limit, _ in own):
+        return ""
+    limit, account = max(own, key=lambda pair: pair[0].units or 0)
+    return (
+        f"This is over a limit: {limit.sentence(account)}. Leave the user pending, for someone "
+        "else to activate."
+    )
+
+
+def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
+    """The owners' limits are those from `before`, while they still have the account."""
+    network = payer.network
+    transfer_type = network.item(disposal.transfer_type_id)
+    if reason := _missing_right(payer, transfer_type):
+        return reason
+    if not disposal.is_reached:
+        return "Some of their owners are beyond your reach."
+    if not disposal.is_positive:
+        return ""
+    # Each is a payment in its owner's name, and so held to that owner's limits.
+    rows = db.session.execute(sa.select(AccountRow.__table__).where(disposal.accounts)).all()
+    owners = users_by_id(row.owner_id for row in rows)
+    for row in rows:
+        owner, currency = owners[row.owner_id], Currency.of(row.type_id, network)
+        account = Account(
+            network.item(row.type_id), owner, currency, row.id, row.balance, 0, row.limits or {}
+        )
+        try:
+            limits.check_maximums(
+                account, rights_of(owner, before), transfer_type, row.balance, row.balance
+            )
+        except Denied as denied:
+            return str(denied)
+    return ""

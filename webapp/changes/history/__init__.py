@@ -1,0 +1,1 @@
+"""Recording changes, reading them back, and undoing them."""

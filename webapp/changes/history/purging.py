@@ -1,0 +1,92 @@
+"""Erasing a purged user's personal data, from the history too."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.changes.wording.differences import Difference
+from webapp.models import (
+    AcceptanceRow,
+    AccessRow,
+    AdRow,
+    CardRow,
+    ChangeRow,
+    DeliveryMethodRow,
+    EntryRow,
+    NoticeRow,
+    ScheduledPaymentRow,
+    among,
+    db,
+)
+from webapp.models.bulk import delete_where, update_rows, update_where
+from webapp.text.names import search_form
+from webapp.users.records import PURGED, Login, User, user_by_name
+
+PURGED_PREFIX = "purged-"
+_PERSONAL = ("username", "name", "email", "profile")
+
+
+def anonymised(user: User) -> User:
+    alias = f"{PURGED_PREFIX}{user.id}"
+    # A file from another installation may have brought that name along.
+    while user_by_name(alias):
+        alias += "0"
+    return replace(
+        user,
+        username=alias,
+        name=alias,
+        email="",
+        profile={},
+        login=Login(),
+        status=PURGED,
+    )
+
+
+def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
+    """Takes each user as they were before and after."""
+    aliases = {user.id: user.username for _, user in purged}
+    if not aliases:
+        return
+    about_them = among(EntryRow.subject_id, aliases)
+    entries = db.session.execute(sa.select(EntryRow.__table__).where(about_them)).all()
+    update_rows(EntryRow, [_scrubbed(entry, aliases[entry.subject_id]) for entry in entries])
+    # A comment on a change to a user is likely to name them.
+    theirs = ChangeRow.id.in_(sa.select(EntryRow.change_id).where(about_them))
+    update_where(ChangeRow, theirs & (ChangeRow.id != change_id), comment="", folded_comment="")
+    _scrub_reason(change_id, [before for before, _ in purged])
+    for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
+        delete_where(table, among(table.user_id, aliases))
+    update_where(AdRow, among(AdRow.user_id, aliases), title="Erased", description="")
+    update_where(DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name="Erased")
+    update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
+
+
+def _scrub_reason(change_id: int, users: list[User]) -> None:
+    """The purge's own comment is kept, without the names."""
+    comment = db.session.get_one(ChangeRow, change_id).comment
+    for user in users if comment else ():
+        for word in filter(
+            None, (user.email, user.username, *user.name.split(), *user.profile.values())
+        ):
+            comment = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", "…", comment, flags=re.IGNORECASE)
+    update_where(
+        ChangeRow, ChangeRow.id == change_id, comment=comment, folded_comment=search_form(comment)
+    )
+
+
+def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
+    def without_personal(image: dict[str, Any] | None) -> dict[str, Any] | None:
+        return image and {name: value for name, value in image.items() if name not in _PERSONAL}
+
+    kept = [each for each in entry.differences if each[0].partition(".")[0] not in _PERSONAL]
+    return {
+        "id": entry.id,
+        "subject_name": alias,
+        "folded_subject": alias,
+        "before": without_personal(entry.before),
+        "after": without_personal(entry.after),
+        "differences": kept,
+        "folded_text": search_form(" ".join(str(Difference(*each)) for each in kept)),
+    }

@@ -1,0 +1,205 @@
+"""Reading the history, as far as an actor may."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.access.actor import VIEW, Actor
+from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Thing
+from webapp.catalog.kinds import ALL_GROUPS, GroupPick
+from webapp.catalog.lists.types import LISTS
+from webapp.catalog.settings import SETTINGS
+from webapp.changes.due_assignments import SETTLED
+from webapp.changes.history.recording import CONFIGURATION_LOG, USER_LOG
+from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_differences
+from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.text.reading import listed
+from webapp.users.records import GONE, USERS, usernames
+
+COMMAND_LINE = "The command line"
+FIRST_ADMINISTRATOR = "Created the first network administrator"
+
+
+class Entry(NamedTuple):
+    change: ChangeRow
+    author: str
+    verb: str
+    noun: str
+    shelf: str
+    subject_id: int
+    subject_name: str
+    differences: list[Difference]
+    is_undoable: bool
+
+    def __str__(self) -> str:
+        details = "; ".join(map(str, self.differences))
+        return f"{self.author} {self.verb} the {self.noun} {self.subject_name}" + (
+            f" ({details})" if details else ""
+        )
+
+    @property
+    def at(self) -> datetime:
+        return self.change.at
+
+
+def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
+    logged = EntryRow.log == CONFIGURATION_LOG
+    if actor.has("user_configuration", VIEW):
+        return logged
+    known: list[Thing] = [
+        *filter(actor.sees, actor.network.groups),
+        *(p for p in actor.network.products if actor.may_product(VIEW, p)),
+    ]
+    return logged & (
+        EntryRow.shelf.not_in([PRODUCTS, GROUPS])
+        | among(EntryRow.subject_id, (t.id for t in known))
+    )
+
+
+def in_user_log(actor: Actor) -> sa.ColumnElement[bool]:
+    return (EntryRow.log == USER_LOG) & is_about_reached(EntryRow.subject_id, actor)
+
+
+def is_visible(actor: Actor) -> sa.ColumnElement[bool]:
+    logs = (("configuration_logs", in_configuration_log), ("user_logs", in_user_log))
+    return sa.or_(sa.false(), *(condition(actor) for key, condition in logs if actor.has(key)))
+
+
+def is_wholly_visible(change_id: int, actor: Actor) -> bool:
+    return not _partly_hidden({change_id}, actor)
+
+
+def _partly_hidden(change_ids: Iterable[int], actor: Actor | None) -> set[int]:
+    if actor is None or actor.is_network_admin:
+        return set()
+    hidden = sa.exists().where(EntryRow.change_id == ChangeRow.id, ~is_visible(actor))
+    query = sa.select(ChangeRow.id).where(among(ChangeRow.id, change_ids), hidden)
+    return set(db.session.scalars(query))
+
+
+def is_about_reached(
+    user_id: sa.SQLColumnExpression[int] | sa.SQLColumnExpression[int | None], actor: Actor
+) -> sa.ColumnElement[bool]:
+    """Records of users who do not exist, or no longer do, are for those who reach everyone."""
+    if actor.is_network_admin:
+        return sa.true()
+    reached = sa.exists().where(UserRow.id == user_id, actor.reach.condition())
+    return (
+        reached | ~sa.exists().where(UserRow.id == user_id)
+        if actor.reach.is_everywhere
+        else reached
+    )
+
+
+def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:
+    """With an actor, without the profile values and groups that are hidden from them."""
+    query = sa.select(ChangeRow).where(among(ChangeRow.id, {row.change_id for row in rows}))
+    changes = {change.id: change for change in db.session.scalars(query)}
+    brokers = (each for row in rows for side in _brokers(row) for each in side)
+    names = usernames([*brokers, *(change.actor_id for change in changes.values())])
+    beyond = _partly_hidden(changes, actor)
+    found = []
+    for row in rows:
+        change = changes[row.change_id]
+        differences = [Difference(*each) for each in row.differences]
+        if row.shelf == USERS:
+            differences += broker_differences(*_brokers(row), names)
+            differences = [veiled(each, actor) for each in differences] if actor else differences
+        if actor and actor.hidden_groups:
+            differences = [_without_hidden_groups(each, row, actor) for each in differences]
+        verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
+        author = author_of(change, names)
+        found.append(
+            Entry(
+                change,
+                author,
+                verb,
+                _noun(row),
+                row.shelf,
+                row.subject_id,
+                row.subject_name,
+                differences,
+                row.before != row.after
+                and change.id not in beyond
+                and change.title != SETTLED
+                and not (row.before and (row.after or {}).get("status") in GONE),
+            )
+        )
+    return found
+
+
+def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) -> Difference:
+    """Worded afresh from the ids, where the stored words name a group that the actor cannot see."""
+    field, _, key = difference.field.partition(".")
+    images, network = (row.before or {}, row.after or {}), actor.network
+
+    def is_hidden(group_id: int) -> bool:
+        return group_id in actor.hidden_groups or group_id not in network.things
+
+    if row.shelf in (USERS, GROUPS) and field in ("group_id", "set_id"):
+        old, new = (
+            "a group that you cannot see" if words and is_hidden(image.get(field, 0)) else words
+            for image, words in zip(images, (difference.old, difference.new), strict=True)
+        )
+        return difference._replace(old=old, new=new)
+    if field == "settings" and key in SETTINGS and isinstance(SETTINGS[key].kind, GroupPick):
+        was, now = (set(image.get("settings", {}).get(key, ())) for image in images)
+        if hidden := set(filter(is_hidden, was ^ now)):
+            names = network.hiding(hidden).names
+            return difference._replace(
+                old=listed(names(was - now), MOST_NAMES), new=listed(names(now - was), MOST_NAMES)
+            )
+    return difference
+
+
+def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
+    """What followed from a change. Its counts are kept from those who may not reach them all."""
+    scope = actor.rights.value("accessible_groups") if actor.role == ADMINISTRATOR else ()
+    if not change.consequences or ALL_GROUPS in scope:
+        return list(change.consequences)
+    groups = (group.id for group in actor.network.groups if actor.reach.includes_group(group))
+    is_reached = in_user_log(actor) | among(EntryRow.subject_id, groups)
+    others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
+    if db.session.scalar(others.limit(1)) is None:
+        return list(change.consequences)
+    return ["It had consequences, perhaps for users beyond your reach."]
+
+
+def author_of(change: ChangeRow, names: dict[int, str]) -> str:
+    if change.title == FIRST_ADMINISTRATOR:
+        return "The set-up link"
+    return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
+
+
+def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list[str]:
+    between = (EntryRow.change_id > after) & (EntryRow.change_id <= until)
+    query = (
+        sa.select(EntryRow).where(EntryRow.subject_id == subject_id, between).order_by(EntryRow.id)
+    )
+    entries = entries_from(db.session.scalars(query.limit(20)).all(), actor)
+    return [f"{entry.author} changed {each}" for entry in entries for each in entry.differences]
+
+
+def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
+    return (row.before or {}).get("brokers", []), (row.after or {}).get("brokers", [])
+
+
+def veiled(difference: Difference, actor: Actor) -> Difference:
+    name, _, field_id = difference.field.partition(".")
+    if name not in ("name", "email", "profile") or actor.is_network_admin:
+        return difference
+    network = actor.network
+    field = network.things.get(int(field_id)) if field_id else network.find("profile_fields", name)
+    return (
+        difference
+        if actor.may_field("visible", field)
+        else difference._replace(old="", new="hidden from you")
+    )
+
+
+def _noun(row: EntryRow) -> str:
+    if row.shelf == GROUPS:
+        return "group set" if (row.after or row.before or {}).get("type") == GROUP_SET else "group"
+    return LISTS[row.shelf].noun if row.shelf in LISTS else row.shelf.removesuffix("s")

@@ -1,0 +1,119 @@
+"""Writing a change's history, in the change's own transaction."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.changes.history.versions import Image, changed_parts, cohort_image, image_of, user_image
+from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.transitions import unnamed_users
+from webapp.changes.wording.differences import (
+    Difference,
+    cohort_differences,
+    thing_differences,
+    user_differences,
+)
+from webapp.models import ChangeRow, EntryRow, UserRow
+from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
+from webapp.text.names import search_form
+from webapp.users.records import USERS
+
+CONFIGURATION_LOG, USER_LOG = "configuration", "users"
+_CONTENT = ("before", "after", "differences", "folded_text")
+_MOVES = temporary_table(
+    "cohort_entries", *(sa.Column(name, EntryRow.__table__.c[name].type) for name in _CONTENT)
+)
+
+
+def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
+    """To be called before the users are stored, while their old cohorts still select them."""
+    change = {
+        "id": revision,
+        "at": at,
+        "actor_id": plan.actor.id,
+        "title": title,
+        "consequences": plan.outcome.lasting,
+    }
+    insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])
+    insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))
+    for is_in_bulk_move in (True, False):
+        _record_moves(plan, revision, is_in_bulk_move)
+
+
+def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
+    for edit in plan.edits:
+        thing = edit.subject
+        before, after = (image_of(side) if side else None for side in edit)
+        differences = thing_differences(edit, plan.before, plan.after) if edit.after else []
+        subject = {"log": CONFIGURATION_LOG, "shelf": thing.shelf, "subject_id": thing.id}
+        former = [each.old for each in differences if each.field == "name" and each.old]
+        names = _named(thing.name, thing.key, *former)
+        yield subject | names | _content(before, after, differences)
+    for user_edit in plan.user_edits:
+        user = user_edit.subject
+        before, after = (user_image(side) if side else None for side in user_edit)
+        if before and after:
+            before, after = changed_parts(before, after)
+        differences = (
+            user_differences(user_edit, plan.before, plan.after) if user_edit.after else []
+        )
+        subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
+        yield subject | _named(user.username) | _content(before, after, differences)
+    for write in plan.draft.audited_writes:
+        subject = {
+            "log": USER_LOG if write.shelf == USERS else CONFIGURATION_LOG,
+            "shelf": write.shelf,
+            "subject_id": write.subject_id,
+        }
+        yield subject | _named(write.name) | _content({}, {}, write.differences)
+
+
+def _named(*names: str) -> dict[str, str]:
+    return {"subject_name": names[0], "folded_subject": search_form(" ".join(names))}
+
+
+def _content(
+    before: Image | None, after: Image | None, differences: Sequence[Difference]
+) -> dict[str, Any]:
+    # Profile values stay out of the search, which would otherwise betray hidden ones.
+    public = (
+        each
+        for each in differences
+        if each.field not in ("name", "email") and not each.field.startswith("profile.")
+    )
+    return {
+        "before": before,
+        "after": after,
+        "differences": [list(each) for each in differences],
+        "folded_text": search_form(" ".join(map(str, public))),
+    }
+
+
+def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
+    contents = [
+        {"id": move.cohort_id}
+        | _content(
+            *changed_parts(cohort_image(move.before), cohort_image(move.after)),
+            cohort_differences(move.before, move.after, plan.before, plan.after),
+        )
+        for move in plan.moves
+        if move.is_in_bulk_move == is_in_bulk_move and move.before and move.after
+    ]
+    if not contents:
+        return
+    columns: dict[str, Any] = {
+        "change_id": sa.literal(revision),
+        "log": sa.literal(USER_LOG),
+        "shelf": sa.literal(USERS),
+        "subject_id": UserRow.id,
+        "subject_name": UserRow.username,
+        "folded_subject": UserRow.search_username,
+        **{name: _MOVES.c[name] for name in _CONTENT},
+    }
+    moved = sa.select(*columns.values()).where(
+        UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_in_bulk_move)
+    )
+    with staged(_MOVES, contents):
+        insert_selected(EntryRow, columns, moved)

@@ -1,0 +1,120 @@
+"""Searching the history. A present name finds all of it, a former one what was done under it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.changes.history.reading import is_visible
+from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.text.names import search_form
+
+_MOST_WORDS = 8
+# Each former name adds a condition, and one letter can match the names of thousands of things.
+_MOST_FORMER_NAMES = 50
+
+
+class FormerName(NamedTuple):
+    subject_id: int
+    # In search form.
+    name: str
+    # The changes that gave the name, or else 0, and that replaced it.
+    since: int
+    until: int
+
+
+def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
+    """Each word must stand in the subject, the differences, the comment or the author's name."""
+    words = search_form(query).split()[:_MOST_WORDS]
+    if not words:
+        return []
+    authors = _former_authors(words, actor)
+    things = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.things.values()]
+    conditions = []
+    for word in words:
+        called = [thing for thing, names in things if word in names]
+        seen = [thing.id for thing in called if actor.sees(thing)]
+        hidden = [thing.id for thing in called if thing.id in actor.hidden_groups]
+        is_called_so = sa.exists().where(
+            UserRow.id == EntryRow.subject_id,
+            UserRow.search_username.contains(word, autoescape=True),
+        )
+        in_text = EntryRow.folded_text.contains(word, autoescape=True)
+        if hidden:
+            # The page leaves a hidden group's name out of an entry, so it must not find one.
+            in_text &= ~_points_at(hidden) | _points_at(seen)
+        conditions.append(
+            sa.or_(
+                in_text,
+                EntryRow.folded_subject.contains(word, autoescape=True),
+                EntryRow.change_id.in_(_changes_with(word, words, authors)),
+                is_called_so,
+                among(EntryRow.subject_id, seen),
+                *_mentions_under_former_names(word, seen),
+            )
+        )
+    return conditions
+
+
+def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.Select[int]:
+    """An author is found by their whole user name, which may be several words of the query."""
+    names = {
+        " ".join(words[start:end])
+        for start in range(len(words))
+        for end in range(start + 1, len(words) + 1)
+        if word in words[start:end]
+    }
+    present = sa.select(UserRow.id).where(among(UserRow.search_username, names))
+    former = (
+        (ChangeRow.actor_id == each.subject_id) & ChangeRow.id.between(each.since + 1, each.until)
+        for each in authors
+        if each.name in names
+    )
+    in_comment = ChangeRow.folded_comment.contains(word, autoescape=True)
+    return sa.select(ChangeRow.id).where(
+        sa.or_(in_comment, ChangeRow.actor_id.in_(present), *former)
+    )
+
+
+def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
+    """Only from renames that the actor may read, since nothing else tells of a former name."""
+    # Read first, so that the entries are found by the index of subjects.
+    ids = db.session.scalars(sa.select(ChangeRow.actor_id).distinct())
+    authors = among(EntryRow.subject_id, filter(None, ids))
+    mentioned = sa.or_(*(EntryRow.folded_text.contains(word, autoescape=True) for word in words))
+    query = " ".join(words)
+    found = _former_names("username", authors & mentioned & is_visible(actor))
+    return [each for each in found if f" {each.name} " in f" {query} "][-_MOST_FORMER_NAMES:]
+
+
+def _mentions_under_former_names(word: str, ids: list[int]) -> Iterator[sa.ColumnElement[bool]]:
+    """Entries about others, such as a user who was given the product before it was renamed."""
+    former = _former_names("name", among(EntryRow.subject_id, ids)) if ids else []
+    for each in [each for each in former if word not in each.name][-_MOST_FORMER_NAMES:]:
+        yield sa.and_(
+            EntryRow.change_id.between(each.since, each.until),
+            EntryRow.folded_text.contains(each.name, autoescape=True),
+            # Something else may have had the same words in its name.
+            _points_at([each.subject_id]),
+        )
+
+
+def _points_at(ids: list[int]) -> sa.ColumnElement[bool]:
+    """Whether one of the ids stands anywhere in the entry's images."""
+    if not ids:
+        return sa.false()
+    pattern = f"[^0-9]({'|'.join(map(str, ids))})[^0-9]"
+    images = (sa.cast(image, sa.Text) for image in (EntryRow.before, EntryRow.after))
+    return sa.or_(*(sa.func.coalesce(image, "").regexp_match(pattern) for image in images))
+
+
+def _former_names(field: str, entries: sa.ColumnElement[bool]) -> list[FormerName]:
+    """The oldest first."""
+    old, new = EntryRow.before[field].as_string(), EntryRow.after[field].as_string()
+    renames = sa.select(EntryRow.subject_id, old, EntryRow.change_id).where(entries, old != new)
+    found, since = [], dict[int, int]()
+    for subject_id, name, change_id in db.session.execute(renames.order_by(EntryRow.change_id)):
+        found.append(FormerName(subject_id, search_form(name), since.get(subject_id, 0), change_id))
+        since[subject_id] = change_id
+    return found

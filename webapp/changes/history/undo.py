@@ -1,0 +1,295 @@
+"""The reverse of a change, as a new change. What has changed since is never overwritten."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.access.actor import VIEW
+from webapp.catalog.entities import Cohort, Group
+from webapp.catalog.registry import catalog_of
+from webapp.changes.commands.users import delete_or_remove
+from webapp.changes.due_assignments import SETTLED
+from webapp.changes.history import reading
+from webapp.changes.history.versions import (
+    Image,
+    assigned_image,
+    assignments_in,
+    cohort_image,
+    flattened,
+    image_of,
+    rebuilt,
+    thing_from,
+    user_image,
+    user_with,
+)
+from webapp.changes.planning.draft import Draft
+from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.changes.wording.differences import heading_of
+from webapp.models import (
+    AccountRow,
+    AdRow,
+    CardRow,
+    ChangeRow,
+    CommissionRow,
+    DeliveryMethodRow,
+    EntryRow,
+    OrderRow,
+    ScheduledPaymentRow,
+    among,
+    db,
+)
+from webapp.text.reading import listed
+from webapp.users.records import GONE, PENDING, PURGED, USERS, User, users_by_id
+
+_MOST_CONFLICTS = 50
+_MOST_CULPRITS = 5
+_TRACES = (
+    AccountRow.owner_id,
+    AdRow.user_id,
+    CardRow.user_id,
+    DeliveryMethodRow.user_id,
+    OrderRow.buyer_id,
+    CommissionRow.broker_id,
+    CommissionRow.member_id,
+    ScheduledPaymentRow.payer_id,
+    ScheduledPaymentRow.payee_id,
+    ScheduledPaymentRow.actor_id,
+    ChangeRow.actor_id,
+)
+_ABSENT = object()
+_FIELD_WORDS = {"key": "internal name", "group_id": "group", "set_id": "group set"}
+
+
+def latest_undoable() -> int | None:
+    """Passes over passwords and personal limits, which leave no images, and what time did."""
+    has_image = EntryRow.before.is_(None) | (sa.cast(EntryRow.before, sa.Text) != "{}")
+    query = sa.select(EntryRow.change_id).join(ChangeRow, ChangeRow.id == EntryRow.change_id)
+    return db.session.scalar(
+        query.where(has_image, ChangeRow.title != SETTLED).order_by(EntryRow.id.desc()).limit(1)
+    )
+
+
+def undo(draft: Draft, change_id: int) -> None:
+    change = db.session.get(ChangeRow, change_id)
+    if change is None:
+        raise Refused([Problem(f"There is no change {change_id}.")])
+    if not reading.is_wholly_visible(change_id, draft.actor):
+        raise Forbidden(
+            [Problem("This change reaches further than you may see, so you cannot undo it.")]
+        )
+    if change.title == SETTLED:
+        raise Refused([Problem("It only records that time has passed. Assign the product again.")])
+    draft.is_undo = True
+    columns = (
+        EntryRow.shelf,
+        EntryRow.subject_id,
+        EntryRow.subject_name,
+        EntryRow.before,
+        EntryRow.after,
+    )
+    entries = db.session.execute(sa.select(*columns).where(EntryRow.change_id == change_id)).all()
+    undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.shelf == USERS])
+    # Users come last, since a purged one follows a group that is restored.
+    for entry in sorted(entries, key=lambda entry: entry.shelf == USERS):
+        (undoing.user if entry.shelf == USERS else undoing.thing)(entry)
+    undoing.release_removed()
+    if missing := _deleted_since(draft):
+        raise Refused([*draft.problems, *missing])
+    draft.side_effects += [
+        *(
+            f"Does not come back: what followed then. “{each}”"
+            for each in reading.consequences_of(change, draft.actor)
+        ),
+        *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
+    ]
+    if not (draft.edits() or draft.user_edits() or draft.problems):
+        reason = " ".join(draft.side_effects) or "Everything is already as it was before it."
+        raise Refused([Problem(f"There is nothing to undo in change {change_id}. {reason}")])
+
+
+def _deleted_since(draft: Draft) -> list[Problem]:
+    """The products and groups that something would go back to, but which are no longer there."""
+    wanted: set[int | None] = set()
+    for thing in draft.things.values():
+        if isinstance(thing, Group):
+            wanted |= {thing.set_id, *thing.products}
+    for cohort in {edit.after.cohort for edit in draft.users.values() if edit.after}:
+        wanted |= {cohort.group_id, *cohort.products}
+    missing = wanted - {None} - draft.base.things.keys() - draft.things.keys()
+    deletions = sa.select(EntryRow).where(
+        among(EntryRow.subject_id, missing), EntryRow.after.is_(None)
+    )
+    latest = {row.subject_id: row for row in db.session.scalars(deletions.order_by(EntryRow.id))}
+    if latest and not draft.actor.has("user_configuration", VIEW):
+        return [Problem("A product or group that this would go back to has since been deleted.")]
+    return [
+        Problem(
+            f"The {entry.noun} {entry.subject_name} has since been deleted, by change "
+            f"{entry.change.id}. Undo that first."
+        )
+        for entry in reading.entries_from(list(latest.values())[:_MOST_CONFLICTS])
+    ]
+
+
+class _Undoing:
+    def __init__(self, draft: Draft, change_id: int, user_entries: list[Any]) -> None:
+        self.draft, self.change_id = draft, change_id
+        self.users = users_by_id(entry.subject_id for entry in user_entries)
+        at_risk = [
+            e.subject_id
+            for e in user_entries
+            if e.before is None or e.before.get("status") == PENDING
+        ]
+        self.traced = {
+            each
+            for column in _TRACES
+            if at_risk
+            for each in db.session.scalars(
+                sa.select(column).where(among(column, at_risk)).distinct()
+            )
+        }
+        self.lasting: dict[str, list[str]] = {}
+
+    def thing(self, entry: Any) -> None:
+        if entry.before == entry.after:
+            self.lasting.setdefault("Issued and revoked API tokens stay as they are", []).append(
+                entry.subject_name
+            )
+            return
+        current = self.draft.base.things.get(entry.subject_id)
+        if entry.before == (current and image_of(current)):
+            return
+        if current is None and entry.after is None:
+            self.draft.put(thing_from(entry.shelf, entry.before))
+        elif current is None or entry.after is None:
+            self._conflict(
+                entry, entry.subject_name, "deleted" if current is None else "restored and edited"
+            )
+        elif entry.before is None:
+            if self._settled(image_of(current)) == self._settled(entry.after):
+                self.draft.delete(current)
+            else:
+                self._conflict(entry, heading_of(current), "edited")
+        elif image := self._reverted(entry, image_of(current), heading_of(current)):
+            self.draft.put(thing_from(entry.shelf, image))
+
+    def user(self, entry: Any) -> None:
+        user = self.users.get(entry.subject_id)
+        if user is None:
+            if entry.after is None:
+                self.draft.put_user(
+                    None, user_with(User(entry.subject_id, "", "", Cohort(0)), entry.before)
+                )
+            elif entry.before:
+                self._conflict(entry, f"User {entry.subject_name}", "deleted")
+        elif entry.before == entry.after:
+            self._lasts("Logins and personal limits stay as they are", user)
+        elif self._only_left_restored_group(entry):
+            self._revert_user(entry, user)
+        elif user.status == PURGED or ((entry.after or {}).get("status") in GONE and entry.before):
+            self._lasts("Removing and purging are final", user)
+        elif entry.before is None:
+            self._unregister(entry, user)
+        elif entry.after is not None:
+            self._revert_user(entry, user)
+
+    def release_removed(self) -> None:
+        """Users who are removed instead of deleted lose the brokers who go with the same undo."""
+        edits = list(self.draft.users.values())
+        gone = {e.subject.id for e in edits if e.after is None or e.after.status in GONE}
+        for before, after in edits:
+            if after and after.id in gone:
+                brokers = tuple(each for each in after.brokers if each not in gone)
+                self.draft.put_user(before, replace(after, brokers=brokers))
+
+    def _only_left_restored_group(self, entry: Any) -> bool:
+        """Such a move touches no personal data, so it is undone for purged users too."""
+        before = entry.before or {}
+        if not entry.after or not before.keys() <= cohort_image(Cohort(0)).keys():
+            return False
+        group_id = before.get("group_id")
+        return group_id in self.draft.things and group_id not in self.draft.base.things
+
+    def _unregister(self, entry: Any, user: User) -> None:
+        if self._settled(user_image(user)) != self._settled(entry.after):
+            self._conflict(entry, heading_of(user), "edited")
+        elif user.id in self.traced:
+            self._lasts("Users with records of their own are removed rather than deleted", user)
+            delete_or_remove(self.draft, user)
+        else:
+            self.draft.put_user(user, None)
+
+    def _revert_user(self, entry: Any, user: User) -> None:
+        if image := self._reverted(entry, user_image(user), heading_of(user)):
+            reverted = user_with(user, image)
+            if reverted.status == PENDING != user.status and user.id in self.traced:
+                self._lasts("Users with records of their own do not become pending again", user)
+                reverted = replace(reverted, status=user.status)
+            self.draft.put_user(user, reverted)
+
+    def _reverted(self, entry: Any, current: Image, name: str) -> Image | None:
+        before, now = flattened(entry.before), flattened(current)
+        sides = [self._settled(side) for side in (entry.before, entry.after, current)]
+        clashes = []
+        for place in sides[0].keys() | sides[1].keys():
+            was, became, is_now = (side.get(place, _ABSENT) for side in sides)
+            if was != became and is_now == became:
+                now[place] = before.get(place, _ABSENT)
+            elif was != became and is_now != was:
+                clashes.append(place)
+        if clashes:
+            labels = listed(sorted(map(self._label, clashes)))
+            self._conflict(entry, name, f"edited in the same place ({labels})", clashes)
+            return None
+        return rebuilt(
+            {place: value for place, value in now.items() if value is not _ABSENT}, current
+        )
+
+    def _settled(self, image: Image) -> dict[tuple[str, Any], Any]:
+        """For comparing: that an assignment has started or ended is nobody's later edit."""
+        if "products" in image:
+            assigned = assignments_in(image).settled(self.draft.base.moment)
+            image = image | assigned_image(assigned)
+        return flattened(image)
+
+    def _label(self, place: tuple[str, Any]) -> str:
+        field, part = place
+        settings, network = catalog_of(self.draft.base).settings, self.draft.base
+        if field == "assigned":
+            return "".join(network.names([part])) or "a product"
+        if field == "profile":
+            return "".join(network.names([int(part)])) or "a profile field"
+        if field == "settings" and part in settings:
+            return settings[part].label
+        return _FIELD_WORDS.get(field) or str(part or field).replace("_", " ")
+
+    def _conflict(
+        self, entry: Any, name: str, what: str, places: Sequence[tuple[str, Any]] = ()
+    ) -> None:
+        if len(self.draft.problems) >= _MOST_CONFLICTS:
+            return
+        numbers = [str(each) for each in self._culprits(entry.subject_id, places)]
+        by, which = ("changes", "those, the latest") if numbers[1:] else ("change", "that")
+        message = (
+            f"{name} has since been {what}, by {by} {listed(numbers, _MOST_CULPRITS)}. "
+            f"Undo {which} first, or change it by hand."
+        )
+        self.draft.problems.append(Problem(message))
+
+    def _culprits(self, subject_id: int, places: Sequence[tuple[str, Any]]) -> Iterator[int]:
+        """The later changes to one of these places or, with none, to any. The latest first."""
+        later = sa.select(EntryRow.change_id, EntryRow.before, EntryRow.after).where(
+            EntryRow.subject_id == subject_id, EntryRow.change_id > self.change_id
+        )
+        for change_id, before, after in db.session.execute(later.order_by(EntryRow.id.desc())):
+            if places and before and after:
+                old, new = self._settled(before), self._settled(after)
+                if any(old.get(each, _ABSENT) != new.get(each, _ABSENT) for each in places):
+                    yield change_id
+            elif before != after:
+                yield change_id
+
+    def _lasts(self, what: str, user: User) -> None:
+        self.lasting.setdefault(what, []).append(user.username)

@@ -1,0 +1,114 @@
+"""Things and users as JSON, for the history."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from webapp.catalog.entities import (
+    GROUPS,
+    PRODUCTS,
+    Assignments,
+    Cohort,
+    Group,
+    Item,
+    Period,
+    Product,
+    Thing,
+)
+from webapp.users.records import User
+
+Image = dict[str, Any]
+_SETS = ("channels", "methods", "products")
+# The fields of an image whose parts are reverted one by one.
+_NESTED = ("settings", "fields", "profile", "assigned")
+
+
+def _period_images(periods: frozenset[Period]) -> list[list[int | None]]:
+    return [list(period) for period in sorted(periods, key=lambda period: period.product_id)]
+
+
+def assignments_in(image: Mapping[str, Any]) -> Assignments:
+    return Assignments(
+        frozenset(image["products"]), frozenset(Period(*each) for each in image["periods"])
+    )
+
+
+def image_of(thing: Thing) -> Image:
+    image = {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}
+    if isinstance(thing, Group):
+        image["periods"] = _period_images(thing.periods)
+    return {name: sorted(value) if name in _SETS else value for name, value in image.items()}
+
+
+def thing_from(shelf: str, image: Mapping[str, Any]) -> Thing:
+    values: Any = {
+        name: frozenset(value) if name in _SETS else value for name, value in image.items()
+    }
+    if shelf == GROUPS:
+        values["periods"] = assignments_in(image).periods
+    make = Product if shelf == PRODUCTS else Group if shelf == GROUPS else Item
+    return make(**values)
+
+
+def cohort_image(cohort: Cohort) -> Image:
+    return {
+        "group_id": cohort.group_id,
+        "products": sorted(cohort.products),
+        "periods": _period_images(cohort.periods),
+    }
+
+
+def user_image(user: User) -> Image:
+    return {
+        "username": user.username,
+        "name": user.name,
+        "email": user.email,
+        "status": user.status,
+        "brokers": list(user.brokers),
+        "profile": dict(user.profile),
+        **cohort_image(user.cohort),
+    }
+
+
+def user_with(user: User, image: Mapping[str, Any]) -> User:
+    """The user with the fields of a partial image laid over them."""
+    whole = user_image(user) | dict(image)
+    cohort = Cohort(whole.pop("group_id"), *assignments_in(whole))
+    del whole["products"], whole["periods"]
+    whole |= {"brokers": tuple(whole["brokers"]), "cohort": cohort}
+    return replace(user, **whole)
+
+
+def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
+    names = [name for name in before if before[name] != after[name]]
+    if {"products", "periods"} & set(names):
+        # Neither can be read without the other.
+        names = list(dict.fromkeys([*names, "products", "periods"]))
+    return {name: before[name] for name in names}, {name: after[name] for name in names}
+
+
+def flattened(image: Mapping[str, Any]) -> dict[tuple[str, Any], Any]:
+    parts = dict(image)
+    if "products" in parts:
+        parts["assigned"] = assignments_in(parts).entries
+        del parts["products"], parts["periods"]
+    flat = {(name, None): value for name, value in parts.items() if name not in _NESTED}
+    return flat | {
+        (name, key): value for name in _NESTED for key, value in parts.get(name, {}).items()
+    }
+
+
+def rebuilt(flat: Mapping[tuple[str, Any], Any], shape: Image) -> Image:
+    image = {name: value for (name, part), value in flat.items() if part is None}
+    for name in _NESTED:
+        parts = {part: value for (field, part), value in flat.items() if field == name}
+        if name in shape:
+            image[name] = parts
+        elif name == "assigned" and "products" in shape:
+            image |= assigned_image(Assignments.of(parts.values()))
+    return image
+
+
+def assigned_image(assigned: Assignments) -> Image:
+    image = cohort_image(Cohort(0, *assigned))
+    return {"products": image["products"], "periods": image["periods"]}

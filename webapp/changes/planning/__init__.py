@@ -1,0 +1,1 @@
+"""Working out what a command would do, without writing anything."""

@@ -1,0 +1,81 @@
+"""Writes that the history records in words but cannot undo: personal limits and API tokens."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from webapp.changes.wording.differences import Difference
+from webapp.ledger.accounts import lock
+from webapp.models import AccountRow, TokenRow, now
+from webapp.models.bulk import insert_rows, update_where
+from webapp.resolver import Network
+from webapp.text.names import fold
+from webapp.users.records import USERS, User
+
+TOKENS = "tokens"
+
+
+class TokenIssued(NamedTuple):
+    subject_id: int
+    name: str
+    differences: Sequence[Difference]
+    secret_hash: str
+    user_id: int | None
+    expires: int | None
+
+    @property
+    def shelf(self) -> str:
+        return TOKENS
+
+
+class TokenRevoked(NamedTuple):
+    subject_id: int
+    name: str
+    differences: Sequence[Difference]
+
+    @property
+    def shelf(self) -> str:
+        return TOKENS
+
+
+class LimitsSet(NamedTuple):
+    user: User
+    differences: Sequence[Difference]
+    account_type_id: int
+    limits: Mapping[str, str]
+
+    @property
+    def shelf(self) -> str:
+        return USERS
+
+    @property
+    def subject_id(self) -> int:
+        return self.user.id
+
+    @property
+    def name(self) -> str:
+        return self.user.username
+
+
+AuditedWrite = TokenIssued | TokenRevoked | LimitsSet
+
+
+def store_audited_write(write: AuditedWrite, network: Network) -> None:
+    match write:
+        case TokenIssued():
+            row = {
+                "id": write.subject_id,
+                "name": write.name,
+                "folded_name": fold(write.name),
+                "token_hash": write.secret_hash,
+                "user_id": write.user_id,
+                "created_at": now(),
+                "expires": write.expires,
+            }
+            insert_rows(TokenRow, [row])
+        case TokenRevoked():
+            # Clearing the folded name frees the name for a new token.
+            is_it = TokenRow.id == write.subject_id
+            update_where(TokenRow, is_it, revoked_at=now(), folded_name=None)
+        case LimitsSet():
+            [account] = lock([(write.account_type_id, write.user)], network)
+            update_where(AccountRow, AccountRow.id == account.id, limits=dict(write.limits) or None)

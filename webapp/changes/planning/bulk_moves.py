@@ -1,0 +1,179 @@
+"""Changes to many users at once, as data: which users, and what becomes of each one's cohort.
+
+The planner counts the selected users by cohort, and the store moves them with set-based SQL.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.access.user_search import UserFilter
+from webapp.catalog.entities import (
+    ADMINISTRATOR,
+    PRODUCT_TYPES_OF,
+    Assignments,
+    Cohort,
+    Group,
+    Period,
+    Product,
+)
+from webapp.models import CohortProductRow, UserRow, among
+from webapp.network.calendar import moment_from
+from webapp.network.cohorts import holds_individually
+from webapp.resolver import Network
+from webapp.users.records import GONE
+
+
+class UserSelection(NamedTuple):
+    """The users who meet all the conditions that are given."""
+
+    # Matches of a search, which finds only users whom the actor reaches.
+    search: UserFilter | None = None
+    in_groups: frozenset[int] | None = None
+    outside_group: int | None = None
+    with_individual_product: int | None = None
+    # Users with an individual assignment whose start or end has passed.
+    with_due_period: bool = False
+    # "Removed" includes purged.
+    removed_users: Literal["left_out", "included", "only"] = "left_out"
+
+    def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
+        conditions = []
+        if self.search is not None:
+            conditions.append(self.search.condition(actor))
+        if self.in_groups is not None:
+            conditions.append(among(UserRow.group_id, self.in_groups))
+        if self.outside_group is not None:
+            conditions.append(UserRow.group_id != self.outside_group)
+        if self.with_individual_product is not None:
+            conditions.append(holds_individually(self.with_individual_product))
+        if self.with_due_period:
+            conditions.append(UserRow.cohort_id.in_(cohorts_with_due_period(actor.network.moment)))
+        if self.removed_users == "left_out":
+            conditions += [UserRow.status != status for status in GONE]
+        elif self.removed_users == "only":
+            conditions.append(UserRow.status.in_(GONE))
+        return sa.and_(sa.true(), *conditions)
+
+
+@dataclass(frozen=True)
+class AddProduct:
+    period: Period
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        return cohort.holding(cohort.assigned.adding(self.period))
+
+
+@dataclass(frozen=True)
+class RemoveProduct:
+    product_id: int
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        return cohort.holding(cohort.assigned.without({self.product_id}))
+
+
+@dataclass(frozen=True)
+class RemoveIfInherited:
+    product_id: int
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        needless = inherited_for_good(cohort.group_id, network) & {self.product_id}
+        return cohort.holding(cohort.assigned.without(needless))
+
+
+@dataclass(frozen=True)
+class RemoveEnd:
+    """Only an end that is still to come, and no later than `ending_by`."""
+
+    product_id: int
+    ending_by: int
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        period = cohort.assigned.entries.get(self.product_id)
+        if period and period.ends and network.moment < period.ends <= self.ending_by:
+            return cohort.holding(cohort.assigned.adding(period._replace(ends=None)))
+        return cohort
+
+
+@dataclass(frozen=True)
+class ReplaceProduct:
+    """Where both are assigned, the period runs from the earlier start to the later end."""
+
+    old_id: int
+    new_id: int
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        entries = cohort.assigned.entries
+        if self.old_id not in entries:
+            return cohort
+        periods = [entries[each] for each in (self.old_id, self.new_id) if each in entries]
+        starts, ends = [each.starts for each in periods], [each.ends for each in periods]
+        widest = Period(
+            self.new_id,
+            min(filter(None, starts)) if all(starts) else None,
+            max(filter(None, ends)) if all(ends) else None,
+        )
+        return cohort.holding(cohort.assigned.without({self.old_id}).adding(widest))
+
+
+@dataclass(frozen=True)
+class SettlePeriods:
+    """Drops the assignments that have ended, and forgets the starts that have passed."""
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        return cohort.holding(cohort.assigned.settled(network.moment))
+
+
+@dataclass(frozen=True)
+class ChangeGroup:
+    """Individual products that the new group's users cannot hold are dropped."""
+
+    group_id: int
+
+    def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
+        role = network.group(self.group_id).type
+        types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
+        products = map(network.things.get, cohort.products)
+        kept = {each.id for each in products if isinstance(each, Product) and each.type in types}
+        return Cohort(self.group_id, *cohort.assigned.without(cohort.products - kept))
+
+
+CohortEdit = (
+    AddProduct
+    | RemoveProduct
+    | RemoveIfInherited
+    | RemoveEnd
+    | ReplaceProduct
+    | SettlePeriods
+    | ChangeGroup
+)
+
+
+class BulkMove(NamedTuple):
+    users: UserSelection
+    edit: CohortEdit
+
+
+def group_after(edit: CohortEdit, group: Group, network: Network) -> Group:
+    """The group with the same edit made to its own assignments."""
+    assigned: Assignments = edit.applied_to(Cohort(group.id, *group.assigned), network).assigned
+    return group.holding(assigned)
+
+
+def inherited_for_good(group_id: int, network: Network) -> frozenset[int]:
+    """What the group or its set gives at all times, and so is needless to assign individually."""
+    levels = (assigned for via, assigned in network.levels(Cohort(group_id)) if via)
+    return frozenset(
+        product_id
+        for assigned in levels
+        for product_id in assigned.products - {period.product_id for period in assigned.periods}
+    )
+
+
+def cohorts_with_due_period(moment: float) -> sa.Select[int]:
+    at = moment_from(moment)
+    return sa.select(CohortProductRow.cohort_id).where(
+        (CohortProductRow.starts_at <= at) | (CohortProductRow.ends_at <= at)
+    )

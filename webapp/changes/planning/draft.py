@@ -1,0 +1,161 @@
+"""The network as a change would leave it. Nothing is written while a draft is built."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Cohort, Group, Item, Product, Thing
+from webapp.changes.planning.bulk_moves import BulkMove
+from webapp.changes.problems import Conflict, Problem, Refused
+from webapp.resolver import Network
+from webapp.text.messages import gettext
+from webapp.users.records import User, user_by_id, users_by_id
+
+if TYPE_CHECKING:
+    from webapp.changes.planning.audited_writes import AuditedWrite
+
+Subject = TypeVar("Subject", bound=Thing | User, covariant=True)
+Expected = TypeVar("Expected", bound=Thing | User)
+
+
+class Edit(NamedTuple, Generic[Subject]):
+    """None stands for not existing."""
+
+    before: Subject | None
+    after: Subject | None
+
+    @property
+    def subject(self) -> Subject:
+        return cast(Subject, self.after or self.before)
+
+
+class TwoStepEnrolment(NamedTuple):
+    """What is stored together with a new two-step secret."""
+
+    user_id: int
+    # The time step of the code that confirmed the secret. That code cannot log in.
+    used_step: int
+    recovery_code_hashes: Sequence[str]
+
+
+class Draft:
+    def __init__(self, actor: Actor, last_id: int) -> None:
+        self.actor = actor
+        self.base = actor.network
+        self.last_id = last_id
+        self.things: dict[int, Thing | None] = {}
+        self.users: dict[int, Edit[User]] = {}
+        # The users whose brokers a file states. No repair may overrule what it says.
+        self.brokers_stated: set[int] = set()
+        self.bulk_move: BulkMove | None = None
+        # The guard does not judge these: the command that adds one has checked the actor's right.
+        self.audited_writes: list[AuditedWrite] = []
+        self.two_step_enrolment: TwoStepEnrolment | None = None
+        # Edits as they were asked for, before repairs added to them. The guard judges these.
+        self.asked: list[Edit[Thing]] = []
+        self.asked_of_users: list[Edit[User]] = []
+        # An undo may overwrite nothing later, and may delete the users whom it finds unused.
+        self.is_undo = False
+        # It records what time has already done, so its impact is measured from before that.
+        self.is_settling = False
+        self.problems: list[Problem] = []
+        # What goes beyond the request: references cleared, brokerings ended.
+        self.side_effects: list[str] = []
+        # What a review says first, such as how many rows an import read.
+        self.preface: list[str] = []
+        self._network: Network | None = self.base
+
+    def new_id(self) -> int:
+        self.last_id += 1
+        return self.last_id
+
+    @property
+    def network(self) -> Network:
+        """Rebuilt after each put, so read it once before a loop that puts."""
+        if self._network is None:
+            things = {**self.base.things, **self.things}
+            self._network = Network(
+                {key: thing for key, thing in things.items() if thing}, self.base.moment
+            )
+        return self._network
+
+    def put(self, thing: Thing) -> None:
+        if thing != self._get(thing.id):
+            self._network = None
+        self.things[thing.id] = thing
+
+    def delete(self, thing: Thing) -> None:
+        self.things[thing.id] = None
+        self._network = None
+
+    def product(self, product_id: int, revision: int | None = None) -> Product:
+        """Raises Conflict if it is deleted, or no longer has the revision. So do the next four."""
+        missing = gettext("That product has been deleted.")
+        return _expected(self._get(product_id), Product, revision, missing)
+
+    def group(self, group_id: int, revision: int | None = None) -> Group:
+        missing = gettext("That group has been deleted.")
+        return _expected(self._get(group_id), Group, revision, missing)
+
+    def item(self, item_id: int, revision: int | None = None) -> Item:
+        missing = gettext("That list item has been deleted.")
+        return _expected(self._get(item_id), Item, revision, missing)
+
+    def product_or_group(self, owner_id: int, revision: int | None = None) -> Product | Group:
+        if isinstance(self._get(owner_id), Group):
+            return self.group(owner_id, revision)
+        missing = gettext("That product or group has been deleted.")
+        return _expected(self._get(owner_id), Product, revision, missing)
+
+    def user(self, user_id: int, revision: int | None = None) -> User:
+        user = self.users[user_id].after if user_id in self.users else user_by_id(user_id)
+        return _expected(user, User, revision, gettext("That user has been deleted."))
+
+    def move_in_bulk(self, move: BulkMove) -> None:
+        if self.bulk_move:
+            raise Refused([Problem(gettext("One change can hold only one bulk action."))])
+        self.bulk_move = move
+
+    @cached_property
+    def bulk_condition(self) -> sa.ColumnElement[bool]:
+        """Selects the users of the bulk move, until the change is stored."""
+        assert self.bulk_move
+        return self.bulk_move.users.condition(self.actor)
+
+    def after_bulk_move(self, cohort: Cohort) -> Cohort:
+        assert self.bulk_move
+        return self.bulk_move.edit.applied_to(cohort, self.network)
+
+    def find_users(self, user_ids: Iterable[int]) -> dict[int, User]:
+        wanted = set(user_ids)
+        drafted = (self.users[each].after for each in wanted & self.users.keys())
+        stored = users_by_id(wanted - self.users.keys()) if wanted - self.users.keys() else {}
+        return stored | {user.id: user for user in drafted if user}
+
+    def put_user(self, before: User | None, after: User | None) -> None:
+        user_id = Edit(before, after).subject.id
+        first = self.users[user_id].before if user_id in self.users else before
+        self.users[user_id] = Edit(first, after)
+
+    def edits(self) -> list[Edit[Thing]]:
+        every = (Edit(self.base.things.get(key), thing) for key, thing in self.things.items())
+        return [edit for edit in every if edit.before != edit.after]
+
+    def user_edits(self) -> list[Edit[User]]:
+        return [edit for edit in self.users.values() if edit.before != edit.after]
+
+    def _get(self, thing_id: int) -> Thing | None:
+        return self.things.get(thing_id, self.base.things.get(thing_id))
+
+
+def _expected(found: object, sort: type[Expected], revision: int | None, missing: str) -> Expected:
+    if not isinstance(found, sort):
+        raise Conflict([Problem(missing)])
+    if revision is not None and found.revision != revision:
+        # No name is given, since the guard has not yet checked that the actor may see it.
+        message = gettext("It was changed a moment ago. Save again to see how.")
+        raise Conflict([Problem(message)])
+    return found

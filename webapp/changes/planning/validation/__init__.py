@@ -1,0 +1,1 @@
+"""The integrity rules that hold after every change, whichever way it came in."""

@@ -1,0 +1,95 @@
+"""What a change of users means for their sessions, their notices, their traces and the events."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sqlalchemy as sa
+
+from webapp.changes.history.purging import scrub
+from webapp.changes.planning.draft import Edit
+from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.transitions import users_in
+from webapp.logins import sessions, throttle
+from webapp.models import RecoveryCodeRow, SessionRow, UserRow, among
+from webapp.models.bulk import delete_where
+from webapp.notifications.events import Event, publish, publish_for_each
+from webapp.notifications.notices import Notice, send
+from webapp.users.records import ACTIVE, GONE, PURGED, USERS, User
+
+
+def announce(plan: Plan, change_id: int) -> None:
+    """To be called before the users are stored, while their old cohorts still select them."""
+    data, affected = {"change": change_id}, plan.impact.affected
+    publish([Event("configuration.changed", data)] if plan.edits else [])
+    named = [user_id for each in affected for user_id in each.user_ids]
+    named += [write.subject_id for write in plan.draft.audited_writes if write.shelf == USERS]
+    publish(Event("rights.changed", data, user_id) for user_id in named)
+    if cohorts := [each for each in affected if each.cohort_id]:
+        publish_for_each(
+            "rights.changed", data, sa.select(UserRow.id).where(users_in(cohorts, plan.draft))
+        )
+    publish(
+        Event("user.status_changed", data | {"status": after.status}, after.id)
+        for before, after in plan.user_edits
+        if before and after and before.status != after.status
+    )
+
+
+def follow_up(plan: Plan, keep_session: int | None) -> None:
+    pairs = [(before, after) for before, after in plan.user_edits if before and after]
+    shut_out = [
+        new.id for old, new in pairs if old.login != new.login or old.status == ACTIVE != new.status
+    ]
+    others = SessionRow.id != keep_session if keep_session else sa.true()
+    barred = [new.id for _, new in pairs if new.status != ACTIVE]
+    sessions.end_where(among(SessionRow.user_id, shut_out) & others, plan.actor.id)
+    sessions.end_where(among(SessionRow.user_id, barred), plan.actor.id)
+    new_secret = (new.id for old, new in pairs if old.login.totp_secret != new.login.totp_secret)
+    delete_where(RecoveryCodeRow, among(RecoveryCodeRow.user_id, new_secret))
+    throttle.forgive(
+        [new.username for old, new in pairs if old.login.password_hash != new.login.password_hash]
+    )
+    gone = {
+        edit.subject.id for edit in plan.user_edits if not edit.after or edit.after.status in GONE
+    }
+    notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
+    send([notice for notice in notices if notice.user_id not in gone])
+    scrub(
+        [(old, new) for old, new in pairs if new.status == PURGED != old.status],
+        plan.change_id or 0,
+    )
+
+
+def _notices(edit: Edit[User], actor_id: int | None) -> Iterator[Notice]:
+    """A change of products is configuration, of which nobody is told."""
+    before, after = edit
+    user = edit.subject
+    old: Any = before.brokers if before else ()
+    new: Any = after.brokers if after else ()
+    for broker_id in set(new) - set(old):
+        yield Notice(user.id, "broker_assigned", "{user} is now your broker.", broker_id)
+        yield Notice(broker_id, "member_assigned", "You are now a broker of {user}.", user.id)
+    for broker_id in set(old) - set(new):
+        yield Notice(user.id, "broker_unassigned", "{user} is no longer your broker.", broker_id)
+        yield Notice(
+            broker_id, "member_unassigned", "You are no longer a broker of {user}.", user.id
+        )
+    if old and new and old[0] != new[0] and new[0] in old:
+        yield Notice(user.id, "broker_assigned", "{user} is now your main broker.", new[0])
+        yield Notice(new[0], "member_assigned", "You are now the main broker of {user}.", user.id)
+    if before and after and before.status != after.status:
+        yield Notice(
+            user.id,
+            "user_status_changed",
+            f"Your status changed from {before.status} to {after.status}.",
+        )
+    if (
+        before
+        and after
+        and before.login.password_hash
+        and before.login != after.login
+        and actor_id != user.id
+    ):
+        yield Notice(
+            user.id, "password_status_changed", "Someone who manages you changed your login."
+        )

@@ -1,0 +1,1 @@
+"""Plans and edits as people read them."""

@@ -1,0 +1,90 @@
+"""What all commands share: the database, and turning refusals into messages and exit status 1."""
+
+import errno
+import functools
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import NoReturn, ParamSpec
+
+import click
+from flask import g
+from sqlalchemy.exc import DBAPIError
+
+from webapp import progress
+from webapp.changes.problems import Refused
+from webapp.config import CannotStart
+from webapp.models import UserRow, db
+from webapp.notifications import mail
+from webapp.runtime import bare_app
+from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.names import sort_key
+from webapp.text.reading import Invalid
+from webapp.text.suggestions import did_you_mean
+from webapp.users.records import User, user_by_name, users_where
+
+P = ParamSpec("P")
+
+
+def fail(messages: Iterable[object]) -> NoReturn:
+    for message in messages:
+        click.echo(str(message), err=True)
+    raise click.exceptions.Exit(1)
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    try:
+        yield
+    except (CannotStart, Invalid) as error:
+        fail(error.args)
+    except Refused as refused:
+        fail(refused.problems)
+    except DBAPIError as error:
+        fail([f"The database failed, and the change is either whole or absent: {error.orig}"])
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        # Python would try to write what is left once more as it exits.
+        with suppress(OSError):
+            sys.stdout.close()
+        fail([f"The output is incomplete: {error.strerror}."])
+
+
+def with_database(command: Callable[P, None], *, prepare: bool = True) -> Callable[P, None]:
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        with refusals(), bare_app(prepare=prepare).app_context(), progress.shown_on(sys.stderr):
+            try:
+                command(*args, **kwargs)
+                if g.get("has_mail"):
+                    mail.deliver()
+            finally:
+                db.session.remove()
+                db.engine.dispose()
+
+    return run
+
+
+def with_database_as_found(command: Callable[P, None]) -> Callable[P, None]:
+    """Neither creates nor migrates the schema."""
+    return with_database(command, prepare=False)
+
+
+def named_users(names: Iterable[str]) -> list[User]:
+    found = [(name, user_by_name(name)) for name in names]
+    if unknown := [name for name, user in found if user is None]:
+        raise Invalid(*map(_unknown_user_error, unknown))
+    return [user for _, user in found if user]
+
+
+def _unknown_user_error(name: str) -> str:
+    return sentences(gettext("There is no user {name}.", name=quoted(name)), _nearest(name))
+
+
+def _nearest(name: str) -> str:
+    start = sort_key(name)[:1]
+    if not start.isprintable():
+        return ""
+    neighbours = users_where(UserRow.sort_key >= start, limit=2000)
+    return did_you_mean(name, (user.username for user in neighbours))

@@ -1,0 +1,40 @@
+"""Filling an empty database with the sample network."""
+
+from pathlib import Path
+
+from webapp.access.actor import Actor
+from webapp.changes.commands.base import Batch
+from webapp.changes.commands.logins import SetPassword
+from webapp.changes.perform import perform
+from webapp.cli.common import named_users
+from webapp.cli.demo.trading import trade
+from webapp.files.commands import ApplyNetworkFile
+from webapp.logins import passwords
+
+DEMO_FILE = Path(__file__).with_name("demo.yaml")
+LOGINS = {
+    "admin": "network administrator",
+    "olivia": "administrator of Riverside only",
+    "bruno": "broker",
+    "ana": "member",
+}
+
+
+def load_demo() -> str:
+    """Returns the logins, to be printed. Their password is new at every start."""
+    perform(
+        Actor.operator(),
+        ApplyNetworkFile.read(DEMO_FILE.read_bytes(), DEMO_FILE.name),
+        title="Loaded the demo",
+    )
+    trade()
+    password = passwords.generate(3)
+    password_hash = passwords.hash_new(password)
+    commands = (
+        SetPassword(user_id=user.id, password_hash=password_hash) for user in named_users(LOGINS)
+    )
+    perform(Actor.operator(), Batch(commands=tuple(commands)))
+    logins = [f"  {name:<8} {password}   {role}" for name, role in LOGINS.items()]
+    return "\n".join(
+        ["Demo logins (user name, password). Changes last until you stop it.", *logins]
+    )

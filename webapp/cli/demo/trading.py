@@ -1,0 +1,96 @@
+"""Giving the demo's users balances and holdings, by the same calls that their pages make."""
+
+import random
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+from webapp.access.actor import Actor
+from webapp.changes.commands.assignments import AssignProduct
+from webapp.changes.perform import perform
+from webapp.cli.common import named_users
+from webapp.holdings.registers import REGISTERS
+from webapp.holdings.scheduled import schedule
+from webapp.ledger.payments import Request, pay
+from webapp.ledger.transaction import Denied
+from webapp.models import UserRow, now
+from webapp.network.snapshot import current_network
+from webapp.users.records import ACTIVE, User, users_where
+
+_PURCHASES = ("Weekly shop", "Repairs", "Lunch", "A birthday present", "Seedlings", "Two tickets")
+_FAVOURS = ("Gardening", "Spanish lesson", "Dog walking", "Help with a form")
+
+
+def trade() -> None:
+    chance, network = random.Random(7), current_network()
+    users = list(users_where(UserRow.status == ACTIVE))
+
+    def owners(account: str) -> list[User]:
+        account_id = network.lookup("account_types", account).id
+        return [user for user in users if account_id in network.active(user.cohort).accounts]
+
+    ana, bakery, bruno, admin = named_users(["ana", "bakery", "bruno", "admin"])
+    shops = [user for user in users if network.active(user.cohort).value("enable_webshop")]
+    traders, helpers = owners("trading"), owners("time")
+    for payer in [ana] * 3 + chance.sample(traders, 70):
+        amount = f"{chance.randint(3, 24)}.{chance.choice(('00', '50', '80'))}"
+        _pay(
+            payer,
+            Request(
+                "trade", chance.choice([bakery, *shops]).username, amount, chance.choice(_PURCHASES)
+            ),
+            chance,
+        )
+    for payer in chance.sample(helpers, 25):
+        _pay(
+            payer,
+            Request(
+                "swap",
+                chance.choice([ana] * 9 + helpers).username,
+                chance.randint(1, 3),
+                chance.choice(_FAVOURS),
+            ),
+            chance,
+        )
+    pay(_as(bakery), bakery, Request("save", "", "15", "For a new oven"), "savings")
+    schedule(
+        _as(ana),
+        ana,
+        Request("trade", "bakery", "12", "Bread subscription"),
+        now() + timedelta(days=9),
+        "bread",
+    )
+
+    loaf = _add(
+        "ads", bakery, bakery, kind="article", title="Sourdough loaf", price="3.20", stock=40
+    )
+    cake = _add("ads", bakery, bakery, kind="article", title="Plum cake", price="14", stock=6)
+    by_bike = _add("delivery-methods", bakery, bakery, name="Cargo bike", price="1.50")
+    _add("ads", ana, ana, title="Bicycle repair", price="1", currency="hour")
+    _add("orders", ana, ana, article=loaf, quantity=2, delivery_method=by_bike, place=True)
+    _add("orders", ana, ana, article=cake)
+    _add("cards", bruno, ana, token_type="valley_card", number="04A1 7C52 9E30")
+    _add("commissions", admin, bakery, broker="bruno", transfer_type="trade", rate="1.5")
+
+    trial = network.product(network.lookup("products", "business").id)
+    end = int((now() + timedelta(days=10)).timestamp())
+    [tryer] = [user for user in traders if user.group_id == ana.group_id and user.id != ana.id][:1]
+    perform(
+        _as(admin),
+        AssignProduct(holder_id=tryer.id, product_id=trial.id, ends=end),
+        comment="Trying out a market stall",
+    )
+
+
+def _as(user: User) -> Actor:
+    return Actor(current_network(), user)
+
+
+def _pay(payer: User, request: Request, chance: random.Random) -> None:
+    # A random pair may be one and the same user.
+    with suppress(Denied):
+        pay(_as(payer), payer, request, f"demo {chance.random()}")
+
+
+def _add(slug: str, actor: User, owner: User, **values: Any) -> int:
+    return REGISTERS[slug].add(_as(actor), owner, values)

@@ -1,0 +1,56 @@
+"""Two active products side by side, and which is the wider."""
+
+from typing import NamedTuple
+
+from webapp.catalog.kinds import Scope, SetKind
+from webapp.decisions.differences import is_moot, shifts_anywhere, where_words
+from webapp.resolver import ActiveProduct
+from webapp.text.reading import listed
+
+SAME, WIDER, NARROWER, NEITHER = "same", "wider", "narrower", "neither"
+_MOST_NAMES = 30
+
+
+class Contrast(NamedTuple):
+    label: str
+    first: str
+    second: str
+    first_has_more: bool
+    second_has_more: bool
+
+
+def compare(first: ActiveProduct, second: ActiveProduct) -> tuple[str, list[Contrast]]:
+    """The verdict is about the first, over every channel and identification method."""
+    order = {key: place for place, key in enumerate(first.catalog.settings)}
+    lines = []
+    for shift, inside, outside in sorted(
+        shifts_anywhere(first, second), key=lambda each: order[each[0].setting.key]
+    ):
+        kind, sheet = shift.setting.kind, first.sheet(shift.account_id)
+        values = [shift.old, shift.new]
+        if isinstance(kind, SetKind | Scope):
+            values = [kind.beyond(shift.old, shift.new), kind.beyond(shift.new, shift.old)]
+        words = [listed(kind.describe(value, sheet), _MOST_NAMES) for value in values]
+        label = shift.setting.label + "".join(
+            f" ({name})" for name in first.directory.names([shift.account_id or 0])
+        )
+        counts = not all(
+            any(is_moot(shift, side.asked_in(each)) for side in (first, second)) for each in inside
+        )
+        if counts and (shift.gains or shift.loses):
+            lines.append(
+                Contrast(
+                    label + where_words(inside, outside, first.directory),
+                    words[0],
+                    words[1],
+                    shift.loses,
+                    shift.gains,
+                )
+            )
+    has_more = (
+        any(line.first_has_more for line in lines),
+        any(line.second_has_more for line in lines),
+    )
+    return {(False, False): SAME, (True, False): WIDER, (False, True): NARROWER}.get(
+        has_more, NEITHER
+    ), lines

@@ -1,0 +1,1 @@
+"""The network file: reading it into a draft, and exporting it."""

@@ -1,0 +1,172 @@
+"""Walking a document's mappings, and collecting every fault with its line instead of stopping."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from webapp.files.network.document import Fault, Text, is_null
+from webapp.progress import tracked
+from webapp.text.messages import gettext, sentences
+from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, fold, quoted, read_name
+from webapp.text.suggestions import did_you_mean, suggestion
+
+T = TypeVar("T")
+_MOST_SUGGESTIONS = 200
+
+
+class Entry:
+    """One mapping of the file, whose keys are field names."""
+
+    __slots__ = ("failed", "faults", "fields", "key", "line", "path")
+
+    def __init__(
+        self, path: str, key: str, line: int, node: Any, known: Collection[str], faults: list[Fault]
+    ) -> None:
+        self.path, self.key, self.line, self.faults = path, key, line, faults
+        self.fields: dict[str, tuple[Text, Any]] = {}
+        self.failed: tuple[str, ...] = ()
+        for name, value in self.pairs(node, ""):
+            word = name if name in known else _known_as(name, known)
+            if word not in known:
+                hint = suggestion(name, known) if len(faults) < _MOST_SUGGESTIONS else ""
+                error = gettext("There is no {name} here.", name=quoted(name))
+                faults.append(Fault(name.line, path, sentences(error, hint)))
+            elif word in self.fields:
+                faults.append(Fault(name.line, path, f"The key {quoted(name)} stands twice."))
+            else:
+                self.fields[word] = name, value
+
+    def pairs(self, node: Any, field: str) -> Iterable[tuple[Text, Any]]:
+        if isinstance(node, Mapping):
+            return node.items()
+        if not is_null(node) and node != []:
+            self.fail(field, "Expected a mapping here, such as {name: value}.")
+        return ()
+
+    def raw(self, field: str) -> Any:
+        value = self.fields[field][1] if field in self.fields else None
+        return None if is_null(value) else value
+
+    def read(self, field: str, reader: Callable[[Any], T], default: T) -> T:
+        """The field's value; the default where it is absent, or faulty and so reported."""
+        if (raw := self.raw(field)) is None:
+            return default
+        try:
+            return reader(raw)
+        except Invalid as invalid:
+            self.fail(field, *invalid.args)
+            return default
+
+    def fail(self, field: str, *messages: str) -> None:
+        self.failed += (field,)
+        self.faults.extend(self.fault(field, message) for message in messages)
+
+    def fault(self, field: str, message: str) -> Fault:
+        if not field:
+            return Fault(self.line, self.path, message)
+        return Fault(self._line_of(field), self._path_of(field), message)
+
+    def part(self, field: str, known: Collection[str]) -> "Entry":
+        """A field that is itself a mapping of fields."""
+        return Entry(
+            self._path_of(field), field, self._line_of(field), self.raw(field), known, self.faults
+        )
+
+    def entries(
+        self, field: str, known: Collection[str], *, may_be_list: bool = False
+    ) -> list["Entry"]:
+        """A field that maps internal names to entries, or perhaps just lists the names."""
+        node, path = self.raw(field), self._path_of(field)
+        is_list = may_be_list and isinstance(node, list) and all(isinstance(n, Text) for n in node)
+        found: dict[str, Entry] = {}
+        for key, value in ((name, None) for name in node) if is_list else self.pairs(node, field):
+            try:
+                name = read_name(key)
+                if fold(name) in found:
+                    first = found[fold(name)]
+                    raise Invalid(
+                        f"{quoted(name)} is the same name as {quoted(first.key)} on line "
+                        f"{first.line}: letter case and spacing do not count."
+                    )
+                found[fold(name)] = Entry(
+                    f"{path}.{name}", name, key.line, value, known, self.faults
+                )
+            except Invalid as invalid:
+                self.faults.append(Fault(key.line, path, str(invalid)))
+        return list(found.values())
+
+    def _line_of(self, field: str) -> int:
+        return self.fields[field][0].line if field in self.fields else self.line
+
+    def _path_of(self, field: str) -> str:
+        return f"{self.path}.{field}" if self.path else field
+
+
+def _known_as(name: str, known: Collection[str]) -> str:
+    word = as_word(name)
+    return word if word in known else next((each for each in known if as_word(each) == word), word)
+
+
+def identify(entries: list[Entry], stored: Callable[[str], T | None]) -> list[T | None]:
+    """The stored thing that each entry means, by `renamed_from` or else by its own name."""
+    renames = {fold(e.key): old for e in entries if (old := e.read("renamed_from", read_name, ""))}
+    named = {fold(entry.key) for entry in entries} if renames else set()
+    vacated = {fold(old) for old in renames.values()}
+    meant: dict[str, str] = {}
+    for entry in entries if renames else ():
+        key, old = fold(entry.key), fold(renames.get(fold(entry.key), ""))
+        if not old or stored(old) is None:
+            continue
+        if old in meant.values():
+            entry.fail("renamed_from", "Another entry is renamed from the same name.")
+        elif stored(key) is None or key in vacated:
+            meant[key] = old
+        elif old not in named:
+            entry.fail("renamed_from", f"Both {quoted(old)} and {quoted(entry.key)} exist.")
+    taken = set(meant.values())
+    keys = (fold(entry.key) for entry in entries)
+    return [stored(meant[k]) if k in meant else None if k in taken else stored(k) for k in keys]
+
+
+def renames_in_vain(
+    entries: list[Entry], found: Sequence[object], left_over: Callable[[], list[str]], prune: bool
+) -> list[str]:
+    """Notes on entries that are renamed from nothing, and so are created.
+
+    That is right on a new installation. It is refused where it looks like the misspelling of
+    a name that is `left_over`, and so is about to be pruned.
+    """
+    vain = [
+        (entry, old)
+        for entry, stored in zip(entries, found, strict=True)
+        if stored is None and isinstance(old := entry.raw("renamed_from"), str)
+    ]
+    if not vain:
+        return []
+    # Imported here, since it is slow to load and seldom needed.
+    from rapidfuzz import fuzz, process
+
+    notes: list[str] = []
+    refused = 0
+    names = left_over()
+    folded = list(map(fold, names))
+    for number, (entry, old) in enumerate(tracked(vain, "Checking renames", len(vain))):
+        hint = ""
+        if prune or number < _MOST_SUGGESTIONS:
+            # A quick pass over all names, which keeps any that `did_you_mean` could find near.
+            near = process.extract(
+                fold(old)[:MAX_NAME_LENGTH], folded, scorer=fuzz.ratio, score_cutoff=59, limit=50
+            )
+            hint = did_you_mean(old, (names[place] for _, _, place in near))
+        if not (hint and prune):
+            note = gettext(
+                "{path} is new, as there is no {name} to rename.", path=entry.path, name=quoted(old)
+            )
+            notes.append(sentences(note, hint))
+            continue
+        error = gettext("There is no {name}.", name=quoted(old))
+        entry.fail("renamed_from", sentences(error, hint, gettext("That one would be lost.")))
+        refused += 1
+        # The file is refused by now, and the rest are checked when it comes back.
+        if refused == _MOST_SUGGESTIONS:
+            break
+    return notes

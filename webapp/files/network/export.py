@@ -1,0 +1,134 @@
+"""The network as a file. The same network always gives the same bytes, whatever its ids."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from webapp.catalog.entities import CUSTOM_SETTINGS, MEMBER, Group, Item, Product, Thing
+from webapp.catalog.lists.builtin import BUILTIN_ITEMS
+from webapp.catalog.lists.types import LISTS
+from webapp.catalog.registry import catalog_of
+from webapp.files.network.assignments import write_assignments
+from webapp.files.network.network_file import FORMAT
+from webapp.files.network.yaml_writer import Block, Stream, emit
+from webapp.models import BrokeringRow, UserRow, db
+from webapp.progress import tracked
+from webapp.resolver import Network
+from webapp.text.reading import fold
+from webapp.users.records import ACTIVE, User, usernames, users_where
+
+T = TypeVar("T", bound=Thing)
+
+
+def export(network: Network) -> Iterator[str]:
+    """In pieces, so that a large network is never held whole."""
+    groups = [group for group in network.groups if not group.builtin]
+    sections = {
+        "lists": Block(_lists(network)),
+        CUSTOM_SETTINGS: Block(
+            (i.key, _item_entry(i, network)) for i in _by_key(network.items(CUSTOM_SETTINGS))
+        ),
+        "products": Block((p.key, product_entry(p, network)) for p in _by_key(network.products)),
+        "group_sets": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if g.is_set),
+        "groups": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if not g.is_set),
+    }
+    yield from emit("format", FORMAT)
+    for name, section in sections.items():
+        if section:
+            yield "\n"
+            yield from emit(name, section)
+    brokers = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
+    users = (
+        (user.username, user_entry(user, network, brokers))
+        for user in tracked(users_where(order=UserRow.folded_username), "Writing users")
+    )
+    yield "\n"
+    yield from emit("users", Stream(users))
+
+
+def product_entry(product: Product, network: Network) -> Block:
+    return Block(
+        _present(
+            name=_name(product),
+            type=product.type if product.type != MEMBER else None,
+            description=product.description,
+            channels=network.keys(product.channels),
+            identification_methods=network.keys(product.methods),
+            settings=Block(settings_entry(product, network)),
+        )
+    )
+
+
+def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
+    entry = _present(
+        name=_name(group),
+        type=group.type if group.type != MEMBER and not group.is_set else None,
+        group_set=network.things[group.set_id].key if group.set_id else None,
+        products=write_assignments(group.assigned, network),
+        settings=Block(settings_entry(group, network)),
+    )
+    return Block(entry) if group.settings else entry
+
+
+def settings_entry(owner: Product | Group, network: Network) -> dict[str, Any]:
+    if not owner.settings:
+        return {}
+    sheet = network.sheet(owner)
+    written = {
+        catalog_of(network).names[key]: setting.kind.write(owner.settings[key], sheet)
+        for key, setting in sheet.form.settings.items()
+        if key in owner.settings
+    }
+    return {key: Block(v) if isinstance(v, dict) else v for key, v in written.items()}
+
+
+def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict[str, Any]:
+    fields = ((network.things.get(int(key)), text) for key, text in user.profile.items())
+    return _present(
+        name=user.name if user.name != user.username else None,
+        email=user.email,
+        group=network.things[user.group_id].key,
+        status=user.status if user.status != ACTIVE else None,
+        products=write_assignments(user.assigned, network),
+        brokers=[brokers[each] for each in user.brokers],
+        profile=dict(sorted((field.key, text) for field, text in fields if field)),
+    )
+
+
+def _lists(network: Network) -> Iterator[tuple[str, Block]]:
+    for key, list_type in LISTS.items():
+        entries = ((item, _item_entry(item, network)) for item in _by_key(network.items(key)))
+        own = Block((item.key, entry) for item, entry in entries if entry or not item.builtin)
+        if own and list_type.is_plain:
+            yield key, own
+
+
+def _item_entry(item: Item, network: Network) -> dict[str, Any]:
+    list_type = LISTS[item.shelf]
+    usual_name = BUILTIN_ITEMS[item.shelf, item.key].name if item.builtin else item.key
+    entry = _present(
+        **{list_type.name_field: item.name if item.name != usual_name else None},
+        enabled=None if item.enabled else False,
+    )
+    for field in () if item.builtin else list_type.fields:
+        if item.fields.get(field.key, field.default) != field.default:
+            entry[field.key] = field.write(item, network)
+    children = {
+        c.key: _item_entry(network.item(c.id), network) for c in _by_key(network.children(item.id))
+    }
+    if children and list_type.child:
+        entry[list_type.child.field_name] = children if any(children.values()) else list(children)
+    return entry
+
+
+def _name(thing: Thing) -> str | None:
+    return thing.name if thing.name != thing.key else None
+
+
+def _by_key(things: Iterable[T]) -> list[T]:
+    return sorted(things, key=lambda thing: fold(thing.key))
+
+
+def _present(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value or value is False}

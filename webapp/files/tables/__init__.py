@@ -1,0 +1,1 @@
+"""CSV and xlsx tables: importing and exporting users."""

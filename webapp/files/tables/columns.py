@@ -1,0 +1,240 @@
+"""Which column of a table holds which field of a user."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import islice
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
+from webapp.files.tables.headings import (
+    FIELD_LABELS,
+    NAME_PARTS,
+    PROFILE_PREFIX,
+    is_password,
+    is_standard,
+    meaning_of,
+    plain,
+    status_meant,
+)
+from webapp.files.tables.reading import Table
+from webapp.text.messages import gettext, listed, quoted, sentences
+from webapp.text.names import fold
+from webapp.text.reading import Invalid, as_word
+from webapp.text.suggestions import suggestion
+from webapp.users.profile import ATTRIBUTES, text_fields
+
+# By field: the place of its column, from 0.
+Columns = dict[str, int]
+
+# These are a full name when alone, and half of one beside the other half.
+_NAME_OR_PART = ("name", "nom", "nombre", "nome", "naam")
+# These give way to another standard heading; any other two are a conflict.
+_SECOND_CHOICES = ("userid", "displayname")
+_PRINCIPAL_NAMES = ("userprincipalname", "upn")
+_ROWS_COMPARED = 200
+
+
+class ImportFields:
+    """The fields that one person may import, and the headings that stand for them."""
+
+    def __init__(self, importer: Actor) -> None:
+        every = further_fields(importer)
+        self.profile = {
+            PROFILE_PREFIX + item.key: item
+            for item in every
+            if importer.may_field("visible", item) and importer.may_field("editable", item)
+        }
+        self.labels = FIELD_LABELS | {field: item.name for field, item in self.profile.items()}
+        self._by_key = {fold(PROFILE_PREFIX + i.key): PROFILE_PREFIX + i.key for i in every}
+        uses = Counter(plain(item.name) for item in every)
+        self._by_label = {plain(item.key): PROFILE_PREFIX + item.key for item in every}
+        self._by_label |= {plain(item.name): PROFILE_PREFIX + item.key for item in every}
+        for label in ("", *(label for label, count in uses.items() if count > 1)):
+            self._by_label.pop(label, None)
+        self._attributes = {
+            plain(item.name): item.key
+            for item in text_fields(importer.network)
+            if item.key in ATTRIBUTES and plain(item.name)
+        }
+
+    def profile_field(self, heading: str) -> str | None:
+        return self._by_key.get(fold(heading)) or self._by_label.get(plain(heading))
+
+    def meaning(self, heading: str) -> tuple[str, int] | None:
+        """The field and a rank, the lowest being the best. It may be one that is not offered."""
+        if field := self._by_key.get(fold(heading)):
+            return field, -2
+        if is_password(heading):
+            return None
+        known, field = meaning_of(heading), self.profile_field(heading)
+        if field and not is_standard(heading) and not (known and known[0] in NAME_PARTS):
+            return field, -1
+        attribute = self._attributes.get(plain(heading))
+        return known or ((attribute, 1000) if attribute else None)
+
+    def heading_for(self, item: Item) -> str:
+        """What an export calls a profile field: its label, unless that would be read otherwise."""
+        field = PROFILE_PREFIX + item.key
+        return item.name if self.meaning(item.name) == (field, -1) else field
+
+    def field_named(self, typed: str) -> str:
+        standard = next((each for each in FIELD_LABELS if each == as_word(typed)), None)
+        field = standard or (self.meaning(typed) or ("",))[0]
+        if field not in self.labels:
+            raise Invalid(
+                sentences(
+                    gettext("There is no field {field}.", field=quoted(typed)),
+                    suggestion(typed, self.labels),
+                )
+            )
+        return field
+
+    def header_score(self, cells: list[str], asked: Collection[str]) -> tuple[int, ...]:
+        known = {cell: meaning[0] for cell in cells if cell and (meaning := self.meaning(cell))}
+        standard = {field for cell, field in known.items() if is_standard(cell)}
+        return (
+            len({fold(each) for each in asked if each} & set(map(fold, cells))),
+            len(standard) if len(standard) > 1 else 0,
+            len(set(known.values())),
+        )
+
+
+def further_fields(reader: Actor) -> list[Item]:
+    """The profile fields in use, other than the user name, the name and the e-mail address."""
+    return [f for f in text_fields(reader.network) if f.enabled and f.key not in ATTRIBUTES]
+
+
+def place_named(heading: str, table: Table) -> int:
+    """The column with this heading, or with this number, as in #3."""
+    for same in (fold, plain):
+        places = [p for p, each in enumerate(table.headings) if same(each) == same(heading) != ""]
+        number = re.fullmatch("#([0-9]{1,3})", heading)
+        if not places and number and 0 < int(number[1]) <= len(table.headings):
+            places = [int(number[1]) - 1]
+        if len(places) == 1:
+            return places[0]
+        if places:
+            numbers = listed(f"#{place + 1}" for place in places)
+            raise Invalid(
+                gettext(
+                    "Several columns are called {column}. Name one by its number: {numbers}.",
+                    column=quoted(heading),
+                    numbers=numbers,
+                )
+            )
+    hint = suggestion(heading, filter(None, table.headings)) if table.is_recognised else ""
+    raise Invalid(sentences(gettext("There is no column {column}.", column=quoted(heading)), hint))
+
+
+def detect_columns(
+    table: Table,
+    fields: ImportFields,
+    chosen: Mapping[str, int | None],
+    are_users: Callable[[Iterable[str]], bool],
+) -> tuple[Columns, list[str]]:
+    """The columns, and the conflicts that someone must settle. `chosen` fields are settled."""
+    candidates = _candidates(table, fields)
+    columns = {field: place for field, place in chosen.items() if place is not None}
+    conflicts = []
+    for field, places in candidates.items():
+        # A chosen login may still be the name or the address.
+        taken = {place for each, place in chosen.items() if each != "username"}
+        free = [
+            p
+            for p in places
+            if p not in taken and (field in ("name", "email") or p != chosen.get("username"))
+        ]
+        if free and field not in chosen:
+            columns[field] = free[0]
+            conflicts += _conflicts(table, field, free)
+    if "username" not in chosen:
+        _choose_login(table, columns, chosen, are_users)
+    if "name" in columns and "name" not in chosen:
+        _settle_half_name(table, columns)
+    return columns, conflicts
+
+
+def _candidates(table: Table, fields: ImportFields) -> dict[str, list[int]]:
+    """By field, the columns that may hold it, the best first."""
+    ranked = defaultdict(list)
+    for place, heading in enumerate(table.headings):
+        field, rank = fields.meaning(heading) or ("", 0)
+        if field not in fields.labels:
+            continue
+        if not is_standard(heading):
+            # "Estado" is also a state of Brazil, and a "uid" may be a database's own number.
+            if field == "status" and not all(map(status_meant, set(table.values(place)))):
+                continue
+            if plain(heading) == "uid" and all(map(str.isdigit, table.values(place))):
+                continue
+        is_first_choice = is_standard(heading) and plain(heading) != "userid"
+        is_empty = next(table.values(place), None) is None
+        ranked[field].append((not is_first_choice, is_empty, rank, place))
+    return {field: [each[-1] for each in sorted(found)] for field, found in ranked.items()}
+
+
+def _conflicts(table: Table, field: str, places: list[int]) -> list[str]:
+    first, *others = places
+    return [
+        gettext(
+            "Row {row}: the columns {first} and {second} mean the same. Choose one "
+            "(--column {option}, in a command).",
+            row=str(table.header_number),
+            first=quoted(table.headings[first]),
+            second=quoted(table.headings[other]),
+            option=f"{field}=#{first + 1}",
+        )
+        for other in others
+        if is_standard(table.headings[other])
+        and plain(table.headings[other]) not in _SECOND_CHOICES
+        and any(row.cell(other) not in ("", row.cell(first)) for row in table.rows)
+    ]
+
+
+def _choose_login(
+    table: Table,
+    columns: Columns,
+    chosen: Mapping[str, int | None],
+    are_users: Callable[[Iterable[str]], bool],
+) -> None:
+    """Where this leaves no column of user names, the e-mail address is the login."""
+    if "username" in columns:
+        is_principal = plain(table.headings[columns["username"]]) in _PRINCIPAL_NAMES
+        if is_principal and "email" not in {*columns, *chosen}:
+            if all("@" in each for each in table.values(columns["username"])):
+                columns["email"] = columns.pop("username")
+        return
+    if "name" not in columns:
+        return
+
+    def is_standard_column(field: str) -> bool:
+        return field in columns and is_standard(table.headings[columns[field]])
+
+    # A table with the manual's headings goes by its names if it can: that is public behaviour.
+    goes_by_name = (
+        is_standard_column("name")
+        and not {"name", "email"} & chosen.keys()
+        and (is_standard_column("group") or are_users(table.values(columns["name"])))
+    )
+    has_parts = bool({"first_name", "last_name"} & columns.keys())
+    if goes_by_name or not ("email" in columns or (has_parts and not is_standard_column("name"))):
+        columns["username"] = columns.pop("name")
+        if not {"first_name", "last_name"} <= columns.keys():
+            for part in {*NAME_PARTS} & columns.keys() - chosen.keys():
+                del columns[part]
+
+
+def _settle_half_name(table: Table, columns: Columns) -> None:
+    """Beside "Prénom", "Nom" is the last name; beside "Apellidos", "Nombre" is the first."""
+    missing = {"first_name", "last_name"} - columns.keys()
+    if len(missing) != 1 or plain(table.headings[columns["name"]]) not in _NAME_OR_PART:
+        return
+    half = columns["first_name" if "last_name" in missing else "last_name"]
+    pairs = (
+        [set(re.findall(r"\w+", fold(str(row.cell(place))))) for place in (columns["name"], half)]
+        for row in table.rows
+    )
+    is_whole = [name > part for name, part in islice(filter(all, pairs), _ROWS_COMPARED)]
+    if sum(is_whole) < len(is_whole) / 2:
+        columns[missing.pop()] = columns.pop("name")

@@ -1,0 +1,85 @@
+"""Users and their active products as CSV, with only what the reader may see."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.access.user_search import UserFilter
+from webapp.catalog.entities import BROKER, PRODUCTS, Cohort, Item
+from webapp.decisions.outline import chapters
+from webapp.files.tables.columns import ImportFields, further_fields
+from webapp.files.tables.csv_writer import as_csv
+from webapp.files.tables.name_lists import join_names
+from webapp.models import BrokeringRow, UserRow, db
+from webapp.text.names import fold, identity
+from webapp.users.records import User, usernames, users_where
+
+
+def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
+    """In the columns that an import reads."""
+    network = reader.network
+    columns: dict[str, Callable[[User], str]] = {"username": lambda user: user.username}
+    if reader.may_field("visible", network.find("profile_fields", "name")):
+        columns["name"] = lambda user: user.name
+    if reader.may_field("visible", network.find("profile_fields", "email")):
+        columns["email"] = lambda user: user.email
+    if reader.role != BROKER or reader.has("user_group_visibility", "group"):
+        columns["group"] = lambda user: network.group(user.group_id).key
+    columns["status"] = lambda user: user.status
+    if reader.has("user_view_permissions"):
+        products = {
+            identity(text) for each in network.shelf(PRODUCTS) for text in (each.key, each.name)
+        }
+        columns["products"] = lambda user: join_names(
+            network.keys(user.products), lambda text: identity(text) in products
+        )
+    if reader.has("user_brokers"):
+        names = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
+        with_comma = sa.select(UserRow.folded_username).where(
+            UserRow.folded_username.contains(", ")
+        )
+        folded = set(db.session.scalars(with_comma))
+        columns["brokers"] = lambda user: join_names(
+            [names[each] for each in user.brokers], lambda text: fold(text) in folded
+        )
+    fields = ImportFields(reader)
+    for item in further_fields(reader):
+        if reader.may_field("visible", item):
+            columns[fields.heading_for(item)] = partial(_profile_value, item)
+    rows = (
+        [cell(user) for cell in columns.values()] for user in users_where(who.condition(reader))
+    )
+    return as_csv(list(columns), rows)
+
+
+def _profile_value(item: Item, user: User) -> str:
+    return user.profile.get(str(item.id), "")
+
+
+def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
+    """A row for each user and granted setting, asked with no channel."""
+
+    @lru_cache(256)
+    def lines(cohort: Cohort) -> list[list[str]]:
+        active = reader.network.resolve(cohort)
+        return [
+            [
+                active.catalog.names[line.setting.key],
+                line.setting.label,
+                "".join(reader.network.names([chapter.account_id or 0])),
+                "; ".join(line.words),
+                "; ".join(source.holding.source.name for source in line.sources if source.decides),
+            ]
+            for chapter in chapters(active)
+            for line in chapter.lines
+            if line.granted
+        ]
+
+    rows = (
+        [user.username, user.status, *line]
+        for user in users_where(who.condition(reader))
+        for line in lines(user.cohort)
+    )
+    return as_csv(["username", "status", "key", "setting", "account", "value", "decided by"], rows)

@@ -1,0 +1,1 @@
+"""Telling people and other applications what happened: notices, mail and events."""

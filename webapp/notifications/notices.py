@@ -1,0 +1,74 @@
+"""Messages from the app to a user."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+import sqlalchemy as sa
+from flask import g
+
+from webapp.config import current_config
+from webapp.models import NoticeRow, db, now
+from webapp.models.bulk import insert_rows
+from webapp.text.names import isolated, with_names_isolated
+from webapp.users.records import usernames
+
+
+class Notice(NamedTuple):
+    user_id: int
+    # The internal name of a notification type.
+    type: str
+    # One sentence, which is also the subject of the mail. `{user}` stands for the user `about_id`.
+    subject: str
+    about_id: int | None = None
+    details: str = ""
+
+
+class Received(NamedTuple):
+    id: int
+    at: datetime
+    text: str
+    read: bool
+
+
+def send(notices: Sequence[Notice]) -> None:
+    """Within the transaction of whatever they tell of. Mail follows after the commit."""
+    at = now()
+    is_mailed = bool(notices and current_config().smtp_url)
+    g.has_mail = g.get("has_mail", False) or is_mailed
+    same = {"created_at": at, "mail_due_at": at if is_mailed else None}
+    insert_rows(NoticeRow, (_columns(notice) | same for notice in notices))
+
+
+def _columns(notice: Notice) -> dict[str, object]:
+    # The first line of the stored text is the subject. No name can hold a line break.
+    text = f"{notice.subject}\n{notice.details}" if notice.details else notice.subject
+    return {
+        "user_id": notice.user_id,
+        "type": notice.type,
+        "text": text,
+        "about_id": notice.about_id,
+    }
+
+
+def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:
+    """The newest first."""
+    older = NoticeRow.id < before_id if before_id else sa.true()
+    query = sa.select(NoticeRow).where(NoticeRow.user_id == user_id, older)
+    rows = db.session.scalars(query.order_by(NoticeRow.id.desc()).limit(limit)).all()
+    names = usernames(row.about_id for row in rows)
+    return [Received(row.id, row.created_at, worded(row, names), row.read) for row in rows]
+
+
+def worded(row: NoticeRow, names: dict[int, str]) -> str:
+    return _with_name(row.text.replace("\n", " "), row, names)
+
+
+def subject(row: NoticeRow, names: dict[int, str]) -> str:
+    return _with_name(row.text.partition("\n")[0].removesuffix("."), row, names)
+
+
+def _with_name(text: str, row: NoticeRow, names: dict[int, str]) -> str:
+    if row.about_id is not None:
+        text = text.replace("{user}", isolated(names.get(row.about_id, "a deleted user")), 1)
+    return with_names_isolated(text)

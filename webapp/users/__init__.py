@@ -1,0 +1,1 @@
+"""Reading users: their records, profiles and agreements."""

@@ -1,0 +1,184 @@
+"""Users, as immutable records. They are read when needed and never kept in the snapshot."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from webapp.catalog.entities import Assignments, Cohort
+from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
+from webapp.network.cohorts import cohort_from
+from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
+
+USERS = "users"
+ACTIVE, PENDING, BLOCKED, DISABLED = "active", "pending", "blocked", "disabled"
+REMOVED, PURGED = "removed", "purged"
+STATUSES = (ACTIVE, PENDING, BLOCKED, DISABLED, REMOVED, PURGED)
+GONE = (REMOVED, PURGED)
+NEXT_STATUSES = {
+    ACTIVE: (BLOCKED, DISABLED, REMOVED),
+    PENDING: (ACTIVE,),
+    BLOCKED: (ACTIVE, DISABLED, REMOVED),
+    DISABLED: (ACTIVE, BLOCKED, REMOVED),
+    REMOVED: (PURGED,),
+    PURGED: (),
+}
+
+
+class Login(NamedTuple):
+    """A user's secrets. They are in no file and no history."""
+
+    password_hash: str = ""
+    password_temporary: bool = False
+    password_disabled: bool = False
+    totp_secret: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    id: int
+    username: str
+    name: str
+    cohort: Cohort
+    email: str = ""
+    status: str = ACTIVE
+    # The main broker comes first.
+    brokers: tuple[int, ...] = ()
+    # The values of further profile fields, by the field's id as text.
+    profile: Mapping[str, str] = field(default_factory=dict)
+    registered_by: int | None = None
+    login: Login = field(default=Login(), repr=False)
+    revision: int = field(default=0, compare=False)
+
+    shelf = USERS
+
+    @property
+    def group_id(self) -> int:
+        return self.cohort.group_id
+
+    @property
+    def products(self) -> frozenset[int]:
+        """Those assigned individually."""
+        return self.cohort.products
+
+    @property
+    def assigned(self) -> Assignments:
+        return self.cohort.assigned
+
+    def holding(self, assigned: Assignments) -> "User":
+        return replace(self, cohort=self.cohort.holding(assigned))
+
+    @property
+    def key(self) -> str:
+        return self.username
+
+
+_BROKERS = (
+    sa.select(
+        sa.func.aggregate_strings(
+            sa.cast(BrokeringRow.position, sa.Text)
+            + ":"
+            + sa.cast(BrokeringRow.broker_id, sa.Text),
+            " ",
+        )
+    )
+    .where(BrokeringRow.member_id == UserRow.id)
+    .correlate(UserRow)
+    .scalar_subquery()
+)
+USER_QUERY = sa.select(
+    UserRow.id,
+    UserRow.username,
+    UserRow.name,
+    CohortRow.signature,
+    UserRow.email,
+    UserRow.status,
+    _BROKERS.label("brokers"),
+    UserRow.profile,
+    UserRow.registered_by,
+    UserRow.revision,
+    UserRow.password_hash,
+    UserRow.password_temporary,
+    UserRow.password_disabled,
+    UserRow.totp_secret,
+).join_from(UserRow, CohortRow, UserRow.cohort_id == CohortRow.id)
+
+
+def user_from(row: Any) -> User:
+    """From a row that begins with the columns of USER_QUERY."""
+    id_, username, name, signature, email, status, brokers, profile, registrar, revision = row[:10]
+    ranked = sorted(tuple(map(int, each.split(":"))) for each in (brokers or "").split())
+    return User(
+        id_,
+        username,
+        name,
+        cohort_from(signature),
+        email,
+        status,
+        tuple(broker_id for _, broker_id in ranked),
+        profile,
+        registrar,
+        Login(*row[10:14]),
+        revision,
+    )
+
+
+def users_where(
+    *conditions: sa.ColumnElement[bool],
+    limit: int | None = None,
+    order: sa.SQLColumnExpression[str] = UserRow.sort_key,
+) -> Iterator[User]:
+    """In alphabetical order of user name, unless another is given."""
+    query = USER_QUERY.where(*conditions).order_by(order).limit(limit)
+    return map(user_from, db.session.execute(query.execution_options(yield_per=2000)))
+
+
+def user_where(*conditions: sa.ColumnElement[bool]) -> User | None:
+    row = db.session.execute(USER_QUERY.where(*conditions).limit(1)).first()
+    return user_from(row) if row else None
+
+
+def user_by_id(user_id: int) -> User | None:
+    return user_where(UserRow.id == user_id)
+
+
+def user_by_name(username: str) -> User | None:
+    """Whoever has just this name, or else the only user whose name counts as the same."""
+    if not is_storable(username):
+        return None
+    folded, visible = fold(username), identity(username)
+    rows = db.session.execute(USER_QUERY.where(UserRow.username_identity == visible)).all()
+    exact = [row for row in rows if fold(row.username) == folded]
+    found = exact or (rows if visible else [])
+    return user_from(found[0]) if len(found) == 1 else None
+
+
+def after_cursor(cursor: str) -> sa.ColumnElement[bool]:
+    """The users who sort after the one whose folded user name this is."""
+    return UserRow.sort_key > sort_key_of_folded(cursor)
+
+
+def users_by_id(user_ids: Iterable[int]) -> dict[int, User]:
+    return {user.id: user for user in users_where(among(UserRow.id, user_ids))}
+
+
+def usernames(user_ids: Iterable[int | None]) -> dict[int, str]:
+    wanted = among(UserRow.id, {each for each in user_ids if each})
+    query = sa.select(UserRow.id, UserRow.username).where(wanted)
+    return {row.id: row.username for row in db.session.execute(query)}
+
+
+def any_user(*conditions: sa.ColumnElement[bool]) -> bool:
+    return db.session.scalar(sa.select(UserRow.id).where(*conditions).limit(1)) is not None
+
+
+def count_users(*conditions: sa.ColumnElement[bool], most: int | None = None) -> int:
+    """With `most`, counting stops there, so that the cost does not grow with the network."""
+    found = sa.select(UserRow.id).where(*conditions).limit(most).subquery()
+    return db.session.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
+
+
+def brokered_by(broker_id: int) -> sa.ColumnElement[bool]:
+    members = sa.select(BrokeringRow.member_id).where(BrokeringRow.broker_id == broker_id)
+    return UserRow.id.in_(members.correlate(None))

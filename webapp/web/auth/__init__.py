@@ -1,0 +1,1 @@
+"""Logging in, two-step login, the first administrator and API tokens."""

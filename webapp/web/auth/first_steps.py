@@ -1,0 +1,30 @@
+"""What a user must do after logging in, before anything else opens."""
+
+from flask import session
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import ADMINISTRATOR
+from webapp.config import current_config
+from webapp.users.agreements import accepted_ids, agreements_of
+
+
+def must_use_totp(actor: Actor) -> bool:
+    return current_config().require_admin_totp and actor.role == ADMINISTRATOR
+
+
+def first_step_due(actor: Actor) -> str | None:
+    """The endpoint of the step, if there is one."""
+    user = actor.user
+    assert user
+    if user.login.password_temporary:
+        return "me.password"
+    if must_use_totp(actor) and not user.login.totp_secret:
+        return "two_step.settings"
+    required = sorted(item.id for item in agreements_of(actor.rights) if item.fields["required"])
+    # The cookie remembers the last set that was found accepted, to spare each page a query.
+    # It follows a shrinking set too, since what is no longer required can be withdrawn.
+    if session.get("accepted", []) != required:
+        if required and not set(required) <= accepted_ids(user.id):
+            return "me.accept"
+        session["accepted"] = required
+    return None

@@ -1,0 +1,69 @@
+"""Creating the first network administrator."""
+
+import hmac
+
+from flask import Blueprint, Response, abort
+
+from webapp.access.actor import Actor
+from webapp.changes.commands.users import RegisterFirstAdministrator
+from webapp.changes.history.reading import FIRST_ADMINISTRATOR
+from webapp.changes.perform import perform
+from webapp.changes.problems import Conflict, Refused
+from webapp.logins.first_admin import setup_token
+from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.text.reading import Invalid
+from webapp.users.profile import read_value
+from webapp.users.records import User
+from webapp.web.auth.login import start_session
+from webapp.web.common.access import PUBLIC, allow
+from webapp.web.common.rendering import page
+from webapp.web.forms.fields import Field, PasswordField
+from webapp.web.forms.form import Form
+
+blueprint = Blueprint("setup", __name__)
+
+
+@blueprint.route("/setup/<token>", methods=["GET", "POST"])
+@allow(PUBLIC)
+def first_admin(token: str) -> Response:
+    _check(token)
+    form = Form(
+        {
+            "username": Field(
+                "User name",
+                "",
+                lambda raw: read_value("username", raw),
+                required=True,
+                attributes={"autocomplete": "username"},
+            ),
+            "password": PasswordField(
+                "Password",
+                f"At least {MIN_LENGTH} characters.",
+                required=True,
+                attributes={"autocomplete": "new-password"},
+            ),
+        }
+    )
+    if form.is_ready():
+        try:
+            return start_session(_create(form["username"].data, form["password"].data))
+        except Invalid as fault:
+            form.reject("password", str(fault))
+        except Conflict:
+            # Someone else used the link a moment ago.
+            abort(404)
+        except Refused as refused:
+            form.place(refused.problems, None)
+    return page("auth/setup.html", form.status, form=form)
+
+
+def _create(name: str, password: str) -> User:
+    command = RegisterFirstAdministrator(username=name, password_hash=hash_new(password, name))
+    plan = perform(Actor.operator(), command, title=FIRST_ADMINISTRATOR)
+    return plan.draft.user(plan.created_id)
+
+
+def _check(token: str) -> None:
+    expected = setup_token()
+    if not expected or not hmac.compare_digest(expected.encode(), token.encode()):
+        abort(404)

@@ -1,0 +1,1 @@
+"""What all pages share: access rules, rendering, paging, security and error pages."""

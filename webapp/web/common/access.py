@@ -1,0 +1,123 @@
+"""Who may use a route. A route that declares no rule is closed to everyone."""
+
+from flask import Flask, Response, abort, current_app, flash, g, request, url_for
+from flask_login import LoginManager, UserMixin, current_user
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import ADMINISTRATOR, BROKER
+from webapp.catalog.settings import SETTINGS
+from webapp.logins import sessions
+from webapp.routes import BY_TOKEN
+from webapp.routes import PUBLIC as PUBLIC
+from webapp.routes import Rule as Rule
+from webapp.routes import allow as allow
+from webapp.users.records import User
+from webapp.web.auth.first_steps import first_step_due
+from webapp.web.common.rendering import go
+from webapp.web.common.security import page_in_view
+
+# Open even to someone who must first accept an agreement or secure their login.
+ARRIVING = Rule("to be logged in", lambda _: True)
+LOGGED_IN = Rule("to be logged in", lambda _: True)
+ADMINISTRATORS = Rule("to be an administrator", lambda actor: actor.role == ADMINISTRATOR)
+MANAGERS = Rule(
+    "to be a broker or an administrator", lambda actor: actor.role in (ADMINISTRATOR, BROKER)
+)
+
+
+def holding(key: str, step: str | None = None) -> Rule:
+    right = SETTINGS[key].label + (f": {step.capitalize()}" if step else "")
+    return Rule(f"“{right}”", lambda actor: actor.has(key, step))
+
+
+def any_of(*rules: Rule) -> Rule:
+    needs = " or ".join(rule.needs for rule in rules)
+    return Rule(needs, lambda actor: any(rule.test(actor) for rule in rules))
+
+
+def require(rule: Rule) -> None:
+    if not rule.test(actor()):
+        abort(
+            403,
+            f"You need {rule.needs} for this. An administrator can give you a product that has it.",
+        )
+
+
+def may_open(endpoint: str) -> bool:
+    """So that no link is offered that would be refused."""
+    rule: Rule = current_app.view_functions[endpoint].rule  # type: ignore[union-attr]
+    return rule.test(actor())
+
+
+class Visitor(UserMixin):  # type: ignore[misc]
+    """What Flask-Login keeps in the cookie is the session's token, not the user's id."""
+
+    def __init__(self, token: str, visit: sessions.Visit) -> None:
+        self.token, self.visit = token, visit
+
+    def get_id(self) -> str:
+        return self.token
+
+
+def visit() -> sessions.Visit:
+    found: sessions.Visit = g.visit
+    return found
+
+
+def actor() -> Actor:
+    return visit().actor
+
+
+def myself() -> User:
+    user = actor().user
+    assert user
+    return user
+
+
+def to_login(message: str = "", *, cause: str | None = None) -> Response:
+    if message:
+        flash(message, "warning")
+    back = page_in_view()
+    is_useful = back and back.partition("?")[0] not in (
+        url_for("home.index"),
+        url_for("auth.login"),
+    )
+    return go(url_for("auth.login", next=back if is_useful else None, cause=cause))
+
+
+def init_app(app: Flask) -> None:
+    manager = LoginManager(app, add_context_processor=False)
+    manager.session_protection = None
+    manager.user_loader(_load_visitor)
+    app.before_request(_enforce_rule)
+    app.after_request(_note_activity)
+    app.jinja_env.globals.update(actor=actor, may_open=may_open)
+
+
+def _load_visitor(token: str) -> Visitor | None:
+    found = sessions.resume(token)
+    return Visitor(token, found) if found else None
+
+
+def _enforce_rule() -> Response | None:
+    if request.endpoint in (None, "static"):
+        return None
+    rule = getattr(current_app.view_functions[request.endpoint], "rule", None)
+    if rule is None:
+        abort(403, "This route declares nobody who may use it.")
+    if rule is PUBLIC or rule is BY_TOKEN:
+        return None
+    if not current_user.is_authenticated:
+        was_working = request.method != "GET" or "HX-Request" in request.headers
+        return to_login("Your session has ended. Log in to go on." if was_working else "")
+    g.visit = current_user.visit
+    if rule is not ARRIVING and (step := first_step_due(actor())):
+        return go(url_for(step, next=page_in_view()))
+    require(rule)
+    return None
+
+
+def _note_activity(response: Response) -> Response:
+    if "visit" in g and visit().is_touch_due and response.status_code < 500:
+        sessions.touch(visit().session_id)
+    return response

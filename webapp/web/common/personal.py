@@ -1,0 +1,52 @@
+"""Pages that exist twice: under /me for oneself, and under /users for someone one manages."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Blueprint, Response, request, url_for
+
+from webapp.users.records import User
+from webapp.web.common.access import LOGGED_IN, Rule, allow, myself
+from webapp.web.common.loading import load_user
+from webapp.web.common.rendering import page
+
+View = Callable[..., Response]
+
+
+def personal_route(blueprint: Blueprint, path: str, for_managers: Rule) -> Callable[[View], View]:
+    """Adds the endpoints `own_NAME` and `user_NAME`. The view takes the owner first."""
+
+    def add(view: View) -> View:
+        def own(**arguments: Any) -> Response:
+            return view(myself(), **arguments)
+
+        def of_user(id: int, **arguments: Any) -> Response:
+            return view(load_user(id), **arguments)
+
+        for prefix, name, function in (
+            ("/me", "own", allow(LOGGED_IN)(own)),
+            ("/users/<id:id>", "user", allow(for_managers)(of_user)),
+        ):
+            blueprint.add_url_rule(
+                prefix + path, f"{name}_{view.__name__}", function, methods=["GET", "POST"]
+            )
+        return view
+
+    return add
+
+
+def is_own_page() -> bool:
+    return not request.path.startswith("/users/")
+
+
+def personal_url(endpoint: str, owner: User, **arguments: Any) -> str:
+    """The address of a twin page, on the side that this request is on."""
+    blueprint, _, name = endpoint.partition(".")
+    if is_own_page():
+        return url_for(f"{blueprint}.own_{name}", **arguments)
+    return url_for(f"{blueprint}.user_{name}", id=owner.id, **arguments)
+
+
+def personal_page(template: str, owner: User, status: int = 200, **context: Any) -> Response:
+    frame = "me/frame.html" if is_own_page() else "users/frame.html"
+    return page(template, status, owner=owner, frame=frame, **context)

@@ -1,0 +1,97 @@
+"""Whole pages, their fragments, and what every template may use."""
+
+from datetime import date
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import Flask, Response, abort, make_response, redirect, render_template, request
+from htmx_flask import make_response as htmx_response
+from jinja2 import StrictUndefined
+from werkzeug.routing import IntegerConverter
+
+from webapp.network.calendar import moment_words, read_day
+from webapp.text import reading
+from webapp.text.messages import gettext, ngettext
+from webapp.text.names import UNPRINTABLE
+from webapp.web.common.amounts import unbroken_amounts
+from webapp.web.common.isolation import IsolateValues
+
+MAX_QUERY_LENGTH = 200
+
+
+class IdConverter(IntegerConverter):
+    # Longer numbers would overflow the database's integers.
+    regex = "[0-9]{1,18}"
+
+
+def init_app(app: Flask) -> None:
+    app.url_map.converters["id"] = IdConverter
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    app.jinja_env.add_extension(IsolateValues)
+    app.jinja_env.filters.update(
+        counted=reading.counted, listed=reading.listed, when=moment_words, number="{:,}".format
+    )
+    app.jinja_env.filters.update(zip=zip, plural="{}s".format, unbroken_amounts=unbroken_amounts)
+    app.jinja_env.globals.update(_=gettext, ngettext=ngettext)
+    app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg)
+
+
+def is_swap() -> bool:
+    htmx = request.htmx  # type: ignore[attr-defined]
+    return bool(htmx) and not htmx.history_restore_request
+
+
+def page(template: str, status: int = 200, **context: Any) -> Response:
+    return make_response(render_template(template, **context), status)
+
+
+def searchable(template: str, results: str, target: str = "results", **context: Any) -> Response:
+    """The whole page, or only its results when the filters ask for them."""
+    wants_results = is_swap() and request.htmx.target == target  # type: ignore[attr-defined]
+    return page(results if wants_results else template, **context)
+
+
+def go(url: str) -> Response:
+    """A redirect that opens a whole page even when it answers a swap."""
+    response: Any = (
+        htmx_response("", 200, redirect=url)
+        if is_swap()
+        else redirect(url, 303 if request.method == "POST" else 302)
+    )
+    return make_response(response)
+
+
+def typed(value: str) -> str:
+    """A filter's text, without what no name holds and a database would choke on."""
+    return UNPRINTABLE.sub("", value[:MAX_QUERY_LENGTH]).strip()
+
+
+def arg(name: str) -> str:
+    return typed(request.args.get(name, ""))
+
+
+def asked_day(name: str) -> date | None:
+    # A date field sends years such as 0002 while one is being typed.
+    if not arg(name) or arg(name).startswith("0"):
+        return None
+    try:
+        return read_day(arg(name))
+    except reading.Invalid as fault:
+        abort(400, str(fault))
+
+
+def number_in(value: str | None) -> int | None:
+    return int(value) if value and value.isascii() and value.isdigit() and len(value) < 19 else None
+
+
+def filters_in_url() -> str:
+    """This page's filters, to be carried to another page."""
+    _, mark, query = url_with(page=None).partition("?")
+    return mark + query
+
+
+def url_with(**changes: object) -> str:
+    """This page's address with some filters changed; None drops one."""
+    kept = [(k, v) for k, v in request.args.items(multi=True) if v and k not in changes]
+    query = urlencode(kept + [(k, str(v)) for k, v in changes.items() if v is not None])
+    return request.script_root + request.path + (f"?{query}" if query else "")

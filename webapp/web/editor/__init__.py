@@ -1,0 +1,1 @@
+"""The settings editor, for products and for administrator groups."""

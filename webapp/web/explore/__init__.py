@@ -1,0 +1,1 @@
+"""Active products, who has a right, why not, and comparisons."""

@@ -1,0 +1,71 @@
+"""Choosing a right on a page: a setting, and then a step, an item or an amount of it."""
+
+from typing import NamedTuple
+
+from webapp.catalog.entities import PRODUCT_TYPES_OF, ROLES
+from webapp.catalog.registry import catalog_of
+from webapp.decisions.rights import Right, askable_setting, blank_sheet
+from webapp.text.reading import Invalid, fold, quoted
+from webapp.web.common.access import actor
+from webapp.web.common.rendering import arg
+from webapp.web.forms.fields import Chooser, Option
+
+
+class Picked(NamedTuple):
+    settings: Chooser
+    # None where an amount is typed instead, or there is nothing to choose.
+    items: Chooser | None = None
+    takes_amount: bool = False
+    right: Right | None = None
+    words: str = ""
+    fault: str = ""
+    # The item control in the browser still belongs to another setting.
+    is_stale: bool = False
+
+
+def picked_right(role: str | None = None) -> Picked:
+    network = actor().network
+    catalog, options = catalog_of(network), dict[str, Option]()
+    for product_type in PRODUCT_TYPES_OF[role] if role else (*ROLES[1:], ROLES[0]):
+        for section in catalog.forms[product_type].sections:
+            for each in (s for s in section.settings if s.kind.fixed or not s.auxiliary):
+                options.setdefault(
+                    each.key, Option(catalog.names[each.key], each.label, section.title)
+                )
+    chooser = Chooser(
+        "key", list(options.values()), arg("key"), "Choose a setting", most=len(options)
+    )
+    is_stale = arg("of") not in ("", arg("key") or "-")
+    try:
+        return (
+            _with_item(Picked(chooser, is_stale=is_stale), "" if is_stale else arg("item"))
+            if arg("key")
+            else Picked(chooser, is_stale=is_stale)
+        )
+    except Invalid as fault:
+        return Picked(chooser, fault=str(fault), is_stale=is_stale)
+
+
+def _with_item(picked: Picked, item: str) -> Picked:
+    who = actor()
+    setting = askable_setting(who.network, arg("key"))
+    askable = setting.kind.askable(blank_sheet(who.network, setting))
+    options = [
+        Option(a.item, a.label) for a in askable or () if a.thing is None or who.sees(a.thing)
+    ]
+    picked = picked._replace(
+        items=Chooser("item", options, item, "Anything") if options else None,
+        takes_amount=askable is None,
+    )
+    label = (
+        item
+        if askable is None
+        else next((o.label for o in options if fold(o.value) == fold(item)), "")
+    )
+    if item and not label:
+        return picked._replace(fault=f"{quoted(item)} is not among the choices of this setting.")
+    try:
+        right = Right.read(who.network, arg("key"), item)
+    except Invalid as fault:
+        return picked._replace(fault=str(fault))
+    return picked._replace(right=right, words=setting.label + (f": {label}" if label else ""))

@@ -1,0 +1,160 @@
+"""Who has it, and why not."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from flask import Blueprint, Response, abort, url_for
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import CUSTOM_SETTINGS, Item, Product, Thing
+from webapp.changes.commands.limits import gate_of
+from webapp.decisions.holders import Holders, Sought, holders_of, knows_group, rights_over
+from webapp.decisions.rights import can_hold, status_denial, would_grant
+from webapp.decisions.rights import why_not as explain_denial
+from webapp.files.tables.csv_writer import as_csv
+from webapp.ledger import limits
+from webapp.ledger.accounts import Account, open_to, rights_of
+from webapp.resolver import ActiveProduct
+from webapp.users.records import User
+from webapp.web.common.access import actor, allow, holding, may_open
+from webapp.web.common.downloads import download
+from webapp.web.common.loading import load_user
+from webapp.web.common.rendering import arg, number_in, searchable
+from webapp.web.explore.active import asked_context, context_choosers
+from webapp.web.explore.right_picker import picked_right
+from webapp.web.users.search import page_of_users
+
+blueprint = Blueprint("insight", __name__)
+
+SEES_RIGHTS = holding("user_view_permissions")
+MOST_GROUPS = 100
+
+
+@blueprint.app_template_global()
+def who_url(thing: Thing) -> str | None:
+    if not may_open("insight.who"):
+        return None
+    if thing.shelf == CUSTOM_SETTINGS:
+        return url_for("insight.who", key=thing.key)
+    is_granted = isinstance(thing, Product) or (
+        isinstance(thing, Item) and rights_over(thing, actor().network)
+    )
+    return url_for("insight.who", thing=thing.id) if is_granted else None
+
+
+@blueprint.get("/who")
+@allow(SEES_RIGHTS)
+def who() -> Response:
+    picked, thing = picked_right(), _asked_thing()
+    sought: Sought | None = [picked.right] if picked.right else None
+    if thing:
+        sought = thing if isinstance(thing, Product) else rights_over(thing, actor().network)
+    if sought is not None and arg("format") == "csv":
+        return download(
+            "who-has-it.csv",
+            lambda reader: as_csv(["user", "group", "status", "route"], _rows(sought, reader)),
+        )
+    holders = None if sought is None else holders_of(sought, actor())
+    return searchable(
+        "explore/who.html",
+        "explore/holders.html",
+        picked=picked,
+        thing=thing,
+        holders=holders,
+        tally=_tally(holders) if holders else [],
+        most=MOST_GROUPS,
+        found=page_of_users(holders.condition) if holders else None,
+    )
+
+
+@blueprint.get("/users/<id:id>/why")
+@allow(SEES_RIGHTS)
+def why_not(id: int) -> Response:
+    user, network, context = load_user(id), actor().network, asked_context()
+    active = network.active(user.cohort, context)
+    picked = picked_right(active.role)
+    answer = {}
+    if right := picked.right:
+        has_it = right.is_in(active)
+        candidates = [] if has_it else list(would_grant(right, user.cohort, network, context))
+        answer = {
+            "denials": [
+                each
+                for each in (
+                    status_denial(user.status),
+                    None if has_it else explain_denial(right, user.cohort, network, context),
+                )
+                if each
+            ],
+            "can_be_held": can_hold(active, right.setting),
+            "personal": _personal_limits(user, right.setting.key),
+            "givers": list(dict.fromkeys(right.givers(active))),
+            "candidates": list(filter(actor().sees, candidates)),
+            "has_unseen": not all(map(actor().sees, candidates)),
+        }
+    return searchable(
+        "explore/why.html",
+        "explore/answer.html",
+        owner=user,
+        picked=picked,
+        answer=answer,
+        **context_choosers(),
+    )
+
+
+def _personal_limits(user: User, key: str) -> list[str]:
+    if key not in limits.LABELS or not actor().has(gate_of(key)):
+        return []
+    rights = rights_of(user, actor())
+    accounts = (each for each in open_to(actor(), user) if key in each.limits)
+    return [_personal_limit_words(key, account, rights) for account in accounts]
+
+
+def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> str:
+    personal = limits.personal_limit(key, account)
+    in_force = (
+        limits.balance_limit(key, account, rights) if key in limits.BALANCE_KEYS else personal
+    )
+    if in_force.units != personal.units:
+        return (
+            f"When paying, the limit on {account.type.name} is {in_force.words(account)}. The "
+            f"personal limit of {personal.words(account)} is cut down to what the products allow."
+        )
+    return (
+        f"When paying, a personal limit of {personal.words(account)} on {account.type.name} "
+        "takes the place of the products'."
+    )
+
+
+def _asked_thing() -> Item | Product | None:
+    if not arg("thing"):
+        return None
+    thing = actor().network.things.get(number_in(arg("thing")) or 0)
+    return thing if isinstance(thing, Item | Product) and actor().sees(thing) else abort(404)
+
+
+def _group_name(group_id: int, reader: Actor) -> str:
+    group = reader.network.group(group_id)
+    return group.name if knows_group(reader, group) else "Your members"
+
+
+def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:
+    """By group: its name, how many hold it, and how many by each route."""
+    users: Counter[str] = Counter()
+    routes: dict[str, Counter[str]] = {}
+    for cohort, (_, number, words) in holders.cohorts.items():
+        name = _group_name(cohort.group_id, actor())
+        users[name] += number
+        routes.setdefault(name, Counter()).update(dict.fromkeys(words, number))
+    return [(name, number, routes[name].most_common()) for name, number in users.most_common()]
+
+
+def _rows(sought: Sought, reader: Actor) -> Iterator[list[str]]:
+    holders = holders_of(sought, reader)
+    for user in holders.users():
+        yield [
+            user.username,
+            _group_name(user.group_id, reader),
+            user.status,
+            "; ".join(holders.routes(user)),
+        ]

@@ -1,0 +1,145 @@
+"""Import and export in the browser."""
+
+import base64
+import binascii
+from collections.abc import Callable
+
+from flask import Blueprint, Response, request, url_for
+
+from webapp.access.actor import MANAGE
+from webapp.files.commands import ApplyNetworkFile, ImportUsers
+from webapp.files.decoding import WrongEncoding, errors_in_file, refuse_past
+from webapp.files.network.export import export
+from webapp.files.tables.user_export import active_products_csv
+from webapp.files.tables.user_export import users_csv as users_as_csv
+from webapp.files.tables.user_table import UserTable
+from webapp.text.reading import Invalid
+from webapp.web.common.access import MANAGERS, Rule, actor, allow, any_of, holding
+from webapp.web.common.downloads import download
+from webapp.web.common.rendering import page, typed
+from webapp.web.files.upload_choices import UploadChoices
+from webapp.web.forms.saving import act
+from webapp.web.users.search import asked_filter
+
+blueprint = Blueprint("transfer", __name__)
+
+MAX_UPLOAD_BYTES = 10 * 2**20
+
+
+EXPORTS = Rule(
+    "to see every list, product, group, user and profile field", lambda who: who.sees_everything
+)
+APPLIES = Rule(
+    "“User configuration: Manage”, and to see all that the file can hold",
+    lambda who: who.has("user_configuration", MANAGE) and who.sees_everything,
+)
+IMPORTS = Rule("“Imports: Users”", lambda who: "users" in who.rights.value("imports"))
+
+
+@blueprint.get("/transfer")
+@allow(any_of(EXPORTS, IMPORTS))
+def index() -> Response:
+    return page("files/index.html", limit=MAX_UPLOAD_BYTES // 2**20)
+
+
+@blueprint.get("/transfer/network.yaml")
+@allow(EXPORTS)
+def network_yaml() -> Response:
+    return download("network.yaml", lambda reader: export(reader.network))
+
+
+@blueprint.post("/transfer/network")
+@allow(APPLIES)
+def apply_network() -> Response:
+    return _upload(_read_network, "Apply", "applied")
+
+
+@blueprint.post("/transfer/users")
+@allow(IMPORTS)
+def import_users() -> Response:
+    return _upload(_read_users, "Import", "imported")
+
+
+@blueprint.get("/transfer/users.csv")
+@allow(MANAGERS)
+def users_csv() -> Response:
+    who = asked_filter()
+    return download("users.csv", lambda reader: users_as_csv(reader, who))
+
+
+@blueprint.get("/transfer/active-products.csv")
+@allow(holding("user_view_permissions"))
+def active_csv() -> Response:
+    who = asked_filter()
+    return download("active-products.csv", lambda reader: active_products_csv(reader, who))
+
+
+def _upload(
+    read: Callable[[bytes, str, UploadChoices], ApplyNetworkFile | ImportUsers],
+    verb: str,
+    done: str,
+) -> Response:
+    """The review page carries the file along, so that nothing waits on the server."""
+    back, choices = url_for(".index"), UploadChoices.posted()
+    try:
+        data, name = _file()
+        choices.carried |= {"packed": base64.urlsafe_b64encode(data).decode(), "file_name": name}
+        command = read(data, name, choices)
+    except Invalid as error:
+        choices.is_undecodable = isinstance(error, WrongEncoding)
+        return page(
+            "files/refused.html",
+            422,
+            verb=f"{verb} a file",
+            problems=error.args,
+            back=back,
+            extras=choices,
+        )
+    return act(
+        command,
+        f"{name} is {done}.",
+        back,
+        back=back,
+        verb=f"{verb} {name}",
+        always_ask=True,
+        wording=command.messages,
+        title=f"{done.capitalize()} {name}",
+        carried=choices.carried,
+        extras=choices.extras,
+    )
+
+
+def _read_network(data: bytes, name: str, choices: UploadChoices) -> ApplyNetworkFile:
+    prune = "prune" in request.form
+    if prune:
+        choices.carried["prune"] = "on"
+    command = ApplyNetworkFile.read(data, name, prune=prune, encoding=choices.encoding)
+    choices.guess = command.file.guess
+    return command
+
+
+def _read_users(data: bytes, name: str, choices: UploadChoices) -> ImportUsers:
+    with errors_in_file(name):
+        table = UserTable(data, actor(), encoding=choices.encoding)
+        choices.apply_to(table, actor())
+        return ImportUsers.of(table.users(name, choices.group))
+
+
+def _file() -> tuple[bytes, str]:
+    if upload := request.files.get("file"):
+        data, name = upload.read(MAX_UPLOAD_BYTES + 1), upload.filename or ""
+    else:
+        try:
+            data, name = (
+                base64.urlsafe_b64decode(request.form.get("packed", "")),
+                request.form.get("file_name", ""),
+            )
+        except (binascii.Error, ValueError):
+            data, name = b"", ""
+    if not data:
+        raise Invalid("Choose a file that is not empty.")
+    try:
+        refuse_past(len(data), MAX_UPLOAD_BYTES)
+    except Invalid as fault:
+        raise Invalid(f"{fault} The `grantbook` command takes larger ones.") from None
+    return data, typed(name)[:80] or "The file"

@@ -1,0 +1,1 @@
+"""Forms, and the way from a submitted form through its review to the write path."""

@@ -1,0 +1,1 @@
+"""The logs, single changes and their undo, and who is logged in."""

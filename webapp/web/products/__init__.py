@@ -1,0 +1,1 @@
+"""Finding, editing and assigning products."""

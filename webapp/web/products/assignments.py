@@ -1,0 +1,169 @@
+"""The products tab of a group set, a group and a user."""
+
+from typing import Any, NamedTuple
+
+from flask import Blueprint, Response, abort, request, url_for
+
+from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
+from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
+from webapp.config import current_config
+from webapp.network.calendar import period_words, read_seconds
+from webapp.text.names import sort_key
+from webapp.users.records import GONE, User
+from webapp.web.common.access import ADMINISTRATORS, actor, allow, any_of, holding
+from webapp.web.common.loading import load_group, load_user
+from webapp.web.common.rendering import number_in, page
+from webapp.web.forms.fields import ChoiceField, Field, Option
+from webapp.web.forms.form import Form
+from webapp.web.forms.saving import act, save
+
+blueprint = Blueprint("assignments", __name__)
+
+SEES_USER_PRODUCTS = any_of(holding("user_view_permissions"), holding("user_individual_products"))
+
+
+class Line(NamedTuple):
+    """One route by which a product arrives. `via` is None where it is the holder's own."""
+
+    product: Product
+    via: Group | None
+    counts: bool
+    may_unassign: bool
+    period: str
+    is_running: bool
+
+
+@blueprint.route("/groups/<id:id>/products", methods=["GET", "POST"])
+@allow(ADMINISTRATORS)
+def of_group(id: int) -> Response:
+    return _tab(load_group(id))
+
+
+@blueprint.route("/users/<id:id>/products", methods=["GET", "POST"])
+@allow(SEES_USER_PRODUCTS)
+def of_user(id: int) -> Response:
+    return _tab(load_user(id))
+
+
+def period_fields() -> dict[str, Any]:
+    help_ = (
+        f"Optional, in {current_config().time_zone} time. Products that give an account cannot be "
+        "timed."
+    )
+    return {
+        "starts": Field("From", help_, read_seconds, control="datetime-local"),
+        "ends": Field("Until", "", read_seconds, control="datetime-local"),
+    }
+
+
+def _tab(holder: Group | User) -> Response:
+    here = url_for(request.endpoint or "", id=holder.id)
+    if "unassign" in request.form:
+        return _unassign(holder, here)
+    options = _assignable(holder)
+    form = Form(
+        {"product": ChoiceField("Product", "", options, blank="Choose a product", required=True)}
+        | ({} if _role(holder) == ADMINISTRATOR else period_fields())
+    )
+    if form.is_ready():
+        product = actor().network.product(int(form["product"].data))
+        command = AssignProduct(
+            holder_id=holder.id,
+            product_id=product.id,
+            starts=form.data.get("starts") or None,
+            ends=form.data.get("ends") or None,
+        )
+        done = f"{product.name} is assigned to {_name(holder)}."
+        if saved := save(command, done, here, form=form):
+            return saved
+    lines = _lines(holder)
+    shown = [line for line in lines if _shows(holder, line.product)]
+    return page(
+        "products/assignments.html",
+        form.status,
+        owner=holder,
+        form=form,
+        may_assign=bool(options),
+        lines=shown,
+        has_unseen=len(shown) < len(lines),
+        is_admin=_role(holder) == ADMINISTRATOR,
+    )
+
+
+def _unassign(holder: Group | User, here: str) -> Response:
+    product = actor().network.things.get(number_in(request.form["unassign"]) or 0)
+    if not isinstance(product, Product) or not _shows(holder, product):
+        abort(404)
+    return act(
+        UnassignProduct(holder_id=holder.id, product_id=product.id),
+        f"{product.name} is unassigned from {_name(holder)}.",
+        here,
+        back=here,
+        verb=f"Unassign {product.name}",
+    )
+
+
+def _lines(holder: Group | User) -> list[Line]:
+    network = actor().network
+    cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
+    lines = []
+    for via, assigned in network.levels(cohort):
+        is_own = via is None or via == holder
+        for product_id, period in assigned.entries.items():
+            product = network.product(product_id)
+            counts = product.type in PRODUCT_TYPES_OF[_role(holder)]
+            may_unassign = is_own and _may_assign(holder, product)
+            lines.append(
+                Line(
+                    product,
+                    None if is_own else via,
+                    counts,
+                    may_unassign,
+                    period_words(period),
+                    network.is_running(period),
+                )
+            )
+    return sorted(lines, key=lambda line: sort_key(line.product.name))
+
+
+def _assignable(holder: Group | User) -> list[Option]:
+    role = _role(holder)
+    if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
+        return []
+    offered = [
+        product
+        for product_type in PRODUCT_TYPES_OF[role]
+        for product in actor().network.products
+        if product.type == product_type and _may_assign(holder, product)
+    ]
+    return [
+        Option(str(each.id), each.name, f"{each.type.capitalize()} products")
+        for each in offered
+        if each.id not in holder.products
+    ] + [
+        Option(str(each.id), each.name, "Assigned here: change the period")
+        for each in offered
+        if each.id in holder.products and not each.account_id and role != ADMINISTRATOR
+    ]
+
+
+def _may_assign(holder: Group | User, product: Product) -> bool:
+    if isinstance(holder, User):
+        return actor().may_assign_individually(product)
+    return not holder.builtin and actor().may_assign(product, holder)
+
+
+def _shows(holder: Group | User, product: Product) -> bool:
+    # Whoever may see a user's permissions may know which products give them.
+    return actor().sees(product) or (
+        actor().has("user_view_permissions")
+        and (isinstance(holder, User) or actor().reach.includes_group(holder))
+    )
+
+
+def _role(holder: Group | User) -> str:
+    return actor().network.group(holder.group_id).type if isinstance(holder, User) else holder.type
+
+
+def _name(holder: Group | User) -> str:
+    return holder.username if isinstance(holder, User) else holder.name

@@ -1,0 +1,1 @@
+"""The users whom an administrator or a broker manages."""

@@ -1,0 +1,69 @@
+"""The form for a profile, one's own or a managed user's, with the fields that products allow."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from flask import Response, request
+
+from webapp.catalog.entities import Item
+from webapp.changes.commands.users import UpdateUser
+from webapp.changes.guard.checks import field_refusal
+from webapp.users.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
+from webapp.users.records import GONE, User
+from webapp.web.common.access import actor
+from webapp.web.forms.fields import Field
+from webapp.web.forms.form import Form
+from webapp.web.forms.saving import save
+
+
+class Profile(NamedTuple):
+    form: Form
+    # The fields that may be seen but not edited, with their values.
+    facts: list[tuple[str, str]]
+
+
+def field_name(item: Item) -> str:
+    return item.key if item.key in ATTRIBUTES else f"field_{item.id}"
+
+
+def profile_field(item: Item) -> Any:
+    return Field(item.name, "", partial(read_value, item.key), required=item.key == "username")
+
+
+def profile_of(user: User) -> Profile:
+    who = actor()
+    values = profile_values(user, who.network)
+    fields, stored, facts = {}, {}, []
+    for item in (each for each in text_fields(who.network) if each.enabled):
+        # One that is sent all the same goes on to the guard, which says why it refuses.
+        is_guarded = field_name(item) not in request.form and field_refusal(
+            who, user, field_name(item)
+        )
+        if user.status not in GONE and who.may_field("editable", item, user) and not is_guarded:
+            fields[field_name(item)], stored[field_name(item)] = (
+                profile_field(item),
+                values[item.id],
+            )
+        elif who.may_field("visible", item, user):
+            facts.append((item.name, values[item.id]))
+    return Profile(Form(fields, stored, user.revision), facts)
+
+
+def with_form(user: User, form: Form) -> User:
+    network = actor().network
+    posted = {i.id: form[field_name(i)].data for i in text_fields(network) if field_name(i) in form}
+    return with_profile(user, posted, network)
+
+
+def save_profile(user: User, form: Form, to: str) -> Response | None:
+    if not form.is_ready():
+        return None
+    edited = with_form(user, form)
+    fields = {name: getattr(edited, name) for name in (*ATTRIBUTES, "profile")}
+    return save(
+        UpdateUser(user_id=user.id, revision=user.revision, **fields),
+        "The profile is saved.",
+        to,
+        form=form,
+        subject_id=user.id,
+    )
