@@ -55,13 +55,13 @@ def _timings(place: Place, users: int) -> dict[str, float]:
 
     def timed(title: str, build: Callable[[], Command]) -> None:
         start = time.perf_counter()
-        plan = perform(Actor.operator(), build())
+        plan = perform(Actor.system(), build())
         seen[title] = time.perf_counter() - start
         agree(title, plan.impact.users_affected >= users, True)
 
     with place.scratch("growth") as config, open_app(config).app_context():
         network = perform(
-            Actor.operator(),
+            Actor.system(),
             ApplyNetworkFile.read(json.dumps(workload.configuration()).encode(), "workload"),
         ).after
         group, account = (
@@ -71,7 +71,7 @@ def _timings(place: Place, users: int) -> dict[str, float]:
         timed("Applying a file", lambda: ApplyNetworkFile.read(file, "users"))
         timed(
             "A CSV import",
-            lambda: ImportUsers.of(UserTable(table, Actor.operator()).users("users")),
+            lambda: ImportUsers.of(UserTable(table, Actor.system()).users("users")),
         )
         timed(
             "A group gains an account, with initial credit",
@@ -81,7 +81,7 @@ def _timings(place: Place, users: int) -> dict[str, float]:
             "A group loses it, with disposal of balances",
             lambda: UnassignProduct(holder_id=group.id, product_id=account.id),
         )
-        agree("The ledger", list(verify.faults(current_network())), [])
+        agree("The ledger", list(verify.errors(current_network())), [])
         db.session.remove()
         db.engine.dispose()
     return seen

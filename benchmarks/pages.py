@@ -129,7 +129,7 @@ def previews(place: Place, users: int) -> Iterator[Result]:
 
         def plan_it(values: dict[str, Any]) -> None:
             plan = preview(
-                Actor.operator(),
+                Actor.system(),
                 SaveSettings(owner_id=product.id, revision=product.revision, values=values),
             )
             if plan.blockers or not plan.fingerprint:

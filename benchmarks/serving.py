@@ -73,7 +73,7 @@ def gunicorn(target: str, config: Config, workers: int = 2) -> Iterator[tuple[in
 def new_token(app: Flask) -> str:
     with app.app_context():
         command, secret = tokens.new_token(os.urandom(8).hex(), None)
-        perform(Actor.operator(), command)
+        perform(Actor.system(), command)
     return secret
 
 

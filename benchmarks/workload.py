@@ -153,16 +153,16 @@ def build(workload: Workload, place: Place) -> Flask:
         print(f"Building {workload}", file=sys.stderr)
         with app.app_context():
             perform(
-                Actor.operator(),
+                Actor.system(),
                 ApplyNetworkFile.read(json.dumps(workload.configuration()).encode(), "workload"),
             )
-            staff = perform(Actor.operator(), _staff(current_network()))
+            staff = perform(Actor.system(), _staff(current_network()))
             broker_id = staff.user_edits[-1].subject.id
             people = list(workload.people())
             for start in range(0, len(people), _USERS_AT_A_TIME):
                 chunk = people[start : start + _USERS_AT_A_TIME]
                 batch = _registrations(chunk, 0 if start else broker_id, current_network())
-                perform(Actor.operator(), batch)
+                perform(Actor.system(), batch)
         place.settle(workload.name)
         built.touch()
     return app

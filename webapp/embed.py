@@ -101,7 +101,7 @@ class Permissions:
 
     def as_json(self) -> dict[str, Any]:
         """The merged values, whatever the user's status."""
-        return self._active.as_json()
+        return self._active.to_json()
 
     def _right(self, key: str, item: Any, account: str | None, transfer_type: str | None) -> Right:
         # A misspelt key is a bug and raises; an item may simply have been deleted.

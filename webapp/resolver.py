@@ -18,16 +18,16 @@ from webapp.catalog.entities import (
     PRODUCT_TYPES_OF,
     Assignments,
     Cohort,
+    Entity,
     Group,
     Period,
     Product,
-    Thing,
 )
-from webapp.catalog.kinds import ALL_GROUPS, Pick, Scope, Stake, Standpoint
+from webapp.catalog.kinds import ALL_GROUPS, Contribution, OwnGroup, Pick, Scope
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.validation import sheet_of
-from webapp.catalog.values import Sheet
+from webapp.catalog.validation import product_values_of
+from webapp.catalog.values import ProductValues
 from webapp.text.messages import gettext, listed, pgettext, quoted
 from webapp.text.names import fold, sort_key
 
@@ -54,16 +54,16 @@ NO_CONTEXT = Context()
 
 
 @dataclass(frozen=True, eq=False)
-class Holding:
+class AssignedProduct:
     """A product, or an administrator group's own permissions, and how it reaches someone."""
 
     source: Product | Group
-    sheet: Sheet
+    product_values: ProductValues
     # The group set and the group that it is assigned to; None stands for the user.
     routes: tuple[Group | None, ...]
 
     @property
-    def route_words(self) -> list[str]:
+    def route_labels(self) -> list[str]:
         if isinstance(self.source, Group):
             return [gettext("the group's own permissions")]
         return [_describe_route(route) for route in self.routes]
@@ -80,14 +80,14 @@ def _describe_route(route: Group | None) -> str:
 class Source(NamedTuple):
     """A product that contributes to a merged value, with a description of its own value."""
 
-    holding: Holding
-    words: list[str]
+    assigned_product: AssignedProduct
+    description: list[str]
     decides: bool
 
 
 class Explanation(NamedTuple):
     setting: Setting
-    words: list[str]
+    description: list[str]
     granted: bool
     # The products that contributed, the deciding ones first.
     sources: list[Source]
@@ -102,34 +102,39 @@ class ActiveProduct:
         self,
         directory: Directory,
         role: str,
-        holdings: Sequence[Holding],
-        standpoint: Standpoint,
+        assigned_products: Sequence[AssignedProduct],
+        own_group: OwnGroup,
         context: Context = NO_CONTEXT,
     ) -> None:
         self.directory = directory
         self.role = role
-        self.holdings = holdings
-        self.standpoint = standpoint
+        self.assigned_products = assigned_products
+        self.own_group = own_group
         self.context = context
         self.catalog = catalog_of(directory)
         self.settings = self.catalog.settings_of[role]
         self.cache = Cache({})
         self._merged: dict[tuple[str, int | None], Any] = {}
 
-    def asked_in(self, context: Context) -> "ActiveProduct":
+    def in_context(self, context: Context) -> "ActiveProduct":
         if context == self.context:
             return self
-        return ActiveProduct(self.directory, self.role, self.holdings, self.standpoint, context)
+        return ActiveProduct(
+            self.directory, self.role, self.assigned_products, self.own_group, context
+        )
 
     @cached_property
     def accounts(self) -> frozenset[int]:
         """The account types owned, which no channel or method alters."""
-        owned = (holding.sheet.values.get(ACCOUNT_KEY) for holding in self.holdings)
+        owned = (
+            assigned_product.product_values.values.get(ACCOUNT_KEY)
+            for assigned_product in self.assigned_products
+        )
         return frozenset(account for account in owned if account)
 
     @property
     def products(self) -> list[Product]:
-        sources = (holding.source for holding in self.holdings)
+        sources = (assigned_product.source for assigned_product in self.assigned_products)
         return [
             source
             for source in sources
@@ -137,9 +142,9 @@ class ActiveProduct:
         ]
 
     @property
-    def idle_products(self) -> list[Product | Group]:
+    def excluded_products(self) -> list[Product | Group]:
         """The products that are held, but limited to other channels or methods."""
-        sources = (holding.source for holding in self.holdings)
+        sources = (assigned_product.source for assigned_product in self.assigned_products)
         return [source for source in sources if not self.context.admits(source)]
 
     def value(self, key: str, account_id: int | None = None) -> Any:
@@ -150,20 +155,28 @@ class ActiveProduct:
             setting = self.catalog.settings[key]
         if setting.kind.fixed:
             return account_id if account_id in self.accounts else None
-        merged = setting.kind.merge(list(self.stakes(setting, account_id).values()))
-        if setting.cut_to:
-            limit = self.value(setting.cut_to)
-            merged = setting.kind.limit_to(merged, limit, self.sheet(), self.standpoint)
+        merged = setting.kind.merge(list(self.contributions(setting, account_id).values()))
+        if setting.limited_by:
+            limit = self.value(setting.limited_by)
+            merged = setting.kind.limit_to(merged, limit, self.product_values(), self.own_group)
         self._merged[key, account_id] = merged
         return merged
 
-    def sheet(self, account_id: int | None = None) -> Sheet:
+    def product_values(self, account_id: int | None = None) -> ProductValues:
         """The directory and currency that a kind needs to describe merged values."""
-        return Sheet(self.directory, self.catalog.forms[self.role], {ACCOUNT_KEY: account_id or 0})
+        return ProductValues(
+            self.directory, self.catalog.forms[self.role], {ACCOUNT_KEY: account_id or 0}
+        )
 
-    def places(self, among: Set[str] | None = None) -> Iterator[tuple[Setting, int | None]]:
+    def settings_in_use(
+        self, among: Set[str] | None = None
+    ) -> Iterator[tuple[Setting, int | None]]:
         """Each setting that some product sets, per owned account where it goes by account."""
-        keys = {key for holding in self.holdings for key in holding.sheet.effective}
+        keys = {
+            key
+            for assigned_product in self.assigned_products
+            for key in assigned_product.product_values.effective
+        }
         keys = keys if among is None else keys & among
         for setting in (self.settings[key] for key in keys if key in self.settings):
             for account_id in self.accounts if setting.per_account else [None]:
@@ -173,102 +186,121 @@ class ActiveProduct:
         setting = self.catalog.settings[key]
         kind = setting.kind
         merged = self.value(key, account_id)
-        stakes = self.stakes(setting, account_id)
-        all_stakes = list(stakes.values())
+        contributions = self.contributions(setting, account_id)
+        all_contributions = list(contributions.values())
         sources = [
-            Source(holding, self._describe_stake(setting, stake), kind.decides(stake, all_stakes))
-            for holding, stake in stakes.items()
+            Source(
+                assigned_product,
+                self._describe_contribution(setting, contribution),
+                kind.decides(contribution, all_contributions),
+            )
+            for assigned_product, contribution in contributions.items()
         ]
         sources.sort(key=lambda source: not source.decides)
-        notes = list(self._notes(setting, account_id, stakes))
-        description = kind.describe(merged, self.sheet(account_id))
+        notes = list(self._notes(setting, account_id, contributions))
+        description = kind.describe(merged, self.product_values(account_id))
         return Explanation(setting, description, kind.grants(merged), sources, notes)
 
-    def as_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, Any]:
         def settings_json(account_id: int | None) -> dict[str, Any]:
-            sheet = self.sheet(account_id)
+            product_values = self.product_values(account_id)
             return {
-                self.catalog.names[key]: setting.kind.spell(self.value(key, account_id), sheet)
+                self.catalog.names[key]: setting.kind.to_json(
+                    self.value(key, account_id), product_values
+                )
                 for key, setting in self.settings.items()
                 if setting.per_account == bool(account_id)
             }
 
-        accounts = {self.directory.things[account].key: account for account in self.accounts}
+        accounts = {self.directory.entities[account].key: account for account in self.accounts}
         return {
             "products": sorted(product.key for product in self.products),
             "settings": settings_json(None),
             "accounts": {key: settings_json(accounts[key]) for key in sorted(accounts)},
         }
 
-    def _candidates(self, account_id: int | None) -> Iterator[Holding]:
-        for holding in self.holdings:
-            if account_id in (None, holding.sheet.values.get(ACCOUNT_KEY)):
-                yield holding
+    def _candidates(self, account_id: int | None) -> Iterator[AssignedProduct]:
+        for assigned_product in self.assigned_products:
+            if account_id in (None, assigned_product.product_values.values.get(ACCOUNT_KEY)):
+                yield assigned_product
 
-    def stakes(self, setting: Setting, account_id: int | None) -> dict[Holding, Stake]:
+    def contributions(
+        self, setting: Setting, account_id: int | None
+    ) -> dict[AssignedProduct, Contribution]:
         """What each product contributes to the merge of a setting."""
         kind = setting.kind
-        stakes = {}
-        for holding in self._candidates(account_id):
-            sheet = holding.sheet
-            is_admitted = setting.everywhere or self.context.admits(holding.source)
-            if is_admitted and (stake := sheet.stakes.get(setting.key)):
-                stakes[holding] = stake
+        contributions = {}
+        for assigned_product in self._candidates(account_id):
+            product_values = assigned_product.product_values
+            is_admitted = setting.everywhere or self.context.admits(assigned_product.source)
+            if is_admitted and (contribution := product_values.contributions.get(setting.key)):
+                contributions[assigned_product] = contribution
                 continue
-            value = sheet.effective.get(setting.key)
+            value = product_values.effective.get(setting.key)
             if is_admitted:
-                contributes = kind.contributes(value, sheet)
+                contributes = kind.contributes(value, product_values)
             else:
                 value = kind.channel_independent_part(value)
                 contributes = value is not None
             if not contributes:
                 continue
-            merged = kind.to_merged(value, sheet, self.standpoint)
-            stakes[holding] = Stake(merged, sheet, fold(holding.source.key))
+            merged = kind.to_merged(value, product_values, self.own_group)
+            contributions[assigned_product] = Contribution(
+                merged, product_values, fold(assigned_product.source.key)
+            )
             # A scope depends on the holder's own group, so it cannot be shared between holders.
             if is_admitted and not isinstance(kind, Scope):
-                sheet.stakes[setting.key] = stakes[holding]
-        return stakes
+                product_values.contributions[setting.key] = contributions[assigned_product]
+        return contributions
 
-    def _describe_stake(self, setting: Setting, stake: Stake) -> list[str]:
+    def _describe_contribution(self, setting: Setting, contribution: Contribution) -> list[str]:
         kind = setting.kind
-        if isinstance(kind, Scope) and stake.sheet.value(setting.key) != "specific":
-            return kind.words(stake.sheet.value(setting.key), stake.sheet)
-        return kind.describe(stake.value, stake.sheet)
+        if isinstance(kind, Scope) and contribution.product_values.value(setting.key) != "specific":
+            return kind.describe_stored(
+                contribution.product_values.value(setting.key), contribution.product_values
+            )
+        return kind.describe(contribution.value, contribution.product_values)
 
     def _notes(
-        self, setting: Setting, account_id: int | None, stakes: Mapping[Holding, Stake]
+        self,
+        setting: Setting,
+        account_id: int | None,
+        contributions: Mapping[AssignedProduct, Contribution],
     ) -> Iterator[str]:
         kind = setting.kind
         merged = self.value(setting.key, account_id)
         candidates = list(self._candidates(account_id))
-        if setting.cut_to:
-            yield from self._limit_notes(setting, kind.merge(list(stakes.values())), merged)
-        for holding in candidates:
-            yield from self._product_notes(setting, holding, contributes=holding in stakes)
+        if setting.limited_by:
+            yield from self._limit_notes(setting, kind.merge(list(contributions.values())), merged)
+        for assigned_product in candidates:
+            yield from self._product_notes(
+                setting, assigned_product, contributes=assigned_product in contributions
+            )
         if setting.needed_by and not kind.grants(merged):
-            for holding in candidates:
-                if self.context.admits(holding.source) and setting.needed_by.holds(holding.sheet):
+            for assigned_product in candidates:
+                if self.context.admits(assigned_product.source) and setting.needed_by.holds(
+                    assigned_product.product_values
+                ):
                     yield gettext(
                         "{product} switches on a feature that needs this, but no product gives "
                         "any.",
-                        product=holding.source.name,
+                        product=assigned_product.source.name,
                     )
                     break
         if isinstance(kind, Pick):
-            things = map(self.directory.things.get, merged)
-            if disabled := [thing.name for thing in things if thing and not thing.enabled]:
+            entities = map(self.directory.entities.get, merged)
+            if disabled := [entity.name for entity in entities if entity and not entity.enabled]:
                 yield gettext("Disabled: {names}.", names=listed(sorted(disabled, key=sort_key)))
 
     def _product_notes(
-        self, setting: Setting, holding: Holding, *, contributes: bool
+        self, setting: Setting, assigned_product: AssignedProduct, *, contributes: bool
     ) -> Iterator[str]:
-        name = holding.source.name
+        name = assigned_product.source.name
         if contributes:
-            if setting.implied_when_hidden and not holding.sheet.shows(setting):
+            if setting.implied_when_hidden and not assigned_product.product_values.shows(setting):
                 yield gettext("Included in a wider right that {product} gives.", product=name)
-        elif setting.key in holding.sheet.values:
-            if self.context.admits(holding.source):
+        elif setting.key in assigned_product.product_values.values:
+            if self.context.admits(assigned_product.source):
                 yield gettext(
                     "{product} sets this, but does not grant what it restricts.", product=name
                 )
@@ -281,17 +313,17 @@ class ActiveProduct:
 
     def _limit_notes(self, setting: Setting, before_limit: Any, merged: Any) -> Iterator[str]:
         """Says what the setting that limits this one has taken away."""
-        if before_limit == merged or not setting.cut_to:
+        if before_limit == merged or not setting.limited_by:
             return
         kind = setting.kind
-        limit = quoted(self.catalog.settings[setting.cut_to].label)
+        limit = quoted(self.catalog.settings[setting.limited_by].label)
         if not isinstance(kind, Scope):
-            value = kind.describe(before_limit, self.sheet())[0]
+            value = kind.describe(before_limit, self.product_values())[0]
             yield gettext("Cut down from {value} by {setting}.", value=value, setting=limit)
         elif ALL_GROUPS not in before_limit:
             yield gettext(
                 "No effect on {groups}: no product makes that accessible under {setting}.",
-                groups=listed(kind.describe(before_limit - merged, self.sheet())),
+                groups=listed(kind.describe(before_limit - merged, self.product_values())),
                 setting=limit,
             )
         elif not merged:
@@ -303,14 +335,14 @@ class ActiveProduct:
 class Network(Directory):
     """A directory at a moment, which resolves cohorts and caches the latest results."""
 
-    def __init__(self, things: Mapping[int, Thing], moment: float = 0) -> None:
-        super().__init__(things)
+    def __init__(self, entities: Mapping[int, Entity], moment: float = 0) -> None:
+        super().__init__(entities)
         # A timed assignment counts if it starts by the first time and ends after the second.
         self.window = (moment, moment)
         self._has_timed_groups = any(
-            isinstance(thing, Group) and thing.periods for thing in things.values()
+            isinstance(entity, Group) and entity.periods for entity in entities.values()
         )
-        self._sheets: dict[int, Sheet] = {}
+        self._all_product_values: dict[int, ProductValues] = {}
         self._resolve_cached = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
         self._hidden_groups: Set[int] = frozenset()
         # Sheets are shared by all views, so they must not point at one that hides names.
@@ -338,17 +370,17 @@ class Network(Directory):
 
     def names(self, ids: Iterable[int]) -> list[str]:
         wanted = list(ids)
-        shown = [thing_id for thing_id in wanted if thing_id not in self._hidden_groups]
+        shown = [entity_id for entity_id in wanted if entity_id not in self._hidden_groups]
         names = super().names(shown)
         return names if shown == wanted else [*names, HIDDEN_GROUPS]
 
     @property
-    def lingering(self) -> "Network":
+    def ignoring_expiry(self) -> "Network":
         """A view that treats expired assignments as active until `run-due` processes them."""
         return self.at(self.moment, -math.inf)
 
     @property
-    def timeless(self) -> "Network":
+    def ignoring_periods(self) -> "Network":
         """A view in which every timed assignment counts."""
         return self.at(math.inf, -math.inf)
 
@@ -362,10 +394,10 @@ class Network(Directory):
             not period.ends or period.ends > ended_by
         )
 
-    def sheet(self, owner: Product | Group) -> Sheet:
-        if owner.id not in self._sheets:
-            self._sheets[owner.id] = sheet_of(owner, self._original)
-        return self._sheets[owner.id]
+    def product_values(self, owner: Product | Group) -> ProductValues:
+        if owner.id not in self._all_product_values:
+            self._all_product_values[owner.id] = product_values_of(owner, self._original)
+        return self._all_product_values[owner.id]
 
     def levels(self, cohort: Cohort) -> list[tuple[Group | None, Assignments]]:
         """What is assigned to the group set, to the group, and (with None) individually."""
@@ -398,10 +430,10 @@ class Network(Directory):
         """The active product of a cohort. For a group set, `role` picks members or brokers."""
         return self._resolve(cohort, context, role, self._dormant(cohort))
 
-    def alone(self, product: Product) -> ActiveProduct:
+    def resolve_product(self, product: Product) -> ActiveProduct:
         """The active product of someone who holds only this product."""
-        holdings = [Holding(product, self.sheet(product), (None,))]
-        return ActiveProduct(self, product.type, holdings, Standpoint())
+        assigned_products = [AssignedProduct(product, self.product_values(product), (None,))]
+        return ActiveProduct(self, product.type, assigned_products, OwnGroup())
 
     def _dormant(self, cohort: Cohort) -> frozenset[tuple[int, int]]:
         """The timed assignments that do not count now, by holder (0 for the user) and product."""
@@ -423,21 +455,23 @@ class Network(Directory):
     ) -> ActiveProduct:
         group = self.group(cohort.group_id)
         role = role or group.type
-        holdings = []
+        assigned_products = []
         for product_id, routes in self.assigned(cohort).items():
             product = self.product(product_id)
             running = tuple(
                 via for via in routes if (via.id if via else 0, product_id) not in dormant
             )
             if running and product.type in PRODUCT_TYPES_OF[role]:
-                holdings.append(Holding(product, self.sheet(product), running))
-        holdings.sort(key=lambda holding: sort_key(holding.source.name))
+                assigned_products.append(
+                    AssignedProduct(product, self.product_values(product), running)
+                )
+        assigned_products.sort(key=lambda assigned_product: sort_key(assigned_product.source.name))
         if role == ADMINISTRATOR:
-            holdings.insert(0, Holding(group, self.sheet(group), (group,)))
-        standpoint = (
-            Standpoint(None, group.id) if group.is_set else Standpoint(group.id, group.set_id)
-        )
-        return ActiveProduct(self, role, holdings, standpoint, context)
+            assigned_products.insert(
+                0, AssignedProduct(group, self.product_values(group), (group,))
+            )
+        own_group = OwnGroup(None, group.id) if group.is_set else OwnGroup(group.id, group.set_id)
+        return ActiveProduct(self, role, assigned_products, own_group, context)
 
     def context(self, channel: str | None = None, method: str | None = None) -> Context:
         """The context that two internal names stand for. Raises Invalid for an unknown one."""

@@ -5,7 +5,9 @@ from tests.support.cast import found, hired
 
 def test_each_filter_narrows_the_search(world, root):
     world.edit("users", "sol", name="Sólveig Ås", email="sun@example.org", status="blocked")
-    group, product = (lambda key, s=shelf: world.id(s, key) for shelf in ("groups", "products"))
+    group, product = (
+        lambda key, s=collection: world.id(s, key) for collection in ("groups", "products")
+    )
     expected = {
         "": "ana bakery bruno olga root sol",
         "q=BAK": "bakery",

@@ -61,15 +61,15 @@ def address(installation, monkeypatch):
 @pytest.fixture
 def browse(chromium, address, installation):
     """Opens a blank tab, logged in if a user is named. A script or CSP error fails the test."""
-    contexts, faults = [], []
+    contexts, errors = [], []
 
     def open_tab(username=None, **options):
         context = chromium.new_context(base_url=address, **options)
         contexts.append(context)
         tab = context.new_page()
         tab.set_default_timeout(_PATIENCE)
-        tab.on("pageerror", lambda error: faults.append(str(error)))
-        tab.on("console", lambda m: "Content Security Policy" in m.text and faults.append(m.text))
+        tab.on("pageerror", lambda error: errors.append(str(error)))
+        tab.on("console", lambda m: "Content Security Policy" in m.text and errors.append(m.text))
         if username:
             cookie = World(installation.app).log_in(username).cookie()
             context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": address}])
@@ -78,7 +78,7 @@ def browse(chromium, address, installation):
     yield open_tab
     for context in contexts:
         context.close()
-    assert faults == []
+    assert errors == []
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ class Found(NamedTuple):
 def crawl(world, username):
     http, urls = world.log_in(username).http, world.app.url_map.bind("")
     with world.app.app_context():
-        things = current_network().things
+        entities = current_network().entities
     pages, sections, broken, followed, queue = {}, {}, [], set(), deque(["/"])
     while queue:
         url = queue.popleft()
@@ -32,8 +32,8 @@ def crawl(world, username):
         endpoint, arguments = urls.match(parts.path)
         slug = arguments.get("slug")
         # A group set, a member group and an administrator group link to different pages.
-        thing = None if parts.path.startswith("/users") else things.get(arguments.get("id"))
-        sort = [getattr(thing, name, None) for name in ("type", "is_set", "builtin")]
+        entity = None if parts.path.startswith("/users") else entities.get(arguments.get("id"))
+        sort = [getattr(entity, name, None) for name in ("type", "is_set", "builtin")]
         variant = (endpoint, slug, *sort, *sorted(parse_qs(parts.query)))
         if variant in followed:
             continue

@@ -22,7 +22,7 @@ _VIOLATIONS = """async () => {
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
-def faults(tab, looks=LOOKS):
+def errors(tab, looks=LOOKS):
     if not tab.evaluate("'axe' in window"):
         tab.evaluate(_AXE)
     found = []
@@ -49,7 +49,7 @@ def test_every_page_that_links_lead_to(empty, browse, share):
         tab.add_init_script(_AXE)
         for url in share(dict.fromkeys(urls + (reached.sections if username == "admin" else []))):
             tab.goto(url)
-            found += [f"{username}: {each}" for each in faults(tab, [next(looks)])]
+            found += [f"{username}: {each}" for each in errors(tab, [next(looks)])]
     assert not found, "\n".join(found)
 
 
@@ -63,15 +63,15 @@ def test_errors_review_and_conflict(world, tab, edit):
     tab.fill("#max_ads", "many")
     press(tab, "Save")
     expect(tab.locator(".fault")).to_be_visible()
-    assert faults(tab) == []
+    assert errors(tab) == []
     tab.fill("#max_ads", "2")
     world.edit("products", "basics", settings={"max_ads": 9})
     press(tab, "Save")
     expect(tab.get_by_text("Someone else saved this")).to_be_visible()
-    assert faults(tab) == []
+    assert errors(tab) == []
     press(tab, "Save")
     expect(button(tab, "Confirm and save")).to_be_visible()
-    assert faults(tab) == []
+    assert errors(tab) == []
 
 
 def test_what_opens_within_a_page(world, tab):
@@ -80,23 +80,23 @@ def test_what_opens_within_a_page(world, tab):
     tab.get_by_label("Product name").fill("b")
     expect(tab.locator("#trouble")).to_be_visible()
     tab.locator(".menu summary").click()
-    assert faults(tab) == []
+    assert errors(tab) == []
     tab.context.set_offline(False)
     tab.goto(world.url("products", "basics"))
     tab.get_by_label("Find a setting").fill("max")
     expect(tab.locator(".hits")).to_be_visible()
-    assert faults(tab) == []
+    assert errors(tab) == []
     tab.goto(world.url("users", "bakery"))
     link(tab, "Active product").click()
     tab.locator("#right-max_ads summary").click()
-    assert faults(tab, LOOKS[1:]) == []
+    assert errors(tab, LOOKS[1:]) == []
 
 
 def test_setup_and_two_step_login(empty, browse):
     tab = browse()
     with empty.app.app_context():
         tab.goto(f"/setup/{setup_token()}")
-    assert faults(tab, LOOKS[1:]) == []
+    assert errors(tab, LOOKS[1:]) == []
     tab.get_by_label("User name").fill("first")
     tab.get_by_label("Password").fill(PASSWORD)
     press(tab, "Create and log in")
@@ -105,11 +105,11 @@ def test_setup_and_two_step_login(empty, browse):
     tab.get_by_label("Your password").fill(PASSWORD)
     press(tab, "Turn on")
     expect(tab.locator("main")).to_contain_text("ecovery codes")
-    assert faults(tab, LOOKS[:1]) == []
+    assert errors(tab, LOOKS[:1]) == []
     press(tab, "Log out")
     log_in(tab, "first")
     expect(tab.locator("h1")).to_have_text("Two-step login")
-    assert faults(tab, LOOKS[:1]) == []
+    assert errors(tab, LOOKS[:1]) == []
 
 
 def test_login_agreements_and_refusals(world, browse):
@@ -118,11 +118,11 @@ def test_login_agreements_and_refusals(world, browse):
     tab.goto("/login")
     log_in(tab, "nobody")
     expect(tab.locator(".note.error")).to_be_visible()
-    assert faults(tab, LOOKS[:1]) == []
+    assert errors(tab, LOOKS[:1]) == []
     log_in(tab, "ana")
-    assert faults(tab, LOOKS[:1]) == []
+    assert errors(tab, LOOKS[:1]) == []
     tab.get_by_label("I accept").check()
     press(tab, "Accept and continue")
     for url, status in (("/products", 403), ("/nowhere", 404)):
         assert tab.goto(url).status == status
-        assert faults(tab, LOOKS[1:]) == []
+        assert errors(tab, LOOKS[1:]) == []

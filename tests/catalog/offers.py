@@ -50,14 +50,14 @@ def offered(key, product_type, settings, network):
     row = ROWS[key]
     source = row.values.partition(":")[0]
     qualifier = source.partition("(")[2].partition(")")[0].lower().replace(" ", "_")
-    items = {name: {} for name in BUILT_IN.get(row.shelf, [])} | LISTS.get(row.shelf, {})
-    if row.shelf == "transfer_types":
+    items = {name: {} for name in BUILT_IN.get(row.collection, [])} | LISTS.get(row.collection, {})
+    if row.collection == "transfer_types":
         return _transfers(*(TRANSFERS | LEAST_TRANSFERS)[key], settings)
-    if row.shelf == "groups":
+    if row.collection == "groups":
         wants_admins = qualifier == "administrator"
         built_in = ["network_admins"] if wants_admins else []
         return built_in + _group_keys(network, wants_admins)
-    if row.shelf == "products":
+    if row.collection == "products":
         return [k for k, each in network["products"].items() if each["type"] != "administrator"]
     if key == "admin_notifications":
         return _admin_notifications(network)

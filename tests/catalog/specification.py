@@ -28,7 +28,7 @@ class Row:
     lines: str
 
     @property
-    def shelf(self):
+    def collection(self):
         return re.match(r"\w+", self.values.removeprefix("one of "))[0]
 
     @property

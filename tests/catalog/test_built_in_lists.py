@@ -7,13 +7,13 @@ from webapp.network.snapshot import current_network
 
 def test_a_new_installation_has_the_built_in_lists_with_readable_labels(empty):
     with empty.app.app_context():
-        items = [each for each in current_network().things.values() if isinstance(each, Item)]
+        items = [each for each in current_network().entities.values() if isinstance(each, Item)]
 
     found = {}
     for item in items:
-        audience = f".{item.fields['audience']}" if item.shelf == "notification_types" else ""
-        found.setdefault(item.shelf + audience, set()).add(item.key)
-    assert found == {shelf: set(keys) for shelf, keys in BUILT_IN.items()}
+        audience = f".{item.fields['audience']}" if item.collection == "notification_types" else ""
+        found.setdefault(item.collection + audience, set()).add(item.key)
+    assert found == {collection: set(keys) for collection, keys in BUILT_IN.items()}
     assert [item.name for item in items if "_" in item.name or item.name.islower()] == []
 
 

@@ -158,7 +158,7 @@ def test_a_bad_definition_is_refused(world, entry, cause):
 
 def test_a_later_built_in_setting_does_not_shadow_a_custom_one(world, monkeypatch):
     with monkeypatch.context() as earlier_release:
-        earlier_release.setattr(entities, "custom_key_faults", lambda key: iter(()))
+        earlier_release.setattr(entities, "custom_key_errors", lambda key: iter(()))
         world.apply("custom_settings: {max_ads: {kind: level}}")
     world.edit("products", "little", settings={"max_ads": "view"})
     world.edit("custom_settings", "max_ads", label="Still ours")

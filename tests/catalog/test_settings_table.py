@@ -7,7 +7,7 @@ from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 
 # The line of the specification on which each section begins.
 SECTIONS = {
@@ -69,10 +69,10 @@ def test_settings_are_in_the_specified_sections_and_order(product_type):
 
 @each_type
 def test_options_and_columns_match_the_table(product_type):
-    sheet = Sheet(Directory({}), FORMS[product_type], {})
+    product_values = ProductValues(Directory({}), FORMS[product_type], {})
     for row in PLACES[product_type]:
         if row.kind in ("level", "ladder", "scope", "either", "checks", "grid"):
-            found = [choice.word for choice in SETTINGS[row.key].kind.offered(sheet)]
+            found = [choice.word for choice in SETTINGS[row.key].kind.offered(product_values)]
             order = sorted if " also:" in row.values else list
             assert order(found) == order(row.words(product_type)), row.key
 

@@ -15,8 +15,8 @@ SAME, WIDER, NARROWER, NEITHER = "The same", "Wider", "Narrower", "Neither is wi
 
 def compared(world, client, first, second):
     def side(name, key):
-        shelf, _, key = key.rpartition(":")
-        return f"{name}={world.id(shelf, key)}" if shelf else f"{name}_user={key}"
+        collection, _, key = key.rpartition(":")
+        return f"{name}={world.id(collection, key)}" if collection else f"{name}_user={key}"
 
     return client.get(f"/compare?{side('a', first)}&{side('b', second)}")
 
@@ -57,7 +57,7 @@ def test_products_of_any_two_types_compare_both_ways(empty):
     with empty.app.app_context():
         network = current_network()
         assert len(network.products) == 3
-        for pair in permutations(map(network.alone, network.products), 2):
+        for pair in permutations(map(network.resolve_product, network.products), 2):
             answer, lines = compare(*pair)
             assert answer == "neither"
             assert lines

@@ -113,7 +113,7 @@ def test_a_payment_past_a_limit_is_found_even_once_repaid_and_widened(
     market.pay("shop", "ana", 11)
     market.operate("set_status", "users/ida", "blocked")
     market.set(product, **{key: 1000})
-    assert market.faults() == [f"Payments that passed a limit: {over}."]
+    assert market.errors() == [f"Payments that passed a limit: {over}."]
 
 
 @pytest.mark.parametrize(
@@ -129,4 +129,4 @@ def test_a_limit_that_was_lowered_afterwards_is_no_damage(market, tighten):
     market.set("till", negative_limit=1)
     market.pay("ana", "shop", 50)
     tighten(market)
-    assert market.faults() == []
+    assert market.errors() == []

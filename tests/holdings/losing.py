@@ -55,10 +55,10 @@ def _prune(market):
     return market.apply(network, prune=True)
 
 
-def _bulk(command, field, shelf, key):
+def _bulk(command, field, collection, key):
     def run(market):
         search = UserSearch(group_id=market.id("groups", "east"))
-        return market.perform(command(search=search, **{field: market.id(shelf, key)}))
+        return market.perform(command(search=search, **{field: market.id(collection, key)}))
 
     return run
 

@@ -31,7 +31,7 @@ def test_a_broker_who_becomes_a_member_loses_all_that_went_with_it(market, demot
     assert "You are no longer a broker of ana." in market.notices("bruno")
     assert "You are now the main broker of ana." in market.notices("berta")
     assert [market.status("commissions", each) for each in (his, hers)] == ["ended", "active"]
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 ENDINGS = {
@@ -49,7 +49,7 @@ def test_a_commission_ends_with_the_brokering_or_the_last_broker_product(market,
     commission = market.commission()
     assert "1 commission is ended." in ENDINGS[route](market).consequences
     assert market.status("commissions", commission) == "ended"
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 def test_a_commission_stays_while_any_broker_product_does(market):

@@ -51,7 +51,7 @@ def take(markets, route):
     seen.balances = market.balance("ana"), market.balance(None, "reserve")
     seen.reserved = market.reserved("ana"), market.reserved("wes")
     seen.disposals = [row.amount for row in market.rows(TransferRow, cause="disposal")]
-    seen.faults = market.faults()
+    seen.errors = market.errors()
     return seen
 
 
@@ -75,7 +75,7 @@ def test_a_balance_with_no_disposal_for_its_sign_blocks_the_whole_change(lost):
 
 def test_with_a_disposal_the_balance_is_transferred(lost):
     assert (lost.balances, lost.disposals) == ((0, -30), [3000])
-    assert lost.faults == []
+    assert lost.errors == []
 
 
 def test_the_user_is_logged_out(lost):

@@ -31,7 +31,7 @@ def test_completing_counts_nothing_again(market, loaf):
     market.act("orders", "shop", order, "complete")
     market.pay("ana", "wes", 10)
     assert "50.00 U is used" in denial(market.pay, "ana", "wes", "0.01")
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 def test_an_order_of_yesterday_leaves_today_whole(market, loaf, clock):
@@ -41,9 +41,9 @@ def test_an_order_of_yesterday_leaves_today_whole(market, loaf, clock):
     market.pay("ana", "wes", 40)
     market.act("orders", "shop", order, "complete")
     market.pay("ana", "wes", 10)
-    assert market.faults() == []
+    assert market.errors() == []
     market.execute(sa.update(OrderRow).values(created_at=now()))
-    assert len(market.faults()) == 1
+    assert len(market.errors()) == 1
 
 
 def test_a_cart_counts_from_when_it_is_placed(market, loaf, clock):
@@ -71,4 +71,4 @@ def test_under_a_lowered_limit_an_order_waits_for_a_day_with_room(market, loaf, 
     clock.advance(days=1)
     market.act("orders", "shop", second, "complete")
     assert "30.00 U is used" in denial(market.pay, "ana", "wes", 21)
-    assert market.faults() == []
+    assert market.errors() == []

@@ -27,7 +27,7 @@ def test_an_order_goes_from_cart_to_payment_through_the_pages(market):
     assert "completed and paid" in page.submit("Complete").text
     assert "which is completed" in page.submit("Complete").text
     assert (str(market.balance("shop")), market.reserved("ana")) == ("7.9", 0)
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 @pytest.mark.parametrize("who", ["ana", "shop"])

@@ -59,7 +59,7 @@ def test_editing_a_product_cannot_take_its_account(market):
 def test_limiting_a_product_to_a_channel_loses_nothing(market):
     stock_up(market)
     assert market.edit("products", "wallet", channels=["mobile"]).consequences == []
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 def test_cards_go_when_a_timed_product_has_ended(market, clock):
@@ -69,7 +69,7 @@ def test_cards_go_when_a_timed_product_has_ended(market, clock):
     tab.save(product=market.id("products", "badge"), ends="2900-01-01T00:00")
     card = market.add("cards", "wes", token_type="card", number="1")
     clock.advance(days=365 * 900)
-    assert market.faults() == []
+    assert market.errors() == []
     market.run("run-due")
     assert market.status("cards", card) == "cancelled"
 
@@ -131,18 +131,18 @@ def test_a_failure_after_the_consequences_takes_them_all_back(market, monkeypatc
 
 
 @pytest.mark.parametrize(
-    ("shelf", "key", "change"),
+    ("collection", "key", "change"),
     [
         ("currencies", "unit", lambda m: m.set_item("currencies", "unit", decimals=3)),
         ("transfer_types", "trade", lambda m: m.operate("delete", "transfer_types/trade")),
     ],
     ids=["decimals", "delete"],
 )
-def test_what_a_transfer_refers_to_keeps_its_meaning(market, shelf, key, change):
+def test_what_a_transfer_refers_to_keeps_its_meaning(market, collection, key, change):
     market.pay("ana", "shop", 1)
     with pytest.raises(Refused, match="Transfers refer to it"):
         change(market)
-    assert market.set_item(shelf, key, enabled=False).change_id
+    assert market.set_item(collection, key, enabled=False).change_id
 
 
 def test_the_preview_of_an_end_says_which_cards_will_go(market):

@@ -31,7 +31,7 @@ def test_a_group_gains_it_and_those_who_are_not_active_wait(market):
         market.operate("set_status", "users/ida", status)
     market.apply({"users": {"new": {"group": "idle"}}})
     assert [market.balance(name) for name in (*names, "new")] == [25] * 5
-    assert (market.balance(None, "reserve"), market.faults()) == (-125, [])
+    assert (market.balance(None, "reserve"), market.errors()) == (-125, [])
 
 
 def test_those_who_owned_the_account_already_get_nothing(market):
@@ -78,7 +78,7 @@ def test_a_credit_is_cut_down_to_the_positive_limit_and_the_preview_says_so(mark
         "An initial credit of 10.00 U is paid from Reserve to 2 users. The full 25.00 U would "
         "pass their “Positive balance limit”."
     ]
-    assert (market.balance("ida"), market.faults()) == (10, [])
+    assert (market.balance("ida"), market.errors()) == (10, [])
 
 
 @pytest.mark.parametrize(("limit", "balance"), [("8", 8), ("5", 5), ("unlimited", 30)])
@@ -89,4 +89,4 @@ def test_a_personal_limit_and_an_earlier_balance_count(market, limit, balance):
     market.set_limits("blocked", positive_limit=limit)
     active = {"group": "idle", "products": ["gift"]}
     market.apply({"users": {"blocked": active | {"status": "active"}, "ida": active}})
-    assert (market.balance("blocked"), market.balance("ida"), market.faults()) == (balance, 10, [])
+    assert (market.balance("blocked"), market.balance("ida"), market.errors()) == (balance, 10, [])

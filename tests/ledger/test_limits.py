@@ -53,7 +53,7 @@ def test_periods_follow_the_local_calendar(market, clock, period, first_day, nex
     market.pay("ana", None, 4, "dues")
     at(next_first_day, seconds=1)
     assert market.pay("ana", "shop", 10)
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 def test_a_types_maximum_counts_that_type_and_a_product_overrules_it(market):
@@ -85,7 +85,7 @@ def test_a_personal_negative_limit_stays_within_the_products_maximum(market):
     market.set("wallet", max_personal_negative_limit=120)
     assert "−120.00 U, set by the product Wallet" in denial(market.pay, "ana", "shop", "10.01")
     assert "−100.00 U, set by the product Wallet" in page.save(negative_limit="").text
-    assert market.faults() == []
+    assert market.errors() == []
 
 
 @pytest.mark.parametrize(

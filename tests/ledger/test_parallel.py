@@ -47,7 +47,7 @@ def race(market, *jobs):
             process.kill()
             process.join()
     assert [each for each in found if isinstance(each, str)] == []
-    assert market.faults() == []
+    assert market.errors() == []
     return found
 
 
@@ -88,7 +88,7 @@ def test_no_money_lands_in_an_account_that_is_being_taken_away(market):
         return lambda: market.operate(operation, "groups/east", "products/wallet").change_id
 
     def checking():
-        assert market.faults() == []
+        assert market.errors() == []
 
     changes = [changing("unassign"), checking, changing("assign")] * 2 + [changing("unassign")]
     jobs = [[paying(market, p, "ana", 1, key=str(n)) for n in range(20)] for p in ("shop", "wes")]

@@ -99,15 +99,15 @@ def test_a_blocked_user_can_be_paid_but_cannot_pay(market):
 
 
 @pytest.mark.parametrize(
-    ("shelf", "key", "fields", "words"),
+    ("collection", "key", "fields", "words"),
     [
         ("transfer_types", "trade", {"enabled": False}, "Trade is disabled"),
         ("currencies", "unit", {"enabled": False}, "Unit is disabled"),
         ("transfer_types", "trade", {"requires_authorization": True}, "requires authorization"),
     ],
 )
-def test_an_unusable_type_is_refused(market, shelf, key, fields, words):
-    market.set_item(shelf, key, **fields)
+def test_an_unusable_type_is_refused(market, collection, key, fields, words):
+    market.set_item(collection, key, **fields)
     assert words in denial(market.pay, "ana", "shop", 1)
 
 

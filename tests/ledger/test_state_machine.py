@@ -159,7 +159,7 @@ class Books(RuleBasedStateMachine):
         assert [row.stock for row in self.market.rows(AdRow)] == list(self.stock.values())
 
     def teardown(self):
-        assert self.market.faults() == []
+        assert self.market.errors() == []
 
 
 @pytest.mark.hypothesis

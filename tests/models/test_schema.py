@@ -6,7 +6,7 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
 from webapp.models import Base, GroupRow, ProductRow, UserRow, db, writing
-from webapp.text.reading import fold
+from webapp.text.names import fold
 
 
 def violation_of_unique(column):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from webapp.network.calendar import period_bounds, read_moment, spell_moment
+from webapp.network.calendar import moment_to_json, period_bounds, read_moment
 from webapp.text.reading import Invalid
 
 
@@ -17,7 +17,7 @@ def in_app(empty):
     ["2030-01-31 18:30", "2030-01-31t18:30:00.25z", "2030-01-31 19:30 +01:00", "20300131T1830"],
 )
 def test_a_moment_is_read(typed):
-    assert spell_moment(read_moment(typed)) == "2030-01-31T18:30:00Z"
+    assert moment_to_json(read_moment(typed)) == "2030-01-31T18:30:00Z"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from webapp.config import Config
 from webapp.runtime import bare_app
 
 
-def test_systemd_finds_no_fault_in_the_units(tmp_path):
+def test_systemd_finds_no_error_in_the_units(tmp_path):
     units = [*DEPLOY.glob("*.service"), *DEPLOY.glob("*.timer")]
     for name in ("gunicorn", "grantbook"):
         (tmp_path / name).symlink_to(sys.executable)

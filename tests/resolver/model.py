@@ -77,7 +77,7 @@ def merged(row, products, network, own_group, decimals=0):
             return max(values, key=row.words("member").index, default=row.default)
         case "checks" | "pick" | "duty":
             union = {name for value in values for name in value}
-            return sorted(_groups(union, network) if row.shelf == "groups" else union)
+            return sorted(_groups(union, network) if row.collection == "groups" else union)
         case "grid":
             names = {name for value in values for name in value}
             return {n: sorted({c for value in values for c in value.get(n, [])}) for n in names}

@@ -70,4 +70,6 @@ def test_an_explanation_lists_the_deciding_products_first(world, key, sources):
     cohort = world.user("bakery").cohort
     with world.app.app_context():
         explained = current_network().active(cohort).explain(key)
-    assert [(each.holding.source.key, each.decides) for each in explained.sources] == sources
+    assert [
+        (each.assigned_product.source.key, each.decides) for each in explained.sources
+    ] == sources

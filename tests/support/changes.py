@@ -11,15 +11,15 @@ NEW_YEAR = datetime(2040, 1, 1, tzinfo=UTC)
 BULK = {"user_bulk_actions": "manage", "user_view_permissions": True}
 
 
-def thing(world, shelf, key):
+def entity(world, collection, key):
     with world.app.app_context():
-        return current_network().lookup(shelf, key)
+        return current_network().lookup(collection, key)
 
 
 def previewed(world, change, read):
     """What `read` makes of the plan, which lives no longer than its app context."""
     with world.app.app_context():
-        return read(preview(Actor.operator(), change))
+        return read(preview(Actor.system(), change))
 
 
 def undo(world, plan, actor=None):

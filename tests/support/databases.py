@@ -117,7 +117,12 @@ def skip_disk_syncs():
 
 def all_rows():
     tables = Base.metadata.sorted_tables
-    return {t: [dict(row) for row in db.session.execute(sa.select(t)).mappings()] for t in tables}
+    return {table: _rows_of(table) for table in tables}
+
+
+def _rows_of(table):
+    keys = table.c.keys()
+    return [dict(zip(keys, row, strict=True)) for row in db.session.execute(sa.select(table))]
 
 
 def put_back(rows):

@@ -14,7 +14,7 @@ from tests.support.world import World
 from webapp.access.actor import Actor
 from webapp.changes.commands.limits import SetPersonalLimits
 from webapp.changes.problems import Refused
-from webapp.diagnostics.verify import faults
+from webapp.diagnostics.verify import errors
 from webapp.holdings.registers import REGISTERS
 from webapp.holdings.scheduled import schedule
 from webapp.ledger.payments import Request, pay
@@ -153,9 +153,9 @@ class Market(World):
         with self.app.app_context():
             return [each.text for each in notices.received(user_by_name(username).id, 100)]
 
-    def faults(self):
+    def errors(self):
         with self.app.app_context():
-            return list(faults(current_network()))
+            return list(errors(current_network()))
 
     def execute(self, *statements):
         with self.app.app_context(), writing():
@@ -165,9 +165,9 @@ class Market(World):
     def set(self, product, **settings):
         return self.edit("products", product, settings=settings)
 
-    def set_item(self, shelf, key, **fields):
+    def set_item(self, collection, key, **fields):
         """Cheaper than an export: the fields go over those that the market began with."""
-        return self.apply({"lists": {shelf: {key: _LISTS[shelf][key] | fields}}})
+        return self.apply({"lists": {collection: {key: _LISTS[collection][key] | fields}}})
 
     def set_limits(self, username, actor=None, **limits):
         user, account = self.user(username), self.id("account_types", "trading")

@@ -88,22 +88,24 @@ class World:
             network = current_network()
             return network.active(
                 user_by_name(username).cohort, network.context(channel, method)
-            ).as_json()
+            ).to_json()
 
     def user(self, username):
         with self.app.app_context():
             return user_by_name(username)
 
-    def id(self, shelf, key):
+    def id(self, collection, key):
         """The id of a user, a product, a group or a list item."""
-        if shelf == "users":
+        if collection == "users":
             return self.user(key).id
         with self.app.app_context():
-            return current_network().lookup(shelf, key).id
+            return current_network().lookup(collection, key).id
 
-    def url(self, shelf, key, rest=""):
-        prefix = shelf if shelf in ("users", "products", "groups") else f"lists/{shelf}"
-        return f"/{prefix}/{self.id(shelf, key)}{rest}"
+    def url(self, collection, key, rest=""):
+        prefix = (
+            collection if collection in ("users", "products", "groups") else f"lists/{collection}"
+        )
+        return f"/{prefix}/{self.id(collection, key)}{rest}"
 
     def set_password(self, username, password=PASSWORD):
         user, password_hash = self.user(username), hash_new(password)

@@ -39,7 +39,7 @@ def is_prose(text):
     return bool(_PROSE.search(text))
 
 
-def template_faults(function, templates, parameters):
+def template_errors(function, templates, parameters):
     """`parameters` is None where they are not known from the call alone."""
     implied = {"count"} if function == "ngettext" else set()
     for template in templates:
@@ -55,16 +55,16 @@ def template_faults(function, templates, parameters):
         yield f"a parameter is not used: {templates[-1]!r}"
 
 
-def python_faults(path):
+def python_errors(path):
     source = path.read_text(encoding="utf-8")
     finder = _Finder(source.splitlines(), path.parts)
     finder.visit(ast.parse(source))
-    return [f"{path}:{line}: {fault}" for line, fault in finder.faults]
+    return [f"{path}:{line}: {error}" for line, error in finder.errors]
 
 
 class _Finder(ast.NodeVisitor):
     def __init__(self, lines, path_parts):
-        self.lines, self.faults = lines, []
+        self.lines, self.errors = lines, []
         self.reference_arguments = {
             name for part in path_parts for name in REFERENCE_ARGUMENTS.get(part, ())
         }
@@ -102,7 +102,7 @@ class _Finder(ast.NodeVisitor):
                 if not (isinstance(child, ast.Constant) and str(child.value).islower()):
                     self.visit(child)
         elif function.endswith((".capitalize", ".title")):
-            self.faults.append((node.lineno, f"a label made from a key: {function}"))
+            self.errors.append((node.lineno, f"a label made from a key: {function}"))
         elif not OTHER_READERS.fullmatch(function):
             self.generic_visit(node)
 
@@ -110,31 +110,31 @@ class _Finder(ast.NodeVisitor):
         if isinstance(node.op, ast.Add | ast.Mult) and any(
             map(_is_message, (node.left, node.right))
         ):
-            self.faults.append((node.lineno, "a message is glued to other text"))
+            self.errors.append((node.lineno, "a message is glued to other text"))
         self.generic_visit(node)
 
     def visit_Constant(self, node):
         if isinstance(node.value, str) and is_prose(node.value):
-            self.faults.append((node.lineno, f"not marked: {node.value[:60]!r}"))
+            self.errors.append((node.lineno, f"not marked: {node.value[:60]!r}"))
 
     def visit_JoinedStr(self, node):
         values = [each for each in node.values if isinstance(each, ast.FormattedValue)]
         text = "".join(PLACEHOLDER if each in values else each.value for each in node.values)
         if is_prose(text):
-            self.faults.append((node.lineno, f"not marked: {ast.unparse(node)[:60]}"))
+            self.errors.append((node.lineno, f"not marked: {ast.unparse(node)[:60]}"))
         elif any(_is_message(each.value) for each in values):
-            self.faults.append((node.lineno, "a message is glued to other text"))
+            self.errors.append((node.lineno, "a message is glued to other text"))
 
     def _check_message(self, function, node):
         literals, templates = MARKERS[function]
         if not all(isinstance(each, ast.Constant) for each in node.args[:literals]):
-            self.faults.append((node.lineno, f"{function} needs literal text"))
+            self.errors.append((node.lineno, f"{function} needs literal text"))
             return
         names = {each.arg for each in node.keywords}
         is_known = None not in names and not function.endswith("_noop")
         texts = [each.value for each in node.args[literals - templates : literals]]
-        for fault in template_faults(function, texts, names if is_known else None):
-            self.faults.append((node.lineno, fault))
+        for error in template_errors(function, texts, names if is_known else None):
+            self.errors.append((node.lineno, error))
         for child in (*node.args[literals:], *(each.value for each in node.keywords)):
             self.visit(child)
 

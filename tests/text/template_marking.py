@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 from jinja2 import Environment, nodes
 
-from tests.text.marking import MARKERS, is_prose, template_faults
+from tests.text.marking import MARKERS, is_prose, template_errors
 
 READ_ATTRIBUTES = {"alt", "aria-label", "placeholder", "title"}
 # Names and code are the same in every language.
@@ -14,13 +14,13 @@ UNTRANSLATED_WORDS = re.compile(r"Grantbook|&\w+;")
 CLASS_BLOCK = re.compile(r"{% block width %}.*?{% endblock( width)? %}")
 
 
-def jinja_faults(path):
+def jinja_errors(path):
     source, environment = path.read_text(encoding="utf-8"), Environment()
     source = CLASS_BLOCK.sub("", source)
     markup = _Markup()
     markup.feed(_without_jinja(source, environment))
-    found = [*markup.faults, *_expression_faults(environment.parse(source))]
-    return [f"{path}:{line}: {fault}" for line, fault in sorted(found)]
+    found = [*markup.errors, *_expression_errors(environment.parse(source))]
+    return [f"{path}:{line}: {error}" for line, error in sorted(found)]
 
 
 def _without_jinja(source, environment):
@@ -34,7 +34,7 @@ def _without_jinja(source, environment):
 class _Markup(HTMLParser):
     def __init__(self):
         super().__init__()
-        self.faults, self.is_in_code = [], False
+        self.errors, self.is_in_code = [], False
 
     def handle_starttag(self, tag, attributes):
         self.is_in_code |= tag in UNTRANSLATED_ELEMENTS
@@ -52,10 +52,10 @@ class _Markup(HTMLParser):
 
     def _check(self, text):
         if re.search("[A-Za-z]{2}", UNTRANSLATED_WORDS.sub("", text)):
-            self.faults.append((self.getpos()[0], f"not marked: {' '.join(text.split())[:60]!r}"))
+            self.errors.append((self.getpos()[0], f"not marked: {' '.join(text.split())[:60]!r}"))
 
 
-def _expression_faults(node):
+def _expression_errors(node):
     children = list(node.iter_child_nodes())
     if _is_message(node):
         literals, templates = MARKERS[node.node.name]
@@ -63,8 +63,8 @@ def _expression_faults(node):
             yield node.lineno, f"{node.node.name} needs literal text"
             return
         texts = [each.value for each in node.args[literals - templates : literals]]
-        for fault in template_faults(node.node.name, texts, {each.key for each in node.kwargs}):
-            yield node.lineno, fault
+        for error in template_errors(node.node.name, texts, {each.key for each in node.kwargs}):
+            yield node.lineno, error
         children = [*node.args[literals:], *node.kwargs]
     elif isinstance(node, nodes.Concat | nodes.Add) and any(map(_is_message, children)):
         yield node.lineno, "a message is glued to other text"
@@ -76,7 +76,7 @@ def _expression_faults(node):
         if is_prose(node.value) and '="' not in node.value:
             yield node.lineno, f"not marked: {node.value[:60]!r}"
     for child in children:
-        yield from _expression_faults(child)
+        yield from _expression_errors(child)
 
 
 def _is_message(node):

@@ -44,8 +44,8 @@ def test_a_long_list_is_cut_short():
 
 def test_suggestions_are_dropped_at_any_depth_and_lookalikes_are_kept():
     hint = Suggestion(Template("Did you mean {name}?"), {"name": "secret"})
-    fault = sentences(gettext("There is no {name}.", name="x Did you mean y"), hint)
-    placed = gettext("{place}: {fault}", place="group", fault=fault)
+    error = sentences(gettext("There is no {name}.", name="x Did you mean y"), hint)
+    placed = gettext("{place}: {error}", place="group", error=error)
     assert placed == "group: There is no x Did you mean y. Did you mean secret?"
     assert without_suggestions(str(placed)) == "group: There is no x Did you mean y."
 

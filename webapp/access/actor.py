@@ -5,7 +5,7 @@ from functools import cached_property
 
 from webapp.access.reach import STATUS_GATES, Reach
 from webapp.catalog.caching import Cache, cached
-from webapp.catalog.entities import ADMINISTRATOR, BROKER, Cohort, Group, Item, Product, Thing
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, Cohort, Entity, Group, Item, Product
 from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.network.snapshot import current_network
@@ -27,7 +27,7 @@ class Actor:
     via: tuple[str, str | None] = WEB
 
     @classmethod
-    def operator(cls) -> "Actor":
+    def system(cls) -> "Actor":
         return cls(current_network())
 
     @classmethod
@@ -71,7 +71,7 @@ class Actor:
         value = self.rights.value(key)
         return bool(kind.covers(value, step) if step else kind.grants(value))
 
-    def ticks(self, key: str, row: Thing | None, column: str) -> bool:
+    def ticks(self, key: str, row: Entity | None, column: str) -> bool:
         return row is not None and (str(row.id), column) in self.rights.value(key)
 
     @property
@@ -96,16 +96,16 @@ class Actor:
         )
 
     def may_list(self, step: str, list_type: ListType) -> bool:
-        return self.has(list_type.gate, step)
+        return self.has(list_type.required_setting, step)
 
     def may_item(self, step: str, item: Item) -> bool:
-        list_type = LISTS[item.shelf]
+        list_type = LISTS[item.collection]
         return self.may_list(step, list_type) or bool(
-            list_type.item_gate and item.id in self.rights.value(list_type.item_gate)
+            list_type.item_setting and item.id in self.rights.value(list_type.item_setting)
         )
 
     def opens_list(self, list_type: ListType) -> bool:
-        has_items = list_type.item_gate is not None and self.has(list_type.item_gate)
+        has_items = list_type.item_setting is not None and self.has(list_type.item_setting)
         return has_items or self.may_list(VIEW, list_type)
 
     def may_assign(self, product: Product, group: Group) -> bool:
@@ -115,13 +115,13 @@ class Actor:
             and self.reach.includes_group(group)
         )
 
-    def sees(self, thing: Thing) -> bool:
+    def sees(self, entity: Entity) -> bool:
         """Whether an administrator may know of a product or a group. Lists are no secret."""
-        if isinstance(thing, Item) or self.has("user_configuration", VIEW):
+        if isinstance(entity, Item) or self.has("user_configuration", VIEW):
             return True
-        if isinstance(thing, Product):
-            return self.may_product(VIEW, thing) or self.may_assign_individually(thing)
-        return thing.id in self._known_groups()
+        if isinstance(entity, Product):
+            return self.may_product(VIEW, entity) or self.may_assign_individually(entity)
+        return entity.id in self._known_groups()
 
     @cached
     def _known_groups(self) -> frozenset[int]:
@@ -182,7 +182,7 @@ class Actor:
             for status in needed
         )
 
-    def may_field(self, column: str, field: Thing | None, user: User | None = None) -> bool:
+    def may_field(self, column: str, field: Entity | None, user: User | None = None) -> bool:
         """Whether a profile field is `visible` or `editable`: their own, or a managed user's."""
         is_own = user is not None and user.id == self.id
         if is_own and self.ticks("my_profile_fields", field, column):

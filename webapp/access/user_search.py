@@ -47,7 +47,7 @@ class UserFilter(NamedTuple):
         if self.status:
             conditions.append(UserRow.status == self.status)
         if self.group_id:
-            group = actor.network.things.get(self.group_id)
+            group = actor.network.entities.get(self.group_id)
             is_known = isinstance(group, Group) and may_filter_by(group, actor)
             groups = actor.network.expand([self.group_id]) if is_known else ()
             conditions.append(in_groups(groups))
@@ -55,7 +55,7 @@ class UserFilter(NamedTuple):
             broker = user_by_name(self.broker) if actor.has("user_brokers", VIEW) else None
             conditions.append(brokered_by(broker.id) if broker else sa.false())
         if self.product_id:
-            product = actor.network.things.get(self.product_id)
+            product = actor.network.entities.get(self.product_id)
             if not isinstance(product, Product) or not actor.has("user_view_permissions"):
                 return sa.false()
             individually = holds_individually(product.id)

@@ -103,8 +103,8 @@ class Operation:
             raise Failure(
                 _STATUS_OF.get(denied.reason, 409), str(denied), reason=denied.reason
             ) from None
-        except Invalid as fault:
-            raise Failure(422, str(fault), errors=list(fault.args)) from None
+        except Invalid as error:
+            raise Failure(422, str(error), errors=list(error.args)) from None
         reply = result if isinstance(result, Reply) else Reply(result)
         if is_rehearsal:
             reply = Reply(reply.body)

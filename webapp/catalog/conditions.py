@@ -39,7 +39,7 @@ class Condition(ABC):
         """The keys of the controlling settings."""
 
     @abstractmethod
-    def holds(self, sheet: ValueReader) -> bool:
+    def holds(self, product_values: ValueReader) -> bool:
         """Whether it is met. A hidden controlling field has no value, so conditions chain."""
 
     @abstractmethod
@@ -66,8 +66,8 @@ class _OnOneSetting(Condition):
 class IsSet(_OnOneSetting):
     """The setting has a value other than off, zero or empty. Subclasses differ in wording only."""
 
-    def holds(self, sheet: ValueReader) -> bool:
-        return sheet.value(self.key) not in (None, False, 0, "0", [], {})
+    def holds(self, product_values: ValueReader) -> bool:
+        return product_values.value(self.key) not in (None, False, 0, "0", [], {})
 
     def describe(self, naming: Naming) -> str:
         return pgettext("while", "{setting} is set", setting=naming.setting_name(self.key))
@@ -92,8 +92,8 @@ class IsNotEmpty(IsSet):
 class Is(_OnOneSetting):
     word: str
 
-    def holds(self, sheet: ValueReader) -> bool:
-        return bool(sheet.value(self.key) == self.word)
+    def holds(self, product_values: ValueReader) -> bool:
+        return bool(product_values.value(self.key) == self.word)
 
     def describe(self, naming: Naming) -> str:
         setting = naming.setting_name(self.key)
@@ -105,8 +105,8 @@ class Is(_OnOneSetting):
 class IsNot(_OnOneSetting):
     word: str
 
-    def holds(self, sheet: ValueReader) -> bool:
-        return sheet.value(self.key) not in (None, self.word)
+    def holds(self, product_values: ValueReader) -> bool:
+        return product_values.value(self.key) not in (None, self.word)
 
     def describe(self, naming: Naming) -> str:
         setting = naming.setting_name(self.key)
@@ -120,8 +120,8 @@ class Has(_OnOneSetting):
 
     words: tuple[str, ...]
 
-    def holds(self, sheet: ValueReader) -> bool:
-        return set(self.words) <= set(sheet.value(self.key) or ())
+    def holds(self, product_values: ValueReader) -> bool:
+        return set(self.words) <= set(product_values.value(self.key) or ())
 
     def describe(self, naming: Naming) -> str:
         options, *others = (naming.option_name(self.key, word) for word in self.words)
@@ -138,11 +138,11 @@ class Ticks(_OnOneSetting):
     column: str
     row: str | None = None
 
-    def holds(self, sheet: ValueReader) -> bool:
-        for row_id, columns in (sheet.value(self.key) or {}).items():
+    def holds(self, product_values: ValueReader) -> bool:
+        for row_id, columns in (product_values.value(self.key) or {}).items():
             if self.column in columns:
-                thing = sheet.directory.things.get(int(row_id.partition(".")[0]))
-                if thing and self.row in (None, thing.key):
+                entity = product_values.directory.entities.get(int(row_id.partition(".")[0]))
+                if entity and self.row in (None, entity.key):
                     return True
         return False
 
@@ -168,8 +168,8 @@ class AnyOf(Condition):
     def keys(self) -> tuple[str, ...]:
         return tuple(key for condition in self.conditions for key in condition.keys)
 
-    def holds(self, sheet: ValueReader) -> bool:
-        return any(condition.holds(sheet) for condition in self.conditions)
+    def holds(self, product_values: ValueReader) -> bool:
+        return any(condition.holds(product_values) for condition in self.conditions)
 
     def describe(self, naming: Naming) -> str:
         statement, *others = (condition.describe(naming) for condition in self.conditions)
@@ -189,9 +189,9 @@ class ByType(Condition):
     def keys(self) -> tuple[str, ...]:
         return AnyOf(*self.conditions.values()).keys
 
-    def holds(self, sheet: ValueReader) -> bool:
-        condition = self.conditions.get(sheet.product_type)
-        return condition.holds(sheet) if condition else self.otherwise
+    def holds(self, product_values: ValueReader) -> bool:
+        condition = self.conditions.get(product_values.product_type)
+        return condition.holds(product_values) if condition else self.otherwise
 
     def describe(self, naming: Naming) -> str:
         condition = self.conditions.get(naming.type)

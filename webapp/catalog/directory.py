@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, cast
 
 from webapp.catalog.caching import Cache
-from webapp.catalog.entities import GROUPS, NETWORK_ADMINS, PRODUCTS, Group, Item, Product, Thing
+from webapp.catalog.entities import GROUPS, NETWORK_ADMINS, PRODUCTS, Entity, Group, Item, Product
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold, identity, sort_key
 from webapp.text.reading import Invalid, read_scalar
@@ -16,54 +16,56 @@ from webapp.text.suggestions import suggestion
 _Address = tuple[str, int | None, str]
 
 
-def display_order(thing: Thing) -> tuple[bool, int, str]:
-    position = thing.fields.get("position", 0) if isinstance(thing, Item) else 0
-    return not thing.enabled, position, sort_key(thing.name)
+def display_order(entity: Entity) -> tuple[bool, int, str]:
+    position = entity.fields.get("position", 0) if isinstance(entity, Item) else 0
+    return not entity.enabled, position, sort_key(entity.name)
 
 
 class Directory:
-    def __init__(self, things: Mapping[int, Thing]) -> None:
-        self.things = things
+    def __init__(self, entities: Mapping[int, Entity]) -> None:
+        self.entities = entities
         self.cache = Cache({})
-        self._sorted: dict[str, Sequence[Thing]] = {}
+        self._sorted: dict[str, Sequence[Entity]] = {}
 
     def index(self) -> None:
         """Builds the indexes now, so that copies of this directory share them."""
-        for name in ("_shelves", "_by_key", "_by_name", "_by_identity", "_children"):
+        for name in ("_collections", "_by_key", "_by_name", "_by_identity", "_children"):
             getattr(self, name)
 
     def item(self, item_id: int) -> Item:
-        return cast(Item, self.things[item_id])
+        return cast(Item, self.entities[item_id])
 
     def product(self, product_id: int) -> Product:
-        return cast(Product, self.things[product_id])
+        return cast(Product, self.entities[product_id])
 
     def group(self, group_id: int) -> Group:
-        return cast(Group, self.things[group_id])
+        return cast(Group, self.entities[group_id])
 
-    def shelf(self, shelf: str) -> Sequence[Thing]:
+    def collection(self, collection: str) -> Sequence[Entity]:
         """Products, groups or a list's items: by name, the disabled ones last."""
-        if shelf not in self._sorted:
-            self._sorted[shelf] = sorted(self._shelves.get(shelf, ()), key=display_order)
-        return self._sorted[shelf]
+        if collection not in self._sorted:
+            self._sorted[collection] = sorted(
+                self._collections.get(collection, ()), key=display_order
+            )
+        return self._sorted[collection]
 
-    def items(self, shelf: str) -> Sequence[Item]:
-        return cast(Sequence[Item], self.shelf(shelf))
+    def items(self, collection: str) -> Sequence[Item]:
+        return cast(Sequence[Item], self.collection(collection))
 
     @property
     def products(self) -> Sequence[Product]:
-        return cast(Sequence[Product], self.shelf(PRODUCTS))
+        return cast(Sequence[Product], self.collection(PRODUCTS))
 
     @property
     def groups(self) -> Sequence[Group]:
         """Groups and group sets."""
-        return cast(Sequence[Group], self.shelf(GROUPS))
+        return cast(Sequence[Group], self.collection(GROUPS))
 
     @property
     def network_admins(self) -> Group:
         return cast(Group, self.find(GROUPS, NETWORK_ADMINS))
 
-    def children(self, parent_id: int) -> Sequence[Thing]:
+    def children(self, parent_id: int) -> Sequence[Entity]:
         """The groups of a set, or the fields of a record type."""
         return self._children.get(parent_id, ())
 
@@ -78,73 +80,78 @@ class Directory:
         return frozenset(groups)
 
     def names(self, ids: Iterable[int]) -> list[str]:
-        things = (self.things[thing_id] for thing_id in ids if thing_id in self.things)
-        return [thing.name for thing in sorted(things, key=display_order)]
+        entities = (self.entities[entity_id] for entity_id in ids if entity_id in self.entities)
+        return [entity.name for entity in sorted(entities, key=display_order)]
 
     def keys(self, ids: Iterable[int]) -> list[str]:
-        return sorted(self.things[thing_id].key for thing_id in ids)
+        return sorted(self.entities[entity_id].key for entity_id in ids)
 
-    def find(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
-        if thing := self.find_exact(shelf, key, parent_id):
-            return thing
-        alike = self._by_identity.get(("key", shelf, parent_id, identity(key)), [])
+    def find(self, collection: str, key: str, parent_id: int | None = None) -> Entity | None:
+        if entity := self.find_exact(collection, key, parent_id):
+            return entity
+        alike = self._by_identity.get(("key", collection, parent_id, identity(key)), [])
         return alike[0] if len(alike) == 1 else None
 
-    def find_exact(self, shelf: str, key: str, parent_id: int | None = None) -> Thing | None:
+    def find_exact(self, collection: str, key: str, parent_id: int | None = None) -> Entity | None:
         """Unlike `find`, it tells internal names apart that differ in an invisible character."""
-        return self._by_key.get((shelf, parent_id, fold(key)))
+        return self._by_key.get((collection, parent_id, fold(key)))
 
-    def lookup(self, shelf: str, raw: Any, parent_id: int | None = None) -> Thing:
+    def lookup(self, collection: str, raw: Any, parent_id: int | None = None) -> Entity:
         """The thing that someone means by an internal name or, failing that, a name."""
         typed = read_scalar(raw)
-        if thing := self.find_exact(shelf, typed, parent_id):
-            return thing
+        if entity := self.find_exact(collection, typed, parent_id):
+            return entity
         named = (
-            self._by_name.get((shelf, parent_id, fold(typed)))
-            or self._by_identity.get(("key", shelf, parent_id, identity(typed)))
-            or self._by_identity.get(("name", shelf, parent_id, identity(typed)), [])
+            self._by_name.get((collection, parent_id, fold(typed)))
+            or self._by_identity.get(("key", collection, parent_id, identity(typed)))
+            or self._by_identity.get(("name", collection, parent_id, identity(typed)), [])
         )
         if len(named) == 1:
             return named[0]
-        candidates = named or self.shelf(shelf)
-        keys = (thing.key for thing in candidates if thing.parent_id == parent_id)
-        error = gettext("There is no {name} in {collection}.", name=quoted(typed), collection=shelf)
+        candidates = named or self.collection(collection)
+        keys = (entity.key for entity in candidates if entity.parent_id == parent_id)
+        error = gettext(
+            "There is no {name} in {collection}.", name=quoted(typed), collection=collection
+        )
         raise Invalid(sentences(error, suggestion(typed, keys)))
 
     @cached_property
-    def _shelves(self) -> Mapping[str, list[Thing]]:
-        shelves = defaultdict(list)
-        for thing in self.things.values():
-            shelves[thing.shelf].append(thing)
-        return shelves
+    def _collections(self) -> Mapping[str, list[Entity]]:
+        collections = defaultdict(list)
+        for entity in self.entities.values():
+            collections[entity.collection].append(entity)
+        return collections
 
     @cached_property
-    def _by_key(self) -> Mapping[_Address, Thing]:
+    def _by_key(self) -> Mapping[_Address, Entity]:
         return {
-            (thing.shelf, thing.parent_id, fold(thing.key)): thing for thing in self.things.values()
+            (entity.collection, entity.parent_id, fold(entity.key)): entity
+            for entity in self.entities.values()
         }
 
     @cached_property
-    def _by_name(self) -> Mapping[_Address, list[Thing]]:
+    def _by_name(self) -> Mapping[_Address, list[Entity]]:
         index = defaultdict(list)
-        for thing in self.things.values():
-            index[thing.shelf, thing.parent_id, fold(thing.name)].append(thing)
+        for entity in self.entities.values():
+            index[entity.collection, entity.parent_id, fold(entity.name)].append(entity)
         return index
 
     @cached_property
-    def _by_identity(self) -> Mapping[tuple[str, str, int | None, str], list[Thing]]:
+    def _by_identity(self) -> Mapping[tuple[str, str, int | None, str], list[Entity]]:
         index = defaultdict(list)
-        for thing in self.things.values():
-            for field, text in (("key", thing.key), ("name", thing.name)):
+        for entity in self.entities.values():
+            for field, text in (("key", entity.key), ("name", entity.name)):
                 if visible := identity(text):
-                    index[field, thing.shelf, thing.parent_id, visible].append(thing)
+                    index[field, entity.collection, entity.parent_id, visible].append(entity)
         return index
 
     @cached_property
-    def _children(self) -> Mapping[int, list[Thing]]:
+    def _children(self) -> Mapping[int, list[Entity]]:
         children = defaultdict(list)
-        for thing in self.things.values():
-            parent_id = thing.set_id if isinstance(thing, Group) else thing.parent_id
+        for entity in self.entities.values():
+            parent_id = entity.set_id if isinstance(entity, Group) else entity.parent_id
             if parent_id:
-                children[parent_id].append(thing)
-        return {parent: sorted(things, key=display_order) for parent, things in children.items()}
+                children[parent_id].append(entity)
+        return {
+            parent: sorted(entities, key=display_order) for parent, entities in children.items()
+        }

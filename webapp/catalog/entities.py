@@ -68,7 +68,7 @@ class Assignments(NamedTuple):
             entry for entry in self.entries.values() if entry.product_id not in product_ids
         )
 
-    def settled(self, moment: float) -> "Assignments":
+    def without_past(self, moment: float) -> "Assignments":
         """The assignments that have not ended by then, without the start times that have passed."""
         return self.of(
             entry._replace(starts=None) if entry.starts and entry.starts <= moment else entry
@@ -84,7 +84,7 @@ class Item:
     id: int
     key: str
     name: str
-    shelf: str
+    collection: str
     enabled: bool = True
     fields: Mapping[str, Any] = field(default_factory=dict)
     parent_id: int | None = None
@@ -104,7 +104,7 @@ class Product:
     settings: Mapping[str, Any] = field(default_factory=dict)
     revision: int = field(default=0, compare=False)
 
-    shelf = PRODUCTS
+    collection = PRODUCTS
     enabled = True
     builtin = False
     parent_id = None
@@ -129,7 +129,7 @@ class Group:
     periods: frozenset[Period] = frozenset()
     revision: int = field(default=0, compare=False)
 
-    shelf = GROUPS
+    collection = GROUPS
     enabled = True
     parent_id = None
 
@@ -141,11 +141,11 @@ class Group:
     def assigned(self) -> Assignments:
         return Assignments(self.products, self.periods)
 
-    def holding(self, assigned: Assignments) -> "Group":
+    def with_assignments(self, assigned: Assignments) -> "Group":
         return replace(self, products=assigned.products, periods=assigned.periods)
 
 
-Thing = Item | Product | Group
+Entity = Item | Product | Group
 
 
 class Cohort(NamedTuple):
@@ -159,11 +159,11 @@ class Cohort(NamedTuple):
     def assigned(self) -> Assignments:
         return Assignments(self.products, self.periods)
 
-    def holding(self, assigned: Assignments) -> "Cohort":
+    def with_assignments(self, assigned: Assignments) -> "Cohort":
         return Cohort(self.group_id, *assigned)
 
     def only(self, relevant: frozenset[int]) -> "Cohort":
         """The cohort with only those individual products that matter to a question."""
         if self.periods:
-            return self.holding(self.assigned.without(self.products - relevant))
+            return self.with_assignments(self.assigned.without(self.products - relevant))
         return Cohort(self.group_id, self.products & relevant)

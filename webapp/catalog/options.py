@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from webapp.catalog.entities import Item, Thing
+from webapp.catalog.entities import Entity, Item
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_scalar
@@ -14,7 +14,7 @@ from webapp.text.reading import Invalid, read_scalar
 class Options:
     """The things of one shelf that pass a filter."""
 
-    shelf: str
+    collection: str
     # The filter as a message, such as "only administrator groups", and in code.
     rule: str = ""
     keep: Callable[[Any, ValueReader], bool] | None = None
@@ -23,56 +23,63 @@ class Options:
     # For a list whose items each belong to another item.
     parent_id: int | None = None
 
-    def offers(self, thing: Thing | None, sheet: ValueReader) -> bool:
-        if thing is None or (thing.shelf, thing.parent_id) != (self.shelf, self.parent_id):
+    def offers(self, entity: Entity | None, product_values: ValueReader) -> bool:
+        if entity is None or (entity.collection, entity.parent_id) != (
+            self.collection,
+            self.parent_id,
+        ):
             return False
-        return self.keep is None or self.keep(thing, sheet)
+        return self.keep is None or self.keep(entity, product_values)
 
-    def of(self, sheet: ValueReader) -> list[Thing]:
-        return [thing for thing in sheet.directory.shelf(self.shelf) if self.offers(thing, sheet)]
+    def of(self, product_values: ValueReader) -> list[Entity]:
+        return [
+            entity
+            for entity in product_values.directory.collection(self.collection)
+            if self.offers(entity, product_values)
+        ]
 
-    def error_for(self, thing: Thing | None) -> str:
+    def error_for(self, entity: Entity | None) -> str:
         """Why a thing that is not offered cannot be chosen. None stands for a deleted one."""
-        if thing is None:
+        if entity is None:
             return gettext("What it names would no longer exist, and it cannot do without.")
-        name = quoted(thing.key)
+        name = quoted(entity.key)
         if self.rule:
             return gettext("{name} is not on offer here: {filter}.", name=name, filter=self.rule)
         return gettext(
-            "{name} is not on offer here: only {collection}.", name=name, collection=self.shelf
+            "{name} is not on offer here: only {collection}.", name=name, collection=self.collection
         )
 
 
-def where(shelf: str, rule: str, **wanted: Any) -> Options:
+def where(collection: str, rule: str, **wanted: Any) -> Options:
     """The items of a list whose fields have the given values."""
 
-    def keep(item: Item, sheet: ValueReader) -> bool:
+    def keep(item: Item, product_values: ValueReader) -> bool:
         return all(item.fields.get(name) == value for name, value in wanted.items())
 
-    return Options(shelf, rule, keep)
+    return Options(collection, rule, keep)
 
 
 class Row(NamedTuple):
     """A grid's row: a thing, or a part of it such as a record type's field."""
 
-    thing: Thing
-    part: Thing | None = None
+    entity: Entity
+    part: Entity | None = None
 
     @property
     def id(self) -> str:
-        return f"{self.thing.id}.{self.part.id}" if self.part else str(self.thing.id)
+        return f"{self.entity.id}.{self.part.id}" if self.part else str(self.entity.id)
 
     @property
     def key(self) -> str:
-        return f"{self.thing.key}.{self.part.key}" if self.part else self.thing.key
+        return f"{self.entity.key}.{self.part.key}" if self.part else self.entity.key
 
     @property
     def name(self) -> str:
-        return f"{self.thing.name} › {self.part.name}" if self.part else self.thing.name
+        return f"{self.entity.name} › {self.part.name}" if self.part else self.entity.name
 
     @property
     def enabled(self) -> bool:
-        return self.thing.enabled and (self.part is None or self.part.enabled)
+        return self.entity.enabled and (self.part is None or self.part.enabled)
 
 
 @dataclass(frozen=True)
@@ -83,50 +90,56 @@ class Rows:
     # The list of child items, whose rows follow the row of their parent.
     children: str | None = None
     # Built-in items, by key, that get a row for each of these options instead of a single row.
-    carried: Mapping[str, Options] = field(default_factory=dict)
+    split_by: Mapping[str, Options] = field(default_factory=dict)
 
-    def of(self, sheet: ValueReader) -> Iterator[Row]:
-        for thing in self.options.of(sheet):
-            if thing.key in self.carried:
-                yield from (Row(thing, part) for part in self.carried[thing.key].of(sheet))
+    def of(self, product_values: ValueReader) -> Iterator[Row]:
+        for entity in self.options.of(product_values):
+            if entity.key in self.split_by:
+                yield from (
+                    Row(entity, part) for part in self.split_by[entity.key].of(product_values)
+                )
                 continue
-            yield Row(thing)
+            yield Row(entity)
             if self.children:
-                yield from (Row(thing, part) for part in sheet.directory.children(thing.id))
+                yield from (
+                    Row(entity, part) for part in product_values.directory.children(entity.id)
+                )
 
-    def get(self, row_id: str, sheet: ValueReader) -> Row | None:
+    def get(self, row_id: str, product_values: ValueReader) -> Row | None:
         """The row with a stored id, whether or not it is on offer."""
-        things = [sheet.directory.things.get(int(thing_id)) for thing_id in row_id.split(".")]
-        existing = [thing for thing in things if thing]
-        return Row(*existing) if len(existing) == len(things) else None
+        entities = [
+            product_values.directory.entities.get(int(entity_id)) for entity_id in row_id.split(".")
+        ]
+        existing = [entity for entity in entities if entity]
+        return Row(*existing) if len(existing) == len(entities) else None
 
-    def error_for(self, row: Row | None, sheet: ValueReader) -> str | None:
+    def error_for(self, row: Row | None, product_values: ValueReader) -> str | None:
         """Why the row cannot be ticked, or None if it can."""
-        if row is None or not self.options.offers(row.thing, sheet):
-            return self.options.error_for(row.thing if row else None)
-        if parts := self.carried.get(row.thing.key):
+        if row is None or not self.options.offers(row.entity, product_values):
+            return self.options.error_for(row.entity if row else None)
+        if parts := self.split_by.get(row.entity.key):
             if row.part is None:
                 return gettext(
                     "Write {row}.ITEM, with an item of {collection}.",
                     row=row.key,
-                    collection=parts.shelf,
+                    collection=parts.collection,
                 )
-            return None if parts.offers(row.part, sheet) else parts.error_for(row.part)
-        if row.part and row.part.parent_id != row.thing.id:
+            return None if parts.offers(row.part, product_values) else parts.error_for(row.part)
+        if row.part and row.part.parent_id != row.entity.id:
             return gettext("There is no row {row}.", row=quoted(row.key))
         return None
 
-    def read(self, raw: Any, sheet: ValueReader) -> Row:
+    def read(self, raw: Any, product_values: ValueReader) -> Row:
         """The row that a file names, as `key` or `key.part`."""
-        directory = sheet.directory
-        shelf = self.options.shelf
+        directory = product_values.directory
+        collection = self.options.collection
         name, dot, part_name = read_scalar(raw).partition(".")
-        may_have_parts = self.children or self.carried
-        if not dot or not may_have_parts or directory.find(shelf, raw):
-            return Row(directory.lookup(shelf, raw, self.options.parent_id))
-        thing = directory.lookup(shelf, name)
+        may_have_parts = self.children or self.split_by
+        if not dot or not may_have_parts or directory.find(collection, raw):
+            return Row(directory.lookup(collection, raw, self.options.parent_id))
+        entity = directory.lookup(collection, name)
         if self.children:
-            return Row(thing, directory.lookup(self.children, part_name, thing.id))
-        if thing.key not in self.carried:
-            raise Invalid(gettext("{row} has no rows below it.", row=quoted(thing.key)))
-        return Row(thing, directory.lookup(self.carried[thing.key].shelf, part_name))
+            return Row(entity, directory.lookup(self.children, part_name, entity.id))
+        if entity.key not in self.split_by:
+            raise Invalid(gettext("{row} has no rows below it.", row=quoted(entity.key)))
+        return Row(entity, directory.lookup(self.split_by[entity.key].collection, part_name))

@@ -50,8 +50,8 @@ def _notes(setting: Setting, forms: list[Form]) -> Iterator[str]:  # not a messa
         yield "By account."
     if setting.over_user:
         yield "Over a particular user."
-    if setting.cut_to:
-        yield f"Cut down to `{setting.cut_to}`."
+    if setting.limited_by:
+        yield f"Cut down to `{setting.limited_by}`."
 
 
 def _row(setting: Setting) -> str:

@@ -74,7 +74,7 @@ def catalog_of(directory: Directory) -> Catalog:
     return _shared_catalog(tuple(declarations))
 
 
-def custom_key_faults(key: str) -> Iterator[tuple[str, str]]:
+def custom_key_errors(key: str) -> Iterator[tuple[str, str]]:
     """Checks a new key. An existing key stays valid when a later release has it built in."""
     if as_word(key) in SETTINGS or as_word(key).startswith(BUILTIN_PREFIX):
         yield "key", gettext("{key} is the key of a built-in setting.", key=quoted(key))

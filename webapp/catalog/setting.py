@@ -33,12 +33,12 @@ class Setting:
     # The value counts whatever the channel and identification method.
     everywhere: bool = False
     # The key of a setting whose merged value limits this one's.
-    cut_to: str | None = None
+    limited_by: str | None = None
     # The key of a setting that this one must stay below, within one product.
     below: str | None = None
     # A feature that cannot be used while this setting is empty, and the value proposed for it.
     needed_by: Condition | None = None
-    offer: Any = None
+    proposed_value: Any = None
     # The setting only completes another one, and has no merged value of its own.
     auxiliary: bool = False
     # The setting is a right over one particular user, who must be within reach.
@@ -51,7 +51,7 @@ class Setting:
     @property
     def merged_with(self) -> frozenset[str]:
         """The settings through which a product can alter this one's merged value."""
-        others = [self.cut_to, ACCOUNT_KEY if self.per_account else None, *self.kind.also_reads]
+        others = [self.limited_by, ACCOUNT_KEY if self.per_account else None, *self.kind.also_reads]
         return frozenset(key for key in (self.key, *others) if key)
 
     @property

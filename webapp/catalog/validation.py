@@ -5,124 +5,137 @@ from typing import Any
 
 from webapp.catalog.conditions import FileNaming
 from webapp.catalog.directory import Directory
-from webapp.catalog.entities import ACCOUNT_KEY, Group, Product, Thing
-from webapp.catalog.kinds import Standpoint
+from webapp.catalog.entities import ACCOUNT_KEY, Entity, Group, Product
+from webapp.catalog.kinds import OwnGroup
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.text.messages import gettext, listed, pgettext
 
 
-def sheet_of(owner: Product | Group, directory: Directory) -> Sheet:
+def product_values_of(owner: Product | Group, directory: Directory) -> ProductValues:
     """The values of a product, or an administrator group's own permissions."""
-    sheet = Sheet(directory, catalog_of(directory).forms[owner.type], owner.settings)
-    return _with_all_rights(sheet) if owner.builtin else sheet
+    product_values = ProductValues(
+        directory, catalog_of(directory).forms[owner.type], owner.settings
+    )
+    return _with_all_rights(product_values) if owner.builtin else product_values
 
 
-def _with_all_rights(empty: Sheet) -> Sheet:
+def _with_all_rights(empty: ProductValues) -> ProductValues:
     values: dict[str, Any] = {}
     # Conditions and filters see the values that have been added so far.
-    so_far = empty.holding(values)
+    so_far = empty.with_values(values)
     for key, setting in empty.form.settings.items():
         if so_far.shows(setting) and (value := setting.kind.least_restrictive(so_far)) is not None:
             values[key] = value
-    return empty.holding(values)
+    return empty.with_values(values)
 
 
-def tidied(sheet: Sheet) -> dict[str, Any]:
+def normalized_values(product_values: ProductValues) -> dict[str, Any]:
     """The values without hidden fields, choices that are not offered, and defaults."""
     values: dict[str, Any] = {}
     # Conditions and filters see the values that have been kept so far.
-    so_far = sheet.holding(values)
-    for key, setting in sheet.form.settings.items():
-        if sheet.values.get(key) is not None and so_far.shows(setting):
-            value = setting.kind.on_offer(sheet.values[key], so_far)
+    so_far = product_values.with_values(values)
+    for key, setting in product_values.form.settings.items():
+        if product_values.values.get(key) is not None and so_far.shows(setting):
+            value = setting.kind.only_offered(product_values.values[key], so_far)
             if value is not None and value != setting.kind.default:
                 values[key] = value
     return values
 
 
-def repaired(sheet: Sheet) -> dict[str, Any]:
+def repaired_values(product_values: ProductValues) -> dict[str, Any]:
     """The values that remain valid after the things that they point at have changed.
 
     When a required list becomes empty, the setting that requires it is cleared too.
     """
-    values = tidied(sheet)
-    for key in sheet.values.keys() - values.keys():
-        setting = sheet.form.settings.get(key)
-        if setting and setting.required and setting.when and sheet.holding(values).shows(setting):
+    values = normalized_values(product_values)
+    for key in product_values.values.keys() - values.keys():
+        setting = product_values.form.settings.get(key)
+        if (
+            setting
+            and setting.required
+            and setting.when
+            and product_values.with_values(values).shows(setting)
+        ):
             for controller in setting.when.keys:
                 values.pop(controller, None)
-    return tidied(sheet.holding(values))
+    return normalized_values(product_values.with_values(values))
 
 
-def faults(sheet: Sheet) -> Iterator[tuple[str, str]]:
+def errors(product_values: ProductValues) -> Iterator[tuple[str, str]]:
     """Every broken rule, as the key of the setting and a message."""
-    for key in sheet.values.keys() - sheet.form.settings.keys():
+    for key in product_values.values.keys() - product_values.form.settings.keys():
         yield key, gettext("It has a value for a custom setting that is no longer on its form.")
-    for key, setting in sheet.form.settings.items():
-        if sheet.shows(setting):
-            yield from ((key, error) for error in _errors_of_shown(setting, sheet))
-        elif key in sheet.values:
-            condition = _unmet_condition(setting, sheet)
+    for key, setting in product_values.form.settings.items():
+        if product_values.shows(setting):
+            yield from ((key, error) for error in _errors_of_shown(setting, product_values))
+        elif key in product_values.values:
+            condition = _unmet_condition(setting, product_values)
             yield key, gettext("It applies only while {condition}.", condition=condition)
 
 
-def _unmet_condition(setting: Setting, sheet: Sheet) -> str:
+def _unmet_condition(setting: Setting, product_values: ProductValues) -> str:
     assert setting.when
-    condition = setting.when.describe(FileNaming(sheet.product_type))
-    for controller in (sheet.form.settings[key] for key in setting.when.keys):
-        if not sheet.shows(controller):
+    condition = setting.when.describe(FileNaming(product_values.product_type))
+    for controller in (product_values.form.settings[key] for key in setting.when.keys):
+        if not product_values.shows(controller):
             return pgettext(
                 "while",
                 "{condition}, which needs that {other}",
                 condition=condition,
-                other=_unmet_condition(controller, sheet),
+                other=_unmet_condition(controller, product_values),
             )
     return condition
 
 
-def _errors_of_shown(setting: Setting, sheet: Sheet) -> Iterator[str]:
+def _errors_of_shown(setting: Setting, product_values: ProductValues) -> Iterator[str]:
     kind = setting.kind
-    value = sheet.values.get(setting.key)
-    if setting.positive_when and setting.positive_when.holds(sheet) and not value:
-        condition = setting.positive_when.describe(sheet.form)
+    value = product_values.values.get(setting.key)
+    if setting.positive_when and setting.positive_when.holds(product_values) and not value:
+        condition = setting.positive_when.describe(product_values.form)
         yield gettext("It must be at least 1 while {condition}.", condition=condition)
     elif value is None and setting.required and setting.when:
-        condition = setting.when.describe(sheet.form)
+        condition = setting.when.describe(product_values.form)
         yield gettext("It is required while {condition}.", condition=condition)
     if value is None:
         return
-    yield from kind.faults(value, sheet)
-    if setting.below and (limit := sheet.value(setting.below)) is not None:
-        merged_value = kind.to_merged(value, sheet, Standpoint())
-        merged_limit = kind.to_merged(limit, sheet, Standpoint())
+    yield from kind.errors(value, product_values)
+    if setting.below and (limit := product_values.value(setting.below)) is not None:
+        merged_value = kind.to_merged(value, product_values, OwnGroup())
+        merged_limit = kind.to_merged(limit, product_values, OwnGroup())
         if kind.covers(merged_value, merged_limit):
-            limit_name = sheet.form.setting_name(setting.below)
+            limit_name = product_values.form.setting_name(setting.below)
             yield gettext("It must be lower than {setting}.", setting=limit_name)
 
 
-def grants(setting: Setting, sheet: Sheet) -> bool:
+def grants(setting: Setting, product_values: ProductValues) -> bool:
     """Whether the product, taken alone, gives anything through this setting."""
-    value = sheet.effective.get(setting.key)
+    value = product_values.effective.get(setting.key)
     kind = setting.kind
-    return value is not None and kind.grants(kind.to_merged(value, sheet, Standpoint()))
+    return value is not None and kind.grants(kind.to_merged(value, product_values, OwnGroup()))
 
 
-def warning(setting: Setting, sheet: Sheet, product_id: int, sees: Callable[[Thing], bool]) -> str:
+def warning(
+    setting: Setting, product_values: ProductValues, product_id: int, sees: Callable[[Entity], bool]
+) -> str:
     """Why a valid value may not do what its editor expects."""
-    if setting.needed_by and setting.needed_by.holds(sheet) and not grants(setting, sheet):
+    if (
+        setting.needed_by
+        and setting.needed_by.holds(product_values)
+        and not grants(setting, product_values)
+    ):
         return gettext(
             "With none here, the feature cannot be used unless another product gives more."
         )
-    if not (setting.per_account and setting.kind.default_lifts):
+    if not (setting.per_account and setting.kind.default_removes_limit):
         return ""
-    sets_limit = setting.key in sheet.values
+    sets_limit = setting.key in product_values.values
     conflicting = [
         other.name if sees(other) else gettext("another product")
-        for other in sheet.directory.products
+        for other in product_values.directory.products
         if other.id != product_id
-        and other.account_id == sheet.values.get(ACCOUNT_KEY)
+        and other.account_id == product_values.values.get(ACCOUNT_KEY)
         and (setting.key in other.settings) != sets_limit
     ]
     if not conflicting:

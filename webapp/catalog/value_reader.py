@@ -1,7 +1,7 @@
 """What kinds, conditions and option filters may ask about one product.
 
 A product's values are read through its settings' kinds and conditions, which in turn read other
-values of that product. This interface lets them do so without importing `Sheet`.
+values of that product. This interface lets them do so without importing `ProductValues`.
 """
 
 from abc import ABC, abstractmethod

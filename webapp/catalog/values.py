@@ -7,13 +7,13 @@ from typing import Any
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ACCOUNT_KEY, Item
-from webapp.catalog.kinds import Stake
+from webapp.catalog.kinds import Contribution
 from webapp.catalog.setting import Form, Setting
 from webapp.catalog.value_reader import ValueReader
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet(ValueReader):
+class ProductValues(ValueReader):
     directory: Directory
     form: Form
     values: Mapping[str, Any]
@@ -22,7 +22,7 @@ class Sheet(ValueReader):
     def product_type(self) -> str:
         return self.form.type
 
-    def holding(self, values: Mapping[str, Any]) -> "Sheet":
+    def with_values(self, values: Mapping[str, Any]) -> "ProductValues":
         return replace(self, values=values)
 
     def shows(self, setting: Setting) -> bool:
@@ -46,13 +46,13 @@ class Sheet(ValueReader):
         return {key: value for key, value in effective.items() if value is not None}
 
     @cached_property
-    def stakes(self) -> dict[str, Stake]:
+    def contributions(self) -> dict[str, Contribution]:
         """The resolver's cache, by key, of the contributions that are the same for every holder."""
         return {}
 
     @property
     def currency(self) -> Item | None:
-        account = self.directory.things.get(self.values.get(ACCOUNT_KEY, 0))
+        account = self.directory.entities.get(self.values.get(ACCOUNT_KEY, 0))
         currency_id = account.fields.get("currency", 0) if isinstance(account, Item) else 0
-        currency = self.directory.things.get(currency_id)
+        currency = self.directory.entities.get(currency_id)
         return currency if isinstance(currency, Item) else None

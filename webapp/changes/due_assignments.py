@@ -9,5 +9,5 @@ SETTLED = "Timed assignments started or ended"
 
 def settle_due_assignments() -> int:
     """Returns for how many groups and users."""
-    plan = perform(Actor.operator(), SettleDueAssignments(), title=SETTLED)
+    plan = perform(Actor.system(), SettleDueAssignments(), title=SETTLED)
     return len(plan.edits) + sum(move.users for move in plan.moves)

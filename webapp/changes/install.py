@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import ADMINISTRATOR, GROUPS, NETWORK_ADMINS, Group, Thing
+from webapp.catalog.entities import ADMINISTRATOR, GROUPS, NETWORK_ADMINS, Entity, Group
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.changes.planning.draft import Edit
-from webapp.changes.store import store_things
+from webapp.changes.store import store_entities
 from webapp.models import GroupRow, ItemRow, NetworkRow, db, writing
 from webapp.models.bulk import update_where
 
-_BUILTIN: dict[tuple[str, str], Thing] = {
+_BUILTIN: dict[tuple[str, str], Entity] = {
     (GROUPS, NETWORK_ADMINS): Group(
         0, NETWORK_ADMINS, "Network administrators", ADMINISTRATOR, builtin=True
     ),
@@ -25,16 +25,16 @@ def install_builtins() -> None:
         return
     with writing():
         last_id = db.session.execute(sa.select(NetworkRow.last_id).with_for_update()).scalar_one()
-        things = [replace(thing, id=id_) for id_, thing in enumerate(_missing(), last_id + 1)]
-        store_things([Edit(None, thing) for thing in things], revision=0)
+        entities = [replace(entity, id=id_) for id_, entity in enumerate(_missing(), last_id + 1)]
+        store_entities([Edit(None, entity) for entity in entities], revision=0)
         update_where(
-            NetworkRow, sa.true(), stamp=secrets.token_hex(8), last_id=last_id + len(things)
+            NetworkRow, sa.true(), stamp=secrets.token_hex(8), last_id=last_id + len(entities)
         )
 
 
-def _missing() -> list[Thing]:
-    shelves = ItemRow.shelf.in_({shelf for shelf, _ in BUILTIN_ITEMS})
-    items = sa.select(ItemRow.shelf, ItemRow.folded_key).where(shelves)
+def _missing() -> list[Entity]:
+    collections = ItemRow.collection.in_({collection for collection, _ in BUILTIN_ITEMS})
+    items = sa.select(ItemRow.collection, ItemRow.folded_key).where(collections)
     groups = sa.select(sa.literal(GROUPS), GroupRow.folded_key).where(GroupRow.builtin)
     present = {tuple(row) for row in db.session.execute(items.union_all(groups))}
-    return [thing for name, thing in _BUILTIN.items() if name not in present]
+    return [entity for name, entity in _BUILTIN.items() if name not in present]

@@ -13,7 +13,7 @@ from webapp.changes.planning.audited_writes import store_audited_write
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.side_effects import announce, follow_up
-from webapp.changes.store import store_things, store_two_step_enrolment, store_users
+from webapp.changes.store import store_entities, store_two_step_enrolment, store_users
 from webapp.models import NetworkRow, db, now, writing
 from webapp.models.bulk import update_where
 from webapp.models.database import lock_named
@@ -22,7 +22,7 @@ from webapp.network.snapshot import current_network
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
 
 
-class Held(Exception):
+class ConfirmationRequired(Exception):
     """The plan, made under the lock, is not one that the actor has agreed to."""
 
     def __init__(self, plan: Plan) -> None:
@@ -55,7 +55,7 @@ def perform(
         if plan.blockers:
             raise Refused(plan.blockers)
         if agreed and not agreed(plan):
-            raise Held(plan)
+            raise ConfirmationRequired(plan)
         if not plan.is_empty:
             _apply(plan, state, title, comment, keep_session)
         if plan.draft.two_step_enrolment:
@@ -71,7 +71,7 @@ def _apply(
     announce(plan, revision)
     for consequence in plan.outcome.consequences:
         consequence.carry_out(revision)
-    store_things(plan.edits, revision)
+    store_entities(plan.edits, revision)
     store_users(plan, revision)
     for write in plan.draft.audited_writes:
         store_audited_write(write, plan.before)

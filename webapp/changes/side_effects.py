@@ -22,7 +22,7 @@ def announce(plan: Plan, change_id: int) -> None:
     data, affected = {"change": change_id}, plan.impact.affected
     publish([Event("configuration.changed", data)] if plan.edits else [])
     named = [user_id for each in affected for user_id in each.user_ids]
-    named += [write.subject_id for write in plan.draft.audited_writes if write.shelf == USERS]
+    named += [write.subject_id for write in plan.draft.audited_writes if write.collection == USERS]
     publish(Event("rights.changed", data, user_id) for user_id in named)
     if cohorts := [each for each in affected if each.cohort_id]:
         publish_for_each(

@@ -6,8 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 
 from webapp.access.word_search import word_rows
-from webapp.catalog.entities import Assignments, Cohort, Group, Item, Product, Thing
-from webapp.changes.history.versions import image_of
+from webapp.catalog.entities import Assignments, Cohort, Entity, Group, Item, Product
+from webapp.changes.history.versions import STORED_COLLECTION, image_of
 from webapp.changes.planning.draft import Draft, Edit, TwoStepEnrolment
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import unnamed_users
@@ -38,16 +38,16 @@ from webapp.network.cohorts import digest_of, signature_of
 from webapp.text.names import fold, identity, search_form, sort_key
 from webapp.users.records import User
 
-_TABLES: Mapping[type[Thing], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
+_TABLES: Mapping[type[Entity], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
 _TARGETS = temporary_table(
     "cohort_targets", sa.Column("cohort_id", sa.BigInteger), sa.Column("group_id", sa.BigInteger)
 )
 
 
-def store_things(edits: Sequence[Edit[Thing]], revision: int) -> None:
+def store_entities(edits: Sequence[Edit[Entity]], revision: int) -> None:
     for sort, table in _TABLES.items():
         own = [edit for edit in edits if isinstance(edit.subject, sort)]
-        rows = [(edit.before, _thing_row(edit.after, revision)) for edit in own if edit.after]
+        rows = [(edit.before, _entity_row(edit.after, revision)) for edit in own if edit.after]
         delete_where(table, among(table.id, (edit.subject.id for edit in own if not edit.after)))
         changed = [row for before, row in rows if before]
         _park(table, changed, "folded_key", "folded_name")
@@ -160,13 +160,14 @@ def _park(table: Any, rows: Iterable[Mapping[str, Any]], *columns: str) -> None:
     )
 
 
-def _thing_row(thing: Thing, revision: int) -> dict[str, Any]:
-    row = image_of(thing) | {"revision": revision}
-    row |= {"folded_key": fold(thing.key), "folded_name": fold(thing.name)}
-    if isinstance(thing, Item):
-        row["parent_id"] = thing.parent_id or 0
-    elif isinstance(thing, Group):
-        row["is_set"] = thing.is_set
+def _entity_row(entity: Entity, revision: int) -> dict[str, Any]:
+    row = image_of(entity) | {"revision": revision}
+    row |= {"folded_key": fold(entity.key), "folded_name": fold(entity.name)}
+    if isinstance(entity, Item):
+        row["collection"] = row.pop(STORED_COLLECTION)
+        row["parent_id"] = entity.parent_id or 0
+    elif isinstance(entity, Group):
+        row["is_set"] = entity.is_set
         del row["products"], row["periods"]
     return row
 

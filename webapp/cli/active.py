@@ -13,7 +13,7 @@ from webapp.cli.common import named_users, with_database
 from webapp.decisions.outline import chapters
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 from webapp.users.records import ACTIVE, User, users_where
 
 
@@ -43,7 +43,7 @@ def _print(
     network = current_network()
     context = network.context(channel, method)
     users: Iterable[User] = named_users(usernames) if usernames else users_where()
-    spelled = lru_cache(512)(ActiveProduct.as_json)
+    spelled = lru_cache(512)(ActiveProduct.to_json)
     for user in users:
         product = network.active(user.cohort, context)
         if as_json:
@@ -64,8 +64,8 @@ def _print_table(user: User, product: ActiveProduct) -> None:
         table.add_row()
         table.add_row(Text(chapter.title, style="bold"))
         for line in chapter.lines:
-            deciding = (source.holding for source in line.sources if source.decides)
-            sources = "\n".join(f"{h.source.name} ({', '.join(h.route_words)})" for h in deciding)
-            value = "\n".join([listed(line.words, 30) or "None", *line.notes])
+            deciding = (source.assigned_product for source in line.sources if source.decides)
+            sources = "\n".join(f"{h.source.name} ({', '.join(h.route_labels)})" for h in deciding)
+            value = "\n".join([listed(line.description, 30) or "None", *line.notes])
             table.add_row(Text(f"  {line.setting.label}"), Text(value), Text(sources))
     console.print(table if table.rows else "Nothing is granted.")

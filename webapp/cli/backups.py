@@ -60,8 +60,8 @@ def restore(file: Path, replace: bool) -> None:
             rows = restore_backup(source, replace=replace)
     except OSError as error:
         raise Invalid(f"Cannot read {file}: {error.strerror}.") from None
-    except Invalid as fault:
-        raise Invalid(f"{file}: {fault}") from None
+    except Invalid as error:
+        raise Invalid(f"{file}: {error}") from None
     install_builtins()
     click.echo(f"Restored {counted(rows, 'row')}. Everyone must log in again.", err=True)
     if kept := unknown_tables(stored_revision()):

@@ -52,7 +52,7 @@ def _column_pairs(
 def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
     """Show what applying FILE would change."""
     command = _read(file, prune, encoding)
-    planned = preview(Actor.operator(), command)
+    planned = preview(Actor.system(), command)
     if not as_json:
         show(planned, command.messages)
         return
@@ -104,7 +104,7 @@ def import_users(
     """Create or update the users in FILE, which is CSV or xlsx. It is all or nothing."""
     data, name = _contents(file)
     with errors_in_file(name):
-        table = UserTable(data, Actor.operator(), encoding=encoding, named_columns=columns)
+        table = UserTable(data, Actor.system(), encoding=encoding, named_columns=columns)
         command = ImportUsers.of(table.users(name, group))
     # The rows are large, and the change has all that it needs of them.
     del table

@@ -21,7 +21,7 @@ def who(key: str, item: str) -> None:
 
     ITEM narrows that to a step, an option, a list item, a grid's ROW or ROW:COLUMN, or an amount.
     """
-    actor = Actor.operator()
+    actor = Actor.system()
     for user in holders_of([Right.read(actor.network, key, item)], actor).users():
         click.echo(user.username)
 

@@ -34,7 +34,7 @@ def passwd(username: str, reset_totp: bool) -> None:
     ]
     if reset_totp:
         commands.append(TurnOffTwoStep(user_id=user.id))
-    perform(Actor.operator(), Batch(commands=tuple(commands)))
+    perform(Actor.system(), Batch(commands=tuple(commands)))
     click.echo(f"The password of {user.username} is set.", err=True)
     if user.status != ACTIVE:
         click.echo(f"They are {user.status}, so they cannot log in yet.", err=True)

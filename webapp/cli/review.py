@@ -8,13 +8,13 @@ import click
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Period
 from webapp.changes.commands.base import Command
-from webapp.changes.perform import Held, perform, preview
+from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Problem, Refused
 from webapp.changes.wording.no_effect import idle_edits
 from webapp.cli.common import fail
 from webapp.models import db
-from webapp.network.calendar import period_words
+from webapp.network.calendar import format_period
 from webapp.text.messages import ngettext
 from webapp.text.reading import counted
 
@@ -40,7 +40,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
         effects = [each for each in plan.impact.effects if each.is_gain == is_gain]
         yield from _section(heading, [plan.impact.sentence(each) for each in effects])
     for moment, lines in plan.later_lines:
-        yield from _section(period_words(Period(0, moment)).replace("from", "From", 1), lines)
+        yield from _section(format_period(Period(0, moment)).replace("from", "From", 1), lines)
     yield from _section("Without effect", idle_edits(plan))
     yield from _section("What follows from it", plan.consequences)
     yield ""
@@ -65,7 +65,7 @@ def _section(heading: str, lines: Sequence[str]) -> Iterator[str]:
 
 def show(plan: Plan, wording: Wording = list) -> None:
     """Prints the plan. Exits with the reasons if it is blocked."""
-    if not plan.faults:
+    if not plan.errors:
         click.echo("\n".join(plan_lines(plan)))
     if plan.blockers:
         fail([*wording(plan.blockers), "Nothing was changed."])
@@ -74,7 +74,7 @@ def show(plan: Plan, wording: Wording = list) -> None:
 def review_and_apply(
     command: Command, *, yes: bool, wording: Wording = list, **history: Any
 ) -> None:
-    actor = Actor.operator()
+    actor = Actor.system()
     try:
         if yes:
             applied = perform(actor, command, agreed=lambda plan: _shown(plan, wording), **history)
@@ -107,6 +107,6 @@ def _ask_and_apply(
             fail(["\nNothing was changed. Pass --yes to apply without being asked."])
         try:
             return perform(actor, command, agreed=lambda new: new.fingerprint == agreed, **history)  # noqa: B023
-        except Held as held:
+        except ConfirmationRequired as held:
             click.echo("\nThe network has changed meanwhile. This is the plan now:\n")
             plan = held.plan

@@ -7,7 +7,7 @@ from webapp.changes.commands.tokens import new_token, revocation_of
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users, with_database
 from webapp.logins.tokens import all_tokens, status_of
-from webapp.network.calendar import moment_from, read_seconds, spell_moment
+from webapp.network.calendar import moment_from, moment_to_json, read_seconds
 from webapp.network.snapshot import current_network
 from webapp.text.reading import read_line, read_name
 from webapp.users.records import usernames
@@ -28,7 +28,7 @@ def create(name: str, user: str | None, expires: str | None) -> None:
     name, end = read_name(name), read_seconds(expires) if expires else None
     acting_as = named_users([user])[0] if user is not None else None
     command, secret = new_token(name, acting_as, end)
-    perform(Actor.operator(), command)
+    perform(Actor.system(), command)
     click.echo(secret)
 
 
@@ -40,7 +40,7 @@ def list_tokens() -> None:
     names = usernames(row.user_id for row in rows)
     for row in rows:
         times = (
-            spell_moment(moment_from(each)) or "never" for each in (row.expires, row.last_used)
+            moment_to_json(moment_from(each)) or "never" for each in (row.expires, row.last_used)
         )
         click.echo(
             "\t".join(
@@ -59,5 +59,5 @@ def list_tokens() -> None:
 @with_database
 def revoke(name: str) -> None:
     """Stop a token from working, at once."""
-    perform(Actor.operator(), revocation_of(read_line(name)))
+    perform(Actor.system(), revocation_of(read_line(name)))
     click.echo(f"The token {name} is revoked.", err=True)

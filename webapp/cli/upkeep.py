@@ -30,6 +30,6 @@ def run_due() -> None:
 @with_database
 def verify() -> None:
     """Check that money, holdings and users are consistent. Safe while serving."""
-    if faults := list(verifying.faults(current_network())):
-        fail(faults)
+    if errors := list(verifying.errors(current_network())):
+        fail(errors)
     click.echo("All is consistent.")

@@ -17,8 +17,9 @@ from sqlalchemy.exc import ArgumentError
 
 from webapp.config.mail_addresses import read_mail_server, read_sender
 from webapp.config.sqlite_paths import misplaced_database, read_path, read_sqlite_url, sqlite_url
+from webapp.text.messages import quoted
 from webapp.text.quantities import read_integer
-from webapp.text.reading import Invalid, quoted, read_bool, read_line, read_word
+from webapp.text.reading import Invalid, read_bool, read_line, read_word
 
 T = TypeVar("T")
 MIN_SECRET_LENGTH = 32
@@ -52,8 +53,8 @@ class Config:
             text = environ.get(f"GRANTBOOK_{name}", "").strip()
             try:
                 return read(text) if text else default
-            except Invalid as fault:
-                raise CannotStart(f"GRANTBOOK_{name}: {fault}") from None
+            except Invalid as error:
+                raise CannotStart(f"GRANTBOOK_{name}: {error}") from None
 
         home = variable("HOME", read_path, user_data_path("grantbook", appauthor=False))
         smtp_url = variable("SMTP_URL", _read_smtp_url, "")
@@ -131,7 +132,7 @@ def current_config() -> Config:
 
 def resource_folder(name: str) -> Path:
     """Templates, static files and migrations: inside an installed package, beside a checkout's."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
 
 

@@ -10,7 +10,8 @@ from urllib.parse import unquote_to_bytes, urlsplit
 
 import idna
 
-from webapp.text.reading import Invalid, quoted, read_line
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid, read_line
 
 _USUAL_PORTS = {"smtp": 25, "smtps": 465, "smtp+starttls": 587}
 _ATOM = r'[^\x00-\x20\x7f()<>\[\]:;@\\,."]+'

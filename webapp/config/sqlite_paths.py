@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
-from webapp.text.reading import Invalid, quoted
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid
 
 _PATH_AND_OPTIONS = re.compile(r"(.*?)(\?\w+=[^/?]*)?", re.DOTALL)
 

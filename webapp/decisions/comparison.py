@@ -5,7 +5,7 @@ from typing import NamedTuple
 from webapp.catalog.kinds import Scope, SetKind
 from webapp.decisions.differences import is_moot, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 
 SAME, WIDER, NARROWER, NEITHER = "same", "wider", "narrower", "neither"
 _MOST_NAMES = 30
@@ -26,16 +26,17 @@ def compare(first: ActiveProduct, second: ActiveProduct) -> tuple[str, list[Cont
     for shift, inside, outside in sorted(
         shifts_anywhere(first, second), key=lambda each: order[each[0].setting.key]
     ):
-        kind, sheet = shift.setting.kind, first.sheet(shift.account_id)
+        kind, product_values = shift.setting.kind, first.product_values(shift.account_id)
         values = [shift.old, shift.new]
         if isinstance(kind, SetKind | Scope):
-            values = [kind.beyond(shift.old, shift.new), kind.beyond(shift.new, shift.old)]
-        words = [listed(kind.describe(value, sheet), _MOST_NAMES) for value in values]
+            values = [kind.difference(shift.old, shift.new), kind.difference(shift.new, shift.old)]
+        words = [listed(kind.describe(value, product_values), _MOST_NAMES) for value in values]
         label = shift.setting.label + "".join(
             f" ({name})" for name in first.directory.names([shift.account_id or 0])
         )
         counts = not all(
-            any(is_moot(shift, side.asked_in(each)) for side in (first, second)) for each in inside
+            any(is_moot(shift, side.in_context(each)) for side in (first, second))
+            for each in inside
         )
         if counts and (shift.gains or shift.loses):
             lines.append(

@@ -11,7 +11,7 @@ from webapp.catalog.kinds import Restriction, Scope, SetKind
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Context
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 
 ACCOUNT = SETTINGS[ACCOUNT_KEY]
 
@@ -35,7 +35,12 @@ class Shift(NamedTuple):
 
 def contexts_of(*actives: ActiveProduct | None) -> list[Context]:
     """One context for each case that the limits of these products can tell apart."""
-    sources = [holding.source for active in actives if active for holding in active.holdings]
+    sources = [
+        assigned_product.source
+        for active in actives
+        if active
+        for assigned_product in active.assigned_products
+    ]
     products = [source for source in sources if isinstance(source, Product)]
     channels = sorted({channel for each in products for channel in each.channels})
     methods = sorted({method for each in products for method in each.methods})
@@ -51,13 +56,16 @@ def shifts(
     for moved in owned[0] ^ owned[1]:
         yield Shift(ACCOUNT, None, *(moved if moved in each else None for each in owned))
     places = {
-        (each.key, account): each for side in sides if side for each, account in side.places(keys)
+        (each.key, account): each
+        for side in sides
+        if side
+        for each, account in side.settings_in_use(keys)
     }
     for (key, account_id), setting in places.items():
         if account_id and account_id not in owned[0] & owned[1]:
             continue
         was, now = (
-            s.value(key, account_id) if s and key in s.settings else setting.kind.nothing
+            s.value(key, account_id) if s and key in s.settings else setting.kind.empty_value
             for s in sides
         )
         if was != now:
@@ -77,7 +85,7 @@ def shifts_anywhere(
     contexts = contexts_of(old, new)
     found = defaultdict(list)
     for context in contexts:
-        for shift in shifts(old and old.asked_in(context), new and new.asked_in(context), keys):
+        for shift in shifts(old and old.in_context(context), new and new.in_context(context), keys):
             found[shift].append(context)
     for shift, inside in found.items():
         yield shift, inside, [context for context in contexts if context not in inside]
@@ -86,7 +94,7 @@ def shifts_anywhere(
 def shift_words(shift: Shift, old: ActiveProduct, new: ActiveProduct) -> Iterator[tuple[bool, str]]:
     """Whether it is a gain, and the words. A list can gain and lose at once."""
     setting, kind = shift.setting, shift.setting.kind
-    sheets = old.sheet(shift.account_id), new.sheet(shift.account_id)
+    all_product_values = old.product_values(shift.account_id), new.product_values(shift.account_id)
     label = setting.label + "".join(f" ({n})" for n in new.directory.names([shift.account_id or 0]))
     if is_moot(shift, new):
         return
@@ -96,21 +104,25 @@ def shift_words(shift: Shift, old: ActiveProduct, new: ActiveProduct) -> Iterato
     elif isinstance(kind, SetKind | Scope):
         # A custom setting may have had other options before.
         removed = old.catalog.settings.get(setting.key, setting).kind.describe(
-            kind.beyond(shift.old, shift.new), sheets[0]
+            kind.difference(shift.old, shift.new), all_product_values[0]
         )
-        added = kind.describe(kind.beyond(shift.new, shift.old), sheets[1])
+        added = kind.describe(kind.difference(shift.new, shift.old), all_product_values[1])
         if removed:
             yield (
-                kind.obliges,
-                f"{label}: {'now free of' if kind.obliges else 'no longer'} {listed(removed)}",
+                kind.is_obligation,
+                f"{label}: {'now free of' if kind.is_obligation else 'no longer'} "
+                f"{listed(removed)}",
             )
         if added:
             yield (
-                not kind.obliges,
+                not kind.is_obligation,
                 f"{label}: now {'also ' if shift.old & shift.new else ''}{listed(added)}",
             )
     else:
-        was, now = kind.describe(shift.old, sheets[0])[0], kind.describe(shift.new, sheets[1])[0]
+        was, now = (
+            kind.describe(shift.old, all_product_values[0])[0],
+            kind.describe(shift.new, all_product_values[1])[0],
+        )
         yield not shift.loses, f"{label}: {was} to {now}"
 
 

@@ -15,7 +15,7 @@ from webapp.decisions.differences import ACCOUNT, contexts_of, where_words
 from webapp.decisions.rights import Right
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
-from webapp.resolver import ActiveProduct, Context, Holding, Network
+from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
 from webapp.text.names import sort_key
 from webapp.users.records import GONE, User, users_where
 
@@ -70,7 +70,7 @@ def _bearing_on(sought: Sought, network: Network) -> frozenset[int]:
         for each in network.products
         if each.channels
         or each.methods
-        or any(bears(right, network.sheet(each).effective) for right in sought)
+        or any(bears(right, network.product_values(each).effective) for right in sought)
     )
 
 
@@ -81,19 +81,19 @@ def rights_over(item: Item, network: Network) -> list[Right]:
     return owning + [
         Right(each, _mentions(each, item))
         for each in catalog_of(network).settings.values()
-        if item.shelf in _shelves(each)
+        if item.collection in _collections(each)
     ]
 
 
-def _shelves(setting: Setting) -> list[str | None]:
+def _collections(setting: Setting) -> list[str | None]:
     kind: Any = setting.kind
     if isinstance(kind, Grid):
         return [
-            kind.rows.options.shelf,
+            kind.rows.options.collection,
             kind.rows.children,
-            *(each.shelf for each in kind.rows.carried.values()),
+            *(each.collection for each in kind.rows.split_by.values()),
         ]
-    return [getattr(getattr(kind, "options", None), "shelf", None)]
+    return [getattr(getattr(kind, "options", None), "collection", None)]
 
 
 def _mentions(setting: Setting, item: Item) -> Any:
@@ -108,10 +108,10 @@ def knows_group(actor: Actor, group: Group) -> bool:
     return actor.role != BROKER or actor.has("user_group_visibility", step)
 
 
-def _routes_known(holding: Holding, actor: Actor) -> list[str]:
+def _routes_known(assigned_product: AssignedProduct, actor: Actor) -> list[str]:
     return [
         words if via is None or knows_group(actor, via) else f"their group{' set' * via.is_set}"
-        for via, words in zip(holding.routes, holding.route_words, strict=True)
+        for via, words in zip(assigned_product.routes, assigned_product.route_labels, strict=True)
     ]
 
 
@@ -119,19 +119,19 @@ def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
     if isinstance(sought, Product):
         return [
             words
-            for each in active.holdings
+            for each in active.assigned_products
             if each.source.id == sought.id
             for words in _routes_known(each, actor)
         ]
     contexts = contexts_of(active)
-    found: dict[Holding, list[Context]] = {}
+    found: dict[AssignedProduct, list[Context]] = {}
     for context in contexts:
-        there = active.asked_in(context)
-        for holding in {each for right in sought for each in right.givers(there)}:
-            found.setdefault(holding, []).append(context)
+        there = active.in_context(context)
+        for assigned_product in {each for right in sought for each in right.givers(there)}:
+            found.setdefault(assigned_product, []).append(context)
     lines = (
-        f"{holding.source.name} ({', '.join(_routes_known(holding, actor))})"
+        f"{assigned_product.source.name} ({', '.join(_routes_known(assigned_product, actor))})"
         + where_words(inside, [each for each in contexts if each not in inside], active.directory)
-        for holding, inside in found.items()
+        for assigned_product, inside in found.items()
     )
     return sorted(lines, key=sort_key)

@@ -53,5 +53,5 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
 
 
 def _mentions(line: Explanation, name: str, query: str) -> bool:
-    products = (source.holding.source.name for source in line.sources)
-    return matches(query, line.setting.label, name, *line.words, *products)
+    products = (source.assigned_product.source.name for source in line.sources)
+    return matches(query, line.setting.label, name, *line.description, *products)

@@ -26,13 +26,14 @@ from webapp.decisions.rights import (
     Denial,
     Right,
     askable_setting,
-    blank_sheet,
+    blank_product_values,
     status_denial,
     why_not,
 )
 from webapp.resolver import ActiveProduct, Network
+from webapp.text.messages import quoted
 from webapp.text.quantities import MAX_DECIMALS, read_any_amount
-from webapp.text.reading import Invalid, as_word, quoted
+from webapp.text.reading import Invalid, as_word
 from webapp.users.records import ACTIVE, User
 
 CACHED_QUESTIONS = 20_000
@@ -55,17 +56,17 @@ def actions_of(kind: Kind) -> list[str]:
         return list(kind.options)
     if isinstance(kind, Ladder | Either):
         return list(kind.labels)[isinstance(kind, Ladder) :]
-    return ["applies" if kind.obliges else "use"]
+    return ["applies" if kind.is_obligation else "use"]
 
 
 def items_of(setting: Setting, network: Network) -> list[str]:
     """The items that a question can name; `*` where it makes no difference."""
-    kind, sheet = setting.kind, blank_sheet(network, setting)
+    kind, product_values = setting.kind, blank_product_values(network, setting)
     if isinstance(kind, Grid):
-        return [row.key for row in kind.rows.of(sheet)]
+        return [row.key for row in kind.rows.of(product_values)]
     if isinstance(kind, PaymentCeiling):
         return [item.key for item in network.items("transfer_types")]
-    return [each.item for each in kind.askable(sheet) or () if each.thing] or ["*"]
+    return [each.item for each in kind.askable(product_values) or () if each.entity] or ["*"]
 
 
 def right_asked(question: Question, network: Network) -> Right | Denial:
@@ -147,25 +148,29 @@ def _read(network: Network, question: Question) -> Right | Denial:
         )
         reason = "invalid_amount" if isinstance(setting.kind, _MEASURES) else "unknown_item"
         return _right(setting, question, account_id, network)
-    except Invalid as fault:
-        return Denial(reason, str(fault))
+    except Invalid as error:
+        return Denial(reason, str(error))
 
 
 def _right(setting: Setting, question: Question, account_id: int | None, network: Network) -> Right:
-    kind, sheet = setting.kind, blank_sheet(network, setting)
+    kind, product_values = setting.kind, blank_product_values(network, setting)
     test: Callable[[Any], bool]
     if isinstance(kind, _MEASURES) and question.amount is None:
         raise Invalid("Say how much, in action.properties.amount.")
     if isinstance(kind, PaymentCeiling):
         return payment_right(setting, question.item, question.amount, account_id, network)
     if isinstance(kind, _MEASURES):
-        test = kind.test(question.amount or "", sheet)
+        test = kind.predicate_for(question.amount or "", product_values)
     elif isinstance(kind, Grid):
-        test = kind.test_cell(question.item, question.action, sheet)
+        test = kind.predicate_for_cell(question.item, question.action, product_values)
     elif isinstance(kind, Ladder | Either | Checks):
-        test = kind.test(question.action, sheet)
+        test = kind.predicate_for(question.action, product_values)
     else:
-        test = kind.grants if isinstance(kind, Flag) else kind.test(question.item, sheet)
+        test = (
+            kind.grants
+            if isinstance(kind, Flag)
+            else kind.predicate_for(question.item, product_values)
+        )
     is_open = (
         setting.per_account and account_id is None and isinstance(kind, _MEASURES | Ladder | Either)
     )

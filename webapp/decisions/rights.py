@@ -11,12 +11,13 @@ from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Per
 from webapp.catalog.kinds import Amount, Interval, Maximum, Scope
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.decisions.differences import contexts_of, where_words
-from webapp.network.calendar import period_words
-from webapp.resolver import ActiveProduct, Context, Holding, Network
+from webapp.network.calendar import format_period
+from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
+from webapp.text.messages import listed, quoted
 from webapp.text.names import sort_key
-from webapp.text.reading import Invalid, listed, quoted
+from webapp.text.reading import Invalid
 from webapp.users.records import ACTIVE
 
 
@@ -34,7 +35,9 @@ class Right(NamedTuple):
         setting = askable_setting(network, key)
         return cls(
             setting,
-            setting.kind.test(item, blank_sheet(network, setting)) if item else setting.kind.grants,
+            setting.kind.predicate_for(item, blank_product_values(network, setting))
+            if item
+            else setting.kind.grants,
         )
 
     def accounts_in(self, active: ActiveProduct) -> list[int | None]:
@@ -55,20 +58,22 @@ class Right(NamedTuple):
             return bool(self.accounts_in(active))
         return self.test(active.value(key))
 
-    def givers(self, active: ActiveProduct) -> Iterator[Holding]:
+    def givers(self, active: ActiveProduct) -> Iterator[AssignedProduct]:
         """The products that give it: each alone, or else those that do so together."""
         for account_id in self.accounts_in(active):
             if self.setting.kind.fixed:
                 yield from (
                     h
-                    for h in active.holdings
+                    for h in active.assigned_products
                     if getattr(h.source, "account_id", None) == account_id
                 )
                 continue
-            stakes = active.stakes(self.setting, account_id)
+            contributions = active.contributions(self.setting, account_id)
             yield from [
-                holding for holding, stake in stakes.items() if self.test(stake.value)
-            ] or stakes
+                assigned_product
+                for assigned_product, contribution in contributions.items()
+                if self.test(contribution.value)
+            ] or contributions
 
 
 class Denial(NamedTuple):
@@ -96,9 +101,9 @@ def askable_setting(network: Network, key: str) -> Setting:
     return setting
 
 
-def blank_sheet(network: Network, setting: Setting) -> Sheet:
+def blank_product_values(network: Network, setting: Setting) -> ProductValues:
     forms = catalog_of(network).forms.values()
-    return Sheet(network, next(form for form in forms if setting.key in form.settings), {})
+    return ProductValues(network, next(form for form in forms if setting.key in form.settings), {})
 
 
 def status_denial(status: str) -> Denial | None:
@@ -117,9 +122,9 @@ def why_not(right: Right, cohort: Cohort, network: Network, context: Context) ->
         return Denial("not_granted", f"No {active.role} can hold {quoted(setting.label)}.")
     contexts = _contexts(active)
     if elsewhere := [
-        each for each in contexts if each != context and right.is_in(active.asked_in(each))
+        each for each in contexts if each != context and right.is_in(active.in_context(each))
     ]:
-        names = {h.source.name for each in elsewhere for h in right.givers(active.asked_in(each))}
+        names = {h.source.name for each in elsewhere for h in right.givers(active.in_context(each))}
         where = where_words(
             elsewhere, [each for each in contexts if each not in elsewhere], network
         )
@@ -128,9 +133,9 @@ def why_not(right: Right, cohort: Cohort, network: Network, context: Context) ->
             f"{listed(sorted(names, key=sort_key))} grants it, but not on this channel or "
             f"identification method{where}.",
         )
-    ever = network.timeless.active(cohort, context) if network.is_timed(cohort) else active
+    ever = network.ignoring_periods.active(cohort, context) if network.is_timed(cohort) else active
     if ever is not active and right.is_in(ever):
-        givers = {holding.source.id for holding in right.givers(ever)}
+        givers = {assigned_product.source.id for assigned_product in right.givers(ever)}
         periods = [
             p
             for _, assigned in network.levels(cohort)
@@ -138,7 +143,7 @@ def why_not(right: Right, cohort: Cohort, network: Network, context: Context) ->
             if p.product_id in givers
         ]
         times = listed(
-            (f"{network.things[p.product_id].name} {period_words(p)}" for p in periods),
+            (f"{network.entities[p.product_id].name} {format_period(p)}" for p in periods),
             separator="; ",
         )
         return Denial("outside_period", f"It is granted only for a time: {times}.")
@@ -154,9 +159,11 @@ def _lacking(right: Right, active: ActiveProduct) -> Denial:
     if kind.fixed:
         return Denial("no_account", "No product of the user gives that account.")
     account_id = right.account_id or min(active.accounts) if setting.per_account else None
-    stakes = list(active.stakes(setting, account_id).values()) if isinstance(kind, Scope) else []
-    if stakes and (not setting.cut_to or right.test(kind.merge(stakes))):
-        idle = f", so {quoted(setting.label)} has no effect on it" if setting.cut_to else ""
+    contributions = (
+        list(active.contributions(setting, account_id).values()) if isinstance(kind, Scope) else []
+    )
+    if contributions and (not setting.limited_by or right.test(kind.merge(contributions))):
+        idle = f", so {quoted(setting.label)} has no effect on it" if setting.limited_by else ""
         return Denial("group_not_accessible", f"No product makes that group accessible{idle}.")
     # The rest is the same whatever item was asked for.
     return _falls_short(active, setting, account_id)
@@ -175,12 +182,14 @@ def _falls_short(active: ActiveProduct, setting: Setting, account_id: int | None
         return Denial(
             "not_granted",
             f"{label} does not apply to the user.{notes}"
-            if kind.obliges
+            if kind.is_obligation
             else f"No product of the user grants {label}.{notes}",
         )
-    products = listed(source.holding.source.name for source in line.sources if source.decides)
+    products = listed(
+        source.assigned_product.source.name for source in line.sources if source.decides
+    )
     is_limit = isinstance(kind, Maximum | Interval | Amount)
-    has = f"{label} is {listed(line.words, 5)}, from {products}"
+    has = f"{label} is {listed(line.description, 5)}, from {products}"
     return (
         Denial("over_limit", f"That is over the limit: {has}.")
         if is_limit
@@ -193,13 +202,15 @@ def would_grant(
 ) -> Iterator[Product]:
     """The products that would give the right, if the cohort held one of them as well."""
     active, setting = network.active(cohort, context), right.setting
-    held = {holding.source.id for holding in active.holdings}
+    held = {assigned_product.source.id for assigned_product in active.assigned_products}
     for product in network.products:
         if product.type in PRODUCT_TYPES_OF[active.role] and product.id not in held:
-            if not {setting.key, setting.cut_to}.isdisjoint(network.sheet(product).effective):
+            if not {setting.key, setting.limited_by}.isdisjoint(
+                network.product_values(product).effective
+            ):
                 if right.is_in(
                     network.resolve(
-                        cohort.holding(cohort.assigned.adding(Period(product.id))), context
+                        cohort.with_assignments(cohort.assigned.adding(Period(product.id))), context
                     )
                 ):
                     yield product

@@ -12,13 +12,14 @@ from webapp.catalog import validation
 from webapp.catalog.entities import Cohort, Group, Period, Product
 from webapp.catalog.kinds import ALL_GROUPS, Restriction, Scope
 from webapp.catalog.setting import Setting
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.changes.planning.bulk_moves import inherited_for_good
 from webapp.models import UserRow
-from webapp.network.calendar import period_words
+from webapp.network.calendar import format_period
 from webapp.network.cohorts import Headcount, census, individually_assigned
-from webapp.resolver import ActiveProduct, Context, Holding
-from webapp.text.reading import counted, listed
+from webapp.resolver import ActiveProduct, AssignedProduct, Context
+from webapp.text.messages import listed
+from webapp.text.reading import counted
 from webapp.users.records import GONE
 
 SOON = timedelta(days=14)
@@ -63,7 +64,7 @@ def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
             product = network.product(period.product_id)
             yield Finding(
                 ENDING,
-                f"{group.name} has {product.name} {period_words(period._replace(starts=None))}.",
+                f"{group.name} has {product.name} {format_period(period._replace(starts=None))}.",
                 product,
                 other=group,
             )
@@ -72,7 +73,7 @@ def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
         for period in filter(ends_soon, cohort.periods):
             ends[period.product_id][period.ends or 0] += users
     for product_id, by_end in ends.items():
-        product, first = network.product(product_id), period_words(Period(0, None, min(by_end)))
+        product, first = network.product(product_id), format_period(Period(0, None, min(by_end)))
         who = "the first has it" if len(by_end) > 1 else "it counts"
         words = f"{product.name} is about to end for {counted(by_end.total(), 'user')}"
         yield Finding(ENDING, f"{words}: {who} {first}.", product)
@@ -96,7 +97,9 @@ def _needless(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
 
 def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
     network = actor.network
-    suspects = {product.id: list(_suspects(network.sheet(product))) for product in network.products}
+    suspects = {
+        product.id: list(_suspects(network.product_values(product))) for product in network.products
+    }
     relevant = {
         product.id for product in network.products if suspects[product.id] or product.account_id
     }
@@ -113,26 +116,30 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
         if relevant.isdisjoint(network.assigned(cohort)):
             continue
         rights = network.resolve(cohort)
-        held = [(each, each.source) for each in rights.holdings if isinstance(each.source, Product)]
+        held = [
+            (each, each.source)
+            for each in rights.assigned_products
+            if isinstance(each.source, Product)
+        ]
         for first, second in combinations(
             (product for _, product in held if product.account_id), 2
         ):
             if first.account_id == second.account_id:
                 users[TWICE, first.id, "", "", second.id] += number
-        for holding, product in held:
+        for assigned_product, product in held:
             holders[product.id] += number
             # Judged where the product itself counts.
-            there = rights.asked_in(
+            there = rights.in_context(
                 Context(min(product.channels, default=None), min(product.methods, default=None))
             )
             for setting in suspects[product.id]:
-                if reason := _idle_reason(setting, holding, there, actor):
+                if reason := _idle_reason(setting, assigned_product, there, actor):
                     users[IDLE, product.id, setting.key, reason, 0] += number
     for (sort, product_id, key, reason, other_id), number in users.most_common():
         product = network.product(product_id)
         whom = counted(number, "user" if counts else "group")
         if sort == TWICE:
-            other, account = network.product(other_id), network.things[product.account_id or 0]
+            other, account = network.product(other_id), network.entities[product.account_id or 0]
             yield Finding(
                 TWICE,
                 f"{product.name} and {other.name} both give {account.name} to {whom}, so the "
@@ -142,7 +149,7 @@ def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
                 is_partial=number < max(holders[product_id], holders[other_id]),
             )
         else:
-            setting = network.sheet(product).form.settings[key]
+            setting = network.product_values(product).form.settings[key]
             yield Finding(
                 IDLE,
                 f"“{setting.label}” in {product.name}, for {whom}: {reason}.",
@@ -158,28 +165,33 @@ def _group_counts(actor: Actor) -> list[Headcount]:
     return [Headcount(0, Cohort(group.id), 1) for group in groups if not group.is_set]
 
 
-def _suspects(sheet: Sheet) -> Iterator[Setting]:
-    for key, setting in sheet.form.settings.items():
+def _suspects(product_values: ProductValues) -> Iterator[Setting]:
+    for key, setting in product_values.form.settings.items():
         is_fragile = isinstance(setting.kind, Restriction) or (
-            isinstance(setting.kind, Scope) and setting.cut_to
+            isinstance(setting.kind, Scope) and setting.limited_by
         )
         is_lacking = (
             setting.needed_by
-            and setting.needed_by.holds(sheet)
-            and not validation.grants(setting, sheet)
+            and setting.needed_by.holds(product_values)
+            and not validation.grants(setting, product_values)
         )
-        if is_lacking or (is_fragile and key in sheet.values):
+        if is_lacking or (is_fragile and key in product_values.values):
             yield setting
 
 
-def _idle_reason(setting: Setting, holding: Holding, rights: ActiveProduct, actor: Actor) -> str:
+def _idle_reason(
+    setting: Setting, assigned_product: AssignedProduct, rights: ActiveProduct, actor: Actor
+) -> str:
     kind, account_id = (
         setting.kind,
-        getattr(holding.source, "account_id", None) if setting.per_account else None,
+        getattr(assigned_product.source, "account_id", None) if setting.per_account else None,
     )
-    merged, stakes = rights.value(setting.key, account_id), rights.stakes(setting, account_id)
+    merged, contributions = (
+        rights.value(setting.key, account_id),
+        rights.contributions(setting, account_id),
+    )
     if isinstance(kind, Scope):
-        own = stakes[holding].value
+        own = contributions[assigned_product].value
         is_cut = not merged if ALL_GROUPS in own else not kind.covers(merged, own)
         return "it names groups that no product makes accessible" if is_cut else ""
     if kind.grants(merged):
@@ -188,8 +200,8 @@ def _idle_reason(setting: Setting, holding: Holding, rights: ActiveProduct, acto
         return "the feature is switched on, but no product gives any"
     lifting = [
         each.source.name if actor.sees(each.source) else "another product"
-        for each, stake in stakes.items()
-        if not stake.value
+        for each, contribution in contributions.items()
+        if not contribution.value
     ]
     return (
         f"it is lifted by {listed(lifting, 3)}"

@@ -40,7 +40,7 @@ from webapp.users.records import GONE
 MOST_EXAMPLES = 5
 
 
-def faults(network: Network) -> Iterator[str]:
+def errors(network: Network) -> Iterator[str]:
     yield from _balances(network)
     yield from _named("Payments that passed a limit", payments_over_limits())
     yield from _reservations(network)
@@ -111,7 +111,7 @@ def _reservations(network: Network) -> Iterator[str]:
 
 def _ownership(network: Network) -> Iterator[str]:
     """Timed assignments give no account. Cards count as owned until `run-due` has caught up."""
-    cohorts = {each.cohort_id: network.lingering.resolve(each.cohort) for each in census()}
+    cohorts = {each.cohort_id: network.ignoring_expiry.resolve(each.cohort) for each in census()}
 
     def lacks(
         user_id: sa.SQLColumnExpression[int], owning: Iterator[int]
@@ -190,7 +190,9 @@ def _ownership(network: Network) -> Iterator[str]:
 def _structure(network: Network) -> Iterator[str]:
     owners: list[Product | Group] = [*network.products, *network.groups]
     for owner in owners:
-        for key, message in validation.faults(network.sheet(owner)) if owner.type in FORMS else ():
+        for key, message in (
+            validation.errors(network.product_values(owner)) if owner.type in FORMS else ()
+        ):
             yield f"{heading_of(owner)}, {key}: {message}"
     strayed = (
         sa.select(UserRow.username)

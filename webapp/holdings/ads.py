@@ -24,11 +24,12 @@ from webapp.ledger.accounts import owned_currencies, rights_of
 from webapp.ledger.transaction import Denied
 from webapp.models import AdRow, db, now
 from webapp.models.database import lock_named
-from webapp.network.calendar import end_of, moment_words, read_day, spell_moment
+from webapp.network.calendar import end_of, format_moment, moment_to_json, read_day
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
+from webapp.text.messages import listed
 from webapp.text.quantities import read_integer
-from webapp.text.reading import listed, read_line, read_text, read_word
+from webapp.text.reading import read_line, read_text, read_word
 from webapp.users.records import User
 
 AD, ARTICLE = "advertisement", "article"
@@ -207,8 +208,8 @@ class Ads(Register[AdRow]):
                 "description": ad.description,
                 **priced("price", ad.price, ad.currency_id, actor),
                 "stock": ad.stock,
-                "expires_at": spell_moment(ad.expires_at),
-                "expires_at_text": moment_words(ad.expires_at) if ad.expires_at else "No end",
+                "expires_at": moment_to_json(ad.expires_at),
+                "expires_at_text": format_moment(ad.expires_at) if ad.expires_at else "No end",
             }
             for ad in rows
         ]
@@ -237,10 +238,12 @@ def _expiry(values: Values, rights: ActiveProduct) -> datetime | None:
 
 def _over(key: str, rights: ActiveProduct, field: str = "") -> Denied:
     line = rights.explain(key)
-    products = listed(source.holding.source.name for source in line.sources if source.decides)
+    products = listed(
+        source.assigned_product.source.name for source in line.sources if source.decides
+    )
     source = f"set by the product {products}" if products else "since no product sets it"
     return Denied(
         "over_limit",
-        f"This is over a limit: “{SETTINGS[key].label}” is {line.words[0]}, {source}.",
+        f"This is over a limit: “{SETTINGS[key].label}” is {line.description[0]}, {source}.",
         field,
     )

@@ -16,7 +16,9 @@ from webapp.models.database import lock_named
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
-from webapp.text.reading import fold, quoted, read_line
+from webapp.text.messages import quoted
+from webapp.text.names import fold
+from webapp.text.reading import read_line
 from webapp.users.records import User
 
 
@@ -90,7 +92,7 @@ class Cards(Register[CardRow]):
         publish([Event("card.cancelled", {"card": row.id}, row.user_id)])
 
     def spell(self, rows: Sequence[CardRow], actor: Actor) -> list[dict[str, Any]]:
-        types = (actor.network.things.get(row.type_id) for row in rows)
+        types = (actor.network.entities.get(row.type_id) for row in rows)
         return [
             {
                 "id": row.id,

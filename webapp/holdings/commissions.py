@@ -23,7 +23,7 @@ _KEY = "user_brokers"
 
 
 def has_broker_product(rights: ActiveProduct) -> bool:
-    return any(holding.source.type == BROKER for holding in rights.holdings)
+    return any(holding.source.type == BROKER for holding in rights.assigned_products)
 
 
 def is_standing() -> sa.ColumnElement[bool]:

@@ -15,7 +15,7 @@ from webapp.ledger.money import Currency
 from webapp.ledger.transaction import Denied, fresh, read_input, transacting
 from webapp.models import db, now
 from webapp.models.holdings import HoldingRow
-from webapp.text.reading import quoted
+from webapp.text.messages import quoted
 from webapp.users.records import ACTIVE, User
 
 Row = TypeVar("Row", bound=HoldingRow)

@@ -18,11 +18,11 @@ from webapp.ledger.transaction import Denied, fresh, transacting
 from webapp.models import ScheduledPaymentRow, among, db, now
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
-from webapp.network.calendar import moment_words, spell_moment
+from webapp.network.calendar import format_moment, moment_to_json
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
-from webapp.text.reading import quoted
+from webapp.text.messages import quoted
 from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
 SCHEDULED, PAID, FAILED, CANCELLED = "scheduled", "paid", "failed", "cancelled"
@@ -74,7 +74,7 @@ def schedule(
             status=SCHEDULED,
         )
         subject = (
-            f"{{user}} scheduled a payment of {{amount}} in your name for {moment_words(due_at)}."
+            f"{{user}} scheduled a payment of {{amount}} in your name for {format_moment(due_at)}."
         )
         payments.tell_payer(actor, payment, subject)
         return stored(row).id, True
@@ -90,7 +90,7 @@ def pay_due() -> Counter[str]:
         .order_by(ScheduledPaymentRow.due_at, ScheduledPaymentRow.id)
     )
     while True:
-        with transacting(Actor.operator()) as runner:
+        with transacting(Actor.system()) as runner:
             row = db.session.scalar(query.limit(1).with_for_update(skip_locked=True))
             if row is None:
                 return outcomes
@@ -168,7 +168,7 @@ def cancel_scheduled(rows: Sequence[Any], network: Network, unaware: Sequence[se
 
 def _title(row: Any, network: Network) -> str:
     amount = Currency.of(row.transfer_type_id, network).words(row.amount)
-    return f"The scheduled payment {row.id} of {amount}, due {moment_words(row.due_at)},"
+    return f"The scheduled payment {row.id} of {amount}, due {format_moment(row.due_at)},"
 
 
 def _event(event_type: str, row: Any) -> Event:
@@ -255,7 +255,10 @@ class ScheduledPayments(Register[ScheduledPaymentRow]):
                     user_id, network.item(transfer_type.fields[end]).name
                 )
             entry |= priced("amount", row.amount, transfer_type.id, actor)
-            entry |= {"due_at": spell_moment(row.due_at), "due_at_text": moment_words(row.due_at)}
+            entry |= {
+                "due_at": moment_to_json(row.due_at),
+                "due_at_text": format_moment(row.due_at),
+            }
             # The reason can give away the payer's balance.
             failure = None if actor.id == row.payee_id != row.payer_id else row.failure
             entry |= {

@@ -15,8 +15,8 @@ from webapp.models import OrderRow, TransferRow, among, db, now
 from webapp.models.ledger import ORDER_KEY_PREFIX
 from webapp.network.calendar import period_bounds
 from webapp.resolver import ActiveProduct
+from webapp.text.messages import listed
 from webapp.text.quantities import UNLIMITED
-from webapp.text.reading import listed
 
 BALANCE_KEYS = ("negative_limit", "positive_limit")
 PAYMENT_KEYS = tuple(f"max_per_{each}" for each in ("payment", "day", "week", "month", "year"))
@@ -50,11 +50,15 @@ class Limit(NamedTuple):
 
 
 def _products(key: str, account: Account, rights: ActiveProduct) -> str:
-    deciding = [s.holding for s in rights.explain(key, account.type.id).sources if s.decides]
+    deciding = [
+        s.assigned_product for s in rights.explain(key, account.type.id).sources if s.decides
+    ]
     giving = (
-        h for h in rights.holdings if getattr(h.source, "account_id", None) == account.type.id
+        h
+        for h in rights.assigned_products
+        if getattr(h.source, "account_id", None) == account.type.id
     )
-    names = [holding.source.name for holding in deciding or giving]
+    names = [assigned_product.source.name for assigned_product in deciding or giving]
     return f"the product{'s' * (len(names) > 1)} {listed(names, 3)}"
 
 

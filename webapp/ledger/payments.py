@@ -18,7 +18,8 @@ from webapp.models import TransferRow, db
 from webapp.models.database import lock_named
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct, Network
-from webapp.text.reading import quoted, read_line
+from webapp.text.messages import quoted
+from webapp.text.reading import read_line
 from webapp.users.records import ACTIVE, BLOCKED, User, user_by_name
 
 MAX_DESCRIPTION_LENGTH = 500

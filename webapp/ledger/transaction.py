@@ -46,5 +46,5 @@ def fresh(user: User) -> User:
 def read_input(field: str, reader: Callable[[Any], T], raw: Any) -> T:
     try:
         return reader(raw)
-    except Invalid as fault:
-        raise Denied("invalid", str(fault), field) from None
+    except Invalid as error:
+        raise Denied("invalid", str(error), field) from None

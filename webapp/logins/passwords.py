@@ -8,7 +8,8 @@ from functools import cache
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from webapp.text.reading import Invalid, fold
+from webapp.text.names import fold
+from webapp.text.reading import Invalid
 
 MIN_LENGTH = 8
 MAX_LENGTH = 1000

@@ -16,7 +16,7 @@ from flask import current_app
 from webapp.models import AttemptRow, among, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.database import lock_named
-from webapp.text.reading import fold
+from webapp.text.names import fold
 
 WINDOW = timedelta(minutes=15)
 PER_NAME_AND_PLACE = 5

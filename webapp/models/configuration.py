@@ -34,11 +34,11 @@ class _Named:
 class ItemRow(_Named, Base):
     __tablename__ = "items"
     __table_args__ = (
-        sa.UniqueConstraint("shelf", "parent_id", "folded_key"),
-        sa.UniqueConstraint("shelf", "parent_id", "folded_name"),
+        sa.UniqueConstraint("collection", "parent_id", "folded_key"),
+        sa.UniqueConstraint("collection", "parent_id", "folded_name"),
     )
 
-    shelf: Mapped[str]
+    collection: Mapped[str] = mapped_column("shelf", key="collection")
     # Zero rather than NULL, which a unique constraint would not compare.
     parent_id: Mapped[int]
     enabled: Mapped[bool]

@@ -35,7 +35,7 @@ class EntryRow(Base):
     # `configuration` or `users`.
     log: Mapped[str]
     # `products`, `groups`, `users` or a list's name.
-    shelf: Mapped[str]
+    collection: Mapped[str] = mapped_column("shelf", key="collection")
     subject_id: Mapped[int]
     subject_name: Mapped[str]
     folded_subject: Mapped[str]

@@ -7,7 +7,8 @@ from typing import Any
 from webapp.catalog.entities import Period
 from webapp.config import current_config
 from webapp.models import now
-from webapp.text.reading import Invalid, quoted, read_scalar
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid, read_scalar
 
 _YEARS = range(1971, 3000)
 # `fromisoformat` alone would read 18.30 as 18:00, and an offset after a date as a time of day.
@@ -75,11 +76,11 @@ def read_moment(raw: Any) -> datetime:
     return zoned.astimezone(UTC).replace(microsecond=0)
 
 
-def moment_words(moment: datetime) -> str:
+def format_moment(moment: datetime) -> str:
     return f"{moment.astimezone(current_config().time_zone):%Y-%m-%d %H:%M %Z}"
 
 
-def spell_moment(moment: datetime | None) -> str | None:
+def moment_to_json(moment: datetime | None) -> str | None:
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if moment else None
 
 
@@ -87,10 +88,10 @@ def moment_from(seconds: float | None) -> datetime | None:
     return datetime.fromtimestamp(seconds, UTC) if seconds else None
 
 
-def period_words(period: Period) -> str:
+def format_period(period: Period) -> str:
     """Such as "from 2030-01-01 00:00 UTC until 2030-02-01 00:00 UTC"; empty if it is not timed."""
     bounds = (("from", moment_from(period.starts)), ("until", moment_from(period.ends)))
-    return " ".join(f"{word} {moment_words(moment)}" for word, moment in bounds if moment)
+    return " ".join(f"{word} {format_moment(moment)}" for word, moment in bounds if moment)
 
 
 def read_seconds(raw: Any) -> int:

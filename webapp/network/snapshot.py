@@ -5,7 +5,7 @@ from collections import defaultdict
 import sqlalchemy as sa
 from flask import Flask, current_app
 
-from webapp.catalog.entities import Assignments, Group, Item, Period, Product, Thing
+from webapp.catalog.entities import Assignments, Entity, Group, Item, Period, Product
 from webapp.models import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow, db
 from webapp.models.database import seconds
 from webapp.resolver import Network
@@ -14,7 +14,7 @@ STAMP = sa.select(NetworkRow.stamp)
 SNAPSHOT_KEY = "grantbook.snapshot"
 _ITEMS = sa.select(
     *ItemRow.__table__.c[
-        "id", "key", "name", "shelf", "enabled", "fields", "parent_id", "builtin", "revision"
+        "id", "key", "name", "collection", "enabled", "fields", "parent_id", "builtin", "revision"
     ]
 )
 
@@ -30,13 +30,13 @@ def current_network(stamp: str | None = None) -> Network:
     stamp = stamp or db.session.execute(STAMP).scalar_one()
     if network := cached_network(current_app, stamp):
         return network
-    network = Network({thing.id: thing for thing in _load()})
+    network = Network({entity.id: entity for entity in _load()})
     network.index()
     current_app.extensions[SNAPSHOT_KEY] = stamp, network
     return network.at(seconds())
 
 
-def _load() -> list[Thing]:
+def _load() -> list[Entity]:
     def rows(table: sa.FromClause) -> sa.Result:  # type: ignore[type-arg]
         return db.session.execute(sa.select(table))
 
@@ -45,13 +45,13 @@ def _load() -> list[Thing]:
         bounds = (moment and int(moment.timestamp()) for moment in (row.starts_at, row.ends_at))
         entries[row.group_id].append(Period(row.product_id, *bounds))
     # Items are most of the rows, and unpacking a row is much faster than reading its attributes.
-    things: list[Thing] = [
-        Item(id_, key, name, shelf, enabled, fields, parent_id or None, builtin, revision)
-        for id_, key, name, shelf, enabled, fields, parent_id, builtin, revision in (
+    entities: list[Entity] = [
+        Item(id_, key, name, collection, enabled, fields, parent_id or None, builtin, revision)
+        for id_, key, name, collection, enabled, fields, parent_id, builtin, revision in (
             db.session.execute(_ITEMS).all()
         )
     ]
-    things += [
+    entities += [
         Product(
             r.id,
             r.key,
@@ -65,7 +65,7 @@ def _load() -> list[Thing]:
         )
         for r in rows(ProductRow.__table__)
     ]
-    things += [
+    entities += [
         Group(
             r.id,
             r.key,
@@ -75,7 +75,7 @@ def _load() -> list[Thing]:
             settings=r.settings,
             builtin=r.builtin,
             revision=r.revision,
-        ).holding(Assignments.of(entries[r.id]))
+        ).with_assignments(Assignments.of(entries[r.id]))
         for r in rows(GroupRow.__table__)
     ]
-    return things
+    return entities

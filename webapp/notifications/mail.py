@@ -50,7 +50,7 @@ def deliver() -> Delivery:
                 failed += 1
                 _record_failure(notice, failure)
                 # One bad address must not hold up the rest; a dead server ends the round.
-                if isinstance(failure, smtp.ServerFault | smtp.Interrupted):
+                if isinstance(failure, smtp.ServerError | smtp.Interrupted):
                     break
             else:
                 _record(notice, notice.mail_attempts, None)
@@ -111,7 +111,7 @@ def _claim() -> NoticeRow | None:
 
 def _record_failure(notice: NoticeRow, failure: smtp.NotSent) -> None:
     attempts, wait = notice.mail_attempts, None
-    if isinstance(failure, smtp.ServerFault):
+    if isinstance(failure, smtp.ServerError):
         # It uses up no attempt, so the mail outlasts a wrong password or a long outage.
         attempts, wait = attempts - 1, _FIRST_WAIT
     elif isinstance(failure, smtp.Deferred) and attempts < MAX_ATTEMPTS:

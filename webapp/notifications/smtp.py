@@ -28,7 +28,7 @@ class NotSent(Exception):
     """The message names the cause, and holds no personal data."""
 
 
-class ServerFault(NotSent):
+class ServerError(NotSent):
     """No mail can go until the server or the configuration is mended."""
 
 
@@ -83,7 +83,7 @@ def send(client: smtplib.SMTP, sender: str, recipient: str, content: bytes) -> N
     if needs_utf8 and not client.has_extn("smtputf8"):
         if sender.isascii():
             raise Rejected("The recipient's address needs SMTPUTF8, which the server lacks.")
-        raise ServerFault("GRANTBOOK_MAIL_FROM needs SMTPUTF8, which the server lacks.")
+        raise ServerError("GRANTBOOK_MAIL_FROM needs SMTPUTF8, which the server lacks.")
     options = " SMTPUTF8 BODY=8BITMIME" if needs_utf8 else ""
     client.command_encoding = "utf-8"
     _set_timeout(client, COMMAND_SECONDS)
@@ -114,7 +114,7 @@ def _failure(step: str, code: int, reply: bytes) -> NotSent:
     status = _status(reply)
     cause = f"The server answered {step} with {f'{code} {status}'.strip()}."
     if code in _SERVER_CODES or status in _BAD_SENDER_STATUSES:
-        return ServerFault(cause)
+        return ServerError(cause)
     # How Postfix refuses to relay for this client or sender, which the operator can mend.
     is_relay_denied = step == "RCPT" and code in (553, 554) and status.startswith("5.7.")
     return Rejected(cause) if 500 <= code < 600 and not is_relay_denied else Deferred(cause)
@@ -129,7 +129,7 @@ def _connect(server: MailServer) -> smtplib.SMTP:
 
 def _start_tls(client: smtplib.SMTP) -> None:
     if not client.has_extn("starttls"):
-        raise ServerFault(
+        raise ServerError(
             "The server offers no STARTTLS, so neither a password nor mail was sent to it. "
             "Check the scheme and the port in GRANTBOOK_SMTP_URL."
         )
@@ -149,7 +149,7 @@ def _log_in(client: smtplib.SMTP, username: bytes, password: bytes) -> None:
     elif "LOGIN" in mechanisms:
         mechanism, answers = "LOGIN", [username, password]
     else:
-        raise ServerFault("The server offers neither AUTH PLAIN nor AUTH LOGIN.")
+        raise ServerError("The server offers neither AUTH PLAIN nor AUTH LOGIN.")
     code, reply = client.docmd("AUTH", mechanism)
     for answer in answers:
         if code == 334:
@@ -169,7 +169,7 @@ def _server_step(name: str) -> Iterator[None]:
     try:
         yield
     except (OSError, UnicodeError) as error:
-        raise ServerFault(f"{name} failed: {_cause(error)}.") from None
+        raise ServerError(f"{name} failed: {_cause(error)}.") from None
 
 
 def _cause(error: Exception) -> str:

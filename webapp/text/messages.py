@@ -25,6 +25,9 @@ class Template(NamedTuple):
     plural: str = ""
     context: str = ""
 
+    def text_for(self, parameters: Mapping[str, Parameter]) -> str:
+        return self.plural if self.plural and parameters["count"] != 1 else self.singular
+
 
 class Message(str):
     """An integer parameter is a quantity and gets thousands separators. Pass an id as `str`."""
@@ -33,10 +36,8 @@ class Message(str):
     parameters: Mapping[str, Parameter]
 
     def __new__(cls, template: Template, parameters: Mapping[str, Parameter]) -> Self:
-        is_plural = template.plural and parameters["count"] != 1
-        text = template.plural if is_plural else template.singular
-        shown = {name: _shown(value) for name, value in parameters.items()}
-        message = super().__new__(cls, text.format_map(shown))
+        shown = {name: format_parameter(value) for name, value in parameters.items()}
+        message = super().__new__(cls, template.text_for(parameters).format_map(shown))
         message.template, message.parameters = template, parameters
         return message
 
@@ -59,7 +60,7 @@ class Joined(str):
 
     def __new__(cls, parts: Iterable[str], separator: str) -> Self:
         kept = tuple(part for part in parts if part)
-        joined = super().__new__(cls, separator.join(map(_shown, kept)))
+        joined = super().__new__(cls, separator.join(map(format_parameter, kept)))
         joined.parts, joined.separator = kept, separator
         return joined
 
@@ -122,7 +123,7 @@ def without_suggestions(text: str) -> str:
     return text
 
 
-def _shown(value: Parameter) -> str:
+def format_parameter(value: Parameter) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     # Plain text is somebody's name, whose direction must not reorder the sentence. Messages and

@@ -6,11 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from webapp.text import suggestions
-from webapp.text.messages import Joined, gettext, ngettext, sentences
-from webapp.text.messages import listed as listed
-from webapp.text.messages import quoted as quoted
-from webapp.text.names import UNPRINTABLE, blank_character_in, identity, search_form
-from webapp.text.names import fold as fold
+from webapp.text.messages import Joined, gettext, ngettext, quoted, sentences
+from webapp.text.names import UNPRINTABLE, blank_character_in, fold, identity, search_form
 
 MAX_NAME_LENGTH = 200
 MAX_TEXT_LENGTH = 50_000

@@ -7,7 +7,8 @@ from typing import Any
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
-from webapp.text.reading import Invalid, quoted, read_line, read_name
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid, read_line, read_name
 from webapp.users.records import User
 
 # Built-in fields that are attributes of the user. Other fields are kept in `User.profile`.
@@ -34,7 +35,7 @@ def with_profile(user: User, values: Mapping[int, str], directory: Directory) ->
     attributes: dict[str, Any] = {}
     profile = dict(user.profile)
     for field_id, value in values.items():
-        field = directory.things.get(field_id)
+        field = directory.entities.get(field_id)
         if field and field.key in ATTRIBUTES:
             attributes[field.key] = value
         else:

@@ -51,7 +51,7 @@ class User:
     login: Login = field(default=Login(), repr=False)
     revision: int = field(default=0, compare=False)
 
-    shelf = USERS
+    collection = USERS
 
     @property
     def group_id(self) -> int:
@@ -66,8 +66,8 @@ class User:
     def assigned(self) -> Assignments:
         return self.cohort.assigned
 
-    def holding(self, assigned: Assignments) -> "User":
-        return replace(self, cohort=self.cohort.holding(assigned))
+    def with_assignments(self, assigned: Assignments) -> "User":
+        return replace(self, cohort=self.cohort.with_assignments(assigned))
 
     @property
     def key(self) -> str:

@@ -11,47 +11,48 @@ from webapp.web.auth import login, setup, tokens, two_step
 from webapp.web.common import access, csrf, errors, mailing, rendering, security
 from webapp.web.explore import active, comparison, rights
 from webapp.web.files import pages as transfer
-from webapp.web.groups import pages
+from webapp.web.groups import pages as groups
 from webapp.web.history import changes, logs, sessions
 from webapp.web.home import pages as home
 from webapp.web.lists import pages as lists
 from webapp.web.me import pages as me
 from webapp.web.me import people
 from webapp.web.money import accounts, holdings, payments
-from webapp.web.products import assignments, search
+from webapp.web.products import assignments
 from webapp.web.products import pages as products
+from webapp.web.products import search as product_search
 from webapp.web.users import brokers, bulk, logins, status
 from webapp.web.users import pages as users
 from webapp.web.users import search as user_search
 
 _BLUEPRINTS = (
-    bulk,
-    comparison,
-    rights,
-    changes,
-    tokens,
-    transfer,
     accounts,
-    holdings,
-    payments,
-    people,
     active,
     assignments,
-    login,
     brokers,
-    sessions,
-    pages,
+    bulk,
+    changes,
+    comparison,
+    groups,
+    holdings,
     home,
     lists,
+    login,
+    logins,
     logs,
     me,
-    search,
+    payments,
+    people,
+    product_search,
     products,
+    rights,
+    sessions,
     setup,
-    two_step,
-    logins,
-    user_search,
     status,
+    tokens,
+    transfer,
+    two_step,
+    user_search,
     users,
 )
 

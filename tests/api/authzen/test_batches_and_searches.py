@@ -44,7 +44,7 @@ def test_a_batch_without_items_is_one_evaluation(world):
         assert api.access("evaluations", DEFAULTS | YES | more).json == {"decision": True}
 
 
-def test_a_fault_of_the_whole_batch_is_400(world):
+def test_a_error_of_the_whole_batch_is_400(world):
     api = Api(world)
     for more, reason in (
         ({"evaluations": {}}, "must be an array"),

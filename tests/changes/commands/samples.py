@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.changes import thing, until
+from tests.support.changes import entity, until
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Period
 from webapp.changes.commands import (
@@ -55,15 +55,18 @@ def arrange(world, clock):
 
 def samples(world, change_id):
     ana, pia, olga, bruno = map(world.user, ("ana", "pia", "olga", "bruno"))
-    spare, business = (thing(world, "products", key) for key in ("spare", "business"))
-    group, terms = thing(world, "groups", "spare_group"), thing(world, "agreements", "spare_terms")
+    spare, business = (entity(world, "products", key) for key in ("spare", "business"))
+    group, terms = (
+        entity(world, "groups", "spare_group"),
+        entity(world, "agreements", "spare_terms"),
+    )
     set_id, kiosk = world.id("groups", "spare_set"), frozenset({world.id("channels", "kiosk")})
     trading, website = world.id("account_types", "trading"), world.id("profile_fields", "website")
     timed, own_members = (Period(spare.id, None, IN_2041),), bulk.UserSearch(broker_id=bruno.id)
     file = json.dumps({"format": 1, "users": {"zoë": {"group": "spare_group"}}}, ensure_ascii=False)
     with world.app.app_context():
         [token_id] = (token.id for token in all_tokens())
-        table = UserTable("username,group\nzoë,spare_group\n".encode(), Actor.operator())
+        table = UserTable("username,group\nzoë,spare_group\n".encode(), Actor.system())
         people = table.users("people.csv")
     assignment = assignments.AssignProduct(holder_id=pia.id, product_id=spare.id, ends=IN_2041)
     return [

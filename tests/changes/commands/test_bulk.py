@@ -10,9 +10,9 @@ MOVING = BULK | {"user_change_group": "manage"}
 
 
 def bulk(world, client, action, key, query="", **more):
-    name, shelf = ("group_id", "groups") if action == "move" else ("product_id", "products")
+    name, collection = ("group_id", "groups") if action == "move" else ("product_id", "products")
     return send(
-        client, f"/users/bulk?{query}", action=action, **{name: world.id(shelf, key)}, **more
+        client, f"/users/bulk?{query}", action=action, **{name: world.id(collection, key)}, **more
     )
 
 

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from tests.changes.commands.samples import arrange, samples
 from tests.support.cast import hire
-from tests.support.changes import NEW_YEAR, previewed, products_of, thing
+from tests.support.changes import NEW_YEAR, entity, previewed, products_of
 from tests.support.commands import deletion
 from tests.support.world import ROOT
 from webapp.access.user_search import UserFilter
@@ -122,7 +122,7 @@ def test_a_command_outlives_the_renaming_of_what_it_names(world):
 
 
 def test_an_edit_of_what_has_changed_since_is_a_conflict(world):
-    ana, basics = world.user("ana"), thing(world, "products", "basics")
+    ana, basics = world.user("ana"), entity(world, "products", "basics")
     edits = [
         UpdateUser(user_id=ana.id, revision=ana.revision, name="Ana"),
         SaveSettings(owner_id=basics.id, revision=basics.revision, values={"max_ads": 9}),

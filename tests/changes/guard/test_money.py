@@ -22,8 +22,8 @@ def entry(north, section, key, **changes):
     return {section: {key: stored | changes}}
 
 
-def item(north, shelf, key, **fields):
-    return {"lists": {shelf: {key: north.exported()["lists"][shelf][key] | fields}}}
+def item(north, collection, key, **fields):
+    return {"lists": {collection: {key: north.exported()["lists"][collection][key] | fields}}}
 
 
 def refused(north, actor, network, match):
@@ -152,16 +152,18 @@ def test_a_balance_of_either_sign_is_disposed_of_within_the_limits(north, paid, 
 
 
 @pytest.mark.parametrize(
-    ("shelf", "key", "fields", "reason"),
+    ("collection", "key", "fields", "reason"),
     [
         ("account_types", "trading", {"dispose_negative": "jackpot"}, NO_RIGHT),
         ("transfer_types", "bonus", {"from": "vault"}, "redirect it"),
         ("transfer_types", "pocket", {"max_per_payment": 31}, NO_RIGHT),
     ],
 )
-def test_editing_a_list_arranges_no_payment_beyond_the_editor(north, shelf, key, fields, reason):
+def test_editing_a_list_arranges_no_payment_beyond_the_editor(
+    north, collection, key, fields, reason
+):
     north.set("purse", **credit(10, "pocket"))
-    refused(north, "cashier", item(north, shelf, key, **fields), reason)
+    refused(north, "cashier", item(north, collection, key, **fields), reason)
 
 
 def test_a_limit_can_be_lowered_on_a_type_that_one_cannot_pay_by(north):

@@ -276,7 +276,7 @@ class Machine:
         return "undo"
 
     def edit_list(self):
-        shelf, key, field, value = self.pick(
+        collection, key, field, value = self.pick(
             (
                 "transfer_types",
                 self.pick(*self.state.types),
@@ -293,10 +293,10 @@ class Machine:
         if self.pick(True, False):
             is_item = field.startswith("dispose")
             typed = self.world.id("transfer_types", value) if is_item else value
-            self.via.form(self.world.url(shelf, key), **{field: str(typed)})
+            self.via.form(self.world.url(collection, key), **{field: str(typed)})
             return "page"
-        entry = self.state.network["lists"][shelf][key] | {field: value}
-        self.via.file({"lists": {shelf: {key: entry}}})
+        entry = self.state.network["lists"][collection][key] | {field: value}
+        self.via.file({"lists": {collection: {key: entry}}})
         return "file"
 
     def look(self):
@@ -320,7 +320,7 @@ def test_no_route_gains_a_power_or_passes_reach_or_moves_money_beyond_the_actor(
                 tried.update([actor, route, "all"])
                 made.update([actor, route, "all"] if is_changed else [])
                 paid += has_paid
-        assert machine.world.faults() == []
+        assert machine.world.errors() == []
     print({key: f"{made[key]} of {number}" for key, number in tried.items()}, f"{paid} paid")
     assert set(made) >= ROUTES | set(ACTORS) - {"root"}
     assert 0.25 < made["all"] / tried["all"] < 0.75

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.cast import session_of
-from tests.support.changes import NEW_YEAR, thing, until
+from tests.support.changes import NEW_YEAR, entity, until
 from webapp.changes.commands.products import DeleteProduct
 
 
@@ -26,7 +26,7 @@ def test_edits_assignments_and_deletions_are_all_wound_back(world, clock, seen):
     clock.advance(days=1)
     world.edit("users", "sol", products=["business"])
     clock.advance(days=1)
-    business = thing(world, "products", "business")
+    business = entity(world, "products", "business")
     world.perform(DeleteProduct(product_id=business.id))
     world.run("token", "create", "shop")
     days = ["2039-12-31", "2040-01-01", "2040-01-02", "2040-01-03"]

@@ -18,8 +18,8 @@ def images(world, number):
     return world.edit("products", "basics", settings={"max_profile_images": number})
 
 
-def delete(world, shelf, key):
-    return world.perform(deletion(world, shelf, key))
+def delete(world, collection, key):
+    return world.perform(deletion(world, collection, key))
 
 
 def test_an_undo_is_a_new_previewed_change_with_author_and_comment(world, root):

@@ -3,7 +3,7 @@
 import json
 from copy import deepcopy
 
-from tests.support.changes import thing
+from tests.support.changes import entity
 from tests.support.networks import CHANNELS, HOLDS, METHODS, REVEALING, random_settings, skeleton
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.changes.commands.bulk import (
@@ -83,33 +83,33 @@ def edit(random, world, network):
 def assignment(random, world, network):
     section = random.choice(["groups", "group_sets", "users"])
     key = {"groups": "farmers", "group_sets": "north", "users": "of_farmers"}[section]
-    holder = world.user(key) if section == "users" else thing(world, "groups", key)
-    product = thing(world, "products", random.choice(MEMBERS))
+    holder = world.user(key) if section == "users" else entity(world, "groups", key)
+    product = entity(world, "products", random.choice(MEMBERS))
     command = UnassignProduct if product.id in holder.products else AssignProduct
     return command(holder_id=holder.id, product_id=product.id)
 
 
 def move(random, world, network):
     user = world.user(random.choice(["twin", "of_agents"]))
-    group = thing(world, "groups", random.choice(["traders", "visitors", "office"]))
+    group = entity(world, "groups", random.choice(["traders", "visitors", "office"]))
     return MoveUser(user_id=user.id, group_id=group.id)
 
 
 def deletion(random, world, network):
-    product = thing(world, "products", held(random, network))
+    product = entity(world, "products", held(random, network))
     return DeleteProduct(product_id=product.id)
 
 
 def list_item(random, world, network):
-    shelf = random.choice(["agreements", "record_types", "profile_fields", "account_fees"])
-    item = thing(world, shelf, random.choice(sorted(network["lists"][shelf])))
+    collection = random.choice(["agreements", "record_types", "profile_fields", "account_fees"])
+    item = entity(world, collection, random.choice(sorted(network["lists"][collection])))
     return DeleteItem(item_id=item.id)
 
 
 def custom_setting(random, world, network):
     if random.random() < 0.5:
         return as_file({"custom_settings": {"vip": {"kind": "flag", "types": list(HOLDS)}}})
-    item = thing(world, "custom_settings", "seats")
+    item = entity(world, "custom_settings", "seats")
     return DeleteItem(item_id=item.id)
 
 
@@ -120,7 +120,7 @@ def change_of_set(random, world, network):
 
 
 def bulk_assignment(random, world, network):
-    product = thing(world, "products", held(random, network))
+    product = entity(world, "products", held(random, network))
     command = random.choice([AssignToMatches, UnassignFromMatches])
     return command(search=UserSearch(), product_id=product.id)
 
@@ -131,8 +131,8 @@ def bulk_move(random, world, network):
 
 
 def fold(random, world, network):
-    source = thing(world, "products", held(random, network, MEMBERS))
-    others = (thing(world, "products", key) for key in MEMBERS if key != source.key)
+    source = entity(world, "products", held(random, network, MEMBERS))
+    others = (entity(world, "products", key) for key in MEMBERS if key != source.key)
     target = max(others, key=lambda other: other.account_id == source.account_id)
     with_settings = random.random() < 0.7
     return FoldProduct(product_id=source.id, into_id=target.id, with_settings=with_settings)

@@ -35,11 +35,15 @@ def rights_of(user, network):
     for context in CONTEXTS:
         active = network.resolve(user.cohort, network.context(*context))
         found |= {("user_account", each, context): True for each in active.accounts}
-        keys = {key for holding in active.holdings for key in holding.sheet.effective}
+        keys = {
+            key
+            for assigned_product in active.assigned_products
+            for key in assigned_product.product_values.effective
+        }
         for key in keys & active.settings.keys():
             setting = active.settings[key]
             for account in active.accounts if setting.per_account else [None]:
-                if (value := active.value(key, account)) != setting.kind.nothing:
+                if (value := active.value(key, account)) != setting.kind.empty_value:
                     found[key, account, context] = value
     return found
 

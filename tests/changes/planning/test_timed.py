@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from tests.support.cast import entries, hire, other_worker, send, session_of
-from tests.support.changes import NEW_YEAR, max_images, previewed, products_of, thing, undo, until
+from tests.support.changes import NEW_YEAR, entity, max_images, previewed, products_of, undo, until
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.problems import Forbidden, Refused
 from webapp.changes.wording.no_effect import idle_edits
@@ -115,7 +115,7 @@ def test_a_power_cannot_be_granted_for_later_or_prolonged_by_undoing(world):
     strong = {"type": "broker", "settings": {"user_block": True}}
     world.apply({"products": {"strong": strong}})
     hire(world, {"user_individual_products": ["strong"], "user_logs": True})
-    bruno, product = world.user("bruno"), thing(world, "products", "strong")
+    bruno, product = world.user("bruno"), entity(world, "products", "strong")
     with pytest.raises(Forbidden, match="powers that you lack"):
         world.perform(
             AssignProduct(holder_id=bruno.id, product_id=product.id, starts=2**32), "tess"

@@ -8,7 +8,7 @@ from tests.support.world import EXAMPLE
 from webapp.changes.problems import Refused
 
 
-def test_a_named_thing_is_made_equal_to_its_entry_and_the_rest_is_left_alone(world):
+def test_a_named_entity_is_made_equal_to_its_entry_and_the_rest_is_left_alone(world):
     wanted = world.exported()
     wanted["users"]["bakery"] = {"group": "north_members", "products": ["business"]}
     wanted["products"]["basics"] = {"settings": {"max_ads": 1}}
@@ -18,7 +18,7 @@ def test_a_named_thing_is_made_equal_to_its_entry_and_the_rest_is_left_alone(wor
     assert world.exported() == wanted
 
 
-def test_pruning_deletes_things_and_pending_users_and_removes_other_users(world):
+def test_pruning_deletes_entities_and_pending_users_and_removes_other_users(world):
     wanted = world.exported()
     world.apply(
         {
@@ -53,12 +53,12 @@ def test_pruning_cannot_remove_the_last_network_administrator(world):
     ],
 )
 def test_a_rename_keeps_identity_and_references_and_can_be_applied_twice(world, section, old):
-    shelf = "groups" if section == "group_sets" else section
-    before, old_id = world.exported(), world.id(shelf, old)
+    collection = "groups" if section == "group_sets" else section
+    before, old_id = world.exported(), world.id(collection, old)
     rename = {section: {"fresh": before[section][old] | {"renamed_from": old}}}
 
     world.apply(rename)
-    assert world.id(shelf, "fresh") == old_id
+    assert world.id(collection, "fresh") == old_id
     assert old not in world.exported()[section]
     assert world.apply(rename).is_empty
     world.apply({section: {old: before[section][old] | {"renamed_from": "fresh"}}})

@@ -26,7 +26,7 @@ def test_json_gives_the_same_network_as_yaml(reset, indent):
     assert empty.export() == wanted
 
 
-def test_names_that_look_like_other_things_keep_their_spelling(reset):
+def test_names_that_look_like_other_entities_keep_their_spelling(reset):
     names = ["no", "on", "007", "1e3", "1.50", "null", "0x1F", "2024-01-02", "a@example.org"]
     products = "".join(f"  {name}:\n" for name in names)
     users = "".join(f"  {name}: {{group: off, products: [{name}]}}\n" for name in names)
@@ -100,7 +100,7 @@ def test_a_file_past_the_size_limit_is_refused(empty, monkeypatch):
     assert "larger than the limit" in result.stderr
 
 
-def test_all_faults_are_listed_at_once_with_place_and_nearest_name(world, tmp_path):
+def test_all_errors_are_listed_at_once_with_place_and_nearest_name(world, tmp_path):
     path, before = tmp_path / "net.yaml", world.export()
     path.write_text("""format: 1
 products:

@@ -25,7 +25,7 @@ def read(world, content):
     """The plain data that an import would be given."""
     data = content.encode() if isinstance(content, str) else content
     with world.app.app_context():
-        return UserTable(data, Actor.operator()).users("table")
+        return UserTable(data, Actor.system()).users("table")
 
 
 def xlsx(rows, arrange=lambda sheet: None):

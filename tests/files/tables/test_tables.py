@@ -112,7 +112,7 @@ def test_a_bad_table_is_refused_with_its_cause(world, case):
     assert cause in result.stderr
 
 
-def test_all_faults_are_listed_by_row_and_column_and_nothing_is_imported(world):
+def test_all_errors_are_listed_by_row_and_column_and_nothing_is_imported(world):
     before = world.export()
     lines = imported(
         world,

@@ -23,9 +23,9 @@ NAMES = [
 
 
 def add_names(world):
-    things = {name: {} for name in NAMES}
+    entities = {name: {} for name in NAMES}
     users = {name: {"group": "north_members"} for name in NAMES}
-    world.apply({"products": things, "groups": things, "users": users})
+    world.apply({"products": entities, "groups": entities, "users": users})
 
 
 def check_addresses(world, call):

@@ -54,9 +54,9 @@ def test_sessions_and_logs(world, root):
         assert "Muñoz" in root.get(f"{url}?q=munoz").texts("#results")[0], url
 
 
-def test_things_and_pickers(world, root):
-    thing = {"x": {"name": "Élevage d’Œuf"}}
-    world.apply({"products": thing, "groups": thing, "lists": {"channels": thing}})
+def test_entities_and_pickers(world, root):
+    entity = {"x": {"name": "Élevage d’Œuf"}}
+    world.apply({"products": entity, "groups": entity, "lists": {"channels": entity}})
     for url in ("/products?q=", "/groups?q=", "/lists/channels?q=", "/logs/configuration?q="):
         assert "Élevage" in root.get(url + "elevage d'oeuf").texts("#results")[0], url
     for name in ("group", "product"):

@@ -16,10 +16,10 @@ def among_ours(names):
 
 def add_all(world):
     names = sorted(ORDER)
-    things = {name: {} for name in names}
+    entities = {name: {} for name in names}
     users = {name: {"group": "south_members"} for name in names}
     world.apply(
-        {"products": things, "groups": things, "lists": {"channels": things}, "users": users}
+        {"products": entities, "groups": entities, "lists": {"channels": entities}, "users": users}
     )
 
 

@@ -13,11 +13,11 @@ def typed(row, value, directory):
 
     def row_id(name):
         head, _, part = name.partition(".")
-        thing = directory.lookup(row.shelf, head)
+        entity = directory.lookup(row.collection, head)
         if not part:
-            return thing.id
-        [child] = (t for t in directory.things.values() if t.key == part and _fits(t, head))
-        return f"{thing.id}.{child.id}"
+            return entity.id
+        [child] = (t for t in directory.entities.values() if t.key == part and _fits(t, head))
+        return f"{entity.id}.{child.id}"
 
     match row.kind:
         case "flag" | "restriction":
@@ -44,7 +44,7 @@ def typed(row, value, directory):
 
 def _fits(part, head):
     # The two lists of alert types share some names.
-    return not head.endswith("_alert") or part.shelf == f"{head}_types"
+    return not head.endswith("_alert") or part.collection == f"{head}_types"
 
 
 def unordered(value):

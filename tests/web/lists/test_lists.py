@@ -7,8 +7,11 @@ from tests.support.refusals import assert_refused
 def test_every_list_that_a_setting_points_at_has_a_page(root):
     listed = {link["href"] for link in root.get("/lists").soup.select("main a")}
     kinds = ("pick", "duty", "one", "fixed", "grid")
-    shelves = {row.shelf for row in ROWS.values() if row.kind in kinds} - {"groups", "products"}
-    assert {f"/lists/{shelf}" for shelf in shelves} <= listed
+    collections = {row.collection for row in ROWS.values() if row.kind in kinds} - {
+        "groups",
+        "products",
+    }
+    assert {f"/lists/{collection}" for collection in collections} <= listed
 
 
 def test_an_item_is_created_edited_and_found(world, root):
@@ -29,11 +32,11 @@ def test_a_transfer_type_cannot_cross_currencies(root):
 
 
 def test_deleting_an_item_lists_where_it_is_used_and_clears_that(world, root):
-    for shelf, key, place in [
+    for collection, key, place in [
         ("transfer_types", "dues", "Trading account, System payments"),
         ("profile_fields", "website", "Business, My profile fields"),
     ]:
-        review = root.get(world.url(shelf, key, "/delete"))
+        review = root.get(world.url(collection, key, "/delete"))
         assert place in review.text
         assert "is deleted" in review.confirm().text
         assert key not in world.export()
@@ -56,11 +59,11 @@ def test_renaming_an_item_breaks_no_reference(world, root):
 def test_what_cannot_be_cleared_cannot_be_deleted(world, root):
     world.apply({"lists": {"channels": ["kiosk"]}, "products": {"p": {"channels": ["kiosk"]}}})
     before = world.export()
-    for shelf, key, reason in [
+    for collection, key, reason in [
         ("channels", "kiosk", "Its last channel"),
         ("channels", "sms", "It is built in"),
         ("account_types", "time", "Time swap, From: This uses"),
         ("currencies", "hour", "Time account, Currency: This uses"),
     ]:
-        assert_refused(root.post(world.url(shelf, key, "/delete")), 409, reason)
+        assert_refused(root.post(world.url(collection, key, "/delete")), 409, reason)
     assert world.export() == before

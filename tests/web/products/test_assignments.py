@@ -14,27 +14,27 @@ def test_inherited_products_are_shown_with_their_level(world, root):
 
 
 @pytest.mark.parametrize(
-    ("shelf", "key"), [("groups", "north"), ("groups", "north_members"), ("users", "ana")]
+    ("collection", "key"), [("groups", "north"), ("groups", "north_members"), ("users", "ana")]
 )
-def test_a_product_is_assigned_and_unassigned_at_each_level(world, root, shelf, key):
-    tab = root.get(world.url(shelf, key, "/products"))
+def test_a_product_is_assigned_and_unassigned_at_each_level(world, root, collection, key):
+    tab = root.get(world.url(collection, key, "/products"))
     tab = tab.save(product=world.id("products", "business"))
     assert "business" in world.active("ana")["products"]
     assert "Business is unassigned" in tab.save("Unassign Business").text
     assert "business" not in world.active("ana")["products"]
 
 
-@pytest.mark.parametrize(("shelf", "key"), [("groups", "north_members"), ("users", "ana")])
-def test_an_inherited_product_cannot_be_unassigned_below_its_level(world, root, shelf, key):
+@pytest.mark.parametrize(("collection", "key"), [("groups", "north_members"), ("users", "ana")])
+def test_an_inherited_product_cannot_be_unassigned_below_its_level(world, root, collection, key):
     page = root.post(
-        world.url(shelf, key, "/products"), {"unassign": world.id("products", "basics")}
+        world.url(collection, key, "/products"), {"unassign": world.id("products", "basics")}
     )
     assert_refused(page, 409, "group set")
     assert "basics" in world.active("ana")["products"]
 
 
 @pytest.mark.parametrize(
-    ("shelf", "key", "product"),
+    ("collection", "key", "product"),
     [
         ("groups", "south_members", "brokering"),
         ("groups", "north", "auditing"),
@@ -43,9 +43,11 @@ def test_an_inherited_product_cannot_be_unassigned_below_its_level(world, root, 
         ("users", "olga", "auditing"),
     ],
 )
-def test_a_product_of_the_wrong_type_is_refused(world, root, shelf, key, product):
+def test_a_product_of_the_wrong_type_is_refused(world, root, collection, key, product):
     before = world.export()
-    page = root.post(world.url(shelf, key, "/products"), {"product": world.id("products", product)})
+    page = root.post(
+        world.url(collection, key, "/products"), {"product": world.id("products", product)}
+    )
     assert_refused(page, 422, "Choose one of the options")
     assert world.export() == before
 

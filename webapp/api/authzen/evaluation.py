@@ -106,8 +106,8 @@ class Decider:
             return NO_CONTEXT
         try:
             return self.network.context(_text(sent.get("channel")), _text(sent.get("method")))
-        except Invalid as fault:
-            return Denial("unknown_channel", str(fault))
+        except Invalid as error:
+            return Denial("unknown_channel", str(error))
 
     def user(self, name: str) -> User | None:
         if not self.has_database:

@@ -19,7 +19,7 @@ def active_reply(
     network: Network, cohort: Cohort, query: Asking, role: str | None = None, **about: str
 ) -> Reply:
     active = network.active(cohort, network.context(query.channel, query.method), role)
-    body = about | active.as_json() | ({"sources": _sources(active)} if query.sources else {})
+    body = about | active.to_json() | ({"sources": _sources(active)} if query.sources else {})
     return Reply(body, etag=hashlib.sha256(json.dumps(body).encode()).hexdigest()[:32])
 
 
@@ -27,14 +27,14 @@ def _sources(active: ActiveProduct) -> list[dict[str, Any]]:
     return [
         {
             "setting": active.catalog.names[line.setting.key],
-            "account": active.directory.things[chapter.account_id].key
+            "account": active.directory.entities[chapter.account_id].key
             if chapter.account_id
             else None,
             "sources": [
                 {
-                    "product": each.holding.source.key,
-                    "routes": each.holding.route_words,
-                    "value": each.words,
+                    "product": each.assigned_product.source.key,
+                    "routes": each.assigned_product.route_labels,
+                    "value": each.description,
                     "decides": each.decides,
                 }
                 for each in line.sources

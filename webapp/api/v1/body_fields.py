@@ -6,7 +6,7 @@ from typing import Any
 from webapp.catalog.registry import catalog_of
 from webapp.changes.commands.base import Batch
 from webapp.changes.problems import Forbidden, Problem, Refused
-from webapp.files.network.document import Fault, Text
+from webapp.files.network.document import Error, Text
 from webapp.files.network.entries import Entry
 from webapp.resolver import Network
 from webapp.text.reading import Invalid, read_name
@@ -24,14 +24,14 @@ class Body:
         self, section: str, key_field: str, key: str, fields: Mapping[str, Any], subject_id: int = 0
     ) -> None:
         """`subject_id` is that of what the body changes, or 0 if it creates something."""
-        self._subject_id, self._faults = subject_id, list[Fault]()
+        self._subject_id, self._errors = subject_id, list[Error]()
         self._key_error: Problem | None = None
         try:
             self.key = read_name(key)
         except Invalid as invalid:
             self.key, self._key_error = "", Problem(str(invalid), None, key_field, section)
         self._path = f"{section}.{self.key}"
-        self.entry = Entry(self._path, self.key, 0, _as_node(fields), list(fields), self._faults)
+        self.entry = Entry(self._path, self.key, 0, _as_node(fields), list(fields), self._errors)
 
     def has(self, field: str) -> bool:
         """True also for a null, which puts the field back to its default."""
@@ -43,8 +43,8 @@ class Body:
         if self._key_error:
             return [self._key_error]
         return [
-            Problem(fault.message, None, fault.path[len(self._path) + 1 :], fault.path)
-            for fault in sorted(self._faults)
+            Problem(error.message, None, error.path[len(self._path) + 1 :], error.path)
+            for error in sorted(self._errors)
         ]
 
     def placed(self, refused: Refused, network: Network) -> list[Problem]:

@@ -13,7 +13,7 @@ from webapp.api.request import Failure, fit_for
 from webapp.api.v1.body_fields import Body
 from webapp.api.v1.schemas import Changing, Paging
 from webapp.changes.commands.base import Command
-from webapp.changes.perform import Held, perform, preview
+from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.wording.plan_json import plan_as_json
@@ -50,12 +50,12 @@ def run(
         if query.dry_run or unreadable:
             # A body with errors is planned too, so that all its errors are told at once.
             plan = preview(actor, command, unreadable)
-            if plan.faults:
-                raise Refused(plan.faults)
+            if plan.errors:
+                raise Refused(plan.errors)
             agreed(plan)
         else:
             plan = perform(actor, command, title=title, comment=query.comment, agreed=agreed)
-    except Held:
+    except ConfirmationRequired:
         raise Failure(
             409, "The outcome is no longer that of the dry run.", reason="plan_moved"
         ) from None
@@ -91,11 +91,11 @@ def check_version(revision: int, *, required: bool) -> None:
 
 
 def page_by_key(
-    things: Sequence[T], key: Callable[[T], str], query: Paging, spell: Callable[[T], Any]
+    entities: Sequence[T], key: Callable[[T], str], query: Paging, spell: Callable[[T], Any]
 ) -> dict[str, Any]:
     after = sort_key_of_folded(query.cursor)
     later = sorted(
-        (each for each in things if sort_key(key(each)) > after),
+        (each for each in entities if sort_key(key(each)) > after),
         key=lambda each: sort_key(key(each)),
     )
     shown = later[: query.limit]

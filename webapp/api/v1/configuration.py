@@ -22,9 +22,9 @@ from webapp.catalog.entities import (
     MEMBER,
     PRODUCTS,
     Cohort,
+    Entity,
     Group,
     Product,
-    Thing,
 )
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.settings import SETTINGS
@@ -40,8 +40,7 @@ from webapp.files.commands import ApplyNetworkFile
 from webapp.files.network.export import group_entry, product_entry
 from webapp.network.calendar import read_seconds
 from webapp.network.snapshot import current_network
-from webapp.text.messages import gettext
-from webapp.text.reading import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.users.records import User
 
 operations = Operations("Configuration")
@@ -55,20 +54,20 @@ class Sort(NamedTuple):
     patch: type[BaseModel]
 
     @property
-    def shelf(self) -> str:
+    def collection(self) -> str:
         return PRODUCTS if self.section == PRODUCTS else GROUPS
 
-    def has(self, thing: Thing | None, actor: Actor) -> bool:
-        if isinstance(thing, Product):
-            return actor.may_product(VIEW, thing)
+    def has(self, entity: Entity | None, actor: Actor) -> bool:
+        if isinstance(entity, Product):
+            return actor.may_product(VIEW, entity)
         return (
-            isinstance(thing, Group)
-            and thing.is_set == (self.section == "group_sets")
-            and actor.sees(thing)
+            isinstance(entity, Group)
+            and entity.is_set == (self.section == "group_sets")
+            and actor.sees(entity)
         )
 
     def may_create(self, actor: Actor) -> bool:
-        if self.shelf == PRODUCTS:
+        if self.collection == PRODUCTS:
             return actor.may_all_products(MANAGE, MEMBER)
         return actor.configures_users
 
@@ -77,17 +76,17 @@ class Sort(NamedTuple):
             return Product(OWN_ID, "", "", role)
         return Group(OWN_ID, "", "", GROUP_SET if self.section == "group_sets" else role)
 
-    def key_must_be_free(self, key: str, owner: Thing) -> AbstractContextManager[None]:
+    def key_must_be_free(self, key: str, owner: Entity) -> AbstractContextManager[None]:
         return changes.name_must_be_free(
-            lambda: (current_network().find(self.shelf, key) or owner).id != owner.id,
+            lambda: (current_network().find(self.collection, key) or owner).id != owner.id,
             gettext("The internal name {name} is taken.", name=quoted(key)),
         )
 
     def load(self, actor: Actor, key: str) -> Any:
-        thing = actor.network.find(self.shelf, key)
-        if not self.has(thing, actor):
+        entity = actor.network.find(self.collection, key)
+        if not self.has(entity, actor):
             raise Failure(404, f"There is no {self.noun} {quoted(key)} that you may see.")
-        return thing
+        return entity
 
 
 @operations.add("GET", "/settings", Page[schemas.Setting], query=Paging)
@@ -120,11 +119,11 @@ def _declare(sort: Sort) -> None:
 
     @operations.add("GET", path, Page[sort.shown], query=Paging, summary=f"List {noun}s.")  # type: ignore[name-defined]
     def list_all(actor: Actor, query: Paging) -> Any:
-        things: Sequence[Any] = [
-            each for each in actor.network.shelf(sort.shelf) if sort.has(each, actor)
+        entities: Sequence[Any] = [
+            each for each in actor.network.collection(sort.collection) if sort.has(each, actor)
         ]
         return changes.page_by_key(
-            things, lambda each: each.key, query, lambda each: _spell(each, actor)
+            entities, lambda each: each.key, query, lambda each: _spell(each, actor)
         )
 
     @operations.add(
@@ -143,8 +142,8 @@ def _declare(sort: Sort) -> None:
 
     @operations.add("GET", path + "/{key}", sort.shown, summary=f"Read a {noun}.")
     def read(actor: Actor, key: str) -> Reply:
-        thing = sort.load(actor, key)
-        return Reply(_spell(thing, actor), etag=str(thing.revision))
+        entity = sort.load(actor, key)
+        return Reply(_spell(entity, actor), etag=str(entity.revision))
 
     @operations.add(
         "PATCH",
@@ -156,15 +155,15 @@ def _declare(sort: Sort) -> None:
         summary=f"Change some fields of a {noun}.",
     )
     def update(actor: Actor, key: str, body: BaseModel, query: Changing) -> Reply:
-        thing, patch = sort.load(actor, key), body.model_dump(exclude_unset=True)
-        changes.check_version(thing.revision, required=True)
-        new_key = patch.pop("key", None) or thing.key
-        if isinstance(thing, Group) and not actor.configures_users and patch.keys() - {"products"}:
+        entity, patch = sort.load(actor, key), body.model_dump(exclude_unset=True)
+        changes.check_version(entity.revision, required=True)
+        new_key = patch.pop("key", None) or entity.key
+        if isinstance(entity, Group) and not actor.configures_users and patch.keys() - {"products"}:
             raise Failure(403, needs(f"change a {noun}", "user_configuration", MANAGE))
-        with sort.key_must_be_free(new_key, thing):
-            fields = product_commands.with_stored_settings(patch, thing, actor.network)
-            sent = Body(sort.section, "key", new_key, fields, thing.id)
-            return run(actor, product_commands.update(sent, thing, actor), query, body=sent)
+        with sort.key_must_be_free(new_key, entity):
+            fields = product_commands.with_stored_settings(patch, entity, actor.network)
+            sent = Body(sort.section, "key", new_key, fields, entity.id)
+            return run(actor, product_commands.update(sent, entity, actor), query, body=sent)
 
     @operations.add(
         "DELETE",
@@ -175,19 +174,19 @@ def _declare(sort: Sort) -> None:
         summary=f"Delete a {noun}.",
     )
     def delete(actor: Actor, key: str, query: Changing) -> Reply:
-        thing = sort.load(actor, key)
-        changes.check_version(thing.revision, required=False)
-        if isinstance(thing, Product):
-            return run(actor, DeleteProduct(product_id=thing.id, revision=thing.revision), query)
+        entity = sort.load(actor, key)
+        changes.check_version(entity.revision, required=False)
+        if isinstance(entity, Product):
+            return run(actor, DeleteProduct(product_id=entity.id, revision=entity.revision), query)
         target_id = None
         if isinstance(query, schemas.DeletingGroup) and query.move_removed_users_to:
             target_id = sort.load(actor, query.move_removed_users_to).id
         command = DeleteGroup(
-            group_id=thing.id, revision=thing.revision, move_removed_users_to=target_id
+            group_id=entity.id, revision=entity.revision, move_removed_users_to=target_id
         )
         return run(actor, command, query)
 
-    if sort.shelf == GROUPS:
+    if sort.collection == GROUPS:
         declare_assignments(operations, path + "/{key}", noun, sort.load)
 
         @operations.add(
@@ -268,38 +267,41 @@ def undo(actor: Actor, number: int, query: Changing) -> Reply:
     return run(actor, UndoChange(change_id=number), query, title=f"Undid change {number}")
 
 
-def _entry(thing: Product | Group, actor: Actor) -> dict[str, Any]:
+def _entry(entity: Product | Group, actor: Actor) -> dict[str, Any]:
     return dict(
-        product_entry(thing, actor.network)
-        if isinstance(thing, Product)
-        else group_entry(thing, actor.network)
+        product_entry(entity, actor.network)
+        if isinstance(entity, Product)
+        else group_entry(entity, actor.network)
     )
 
 
-def _spell(thing: Product | Group, actor: Actor) -> dict[str, Any]:
-    usual: dict[str, Any] = {"key": thing.key, "version": thing.revision, "name": thing.name}
-    if isinstance(thing, Product):
-        sheet = actor.network.sheet(thing)
+def _spell(entity: Product | Group, actor: Actor) -> dict[str, Any]:
+    usual: dict[str, Any] = {"key": entity.key, "version": entity.revision, "name": entity.name}
+    if isinstance(entity, Product):
+        product_values = actor.network.product_values(entity)
         seen = {
-            key: sheet.form.settings[key].kind.about(value, actor.sees, sheet)
-            for key, value in thing.settings.items()
+            key: product_values.form.settings[key].kind.filtered(value, actor.sees, product_values)
+            for key, value in entity.settings.items()
         }
         usual |= {
-            "type": thing.type,
+            "type": entity.type,
             "description": "",
             "channels": [],
             "identification_methods": [],
             "settings": {},
         }
         return usual | _entry(
-            replace(thing, settings={k: v for k, v in seen.items() if v is not None}), actor
+            replace(entity, settings={k: v for k, v in seen.items() if v is not None}), actor
         )
     usual |= (
         {"products": []}
-        if thing.is_set
-        else {"type": thing.type, "group_set": None, "products": []}
+        if entity.is_set
+        else {"type": entity.type, "group_set": None, "products": []}
     )
-    shown = thing if actor.has("user_configuration", VIEW) else replace(thing, settings={})
+    shown = entity if actor.has("user_configuration", VIEW) else replace(entity, settings={})
     return usual | _entry(
-        shown.holding(thing.assigned.without(product_commands.unseen_products(thing, actor))), actor
+        shown.with_assignments(
+            entity.assigned.without(product_commands.unseen_products(entity, actor))
+        ),
+        actor,
     )

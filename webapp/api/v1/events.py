@@ -11,7 +11,7 @@ from webapp.api.request import Failure
 from webapp.api.v1.money import cursor_number
 from webapp.api.v1.schemas import Paging, Strict
 from webapp.models import AccountRow, EventRow, TransferRow, UserRow, among, db
-from webapp.network.calendar import spell_moment
+from webapp.network.calendar import moment_to_json
 from webapp.notifications.events import RESTORED
 from webapp.users.records import usernames
 
@@ -76,7 +76,7 @@ def feed(actor: Actor, query: Paging) -> Any:
     items = [
         {
             "id": row.id,
-            "at": spell_moment(row.at),
+            "at": moment_to_json(row.at),
             "type": row.type,
             "user": names.get(row.user_id or 0),
             "other_user": names.get(row.other_user_id or 0),

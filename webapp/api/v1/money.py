@@ -19,8 +19,9 @@ from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
 from webapp.ledger.accounts import open_to
 from webapp.models import TransferRow, db
-from webapp.network.calendar import read_moment, spell_moment
-from webapp.text.reading import fold, quoted
+from webapp.network.calendar import moment_to_json, read_moment
+from webapp.text.messages import quoted
+from webapp.text.names import fold
 
 operations = Operations("Money")
 
@@ -204,7 +205,7 @@ def _transfers(rows: Sequence[TransferRow], actor: Actor) -> list[dict[str, Any]
     return [
         {
             "id": each.id,
-            "at": spell_moment(each.at),
+            "at": moment_to_json(each.at),
             "transfer_type": each.type.key,
             "source": {"account_type": each.source.type.key, "user": each.source.username},
             "target": {"account_type": each.target.type.key, "user": each.target.username},

@@ -81,23 +81,23 @@ def with_stored_settings(
 
 
 def unseen_products(group: Group, actor: Actor) -> set[int]:
-    return {each for each in group.products if not actor.sees(actor.network.things[each])}
+    return {each for each in group.products if not actor.sees(actor.network.entities[each])}
 
 
 def _read(body: Body, start: Product | Group, name: str, network: Network) -> Product | Group:
     # Its settings may name it, by the internal name that it is getting.
     named = replace(start, key=body.key, name=name)
-    with_it = Network({**network.things, named.id: named}, network.moment)
+    with_it = Network({**network.entities, named.id: named}, network.moment)
     return read_product_or_group(named, start, body.entry, with_it)[0]
 
 
 def _with_unseen_values(new: Product, stored: Product | Group, actor: Actor) -> dict[str, Any]:
-    sheet = actor.network.sheet(stored).holding(new.settings)
+    product_values = actor.network.product_values(stored).with_values(new.settings)
     kept = {
-        key: setting.kind.keeping_unseen(
-            new.settings.get(key), stored.settings[key], actor.sees, sheet
+        key: setting.kind.keeping_hidden(
+            new.settings.get(key), stored.settings[key], actor.sees, product_values
         )
-        for key, setting in sheet.form.settings.items()
-        if key in stored.settings and sheet.shows(setting)
+        for key, setting in product_values.form.settings.items()
+        if key in stored.settings and product_values.shows(setting)
     }
     return {key: value for key, value in {**new.settings, **kept}.items() if value is not None}

@@ -18,8 +18,9 @@ from webapp.catalog.entities import BROKER, GROUPS, PRODUCTS
 from webapp.changes.commands.users import DeleteUser, UpdateUser
 from webapp.changes.planning.repairs import known_broker
 from webapp.files.network.export import user_entry
-from webapp.text.messages import gettext
-from webapp.text.reading import as_word, fold, quoted
+from webapp.text.messages import gettext, quoted
+from webapp.text.names import fold
+from webapp.text.reading import as_word
 from webapp.users.profile import text_fields
 from webapp.users.records import User, after_cursor, user_by_name, usernames, users_where
 
@@ -37,12 +38,12 @@ def load_user(actor: Actor, username: str) -> User:
 def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
     """Search the users within reach, in order of user name."""
 
-    def named(shelf: str, key: str) -> int | None:
-        thing = actor.network.find(shelf, key)
+    def named(collection: str, key: str) -> int | None:
+        entity = actor.network.find(collection, key)
         # To anyone else, a refusal would tell which names exist.
-        if key and not thing and actor.sees_everything:
-            raise Failure(404, f"There is no {shelf.removesuffix('s')} {quoted(key)}.")
-        return thing.id if thing else -1 if key else None
+        if key and not entity and actor.sees_everything:
+            raise Failure(404, f"There is no {collection.removesuffix('s')} {quoted(key)}.")
+        return entity.id if entity else -1 if key else None
 
     who = UserFilter(
         query.q,

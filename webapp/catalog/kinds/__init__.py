@@ -1,6 +1,6 @@
 """The kinds of setting. All behaviour belongs to a kind, never to a key."""
 
-from webapp.catalog.kinds.base import Choice, Kind, Stake, Standpoint, choices
+from webapp.catalog.kinds.base import Choice, Contribution, Kind, OwnGroup, choices
 from webapp.catalog.kinds.choice import Either, Flag, Ladder, Level, Restriction
 from webapp.catalog.kinds.grid import Column, Grid, RowFilter, columns
 from webapp.catalog.kinds.numbers import Amount, Ceiling, Interval, Maximum, PaymentCeiling
@@ -16,6 +16,7 @@ __all__ = [  # not a message
     "Checks",
     "Choice",
     "Column",
+    "Contribution",
     "Duty",
     "Either",
     "Fixed",
@@ -28,14 +29,13 @@ __all__ = [  # not a message
     "Level",
     "Maximum",
     "One",
+    "OwnGroup",
     "PaymentCeiling",
     "Pick",
     "Restriction",
     "RowFilter",
     "Scope",
     "SetKind",
-    "Stake",
-    "Standpoint",
     "choices",
     "columns",
 ]

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
-from webapp.catalog.entities import ROLES, Thing
+from webapp.catalog.entities import ROLES, Entity
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
@@ -34,18 +34,18 @@ def choices(**labels: str) -> tuple[Choice, ...]:
     return tuple(Choice(word, label) for word, label in labels.items())
 
 
-class Standpoint(NamedTuple):
+class OwnGroup(NamedTuple):
     """What "own group" and "own group set" stand for. A group set has no `group_id`."""
 
     group_id: int | None = None
     set_id: int | None = None
 
 
-class Stake(NamedTuple):
+class Contribution(NamedTuple):
     """What one product contributes to a merge, as a merged value."""
 
     value: Any
-    sheet: ValueReader
+    product_values: ValueReader
     # The product's internal name, which breaks ties.
     source: str
 
@@ -55,7 +55,7 @@ class Askable(NamedTuple):
 
     item: str
     label: str
-    thing: Thing | None = None
+    entity: Entity | None = None
 
 
 def read_each(entries: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
@@ -86,11 +86,11 @@ class Kind(ABC):
     # The stored value that an unset field stands for.
     default: Any = None
     # The merged value when no product contributes.
-    nothing: Any = None
+    empty_value: Any = None
     # The setting puts a duty or a restriction on the user, instead of granting a right.
-    obliges = False
+    is_obligation = False
     # The default removes any limit that another product sets.
-    default_lifts = False
+    default_removes_limit = False
     # The value is chosen when the product is created, and never changes.
     fixed = False
     # Other settings that make a product contribute to this setting's merge.
@@ -108,51 +108,53 @@ class Kind(ABC):
     # One product's value.
 
     @abstractmethod
-    def read(self, raw: Any, sheet: ValueReader) -> Any:
+    def read(self, raw: Any, product_values: ValueReader) -> Any:
         """The stored value for what a file says. Raises Invalid."""
 
-    def write(self, value: Any, sheet: ValueReader) -> Any:
+    def to_file(self, value: Any, product_values: ValueReader) -> Any:
         """A stored value as a file has it."""
         return value
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
-        return self.read(tokens[0], sheet) if tokens and tokens[0].strip() else None
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
+        return self.read(tokens[0], product_values) if tokens and tokens[0].strip() else None
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
-        return [] if value is None else [str(self.write(value, sheet))]
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
+        return [] if value is None else [str(self.to_file(value, product_values))]
 
-    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
+    def only_offered(self, value: Any, product_values: ValueReader) -> Any:
         """The value without the choices that its option filter leaves out."""
         return value
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
+    def filtered(
+        self, value: Any, keep: Callable[[Entity], bool], product_values: ValueReader
+    ) -> Any:
         """The part of the value that mentions only things that pass a test."""
         return value
 
-    def keeping_unseen(
-        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: ValueReader
+    def keeping_hidden(
+        self, new: Any, old: Any, sees: Callable[[Entity], bool], product_values: ValueReader
     ) -> Any:
         """The new value, with the choices that its editor may not see as they were."""
         return new
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
         """A message for each rule that a stored value breaks."""
         return iter(())
 
     @abstractmethod
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         """The least restrictive stored value."""
 
     def channel_independent_part(self, value: Any) -> Any:
         """The part of the value that counts even outside the product's channels and methods."""
         return None
 
-    def words(self, value: Any, sheet: ValueReader) -> list[str]:
+    def describe_stored(self, value: Any, product_values: ValueReader) -> list[str]:
         """Like `describe`, for one product's stored value."""
         if value is None and self.default is None:
             return [gettext("Not set")]
         shown = self.default if value is None else value
-        return self.describe(self.to_merged(shown, sheet, Standpoint()), sheet)
+        return self.describe(self.to_merged(shown, product_values, OwnGroup()), product_values)
 
     def reference(self) -> str:
         """The values that it takes, as Markdown for the English settings reference."""
@@ -160,11 +162,11 @@ class Kind(ABC):
 
     # Merged values.
 
-    def contributes(self, value: Any, sheet: ValueReader) -> bool:
+    def contributes(self, value: Any, product_values: ValueReader) -> bool:
         """Whether a product with this stored value takes part in the merge."""
         return value is not None
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> Any:
         """One product's value, as a merged one."""
         return value
 
@@ -172,58 +174,73 @@ class Kind(ABC):
         """A sort key that is higher for a less restrictive value."""
         return merged
 
-    def merge(self, stakes: Sequence[Stake]) -> Any:
-        return max((stake.value for stake in stakes), key=self.rank, default=self.nothing)
+    def merge(self, contributions: Sequence[Contribution]) -> Any:
+        return max(
+            (contribution.value for contribution in contributions),
+            key=self.rank,
+            default=self.empty_value,
+        )
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         """Whether `wider` allows everything that `narrower` does."""
         return bool(self.rank(wider) >= self.rank(narrower))
 
-    def decides(self, stake: Stake, stakes: Sequence[Stake]) -> bool:
+    def decides(self, contribution: Contribution, contributions: Sequence[Contribution]) -> bool:
         """Whether no other product contributes a less restrictive value."""
         return not any(
-            self.covers(other.value, stake.value) and not self.covers(stake.value, other.value)
-            for other in stakes
+            self.covers(other.value, contribution.value)
+            and not self.covers(contribution.value, other.value)
+            for other in contributions
         )
 
-    def limit_to(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def limit_to(
+        self, merged: Any, limit: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> Any:
         """The merged value, reduced so that it does not exceed a limit."""
         return merged if limit is None or self.covers(limit, merged) else limit
 
     def grants(self, merged: Any) -> bool:
-        return bool(merged != self.nothing)
+        return bool(merged != self.empty_value)
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         """A test of whether a merged value gives a step, an item or an amount. Raises Invalid."""
-        wanted = self.wanted(item, sheet)
+        wanted = self.wanted(item, product_values)
         return lambda merged: self.covers(merged, wanted)
 
-    def wanted(self, item: str, sheet: ValueReader) -> Any:
+    def wanted(self, item: str, product_values: ValueReader) -> Any:
         """What is asked for, as a merged value. An amount may be one that could not be stored."""
-        return self.to_merged(self.read(item, sheet), sheet, Standpoint())
+        return self.to_merged(self.read(item, product_values), product_values, OwnGroup())
 
-    def askable(self, sheet: ValueReader) -> list[Askable] | None:
+    def askable(self, product_values: ValueReader) -> list[Askable] | None:
         """The items that a question can name. None if it can name any amount."""
         return None
 
-    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
+    def combine_stored(self, key: str, all_product_values: Sequence[ValueReader]) -> Any:
         """A stored value that gives what several products give, or else the first one's value."""
-        stakes = [
-            Stake(self.to_merged(sheet.value(key), sheet, Standpoint()), sheet, str(position))
-            for position, sheet in enumerate(sheets)
-            if self.contributes(sheet.value(key), sheet)
+        contributions = [
+            Contribution(
+                self.to_merged(product_values.value(key), product_values, OwnGroup()),
+                product_values,
+                str(position),
+            )
+            for position, product_values in enumerate(all_product_values)
+            if self.contributes(product_values.value(key), product_values)
         ]
-        deciding = (stake for stake in stakes if self.decides(stake, stakes))
-        return next((stake.sheet.value(key) for stake in deciding), None)
+        deciding = (
+            contribution
+            for contribution in contributions
+            if self.decides(contribution, contributions)
+        )
+        return next((contribution.product_values.value(key) for contribution in deciding), None)
 
-    def beyond(self, merged: Any, other: Any) -> Any:
+    def difference(self, merged: Any, other: Any) -> Any:
         """What `merged` has and `other` lacks. A value that has no parts is returned whole."""
         return merged
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
         """A merged value as an active product's JSON has it."""
         return merged
 
     @abstractmethod
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         """A merged value for a person to read: one phrase, or one for each member of a list."""

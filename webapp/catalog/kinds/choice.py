@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, choices
+from webapp.catalog.kinds.base import Askable, Choice, Contribution, Kind, OwnGroup, choices
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_bool, read_word
@@ -13,26 +13,26 @@ class Flag(Kind):
     name = "flag"
     widget = "flag"
     default = False
-    nothing = False
+    empty_value = False
 
-    def read(self, raw: Any, sheet: ValueReader) -> bool | None:
+    def read(self, raw: Any, product_values: ValueReader) -> bool | None:
         return read_bool(raw) or None
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         return ["true"] if value else []
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return True
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [gettext("Yes") if merged else gettext("No")]
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         raise Invalid(
             gettext("This setting is on or off, so {item} means nothing for it.", item=quoted(item))
         )
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return []
 
 
@@ -40,22 +40,22 @@ class Restriction(Flag):
     """A flag that applies only if every product that grants the restricted right demands it."""
 
     name = "restriction"
-    obliges = True
+    is_obligation = True
 
     def __init__(self, of: str) -> None:
         self.of = of
         self.also_reads = (of,)
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
         return f"restricts `{self.of}`"
 
-    def contributes(self, value: Any, sheet: ValueReader) -> bool:
-        return bool(sheet.value(self.of))
+    def contributes(self, value: Any, product_values: ValueReader) -> bool:
+        return bool(product_values.value(self.of))
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> bool:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> bool:
         return bool(value)
 
     def rank(self, merged: Any) -> bool:
@@ -75,37 +75,37 @@ class WordKind(Kind):
     def option_label(self, word: str) -> str:
         return self.labels[word]
 
-    def offered(self, sheet: ValueReader) -> list[Choice]:
-        return [option for option in self.options if sheet.product_type in option.types]
+    def offered(self, product_values: ValueReader) -> list[Choice]:
+        return [option for option in self.options if product_values.product_type in option.types]
 
-    def read(self, raw: Any, sheet: ValueReader) -> str | None:
-        word = read_word(raw, [option.word for option in self.offered(sheet)])
+    def read(self, raw: Any, product_values: ValueReader) -> str | None:
+        word = read_word(raw, [option.word for option in self.offered(product_values)])
         is_unset = word == self.default and word == self.options[0].word
         return None if is_unset else word
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         return [value or self.default]
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return self.options[-1].word
 
-    def words(self, value: Any, sheet: ValueReader) -> list[str]:
+    def describe_stored(self, value: Any, product_values: ValueReader) -> list[str]:
         return [self.labels[value or self.default]]
 
     def reference(self) -> str:
         return ", ".join(f"`{option.word}`" for option in self.options)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [self.labels[merged]]
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         word = read_word(item, list(self.labels))
-        if word == self.nothing:
+        if word == self.empty_value:
             # Every value covers the option that grants nothing, so only an exact match counts.
             return lambda merged: bool(merged == word)
         return lambda merged: self.covers(merged, word)
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [Askable(option.word, option.label) for option in self.options[1:]]
 
 
@@ -117,7 +117,7 @@ class Ladder(WordKind):
     def __init__(self, steps: Sequence[Choice], widget: str = "select") -> None:
         super().__init__(steps)
         self.widget = widget
-        self.nothing = self.default
+        self.empty_value = self.default
         self._ranks = {step.word: rank for rank, step in enumerate(steps)}
 
     def rank(self, merged: Any) -> int:
@@ -150,24 +150,30 @@ class Either(WordKind):
         combined: Choice | None = None,
     ) -> None:
         super().__init__(options)
-        self.nothing = self.options[0].word
+        self.empty_value = self.options[0].word
         self.default = default
-        self.default_lifts = default == self.options[-1].word
+        self.default_removes_limit = default == self.options[-1].word
         self._cases = {word: frozenset(covered) for word, covered in cases.items()}
         self._word_for = {covered: word for word, covered in self._cases.items()}
         if combined:
             self.labels[combined.word] = combined.label
 
-    def merge(self, stakes: Sequence[Stake]) -> str:
-        cases = frozenset(case for stake in stakes for case in self._cases[stake.value])
+    def merge(self, contributions: Sequence[Contribution]) -> str:
+        cases = frozenset(
+            case for contribution in contributions for case in self._cases[contribution.value]
+        )
         return self._word_for[cases]
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return self._cases[wider] >= self._cases[narrower]
 
-    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
+    def combine_stored(self, key: str, all_product_values: Sequence[ValueReader]) -> Any:
         merged = self.merge(
-            [Stake(sheet.value(key), sheet, "") for sheet in sheets if sheet.value(key)]
+            [
+                Contribution(product_values.value(key), product_values, "")
+                for product_values in all_product_values
+                if product_values.value(key)
+            ]
         )
         is_storable = any(option.word == merged for option in self.options)
-        return merged if is_storable else super().join(key, sheets)
+        return merged if is_storable else super().combine_stored(key, all_product_values)

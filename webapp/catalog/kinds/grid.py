@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from webapp.catalog.entities import ROLES, Thing
+from webapp.catalog.entities import ROLES, Entity
 from webapp.catalog.kinds.base import Askable, Choice, read_each
 from webapp.catalog.kinds.sets import SetKind
 from webapp.catalog.options import Options, Row, Rows
@@ -67,8 +67,12 @@ class Grid(SetKind):
     def option_label(self, word: str) -> str:
         return self.columns[word].label
 
-    def offered(self, sheet: ValueReader) -> list[Column]:
-        return [column for column in self.columns.values() if sheet.product_type in column.types]
+    def offered(self, product_values: ValueReader) -> list[Column]:
+        return [
+            column
+            for column in self.columns.values()
+            if product_values.product_type in column.types
+        ]
 
     def members(self, value: Any) -> frozenset[tuple[str, str]]:
         return frozenset((row, word) for row, words in (value or {}).items() for word in words)
@@ -79,17 +83,17 @@ class Grid(SetKind):
             grid[row_id].append(word)
         return dict(grid) or None
 
-    def read(self, raw: Any, sheet: ValueReader) -> Any:
+    def read(self, raw: Any, product_values: ValueReader) -> Any:
         if not isinstance(raw, Mapping):
             if raw == []:
                 return None
             raise Invalid(
                 gettext("Expected rows with their columns, such as {{row: [column, column]}}.")
             )
-        words = [column.word for column in self.offered(sheet)]
+        words = [column.word for column in self.offered(product_values)]
 
         def read_row(name: str) -> list[tuple[str, str]]:
-            row = self.rows.read(name, sheet)
+            row = self.rows.read(name, product_values)
             ticked = read_each(read_list(raw[name]), lambda word: read_word(word, words))
             forced = [
                 column.word for column in self._forced_columns(row) if column.follows in ticked
@@ -98,32 +102,32 @@ class Grid(SetKind):
 
         return self.stored(cell for cells in read_each(raw, read_row) for cell in cells)
 
-    def write(self, value: Any, sheet: ValueReader) -> dict[str, list[str]]:
-        rows = sorted(self._existing_rows(value, sheet), key=lambda row: row.key)
+    def to_file(self, value: Any, product_values: ValueReader) -> dict[str, list[str]]:
+        rows = sorted(self._existing_rows(value, product_values), key=lambda row: row.key)
         return {row.key: [word for word in self.columns if word in value[row.id]] for row in rows}
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
-        words = {column.word for column in self.offered(sheet)}
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
+        words = {column.word for column in self.offered(product_values)}
         ticked: dict[str, set[str]] = defaultdict(set)
         for token in tokens:
             cell = _CELL_TOKEN.fullmatch(token)
             if not cell or cell["column"] not in words:
                 raise Invalid(gettext("Choose from the cells shown."))
             ticked[cell["row"]].add(cell["column"])
-        for row in self._existing_rows(ticked, sheet):
+        for row in self._existing_rows(ticked, product_values):
             for column in self._forced_columns(row):
                 ticked[row.id].discard(column.word)
                 if column.follows in ticked[row.id]:
                     ticked[row.id].add(column.word)
         return self.stored(self.members(ticked))
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         return [f"{row}:{word}" for row, words in (value or {}).items() for word in words]
 
-    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
+    def only_offered(self, value: Any, product_values: ValueReader) -> Any:
         cells = []
-        for row in self._existing_rows(value, sheet):
-            if self.rows.error_for(row, sheet):
+        for row in self._existing_rows(value, product_values):
+            if self.rows.error_for(row, product_values):
                 continue
             # A custom setting's column may have changed its letter case or separators.
             ticked = {as_word(word) for word in value[row.id]}
@@ -133,18 +137,20 @@ class Grid(SetKind):
                     cells.append((row.id, word))
         return self.stored(cells)
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
+    def filtered(
+        self, value: Any, keep: Callable[[Entity], bool], product_values: ValueReader
+    ) -> Any:
         kept = {
             row.id: value[row.id]
-            for row in self._existing_rows(value or {}, sheet)
-            if keep(row.thing) and (row.part is None or keep(row.part))
+            for row in self._existing_rows(value or {}, product_values)
+            if keep(row.entity) and (row.part is None or keep(row.part))
         }
         return kept or None
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
         for row_id, ticked in value.items():
-            row = self.rows.get(row_id, sheet)
-            if error := self.rows.error_for(row, sheet):
+            row = self.rows.get(row_id, product_values)
+            if error := self.rows.error_for(row, product_values):
                 yield error
             elif row:
                 yield from self._row_errors(row, ticked)
@@ -166,11 +172,11 @@ class Grid(SetKind):
                     other=quoted(self.columns[needs].label),
                 )
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
-        offered = self.offered(sheet)
+    def least_restrictive(self, product_values: ValueReader) -> Any:
+        offered = self.offered(product_values)
         return self.stored(
             (row.id, column.word)
-            for row in self.rows.of(sheet)
+            for row in self.rows.of(product_values)
             for column in offered
             if column.exists_in(row)
         )
@@ -179,26 +185,28 @@ class Grid(SetKind):
         cells = self.members(value)
         return self.stored((row, word) for row, word in cells if self.columns[word].everywhere)
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         """`item` is a row, for any of its ticks, or `row:column`."""
         row, colon, column = item.rpartition(":")
         if colon and as_word(column) in map(as_word, self.columns):
-            return self.test_cell(row, column, sheet)
-        row_id = self.rows.read(item, sheet).id
+            return self.predicate_for_cell(row, column, product_values)
+        row_id = self.rows.read(item, product_values).id
         return lambda merged: any((row_id, word) in merged for word in self.columns)
 
-    def test_cell(self, row: str, column: str, sheet: ValueReader) -> Callable[[Any], bool]:
-        cell = self.rows.read(row, sheet).id, read_word(column, list(self.columns))
+    def predicate_for_cell(
+        self, row: str, column: str, product_values: ValueReader
+    ) -> Callable[[Any], bool]:
+        cell = self.rows.read(row, product_values).id, read_word(column, list(self.columns))
         return lambda merged: cell in merged
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [
             Askable(
                 f"{row.key}:{column.word}",
                 gettext("{row}: {column}", row=row.name, column=column.label),
-                row.part or row.thing,
+                row.part or row.entity,
             )
-            for row in self.rows.of(sheet)
+            for row in self.rows.of(product_values)
             for column in self.columns.values()
             if column.exists_in(row)
         ]
@@ -218,15 +226,15 @@ class Grid(SetKind):
         options = self.rows.options
         rule = f" ({options.rule})" if options.rule else ""
         cells = ", ".join(map(with_rules, self.columns.values()))
-        return f"rows from `{options.shelf}`{rule}; columns {cells}"
+        return f"rows from `{options.collection}`{rule}; columns {cells}"
 
-    def spell(self, merged: Any, sheet: ValueReader) -> dict[str, list[str]]:
-        written = self.write(self.stored(merged) or {}, sheet)
+    def to_json(self, merged: Any, product_values: ValueReader) -> dict[str, list[str]]:
+        written = self.to_file(self.stored(merged) or {}, product_values)
         return {row: sorted(words) for row, words in written.items()}
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         grid = self.stored(merged) or {}
-        rows = sorted(self._existing_rows(grid, sheet), key=lambda row: sort_key(row.name))
+        rows = sorted(self._existing_rows(grid, product_values), key=lambda row: sort_key(row.name))
         return [
             gettext("{row} ({columns})", row=row.name, columns=self._labels(grid[row.id]))
             for row in rows
@@ -236,8 +244,8 @@ class Grid(SetKind):
         labels = (column.label for word, column in self.columns.items() if word in ticked)
         return Joined(labels, ", ")
 
-    def _existing_rows(self, row_ids: Iterable[str], sheet: ValueReader) -> list[Row]:
-        return [row for row_id in row_ids if (row := self.rows.get(row_id, sheet))]
+    def _existing_rows(self, row_ids: Iterable[str], product_values: ValueReader) -> list[Row]:
+        return [row for row_id in row_ids if (row := self.rows.get(row_id, product_values))]
 
     def _forced_columns(self, row: Row) -> list[Column]:
         return [column for column in self.columns.values() if column.is_forced_in(row)]

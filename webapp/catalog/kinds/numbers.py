@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from webapp.catalog.kinds.base import Kind, Stake, Standpoint
+from webapp.catalog.kinds.base import Contribution, Kind, OwnGroup
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
 from webapp.text.quantities import (
@@ -29,33 +29,33 @@ _INFINITE = Decimal("Infinity")
 class Maximum(Kind):
     name = "maximum"
     widget = "maximum"
-    nothing = 0
+    empty_value = 0
 
-    def read(self, raw: Any, sheet: ValueReader) -> int | str:
+    def read(self, raw: Any, product_values: ValueReader) -> int | str:
         return UNLIMITED if is_unlimited(raw) else read_integer(raw)
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
-        return UNLIMITED if UNLIMITED in tokens else super().from_form(tokens, sheet)
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
+        return UNLIMITED if UNLIMITED in tokens else super().from_form(tokens, product_values)
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
-        return ["", UNLIMITED] if value == UNLIMITED else super().to_form(value, sheet)
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
+        return ["", UNLIMITED] if value == UNLIMITED else super().to_form(value, product_values)
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return UNLIMITED
 
     def reference(self) -> str:  # not a message
         return "a whole number, or `unlimited`"
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> Any:
         return math.inf if value == UNLIMITED else value
 
-    def wanted(self, item: str, sheet: ValueReader) -> Any:
+    def wanted(self, item: str, product_values: ValueReader) -> Any:
         return math.inf if is_unlimited(item) else read_integer(item, math.inf)
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
         return UNLIMITED if merged == math.inf else merged
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [gettext("Unlimited") if merged == math.inf else gettext("{number}", number=merged)]
 
 
@@ -67,16 +67,16 @@ class Interval(Kind):
     def __init__(self, *, may_be_unlimited: bool = False) -> None:
         self.may_be_unlimited = may_be_unlimited
 
-    def read(self, raw: Any, sheet: ValueReader) -> str:
+    def read(self, raw: Any, product_values: ValueReader) -> str:
         return str(read_span(raw, may_be_unlimited=self.may_be_unlimited))
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
         number, unit = [*tokens, "", ""][:2]
         if UNLIMITED in tokens:
-            return self.read(UNLIMITED, sheet)
-        return self.read(f"{number} {unit}", sheet) if number.strip() else None
+            return self.read(UNLIMITED, product_values)
+        return self.read(f"{number} {unit}", product_values) if number.strip() else None
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         if value is None:
             return ["", "day"]
         if value == UNLIMITED:
@@ -84,13 +84,13 @@ class Interval(Kind):
         span = read_span(value)
         return [str(span.number), span.unit]
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return UNLIMITED if self.may_be_unlimited else None
 
     def reference(self) -> str:  # not a message
         return "such as `30 days`" + (", or `unlimited`" if self.may_be_unlimited else "")
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Span:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> Span:
         return read_span(value, may_be_unlimited=True)
 
     def rank(self, merged: Any) -> Span:
@@ -102,53 +102,53 @@ class Interval(Kind):
     def grants(self, merged: Any) -> bool:
         return self.rank(merged).hours > 0
 
-    def spell(self, merged: Any, sheet: ValueReader) -> str | None:
+    def to_json(self, merged: Any, product_values: ValueReader) -> str | None:
         return str(merged) if merged else None
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [merged.describe() if merged else gettext("Not set")]
 
 
 class Amount(Kind):
     name = "amount"
     widget = "amount"
-    nothing: Any = Decimal(0)
+    empty_value: Any = Decimal(0)
 
     def __init__(self, *, negative: bool = False) -> None:
         # A negative limit is kept as its magnitude, and may be typed with either sign.
         self.negative = negative
 
-    def read(self, raw: Any, sheet: ValueReader) -> str:
-        return stored_amount(read_amount(raw, sheet.decimals, either_sign=self.negative))
+    def read(self, raw: Any, product_values: ValueReader) -> str:
+        return stored_amount(read_amount(raw, product_values.decimals, either_sign=self.negative))
 
-    def write(self, value: Any, sheet: ValueReader) -> str:
-        return f"{Decimal(value):.{sheet.decimals}f}"
+    def to_file(self, value: Any, product_values: ValueReader) -> str:
+        return f"{Decimal(value):.{product_values.decimals}f}"
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
-        if value != self.default and not fits(Decimal(value), sheet.decimals):
-            yield too_many_decimals(value, sheet.decimals)
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
+        if value != self.default and not fits(Decimal(value), product_values.decimals):
+            yield too_many_decimals(value, product_values.decimals)
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
         return "an amount"
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> Any:
         return Decimal(value)
 
-    def wanted(self, item: str, sheet: ValueReader) -> Any:
+    def wanted(self, item: str, product_values: ValueReader) -> Any:
         if self.default and as_word(item) == self.default:
-            return super().wanted(item, sheet)
-        amount = read_any_amount(item, sheet.decimals, either_sign=self.negative)
-        return self.to_merged(amount, sheet, Standpoint())
+            return super().wanted(item, product_values)
+        amount = read_any_amount(item, product_values.decimals, either_sign=self.negative)
+        return self.to_merged(amount, product_values, OwnGroup())
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
-        return self.write(merged, sheet)
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
+        return self.to_file(merged, product_values)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         sign = "−" if self.negative and merged else ""
-        return [sign + sheet.money(merged)]
+        return [sign + product_values.money(merged)]
 
 
 class Ceiling(Amount):
@@ -158,15 +158,15 @@ class Ceiling(Amount):
     widget = "ceiling"
     default = UNLIMITED
     default_label = gettext("Unlimited")
-    default_lifts = True
-    nothing: Any = _INFINITE
+    default_removes_limit = True
+    empty_value: Any = _INFINITE
 
-    def read(self, raw: Any, sheet: ValueReader) -> str:
+    def read(self, raw: Any, product_values: ValueReader) -> str:
         if as_word(read_scalar(raw)) == self.default:
             return str(self.default)
-        return super().read(raw, sheet)
+        return super().read(raw, product_values)
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
         mode, amount = [*tokens, "", ""][:2]
         if mode != "amount":
             return None
@@ -174,27 +174,27 @@ class Ceiling(Amount):
             raise Invalid(
                 gettext("Enter an amount, or choose {option}.", option=quoted(self.default_label))
             )
-        return self.read(amount, sheet)
+        return self.read(amount, product_values)
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         if value in (None, self.default):
             return [self.default, ""]
-        return ["amount", self.write(value, sheet)]
+        return ["amount", self.to_file(value, product_values)]
 
     def reference(self) -> str:  # not a message
         return f"an amount, or `{self.default}` (the default)"
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def to_merged(self, value: Any, product_values: ValueReader, own_group: OwnGroup) -> Any:
         return _INFINITE if value == self.default else Decimal(value)
 
     def grants(self, merged: Any) -> bool:
         return True
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
-        return UNLIMITED if merged == _INFINITE else self.write(merged, sheet)
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
+        return UNLIMITED if merged == _INFINITE else self.to_file(merged, product_values)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
-        return [self.default_label if merged == _INFINITE else sheet.money(merged)]
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
+        return [self.default_label if merged == _INFINITE else product_values.money(merged)]
 
 
 class PaymentLimit(NamedTuple):
@@ -210,16 +210,22 @@ class PaymentCeiling(Ceiling):
     name = "payment_ceiling"
     default = "payment_type"
     default_label = gettext("Defined in payment type")
-    nothing = PaymentLimit(None, False)
+    empty_value = PaymentLimit(None, False)
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> PaymentLimit:
+    def to_merged(
+        self, value: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> PaymentLimit:
         if value == self.default:
             return PaymentLimit(None, True)
         return PaymentLimit(Decimal(value), False)
 
-    def merge(self, stakes: Sequence[Stake]) -> PaymentLimit:
-        amounts = [stake.value.amount for stake in stakes if stake.value.amount is not None]
-        by_type = any(stake.value.payment_type for stake in stakes)
+    def merge(self, contributions: Sequence[Contribution]) -> PaymentLimit:
+        amounts = [
+            contribution.value.amount
+            for contribution in contributions
+            if contribution.value.amount is not None
+        ]
+        by_type = any(contribution.value.payment_type for contribution in contributions)
         return PaymentLimit(max(amounts, default=None), by_type)
 
     def covers(self, wider: Any, narrower: Any) -> bool:
@@ -230,16 +236,16 @@ class PaymentCeiling(Ceiling):
         return wider.amount is not None and bool(wider.amount >= narrower.amount)
 
     def grants(self, merged: Any) -> bool:
-        return bool(merged != self.nothing)
+        return bool(merged != self.empty_value)
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
-        amount = None if merged.amount is None else self.write(merged.amount, sheet)
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
+        amount = None if merged.amount is None else self.to_file(merged.amount, product_values)
         return {"amount": amount, "payment_type": merged.payment_type}
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         if merged.amount is None:
             return [self.default_label if merged.payment_type else gettext("No payments")]
-        amount = sheet.money(merged.amount)
+        amount = product_values.money(merged.amount)
         if merged.payment_type:
             return [gettext("{amount}, or the payment type's maximum if larger", amount=amount)]
         return [amount]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, GROUPS, MEMBER
-from webapp.catalog.kinds.base import Askable, Choice, Stake, Standpoint
+from webapp.catalog.kinds.base import Askable, Choice, Contribution, OwnGroup
 from webapp.catalog.kinds.choice import WordKind
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
@@ -19,7 +19,7 @@ _ALL_ACCESSIBLE_LABEL = gettext("All accessible groups")
 
 class Scope(WordKind):
     name = "scope"
-    nothing: frozenset[int] = frozenset()
+    empty_value: frozenset[int] = frozenset()
 
     def __init__(
         self, specific: str, all_label: str = _ALL_ACCESSIBLE_LABEL, *, of_admins: bool = False
@@ -37,66 +37,70 @@ class Scope(WordKind):
         self.specific = specific
         self.of_admins = of_admins
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[int]:
+    def to_merged(
+        self, value: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> frozenset[int]:
         if value == "all":
             return frozenset({ALL_GROUPS})
         if value == "specific":
-            return sheet.directory.expand(sheet.value(self.specific) or ())
-        if value == "own_group_set" and standpoint.set_id:
-            return sheet.directory.expand([standpoint.set_id])
+            return product_values.directory.expand(product_values.value(self.specific) or ())
+        if value == "own_group_set" and own_group.set_id:
+            return product_values.directory.expand([own_group.set_id])
         if value in ("own_group", "own_group_set"):
-            return frozenset({standpoint.group_id or OWN_GROUP})
-        return self.nothing
+            return frozenset({own_group.group_id or OWN_GROUP})
+        return self.empty_value
 
-    def merge(self, stakes: Sequence[Stake]) -> frozenset[int]:
-        groups = self.nothing.union(*(stake.value for stake in stakes))
+    def merge(self, contributions: Sequence[Contribution]) -> frozenset[int]:
+        groups = self.empty_value.union(*(contribution.value for contribution in contributions))
         return frozenset({ALL_GROUPS}) if ALL_GROUPS in groups else groups
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(ALL_GROUPS in wider or wider >= narrower)
 
-    def limit_to(self, merged: Any, limit: Any, sheet: ValueReader, standpoint: Standpoint) -> Any:
+    def limit_to(
+        self, merged: Any, limit: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> Any:
         if ALL_GROUPS in merged:
             return limit
         if ALL_GROUPS in limit:
             return merged
         common = merged & limit
-        if (OWN_GROUP in merged) != (OWN_GROUP in limit) and standpoint.set_id:
+        if (OWN_GROUP in merged) != (OWN_GROUP in limit) and own_group.set_id:
             # Whichever group of the set is meant, it lies within the whole set.
             other = limit if OWN_GROUP in merged else merged
-            if sheet.directory.expand([standpoint.set_id]) <= other:
+            if product_values.directory.expand([own_group.set_id]) <= other:
                 common |= {OWN_GROUP}
         return common
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
-        group = sheet.directory.group(sheet.directory.lookup(GROUPS, item).id)
-        groups = sheet.directory.expand([group.id])
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
+        group = product_values.directory.group(product_values.directory.lookup(GROUPS, item).id)
+        groups = product_values.directory.expand([group.id])
         is_in_range = bool(groups) and (group.type == ADMINISTRATOR) == self.of_admins
         return lambda merged: is_in_range and self.covers(merged, groups)
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [
             Askable(group.key, group.name, group)
-            for group in sheet.directory.groups
+            for group in product_values.directory.groups
             if (group.type == ADMINISTRATOR) == self.of_admins
         ]
 
-    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
-        chosen = {sheet.value(key) for sheet in sheets}
+    def combine_stored(self, key: str, all_product_values: Sequence[ValueReader]) -> Any:
+        chosen = {product_values.value(key) for product_values in all_product_values}
         widest_first = ("all", "specific", "own_group_set", "own_group")
         return next((word for word in widest_first if word in chosen), None)
 
-    def beyond(self, merged: Any, other: Any) -> Any:
-        return self.nothing if ALL_GROUPS in other else merged - other
+    def difference(self, merged: Any, other: Any) -> Any:
+        return self.empty_value if ALL_GROUPS in other else merged - other
 
-    def spell(self, merged: Any, sheet: ValueReader) -> Any:
+    def to_json(self, merged: Any, product_values: ValueReader) -> Any:
         if ALL_GROUPS in merged:
             return "all"
         own_group = ["own_group"] if OWN_GROUP in merged else []
-        return own_group + sheet.directory.keys(merged - {OWN_GROUP})
+        return own_group + product_values.directory.keys(merged - {OWN_GROUP})
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         if ALL_GROUPS in merged:
             return [gettext("All groups")]
-        names = sheet.directory.names(merged)
+        names = product_values.directory.names(merged)
         return [gettext("Own group"), *names] if OWN_GROUP in merged else names

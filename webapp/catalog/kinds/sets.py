@@ -3,8 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from webapp.catalog.entities import Thing
-from webapp.catalog.kinds.base import Askable, Choice, Kind, Stake, Standpoint, read_each, read_id
+from webapp.catalog.entities import Entity
+from webapp.catalog.kinds.base import (
+    Askable,
+    Choice,
+    Contribution,
+    Kind,
+    OwnGroup,
+    read_each,
+    read_id,
+)
 from webapp.catalog.options import Options
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
@@ -14,7 +22,7 @@ from webapp.text.reading import as_word, read_list, read_word
 class SetKind(Kind):
     """A kind whose merged value is a set of members: words, ids or the cells of a grid."""
 
-    nothing: frozenset[Any] = frozenset()
+    empty_value: frozenset[Any] = frozenset()
 
     def members(self, value: Any) -> frozenset[Any]:
         return frozenset(value or ())
@@ -22,33 +30,35 @@ class SetKind(Kind):
     def stored(self, members: frozenset[Any]) -> Any:
         return sorted(members) or None
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         return [str(member) for member in value or ()]
 
-    def keeping_unseen(
-        self, new: Any, old: Any, sees: Callable[[Thing], bool], sheet: ValueReader
+    def keeping_hidden(
+        self, new: Any, old: Any, sees: Callable[[Entity], bool], product_values: ValueReader
     ) -> Any:
-        new_visible = self.members(self.about(new, sees, sheet))
-        old_visible = self.members(self.about(old, sees, sheet))
+        new_visible = self.members(self.filtered(new, sees, product_values))
+        old_visible = self.members(self.filtered(old, sees, product_values))
         return self.stored(new_visible | (self.members(old) - old_visible))
 
-    def words(self, value: Any, sheet: ValueReader) -> list[str]:
-        return self.describe(self.members(value), sheet)
+    def describe_stored(self, value: Any, product_values: ValueReader) -> list[str]:
+        return self.describe(self.members(value), product_values)
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
+    def to_merged(
+        self, value: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> frozenset[Any]:
         return self.members(value)
 
-    def merge(self, stakes: Sequence[Stake]) -> frozenset[Any]:
-        return self.nothing.union(*(stake.value for stake in stakes))
+    def merge(self, contributions: Sequence[Contribution]) -> frozenset[Any]:
+        return self.empty_value.union(*(contribution.value for contribution in contributions))
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(wider >= narrower)
 
-    def join(self, key: str, sheets: Sequence[ValueReader]) -> Any:
-        members = (self.members(sheet.value(key)) for sheet in sheets)
-        return self.stored(self.nothing.union(*members))
+    def combine_stored(self, key: str, all_product_values: Sequence[ValueReader]) -> Any:
+        members = (self.members(product_values.value(key)) for product_values in all_product_values)
+        return self.stored(self.empty_value.union(*members))
 
-    def beyond(self, merged: Any, other: Any) -> Any:
+    def difference(self, merged: Any, other: Any) -> Any:
         return merged - other
 
 
@@ -64,33 +74,37 @@ class Checks(SetKind):
     def option_label(self, word: str) -> str:
         return self.options[word].label
 
-    def offered(self, sheet: ValueReader) -> list[Choice]:
-        return [option for option in self.options.values() if sheet.product_type in option.types]
+    def offered(self, product_values: ValueReader) -> list[Choice]:
+        return [
+            option
+            for option in self.options.values()
+            if product_values.product_type in option.types
+        ]
 
-    def read(self, raw: Any, sheet: ValueReader) -> Any:
-        words = [option.word for option in self.offered(sheet)]
+    def read(self, raw: Any, product_values: ValueReader) -> Any:
+        words = [option.word for option in self.offered(product_values)]
         chosen = read_each(read_list(raw), lambda entry: read_word(entry, words))
         return self.stored(frozenset(chosen))
 
-    def write(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_file(self, value: Any, product_values: ValueReader) -> list[str]:
         return [word for word in self.options if word in value]
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
-        return self.read(list(tokens), sheet)
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
+        return self.read(list(tokens), product_values)
 
-    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
+    def only_offered(self, value: Any, product_values: ValueReader) -> Any:
         # A custom setting's option may have changed its letter case or separators.
         chosen = {as_word(word) for word in value or ()}
         return sorted(word for word in self.options if as_word(word) in chosen) or None
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         word = read_word(item, list(self.options))
         return lambda merged: word in merged
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [Askable(word, option.label) for word, option in self.options.items()]
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
         for word in value:
             if (option := self.options.get(word)) is None:
                 yield gettext("There is no option {option}.", option=quoted(word))
@@ -101,8 +115,8 @@ class Checks(SetKind):
                     other=quoted(self.option_label(option.needs)),
                 )
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
-        return sorted(option.word for option in self.offered(sheet))
+    def least_restrictive(self, product_values: ValueReader) -> Any:
+        return sorted(option.word for option in self.offered(product_values))
 
     def reference(self) -> str:  # not a message
         return ", ".join(
@@ -110,10 +124,10 @@ class Checks(SetKind):
             for option in self.options.values()
         )
 
-    def spell(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def to_json(self, merged: Any, product_values: ValueReader) -> list[str]:
         return sorted(merged)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [option.label for word, option in self.options.items() if word in merged]
 
 
@@ -130,73 +144,80 @@ class Pick(SetKind):
     def depends_on(self) -> tuple[str, ...]:
         return self.options.depends_on
 
-    def read(self, raw: Any, sheet: ValueReader) -> Any:
-        things = read_each(
-            read_list(raw), lambda name: sheet.directory.lookup(self.options.shelf, name)
+    def read(self, raw: Any, product_values: ValueReader) -> Any:
+        entities = read_each(
+            read_list(raw),
+            lambda name: product_values.directory.lookup(self.options.collection, name),
         )
-        return self.stored(frozenset(thing.id for thing in things))
+        return self.stored(frozenset(entity.id for entity in entities))
 
-    def write(self, value: Any, sheet: ValueReader) -> list[str]:
-        return sheet.directory.keys(value)
+    def to_file(self, value: Any, product_values: ValueReader) -> list[str]:
+        return product_values.directory.keys(value)
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
-        thing = sheet.directory.lookup(self.options.shelf, item)
-        wanted = self.to_merged([thing.id], sheet, Standpoint())
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
+        entity = product_values.directory.lookup(self.options.collection, item)
+        wanted = self.to_merged([entity.id], product_values, OwnGroup())
         return lambda merged: bool(wanted) and wanted <= merged
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [
-            Askable(thing.key, thing.name, thing)
-            for thing in sheet.directory.shelf(self.options.shelf)
+            Askable(entity.key, entity.name, entity)
+            for entity in product_values.directory.collection(self.options.collection)
         ]
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
         return self.stored(frozenset(read_id(token) for token in tokens))
 
-    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
-        return self.about(value, lambda thing: self.options.offers(thing, sheet), sheet)
+    def only_offered(self, value: Any, product_values: ValueReader) -> Any:
+        return self.filtered(
+            value, lambda entity: self.options.offers(entity, product_values), product_values
+        )
 
-    def about(self, value: Any, keep: Callable[[Thing], bool], sheet: ValueReader) -> Any:
-        things = map(sheet.directory.things.get, value or ())
-        return [thing.id for thing in things if thing and keep(thing)] or None
+    def filtered(
+        self, value: Any, keep: Callable[[Entity], bool], product_values: ValueReader
+    ) -> Any:
+        entities = map(product_values.directory.entities.get, value or ())
+        return [entity.id for entity in entities if entity and keep(entity)] or None
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
-        for thing in map(sheet.directory.things.get, value):
-            if not self.options.offers(thing, sheet):
-                yield self.options.error_for(thing)
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
+        for entity in map(product_values.directory.entities.get, value):
+            if not self.options.offers(entity, product_values):
+                yield self.options.error_for(entity)
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
-        return self.stored(frozenset(thing.id for thing in self.options.of(sheet)))
+    def least_restrictive(self, product_values: ValueReader) -> Any:
+        return self.stored(frozenset(entity.id for entity in self.options.of(product_values)))
 
     def reference(self) -> str:  # not a message
         rule = f": {self.options.rule}" if self.options.rule else ""
-        return f"from `{self.options.shelf}`{rule}"
+        return f"from `{self.options.collection}`{rule}"
 
-    def spell(self, merged: Any, sheet: ValueReader) -> list[str]:
-        return sheet.directory.keys(merged)
+    def to_json(self, merged: Any, product_values: ValueReader) -> list[str]:
+        return product_values.directory.keys(merged)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
-        return sheet.directory.names(merged)
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
+        return product_values.directory.names(merged)
 
 
 class GroupPick(Pick):
     """A group set in the list stands for its groups, also those that join later."""
 
-    def to_merged(self, value: Any, sheet: ValueReader, standpoint: Standpoint) -> frozenset[Any]:
-        return sheet.directory.expand(value)
+    def to_merged(
+        self, value: Any, product_values: ValueReader, own_group: OwnGroup
+    ) -> frozenset[Any]:
+        return product_values.directory.expand(value)
 
 
 class Duty(Pick):
     """An agreement or a fee applies if any product has it."""
 
     name = "duty"
-    obliges = True
+    is_obligation = True
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return None
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return bool(wider <= narrower)
 
-    def decides(self, stake: Stake, stakes: Sequence[Stake]) -> bool:
+    def decides(self, contribution: Contribution, contributions: Sequence[Contribution]) -> bool:
         return True

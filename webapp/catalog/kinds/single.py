@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from webapp.catalog.kinds.base import Askable, Kind, Stake, read_id
+from webapp.catalog.kinds.base import Askable, Contribution, Kind, read_id
 from webapp.catalog.options import Options
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
@@ -20,50 +20,52 @@ class _ItemKind(Kind):
     def depends_on(self) -> tuple[str, ...]:
         return self.options.depends_on
 
-    def read(self, raw: Any, sheet: ValueReader) -> int | None:
-        shelf = self.options.shelf
-        if fold(read_scalar(raw)) == "none" and not sheet.directory.find(shelf, "none"):
+    def read(self, raw: Any, product_values: ValueReader) -> int | None:
+        collection = self.options.collection
+        if fold(read_scalar(raw)) == "none" and not product_values.directory.find(
+            collection, "none"
+        ):
             return None
-        return sheet.directory.lookup(shelf, raw).id
+        return product_values.directory.lookup(collection, raw).id
 
-    def write(self, value: Any, sheet: ValueReader) -> str:
-        return sheet.directory.things[value].key
+    def to_file(self, value: Any, product_values: ValueReader) -> str:
+        return product_values.directory.entities[value].key
 
-    def from_form(self, tokens: Sequence[str], sheet: ValueReader) -> Any:
+    def from_form(self, tokens: Sequence[str], product_values: ValueReader) -> Any:
         return read_id(tokens[0]) if tokens and tokens[0] else None
 
-    def to_form(self, value: Any, sheet: ValueReader) -> list[str]:
+    def to_form(self, value: Any, product_values: ValueReader) -> list[str]:
         return [] if value is None else [str(value)]
 
-    def faults(self, value: Any, sheet: ValueReader) -> Iterator[str]:
-        thing = sheet.directory.things.get(value)
-        if not self.options.offers(thing, sheet):
-            yield self.options.error_for(thing)
+    def errors(self, value: Any, product_values: ValueReader) -> Iterator[str]:
+        entity = product_values.directory.entities.get(value)
+        if not self.options.offers(entity, product_values):
+            yield self.options.error_for(entity)
 
-    def least_restrictive(self, sheet: ValueReader) -> Any:
+    def least_restrictive(self, product_values: ValueReader) -> Any:
         return None
 
     def reference(self) -> str:  # not a message
-        return f"one of `{self.options.shelf}`: {self.options.rule}"
+        return f"one of `{self.options.collection}`: {self.options.rule}"
 
-    def test(self, item: str, sheet: ValueReader) -> Callable[[Any], bool]:
-        wanted = sheet.directory.lookup(self.options.shelf, item).id
+    def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
+        wanted = product_values.directory.lookup(self.options.collection, item).id
         return lambda merged: bool(merged == wanted)
 
-    def askable(self, sheet: ValueReader) -> list[Askable]:
+    def askable(self, product_values: ValueReader) -> list[Askable]:
         return [
-            Askable(thing.key, thing.name, thing)
-            for thing in sheet.directory.shelf(self.options.shelf)
+            Askable(entity.key, entity.name, entity)
+            for entity in product_values.directory.collection(self.options.collection)
         ]
 
     def covers(self, wider: Any, narrower: Any) -> bool:
         return narrower in (None, wider)
 
-    def spell(self, merged: Any, sheet: ValueReader) -> str | None:
-        return None if merged is None else self.write(merged, sheet)
+    def to_json(self, merged: Any, product_values: ValueReader) -> str | None:
+        return None if merged is None else self.to_file(merged, product_values)
 
-    def describe(self, merged: Any, sheet: ValueReader) -> list[str]:
-        return sheet.directory.names([merged]) or [gettext("None")]
+    def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
+        return product_values.directory.names([merged]) or [gettext("None")]
 
 
 class Fixed(_ItemKind):
@@ -84,20 +86,26 @@ class One(_ItemKind):
         super().__init__(options)
         self.follows = follows
 
-    def on_offer(self, value: Any, sheet: ValueReader) -> Any:
-        return value if self.options.offers(sheet.directory.things.get(value), sheet) else None
+    def only_offered(self, value: Any, product_values: ValueReader) -> Any:
+        return (
+            value
+            if self.options.offers(product_values.directory.entities.get(value), product_values)
+            else None
+        )
 
-    def contributes(self, value: Any, sheet: ValueReader) -> bool:
-        return value is not None or sheet.value(self.follows) is not None
+    def contributes(self, value: Any, product_values: ValueReader) -> bool:
+        return value is not None or product_values.value(self.follows) is not None
 
-    def merge(self, stakes: Sequence[Stake]) -> Any:
-        return self._winner(stakes).value if stakes else None
+    def merge(self, contributions: Sequence[Contribution]) -> Any:
+        return self._winner(contributions).value if contributions else None
 
-    def decides(self, stake: Stake, stakes: Sequence[Stake]) -> bool:
-        return stake is self._winner(stakes)
+    def decides(self, contribution: Contribution, contributions: Sequence[Contribution]) -> bool:
+        return contribution is self._winner(contributions)
 
-    def _winner(self, stakes: Sequence[Stake]) -> Stake:
-        def largest_amount_then_name(stake: Stake) -> tuple[Decimal, str]:
-            return -Decimal(stake.sheet.value(self.follows) or 0), stake.source
+    def _winner(self, contributions: Sequence[Contribution]) -> Contribution:
+        def largest_amount_then_name(contribution: Contribution) -> tuple[Decimal, str]:
+            return -Decimal(
+                contribution.product_values.value(self.follows) or 0
+            ), contribution.source
 
-        return min(stakes, key=largest_amount_then_name)
+        return min(contributions, key=largest_amount_then_name)

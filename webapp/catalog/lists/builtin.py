@@ -95,23 +95,23 @@ _LABELS = {
 }
 
 
-def _list_items(shelf: str, labels: Mapping[str, Message], **fields: str) -> Iterator[Item]:
-    all_fields = LISTS[shelf].completed(fields)
+def _list_items(collection: str, labels: Mapping[str, Message], **fields: str) -> Iterator[Item]:
+    all_fields = LISTS[collection].with_defaults(fields)
     for key, label in labels.items():
         # An item's name is stored and exported, so it is the plain English text.
-        yield Item(0, key, label.template.singular, shelf, fields=all_fields, builtin=True)
+        yield Item(0, key, label.template.singular, collection, fields=all_fields, builtin=True)
 
 
 def _all_items() -> Iterator[Item]:
-    for shelf, labels in _LABELS.items():
-        yield from _list_items(shelf, labels)
+    for collection, labels in _LABELS.items():
+        yield from _list_items(collection, labels)
     for audience, labels in NOTIFICATION_LABELS.items():
         yield from _list_items("notification_types", labels, audience=audience)
-    for shelf, labels in ALERT_LABELS.items():
-        yield from _list_items(shelf, labels)
+    for collection, labels in ALERT_LABELS.items():
+        yield from _list_items(collection, labels)
 
 
 # By list and internal name, as shipped. The items get their ids when they are installed.
 BUILTIN_ITEMS: Mapping[tuple[str, str], Item] = {
-    (item.shelf, item.key): item for item in _all_items()
+    (item.collection, item.key): item for item in _all_items()
 }

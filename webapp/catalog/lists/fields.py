@@ -17,9 +17,9 @@ MAX_WORDS = 200
 
 def currency_of(fields: Mapping[str, Any], directory: Directory) -> Item | None:
     """The currency of an account type or a transfer type, where its references lead to one."""
-    source = directory.things.get(fields.get("from", 0))
+    source = directory.entities.get(fields.get("from", 0))
     account = source.fields if isinstance(source, Item) else fields
-    currency = directory.things.get(account.get("currency", 0))
+    currency = directory.entities.get(account.get("currency", 0))
     return currency if isinstance(currency, Item) else None
 
 
@@ -47,13 +47,13 @@ class ListField:
     def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
         return reading.read_line(raw) or None
 
-    def write(self, item: Item, directory: Directory) -> Any:
+    def to_file(self, item: Item, directory: Directory) -> Any:
         return item.fields[self.key]
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return str(self.write(item, directory))
+        return str(self.to_file(item, directory))
 
-    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
+    def errors(self, item: Item, directory: Directory) -> Iterator[str]:
         return iter(())
 
 
@@ -150,10 +150,10 @@ class LimitField(ListField):
         amount = quantities.read_amount(raw, decimals, either_sign=self.either_sign)
         return quantities.stored_amount(amount)
 
-    def write(self, item: Item, directory: Directory) -> str:
+    def to_file(self, item: Item, directory: Directory) -> str:
         return f"{Decimal(item.fields[self.key]):.{self._decimals(item.fields, directory)}f}"
 
-    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
+    def errors(self, item: Item, directory: Directory) -> Iterator[str]:
         amount = item.fields[self.key]
         decimals = self._decimals(item.fields, directory)
         if not quantities.fits(Decimal(amount), decimals):
@@ -168,20 +168,20 @@ class LimitField(ListField):
 class ItemField(ListField):
     """A reference to an item of another list."""
 
-    shelf: str
+    collection: str
 
     widget = "item"
 
     def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
-        return directory.lookup(self.shelf, raw).id
+        return directory.lookup(self.collection, raw).id
 
-    def write(self, item: Item, directory: Directory) -> str:
-        return directory.things[item.fields[self.key]].key
+    def to_file(self, item: Item, directory: Directory) -> str:
+        return directory.entities[item.fields[self.key]].key
 
     def describe(self, item: Item, directory: Directory) -> str:
-        target = directory.things.get(item.fields[self.key])
+        target = directory.entities.get(item.fields[self.key])
         return target.name if target else ""
 
-    def faults(self, item: Item, directory: Directory) -> Iterator[str]:
-        if item.fields[self.key] not in directory.things:
+    def errors(self, item: Item, directory: Directory) -> Iterator[str]:
+        if item.fields[self.key] not in directory.entities:
             yield gettext("This uses what you are deleting. Change it or delete it first.")

@@ -7,25 +7,25 @@ from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
 from webapp.text.messages import gettext, quoted
 
-Faults = Iterator[tuple[str, str]]
+Errors = Iterator[tuple[str, str]]
 
 
 def _field_of(item_id: int | None, field: str, directory: Directory) -> Any:
-    item = directory.things.get(item_id or 0)
+    item = directory.entities.get(item_id or 0)
     return item.fields.get(field) if isinstance(item, Item) else None
 
 
-def no_rules(item: Item, directory: Directory) -> Faults:
+def no_rules(item: Item, directory: Directory) -> Errors:
     return iter(())
 
 
-def one_currency(transfer: Item, directory: Directory) -> Faults:
+def one_currency(transfer: Item, directory: Directory) -> Errors:
     ends = {_field_of(transfer.fields.get(end), "currency", directory) for end in ("from", "to")}
     if len(ends - {None}) > 1:
         yield "to", gettext("Both account types must have the same currency.")
 
 
-def disposal_directions(account: Item, directory: Directory) -> Faults:
+def disposal_directions(account: Item, directory: Directory) -> Errors:
     if _is_misdirected(account, "dispose_positive", directory, account_end="from", system_end="to"):
         error = gettext("Choose a transfer type from this account type to a system account.")
         yield "dispose_positive", error
@@ -46,7 +46,7 @@ def _is_misdirected(
     )
 
 
-def charges_users(fee: Item, directory: Directory) -> Faults:
+def charges_users(fee: Item, directory: Directory) -> Errors:
     if _field_of(fee.fields.get("account_type"), "nature", directory) == "system":
         yield (
             "account_type",
@@ -54,7 +54,7 @@ def charges_users(fee: Item, directory: Directory) -> Faults:
         )
 
 
-def no_dot(item: Item, directory: Directory) -> Faults:
+def no_dot(item: Item, directory: Directory) -> Errors:
     if "." in item.key:
         error = gettext(
             "{key} cannot hold a dot, which sets a type off from its field.", key=quoted(item.key)
@@ -62,6 +62,6 @@ def no_dot(item: Item, directory: Directory) -> Faults:
         yield "key", error
 
 
-def belongs_to_grid(row: Item, directory: Directory) -> Faults:
+def belongs_to_grid(row: Item, directory: Directory) -> Errors:
     if _field_of(row.parent_id, "kind", directory) not in (None, "grid"):
         yield "", gettext("Only a setting of the kind grid has rows.")

@@ -22,16 +22,16 @@ class ListType:
     noun: str
     help: str
     # The administrator setting whose level opens the list.
-    gate: str
+    required_setting: str
     fields: tuple[ListField, ...] = ()
     _: KW_ONLY
     # One item, as a label: "Currency".
     singular: str
     # The title of the page that adds an item: "New currency".
     new_title: str
-    rule: Callable[[Item, Directory], rules.Faults] = rules.no_rules
+    rule: Callable[[Item, Directory], rules.Errors] = rules.no_rules
     # The setting that opens single items for editing.
-    item_gate: str | None = None
+    item_setting: str | None = None
     # Each of its items belongs to an item of this other list.
     parent: str | None = None
     # What the file calls an item's name and, within its parent's entry, the list itself.
@@ -39,7 +39,7 @@ class ListType:
     field_name: str = "fields"
 
     @property
-    def is_plain(self) -> bool:
+    def is_under_lists(self) -> bool:
         """Whether a network file has it under `lists`."""
         return not self.parent and self.key != CUSTOM_SETTINGS
 
@@ -47,7 +47,7 @@ class ListType:
     def child(self) -> "ListType | None":
         return next((other for other in LISTS.values() if other.parent == self.key), None)
 
-    def completed(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+    def with_defaults(self, fields: Mapping[str, Any]) -> dict[str, Any]:
         """The fields with defaults filled in, and without those that do not apply."""
         completed: dict[str, Any] = {}
         for field in self.fields:
@@ -321,7 +321,7 @@ _DECLARED = (
         pgettext("within a sentence", "configuration"),
         gettext("Bundles of site options and content."),
         _SYSTEM,
-        item_gate="manage_configurations",
+        item_setting="manage_configurations",
         singular=gettext("Configuration"),
         new_title=gettext("New configuration"),
     ),

@@ -43,7 +43,7 @@ SETTINGS = (
         Scope("search_groups_specific"),
         gettext("Whose users turn up in the user search. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
-        cut_to="accessible_groups",
+        limited_by="accessible_groups",
     ),
     Setting(
         "search_groups_specific",
@@ -60,7 +60,7 @@ SETTINGS = (
         Scope("view_profile_groups_specific"),
         gettext("Whose profile pages can be opened. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
-        cut_to="accessible_groups",
+        limited_by="accessible_groups",
         enforced=True,
     ),
     Setting(
@@ -78,7 +78,7 @@ SETTINGS = (
         Scope("map_groups_specific"),
         gettext("Whose users are pinned on the map. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
-        cut_to="accessible_groups",
+        limited_by="accessible_groups",
     ),
     Setting(
         "map_groups_specific",
@@ -139,7 +139,7 @@ SETTINGS = (
         Scope("group_filter_default_specific"),
         gettext("The groups already selected when a search opens."),
         when=IsNot("group_visibility", "none"),
-        cut_to="accessible_groups",
+        limited_by="accessible_groups",
     ),
     Setting(
         "group_filter_default_specific",

@@ -16,11 +16,11 @@ class AccountFilter(NamedTuple):
     nature: str | None = None
     chosen_in: str | None = None
 
-    def accepts(self, account_id: int | None, sheet: ValueReader) -> bool:
+    def accepts(self, account_id: int | None, product_values: ValueReader) -> bool:
         if self.chosen_in:
-            chosen = sheet.value(self.chosen_in)
+            chosen = product_values.value(self.chosen_in)
             return account_id in (chosen if isinstance(chosen, list) else [chosen or 0])
-        account = sheet.directory.things.get(account_id or 0)
+        account = product_values.directory.entities.get(account_id or 0)
         return isinstance(account, Item) and self.nature in (None, account.fields["nature"])
 
 
@@ -104,8 +104,8 @@ _ACCOUNT_RULES = {
 
 
 def transfers(source: AccountFilter, target: AccountFilter, trait: str | None = None) -> Options:
-    def keep(transfer: Item, sheet: ValueReader) -> bool:
-        return _connects(transfer, source, target, sheet) and (
+    def keep(transfer: Item, product_values: ValueReader) -> bool:
+        return _connects(transfer, source, target, product_values) and (
             trait is None or _TRAITS[trait](transfer)
         )
 
@@ -113,24 +113,26 @@ def transfers(source: AccountFilter, target: AccountFilter, trait: str | None = 
     return Options("transfer_types", _TRANSFER_RULES[source, target, trait], keep, depends_on)
 
 
-def of_account(shelf: str, accounts: AccountFilter) -> Options:
-    def keep(item: Item, sheet: ValueReader) -> bool:
-        return accounts.accepts(item.fields.get("account_type"), sheet)
+def of_account(collection: str, accounts: AccountFilter) -> Options:
+    def keep(item: Item, product_values: ValueReader) -> bool:
+        return accounts.accepts(item.fields.get("account_type"), product_values)
 
     depends_on = (accounts.chosen_in,) if accounts.chosen_in else ()
-    return Options(shelf, _ACCOUNT_RULES[accounts], keep, depends_on)
+    return Options(collection, _ACCOUNT_RULES[accounts], keep, depends_on)
 
 
 def _connects(
-    transfer: Item, source: AccountFilter, target: AccountFilter, sheet: ValueReader
+    transfer: Item, source: AccountFilter, target: AccountFilter, product_values: ValueReader
 ) -> bool:
     fields = transfer.fields
-    return source.accepts(fields.get("from"), sheet) and target.accepts(fields.get("to"), sheet)
+    return source.accepts(fields.get("from"), product_values) and target.accepts(
+        fields.get("to"), product_values
+    )
 
 
-def _is_between_system_accounts(transfer: Item, sheet: ValueReader) -> bool:
-    is_outgoing = _connects(transfer, CHOSEN_SYSTEM, SYSTEM, sheet)
-    return is_outgoing or _connects(transfer, SYSTEM, CHOSEN_SYSTEM, sheet)
+def _is_between_system_accounts(transfer: Item, product_values: ValueReader) -> bool:
+    is_outgoing = _connects(transfer, CHOSEN_SYSTEM, SYSTEM, product_values)
+    return is_outgoing or _connects(transfer, SYSTEM, CHOSEN_SYSTEM, product_values)
 
 
 BETWEEN_SYSTEM_ACCOUNTS = Options(

@@ -107,7 +107,7 @@ SETTINGS = (
             Options(
                 "currencies",
                 gettext("only currencies other than that of the product's account"),
-                lambda currency, sheet: currency != sheet.currency,
+                lambda currency, product_values: currency != product_values.currency,
             )
         ),
         gettext("Also show advertisements priced in these currencies, without an account in them."),
@@ -118,7 +118,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many advertisements and articles the user can have at a time."),
         needed_by=_ADVERTISES,
-        offer=10,
+        proposed_value=10,
         enforced=True,
     ),
     Setting(
@@ -127,7 +127,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many categories one advertisement can be filed under."),
         needed_by=_ADVERTISES,
-        offer=3,
+        proposed_value=3,
     ),
     Setting(
         "max_addresses_per_ad",
@@ -135,7 +135,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many locations one advertisement can name."),
         needed_by=_ADVERTISES,
-        offer=1,
+        proposed_value=1,
     ),
     Setting(
         "max_ad_description_size",
@@ -143,7 +143,7 @@ SETTINGS = (
         Maximum(),
         gettext("How long an advertisement's text can be."),
         needed_by=_ADVERTISES,
-        offer=2000,
+        proposed_value=2000,
         enforced=True,
     ),
     Setting(
@@ -152,7 +152,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many pictures one advertisement can have."),
         needed_by=_ADVERTISES,
-        offer=5,
+        proposed_value=5,
     ),
     Setting(
         "default_publication_time",
@@ -160,7 +160,7 @@ SETTINGS = (
         Interval(),
         gettext("How long a new advertisement runs unless its owner says otherwise."),
         when=_BROWSES,
-        cut_to="max_publication_time",
+        limited_by="max_publication_time",
         below="max_publication_time",
         enforced=True,
     ),
@@ -172,7 +172,7 @@ SETTINGS = (
             "The longest that an advertisement can run. With none set, nothing can be published."
         ),
         needed_by=_ADVERTISES,
-        offer="6 months",
+        proposed_value="6 months",
         enforced=True,
     ),
     Setting(

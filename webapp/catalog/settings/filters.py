@@ -39,8 +39,8 @@ _RECORD_RULES = {
 }
 
 
-def scoped(shelf: str, scope: str) -> Options:
-    return where(shelf, _SCOPE_RULES[scope], scope=scope)
+def scoped(collection: str, scope: str) -> Options:
+    return where(collection, _SCOPE_RULES[scope], scope=scope)
 
 
 def records(nature: str) -> Rows:
@@ -49,7 +49,7 @@ def records(nature: str) -> Rows:
 
 def token_type_is(*token_types: str) -> Callable[[Row], bool]:
     def test(row: Row) -> bool:
-        return isinstance(row.thing, Item) and row.thing.fields.get("token_type") in token_types
+        return isinstance(row.entity, Item) and row.entity.fields.get("token_type") in token_types
 
     return test
 
@@ -65,7 +65,7 @@ NOT_NFC = RowFilter(
     gettext_noop("{row}: {column} is only for tokens other than NFC."),
 )
 NOT_BUILT_IN = RowFilter(
-    lambda row: not row.thing.builtin,
+    lambda row: not row.entity.builtin,
     gettext("Only for fields that are not built in"),
     gettext_noop("{row}: {column} is only for fields that are not built in."),
 )
@@ -81,8 +81,8 @@ RECORD_COLUMNS = (
 
 
 def marked_as_filter(grid: str) -> Options:
-    def keep(field: Item, sheet: ValueReader) -> bool:
-        ticked = (sheet.value(grid) or {}).get(str(field.id), ())
+    def keep(field: Item, product_values: ValueReader) -> bool:
+        ticked = (product_values.value(grid) or {}).get(str(field.id), ())
         return "user_filter" in ticked or "map_filter" in ticked
 
     rule = gettext("only fields marked as a user or map filter in “Profile fields of other users”")

@@ -159,7 +159,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many addresses one invitation can go to."),
         needed_by=IsOn("invite_users"),
-        offer=10,
+        proposed_value=10,
     ),
     Setting(
         "register_groups",
@@ -196,7 +196,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many postal addresses a profile can hold."),
         needed_by=Ticks("my_profile_fields", "enabled", "address"),
-        offer=3,
+        proposed_value=3,
     ),
     Setting(
         "max_mobile_phones",
@@ -204,7 +204,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many mobile numbers a profile can hold."),
         needed_by=Ticks("my_profile_fields", "enabled", "phone"),
-        offer=2,
+        proposed_value=2,
     ),
     Setting(
         "max_landline_phones",
@@ -218,7 +218,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many pictures a profile can hold."),
         needed_by=Ticks("my_profile_fields", "enabled", "image"),
-        offer=5,
+        proposed_value=5,
     ),
     Setting(
         "max_content_images",
@@ -261,7 +261,7 @@ SETTINGS = (
         when=IsNot("operators", "none"),
         required=True,
         needed_by=IsNot("operators", "none"),
-        offer=5,
+        proposed_value=5,
     ),
     Setting(
         "operator_profile_fields",

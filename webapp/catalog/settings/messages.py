@@ -50,7 +50,7 @@ SETTINGS = (
         when=ByType(otherwise=True, **_SENDS.conditions),
         positive_when=_SENDS,
         needed_by=_SENDS,
-        offer=10,
+        proposed_value=10,
     ),
     Setting(
         "message_categories_to_system",
@@ -81,7 +81,7 @@ SETTINGS = (
         Maximum(),
         gettext("How many text messages are sent to the user in a month."),
         needed_by=Ticks("notifications", "sms"),
-        offer=30,
+        proposed_value=30,
     ),
     Setting(
         "notifications",
@@ -90,7 +90,7 @@ SETTINGS = (
             Options(
                 "notification_types",
                 gettext("only those for the product's type"),
-                lambda item, sheet: item.fields["audience"] == sheet.product_type,
+                lambda item, product_values: item.fields["audience"] == product_values.product_type,
             ),
             columns(
                 enabled=gettext("Enabled"),

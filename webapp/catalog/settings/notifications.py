@@ -51,7 +51,7 @@ SETTINGS = (
                     gettext("only those for administrators"),
                     audience=ADMINISTRATOR,
                 ),
-                carried=_CHOSEN_BY_ITEM,
+                split_by=_CHOSEN_BY_ITEM,
             ),
             columns(
                 enabled=gettext("Enabled"),

@@ -143,7 +143,9 @@ SETTINGS = (
             Options(
                 "document_categories",
                 gettext("only categories that can also be viewed"),
-                lambda item, sheet: item.id in (sheet.value("view_shared_documents") or ()),
+                lambda item, product_values: (
+                    item.id in (product_values.value("view_shared_documents") or ())
+                ),
                 ("view_shared_documents",),
             )
         ),

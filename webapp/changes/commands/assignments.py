@@ -7,8 +7,7 @@ from webapp.changes.commands.base import Command
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem, Refused
 from webapp.changes.wording.differences import title_of
-from webapp.text.messages import gettext, listed, sentences
-from webapp.text.reading import quoted
+from webapp.text.messages import gettext, listed, quoted, sentences
 from webapp.users.records import User
 
 
@@ -63,7 +62,7 @@ def assignments_of(periods: Sequence[Period], draft: Draft) -> Assignments:
 
 
 def _holder(holder_id: int, draft: Draft) -> Group | User:
-    group = draft.network.things.get(holder_id)
+    group = draft.network.entities.get(holder_id)
     holder = group if isinstance(group, Group) else draft.find_users([holder_id]).get(holder_id)
     if holder is None:
         raise Conflict([Problem(gettext("That group or user has been deleted."))])
@@ -72,6 +71,6 @@ def _holder(holder_id: int, draft: Draft) -> Group | User:
 
 def _put(holder: Group | User, assigned: Assignments, draft: Draft) -> None:
     if isinstance(holder, Group):
-        draft.put(holder.holding(assigned))
+        draft.put(holder.with_assignments(assigned))
     else:
-        draft.put_user(holder, holder.holding(assigned))
+        draft.put_user(holder, holder.with_assignments(assigned))

@@ -37,7 +37,7 @@ class CreateGroup(Command):
             self.set_id and draft.group(self.set_id).id,
             settings=with_own_id(self.settings, group_id),
         )
-        draft.put(group.holding(assignments_of(self.products, draft)))
+        draft.put(group.with_assignments(assignments_of(self.products, draft)))
 
 
 class UpdateGroup(Command):
@@ -53,7 +53,7 @@ class UpdateGroup(Command):
     def edit(self, draft: Draft) -> None:
         group = draft.group(self.group_id, self.revision)
         if self.products is not None:
-            group = group.holding(assignments_of(self.products, draft))
+            group = group.with_assignments(assignments_of(self.products, draft))
         set_id = self.set_id and draft.group(self.set_id).id
         values = given(key=self.key, name=self.name, settings=self.settings)
         draft.put(replace(group, set_id=set_id, **values))

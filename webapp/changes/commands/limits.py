@@ -47,8 +47,8 @@ class SetPersonalLimits(Command):
         for key, typed in self.limits.items():
             try:
                 limits[key] = _read_limit(key, typed, account, draft)
-            except Invalid as fault:
-                problems.append(Problem(str(fault), self.user_id, key, LABELS[key]))
+            except Invalid as error:
+                problems.append(Problem(str(error), self.user_id, key, LABELS[key]))
         if problems:
             raise Refused(problems)
         return {key: value for key, value in limits.items() if value}

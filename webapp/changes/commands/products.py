@@ -7,7 +7,7 @@ from pydantic import Field
 
 from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.settings import SETTINGS
-from webapp.catalog.validation import repaired, sheet_of, tidied
+from webapp.catalog.validation import normalized_values, product_values_of, repaired_values
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
 from webapp.changes.planning.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
@@ -68,7 +68,7 @@ class CopyProduct(Command):
             self.methods,
             {**original.settings, ACCOUNT_KEY: account_id},
         )
-        kept = repaired(sheet_of(copy, draft.base))
+        kept = repaired_values(product_values_of(copy, draft.base))
         dropped = [
             SETTINGS[key].label
             for key, value in original.settings.items()
@@ -138,10 +138,17 @@ class FoldProduct(Command):
             )
             raise Refused([Problem(message, field="into")])
         if self.with_settings:
-            sheets = [network.sheet(target), network.sheet(source)]
-            settings = sheets[0].form.settings
-            joined = {key: setting.kind.join(key, sheets) for key, setting in settings.items()}
-            draft.put(replace(target, settings=tidied(sheets[0].holding(joined))))
+            all_product_values = [network.product_values(target), network.product_values(source)]
+            settings = all_product_values[0].form.settings
+            joined = {
+                key: setting.kind.combine_stored(key, all_product_values)
+                for key, setting in settings.items()
+            }
+            draft.put(
+                replace(
+                    target, settings=normalized_values(all_product_values[0].with_values(joined))
+                )
+            )
         replacement = ReplaceProduct(source.id, target.id)
         for group in network.groups:
             if source.id in group.products:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from webapp.catalog.validation import sheet_of, tidied
+from webapp.catalog.validation import normalized_values, product_values_of
 from webapp.changes.commands.base import Command
 from webapp.changes.planning.draft import Draft
 from webapp.changes.wording.differences import setting_differences
@@ -23,12 +23,12 @@ class SaveSettings(Command):
 
     def edit(self, draft: Draft) -> None:
         owner = draft.product_or_group(self.owner_id, self.revision)
-        stored = sheet_of(owner, draft.base.hiding(draft.actor.hidden_groups))
+        stored = product_values_of(owner, draft.base.hiding(draft.actor.hidden_groups))
         merged = {**owner.settings, **self.values}
         typed = {key: value for key, value in merged.items() if value is not None}
-        kept = tidied(stored.holding(typed))
+        kept = normalized_values(stored.with_values(typed))
         draft.put(replace(owner, settings=kept))
-        for difference in setting_differences(stored, stored.holding(kept)):
+        for difference in setting_differences(stored, stored.with_values(kept)):
             key = difference.field.removeprefix("settings.")
             if typed.get(key) not in (kept.get(key), stored.form.settings[key].kind.default):
                 draft.side_effects.append(

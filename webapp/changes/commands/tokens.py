@@ -5,7 +5,7 @@ from pydantic import Field
 
 from webapp.access.actor import MANAGE, Actor
 from webapp.changes.commands.base import Command
-from webapp.changes.guard.checks import stronger_login
+from webapp.changes.guard.checks import login_change_refusal
 from webapp.changes.guard.permissions import needs
 from webapp.changes.planning.audited_writes import TokenIssued, TokenRevoked
 from webapp.changes.planning.draft import Draft
@@ -14,10 +14,10 @@ from webapp.changes.wording.differences import Difference
 from webapp.logins.passwords import digest
 from webapp.logins.tokens import new_secret
 from webapp.models import TokenRow, db
-from webapp.network.calendar import moment_from, spell_moment
-from webapp.text.messages import gettext
+from webapp.network.calendar import moment_from, moment_to_json
+from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold, identity
-from webapp.text.reading import new_name_error, quoted
+from webapp.text.reading import new_name_error
 from webapp.users.records import ACTIVE, User, user_by_id
 
 
@@ -54,7 +54,7 @@ class IssueToken(Command):
         )
 
     def _purpose(self) -> str:
-        user, end = str(self.user_id), spell_moment(moment_from(self.expires))
+        user, end = str(self.user_id), moment_to_json(moment_from(self.expires))
         if self.user_id and end:
             return gettext("to act as user number {user}, until {end}", user=user, end=end)
         if self.user_id:
@@ -109,4 +109,4 @@ def token_refusal(actor: Actor, user: User | None) -> str:
         return gettext(
             "A token is as good as a password, so you must be able to change that user's."
         )
-    return stronger_login(actor, user)
+    return login_change_refusal(actor, user)

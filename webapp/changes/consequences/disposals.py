@@ -110,10 +110,12 @@ def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
 
 
 def _disposal_type(account_id: int, sign: str, draft: Draft) -> Item | None:
-    things = draft.network.things
-    account = things.get(account_id)
+    entities = draft.network.entities
+    account = entities.get(account_id)
     transfer_type = (
-        things.get(account.fields.get(f"dispose_{sign}", 0)) if isinstance(account, Item) else None
+        entities.get(account.fields.get(f"dispose_{sign}", 0))
+        if isinstance(account, Item)
+        else None
     )
     return transfer_type if isinstance(transfer_type, Item) and transfer_type.enabled else None
 

@@ -35,7 +35,7 @@ _MEANING = {
 def plan(draft: Draft, outcome: Outcome) -> None:
     reset, system_types = [], []
     for before, after in draft.edits():
-        fields = _MEANING.get((before or after or Item(0, "", "", "")).shelf, ())
+        fields = _MEANING.get((before or after or Item(0, "", "", "")).collection, ())
         if not fields:
             continue
         changed = [f for f in fields if _field(before, f) != _field(after, f)]
@@ -78,7 +78,7 @@ def _used_by(item: Item, after: object, network: Network) -> str:
         for t in network.items("transfer_types")
         if t.id == item.id or accounts & {t.fields["from"], t.fields["to"]}
     ]
-    limited = among(AccountRow.type_id, accounts if item.shelf == "currencies" else ())
+    limited = among(AccountRow.type_id, accounts if item.collection == "currencies" else ())
     # Whoever has this account type would be left with prices in a currency that they lack.
     currency_id = item.fields.get("currency")
     is_given = any(product.account_id == item.id for product in network.products)

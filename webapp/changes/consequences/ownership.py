@@ -51,7 +51,8 @@ class Standings:
         self.lost_broker_products: list[Transition] = []
         self.welcomes: dict[Welcome, list[Transition]] = defaultdict(list)
         self._before, self._after = (
-            each.at(moment) if moment else each.lingering for each in (draft.base, draft.network)
+            each.at(moment) if moment else each.ignoring_expiry
+            for each in (draft.base, draft.network)
         )
         self._standing = cache(_standing)
         for transition in transitions:
@@ -97,12 +98,12 @@ class Standings:
         earlier = transition.before or Cohort(transition.after.group_id)
         is_preset = (
             was != ACTIVE
-            and earlier.group_id in base.things
+            and earlier.group_id in base.entities
             and _credit(base.active(earlier), account_id) == credit
         )
         group = self.draft.network.group(transition.after.group_id)
         # A group that the change creates is within reach if its set is.
-        known = base.things.get(group.id) or base.things.get(group.set_id or 0)
+        known = base.entities.get(group.id) or base.entities.get(group.set_id or 0)
         reach = self.draft.actor.reach
         is_reached = reach.includes_group(known if isinstance(known, Group) else group)
         limit = rights.value("positive_limit", account_id)

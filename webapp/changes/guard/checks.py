@@ -10,7 +10,7 @@ from webapp.changes.guard.powers import baseline, powers_lacking
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Problem
 from webapp.resolver import ActiveProduct, Network
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 from webapp.users.records import User
 
 # The attributes of a user by which someone could log in as them, or have their password sent.
@@ -30,7 +30,7 @@ def objections(plan: Plan) -> list[Problem]:
     start = baseline(plan.draft)
     judge = Actor(start, actor.user, actor.via)
     found = list(permissions.refusals(plan.draft, judge))
-    if not found and not plan.faults:
+    if not found and not plan.errors:
         messages = [
             *reach.side_effect_refusals(plan, judge),
             *_grants(plan, judge),
@@ -41,7 +41,7 @@ def objections(plan: Plan) -> list[Problem]:
     return list(dict.fromkeys(found))
 
 
-def stronger_login(actor: Actor, user: User) -> str:
+def login_change_refusal(actor: Actor, user: User) -> str:
     """Why the actor may not change how this user logs in; empty if they may."""
     network = actor.network
     if actor.is_network_admin or user.id == actor.id:
@@ -59,7 +59,7 @@ def stronger_login(actor: Actor, user: User) -> str:
 
 def field_refusal(actor: Actor, user: User, field: str) -> str:
     """Why changing this attribute of a user would take over a stronger account; empty if not."""
-    return stronger_login(actor, user) if field in _guarded_fields(actor, user) else ""
+    return login_change_refusal(actor, user) if field in _guarded_fields(actor, user) else ""
 
 
 def _guarded_fields(actor: Actor, user: User) -> tuple[str, ...]:
@@ -107,11 +107,14 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
                     yield was, after.at(*window).resolve(new)
     for edit in plan.edits:
         if isinstance(edit.after, Product):
-            yield start.alone(start.product(edit.after.id)), after.alone(edit.after)
+            yield (
+                start.resolve_product(start.product(edit.after.id)),
+                after.resolve_product(edit.after),
+            )
     # Changing when a product counts grants it for the time gained.
     for period in plan.changed_periods:
-        if isinstance(product := after.things.get(period.product_id), Product):
-            yield None, after.alone(product)
+        if isinstance(product := after.entities.get(period.product_id), Product):
+            yield None, after.resolve_product(product)
 
 
 def _takeovers(plan: Plan, judge: Actor) -> Iterator[str]:
@@ -120,11 +123,11 @@ def _takeovers(plan: Plan, judge: Actor) -> Iterator[str]:
             continue
         fields = _guarded_fields(judge, before)
         if after is None or any(getattr(before, name) != getattr(after, name) for name in fields):
-            if reason := stronger_login(judge, before):
+            if reason := login_change_refusal(judge, before):
                 yield reason
     for move in plan.moves:
         if move.before and judge.network.group(move.before.group_id).type == ADMINISTRATOR:
-            if reason := stronger_login(
+            if reason := login_change_refusal(
                 judge, User(0, "A matching administrator", "", move.before)
             ):
                 yield reason

@@ -42,7 +42,7 @@ def refusals(plan: Plan, judge: Actor) -> Iterator[str]:
     # Judged by the lists as they were and as they will be, so that neither can be bent to fit.
     payers = [judge]
     if any(isinstance(edit.before, Item) for edit in plan.edits):
-        if judge.cohort.group_id in plan.after.things:
+        if judge.cohort.group_id in plan.after.entities:
             payers.append(Actor(plan.after, judge.user, judge.via))
     offers = list(_offers(plan, judge))
     for payer in payers:
@@ -97,7 +97,7 @@ def _adds_credit(product: Product, held: list[Product], plan: Plan) -> bool:
 def _added_credits(old: Cohort | None, new: Cohort, plan: Plan) -> list[Product]:
     """Products that were held already are judged as edits of those products."""
     before, after = plan.before, plan.after
-    held = before.assigned(old) if old and old.group_id in before.things else {}
+    held = before.assigned(old) if old and old.group_id in before.entities else {}
     added = (after.product(each) for each in after.assigned(new) if each not in held)
     return [each for each in added if _adds_credit(each, list(map(before.product, held)), plan)]
 
@@ -153,7 +153,7 @@ def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
     """For choosing how balances are disposed of, and for widening a type that pays by itself."""
     after = plan.after
     for old, new in plan.draft.asked:
-        if isinstance(new, Item) and new.shelf == "account_types":
+        if isinstance(new, Item) and new.collection == "account_types":
             for field in _DISPOSAL_FIELDS:
                 type_id = new.fields.get(field)
                 is_kept = isinstance(old, Item) and old.fields.get(field) == type_id
@@ -162,7 +162,7 @@ def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
                         f"This would dispose of balances of {new.name} by a payment that you "
                         f"could not make yourself. {why}"
                     )
-        elif isinstance(old, Item) and isinstance(new, Item) and new.shelf == "transfer_types":
+        elif isinstance(old, Item) and isinstance(new, Item) and new.collection == "transfer_types":
             if _is_widened(old, new, after) and _pays_automatically(new, after):
                 if why := _missing_right(payer, new):
                     yield (

@@ -8,15 +8,15 @@ from webapp.catalog.entities import (
     BROKER,
     Assignments,
     Cohort,
+    Entity,
     Group,
     Item,
     Product,
-    Thing,
 )
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.planning.draft import Draft, Edit
-from webapp.changes.planning.validation.entities import Faults
+from webapp.changes.planning.validation.entities import Errors
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import noun_of, title_of
 from webapp.network.cohorts import census
@@ -31,7 +31,7 @@ def needs(action: str, key: str, step: str = "") -> str:
 
 def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
     for edit in draft.asked:
-        yield from map(Problem, _thing_refusals(edit, actor))
+        yield from map(Problem, _entity_refusals(edit, actor))
     added = {
         each
         for old, new in draft.asked_of_users
@@ -62,25 +62,25 @@ def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
             )
 
 
-def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
+def _entity_refusals(edit: Edit[Entity], actor: Actor) -> Iterator[str]:
     before, after = edit
-    thing, is_edit = edit.subject, bool(before and after)
+    entity, is_edit = edit.subject, bool(before and after)
     is_hidden = before is not None and not actor.sees(before)
-    title = f"a {noun_of(thing)} that you may not see" if is_hidden else f"the {title_of(thing)}"
+    title = f"a {noun_of(entity)} that you may not see" if is_hidden else f"the {title_of(entity)}"
     action = f"{'change' if is_edit else 'create' if after else 'delete'} {title}"
-    if isinstance(thing, Item):
-        list_type = LISTS[thing.shelf]
-        if not (actor.may_item(MANAGE, thing) if is_edit else actor.may_list(MANAGE, list_type)):
-            yield needs(action, list_type.gate, MANAGE)
-    elif isinstance(thing, Product):
-        if before and not actor.may_product(MANAGE, thing):
+    if isinstance(entity, Item):
+        list_type = LISTS[entity.collection]
+        if not (actor.may_item(MANAGE, entity) if is_edit else actor.may_list(MANAGE, list_type)):
+            yield needs(action, list_type.required_setting, MANAGE)
+    elif isinstance(entity, Product):
+        if before and not actor.may_product(MANAGE, entity):
             yield needs(action, "product_management", MANAGE)
-        elif not before and not actor.may_all_products(MANAGE, thing.type):
+        elif not before and not actor.may_all_products(MANAGE, entity.type):
             yield needs(action, "user_configuration", MANAGE)
     elif not actor.configures_users:
         if (
             not (isinstance(before, Group) and isinstance(after, Group))
-            or after.holding(before.assigned) != before
+            or after.with_assignments(before.assigned) != before
         ):
             yield needs(action, "user_configuration", MANAGE)
             return
@@ -94,11 +94,11 @@ def _thing_refusals(edit: Edit[Thing], actor: Actor) -> Iterator[str]:
 
 def _reassigned(old: Assignments, new: Assignments, actor: Actor) -> list[Product]:
     ids = (old.products ^ new.products) | {each.product_id for each in old.periods ^ new.periods}
-    return [p for p in map(actor.network.things.get, sorted(ids)) if isinstance(p, Product)]
+    return [p for p in map(actor.network.entities.get, sorted(ids)) if isinstance(p, Product)]
 
 
-def _registration_refusals(user: User, actor: Actor) -> Faults:
-    group = actor.network.things.get(user.group_id)
+def _registration_refusals(user: User, actor: Actor) -> Errors:
+    group = actor.network.entities.get(user.group_id)
     if isinstance(group, Group) and not actor.may_register_in(group):
         yield "group_id", "You may not register users in that group."
     yield from _cohort_refusals(Cohort(user.group_id), user.cohort, actor)
@@ -109,7 +109,7 @@ def _registration_refusals(user: User, actor: Actor) -> Faults:
         yield "status", f"You may not register a user as {user.status}."
 
 
-def _user_refusals(before: User, after: User | None, actor: Actor) -> Faults:
+def _user_refusals(before: User, after: User | None, actor: Actor) -> Errors:
     is_own = before.id == actor.id
     is_reached = actor.reach.includes(before)
     if not is_reached and not is_own:
@@ -133,22 +133,22 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Faults:
     if before.status != after.status == PURGED:
         return
     # An administrator has no brokers, so they go with the move that makes one.
-    group = actor.network.things.get(after.group_id)
+    group = actor.network.entities.get(after.group_id)
     is_promoted = isinstance(group, Group) and group.type == ADMINISTRATOR
     if before.brokers != after.brokers and not is_promoted:
         if not actor.has("user_brokers", MANAGE):
             yield "brokers", needs("change a user's brokers", "user_brokers", MANAGE)
     old, new = (profile_values(side, actor.network) for side in (before, after))
     for field_id in old:
-        field = actor.network.things[field_id]
+        field = actor.network.entities[field_id]
         if old[field_id] != new[field_id] and not actor.may_field("editable", field, before):
             yield field.key, f"You may not edit “{field.name}” of this profile."
     yield from _login_refusals(before, after, actor)
 
 
-def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Faults:
+def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Errors:
     changed = _reassigned(old.assigned, new.assigned, actor)
-    group = actor.network.things.get(new.group_id)
+    group = actor.network.entities.get(new.group_id)
     if old.group_id != new.group_id and isinstance(group, Group):
         if not actor.has("user_change_group", MANAGE):
             yield "group_id", needs("move a user", "user_change_group", MANAGE)
@@ -168,7 +168,7 @@ def _cohort_refusals(old: Cohort, new: Cohort, actor: Actor) -> Faults:
             )
 
 
-def _login_refusals(before: User, after: User, actor: Actor) -> Faults:
+def _login_refusals(before: User, after: User, actor: Actor) -> Errors:
     old, new, is_own = before.login, after.login, before.id == actor.id
     needed = []
     if old.password_hash != new.password_hash:

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from webapp.catalog.entities import ADMINISTRATOR, BROKER, Assignments, Group, Item, Thing
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, Assignments, Entity, Group, Item
 from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Scope, SetKind
 from webapp.changes.planning.draft import Draft
 from webapp.decisions.differences import Shift, contexts_of, shifts
 from webapp.resolver import ActiveProduct, Network
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 
 
 def is_power(shift: Shift, role: str) -> bool:
     setting = shift.setting
-    if setting.kind.obliges:
+    if setting.kind.is_obligation:
         return False
     is_brokers = setting.key.startswith("user_") and setting.key in FORMS[BROKER].settings
     return role == ADMINISTRATOR or (role == BROKER and is_brokers)
@@ -27,13 +27,13 @@ def baseline(draft: Draft) -> Network:
     that growth is nobody's grant, and the actor's own such rights cover the new things.
     """
     created = {e.after.id: _blank(e.after) for e in draft.edits() if e.after and not e.before}
-    return Network({**draft.base.things, **created}, draft.base.moment) if created else draft.base
+    return Network({**draft.base.entities, **created}, draft.base.moment) if created else draft.base
 
 
-def _blank(thing: Thing) -> Thing:
-    if isinstance(thing, Group):
-        return replace(thing, settings={}).holding(Assignments())
-    return thing if isinstance(thing, Item) else replace(thing, settings={})
+def _blank(entity: Entity) -> Entity:
+    if isinstance(entity, Group):
+        return replace(entity, settings={}).with_assignments(Assignments())
+    return entity if isinstance(entity, Item) else replace(entity, settings={})
 
 
 def powers_lacking(
@@ -46,8 +46,8 @@ def powers_lacking(
         # The same key can be a mere member setting in one role and a power in another.
         old = old if new.role == BROKER else None
     for context in contexts_of(held, old, new):
-        own = held.asked_in(context)
-        for shift in shifts(old and old.asked_in(context), new.asked_in(context)):
+        own = held.in_context(context)
+        for shift in shifts(old and old.in_context(context), new.in_context(context)):
             if is_power(shift, new.role) and shift.gains:
                 yield from _lacking(shift, own, new)
 
@@ -63,8 +63,12 @@ def _lacking(shift: Shift, own: ActiveProduct, holder: ActiveProduct) -> Iterato
             yield f"{setting.label}, which only brokers hold"
         return
     is_comparable = own.role == ADMINISTRATOR or holder.role == BROKER
-    has = own.value(setting.key) if is_comparable and setting.key in own.settings else kind.nothing
-    gained = kind.beyond(shift.new, shift.old)
+    has = (
+        own.value(setting.key)
+        if is_comparable and setting.key in own.settings
+        else kind.empty_value
+    )
+    gained = kind.difference(shift.new, shift.old)
     if not kind.covers(has, gained):
-        missing = kind.beyond(gained, has) if isinstance(kind, SetKind | Scope) else gained
-        yield f"{setting.label} ({listed(kind.describe(missing, holder.sheet()), 3)})"
+        missing = kind.difference(gained, has) if isinstance(kind, SetKind | Scope) else gained
+        yield f"{setting.label} ({listed(kind.describe(missing, holder.product_values()), 3)})"

@@ -5,7 +5,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from webapp.changes.history.recording import CONFIGURATION_LOG
-from webapp.changes.history.versions import thing_from, user_with
+from webapp.changes.history.versions import entity_from, user_with
 from webapp.models import ChangeRow, EntryRow, db
 from webapp.resolver import Network
 from webapp.users.records import User
@@ -24,13 +24,13 @@ def as_it_was(user: User, network: Network, moment: datetime) -> tuple[User | No
         .where(is_later, EntryRow.log == CONFIGURATION_LOG)
         .group_by(EntryRow.subject_id)
     )
-    things = dict(network.things)
+    entities = dict(network.entities)
     for entry in db.session.execute(
         sa.select(EntryRow.__table__).where(EntryRow.id.in_(next_edits))
     ):
-        things.pop(entry.subject_id, None)
+        entities.pop(entry.subject_id, None)
         if entry.before:
-            things[entry.subject_id] = thing_from(entry.shelf, entry.before)
+            entities[entry.subject_id] = entity_from(entry.collection, entry.before)
     images = (
         sa.select(EntryRow.before)
         .where(is_later, EntryRow.subject_id == user.id)
@@ -39,4 +39,4 @@ def as_it_was(user: User, network: Network, moment: datetime) -> tuple[User | No
     then: User | None = user
     for before in db.session.scalars(images):
         then = None if before is None else user_with(then or user, before)
-    return then, Network(things, moment.timestamp())
+    return then, Network(entities, moment.timestamp())

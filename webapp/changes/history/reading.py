@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import VIEW, Actor
-from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Thing
+from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Entity
 from webapp.catalog.kinds import ALL_GROUPS, GroupPick
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
@@ -15,7 +15,7 @@ from webapp.changes.due_assignments import SETTLED
 from webapp.changes.history.recording import CONFIGURATION_LOG, USER_LOG
 from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_differences
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 from webapp.users.records import GONE, USERS, usernames
 
 COMMAND_LINE = "The command line"
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     author: str
     verb: str
     noun: str
-    shelf: str
+    collection: str
     subject_id: int
     subject_name: str
     differences: list[Difference]
@@ -48,12 +48,12 @@ def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
     logged = EntryRow.log == CONFIGURATION_LOG
     if actor.has("user_configuration", VIEW):
         return logged
-    known: list[Thing] = [
+    known: list[Entity] = [
         *filter(actor.sees, actor.network.groups),
         *(p for p in actor.network.products if actor.may_product(VIEW, p)),
     ]
     return logged & (
-        EntryRow.shelf.not_in([PRODUCTS, GROUPS])
+        EntryRow.collection.not_in([PRODUCTS, GROUPS])
         | among(EntryRow.subject_id, (t.id for t in known))
     )
 
@@ -104,9 +104,9 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     for row in rows:
         change = changes[row.change_id]
         differences = [Difference(*each) for each in row.differences]
-        if row.shelf == USERS:
+        if row.collection == USERS:
             differences += broker_differences(*_brokers(row), names)
-            differences = [veiled(each, actor) for each in differences] if actor else differences
+            differences = [redacted(each, actor) for each in differences] if actor else differences
         if actor and actor.hidden_groups:
             differences = [_without_hidden_groups(each, row, actor) for each in differences]
         verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
@@ -117,7 +117,7 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 author,
                 verb,
                 _noun(row),
-                row.shelf,
+                row.collection,
                 row.subject_id,
                 row.subject_name,
                 differences,
@@ -136,9 +136,9 @@ def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) 
     images, network = (row.before or {}, row.after or {}), actor.network
 
     def is_hidden(group_id: int) -> bool:
-        return group_id in actor.hidden_groups or group_id not in network.things
+        return group_id in actor.hidden_groups or group_id not in network.entities
 
-    if row.shelf in (USERS, GROUPS) and field in ("group_id", "set_id"):
+    if row.collection in (USERS, GROUPS) and field in ("group_id", "set_id"):
         old, new = (
             "a group that you cannot see" if words and is_hidden(image.get(field, 0)) else words
             for image, words in zip(images, (difference.old, difference.new), strict=True)
@@ -186,12 +186,14 @@ def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
     return (row.before or {}).get("brokers", []), (row.after or {}).get("brokers", [])
 
 
-def veiled(difference: Difference, actor: Actor) -> Difference:
+def redacted(difference: Difference, actor: Actor) -> Difference:
     name, _, field_id = difference.field.partition(".")
     if name not in ("name", "email", "profile") or actor.is_network_admin:
         return difference
     network = actor.network
-    field = network.things.get(int(field_id)) if field_id else network.find("profile_fields", name)
+    field = (
+        network.entities.get(int(field_id)) if field_id else network.find("profile_fields", name)
+    )
     return (
         difference
         if actor.may_field("visible", field)
@@ -200,6 +202,8 @@ def veiled(difference: Difference, actor: Actor) -> Difference:
 
 
 def _noun(row: EntryRow) -> str:
-    if row.shelf == GROUPS:
+    if row.collection == GROUPS:
         return "group set" if (row.after or row.before or {}).get("type") == GROUP_SET else "group"
-    return LISTS[row.shelf].noun if row.shelf in LISTS else row.shelf.removesuffix("s")
+    return (
+        LISTS[row.collection].noun if row.collection in LISTS else row.collection.removesuffix("s")
+    )

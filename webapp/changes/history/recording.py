@@ -12,7 +12,7 @@ from webapp.changes.planning.transitions import unnamed_users
 from webapp.changes.wording.differences import (
     Difference,
     cohort_differences,
-    thing_differences,
+    entity_differences,
     user_differences,
 )
 from webapp.models import ChangeRow, EntryRow, UserRow
@@ -44,12 +44,16 @@ def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) ->
 
 def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
     for edit in plan.edits:
-        thing = edit.subject
+        entity = edit.subject
         before, after = (image_of(side) if side else None for side in edit)
-        differences = thing_differences(edit, plan.before, plan.after) if edit.after else []
-        subject = {"log": CONFIGURATION_LOG, "shelf": thing.shelf, "subject_id": thing.id}
+        differences = entity_differences(edit, plan.before, plan.after) if edit.after else []
+        subject = {
+            "log": CONFIGURATION_LOG,
+            "collection": entity.collection,
+            "subject_id": entity.id,
+        }
         former = [each.old for each in differences if each.field == "name" and each.old]
-        names = _named(thing.name, thing.key, *former)
+        names = _named(entity.name, entity.key, *former)
         yield subject | names | _content(before, after, differences)
     for user_edit in plan.user_edits:
         user = user_edit.subject
@@ -59,12 +63,12 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
         differences = (
             user_differences(user_edit, plan.before, plan.after) if user_edit.after else []
         )
-        subject = {"log": USER_LOG, "shelf": USERS, "subject_id": user.id}
+        subject = {"log": USER_LOG, "collection": USERS, "subject_id": user.id}
         yield subject | _named(user.username) | _content(before, after, differences)
     for write in plan.draft.audited_writes:
         subject = {
-            "log": USER_LOG if write.shelf == USERS else CONFIGURATION_LOG,
-            "shelf": write.shelf,
+            "log": USER_LOG if write.collection == USERS else CONFIGURATION_LOG,
+            "collection": write.collection,
             "subject_id": write.subject_id,
         }
         yield subject | _named(write.name) | _content({}, {}, write.differences)
@@ -106,7 +110,7 @@ def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
     columns: dict[str, Any] = {
         "change_id": sa.literal(revision),
         "log": sa.literal(USER_LOG),
-        "shelf": sa.literal(USERS),
+        "collection": sa.literal(USERS),
         "subject_id": UserRow.id,
         "subject_name": UserRow.username,
         "folded_subject": UserRow.search_username,

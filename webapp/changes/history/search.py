@@ -30,12 +30,12 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
     if not words:
         return []
     authors = _former_authors(words, actor)
-    things = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.things.values()]
+    entities = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.entities.values()]
     conditions = []
     for word in words:
-        called = [thing for thing, names in things if word in names]
-        seen = [thing.id for thing in called if actor.sees(thing)]
-        hidden = [thing.id for thing in called if thing.id in actor.hidden_groups]
+        called = [entity for entity, names in entities if word in names]
+        seen = [entity.id for entity in called if actor.sees(entity)]
+        hidden = [entity.id for entity in called if entity.id in actor.hidden_groups]
         is_called_so = sa.exists().where(
             UserRow.id == EntryRow.subject_id,
             UserRow.search_username.contains(word, autoescape=True),

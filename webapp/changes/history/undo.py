@@ -17,10 +17,10 @@ from webapp.changes.history.versions import (
     assigned_image,
     assignments_in,
     cohort_image,
+    entity_from,
     flattened,
     image_of,
     rebuilt,
-    thing_from,
     user_image,
     user_with,
 )
@@ -40,7 +40,7 @@ from webapp.models import (
     among,
     db,
 )
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 from webapp.users.records import GONE, PENDING, PURGED, USERS, User, users_by_id
 
 _MOST_CONFLICTS = 50
@@ -83,17 +83,17 @@ def undo(draft: Draft, change_id: int) -> None:
         raise Refused([Problem("It only records that time has passed. Assign the product again.")])
     draft.is_undo = True
     columns = (
-        EntryRow.shelf,
+        EntryRow.collection,
         EntryRow.subject_id,
         EntryRow.subject_name,
         EntryRow.before,
         EntryRow.after,
     )
     entries = db.session.execute(sa.select(*columns).where(EntryRow.change_id == change_id)).all()
-    undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.shelf == USERS])
+    undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.collection == USERS])
     # Users come last, since a purged one follows a group that is restored.
-    for entry in sorted(entries, key=lambda entry: entry.shelf == USERS):
-        (undoing.user if entry.shelf == USERS else undoing.thing)(entry)
+    for entry in sorted(entries, key=lambda entry: entry.collection == USERS):
+        (undoing.user if entry.collection == USERS else undoing.entity)(entry)
     undoing.release_removed()
     if missing := _deleted_since(draft):
         raise Refused([*draft.problems, *missing])
@@ -112,12 +112,12 @@ def undo(draft: Draft, change_id: int) -> None:
 def _deleted_since(draft: Draft) -> list[Problem]:
     """The products and groups that something would go back to, but which are no longer there."""
     wanted: set[int | None] = set()
-    for thing in draft.things.values():
-        if isinstance(thing, Group):
-            wanted |= {thing.set_id, *thing.products}
+    for entity in draft.entities.values():
+        if isinstance(entity, Group):
+            wanted |= {entity.set_id, *entity.products}
     for cohort in {edit.after.cohort for edit in draft.users.values() if edit.after}:
         wanted |= {cohort.group_id, *cohort.products}
-    missing = wanted - {None} - draft.base.things.keys() - draft.things.keys()
+    missing = wanted - {None} - draft.base.entities.keys() - draft.entities.keys()
     deletions = sa.select(EntryRow).where(
         among(EntryRow.subject_id, missing), EntryRow.after.is_(None)
     )
@@ -152,17 +152,17 @@ class _Undoing:
         }
         self.lasting: dict[str, list[str]] = {}
 
-    def thing(self, entry: Any) -> None:
+    def entity(self, entry: Any) -> None:
         if entry.before == entry.after:
             self.lasting.setdefault("Issued and revoked API tokens stay as they are", []).append(
                 entry.subject_name
             )
             return
-        current = self.draft.base.things.get(entry.subject_id)
+        current = self.draft.base.entities.get(entry.subject_id)
         if entry.before == (current and image_of(current)):
             return
         if current is None and entry.after is None:
-            self.draft.put(thing_from(entry.shelf, entry.before))
+            self.draft.put(entity_from(entry.collection, entry.before))
         elif current is None or entry.after is None:
             self._conflict(
                 entry, entry.subject_name, "deleted" if current is None else "restored and edited"
@@ -173,7 +173,7 @@ class _Undoing:
             else:
                 self._conflict(entry, heading_of(current), "edited")
         elif image := self._reverted(entry, image_of(current), heading_of(current)):
-            self.draft.put(thing_from(entry.shelf, image))
+            self.draft.put(entity_from(entry.collection, image))
 
     def user(self, entry: Any) -> None:
         user = self.users.get(entry.subject_id)
@@ -210,7 +210,7 @@ class _Undoing:
         if not entry.after or not before.keys() <= cohort_image(Cohort(0)).keys():
             return False
         group_id = before.get("group_id")
-        return group_id in self.draft.things and group_id not in self.draft.base.things
+        return group_id in self.draft.entities and group_id not in self.draft.base.entities
 
     def _unregister(self, entry: Any, user: User) -> None:
         if self._settled(user_image(user)) != self._settled(entry.after):
@@ -250,7 +250,7 @@ class _Undoing:
     def _settled(self, image: Image) -> dict[tuple[str, Any], Any]:
         """For comparing: that an assignment has started or ended is nobody's later edit."""
         if "products" in image:
-            assigned = assignments_in(image).settled(self.draft.base.moment)
+            assigned = assignments_in(image).without_past(self.draft.base.moment)
             image = image | assigned_image(assigned)
         return flattened(image)
 

@@ -9,15 +9,17 @@ from webapp.catalog.entities import (
     PRODUCTS,
     Assignments,
     Cohort,
+    Entity,
     Group,
     Item,
     Period,
     Product,
-    Thing,
 )
 from webapp.users.records import User
 
 Image = dict[str, Any]
+# What the history and the tables call an item's collection.
+STORED_COLLECTION = "shelf"
 _SETS = ("channels", "methods", "products")
 # The fields of an image whose parts are reverted one by one.
 _NESTED = ("settings", "fields", "profile", "assigned")
@@ -33,20 +35,24 @@ def assignments_in(image: Mapping[str, Any]) -> Assignments:
     )
 
 
-def image_of(thing: Thing) -> Image:
-    image = {each.name: getattr(thing, each.name) for each in fields(thing) if each.compare}
-    if isinstance(thing, Group):
-        image["periods"] = _period_images(thing.periods)
+def image_of(entity: Entity) -> Image:
+    image = {each.name: getattr(entity, each.name) for each in fields(entity) if each.compare}
+    if isinstance(entity, Group):
+        image["periods"] = _period_images(entity.periods)
+    elif isinstance(entity, Item):
+        image[STORED_COLLECTION] = image.pop("collection")
     return {name: sorted(value) if name in _SETS else value for name, value in image.items()}
 
 
-def thing_from(shelf: str, image: Mapping[str, Any]) -> Thing:
+def entity_from(collection: str, image: Mapping[str, Any]) -> Entity:
     values: Any = {
         name: frozenset(value) if name in _SETS else value for name, value in image.items()
     }
-    if shelf == GROUPS:
+    if STORED_COLLECTION in values:
+        values["collection"] = values.pop(STORED_COLLECTION)
+    if collection == GROUPS:
         values["periods"] = assignments_in(image).periods
-    make = Product if shelf == PRODUCTS else Group if shelf == GROUPS else Item
+    make = Product if collection == PRODUCTS else Group if collection == GROUPS else Item
     return make(**values)
 
 

@@ -23,7 +23,7 @@ class TokenIssued(NamedTuple):
     expires: int | None
 
     @property
-    def shelf(self) -> str:
+    def collection(self) -> str:
         return TOKENS
 
 
@@ -33,7 +33,7 @@ class TokenRevoked(NamedTuple):
     differences: Sequence[Difference]
 
     @property
-    def shelf(self) -> str:
+    def collection(self) -> str:
         return TOKENS
 
 
@@ -44,7 +44,7 @@ class LimitsSet(NamedTuple):
     limits: Mapping[str, str]
 
     @property
-    def shelf(self) -> str:
+    def collection(self) -> str:
         return USERS
 
     @property

@@ -63,7 +63,7 @@ class AddProduct:
     period: Period
 
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
-        return cohort.holding(cohort.assigned.adding(self.period))
+        return cohort.with_assignments(cohort.assigned.adding(self.period))
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class RemoveProduct:
     product_id: int
 
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
-        return cohort.holding(cohort.assigned.without({self.product_id}))
+        return cohort.with_assignments(cohort.assigned.without({self.product_id}))
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class RemoveIfInherited:
 
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
         needless = inherited_for_good(cohort.group_id, network) & {self.product_id}
-        return cohort.holding(cohort.assigned.without(needless))
+        return cohort.with_assignments(cohort.assigned.without(needless))
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class RemoveEnd:
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
         period = cohort.assigned.entries.get(self.product_id)
         if period and period.ends and network.moment < period.ends <= self.ending_by:
-            return cohort.holding(cohort.assigned.adding(period._replace(ends=None)))
+            return cohort.with_assignments(cohort.assigned.adding(period._replace(ends=None)))
         return cohort
 
 
@@ -115,7 +115,7 @@ class ReplaceProduct:
             min(filter(None, starts)) if all(starts) else None,
             max(filter(None, ends)) if all(ends) else None,
         )
-        return cohort.holding(cohort.assigned.without({self.old_id}).adding(widest))
+        return cohort.with_assignments(cohort.assigned.without({self.old_id}).adding(widest))
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class SettlePeriods:
     """Drops the assignments that have ended, and forgets the starts that have passed."""
 
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
-        return cohort.holding(cohort.assigned.settled(network.moment))
+        return cohort.with_assignments(cohort.assigned.without_past(network.moment))
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class ChangeGroup:
     def applied_to(self, cohort: Cohort, network: Network) -> Cohort:
         role = network.group(self.group_id).type
         types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
-        products = map(network.things.get, cohort.products)
+        products = map(network.entities.get, cohort.products)
         kept = {each.id for each in products if isinstance(each, Product) and each.type in types}
         return Cohort(self.group_id, *cohort.assigned.without(cohort.products - kept))
 
@@ -159,7 +159,7 @@ class BulkMove(NamedTuple):
 def group_after(edit: CohortEdit, group: Group, network: Network) -> Group:
     """The group with the same edit made to its own assignments."""
     assigned: Assignments = edit.applied_to(Cohort(group.id, *group.assigned), network).assigned
-    return group.holding(assigned)
+    return group.with_assignments(assigned)
 
 
 def inherited_for_good(group_id: int, network: Network) -> frozenset[int]:

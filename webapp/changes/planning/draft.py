@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import Cohort, Group, Item, Product, Thing
+from webapp.catalog.entities import Cohort, Entity, Group, Item, Product
 from webapp.changes.planning.bulk_moves import BulkMove
 from webapp.changes.problems import Conflict, Problem, Refused
 from webapp.resolver import Network
@@ -17,8 +17,8 @@ from webapp.users.records import User, user_by_id, users_by_id
 if TYPE_CHECKING:
     from webapp.changes.planning.audited_writes import AuditedWrite
 
-Subject = TypeVar("Subject", bound=Thing | User, covariant=True)
-Expected = TypeVar("Expected", bound=Thing | User)
+Subject = TypeVar("Subject", bound=Entity | User, covariant=True)
+Expected = TypeVar("Expected", bound=Entity | User)
 
 
 class Edit(NamedTuple, Generic[Subject]):
@@ -46,7 +46,7 @@ class Draft:
         self.actor = actor
         self.base = actor.network
         self.last_id = last_id
-        self.things: dict[int, Thing | None] = {}
+        self.entities: dict[int, Entity | None] = {}
         self.users: dict[int, Edit[User]] = {}
         # The users whose brokers a file states. No repair may overrule what it says.
         self.brokers_stated: set[int] = set()
@@ -55,7 +55,7 @@ class Draft:
         self.audited_writes: list[AuditedWrite] = []
         self.two_step_enrolment: TwoStepEnrolment | None = None
         # Edits as they were asked for, before repairs added to them. The guard judges these.
-        self.asked: list[Edit[Thing]] = []
+        self.asked: list[Edit[Entity]] = []
         self.asked_of_users: list[Edit[User]] = []
         # An undo may overwrite nothing later, and may delete the users whom it finds unused.
         self.is_undo = False
@@ -76,19 +76,19 @@ class Draft:
     def network(self) -> Network:
         """Rebuilt after each put, so read it once before a loop that puts."""
         if self._network is None:
-            things = {**self.base.things, **self.things}
+            entities = {**self.base.entities, **self.entities}
             self._network = Network(
-                {key: thing for key, thing in things.items() if thing}, self.base.moment
+                {key: entity for key, entity in entities.items() if entity}, self.base.moment
             )
         return self._network
 
-    def put(self, thing: Thing) -> None:
-        if thing != self._get(thing.id):
+    def put(self, entity: Entity) -> None:
+        if entity != self._get(entity.id):
             self._network = None
-        self.things[thing.id] = thing
+        self.entities[entity.id] = entity
 
-    def delete(self, thing: Thing) -> None:
-        self.things[thing.id] = None
+    def delete(self, entity: Entity) -> None:
+        self.entities[entity.id] = None
         self._network = None
 
     def product(self, product_id: int, revision: int | None = None) -> Product:
@@ -140,15 +140,15 @@ class Draft:
         first = self.users[user_id].before if user_id in self.users else before
         self.users[user_id] = Edit(first, after)
 
-    def edits(self) -> list[Edit[Thing]]:
-        every = (Edit(self.base.things.get(key), thing) for key, thing in self.things.items())
+    def edits(self) -> list[Edit[Entity]]:
+        every = (Edit(self.base.entities.get(key), entity) for key, entity in self.entities.items())
         return [edit for edit in every if edit.before != edit.after]
 
     def user_edits(self) -> list[Edit[User]]:
         return [edit for edit in self.users.values() if edit.before != edit.after]
 
-    def _get(self, thing_id: int) -> Thing | None:
-        return self.things.get(thing_id, self.base.things.get(thing_id))
+    def _get(self, entity_id: int) -> Entity | None:
+        return self.entities.get(entity_id, self.base.entities.get(entity_id))
 
 
 def _expected(found: object, sort: type[Expected], revision: int | None, missing: str) -> Expected:

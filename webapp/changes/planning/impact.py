@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 
-from webapp.catalog.entities import ADMINISTRATOR, Group, Thing
+from webapp.catalog.entities import ADMINISTRATOR, Entity, Group
 from webapp.changes.planning.draft import Edit
 from webapp.changes.planning.transitions import Transition
 from webapp.decisions.differences import is_moot, shift_words, shifts_anywhere, where_words
 from webapp.resolver import ActiveProduct, Context, Network
+from webapp.text.messages import listed
 from webapp.text.names import sort_key
-from webapp.text.reading import counted, listed
+from webapp.text.reading import counted
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Impact:
         self,
         before: Network,
         after: Network,
-        edits: Sequence[Edit[Thing]],
+        edits: Sequence[Edit[Entity]],
         transitions: list[Transition],
         keys: Set[str] | None,
         may_count: Callable[[int], bool],
@@ -164,7 +165,7 @@ class Impact:
         for shift, inside, outside in found:
             contexts = inside + outside
             # A restriction may bind on one channel only.
-            there = next((at for at in map(new.asked_in, inside) if not is_moot(shift, at)), new)
+            there = next((at for at in map(new.in_context, inside) if not is_moot(shift, at)), new)
             for is_gain, words in shift_words(shift, old, there):
                 places[is_gain, shift.setting.key, words] += inside
         for (is_gain, key, words), where in places.items():
@@ -176,6 +177,8 @@ class Impact:
         """For administrators whose own products are untouched."""
         if old.role != ADMINISTRATOR or transition.before != transition.after:
             return False
-        is_untouched = self._edited.isdisjoint(holding.source.id for holding in old.holdings)
-        is_builtin = old.standpoint.group_id == self.before.network_admins.id
+        is_untouched = self._edited.isdisjoint(
+            assigned_product.source.id for assigned_product in old.assigned_products
+        )
+        is_builtin = old.own_group.group_id == self.before.network_admins.id
         return is_untouched and (is_builtin or not self._sets_changed)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from operator import itemgetter
 
-from webapp.catalog.entities import Cohort, Thing
+from webapp.catalog.entities import Cohort, Entity
 from webapp.changes.planning.draft import Edit
 from webapp.changes.planning.impact import Impact
 from webapp.changes.planning.transitions import Transition
@@ -25,7 +25,7 @@ class _ImpactAt(Impact):
     def __init__(
         self,
         now: Impact,
-        edits: Sequence[Edit[Thing]],
+        edits: Sequence[Edit[Entity]],
         moment: int,
         transitions: list[Transition],
         scheduled: set[int],
@@ -43,7 +43,7 @@ class _ImpactAt(Impact):
 class Timeline:
     """Transitions are told apart by `id`, since hashing a cohort's users would be slow."""
 
-    def __init__(self, now: Impact, edits: Sequence[Edit[Thing]]) -> None:
+    def __init__(self, now: Impact, edits: Sequence[Edit[Entity]]) -> None:
         self._now, self._edits = now, edits
         # By each coming start or end, whom it concerns among those whom the change may touch.
         self.concerned: dict[int, list[Transition]] = defaultdict(list)

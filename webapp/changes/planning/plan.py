@@ -7,27 +7,28 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import Cohort, Group, Period, Thing
+from webapp.catalog.entities import Cohort, Entity, Group, Period
 from webapp.changes.commands.base import Command
 from webapp.changes.consequences import Outcome, outcome_later, outcome_of
 from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.planning.impact import BEYOND_REACH, Impact
 from webapp.changes.planning.later import Timeline
 from webapp.changes.planning.relevance import relevance_of
-from webapp.changes.planning.repairs import repair_things, repair_users
+from webapp.changes.planning.repairs import repair_entities, repair_users
 from webapp.changes.planning.transitions import Transition, transitions_of
-from webapp.changes.planning.validation.entities import thing_problems
+from webapp.changes.planning.validation.entities import entity_problems
 from webapp.changes.planning.validation.users import user_problems
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import (
     Difference,
     broker_differences,
     cohort_differences,
-    thing_differences,
+    entity_differences,
     title_of,
     user_differences,
 )
-from webapp.text.reading import counted, listed
+from webapp.text.messages import listed
+from webapp.text.reading import counted
 from webapp.users.records import GONE, User
 
 
@@ -37,7 +38,7 @@ class Step(NamedTuple):
     verb: str
     title: str
     differences: list[Difference]
-    subject: Thing | User | None = None
+    subject: Entity | User | None = None
 
     def __str__(self) -> str:
         return f"{self.verb} {self.title}"
@@ -52,7 +53,7 @@ class Plan:
         draft.problems += input_problems
         command.edit(draft)
         draft.asked, draft.asked_of_users = draft.edits(), draft.user_edits()
-        repair_things(draft)
+        repair_entities(draft)
         repair_users(draft)
         self.before, self.after = draft.base, draft.network
         # For wording what the actor reads. The history is written from the two above.
@@ -62,19 +63,19 @@ class Plan:
         self.relevance = relevance_of(draft)
         self.transitions = transitions_of(draft, self.relevance.products)
         # Faults leave no sound network to resolve, so a plan that has them has no impact.
-        self.faults: list[Problem] = [
+        self.errors: list[Problem] = [
             *draft.problems,
-            *thing_problems(draft),
+            *entity_problems(draft),
             *user_problems(draft, self.transitions),
         ]
-        if draft.is_undo and not self.faults:
-            self.faults += _overwritten(self)
+        if draft.is_undo and not self.errors:
+            self.errors += _overwritten(self)
         since = self.shown_before.at(-math.inf) if draft.is_settling else self.shown_before
         self.impact = Impact(
             since,
             self.shown_after,
             self.edits,
-            [] if self.faults else self._transitions_with_impact(),
+            [] if self.errors else self._transitions_with_impact(),
             self.relevance.keys,
             actor.may_count,
         )
@@ -90,7 +91,7 @@ class Plan:
 
     @cached_property
     def outcome(self) -> Outcome:
-        if self.faults:
+        if self.errors:
             return Outcome()
         moved = (
             each
@@ -102,7 +103,7 @@ class Plan:
 
     @property
     def blockers(self) -> list[Problem]:
-        return self.faults or self.outcome.blockers
+        return self.errors or self.outcome.blockers
 
     @property
     def consequences(self) -> list[str]:
@@ -165,7 +166,7 @@ class Plan:
     @property
     def created_id(self) -> int:
         """The id of the product, group, list item or user that the command creates."""
-        edits: list[Edit[Thing | User]] = [*self.draft.asked, *self.draft.asked_of_users]
+        edits: list[Edit[Entity | User]] = [*self.draft.asked, *self.draft.asked_of_users]
         return next(edit.subject.id for edit in edits if edit.before is None)
 
     @cached_property
@@ -186,7 +187,7 @@ class Plan:
         """The edits in words, with at most so many of each sort, as far as the actor may see."""
         before, after = self.shown_before, self.shown_after
         for edit in self._shown_edits[:most]:
-            differences = thing_differences(edit, before, after) if edit.after else []
+            differences = entity_differences(edit, before, after) if edit.after else []
             yield Step(_verb(edit), title_of(edit.subject), differences, edit.subject)
         edits = self._shown_user_edits[:most]
         brokers = {each for edit in edits for side in edit if side for each in side.brokers}
@@ -201,7 +202,9 @@ class Plan:
             )
         for write in self.draft.audited_writes:
             yield Step(
-                "Change", f"{write.shelf.removesuffix('s')} {write.name}", list(write.differences)
+                "Change",
+                f"{write.collection.removesuffix('s')} {write.name}",
+                list(write.differences),
             )
         yield from list(self._move_steps())[:most]
         # Repairs reach what the actor never named. One step for each sort, so as not to count.
@@ -213,7 +216,7 @@ class Plan:
             yield Step("Change", BEYOND_REACH, [])
 
     @cached_property
-    def _shown_edits(self) -> list[Edit[Thing]]:
+    def _shown_edits(self) -> list[Edit[Entity]]:
         return [edit for edit in self.edits if not edit.before or self.actor.sees(edit.before)]
 
     @cached_property
@@ -257,7 +260,7 @@ def _overwritten(plan: Plan) -> list[Problem]:
     """Where an undo would need repairs, something later has come to rest on what it takes back."""
     draft = plan.draft
     asked = {edit.subject.id: edit.after for edit in (*draft.asked, *draft.asked_of_users)}
-    every: list[Edit[Thing | User]] = [*plan.edits, *plan.user_edits]
+    every: list[Edit[Entity | User]] = [*plan.edits, *plan.user_edits]
     used_by = [
         edit.before or edit.subject
         for edit in every
@@ -283,5 +286,5 @@ def _overwritten(plan: Plan) -> list[Problem]:
     return [Problem(message)] if names else []
 
 
-def _verb(edit: Edit[Thing] | Edit[User]) -> str:
+def _verb(edit: Edit[Entity] | Edit[User]) -> str:
     return "Create" if edit.before is None else "Delete" if edit.after is None else "Change"

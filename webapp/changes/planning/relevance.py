@@ -52,14 +52,14 @@ def relevance_of(draft: Draft) -> Relevance:
 
     keys = frozenset(key for key, setting in settings.items() if _topic(setting) in topics)
     types = {
-        getattr(side.things.get(each), "type", MEMBER)
+        getattr(side.entities.get(each), "type", MEMBER)
         for each in touched
         for side in (before, after)
     }
     has_consequences = BROKER in types or any(_gives_ownership(settings[key]) for key in keys)
 
     def has_say(product: Product) -> bool:
-        for key, value in before.sheet(product).effective.items():
+        for key, value in before.product_values(product).effective.items():
             setting, changed = settings[key], topics.get(_topic(settings[key]))
             if changed and (None in changed or not changed.isdisjoint(_members(setting, value))):
                 return True
@@ -113,13 +113,13 @@ def _reassigned(old: Group, new: object, draft: Draft) -> set[int]:
     for network, set_id in (
         ((draft.base, old.set_id), (draft.network, new.set_id)) if old.set_id != new.set_id else ()
     ):
-        found |= getattr(network.things.get(set_id or 0), "products", set())
+        found |= getattr(network.entities.get(set_id or 0), "products", set())
     return found
 
 
 def _values(network: Network, product_id: int) -> Any:
-    product = network.things.get(product_id)
-    return network.sheet(product).effective if isinstance(product, Product) else {}
+    product = network.entities.get(product_id)
+    return network.product_values(product).effective if isinstance(product, Product) else {}
 
 
 def _topic(setting: Setting) -> str:
@@ -128,7 +128,9 @@ def _topic(setting: Setting) -> str:
     if setting.per_account or setting.kind.fixed:
         return _ACCOUNTS
     return (
-        setting.kind.of if isinstance(setting.kind, Restriction) else setting.cut_to or setting.key
+        setting.kind.of
+        if isinstance(setting.kind, Restriction)
+        else setting.limited_by or setting.key
     )
 
 

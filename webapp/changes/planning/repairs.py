@@ -6,37 +6,37 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import BROKER, Group, Item, Thing
+from webapp.catalog.entities import BROKER, Entity, Group, Item
 from webapp.catalog.forms import FORMS
 from webapp.catalog.lists.fields import ItemField
 from webapp.catalog.lists.types import LISTS
-from webapp.catalog.validation import repaired, sheet_of
+from webapp.catalog.validation import product_values_of, repaired_values
 from webapp.changes.planning.draft import Draft, Edit
-from webapp.changes.wording.differences import heading_of, thing_differences
+from webapp.changes.wording.differences import entity_differences, heading_of
 from webapp.models import BrokeringRow, UserRow, among
 from webapp.resolver import Network
 from webapp.text.reading import counted
 from webapp.users.records import GONE, User, user_by_name, users_where
 
 
-def repair_things(draft: Draft) -> None:
+def repair_entities(draft: Draft) -> None:
     """Clears what other things say of deleted ones, and choices that a filter now leaves out."""
     edits = draft.edits()
     deleted = {edit.subject.id for edit in edits if edit.after is None}
     if not deleted and not any(edit.before and isinstance(edit.before, Item) for edit in edits):
         return
-    for thing in draft.network.things.values():
-        if thing.parent_id in deleted and thing.id not in draft.things:
-            draft.delete(thing)
+    for entity in draft.network.entities.values():
+        if entity.parent_id in deleted and entity.id not in draft.entities:
+            draft.delete(entity)
     network, has_unseen = draft.network, False
-    for thing in network.things.values():
-        mended = thing if thing.id in draft.things else _mended(thing, deleted, network)
-        if mended == thing:
+    for entity in network.entities.values():
+        mended = entity if entity.id in draft.entities else _mended(entity, deleted, network)
+        if mended == entity:
             continue
         draft.put(mended)
-        if draft.actor.sees(thing):
-            differences = thing_differences(Edit(thing, mended), draft.base, network)
-            draft.side_effects += [f"{heading_of(thing)}, {each}" for each in differences]
+        if draft.actor.sees(entity):
+            differences = entity_differences(Edit(entity, mended), draft.base, network)
+            draft.side_effects += [f"{heading_of(entity)}, {each}" for each in differences]
         else:
             has_unseen = True
     if has_unseen:
@@ -45,28 +45,28 @@ def repair_things(draft: Draft) -> None:
         )
 
 
-def _mended(thing: Thing, deleted: Set[int], network: Network) -> Thing:
-    if isinstance(thing, Item):
-        fields = LISTS[thing.shelf].fields
+def _mended(entity: Entity, deleted: Set[int], network: Network) -> Entity:
+    if isinstance(entity, Item):
+        fields = LISTS[entity.collection].fields
         optional = {
             each.key for each in fields if isinstance(each, ItemField) and not each.required
         }
-        kept = {k: v for k, v in thing.fields.items() if not (k in optional and v in deleted)}
-        return replace(thing, fields=kept)
-    if thing.settings and thing.type in FORMS:
-        thing = replace(thing, settings=repaired(sheet_of(thing, network)))
-    if isinstance(thing, Group):
-        return thing.holding(thing.assigned.without(deleted))
+        kept = {k: v for k, v in entity.fields.items() if not (k in optional and v in deleted)}
+        return replace(entity, fields=kept)
+    if entity.settings and entity.type in FORMS:
+        entity = replace(entity, settings=repaired_values(product_values_of(entity, network)))
+    if isinstance(entity, Group):
+        return entity.with_assignments(entity.assigned.without(deleted))
     # An emptied limit would mean "everywhere", so the last one stays and is refused.
     return replace(
-        thing,
-        channels=thing.channels - deleted or thing.channels,
-        methods=thing.methods - deleted or thing.methods,
+        entity,
+        channels=entity.channels - deleted or entity.channels,
+        methods=entity.methods - deleted or entity.methods,
     )
 
 
 def can_broker(user: User | None, network: Network) -> bool:
-    group = network.things.get(user.group_id) if user and user.status not in GONE else None
+    group = network.entities.get(user.group_id) if user and user.status not in GONE else None
     return isinstance(group, Group) and group.type == BROKER
 
 
@@ -105,7 +105,7 @@ def repair_users(draft: Draft) -> None:
             draft.side_effects.append(f"The brokering of {counted(reached, 'member')} ends.")
         if reached < len(members):
             draft.side_effects.append("The brokering of members beyond your reach ends.")
-    deleted = {key for key, thing in draft.things.items() if thing is None}
+    deleted = {key for key, entity in draft.entities.items() if entity is None}
     for before, user in list(draft.users.values()) if deleted else ():
         if user and user.products & deleted:
-            draft.put_user(before, user.holding(user.assigned.without(deleted)))
+            draft.put_user(before, user.with_assignments(user.assigned.without(deleted)))

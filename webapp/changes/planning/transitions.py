@@ -42,10 +42,10 @@ def transitions_of(draft: Draft, relevant: frozenset[int]) -> list[Transition]:
         Transition(old[0], new[0], len(ids), tuple(ids), (old[1], new[1]))
         for (old, new), ids in named.items()
     ]
-    deleted = {key for key, thing in draft.things.items() if thing is None}
+    deleted = {key for key, entity in draft.entities.items() if entity is None}
 
     def surviving(cohort: Cohort) -> Cohort:
-        return cohort.holding(cohort.assigned.without(deleted)) if deleted else cohort
+        return cohort.with_assignments(cohort.assigned.without(deleted)) if deleted else cohort
 
     counted: Counter[Cohort | None] = Counter()
     if draft.bulk_move:

@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.entities import ROLES, Cohort, Group, Item, Period, Product, Thing
+from webapp.catalog.entities import ROLES, Cohort, Entity, Group, Item, Period, Product
 from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Edit
-from webapp.network.calendar import period_words
-from webapp.text.messages import gettext
+from webapp.network.calendar import format_period
+from webapp.text.messages import gettext, listed
 from webapp.text.names import without_direction_controls
-from webapp.text.reading import listed
 from webapp.users.records import Login, User
 
 # Longer lists are cut short in words. The images keep them whole.
@@ -44,38 +43,40 @@ class Difference(NamedTuple):
         return f"{self.label}: {self.movement}"
 
 
-def noun_of(subject: Thing | User) -> str:
+def noun_of(subject: Entity | User) -> str:
     if isinstance(subject, Item):
-        return LISTS[subject.shelf].noun
+        return LISTS[subject.collection].noun
     if isinstance(subject, Group):
         return "group set" if subject.is_set else "group"
     return "product" if isinstance(subject, Product) else "user"
 
 
-def title_of(subject: Thing | User) -> str:
+def title_of(subject: Entity | User) -> str:
     name = subject.username if isinstance(subject, User) else subject.name
     return f"{noun_of(subject)} {without_direction_controls(name)}"
 
 
-def heading_of(subject: Thing | User) -> str:
+def heading_of(subject: Entity | User) -> str:
     title = title_of(subject)
     return title[0].upper() + title[1:]
 
 
-def thing_differences(edit: Edit[Thing], before: Directory, after: Directory) -> list[Difference]:
+def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) -> list[Difference]:
     old, new = _fields(edit.before, before), _fields(edit.after, after)
     found = list(_compare(old, new, before, after))
     owner = edit.subject
     if not isinstance(owner, Item) and owner.type in ROLES:
-        sheets = (
-            Sheet(directory, catalog_of(directory).forms[owner.type], getattr(side, "settings", {}))
+        all_product_values = (
+            ProductValues(
+                directory, catalog_of(directory).forms[owner.type], getattr(side, "settings", {})
+            )
             for side, directory in zip(edit, (before, after), strict=True)
         )
-        found += setting_differences(*sheets)
+        found += setting_differences(*all_product_values)
     return found
 
 
-def setting_differences(old: Sheet, new: Sheet) -> Iterator[Difference]:
+def setting_differences(old: ProductValues, new: ProductValues) -> Iterator[Difference]:
     # A custom setting may be on one form only, or have other options there.
     for key, setting in {**old.form.settings, **new.form.settings}.items():
         kind, was, now = setting.kind, old.values.get(key), new.values.get(key)
@@ -88,7 +89,7 @@ def setting_differences(old: Sheet, new: Sheet) -> Iterator[Difference]:
             names = listed(removed, MOST_NAMES), listed(added, MOST_NAMES)
             yield Difference(f"settings.{key}", setting.label, *names, is_list=True)
         else:
-            words = kind.words(was, old)[0], kind.words(now, new)[0]
+            words = kind.describe_stored(was, old)[0], kind.describe_stored(now, new)[0]
             yield Difference(f"settings.{key}", setting.label, *words)
 
 
@@ -149,25 +150,25 @@ def _short(text: str) -> str:
     return text if len(text) <= 400 else text[:400] + "…"
 
 
-def _fields(thing: Thing | None, directory: Directory) -> _Fields:
-    if thing is None:
+def _fields(entity: Entity | None, directory: Directory) -> _Fields:
+    if entity is None:
         return {}
-    fields: _Fields = {"name": ("Name", thing.name), "key": ("Internal name", thing.key)}
-    if isinstance(thing, Item):
-        fields["enabled"] = ("Enabled", "Yes" if thing.enabled else "No")
-        for field in LISTS[thing.shelf].fields:
-            if field.key in thing.fields and not any(field.faults(thing, directory)):
-                fields[field.key] = (field.label, field.describe(thing, directory))
-    elif isinstance(thing, Product):
-        fields["type"] = ("Type", thing.type)
-        fields["description"] = ("Description", thing.description)
-        fields["channels"] = ("Limited to channels", thing.channels)
-        fields["methods"] = ("Limited to identification methods", thing.methods)
+    fields: _Fields = {"name": ("Name", entity.name), "key": ("Internal name", entity.key)}
+    if isinstance(entity, Item):
+        fields["enabled"] = ("Enabled", "Yes" if entity.enabled else "No")
+        for field in LISTS[entity.collection].fields:
+            if field.key in entity.fields and not any(field.errors(entity, directory)):
+                fields[field.key] = (field.label, field.describe(entity, directory))
+    elif isinstance(entity, Product):
+        fields["type"] = ("Type", entity.type)
+        fields["description"] = ("Description", entity.description)
+        fields["channels"] = ("Limited to channels", entity.channels)
+        fields["methods"] = ("Limited to identification methods", entity.methods)
     else:
-        fields["type"] = ("Type", "" if thing.is_set else thing.type)
-        fields["set_id"] = ("Group set", "".join(directory.names([thing.set_id or 0])))
-        fields["products"] = ("Products", thing.products)
-        fields |= _period_fields(thing.periods, directory)
+        fields["type"] = ("Type", "" if entity.is_set else entity.type)
+        fields["set_id"] = ("Group set", "".join(directory.names([entity.set_id or 0])))
+        fields["products"] = ("Products", entity.products)
+        fields |= _period_fields(entity.periods, directory)
     return fields
 
 
@@ -185,7 +186,7 @@ def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
     return {
         f"periods.{each.product_id}": (
             f"Period of {''.join(directory.names([each.product_id]))}",
-            period_words(each),
+            format_period(each),
         )
         for each in sorted(periods, key=lambda period: period.product_id)
     }
@@ -194,12 +195,15 @@ def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
 def _user_fields(user: User | None, directory: Directory) -> _Fields:
     if user is None:
         return {}
-    known = (int(each) for each in user.profile if int(each) in directory.things)
+    known = (int(each) for each in user.profile if int(each) in directory.entities)
     return {
         "username": ("User name", user.username),
         "name": ("Full name", user.name),
         "email": ("Email", user.email),
-        **{f"profile.{id_}": (directory.things[id_].name, user.profile[str(id_)]) for id_ in known},
+        **{
+            f"profile.{id_}": (directory.entities[id_].name, user.profile[str(id_)])
+            for id_ in known
+        },
         "status": ("Status", user.status),
         **_cohort_fields(user.cohort, directory),
     }

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from webapp.catalog.entities import Item, Thing
+from webapp.catalog.entities import Entity, Item
 from webapp.catalog.registry import catalog_of
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.resolver import ActiveProduct
-from webapp.text.reading import listed
+from webapp.text.messages import listed
 
 
 def idle_edits(plan: Plan) -> list[str]:
@@ -36,7 +36,7 @@ def idle_edits(plan: Plan) -> list[str]:
             rights = impact.rights_after(transition.after)
             dropped = _dropped_settings(plan, transition)
             for owner_id, key in unfelt:
-                owner = plan.after.things[owner_id]
+                owner = plan.after.entities[owner_id]
                 if outdone := _outdone(rights, owner, key, plan, key in dropped):
                     found[outdone].append(transition)
     return sorted(
@@ -51,7 +51,7 @@ def _dropped_settings(plan: Plan, transition: Transition) -> set[str]:
         return set()
     old, new = plan.before.assigned(transition.before), plan.after.assigned(transition.after)
     dropped = map(plan.before.product, old.keys() - new.keys())
-    return {key for each in dropped for key in plan.before.sheet(each).effective}
+    return {key for each in dropped for key in plan.before.product_values(each).effective}
 
 
 def _edited_settings(plan: Plan) -> dict[int, set[str]]:
@@ -69,21 +69,21 @@ def _edited_settings(plan: Plan) -> dict[int, set[str]]:
 
 
 def _outdone(
-    rights: ActiveProduct, owner: Thing, key: str, plan: Plan, has_dropped: bool
+    rights: ActiveProduct, owner: Entity, key: str, plan: Plan, has_dropped: bool
 ) -> tuple[str, str] | None:
     if key not in rights.settings or not any(
-        each.source.id == owner.id for each in rights.holdings
+        each.source.id == owner.id for each in rights.assigned_products
     ):
         return None
     setting = rights.settings[key]
-    stakes = rights.stakes(
+    contributions = rights.contributions(
         setting, getattr(owner, "account_id", None) if setting.per_account else None
     )
-    rivals = list(stakes.values())
+    rivals = list(contributions.values())
     others = [
         h.source
-        for h, stake in stakes.items()
-        if h.source.id != owner.id and setting.kind.decides(stake, rivals)
+        for h, contribution in contributions.items()
+        if h.source.id != owner.id and setting.kind.decides(contribution, rivals)
     ]
     names = dict.fromkeys(
         each.name if plan.actor.sees(each) else "another product" for each in others
@@ -108,7 +108,7 @@ def _idle_assignments(plan: Plan, transition: Transition) -> Iterator[tuple[str,
     old, new = plan.before.assigned(transition.before), plan.after.assigned(transition.after)
     for product_id in old.keys() | new.keys():
         routes = len(new.get(product_id, ())) - len(old.get(product_id, ()))
-        product = plan.after.things.get(product_id) or plan.before.things[product_id]
+        product = plan.after.entities.get(product_id) or plan.before.entities[product_id]
         if routes > 0:
             yield f"Assigning {product.name}", "it adds nothing to what they have"
         elif routes < 0:

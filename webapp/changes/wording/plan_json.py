@@ -4,10 +4,10 @@ from typing import Any
 
 from webapp.catalog.registry import catalog_of
 from webapp.changes.consequences.disposals import blocking_balances
-from webapp.changes.history.reading import veiled
+from webapp.changes.history.reading import redacted
 from webapp.changes.planning.plan import Plan, Step
 from webapp.changes.wording.no_effect import idle_edits
-from webapp.network.calendar import moment_from, spell_moment
+from webapp.network.calendar import moment_from, moment_to_json
 from webapp.users.records import User
 
 MOST_STEPS = 1000
@@ -17,7 +17,7 @@ MOST_BALANCES = 10_000
 def shown_steps(plan: Plan, most: int) -> list[Step]:
     """An undo restores profile values that the actor never typed, and may not see."""
     return [
-        step._replace(differences=[veiled(each, plan.actor) for each in step.differences])
+        step._replace(differences=[redacted(each, plan.actor) for each in step.differences])
         if plan.draft.is_undo and isinstance(step.subject, User)
         else step
         for step in plan.steps(most)
@@ -39,7 +39,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
             if each.is_gain == is_gain
         ]
 
-    steps = () if plan.faults else shown_steps(plan, MOST_STEPS)
+    steps = () if plan.errors else shown_steps(plan, MOST_STEPS)
     return {
         "users_affected": plan.users_affected,
         "users_affected_only_later": plan.users_affected_only_later,
@@ -57,7 +57,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "without_effect": idle_edits(plan),
         "later": [
             {
-                "from": spell_moment(moment_from(moment)),
+                "from": moment_to_json(moment_from(moment)),
                 "users": then.users_affected,
                 "effects": lines,
             }

@@ -23,7 +23,7 @@ LOGINS = {
 def load_demo() -> str:
     """Returns the logins, to be printed. Their password is new at every start."""
     perform(
-        Actor.operator(),
+        Actor.system(),
         ApplyNetworkFile.read(DEMO_FILE.read_bytes(), DEMO_FILE.name),
         title="Loaded the demo",
     )
@@ -33,7 +33,7 @@ def load_demo() -> str:
     commands = (
         SetPassword(user_id=user.id, password_hash=password_hash) for user in named_users(LOGINS)
     )
-    perform(Actor.operator(), Batch(commands=tuple(commands)))
+    perform(Actor.system(), Batch(commands=tuple(commands)))
     logins = [f"  {name:<8} {password}   {role}" for name, role in LOGINS.items()]
     return "\n".join(
         ["Demo logins (user name, password). Changes last until you stop it.", *logins]

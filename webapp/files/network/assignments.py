@@ -7,9 +7,10 @@ from webapp.catalog.entities import PRODUCTS, Assignments, Period
 from webapp.catalog.kinds.base import read_each
 from webapp.files.network.document import is_null
 from webapp.files.network.entries import Entry
-from webapp.network.calendar import moment_from, read_seconds, spell_moment
+from webapp.network.calendar import moment_from, moment_to_json, read_seconds
 from webapp.resolver import Network
-from webapp.text.reading import Invalid, quoted, read_list, read_word
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid, read_list, read_word
 
 
 def read_assignments(entry: Entry, stored: object, network: Network) -> Assignments:
@@ -26,16 +27,16 @@ def assignments_from(raw: Any, stored: Assignments, network: Network) -> Assignm
         return Assignments.of(entries)
     # What is stored stays as it is, for `run-due` to record.
     same = [each for each in entries if each in stored.periods]
-    rest = Assignments.of(each for each in entries if each not in same).settled(network.moment)
+    rest = Assignments.of(each for each in entries if each not in same).without_past(network.moment)
     return Assignments.of([*same, *rest.entries.values()])
 
 
 def write_assignments(assigned: Assignments, network: Network) -> list[Any]:
     written: dict[str, Any] = {}
     for product_id, starts, ends in assigned.entries.values():
-        key = network.things[product_id].key
+        key = network.entities[product_id].key
         bounds = {
-            name: spell_moment(moment_from(at))
+            name: moment_to_json(moment_from(at))
             for name, at in (("starts", starts), ("ends", ends))
             if at
         }

@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from webapp.progress import tracked
-from webapp.text.reading import Invalid, quoted
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid
 
 MAX_DEPTH = 20
 MAX_VALUES_FROM_ALIASES = 1_000_000
@@ -38,7 +39,7 @@ class Text(str):
     is_null: bool
 
 
-class Fault(NamedTuple):
+class Error(NamedTuple):
     line: int
     path: str
     message: str
@@ -51,13 +52,13 @@ class Fault(NamedTuple):
 class Unreadable(Invalid):
     def __init__(self, line: int, message: str) -> None:
         super().__init__(message)
-        self.fault = Fault(line, "", message)
+        self.error = Error(line, "", message)
 
 
 class Document(NamedTuple):
     root: Any
     # Faults that leave the rest readable, such as a key that stands twice.
-    faults: list[Fault]
+    errors: list[Error]
 
 
 def is_null(node: Any) -> bool:
@@ -80,7 +81,7 @@ def parse(text: str) -> Document:
         events = tracked(yaml.parse(text, Loader=_Loader), "Reading values")
         return _Builder(events, text, is_json).document()
     except yaml.MarkedYAMLError as error:
-        raise _syntax_fault(error, text) from None
+        raise _syntax_error(error, text) from None
     except yaml.YAMLError as error:
         bad = re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
         line = text.count("\n", 0, bad.start()) + 1 if bad else 0
@@ -113,7 +114,7 @@ def _joined_pair(match: re.Match[str]) -> str:
         return match[0]
 
 
-def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
+def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
     line = error.problem_mark.line + 1 if error.problem_mark else 0
     message = f"This is not valid YAML or JSON: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line + 1 != line:
@@ -126,7 +127,7 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
 class _Builder:
     def __init__(self, events: Iterator[Any], text: str, is_json: bool) -> None:
         self.events, self.text, self.is_json = events, text, is_json
-        self.faults: list[Fault] = []
+        self.errors: list[Error] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
         self.values_from_aliases = 0
@@ -139,7 +140,7 @@ class _Builder:
                 if roots and not is_null(root):
                     raise Unreadable(_line(event), "A second document starts here; keep to one.")
                 roots += [] if is_null(root) else [root]
-        return Document(roots[0] if roots else None, self.faults)
+        return Document(roots[0] if roots else None, self.errors)
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -201,7 +202,7 @@ class _Builder:
                         raise Unreadable(key.line, "Only mappings can be merged with <<.")
                     merged = other | merged
             elif key in found:
-                self.faults.append(Fault(key.line, "", f"The key {quoted(key)} stands twice."))
+                self.errors.append(Error(key.line, "", f"The key {quoted(key)} stands twice."))
             else:
                 found[key] = value
         return found | {key: value for key, value in merged.items() if key not in found}

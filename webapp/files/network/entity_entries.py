@@ -14,17 +14,17 @@ from webapp.catalog.entities import (
     PRODUCTS,
     ROLES,
     Assignments,
+    Entity,
     Group,
     Item,
     Product,
-    Thing,
 )
 from webapp.catalog.kinds.base import read_each
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.catalog.lists.fields import LimitField
 from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.registry import catalog_of
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.validation.entities import KIND_IS_FIXED
 from webapp.files.network.assignments import read_assignments
@@ -38,11 +38,13 @@ _GROUP_SET = (*_COMMON, "products")
 _GROUP = (*_GROUP_SET, "type", "group_set", "settings")
 
 
-def ids_in(network: Network, shelf: str) -> Callable[[Any], frozenset[int]]:
-    return lambda raw: frozenset(read_each(read_list(raw), lambda e: network.lookup(shelf, e).id))
+def ids_in(network: Network, collection: str) -> Callable[[Any], frozenset[int]]:
+    return lambda raw: frozenset(
+        read_each(read_list(raw), lambda e: network.lookup(collection, e).id)
+    )
 
 
-class ThingReader:
+class EntityReader:
     """Declares every name first, so that entries may point at each other in any order."""
 
     def __init__(self, draft: Draft, top: Entry, prunes: bool) -> None:
@@ -51,7 +53,7 @@ class ThingReader:
         self.settings: dict[int, Entry] = {}
 
     def declare(self) -> None:
-        lists = self.top.part("lists", [key for key, each in LISTS.items() if each.is_plain])
+        lists = self.top.part("lists", [key for key, each in LISTS.items() if each.is_under_lists])
         for key in lists.fields:
             self._declare_items(lists, key, LISTS[key], None)
         for section, known in (
@@ -59,29 +61,29 @@ class ThingReader:
             ("group_sets", _GROUP_SET),
             ("groups", _GROUP),
         ):
-            shelf = PRODUCTS if section == "products" else GROUPS
+            collection = PRODUCTS if section == "products" else GROUPS
             entries = self.top.entries(section, known)
-            for entry, stored in zip(entries, self._identify(entries, shelf), strict=True):
+            for entry, stored in zip(entries, self._identify(entries, collection), strict=True):
                 self._declare_holder(entry, stored, section)
         self._declare_items(self.top, CUSTOM_SETTINGS, LISTS[CUSTOM_SETTINGS], None)
 
     def prune(self, still_occupied: Set[int]) -> None:
         """Deletes what the file does not name. Built-in items go back to how they were shipped."""
-        for thing in self.draft.base.things.values():
-            if thing.id in self.draft.things:
+        for entity in self.draft.base.entities.values():
+            if entity.id in self.draft.entities:
                 continue
-            if isinstance(thing, Item) and thing.builtin:
-                self.draft.put(replace(BUILTIN_ITEMS[thing.shelf, thing.key], id=thing.id))
-            elif isinstance(thing, Group) and thing.id in still_occupied and not thing.builtin:
-                emptied = replace(thing, set_id=None, settings={}).holding(Assignments())
+            if isinstance(entity, Item) and entity.builtin:
+                self.draft.put(replace(BUILTIN_ITEMS[entity.collection, entity.key], id=entity.id))
+            elif isinstance(entity, Group) and entity.id in still_occupied and not entity.builtin:
+                emptied = replace(entity, set_id=None, settings={}).with_assignments(Assignments())
                 self.draft.put(emptied)
-                if emptied != thing:
+                if emptied != entity:
                     self.draft.side_effects.append(
-                        f"The group {thing.name} is emptied but stays, because removed users "
+                        f"The group {entity.name} is emptied but stays, because removed users "
                         "are in it. To delete it, list them in the file with another group."
                     )
-            elif not thing.builtin:
-                self.draft.delete(thing)
+            elif not entity.builtin:
+                self.draft.delete(entity)
 
     def fill(self) -> None:
         # Amounts are read last, once the references that lead to their currency are in place.
@@ -90,14 +92,14 @@ class ThingReader:
         self._fill_each(self._with_settings)
 
     def _identify(
-        self, entries: list[Entry], shelf: str, parent_id: int | None = None
+        self, entries: list[Entry], collection: str, parent_id: int | None = None
     ) -> list[Any]:
         base = self.draft.base
-        found = identify(entries, lambda key: base.find_exact(shelf, key, parent_id))
+        found = identify(entries, lambda key: base.find_exact(collection, key, parent_id))
 
         def left_over() -> list[str]:
             taken = {each.id for each in found if each} | self.entries.keys()
-            siblings = base.children(parent_id) if parent_id else base.shelf(shelf)
+            siblings = base.children(parent_id) if parent_id else base.collection(collection)
             return [each.key for each in siblings if each.id not in taken and not each.builtin]
 
         # An item's fields are always made equal to those that it lists.
@@ -105,10 +107,10 @@ class ThingReader:
         self.draft.side_effects += renames_in_vain(entries, found, left_over, prunes)
         return found
 
-    def _fill_each(self, filled: Callable[[Thing, Entry, Network], Thing]) -> None:
+    def _fill_each(self, filled: Callable[[Entity, Entry, Network], Entity]) -> None:
         network = self.draft.network
-        for thing_id, entry in self.entries.items():
-            self.draft.put(filled(network.things[thing_id], entry, network))
+        for entity_id, entry in self.entries.items():
+            self.draft.put(filled(network.entities[entity_id], entry, network))
 
     def _declare_items(
         self, owner: Entry, field: str, list_type: ListType, parent_id: int | None
@@ -131,11 +133,11 @@ class ThingReader:
                 entry.key,
                 list_type.key,
                 True,
-                list_type.completed({}),
+                list_type.with_defaults({}),
                 parent_id,
             )
             if found and found.builtin:
-                shipped = BUILTIN_ITEMS[found.shelf, found.key]
+                shipped = BUILTIN_ITEMS[found.collection, found.key]
                 item = replace(
                     shipped, id=item_id, key=entry.key if entry.raw("renamed_from") else found.key
                 )
@@ -152,30 +154,30 @@ class ThingReader:
                     if old.id not in self.entries:
                         self.draft.delete(old)
 
-    def _declare_holder(self, entry: Entry, stored: Thing | None, section: str) -> None:
+    def _declare_holder(self, entry: Entry, stored: Entity | None, section: str) -> None:
         if stored and stored.id in self.entries:
             entry.fail("", "A group and a group set cannot have the same internal name.")
             return
         is_builtin = bool(stored and stored.builtin)
-        thing_id = stored.id if stored else self.draft.new_id()
+        entity_id = stored.id if stored else self.draft.new_id()
         name = entry.read("name", read_name, stored.name if stored and is_builtin else entry.key)
         role = entry.read(
             "type", lambda raw: read_word(raw, ROLES), ADMINISTRATOR if is_builtin else MEMBER
         )
         if section == "products":
-            self._put(Product(thing_id, entry.key, name, role), entry)
+            self._put(Product(entity_id, entry.key, name, role), entry)
         else:
             role = GROUP_SET if section == "group_sets" else role
-            self._put(Group(thing_id, entry.key, name, role, builtin=is_builtin), entry)
+            self._put(Group(entity_id, entry.key, name, role, builtin=is_builtin), entry)
 
-    def _put(self, thing: Thing, entry: Entry) -> None:
-        self.entries[thing.id] = entry
-        self.draft.put(thing)
+    def _put(self, entity: Entity, entry: Entry) -> None:
+        self.entries[entity.id] = entry
+        self.draft.put(entity)
 
-    def _with_fields(self, thing: Thing, entry: Entry, network: Network, amounts: bool) -> Thing:
-        if not isinstance(thing, Item):
-            return thing
-        list_type, values = LISTS[thing.shelf], dict(thing.fields)
+    def _with_fields(self, entity: Entity, entry: Entry, network: Network, amounts: bool) -> Entity:
+        if not isinstance(entity, Item):
+            return entity
+        list_type, values = LISTS[entity.collection], dict(entity.fields)
         for field in list_type.fields:
             if isinstance(field, LimitField) != amounts or entry.raw(field.key) is None:
                 continue
@@ -184,36 +186,38 @@ class ThingReader:
             )
             if field.when and values[field.key] is not None and not field.applies(values):
                 entry.fail(field.key, f"It applies only while {' is '.join(field.when)}.")
-        stored = self.draft.base.things.get(thing.id)
-        if thing.shelf == CUSTOM_SETTINGS and isinstance(stored, Item):
+        stored = self.draft.base.entities.get(entity.id)
+        if entity.collection == CUSTOM_SETTINGS and isinstance(stored, Item):
             # Products hold values of the stored kind, and are read against it from here on.
             if values["kind"] != stored.fields["kind"]:
                 if values["kind"] is not None:
                     entry.fail("kind", KIND_IS_FIXED)
-                return replace(thing, fields=stored.fields)
-        return replace(thing, fields=list_type.completed(values))
+                return replace(entity, fields=stored.fields)
+        return replace(entity, fields=list_type.with_defaults(values))
 
-    def _with_settings(self, thing: Thing, entry: Entry, network: Network) -> Thing:
-        if isinstance(thing, Item):
-            return thing
-        stored = self.draft.base.things.get(thing.id)
-        filled, settings_entry = read_product_or_group(thing, stored, entry, network)
+    def _with_settings(self, entity: Entity, entry: Entry, network: Network) -> Entity:
+        if isinstance(entity, Item):
+            return entity
+        stored = self.draft.base.entities.get(entity.id)
+        filled, settings_entry = read_product_or_group(entity, stored, entry, network)
         if settings_entry:
-            self.settings[thing.id] = settings_entry
+            self.settings[entity.id] = settings_entry
         return filled
 
 
 def read_product_or_group(
-    start: Product | Group, stored: Thing | None, entry: Entry, network: Network
+    start: Product | Group, stored: Entity | None, entry: Entry, network: Network
 ) -> tuple[Product | Group, Entry | None]:
     """With all but its names and type as the entry has them, and the entry of its settings."""
     part, settings = _settings_entry(start, entry, network), {}
     if part:
-        settings = read_settings(part, Sheet(network, catalog_of(network).forms[start.type], {}))
+        settings = read_settings(
+            part, ProductValues(network, catalog_of(network).forms[start.type], {})
+        )
     if isinstance(start, Group):
         set_id = entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None)
         group = replace(start, set_id=set_id, settings=settings)
-        return group.holding(read_assignments(entry, stored, network)), part
+        return group.with_assignments(read_assignments(entry, stored, network)), part
     none: frozenset[int] = frozenset()
     product = replace(
         start,
@@ -236,9 +240,13 @@ def _settings_entry(owner: Product | Group, entry: Entry, network: Network) -> E
     return entry.part("settings", catalog_of(network).by_name)
 
 
-def read_settings(part: Entry, empty: Sheet) -> dict[str, Any]:
+def read_settings(part: Entry, empty: ProductValues) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    sheet, form, catalog = empty.holding(values), empty.form, catalog_of(empty.directory)
+    product_values, form, catalog = (
+        empty.with_values(values),
+        empty.form,
+        catalog_of(empty.directory),
+    )
     written = {catalog.by_name[name].key: name for name in part.fields}
     for key in written.keys() - form.settings.keys():
         types = " and ".join(name for name, other in catalog.forms.items() if key in other.settings)
@@ -247,10 +255,14 @@ def read_settings(part: Entry, empty: Sheet) -> dict[str, Any]:
         )
     # In the form's order, the account and so its currency come before any amount.
     for key, setting in form.settings.items():
-        value = part.read(written.get(key, ""), partial(setting.kind.read, sheet=sheet), None)
+        value = part.read(
+            written.get(key, ""), partial(setting.kind.read, product_values=product_values), None
+        )
         if setting.when and set(setting.when.keys) & set(part.failed):
             part.fail(key)
         # A default is dropped only where it is shown, so that a hidden one is still refused.
-        elif value is not None and (value != setting.kind.default or not sheet.shows(setting)):
+        elif value is not None and (
+            value != setting.kind.default or not product_values.shows(setting)
+        ):
             values[key] = value
     return values

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from webapp.files.network.document import Fault, Text, is_null
+from webapp.files.network.document import Error, Text, is_null
 from webapp.progress import tracked
-from webapp.text.messages import gettext, sentences
-from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, fold, quoted, read_name
+from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.names import fold
+from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, read_name
 from webapp.text.suggestions import did_you_mean, suggestion
 
 T = TypeVar("T")
@@ -16,22 +17,22 @@ _MOST_SUGGESTIONS = 200
 class Entry:
     """One mapping of the file, whose keys are field names."""
 
-    __slots__ = ("failed", "faults", "fields", "key", "line", "path")
+    __slots__ = ("errors", "failed", "fields", "key", "line", "path")
 
     def __init__(
-        self, path: str, key: str, line: int, node: Any, known: Collection[str], faults: list[Fault]
+        self, path: str, key: str, line: int, node: Any, known: Collection[str], errors: list[Error]
     ) -> None:
-        self.path, self.key, self.line, self.faults = path, key, line, faults
+        self.path, self.key, self.line, self.errors = path, key, line, errors
         self.fields: dict[str, tuple[Text, Any]] = {}
         self.failed: tuple[str, ...] = ()
         for name, value in self.pairs(node, ""):
             word = name if name in known else _known_as(name, known)
             if word not in known:
-                hint = suggestion(name, known) if len(faults) < _MOST_SUGGESTIONS else ""
+                hint = suggestion(name, known) if len(errors) < _MOST_SUGGESTIONS else ""
                 error = gettext("There is no {name} here.", name=quoted(name))
-                faults.append(Fault(name.line, path, sentences(error, hint)))
+                errors.append(Error(name.line, path, sentences(error, hint)))
             elif word in self.fields:
-                faults.append(Fault(name.line, path, f"The key {quoted(name)} stands twice."))
+                errors.append(Error(name.line, path, f"The key {quoted(name)} stands twice."))
             else:
                 self.fields[word] = name, value
 
@@ -58,17 +59,17 @@ class Entry:
 
     def fail(self, field: str, *messages: str) -> None:
         self.failed += (field,)
-        self.faults.extend(self.fault(field, message) for message in messages)
+        self.errors.extend(self.error(field, message) for message in messages)
 
-    def fault(self, field: str, message: str) -> Fault:
+    def error(self, field: str, message: str) -> Error:
         if not field:
-            return Fault(self.line, self.path, message)
-        return Fault(self._line_of(field), self._path_of(field), message)
+            return Error(self.line, self.path, message)
+        return Error(self._line_of(field), self._path_of(field), message)
 
     def part(self, field: str, known: Collection[str]) -> "Entry":
         """A field that is itself a mapping of fields."""
         return Entry(
-            self._path_of(field), field, self._line_of(field), self.raw(field), known, self.faults
+            self._path_of(field), field, self._line_of(field), self.raw(field), known, self.errors
         )
 
     def entries(
@@ -88,10 +89,10 @@ class Entry:
                         f"{first.line}: letter case and spacing do not count."
                     )
                 found[fold(name)] = Entry(
-                    f"{path}.{name}", name, key.line, value, known, self.faults
+                    f"{path}.{name}", name, key.line, value, known, self.errors
                 )
             except Invalid as invalid:
-                self.faults.append(Fault(key.line, path, str(invalid)))
+                self.errors.append(Error(key.line, path, str(invalid)))
         return list(found.values())
 
     def _line_of(self, field: str) -> int:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import CUSTOM_SETTINGS, MEMBER, Group, Item, Product, Thing
+from webapp.catalog.entities import CUSTOM_SETTINGS, MEMBER, Entity, Group, Item, Product
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
@@ -15,10 +15,10 @@ from webapp.files.network.yaml_writer import Block, Stream, emit
 from webapp.models import BrokeringRow, UserRow, db
 from webapp.progress import tracked
 from webapp.resolver import Network
-from webapp.text.reading import fold
+from webapp.text.names import fold
 from webapp.users.records import ACTIVE, User, usernames, users_where
 
-T = TypeVar("T", bound=Thing)
+T = TypeVar("T", bound=Entity)
 
 
 def export(network: Network) -> Iterator[str]:
@@ -64,7 +64,7 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
     entry = _present(
         name=_name(group),
         type=group.type if group.type != MEMBER and not group.is_set else None,
-        group_set=network.things[group.set_id].key if group.set_id else None,
+        group_set=network.entities[group.set_id].key if group.set_id else None,
         products=write_assignments(group.assigned, network),
         settings=Block(settings_entry(group, network)),
     )
@@ -74,21 +74,21 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
 def settings_entry(owner: Product | Group, network: Network) -> dict[str, Any]:
     if not owner.settings:
         return {}
-    sheet = network.sheet(owner)
+    product_values = network.product_values(owner)
     written = {
-        catalog_of(network).names[key]: setting.kind.write(owner.settings[key], sheet)
-        for key, setting in sheet.form.settings.items()
+        catalog_of(network).names[key]: setting.kind.to_file(owner.settings[key], product_values)
+        for key, setting in product_values.form.settings.items()
         if key in owner.settings
     }
     return {key: Block(v) if isinstance(v, dict) else v for key, v in written.items()}
 
 
 def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict[str, Any]:
-    fields = ((network.things.get(int(key)), text) for key, text in user.profile.items())
+    fields = ((network.entities.get(int(key)), text) for key, text in user.profile.items())
     return _present(
         name=user.name if user.name != user.username else None,
         email=user.email,
-        group=network.things[user.group_id].key,
+        group=network.entities[user.group_id].key,
         status=user.status if user.status != ACTIVE else None,
         products=write_assignments(user.assigned, network),
         brokers=[brokers[each] for each in user.brokers],
@@ -100,20 +100,20 @@ def _lists(network: Network) -> Iterator[tuple[str, Block]]:
     for key, list_type in LISTS.items():
         entries = ((item, _item_entry(item, network)) for item in _by_key(network.items(key)))
         own = Block((item.key, entry) for item, entry in entries if entry or not item.builtin)
-        if own and list_type.is_plain:
+        if own and list_type.is_under_lists:
             yield key, own
 
 
 def _item_entry(item: Item, network: Network) -> dict[str, Any]:
-    list_type = LISTS[item.shelf]
-    usual_name = BUILTIN_ITEMS[item.shelf, item.key].name if item.builtin else item.key
+    list_type = LISTS[item.collection]
+    usual_name = BUILTIN_ITEMS[item.collection, item.key].name if item.builtin else item.key
     entry = _present(
         **{list_type.name_field: item.name if item.name != usual_name else None},
         enabled=None if item.enabled else False,
     )
     for field in () if item.builtin else list_type.fields:
         if item.fields.get(field.key, field.default) != field.default:
-            entry[field.key] = field.write(item, network)
+            entry[field.key] = field.to_file(item, network)
     children = {
         c.key: _item_entry(network.item(c.id), network) for c in _by_key(network.children(item.id))
     }
@@ -122,12 +122,12 @@ def _item_entry(item: Item, network: Network) -> dict[str, Any]:
     return entry
 
 
-def _name(thing: Thing) -> str | None:
-    return thing.name if thing.name != thing.key else None
+def _name(entity: Entity) -> str | None:
+    return entity.name if entity.name != entity.key else None
 
 
-def _by_key(things: Iterable[T]) -> list[T]:
-    return sorted(things, key=lambda thing: fold(thing.key))
+def _by_key(entities: Iterable[T]) -> list[T]:
+    return sorted(entities, key=lambda entity: fold(entity.key))
 
 
 def _present(**fields: Any) -> dict[str, Any]:

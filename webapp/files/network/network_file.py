@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.files.decoding import decode, errors_in_file, guess_notes, refuse_past
-from webapp.files.network.document import Fault, Unreadable, parse
-from webapp.files.network.entity_entries import ThingReader
+from webapp.files.network.document import Error, Unreadable, parse
+from webapp.files.network.entity_entries import EntityReader
 from webapp.files.network.entries import Entry
 from webapp.files.network.user_entries import UserReader
-from webapp.text.reading import Invalid, quoted, read_scalar
+from webapp.text.messages import quoted
+from webapp.text.reading import Invalid, read_scalar
 
 FORMAT = 1
 MAX_BYTES = 256 * 2**20
@@ -31,7 +32,7 @@ class NetworkFile:
         self.name, self.prune = name, prune
         self._entries: dict[int, Entry] = {}
         self._parts: dict[int, Entry] = {}
-        self._faults: dict[Problem, Fault] = {}
+        self._errors: dict[Problem, Error] = {}
         with errors_in_file(name):
             refuse_past(len(data), MAX_BYTES)
             decoded = decode(data, encoding)
@@ -42,50 +43,50 @@ class NetworkFile:
             self._document = parse(decoded.text)
             _check_format(self._document.root)
         except Unreadable as error:
-            raise Invalid(error.fault.located(name)) from None
+            raise Invalid(error.error.located(name)) from None
         except Invalid as error:
-            raise Invalid(Fault(0, "", str(error)).located(name)) from None
+            raise Invalid(Error(0, "", str(error)).located(name)) from None
 
     def read_into(self, draft: Draft) -> None:
-        faults = list(self._document.faults)
-        top = Entry("", "", 1, self._document.root, _TOP_LEVEL, faults)
-        things, users = ThingReader(draft, top, self.prune), UserReader(draft, top)
-        things.declare()
+        errors = list(self._document.errors)
+        top = Entry("", "", 1, self._document.root, _TOP_LEVEL, errors)
+        entities, users = EntityReader(draft, top, self.prune), UserReader(draft, top)
+        entities.declare()
         if self.prune:
-            things.prune(still_occupied=users.groups_of_removed())
-        things.fill()
+            entities.prune(still_occupied=users.groups_of_removed())
+        entities.fill()
         users.read(prune=self.prune)
-        self._entries, self._parts = things.entries | users.entries, things.settings
+        self._entries, self._parts = entities.entries | users.entries, entities.settings
         draft.side_effects += self._notes
-        self._faults = {Problem(fault.located(self.name)): fault for fault in sorted(faults)}
-        draft.problems += self._faults
+        self._errors = {Problem(error.located(self.name)): error for error in sorted(errors)}
+        draft.problems += self._errors
 
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """A plan's problems, each with its place in this file where it has one."""
-        faults = dict.fromkeys(filter(None, map(self._fault_of, problems)))
-        in_order = sorted(faults, key=lambda fault: (not fault.line, fault.line))
-        return list(dict.fromkeys(fault.located(self.name) for fault in in_order))
+        errors = dict.fromkeys(filter(None, map(self._error_of, problems)))
+        in_order = sorted(errors, key=lambda error: (not error.line, error.line))
+        return list(dict.fromkeys(error.located(self.name) for error in in_order))
 
-    def _fault_of(self, problem: Problem) -> Fault | None:
+    def _error_of(self, problem: Problem) -> Error | None:
         entry = self._entries.get(problem.subject_id or 0)
         if entry is None:
-            return self._faults.get(problem) or Fault(0, problem.place, problem.message)
+            return self._errors.get(problem) or Error(0, problem.place, problem.message)
         field = _FILE_FIELDS.get(problem.field, problem.field)
         if field == "name" and "label" in entry.fields:
             field = "label"
         if field.startswith("settings."):
             entry, field = self._parts.get(problem.subject_id or 0, entry), field.partition(".")[2]
         # A value that could not be read is reported once, not again as missing.
-        return None if field in entry.failed else entry.fault(field, problem.message)
+        return None if field in entry.failed else entry.error(field, problem.message)
 
 
 def _check_format(root: object) -> None:
     if not isinstance(root, dict):
         raise Invalid(f"Expected a network file, which starts with “format: {FORMAT}”.")
-    top = Entry("", "", 1, root, _TOP_LEVEL, list[Fault]())
+    top = Entry("", "", 1, root, _TOP_LEVEL, list[Error]())
     written = top.read("format", read_scalar, "")
     if not written:
         raise Unreadable(1, f"The key “format” is missing. Start the file with “format: {FORMAT}”.")
     if written not in (str(FORMAT), f"{FORMAT}.0"):
         message = f"format: This release reads format {FORMAT}, not {quoted(written)}."
-        raise Unreadable(top.fault("format", "").line, message)
+        raise Unreadable(top.error("format", "").line, message)

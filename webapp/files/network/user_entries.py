@@ -21,8 +21,9 @@ from webapp.files.network.user_fields import (
 from webapp.models import UserRow, among, db
 from webapp.progress import tracked
 from webapp.resolver import Network
-from webapp.text.messages import gettext, sentences
-from webapp.text.reading import Invalid, fold, quoted, read_line, read_list, read_scalar, read_word
+from webapp.text.messages import gettext, quoted, sentences
+from webapp.text.names import fold
+from webapp.text.reading import Invalid, read_line, read_list, read_scalar, read_word
 from webapp.text.suggestions import suggestion
 from webapp.users.profile import read_email
 from webapp.users.records import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where

@@ -31,7 +31,7 @@ def read_profile(entry: Entry, kept: Mapping[str, str], network: Network) -> dic
 
 def values_of_deleted_fields(profile: Mapping[str, str], network: Network) -> dict[str, str]:
     """These are in no file or reply, and are kept in case the deletion is undone."""
-    return {key: text for key, text in profile.items() if int(key) not in network.things}
+    return {key: text for key, text in profile.items() if int(key) not in network.entities}
 
 
 def is_purged_alias(username: str) -> bool:

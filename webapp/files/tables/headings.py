@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from webapp.text.messages import gettext
-from webapp.text.reading import fold
+from webapp.text.names import fold
 from webapp.users.records import ACTIVE, BLOCKED, DISABLED, PENDING, STATUSES
 
 PROFILE_PREFIX = "profile."

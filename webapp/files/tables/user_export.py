@@ -30,7 +30,9 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
     columns["status"] = lambda user: user.status
     if reader.has("user_view_permissions"):
         products = {
-            identity(text) for each in network.shelf(PRODUCTS) for text in (each.key, each.name)
+            identity(text)
+            for each in network.collection(PRODUCTS)
+            for text in (each.key, each.name)
         }
         columns["products"] = lambda user: join_names(
             network.keys(user.products), lambda text: identity(text) in products
@@ -69,8 +71,10 @@ def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
                 active.catalog.names[line.setting.key],
                 line.setting.label,
                 "".join(reader.network.names([chapter.account_id or 0])),
-                "; ".join(line.words),
-                "; ".join(source.holding.source.name for source in line.sources if source.decides),
+                "; ".join(line.description),
+                "; ".join(
+                    source.assigned_product.source.name for source in line.sources if source.decides
+                ),
             ]
             for chapter in chapters(active)
             for line in chapter.lines

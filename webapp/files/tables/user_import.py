@@ -192,7 +192,7 @@ class _RowEdits:
             # A product that stays keeps its period.
             kept = user.assigned.entries
             periods = (kept.get(each) or Period(each) for each in values["products"])
-            cohort = cohort.holding(Assignments.of(periods))
+            cohort = cohort.with_assignments(Assignments.of(periods))
         user = replace(
             user,
             cohort=cohort,
@@ -287,32 +287,32 @@ class _RowEdits:
             )
         return tuple(self._ids[fold(name)] for name in names)
 
-    def _find(self, shelf: str, name: str) -> int | None:
-        if (shelf, name) not in self._found:
+    def _find(self, collection: str, name: str) -> int | None:
+        if (collection, name) not in self._found:
             try:
-                self._found[shelf, name] = self._network.lookup(shelf, name).id
+                self._found[collection, name] = self._network.lookup(collection, name).id
             except Invalid:
-                self._found[shelf, name] = None
-        return self._found[shelf, name]
+                self._found[collection, name] = None
+        return self._found[collection, name]
 
-    def _id_of(self, shelf: str, name: str) -> int:
-        if (found := self._find(shelf, name)) is not None:
+    def _id_of(self, collection: str, name: str) -> int:
+        if (found := self._find(collection, name)) is not None:
             return found
-        if (shelf, name) not in self._unknown_names:
+        if (collection, name) not in self._unknown_names:
             # Only what the importer may see is suggested.
             names = (
                 each
-                for thing in self._network.shelf(shelf)
-                if self._draft.actor.sees(thing) and not getattr(thing, "is_set", False)
-                for each in (thing.name, thing.key)
+                for entity in self._network.collection(collection)
+                if self._draft.actor.sees(entity) and not getattr(entity, "is_set", False)
+                for each in (entity.name, entity.key)
             )
             error = (
                 gettext("There is no group {name}.", name=quoted(name))
-                if shelf == GROUPS
+                if collection == GROUPS
                 else gettext("There is no product {name}.", name=quoted(name))
             )
-            self._unknown_names[shelf, name] = sentences(error, suggestion(name, names))
-        raise Invalid(self._unknown_names[shelf, name])
+            self._unknown_names[collection, name] = sentences(error, suggestion(name, names))
+        raise Invalid(self._unknown_names[collection, name])
 
     def _fail(self, record: UserRecord, field: str, message: str) -> None:
         self.errors.append(RowProblem(record.row, field, message))

@@ -45,7 +45,7 @@ def login() -> Response:
         if user and is_right and user.status == ACTIVE and not user.login.password_disabled:
             if not user.login.totp_secret:
                 return start_session(user)
-            session["half_way"] = [
+            session["pending_two_step"] = [
                 user.id,
                 passwords.digest(user.login.password_hash),
                 now().timestamp(),
@@ -69,7 +69,7 @@ def login() -> Response:
 @blueprint.route("/login/code", methods=["GET", "POST"])
 @allow(PUBLIC)
 def code() -> Response:
-    user = _half_way()
+    user = _pending_two_step_user()
     if user is None:
         return go(url_for(".login", next=local_path(request.args.get("next"))))
     attributes = {"autocomplete": "one-time-code", "autofocus": "", "autocapitalize": "none"}
@@ -149,9 +149,9 @@ def _may_try(form: Form, username: str) -> bool:
     return True
 
 
-def _half_way() -> User | None:
+def _pending_two_step_user() -> User | None:
     """The user who has just given the right password, if that still stands."""
-    user_id, password_digest, since = session.get("half_way", (0, "", 0))
+    user_id, password_digest, since = session.get("pending_two_step", (0, "", 0))
     user = (
         user_by_id(user_id) if now().timestamp() - since < _TIME_FOR_CODE.total_seconds() else None
     )

@@ -47,8 +47,8 @@ def first_admin(token: str) -> Response:
     if form.is_ready():
         try:
             return start_session(_create(form["username"].data, form["password"].data))
-        except Invalid as fault:
-            form.reject("password", str(fault))
+        except Invalid as error:
+            form.reject("password", str(error))
         except Conflict:
             # Someone else used the link a moment ago.
             abort(404)
@@ -59,7 +59,7 @@ def first_admin(token: str) -> Response:
 
 def _create(name: str, password: str) -> User:
     command = RegisterFirstAdministrator(username=name, password_hash=hash_new(password, name))
-    plan = perform(Actor.operator(), command, title=FIRST_ADMINISTRATOR)
+    plan = perform(Actor.system(), command, title=FIRST_ADMINISTRATOR)
     return plan.draft.user(plan.created_id)
 
 

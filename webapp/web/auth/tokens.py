@@ -8,9 +8,10 @@ from webapp.changes.perform import perform
 from webapp.changes.problems import Forbidden, Refused
 from webapp.logins.tokens import all_tokens, status_of
 from webapp.network.calendar import moment_from, read_seconds
-from webapp.text.reading import quoted, read_name
+from webapp.text.messages import quoted
+from webapp.text.reading import read_name
 from webapp.users.records import user_by_name, users_by_id
-from webapp.web.common.access import actor, allow, holding
+from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.rendering import page, typed
 from webapp.web.forms.fields import Field
 from webapp.web.forms.form import Form
@@ -18,7 +19,7 @@ from webapp.web.forms.saving import act
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
 
-_MANAGES = holding("system_configuration", MANAGE)
+_MANAGES = has_permission("system_configuration", MANAGE)
 
 
 @blueprint.route("", methods=["GET", "POST"])

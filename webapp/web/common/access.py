@@ -25,7 +25,7 @@ MANAGERS = Rule(
 )
 
 
-def holding(key: str, step: str | None = None) -> Rule:
+def has_permission(key: str, step: str | None = None) -> Rule:
     right = SETTINGS[key].label + (f": {step.capitalize()}" if step else "")
     return Rule(f"“{right}”", lambda actor: actor.has(key, step))
 

@@ -57,12 +57,12 @@ def _filter_after(html: str) -> str:
 
 def _name(value: object) -> object:
     text = _needing_isolation(value)
-    return _as_html(isolated(text)) if text else value
+    return isolates_as_html(isolated(text)) if text else value
 
 
 def _text(value: object) -> object:
     text = _needing_isolation(value)
-    return _as_html(with_names_isolated(text)) if text else value
+    return isolates_as_html(with_names_isolated(text)) if text else value
 
 
 def _without_tags(value: object) -> object:
@@ -85,6 +85,6 @@ def _needing_isolation(value: object) -> str:
     return "" if text.isascii() else text
 
 
-def _as_html(text: str) -> Markup:
+def isolates_as_html(text: str) -> Markup:
     """Elements rather than characters, so that a name is copied from the page as it is."""
     return Markup(str(escape(text)).replace(START_ISOLATE, "<bdi>").replace(END_ISOLATE, "</bdi>"))

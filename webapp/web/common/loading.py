@@ -9,14 +9,14 @@ from webapp.web.common.access import actor
 
 
 def load_product(product_id: int) -> Product:
-    product = actor().network.things.get(product_id)
+    product = actor().network.entities.get(product_id)
     if not isinstance(product, Product) or not actor().may_product(VIEW, product):
         abort(404)
     return product
 
 
 def load_group(group_id: int) -> Group:
-    group = actor().network.things.get(group_id)
+    group = actor().network.entities.get(group_id)
     if not isinstance(group, Group) or not actor().sees(group):
         abort(404)
     return group

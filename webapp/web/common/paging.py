@@ -25,7 +25,7 @@ class Page(NamedTuple, Generic[T]):
     def has_next(self) -> bool:
         return self.total > self.number * PAGE_SIZE
 
-    def holding(self, rows: Sequence[Any]) -> "Page[Any]":
+    def with_rows(self, rows: Sequence[Any]) -> "Page[Any]":
         return Page(rows, self.number, self.total, self.is_exact)
 
 
@@ -51,7 +51,7 @@ def page_of_rows(model: Any, *conditions: sa.ColumnElement[bool]) -> Page[Any]:
     """Rows of a table, the newest first."""
     newest = sa.select(model).order_by(model.id.desc())
     found = page_of_query(newest.where(*conditions), model.id)
-    return found.holding(db.session.scalars(newest.where(model.id.in_(found.rows))).all())
+    return found.with_rows(db.session.scalars(newest.where(model.id.in_(found.rows))).all())
 
 
 def rows_needed() -> int:

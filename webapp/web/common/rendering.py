@@ -9,10 +9,11 @@ from htmx_flask import make_response as htmx_response
 from jinja2 import StrictUndefined
 from werkzeug.routing import IntegerConverter
 
-from webapp.network.calendar import moment_words, read_day
+from webapp.network.calendar import format_moment, read_day
 from webapp.text import reading
-from webapp.text.messages import gettext, ngettext
+from webapp.text.messages import listed
 from webapp.text.names import UNPRINTABLE
+from webapp.web.common import template_messages
 from webapp.web.common.amounts import unbroken_amounts
 from webapp.web.common.isolation import IsolateValues
 
@@ -29,10 +30,10 @@ def init_app(app: Flask) -> None:
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.jinja_env.add_extension(IsolateValues)
     app.jinja_env.filters.update(
-        counted=reading.counted, listed=reading.listed, when=moment_words, number="{:,}".format
+        counted=reading.counted, listed=listed, when=format_moment, number="{:,}".format
     )
     app.jinja_env.filters.update(zip=zip, plural="{}s".format, unbroken_amounts=unbroken_amounts)
-    app.jinja_env.globals.update(_=gettext, ngettext=ngettext)
+    app.jinja_env.globals.update(template_messages.FUNCTIONS)
     app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg)
 
 
@@ -76,8 +77,8 @@ def asked_day(name: str) -> date | None:
         return None
     try:
         return read_day(arg(name))
-    except reading.Invalid as fault:
-        abort(400, str(fault))
+    except reading.Invalid as error:
+        abort(400, str(error))
 
 
 def number_in(value: str | None) -> int | None:

@@ -13,8 +13,9 @@ from webapp.catalog.entities import GROUPS
 from webapp.catalog.kinds import Grid, One, Pick
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
-from webapp.catalog.values import Sheet
-from webapp.text.reading import Invalid, listed, matches
+from webapp.catalog.values import ProductValues
+from webapp.text.messages import listed
+from webapp.text.reading import Invalid, matches
 from webapp.web.common.rendering import typed
 from webapp.web.forms.fields import Field, heading_of_group, under_their_sets
 
@@ -73,32 +74,42 @@ class SettingField(Field):
     def process_formdata(self, valuelist: list[Any]) -> None:
         self.tokens = valuelist
 
-    def settle(self, sheet: Sheet) -> None:
+    def settle(self, product_values: ProductValues) -> None:
         """Reads the input, given the values of the fields before this one."""
-        self.sheet, stored = sheet, None if self.object_data == "" else self.object_data
-        self.is_shown = sheet.shows(self.setting)
+        self.product_values, stored = (
+            product_values,
+            None if self.object_data == "" else self.object_data,
+        )
+        self.is_shown = product_values.shows(self.setting)
         self.data = stored
         if self.drawn_as is None or self.kind.fixed:
-            self.tokens = self.kind.to_form(self.kind.about(stored, self.sees, sheet), sheet)
+            self.tokens = self.kind.to_form(
+                self.kind.filtered(stored, self.sees, product_values), product_values
+            )
             return
         try:
-            self.data = self._with_unseen(self.kind.from_form(self.tokens, sheet), stored)
-        except Invalid as fault:
-            self.process_errors = list(fault.args) if self.is_shown else []
+            self.data = self._with_unseen(self.kind.from_form(self.tokens, product_values), stored)
+        except Invalid as error:
+            self.process_errors = list(error.args) if self.is_shown else []
         if self.data == self.kind.default:
             self.data = None
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.setting.needed_by and self.setting.needed_by.holds(self.sheet))
+        return bool(self.setting.needed_by and self.setting.needed_by.holds(self.product_values))
 
     def offer_value(self) -> bool:
         """Fills an empty maximum in at the moment that its feature is switched on."""
         was_needed = self.drawn_as is None or "needed" in self.drawn_as
         is_empty = self.data is None and not self.process_errors
-        if self.is_needed and not was_needed and is_empty and self.setting.offer is not None:
-            self.data = self.setting.offer
-            self.tokens = self.kind.to_form(self.data, self.sheet)
+        if (
+            self.is_needed
+            and not was_needed
+            and is_empty
+            and self.setting.proposed_value is not None
+        ):
+            self.data = self.setting.proposed_value
+            self.tokens = self.kind.to_form(self.data, self.product_values)
             return True
         return False
 
@@ -106,8 +117,8 @@ class SettingField(Field):
         self.drawn_as = None
 
     def words(self, value: Any, most: int = 30) -> str:
-        seen = self.kind.about(None if value == "" else value, self.sees, self.sheet)
-        return listed(self.kind.words(seen, self.sheet), most) or "none"
+        seen = self.kind.filtered(None if value == "" else value, self.sees, self.product_values)
+        return listed(self.kind.describe_stored(seen, self.product_values), most) or "none"
 
     @property
     def is_indented(self) -> bool:
@@ -115,7 +126,7 @@ class SettingField(Field):
         setting = self.setting
         if setting.when is None or setting.per_account or setting.implied_when_hidden:
             return False
-        return setting.when.applies_to(self.sheet.product_type)
+        return setting.when.applies_to(self.product_values.product_type)
 
     @property
     def drawing(self) -> tuple[str, str, str]:
@@ -168,16 +179,20 @@ class SettingField(Field):
         names = (each.name for each in self.listing.shown if str(each.id) in self.chosen)
         return listed(names) or "none"
 
-    def heading_over(self, thing: Any) -> str:
-        return heading_of_group(thing, self.sheet.directory)[1] if thing.shelf == GROUPS else ""
+    def heading_over(self, entity: Any) -> str:
+        return (
+            heading_of_group(entity, self.product_values.directory)[1]
+            if entity.collection == GROUPS
+            else ""
+        )
 
     @cached_property
     def _offer(self) -> Offer:
         if self.kind.depends_on:
             return self._work_out_offer()
         source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
-        currency = self.sheet.currency
-        key = _OfferKey(source, self.sheet.product_type, currency.id if currency else None)
+        currency = self.product_values.currency
+        key = _OfferKey(source, self.product_values.product_type, currency.id if currency else None)
         offers = _offers_for(self.editor)
         if key not in offers:
             offers[key] = self._work_out_offer()
@@ -188,24 +203,29 @@ class SettingField(Field):
         if isinstance(self.kind, Grid):
             entries = [
                 row
-                for row in self.kind.rows.of(self.sheet)
-                if all(self.sees(thing) for thing in row if thing)
+                for row in self.kind.rows.of(self.product_values)
+                if all(self.sees(entity) for entity in row if entity)
             ]
         else:
-            entries = list(filter(self.sees, self.kind.options.of(self.sheet)))
-            if self.kind.options.shelf == GROUPS:
-                entries = under_their_sets(entries, self.sheet.directory)
+            entries = list(filter(self.sees, self.kind.options.of(self.product_values)))
+            if self.kind.options.collection == GROUPS:
+                entries = under_their_sets(entries, self.product_values.directory)
         by_id = {str(each.id): each for each in entries}
         return Offer(by_id, _checksum(list(by_id)))
 
     def _with_unseen(self, posted: Any, stored: Any) -> Any:
         """Choices that this editor may not see stay as they are stored."""
-        kind, sheet = self.kind, self.sheet
+        kind, product_values = self.kind, self.product_values
         # Dropping it silently could turn a limit to one channel into no limit at all.
-        if isinstance(kind, Pick) and kind.members(posted) - sheet.directory.things.keys():
-            self.tokens = kind.to_form(kind.about(posted, self.sees, sheet), sheet)
+        if (
+            isinstance(kind, Pick)
+            and kind.members(posted) - product_values.directory.entities.keys()
+        ):
+            self.tokens = kind.to_form(
+                kind.filtered(posted, self.sees, product_values), product_values
+            )
             raise Invalid("Something that you chose has been deleted. Check this list again.")
-        return kind.keeping_unseen(posted, stored, self.sees, sheet)
+        return kind.keeping_hidden(posted, stored, self.sees, product_values)
 
 
 def _checksum(part: object) -> str:

@@ -9,10 +9,11 @@ from webapp.catalog import validation
 from webapp.catalog.entities import Group, Product
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Section, Setting
-from webapp.catalog.values import Sheet
+from webapp.catalog.values import ProductValues
 from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.history.reading import changes_since
-from webapp.text.reading import listed, matches
+from webapp.text.messages import listed
+from webapp.text.reading import matches
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import arg, is_swap, page, searchable
 from webapp.web.editor.fields import SettingField
@@ -26,16 +27,16 @@ class SettingsForm(Form):
     def __init__(
         self,
         settings: Iterable[Setting],
-        sheet: Sheet,
+        product_values: ProductValues,
         owner: Product | Group,
         plain: Mapping[str, Any] | None = None,
         stored: Mapping[str, Any] | None = None,
     ) -> None:
         own = {setting.key: SettingField(setting, actor()) for setting in settings}
         super().__init__(
-            {**(plain or {}), **own}, {**sheet.values, **(stored or {})}, owner.revision
+            {**(plain or {}), **own}, {**product_values.values, **(stored or {})}, owner.revision
         )
-        self.sheet, self.owner = sheet, owner
+        self.product_values, self.owner = product_values, owner
         self.settings = [field for field in self if isinstance(field, SettingField)]
         self._settle()
 
@@ -52,8 +53,8 @@ class SettingsForm(Form):
         return {field.name: field.data for field in self.settings if not field.kind.fixed}
 
     def _settle(self) -> None:
-        values = dict(self.sheet.values)
-        self.typed = self.sheet.holding(values)
+        values = dict(self.product_values.values)
+        self.typed = self.product_values.with_values(values)
         controllers = {key for field in self.settings for key in field.setting.depends_on}
         for field in self.settings:
             field.settle(self.typed)
@@ -66,14 +67,18 @@ class SettingsForm(Form):
             if (is_swap() or "redraw" in request.form) and field.offer_value():
                 values[field.name] = field.data
             field.live = (
-                field.name in controllers or bool(setting.needed_by) or setting.kind.default_lifts
+                field.name in controllers
+                or bool(setting.needed_by)
+                or setting.kind.default_removes_limit
             )
             if field.is_shown:
                 field.warning = validation.warning(setting, self.typed, self.owner.id, actor().sees)
 
     def _add_broken_rules(self) -> None:
         """So that one look at the page shows every fault, not just the unreadable values."""
-        for key, message in validation.faults(self.sheet.holding(validation.tidied(self.typed))):
+        for key, message in validation.errors(
+            self.product_values.with_values(validation.normalized_values(self.typed))
+        ):
             if key in self and not self[key].errors:
                 self.reject(key, message)
 
@@ -94,23 +99,26 @@ def section_url(owner: Product | Group, key: str) -> str:
 
 def side_list(owner: Product | Group) -> list[tuple[Section, str, int]]:
     """Each section, its address, and how many of its settings grant something."""
-    sheet = actor().network.sheet(owner)
+    product_values = actor().network.product_values(owner)
     return [
         (
             section,
             url_for(_endpoint(owner), id=owner.id, slug=section.slug),
-            sum(s.key in sheet.values and validation.grants(s, sheet) for s in section.settings),
+            sum(
+                s.key in product_values.values and validation.grants(s, product_values)
+                for s in section.settings
+            ),
         )
-        for section in sheet.form.sections
+        for section in product_values.form.sections
     ]
 
 
 def section_page(owner: Product | Group, slug: str, *, editable: bool, **context: Any) -> Response:
-    sheet = actor().network.sheet(owner)
-    section = sheet.form.section(slug) or abort(404)
+    product_values = actor().network.product_values(owner)
+    section = product_values.form.section(slug) or abort(404)
     if request.method == "POST" and not editable:
         abort(403, "You may see these permissions, but not change them.")
-    form = SettingsForm(section.settings, sheet, owner)
+    form = SettingsForm(section.settings, product_values, owner)
     if request.method == "POST" and is_swap():
         return page("editor/swap.html", form=form)
     if form.is_ready():
@@ -145,10 +153,10 @@ def _tell_of_rival_edits(owner: Product | Group, form: Form, saved: Response) ->
 
 
 def find_page(owner: Product | Group, **context: Any) -> Response:
-    sheet, query = actor().network.sheet(owner), arg("q")
+    product_values, query = actor().network.product_values(owner), arg("q")
     hits = [
-        _hit(owner, setting, sheet)
-        for setting in sheet.form.settings.values()
+        _hit(owner, setting, product_values)
+        for setting in product_values.form.settings.values()
         if query and matches(query, setting.label, setting.key, setting.help)
     ]
     hits.sort(key=lambda hit: not matches(query, hit.setting.label))
@@ -157,14 +165,19 @@ def find_page(owner: Product | Group, **context: Any) -> Response:
     )
 
 
-def _hit(owner: Product | Group, setting: Setting, sheet: Sheet) -> Hit:
+def _hit(owner: Product | Group, setting: Setting, product_values: ProductValues) -> Hit:
     # A hidden row cannot be scrolled to, so lead to the field that would reveal it.
     target = setting
-    while target.when and not sheet.shows(target):
-        target = sheet.form.settings[target.when.keys[0]]
-    condition = setting.when.describe(sheet.form) if setting.when and target is not setting else ""
+    while target.when and not product_values.shows(target):
+        target = product_values.form.settings[target.when.keys[0]]
+    condition = (
+        setting.when.describe(product_values.form) if setting.when and target is not setting else ""
+    )
     return Hit(
-        setting, sheet.form.section_of[setting.key], section_url(owner, target.key), condition
+        setting,
+        product_values.form.section_of[setting.key],
+        section_url(owner, target.key),
+        condition,
     )
 
 

@@ -13,10 +13,10 @@ from webapp.network.calendar import end_of
 from webapp.resolver import ActiveProduct, Context
 from webapp.text.reading import matches
 from webapp.users.records import ACTIVE, User
-from webapp.web.common.access import actor, allow, any_of, holding
+from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
 from webapp.web.common.rendering import arg, asked_day, number_in, searchable
-from webapp.web.forms.fields import Chooser, Option, thing_options
+from webapp.web.forms.fields import Chooser, Option, entity_options
 
 blueprint = Blueprint("active", __name__)
 
@@ -25,7 +25,7 @@ _PARTS = (("channel", "channels"), ("method", "identification_methods"))
 
 @blueprint.app_template_global()
 def may_open_editor(source: Product | Group) -> bool:
-    if source.id not in actor().network.things:
+    if source.id not in actor().network.entities:
         return False
     if isinstance(source, Product):
         return actor().may_product(VIEW, source)
@@ -39,7 +39,7 @@ def narrowed(words: list[str], query: str) -> list[str]:
 
 
 @blueprint.get("/users/<id:id>/active")
-@allow(holding("user_view_permissions"))
+@allow(has_permission("user_view_permissions"))
 def of_user(id: int) -> Response:
     user = load_user(id)
     who, day = actor(), asked_day("on")
@@ -58,7 +58,7 @@ def of_user(id: int) -> Response:
 
 
 @blueprint.get("/groups/<id:id>/active")
-@allow(any_of(holding("user_configuration", VIEW), holding("user_view_permissions")))
+@allow(any_of(has_permission("user_configuration", VIEW), has_permission("user_view_permissions")))
 def of_group(id: int) -> Response:
     group = load_group(id)
     if not actor().sees_rights_of(group):
@@ -70,13 +70,18 @@ def of_group(id: int) -> Response:
 def asked_context() -> Context:
     """Unless another is chosen, the one that these pages themselves ask as."""
 
-    def asked(name: str, shelf: str, usual: int | None) -> int | None:
-        item = actor().network.things.get(number_in(arg(name)) or 0)
-        return usual if not arg(name) else item.id if item and item.shelf == shelf else None
+    def asked(name: str, collection: str, usual: int | None) -> int | None:
+        item = actor().network.entities.get(number_in(arg(name)) or 0)
+        return (
+            usual if not arg(name) else item.id if item and item.collection == collection else None
+        )
 
     web = actor().network.context(*WEB)
     return Context(
-        *(asked(name, shelf, usual) for (name, shelf), usual in zip(_PARTS, web, strict=True))
+        *(
+            asked(name, collection, usual)
+            for (name, collection), usual in zip(_PARTS, web, strict=True)
+        )
     )
 
 
@@ -84,11 +89,11 @@ def context_choosers() -> dict[str, Any]:
     return {
         name: Chooser(
             name,
-            [*thing_options(actor().network.items(shelf)), Option("none", "None named")],
+            [*entity_options(actor().network.items(collection)), Option("none", "None named")],
             str(chosen or "none"),
             None,
         )
-        for (name, shelf), chosen in zip(_PARTS, asked_context(), strict=True)
+        for (name, collection), chosen in zip(_PARTS, asked_context(), strict=True)
     }
 
 

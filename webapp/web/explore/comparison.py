@@ -7,9 +7,10 @@ from flask import Blueprint, Response
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import MEMBER, PRODUCT_TYPES_OF, ROLES, Cohort, Group, Product
 from webapp.decisions.comparison import compare as compare_products
-from webapp.network.calendar import period_words
+from webapp.network.calendar import format_period
 from webapp.resolver import ActiveProduct
-from webapp.text.reading import matches, quoted
+from webapp.text.messages import quoted
+from webapp.text.reading import matches
 from webapp.users.records import user_by_name
 from webapp.web.common.access import actor, allow, any_of
 from webapp.web.common.paging import page_of
@@ -26,7 +27,7 @@ PRODUCTS_ACROSS = 20
 class Side(NamedTuple):
     name: str
     active: ActiveProduct | None = None
-    fault: str = ""
+    error: str = ""
 
 
 @blueprint.get("/compare")
@@ -85,7 +86,7 @@ def _cell(group: Group, product: Product) -> tuple[str, str]:
     """A mark and its words. The group's own assignment is shown before its set's."""
     for via, assigned in reversed(actor().network.levels(Cohort(group.id))):
         if product.id in assigned.products and product.type in PRODUCT_TYPES_OF[group.type]:
-            period = period_words(assigned.entries[product.id])
+            period = format_period(assigned.entries[product.id])
             mark, words = ("●", "Assigned") if via == group else ("○", "From the group set")
             return ("◐" if period else mark), f"{words} {period}".strip()
     return "", ""
@@ -98,13 +99,13 @@ def _side(name: str) -> Side:
         if user and who.has("user_view_permissions") and who.reach.includes(user):
             return Side(user.username, network.active(user.cohort))
         return Side(
-            username, fault=f"There is no user {quoted(username)} whose permissions you may see."
+            username, error=f"There is no user {quoted(username)} whose permissions you may see."
         )
-    thing = network.things.get(number_in(arg(name)) or 0)
-    if isinstance(thing, Product) and who.may_product(VIEW, thing):
-        return Side(thing.name, network.alone(thing))
-    if isinstance(thing, Group) and actor().sees_rights_of(thing):
+    entity = network.entities.get(number_in(arg(name)) or 0)
+    if isinstance(entity, Product) and who.may_product(VIEW, entity):
+        return Side(entity.name, network.resolve_product(entity))
+    if isinstance(entity, Group) and actor().sees_rights_of(entity):
         return Side(
-            thing.name, network.active(Cohort(thing.id), role=MEMBER if thing.is_set else None)
+            entity.name, network.active(Cohort(entity.id), role=MEMBER if entity.is_set else None)
         )
     return Side("")

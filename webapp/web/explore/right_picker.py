@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 from webapp.catalog.entities import PRODUCT_TYPES_OF, ROLES
 from webapp.catalog.registry import catalog_of
-from webapp.decisions.rights import Right, askable_setting, blank_sheet
-from webapp.text.reading import Invalid, fold, quoted
+from webapp.decisions.rights import Right, askable_setting, blank_product_values
+from webapp.text.messages import quoted
+from webapp.text.names import fold
+from webapp.text.reading import Invalid
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import arg
 from webapp.web.forms.fields import Chooser, Option
@@ -18,7 +20,7 @@ class Picked(NamedTuple):
     takes_amount: bool = False
     right: Right | None = None
     words: str = ""
-    fault: str = ""
+    error: str = ""
     # The item control in the browser still belongs to another setting.
     is_stale: bool = False
 
@@ -42,16 +44,16 @@ def picked_right(role: str | None = None) -> Picked:
             if arg("key")
             else Picked(chooser, is_stale=is_stale)
         )
-    except Invalid as fault:
-        return Picked(chooser, fault=str(fault), is_stale=is_stale)
+    except Invalid as error:
+        return Picked(chooser, error=str(error), is_stale=is_stale)
 
 
 def _with_item(picked: Picked, item: str) -> Picked:
     who = actor()
     setting = askable_setting(who.network, arg("key"))
-    askable = setting.kind.askable(blank_sheet(who.network, setting))
+    askable = setting.kind.askable(blank_product_values(who.network, setting))
     options = [
-        Option(a.item, a.label) for a in askable or () if a.thing is None or who.sees(a.thing)
+        Option(a.item, a.label) for a in askable or () if a.entity is None or who.sees(a.entity)
     ]
     picked = picked._replace(
         items=Chooser("item", options, item, "Anything") if options else None,
@@ -63,9 +65,9 @@ def _with_item(picked: Picked, item: str) -> Picked:
         else next((o.label for o in options if fold(o.value) == fold(item)), "")
     )
     if item and not label:
-        return picked._replace(fault=f"{quoted(item)} is not among the choices of this setting.")
+        return picked._replace(error=f"{quoted(item)} is not among the choices of this setting.")
     try:
         right = Right.read(who.network, arg("key"), item)
-    except Invalid as fault:
-        return picked._replace(fault=str(fault))
+    except Invalid as error:
+        return picked._replace(error=str(error))
     return picked._replace(right=right, words=setting.label + (f": {label}" if label else ""))

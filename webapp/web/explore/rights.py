@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import CUSTOM_SETTINGS, Item, Product, Thing
+from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
 from webapp.changes.commands.limits import gate_of
 from webapp.decisions.holders import Holders, Sought, holders_of, knows_group, rights_over
 from webapp.decisions.rights import can_hold, status_denial, would_grant
@@ -16,7 +16,7 @@ from webapp.ledger import limits
 from webapp.ledger.accounts import Account, open_to, rights_of
 from webapp.resolver import ActiveProduct
 from webapp.users.records import User
-from webapp.web.common.access import actor, allow, holding, may_open
+from webapp.web.common.access import actor, allow, has_permission, may_open
 from webapp.web.common.downloads import download
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import arg, number_in, searchable
@@ -26,29 +26,29 @@ from webapp.web.users.search import page_of_users
 
 blueprint = Blueprint("insight", __name__)
 
-SEES_RIGHTS = holding("user_view_permissions")
+SEES_RIGHTS = has_permission("user_view_permissions")
 MOST_GROUPS = 100
 
 
 @blueprint.app_template_global()
-def who_url(thing: Thing) -> str | None:
+def who_url(entity: Entity) -> str | None:
     if not may_open("insight.who"):
         return None
-    if thing.shelf == CUSTOM_SETTINGS:
-        return url_for("insight.who", key=thing.key)
-    is_granted = isinstance(thing, Product) or (
-        isinstance(thing, Item) and rights_over(thing, actor().network)
+    if entity.collection == CUSTOM_SETTINGS:
+        return url_for("insight.who", key=entity.key)
+    is_granted = isinstance(entity, Product) or (
+        isinstance(entity, Item) and rights_over(entity, actor().network)
     )
-    return url_for("insight.who", thing=thing.id) if is_granted else None
+    return url_for("insight.who", thing=entity.id) if is_granted else None
 
 
 @blueprint.get("/who")
 @allow(SEES_RIGHTS)
 def who() -> Response:
-    picked, thing = picked_right(), _asked_thing()
+    picked, entity = picked_right(), _asked_entity()
     sought: Sought | None = [picked.right] if picked.right else None
-    if thing:
-        sought = thing if isinstance(thing, Product) else rights_over(thing, actor().network)
+    if entity:
+        sought = entity if isinstance(entity, Product) else rights_over(entity, actor().network)
     if sought is not None and arg("format") == "csv":
         return download(
             "who-has-it.csv",
@@ -59,7 +59,7 @@ def who() -> Response:
         "explore/who.html",
         "explore/holders.html",
         picked=picked,
-        thing=thing,
+        entity=entity,
         holders=holders,
         tally=_tally(holders) if holders else [],
         most=MOST_GROUPS,
@@ -126,11 +126,11 @@ def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> 
     )
 
 
-def _asked_thing() -> Item | Product | None:
+def _asked_entity() -> Item | Product | None:
     if not arg("thing"):
         return None
-    thing = actor().network.things.get(number_in(arg("thing")) or 0)
-    return thing if isinstance(thing, Item | Product) and actor().sees(thing) else abort(404)
+    entity = actor().network.entities.get(number_in(arg("thing")) or 0)
+    return entity if isinstance(entity, Item | Product) and actor().sees(entity) else abort(404)
 
 
 def _group_name(group_id: int, reader: Actor) -> str:

@@ -14,7 +14,7 @@ from webapp.files.tables.user_export import active_products_csv
 from webapp.files.tables.user_export import users_csv as users_as_csv
 from webapp.files.tables.user_table import UserTable
 from webapp.text.reading import Invalid
-from webapp.web.common.access import MANAGERS, Rule, actor, allow, any_of, holding
+from webapp.web.common.access import MANAGERS, Rule, actor, allow, any_of, has_permission
 from webapp.web.common.downloads import download
 from webapp.web.common.rendering import page, typed
 from webapp.web.files.upload_choices import UploadChoices
@@ -68,7 +68,7 @@ def users_csv() -> Response:
 
 
 @blueprint.get("/transfer/active-products.csv")
-@allow(holding("user_view_permissions"))
+@allow(has_permission("user_view_permissions"))
 def active_csv() -> Response:
     who = asked_filter()
     return download("active-products.csv", lambda reader: active_products_csv(reader, who))
@@ -140,6 +140,6 @@ def _file() -> tuple[bytes, str]:
         raise Invalid("Choose a file that is not empty.")
     try:
         refuse_past(len(data), MAX_UPLOAD_BYTES)
-    except Invalid as fault:
-        raise Invalid(f"{fault} The `grantbook` command takes larger ones.") from None
+    except Invalid as error:
+        raise Invalid(f"{error} The `grantbook` command takes larger ones.") from None
     return data, typed(name)[:80] or "The file"

@@ -77,7 +77,7 @@ class UploadChoices:
     @property
     def extras(self) -> ReviewExtras:
         controls = ["encoding", "group", "shown", "revise", *_COLUMN_CONTROLS]
-        return ReviewExtras("transfer", self, controls, self.is_revised)
+        return ReviewExtras("files", self, controls, self.is_revised)
 
 
 def _summary(encoding: str, group: str, fields: list[str]) -> str:

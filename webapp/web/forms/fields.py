@@ -9,7 +9,7 @@ from flask import request
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
-from webapp.catalog.entities import ADMINISTRATOR, Group, Thing
+from webapp.catalog.entities import ADMINISTRATOR, Entity, Group
 from webapp.text.names import sort_key
 from webapp.text.reading import Invalid, matches, read_line
 from webapp.web.common.rendering import typed
@@ -141,14 +141,14 @@ class ChoiceField(Field):
         return next((option.label for option in self.options if option.value == value), "none")
 
 
-def thing_options(things: Iterable[Thing]) -> list[Option]:
-    return [Option(str(thing.id), thing.name, enabled=thing.enabled) for thing in things]
+def entity_options(entities: Iterable[Entity]) -> list[Option]:
+    return [Option(str(entity.id), entity.name, enabled=entity.enabled) for entity in entities]
 
 
 def heading_of_group(group: Group, directory: Directory) -> tuple[int, str]:
     """Groups stand under their set; then come those with none, and then administrators."""
     if group.is_set or group.set_id:
-        return 0, directory.things[group.set_id or group.id].name
+        return 0, directory.entities[group.set_id or group.id].name
     return (2, "Administrator groups") if group.type == ADMINISTRATOR else (1, "In no group set")
 
 

@@ -14,7 +14,7 @@ from webapp.changes.planning.transitions import users_in
 from webapp.changes.wording.no_effect import idle_edits
 from webapp.changes.wording.plan_json import shown_steps
 from webapp.models import UserRow, db
-from webapp.network.calendar import period_words
+from webapp.network.calendar import format_period
 from webapp.web.common.rendering import number_in, page
 
 MOST_STEPS = 30
@@ -25,7 +25,7 @@ _FIRST_LATER_EFFECT = 3
 _OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
 
 
-class Roll(NamedTuple):
+class AffectedUsersPage(NamedTuple):
     """The names of those whom one effect hits.
 
     Effect 0 is all effects together. The one after the last is the users changed in bulk, and
@@ -42,7 +42,7 @@ class ReviewExtras(NamedTuple):
     """Lets a page put controls of its own on the review and on the refusal."""
 
     # The folder of the templates review.html and refused.html.
-    folder: str = "shared"
+    folder: str = "forms"
     # Given to those templates as `extras`.
     context: object = None
     # The names of the controls, which the review then does not carry as hidden fields.
@@ -93,11 +93,11 @@ def _later_sections(plan: Plan) -> list[tuple[str, list[tuple[int | None, str]]]
             (next(numbers) if index < len(then.effects) else None, line)
             for index, line in enumerate(lines)
         ]
-        sections.append((period_words(Period(0, moment)), numbered))
+        sections.append((format_period(Period(0, moment)), numbered))
     return sections
 
 
-def _roll(plan: Plan) -> Roll:
+def _roll(plan: Plan) -> AffectedUsersPage:
     effect, _, start = request.form["show"].partition(":")
     number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
     later = [effect for _, then in plan.later for effect in then.effects]
@@ -128,7 +128,7 @@ def _roll(plan: Plan) -> Roll:
             for each in islice(new_ids, 10 * NAMES_AT_A_TIME)
         ]
     is_partial = not has_more and skipped + len(names) < sum(transition.users for transition in who)
-    return Roll(
+    return AffectedUsersPage(
         number,
         names[:NAMES_AT_A_TIME] if has_more else names,
         skipped + NAMES_AT_A_TIME if has_more else None,
@@ -136,8 +136,8 @@ def _roll(plan: Plan) -> Roll:
     )
 
 
-def _roll_of_balances(plan: Plan, number: int, skipped: int) -> Roll:
+def _roll_of_balances(plan: Plan, number: int, skipped: int) -> AffectedUsersPage:
     found = blocking_balances(plan.outcome.unsettled, plan.draft, NAMES_AT_A_TIME + 1, skipped)
     names = [str(each) for each in found]
     next_start = skipped + NAMES_AT_A_TIME if names[NAMES_AT_A_TIME:] else None
-    return Roll(number, names[:NAMES_AT_A_TIME], next_start, not names)
+    return AffectedUsersPage(number, names[:NAMES_AT_A_TIME], next_start, not names)

@@ -10,7 +10,7 @@ from typing import Any
 from flask import Response, abort, flash, request
 
 from webapp.changes.commands.base import Command
-from webapp.changes.perform import Held, perform, preview
+from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.wording.no_effect import idle_edits
@@ -93,8 +93,8 @@ def _submit(
     if not agreed:
         # Reviewing a large change must not hold the lock that all writers wait for.
         plan = preview(actor(), command)
-        if plan.faults:
-            raise Refused(plan.faults)
+        if plan.errors:
+            raise Refused(plan.errors)
         if asks(plan) or plan.blockers or "show" in request.form:
             return review_page(plan, verb, back, carried, extras)
     try:
@@ -106,7 +106,7 @@ def _submit(
             keep_session=visit().session_id,
             **options,
         )
-    except Held as held:
+    except ConfirmationRequired as held:
         return review_page(held.plan, verb, back, carried, extras, has_moved=bool(agreed))
     flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
     if not agreed:
@@ -119,5 +119,5 @@ def _submit(
 def _comment() -> str:
     try:
         return read_text(request.form.get("comment"), MAX_COMMENT_LENGTH)
-    except Invalid as fault:
-        abort(400, f"The comment cannot be kept, so nothing was changed. {fault}")
+    except Invalid as error:
+        abort(400, f"The comment cannot be kept, so nothing was changed. {error}")

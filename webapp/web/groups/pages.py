@@ -17,16 +17,16 @@ from webapp.changes.commands.groups import (
 from webapp.network.cohorts import group_sizes
 from webapp.text.messages import gettext
 from webapp.text.reading import matches
-from webapp.web.common.access import ADMINISTRATORS, actor, allow, holding, require
+from webapp.web.common.access import ADMINISTRATORS, actor, allow, has_permission, require
 from webapp.web.common.loading import load_group
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import arg, number_in, page, searchable
 from webapp.web.editor import pages
 from webapp.web.forms.fields import (
     ChoiceField,
+    entity_options,
     group_options,
     name_fields,
-    thing_options,
     under_their_sets,
 )
 from webapp.web.forms.form import Form
@@ -40,15 +40,15 @@ TYPES = {
     BROKER: "Broker group",
     ADMINISTRATOR: "Administrator group",
 }
-SEES_CONFIGURATION = holding("user_configuration", VIEW)
-CONFIGURES = holding("user_configuration", MANAGE)
+SEES_CONFIGURATION = has_permission("user_configuration", VIEW)
+CONFIGURES = has_permission("user_configuration", MANAGE)
 blueprint.record_once(lambda state: state.app.jinja_env.globals.update(GROUP_TYPES=TYPES))
 
 
 @blueprint.app_template_global()
 def seen_names(ids: Iterable[int]) -> list[str]:
     network = actor().network
-    return network.names(each for each in ids if actor().sees(network.things[each]))
+    return network.names(each for each in ids if actor().sees(network.entities[each]))
 
 
 @blueprint.get("")
@@ -190,7 +190,7 @@ def _form(group: Group) -> Form:
     if group.type in (MEMBER, BROKER):
         sets = (each for each in actor().network.groups if each.is_set and actor().sees(each))
         help_ = "The group's users also hold the products of its set."
-        fields["set_id"] = ChoiceField("Group set", help_, thing_options(sets), blank="None")
+        fields["set_id"] = ChoiceField("Group set", help_, entity_options(sets), blank="None")
     stored = {"name": group.name, "key": group.key, "set_id": str(group.set_id or "")}
     return Form(fields, stored, group.revision)
 

@@ -36,7 +36,7 @@ def change(id: int) -> Response:
         "history/change.html",
         change=entries[0].change,
         author=entries[0].author,
-        found=found.holding(entries),
+        found=found.with_rows(entries),
         is_whole=is_whole,
         consequences=reading.consequences_of(entries[0].change, actor()),
         may_undo=is_whole and any(each.is_undoable for each in entries) and _may_undo(id),

@@ -16,7 +16,7 @@ from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
 from webapp.network.calendar import end_of, start_of
 from webapp.text.names import search_form
 from webapp.users.records import USERS, User, usernames
-from webapp.web.common.access import actor, allow, any_of, holding, may_open
+from webapp.web.common.access import actor, allow, any_of, has_permission, may_open
 from webapp.web.common.loading import load_group, load_product, load_user
 from webapp.web.common.paging import Page, page_of_rows
 from webapp.web.common.rendering import arg, asked_day, go, searchable
@@ -24,12 +24,14 @@ from webapp.web.forms.fields import Chooser, Option
 
 blueprint = Blueprint("logs", __name__)
 
-CONFIGURATION, USER_LOG, ACCESS = map(holding, ("configuration_logs", "user_logs", "access_log"))
+CONFIGURATION, USER_LOG, ACCESS = map(
+    has_permission, ("configuration_logs", "user_logs", "access_log")
+)
 _MOST_IN_A_TAB = 500
 
 
 @blueprint.get("/logs")
-@allow(any_of(CONFIGURATION, USER_LOG, ACCESS, holding("user_sessions", VIEW)))
+@allow(any_of(CONFIGURATION, USER_LOG, ACCESS, has_permission("user_sessions", VIEW)))
 def index() -> Response:
     endpoints = ("logs.configuration", "logs.users", "logs.access", "connected.index")
     return go(url_for(next(filter(may_open, endpoints))))
@@ -96,15 +98,15 @@ def of_user(id: int) -> Response:
 def subject_url(entry: Entry) -> str | None:
     """Where an entry's subject can be opened, if it still exists and the actor may."""
     who = actor()
-    if entry.shelf == USERS:
+    if entry.collection == USERS:
         return url_for("users.profile", id=entry.subject_id) if entry.verb != "deleted" else None
-    thing = who.network.things.get(entry.subject_id)
-    if isinstance(thing, Product):
-        return url_for("products.basic", id=thing.id) if who.may_product(VIEW, thing) else None
-    if thing and thing.shelf == GROUPS:
-        return url_for("groups.details", id=thing.id) if who.sees(thing) else None
-    is_open = thing and who.may_list(VIEW, LISTS[thing.shelf])
-    return url_for("lists.edit", name=entry.shelf, id=entry.subject_id) if is_open else None
+    entity = who.network.entities.get(entry.subject_id)
+    if isinstance(entity, Product):
+        return url_for("products.basic", id=entity.id) if who.may_product(VIEW, entity) else None
+    if entity and entity.collection == GROUPS:
+        return url_for("groups.details", id=entity.id) if who.sees(entity) else None
+    is_open = entity and who.may_list(VIEW, LISTS[entity.collection])
+    return url_for("lists.edit", name=entry.collection, id=entry.subject_id) if is_open else None
 
 
 def history_of_field(user: User, field: str) -> list[Entry]:
@@ -127,7 +129,7 @@ def _entries(scope: sa.ColumnElement[bool]) -> Page[Entry]:
     if period := _between(ChangeRow.at):
         conditions.append(EntryRow.change_id.in_(sa.select(ChangeRow.id).where(*period)))
     found = page_of_rows(EntryRow, *conditions)
-    return found.holding(reading.entries_from(found.rows, actor()))
+    return found.with_rows(reading.entries_from(found.rows, actor()))
 
 
 def _between(column: sa.SQLColumnExpression[datetime]) -> list[sa.ColumnElement[bool]]:

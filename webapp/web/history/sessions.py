@@ -6,11 +6,11 @@ from flask import Blueprint, Response, abort, flash, request, url_for
 from webapp.access.actor import MANAGE, VIEW
 from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import ADMINISTRATOR
-from webapp.changes.guard.checks import stronger_login
+from webapp.changes.guard.checks import login_change_refusal
 from webapp.logins import sessions
 from webapp.models import SessionRow, UserRow, db, writing
 from webapp.users.records import usernames
-from webapp.web.common.access import actor, allow, holding
+from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_user
 from webapp.web.common.paging import page_of_rows
 from webapp.web.common.rendering import arg, go, number_in, searchable
@@ -19,7 +19,7 @@ blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
 
 
 @blueprint.get("")
-@allow(holding("user_sessions", VIEW))
+@allow(has_permission("user_sessions", VIEW))
 def index() -> Response:
     is_found = sa.exists().where(
         UserRow.id == SessionRow.user_id, UserFilter(arg("q")).condition(actor())
@@ -32,7 +32,7 @@ def index() -> Response:
 
 
 @blueprint.post("/end")
-@allow(holding("user_sessions", MANAGE))
+@allow(has_permission("user_sessions", MANAGE))
 def end() -> Response:
     is_it = SessionRow.id == (number_in(request.form.get("session")) or 0)
     user, who = (
@@ -40,7 +40,7 @@ def end() -> Response:
         actor(),
     )
     if who.network.group(user.group_id).type == ADMINISTRATOR and (
-        reason := stronger_login(who, user)
+        reason := login_change_refusal(who, user)
     ):
         abort(403, reason)
     with writing():

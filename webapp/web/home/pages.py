@@ -47,7 +47,7 @@ def index() -> Response:
 @allow(ADMINISTRATORS)
 def fix(sort: str, id: int) -> Response:
     who = actor()
-    product = who.network.things.get(id)
+    product = who.network.entities.get(id)
     if not isinstance(product, Product) or not who.sees(product):
         abort(404)
     verb, command = _fix(sort, product)
@@ -72,13 +72,19 @@ def _fix(sort: str, product: Product) -> tuple[str, Command]:
             group_id=group.id if group else None,
             within_seconds=int(health.SOON.total_seconds()),
         )
-    setting = actor().network.sheet(product).form.settings.get(arg("key"))
-    if sort != health.IDLE or setting is None or not (setting.offer or setting.kind.obliges):
+    setting = actor().network.product_values(product).form.settings.get(arg("key"))
+    if (
+        sort != health.IDLE
+        or setting is None
+        or not (setting.proposed_value or setting.kind.is_obligation)
+    ):
         abort(404)
     return (
-        f"{'Set' if setting.offer else 'Clear'} “{setting.label}”",
+        f"{'Set' if setting.proposed_value else 'Clear'} “{setting.label}”",
         SaveSettings(
-            owner_id=product.id, revision=product.revision, values={setting.key: setting.offer}
+            owner_id=product.id,
+            revision=product.revision,
+            values={setting.key: setting.proposed_value},
         ),
     )
 
@@ -102,8 +108,8 @@ def _fix_of(finding: health.Finding) -> tuple[str, str] | None:
         )
     if not manages:
         return None
-    if setting and (setting.offer or (setting.kind.obliges and not is_partial)):
-        return f"Set to {setting.offer}" if setting.offer else "Clear", url_for(
+    if setting and (setting.proposed_value or (setting.kind.is_obligation and not is_partial)):
+        return f"Set to {setting.proposed_value}" if setting.proposed_value else "Clear", url_for(
             ".fix", sort=sort, id=product.id, key=setting.key
         )
     if setting:

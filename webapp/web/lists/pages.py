@@ -11,7 +11,7 @@ from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.commands.items import CreateItem, DeleteItem, UpdateItem
 from webapp.text.reading import Invalid, matches, read_text
-from webapp.web.common.access import Rule, actor, allow, holding, require
+from webapp.web.common.access import Rule, actor, allow, has_permission, require
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import arg, number_in, page, searchable
 from webapp.web.forms.fields import ChoiceField, Field, Option, SwitchField, name_fields
@@ -33,9 +33,9 @@ _AREAS = {
 
 
 @blueprint.app_template_global()
-def list_url(shelf: str) -> str | None:
-    is_open = shelf in LISTS and actor().opens_list(LISTS[shelf])
-    return url_for("lists.items", name=shelf) if is_open else None
+def list_url(collection: str) -> str | None:
+    is_open = collection in LISTS and actor().opens_list(LISTS[collection])
+    return url_for("lists.items", name=collection) if is_open else None
 
 
 @blueprint.get("")
@@ -44,7 +44,9 @@ def index() -> Response:
     areas: dict[str, list[ListType]] = {}
     for list_type in LISTS.values():
         if not list_type.parent and actor().opens_list(list_type):
-            areas.setdefault(_AREAS.get(list_type.gate, "Content"), []).append(list_type)
+            areas.setdefault(_AREAS.get(list_type.required_setting, "Content"), []).append(
+                list_type
+            )
     return page("lists/index.html", areas=areas)
 
 
@@ -73,11 +75,11 @@ def items(name: str) -> Response:
 @allow(SEES_LISTS)
 def new(name: str) -> Response:
     list_type = _load_list(name)
-    require(holding(list_type.gate, MANAGE))
+    require(has_permission(list_type.required_setting, MANAGE))
     parent = (
         _load_item(list_type.parent, number_in(arg("parent")) or 0) if list_type.parent else None
     )
-    start = Item(0, "", "", name, True, list_type.completed({}), parent.id if parent else None)
+    start = Item(0, "", "", name, True, list_type.with_defaults({}), parent.id if parent else None)
     form, back = _form(start), _list_url(start)
     if form.is_ready() and (values := _values(form, start)):
         command = CreateItem(list_key=name, parent_id=start.parent_id, **values)
@@ -101,7 +103,9 @@ def edit(name: str, id: int) -> Response:
     editable = actor().may_item(MANAGE, item)
     form, back = _form(item), _list_url(item)
     if form.is_posted and not editable:
-        abort(403, f"You need “{SETTINGS[list_type.gate].label}: Manage” to change this.")
+        abort(
+            403, f"You need “{SETTINGS[list_type.required_setting].label}: Manage” to change this."
+        )
     if form.is_ready() and (values := _values(form, item)):
         done = f"{values['name']} is saved."
         if saved := save(
@@ -112,7 +116,7 @@ def edit(name: str, id: int) -> Response:
             subject_id=id,
         ):
             return saved
-    above = actor().network.things[item.parent_id].name if item.parent_id else list_type.title
+    above = actor().network.entities[item.parent_id].name if item.parent_id else list_type.title
     return page(
         "lists/item.html",
         form.status,
@@ -141,34 +145,34 @@ def delete(name: str, id: int) -> Response:
 def _load_list(name: str) -> ListType:
     list_type = LISTS.get(name) or abort(404)
     if not actor().opens_list(list_type):
-        require(holding(list_type.gate, VIEW))
+        require(has_permission(list_type.required_setting, VIEW))
     return list_type
 
 
 def _load_item(name: str, item_id: int) -> Item:
     _load_list(name)
-    item = actor().network.things.get(item_id)
-    if not isinstance(item, Item) or item.shelf != name or not actor().may_item(VIEW, item):
+    item = actor().network.entities.get(item_id)
+    if not isinstance(item, Item) or item.collection != name or not actor().may_item(VIEW, item):
         abort(404)
     return item
 
 
 def _list_url(item: Item) -> str:
     if item.parent_id:
-        return url_for("lists.edit", name=LISTS[item.shelf].parent, id=item.parent_id)
-    return url_for("lists.items", name=item.shelf)
+        return url_for("lists.edit", name=LISTS[item.collection].parent, id=item.parent_id)
+    return url_for("lists.items", name=item.collection)
 
 
 def _form(item: Item) -> Form:
-    list_type, network = LISTS[item.shelf], actor().network
+    list_type, network = LISTS[item.collection], actor().network
     fields = name_fields(list_type.noun)
-    if item.shelf != CUSTOM_SETTINGS:
+    if item.collection != CUSTOM_SETTINGS:
         fields["enabled"] = SwitchField(
             "Enabled",
             "A disabled item stays in products, struck through."
             + (
                 " Logging in to these pages does not depend on it."
-                if item.builtin and item.shelf in _OF_LOGINS
+                if item.builtin and item.collection in _OF_LOGINS
                 else ""
             ),
         )
@@ -178,7 +182,7 @@ def _form(item: Item) -> Form:
     controllers = {field.when[0] for field in list_type.fields if field.when}
     for field in () if item.builtin else list_type.fields:
         fields[field.key] = _field(field, live=field.key in controllers)
-        value = field.write(item, network) if field.key in item.fields else field.default
+        value = field.to_file(item, network) if field.key in item.fields else field.default
         stored[field.key] = (
             ", ".join(value)
             if isinstance(value, list)
@@ -199,7 +203,8 @@ def _field(field: ListField, live: bool) -> Any:
         return ChoiceField(field.label, field.help, options, live=live)
     if isinstance(field, ItemField):
         options = [
-            Option(i.key, i.name, enabled=i.enabled) for i in actor().network.items(field.shelf)
+            Option(i.key, i.name, enabled=i.enabled)
+            for i in actor().network.items(field.collection)
         ]
         blank = "Choose one" if field.required else "None"
         return ChoiceField(field.label, field.help, options, blank=blank, required=field.required)
@@ -210,13 +215,13 @@ def _field(field: ListField, live: bool) -> Any:
 
 def _values(form: Form, item: Item) -> dict[str, Any] | None:
     """None if a field cannot be read, which the form then says."""
-    list_type = LISTS[item.shelf]
+    list_type = LISTS[item.collection]
     fields: dict[str, Any] = dict(item.fields) if item.builtin else {}
     for field in list_type.fields:
         if field.key in form and field.key not in form.concealed and form[field.key].data != "":
             try:
                 fields[field.key] = field.read(form[field.key].data, fields, actor().network)
-            except Invalid as fault:
-                form.reject(field.key, str(fault))
+            except Invalid as error:
+                form.reject(field.key, str(error))
     names = {name: form[name].data for name in ("name", "key", "enabled") if name in form}
-    return None if form.summary else names | {"fields": list_type.completed(fields)}
+    return None if form.summary else names | {"fields": list_type.with_defaults(fields)}

@@ -13,7 +13,15 @@ from webapp.text.reading import Invalid
 from webapp.users import agreements as agreeing
 from webapp.users.records import users_by_id
 from webapp.web.auth.login import confirm_password, next_url
-from webapp.web.common.access import ARRIVING, LOGGED_IN, actor, allow, holding, myself, visit
+from webapp.web.common.access import (
+    ARRIVING,
+    LOGGED_IN,
+    actor,
+    allow,
+    has_permission,
+    myself,
+    visit,
+)
 from webapp.web.common.paging import PAGE_SIZE
 from webapp.web.common.rendering import arg, go, number_in, page
 from webapp.web.forms.fields import PasswordField
@@ -92,8 +100,8 @@ def password() -> Response:
                 review=False,
             ):
                 return saved
-        except Invalid as fault:
-            form.reject("password", str(fault))
+        except Invalid as error:
+            form.reject("password", str(error))
     return page("me/password.html", form.status, form=form)
 
 
@@ -121,7 +129,7 @@ def accept() -> Response:
 
 
 @blueprint.route("/agreements", methods=["GET", "POST"])
-@allow(holding("manage_my_agreements"))
+@allow(has_permission("manage_my_agreements"))
 def agreements() -> Response:
     user_id = myself().id
     optional = [

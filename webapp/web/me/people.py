@@ -6,7 +6,7 @@ from webapp.ledger.accounts import accounts_of, rights_of
 from webapp.ledger.payments import accesses, pays_others, usable_types
 from webapp.users.profile import profile_values, text_fields
 from webapp.users.records import ACTIVE, BLOCKED, user_by_name
-from webapp.web.common.access import actor, allow, holding
+from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.rendering import arg, page
 from webapp.web.money.accounts import history_of
 
@@ -14,7 +14,7 @@ blueprint = Blueprint("profiles", __name__)
 
 
 @blueprint.get("/me/people")
-@allow(holding("view_profile_groups"))
+@allow(has_permission("view_profile_groups"))
 def find() -> Response:
     who, user = actor(), user_by_name(arg("name"))
     if not (

@@ -15,7 +15,7 @@ from webapp.ledger.transaction import Denied, transacting
 from webapp.ledger.transfers import Transfer, involving, transfers_from
 from webapp.models import ScheduledPaymentRow, TransferRow
 from webapp.users.records import PENDING, User
-from webapp.web.common.access import actor, allow, holding
+from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.paging import Page, page_of_rows
 from webapp.web.common.personal import personal_page, personal_route, personal_url
 from webapp.web.common.rendering import go, number_in, page
@@ -26,7 +26,7 @@ from webapp.web.forms.saving import save
 blueprint = Blueprint("accounts", __name__)
 blueprint.add_app_template_global(personal_url)
 
-SYSTEM_ACCOUNTS, USER_ACCOUNTS = holding("system_accounts"), holding("user_accounts")
+SYSTEM_ACCOUNTS, USER_ACCOUNTS = has_permission("system_accounts"), has_permission("user_accounts")
 
 
 @blueprint.app_template_global()
@@ -113,7 +113,7 @@ def system() -> Response:
             (each, ["cancel"] if may_cancel and each["status"] == scheduled.SCHEDULED else [])
             for each in register.spell(found.rows, who)
         ]
-        waiting = found.holding(lines)
+        waiting = found.with_rows(lines)
     return page(
         "money/system.html",
         accounts=open_to(who, None),
@@ -138,7 +138,7 @@ def system_account(type_id: int) -> Response:
 
 def history_of(account: Account) -> Page[Transfer]:
     found = page_of_rows(TransferRow, involving(account))
-    return found.holding(transfers_from(found.rows, actor().network))
+    return found.with_rows(transfers_from(found.rows, actor().network))
 
 
 def _load(owner: User | None, type_id: int) -> Account:
@@ -162,4 +162,4 @@ def _limit_lines(account: Account, owner: User) -> Iterator[tuple[str, str]]:
                 f"{limits.personal_limit(key, account).words(account)}, set by a personal limit",
             )
         elif rights.value(key, account.type.id).amount is not None:
-            yield label, rights.explain(key, account.type.id).words[0]
+            yield label, rights.explain(key, account.type.id).description[0]

@@ -8,7 +8,7 @@ from webapp.holdings.register import Input, Register
 from webapp.holdings.registers import REGISTERS
 from webapp.ledger.transaction import Denied
 from webapp.users.records import ACTIVE, User
-from webapp.web.common.access import actor, any_of, holding
+from webapp.web.common.access import actor, any_of, has_permission
 from webapp.web.common.paging import page_of_rows
 from webapp.web.common.personal import personal_page, personal_route, personal_url
 from webapp.web.common.rendering import go, number_in
@@ -17,7 +17,9 @@ from webapp.web.forms.form import KeyedForm
 
 blueprint = Blueprint("holdings", __name__)
 
-_MANAGES_ANY = any_of(*(holding(key) for each in REGISTERS.values() for key in each.manager_keys))
+_MANAGES_ANY = any_of(
+    *(has_permission(key) for each in REGISTERS.values() for key in each.manager_keys)
+)
 _DONE = {
     "approve": "approved",
     "close": "closed",
@@ -75,7 +77,7 @@ def index(owner: User, slug: str) -> Response:
         owner,
         form.status,
         register=register,
-        found=found.holding(lines),
+        found=found.with_rows(lines),
         form=form,
         inputs=inputs,
         was_action=bool(action),

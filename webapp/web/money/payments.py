@@ -8,7 +8,7 @@ from webapp.ledger.accounts import open_to
 from webapp.ledger.money import Currency
 from webapp.ledger.payments import Request, pay, pays_others, usable_types
 from webapp.ledger.transaction import Denied, read_input
-from webapp.network.calendar import moment_words, read_moment
+from webapp.network.calendar import format_moment, read_moment
 from webapp.users.records import User
 from webapp.web.common.access import actor, allow
 from webapp.web.common.personal import personal_page, personal_route, personal_url
@@ -100,5 +100,5 @@ def _paid(payer: User | None, form: Form) -> bool:
     currency = Currency.of(transfer_type.id, network)
     payee = typed.to or network.item(transfer_type.fields["to"]).name
     what = f"{currency.words(currency.read(typed.amount))} to {payee}"
-    flash(f"{what} is scheduled for {moment_words(due)}." if due else f"Paid {what}.", "success")
+    flash(f"{what} is scheduled for {format_moment(due)}." if due else f"Paid {what}.", "success")
     return True

@@ -7,10 +7,10 @@ from flask import Blueprint, Response, abort, request, url_for
 from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.config import current_config
-from webapp.network.calendar import period_words, read_seconds
+from webapp.network.calendar import format_period, read_seconds
 from webapp.text.names import sort_key
 from webapp.users.records import GONE, User
-from webapp.web.common.access import ADMINISTRATORS, actor, allow, any_of, holding
+from webapp.web.common.access import ADMINISTRATORS, actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
 from webapp.web.common.rendering import number_in, page
 from webapp.web.forms.fields import ChoiceField, Field, Option
@@ -19,7 +19,9 @@ from webapp.web.forms.saving import act, save
 
 blueprint = Blueprint("assignments", __name__)
 
-SEES_USER_PRODUCTS = any_of(holding("user_view_permissions"), holding("user_individual_products"))
+SEES_USER_PRODUCTS = any_of(
+    has_permission("user_view_permissions"), has_permission("user_individual_products")
+)
 
 
 class Line(NamedTuple):
@@ -91,7 +93,7 @@ def _tab(holder: Group | User) -> Response:
 
 
 def _unassign(holder: Group | User, here: str) -> Response:
-    product = actor().network.things.get(number_in(request.form["unassign"]) or 0)
+    product = actor().network.entities.get(number_in(request.form["unassign"]) or 0)
     if not isinstance(product, Product) or not _shows(holder, product):
         abort(404)
     return act(
@@ -119,7 +121,7 @@ def _lines(holder: Group | User) -> list[Line]:
                     None if is_own else via,
                     counts,
                     may_unassign,
-                    period_words(period),
+                    format_period(period),
                     network.is_running(period),
                 )
             )

@@ -13,7 +13,7 @@ from webapp.catalog.kinds import Pick
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.settings.filters import USER_ACCOUNT_TYPES
-from webapp.catalog.validation import sheet_of
+from webapp.catalog.validation import product_values_of
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.products import (
     CopyProduct,
@@ -22,14 +22,21 @@ from webapp.changes.commands.products import (
     UpdateProduct,
 )
 from webapp.network.cohorts import holds_individually
-from webapp.text.reading import fold, read_text
+from webapp.text.names import fold
+from webapp.text.reading import read_text
 from webapp.users.records import count_users
 from webapp.web.common.access import Rule, actor, allow, require
 from webapp.web.common.loading import load_product
 from webapp.web.common.paging import COUNT_AHEAD
 from webapp.web.common.rendering import arg, is_swap, page
 from webapp.web.editor import pages
-from webapp.web.forms.fields import ChoiceField, Field, name_fields, thing_options, under_their_sets
+from webapp.web.forms.fields import (
+    ChoiceField,
+    Field,
+    entity_options,
+    name_fields,
+    under_their_sets,
+)
 from webapp.web.forms.saving import act, save
 from webapp.web.products.search import SEES_PRODUCTS
 
@@ -177,7 +184,7 @@ def delete(id: int) -> Response:
 
 
 def _basic_form(product: Product) -> pages.SettingsForm:
-    sheet = sheet_of(product, actor().network)
+    product_values = product_values_of(product, actor().network)
     plain = name_fields("product")
     plain["description"] = Field(
         "Description", "What it is for, and who should get it.", read_text, control="text"
@@ -189,17 +196,20 @@ def _basic_form(product: Product) -> pages.SettingsForm:
         "channels": sorted(product.channels) or None,
         "methods": sorted(product.methods) or None,
     }
-    if not product.id and ACCOUNT_KEY in sheet.form.settings:
+    if not product.id and ACCOUNT_KEY in product_values.form.settings:
         account = SETTINGS[ACCOUNT_KEY]
-        options = thing_options(USER_ACCOUNT_TYPES.of(sheet))
+        options = entity_options(USER_ACCOUNT_TYPES.of(product_values))
         plain[ACCOUNT_KEY] = ChoiceField(
             account.label, account.help, options, blank="None (disabled)"
         )
         stored[ACCOUNT_KEY] = str(product.account_id or "")
-    return pages.SettingsForm(_LIMITS, sheet, product, plain, stored)
+    return pages.SettingsForm(_LIMITS, product_values, product, plain, stored)
 
 
 def _basics(form: pages.SettingsForm) -> dict[str, Any]:
     texts = {name: form[name].data for name in ("name", "key", "description")}
-    offered = {field.name: field.kind.on_offer(field.data, form.sheet) for field in form.settings}
+    offered = {
+        field.name: field.kind.only_offered(field.data, form.product_values)
+        for field in form.settings
+    }
     return texts | {name: frozenset(ids or ()) for name, ids in offered.items()}

@@ -12,7 +12,7 @@ from webapp.text.reading import matches
 from webapp.web.common.access import Rule, actor, allow
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import arg, number_in, searchable
-from webapp.web.forms.fields import Chooser, known_group_options, thing_options
+from webapp.web.forms.fields import Chooser, entity_options, known_group_options
 
 blueprint = Blueprint("product_search", __name__)
 
@@ -65,7 +65,7 @@ def index() -> Response:
             if who.may_all_products(MANAGE, role)
         ],
         group=lambda: Chooser("group", known_group_options(who), arg("group"), "All"),
-        account=Chooser("account", thing_options(accounts), arg("account"), "All"),
+        account=Chooser("account", entity_options(accounts), arg("account"), "All"),
     )
 
 
@@ -77,7 +77,7 @@ def _listed(who: Actor) -> list[Product]:
 
 def _assigned(who: Actor, *, is_individual: bool) -> frozenset[int] | set[int] | None:
     """The products that the group and the individual filter leave; None if neither is set."""
-    group = who.network.things.get(number_in(arg("group")) or 0)
+    group = who.network.entities.get(number_in(arg("group")) or 0)
     if arg("group") and not (isinstance(group, Group) and who.sees(group)):
         return set()
     if not is_individual:

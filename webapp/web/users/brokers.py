@@ -7,9 +7,9 @@ from webapp.catalog.entities import ADMINISTRATOR, BROKER
 from webapp.changes.commands.users import UpdateUser
 from webapp.changes.planning.repairs import known_broker
 from webapp.models import UserRow, among
-from webapp.text.reading import quoted
+from webapp.text.messages import quoted
 from webapp.users.records import ACTIVE, GONE, STATUSES, User, users_by_id, users_where
-from webapp.web.common.access import actor, allow, holding, require
+from webapp.web.common.access import actor, allow, has_permission, require
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import number_in, page
 from webapp.web.forms.fields import MOST_CHOICES, Field
@@ -21,13 +21,13 @@ blueprint = Blueprint("brokers", __name__)
 
 
 @blueprint.route("/users/<id:id>/brokers", methods=["GET", "POST"])
-@allow(holding("user_brokers", VIEW))
+@allow(has_permission("user_brokers", VIEW))
 def of_user(id: int) -> Response:
     user, who, here = load_user(id), actor(), url_for(".of_user", id=id)
     attributes = {"list": "known-brokers", "autocomplete": "off", "autocapitalize": "none"}
     form = Form({"brokers": Field("Broker's user name", required=True, attributes=attributes)})
     if form.is_posted:
-        require(holding("user_brokers", MANAGE))
+        require(has_permission("user_brokers", MANAGE))
         if "end" in request.form or "promote" in request.form:
             return _rearrange(user, here)
     if form.is_ready() and (broker := _named_broker(form)):

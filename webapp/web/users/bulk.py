@@ -14,10 +14,10 @@ from webapp.changes.commands.bulk import (
 from webapp.changes.commands.products import FoldProduct
 from webapp.models import UserRow
 from webapp.users.records import GONE, count_users
-from webapp.web.common.access import actor, allow, holding
+from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_product
 from webapp.web.common.rendering import arg, filters_in_url, page
-from webapp.web.forms.fields import ChoiceField, Option, SwitchField, group_options, thing_options
+from webapp.web.forms.fields import ChoiceField, Option, SwitchField, entity_options, group_options
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 from webapp.web.products.assignments import period_fields
@@ -25,7 +25,7 @@ from webapp.web.users.search import asked_filter
 
 blueprint = Blueprint("bulk", __name__)
 
-BULK = holding("user_bulk_actions", MANAGE)
+BULK = has_permission("user_bulk_actions", MANAGE)
 _NEEDS = {
     "assign": {"product_id", "starts", "ends"},
     "unassign": {"product_id"},
@@ -52,7 +52,9 @@ def users() -> Response:
     actions += [Option("move", "Move to a group")] * bool(groups)
     fields = {
         "action": ChoiceField("Action", "", actions, required=True, live=True),
-        "product_id": ChoiceField("Product", "", thing_options(products), blank="Choose a product"),
+        "product_id": ChoiceField(
+            "Product", "", entity_options(products), blank="Choose a product"
+        ),
         **period_fields(),
         "group_id": ChoiceField(
             "Group", "", group_options(groups, network), blank="Choose a group"
@@ -98,7 +100,7 @@ def fold(id: int) -> Response:
         "into": ChoiceField(
             "Fold into",
             "Products of the same type, and of the same account if this one gives any.",
-            thing_options(targets),
+            entity_options(targets),
             blank="Choose a product",
             required=True,
         ),

@@ -9,7 +9,7 @@ from webapp.changes.commands.logins import (
     SetPassword,
     TurnOffTwoStep,
 )
-from webapp.changes.guard.checks import stronger_login
+from webapp.changes.guard.checks import login_change_refusal
 from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
 from webapp.logins import passwords, throttle
@@ -57,8 +57,8 @@ def of_user(id: int) -> Response:
             temporary = _do(action, user, form["password"].data)
             if not temporary:
                 return go(url_for(".of_user", id=id))
-        except Invalid as fault:
-            form.reject("password", str(fault))
+        except Invalid as error:
+            form.reject("password", str(error))
         except Refused as refused:
             form.place(refused.problems, id)
     return page(
@@ -76,7 +76,7 @@ def _obstacle(user: User) -> str:
         return "This is you. Change your own login under your name, at the top of the page."
     if user.status in GONE:
         return f"A {user.status} user can never log in again."
-    return stronger_login(actor(), user)
+    return login_change_refusal(actor(), user)
 
 
 def _do(action: str, user: User, typed: str) -> str:

@@ -14,7 +14,7 @@ from webapp.text.reading import Invalid
 from webapp.users.agreements import acceptances
 from webapp.users.profile import ATTRIBUTES, text_fields
 from webapp.users.records import ACTIVE, PENDING, User, any_user
-from webapp.web.common.access import MANAGERS, actor, allow, any_of, holding
+from webapp.web.common.access import MANAGERS, actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import arg, number_in, page
 from webapp.web.forms.fields import ChoiceField, Option, PasswordField, group_options
@@ -45,7 +45,7 @@ def standing_obstacle(user: User) -> str:
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
-@allow(any_of(holding("user_register"), holding("user_register_groups")))
+@allow(any_of(has_permission("user_register"), has_permission("user_register_groups")))
 def new() -> Response:
     who, form = actor(), _registration_form()
     if form.is_ready() and (command := _registration(form)):
@@ -76,7 +76,7 @@ def profile(id: int) -> Response:
 
 
 @blueprint.get("/<id:id>/agreements")
-@allow(holding("user_agreements"))
+@allow(has_permission("user_agreements"))
 def agreements(id: int) -> Response:
     return page("users/agreements.html", owner=load_user(id), acceptances=acceptances(id))
 
@@ -94,7 +94,7 @@ def groups_on_offer(allowed: Callable[[Group], bool], old: Cohort | None) -> lis
 
 def _asked_at_registration(group_id: str) -> list[Item]:
     network = actor().network
-    group = network.things.get(number_in(group_id) or 0)
+    group = network.entities.get(number_in(group_id) or 0)
     if not isinstance(group, Group) or not actor().may_register_in(group):
         return []
     ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_profile_fields")
@@ -141,8 +141,8 @@ def _registration(form: Form) -> RegisterUser | None:
     try:
         password = form["password"].data
         password_hash = hash_new(password, user.username) if password else ""
-    except Invalid as fault:
-        form.reject("password", str(fault))
+    except Invalid as error:
+        form.reject("password", str(error))
         return None
     return RegisterUser(
         username=user.username,

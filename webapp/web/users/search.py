@@ -20,9 +20,9 @@ from webapp.web.common.rendering import arg, number_in, searchable
 from webapp.web.forms.fields import (
     Chooser,
     Option,
+    entity_options,
     group_options,
     known_group_options,
-    thing_options,
 )
 
 blueprint = Blueprint("user_search", __name__)
@@ -74,12 +74,12 @@ def page_of_users(condition: sa.ColumnElement[bool]) -> Page[User]:
 
 def _page(ids: sa.Select[int]) -> Page[User]:
     found = page_of_query(ids, UserRow.id)
-    return found.holding(list(users_by_id(found.rows).values()))
+    return found.with_rows(list(users_by_id(found.rows).values()))
 
 
 @cached
 def _known_product_options(who: Actor) -> list[Option]:
-    return thing_options(filter(who.sees, who.network.products))
+    return entity_options(filter(who.sees, who.network.products))
 
 
 def _choosers(who: Actor) -> dict[str, Any]:
@@ -106,4 +106,4 @@ def _brokers_options(who: Actor) -> tuple[list[Option], list[Option]]:
     groups = (group for group in map(network.group, group_ids) if may_filter_by(group, who))
     products = {each for cohort in cohorts for each in network.assigned(cohort)}
     by_name = sorted(map(network.product, products), key=display_order)
-    return group_options(sorted(groups, key=display_order), network), thing_options(by_name)
+    return group_options(sorted(groups, key=display_order), network), entity_options(by_name)

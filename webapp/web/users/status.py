@@ -8,7 +8,7 @@ from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.commands.users import DeleteUser, MoveUser, SetUserStatus
 from webapp.text.reading import read_text
 from webapp.users.records import ACTIVE, BLOCKED, GONE, NEXT_STATUSES, PENDING, PURGED, STATUSES
-from webapp.web.common.access import actor, allow, any_of, holding, require
+from webapp.web.common.access import actor, allow, any_of, has_permission, require
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import page
 from webapp.web.forms.fields import ChoiceField, Field
@@ -41,7 +41,7 @@ _ACTIONS = {
 
 
 @blueprint.route("/<id:id>/group", methods=["GET", "POST"])
-@allow(holding("user_change_group", VIEW))
+@allow(has_permission("user_change_group", VIEW))
 def group(id: int) -> Response:
     user, who = load_user(id), actor()
     may_be_administrator = user.status not in GONE or (
@@ -74,7 +74,7 @@ def group(id: int) -> Response:
     }
     form = Form(fields)
     if form.is_posted:
-        require(holding("user_change_group", MANAGE))
+        require(has_permission("user_change_group", MANAGE))
     if form.is_ready():
         target = who.network.group(int(form["group_id"].data))
         to = (
@@ -95,7 +95,11 @@ def group(id: int) -> Response:
 
 
 @blueprint.route("/<id:id>/status", methods=["GET", "POST"])
-@allow(any_of(holding("user_block"), *(holding(key, VIEW) for key in STATUS_GATES.values())))
+@allow(
+    any_of(
+        has_permission("user_block"), *(has_permission(key, VIEW) for key in STATUS_GATES.values())
+    )
+)
 def status(id: int) -> Response:
     user, who, here = load_user(id), actor(), url_for(".status", id=id)
     if request.method == "POST":
@@ -125,7 +129,7 @@ def status(id: int) -> Response:
 
 
 @blueprint.route("/<id:id>/delete", methods=["GET", "POST"])
-@allow(any_of(holding("user_pending", MANAGE), holding("user_removed", MANAGE)))
+@allow(any_of(has_permission("user_pending", MANAGE), has_permission("user_removed", MANAGE)))
 def delete(id: int) -> Response:
     """Deletes a pending user. Any other is removed, and stays on record."""
     user = load_user(id)

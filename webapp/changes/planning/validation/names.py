@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import Thing
+from webapp.catalog.entities import Entity
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of, noun_of
 from webapp.models import UserRow, among, db
+from webapp.text.messages import quoted
 from webapp.text.names import fold, identity
-from webapp.text.reading import new_name_error, quoted
+from webapp.text.reading import new_name_error
 
 _INVISIBLE = " Characters that draw nothing make no new name."
 
@@ -43,35 +44,37 @@ def username_problems(draft: Draft) -> Iterator[Problem]:
             yield Problem(message, user_id, "username", heading_of(user))
 
 
-def thing_name_problems(draft: Draft) -> Iterator[Problem]:
+def entity_name_problems(draft: Draft) -> Iterator[Problem]:
     edited = [edit.after for edit in draft.edits() if edit.after]
     for field in ("key", "name"):
-        named = {thing.id: thing for thing in edited if _is_newly_named(thing, field, draft)}
-        for shelf in sorted({thing.shelf for thing in named.values()}):
-            owners: dict[tuple[object, ...], Thing] = {}
+        named = {entity.id: entity for entity in edited if _is_newly_named(entity, field, draft)}
+        for collection in sorted({entity.collection for entity in named.values()}):
+            owners: dict[tuple[object, ...], Entity] = {}
             # Those that keep their name come first, so that the newcomer gets the blame.
-            for thing in sorted(draft.network.shelf(shelf), key=lambda t: (t.id in named, t.id)):
-                text, scope = getattr(thing, field), noun_of(thing) if field == "name" else ""
-                owner = owners.setdefault((scope, thing.parent_id, identity(text)), thing)
-                if thing.id not in named:
+            for entity in sorted(
+                draft.network.collection(collection), key=lambda t: (t.id in named, t.id)
+            ):
+                text, scope = getattr(entity, field), noun_of(entity) if field == "name" else ""
+                owner = owners.setdefault((scope, entity.parent_id, identity(text)), entity)
+                if entity.id not in named:
                     continue
                 message = None if draft.is_undo else new_name_error(text)
-                if owner is not thing and not message:
+                if owner is not entity and not message:
                     message = _taken_by(owner, field, text)
                 if message:
-                    yield Problem(message, thing.id, field, heading_of(thing))
+                    yield Problem(message, entity.id, field, heading_of(entity))
 
 
-def _is_newly_named(thing: Thing, field: str, draft: Draft) -> bool:
-    before = draft.base.things.get(thing.id)
+def _is_newly_named(entity: Entity, field: str, draft: Draft) -> bool:
+    before = draft.base.entities.get(entity.id)
     return (
         before is None
-        or (before.parent_id, noun_of(before)) != (thing.parent_id, noun_of(thing))
-        or fold(getattr(before, field)) != fold(getattr(thing, field))
+        or (before.parent_id, noun_of(before)) != (entity.parent_id, noun_of(entity))
+        or fold(getattr(before, field)) != fold(getattr(entity, field))
     )
 
 
-def _taken_by(owner: Thing, field: str, text: str) -> str:
+def _taken_by(owner: Entity, field: str, text: str) -> str:
     words, other = ("internal name", owner.name) if field == "key" else ("name", owner.key)
     taken = f"The {words} {quoted(text)} is taken by the {noun_of(owner)} {quoted(other)}."
     return taken + _why_alike(text, getattr(owner, field))

@@ -7,13 +7,14 @@ from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Gro
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.repairs import can_broker
 from webapp.changes.planning.transitions import Transition, users_in
-from webapp.changes.planning.validation.entities import Faults, assignment_faults
+from webapp.changes.planning.validation.entities import Errors, assignment_errors
 from webapp.changes.planning.validation.names import username_problems
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
 from webapp.models import UserRow, among
 from webapp.resolver import Network
-from webapp.text.reading import counted, quoted
+from webapp.text.messages import quoted
+from webapp.text.reading import counted
 from webapp.users.records import (
     ACTIVE,
     GONE,
@@ -32,26 +33,26 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     brokers = draft.find_users(broker for user in users for broker in user.brokers)
     checked: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
-        faults = [] if draft.is_undo else list(_transition_faults(*edit))
-        faults += _promotion_faults(*edit, draft.base, network)
+        errors = [] if draft.is_undo else list(_transition_errors(*edit))
+        errors += _promotion_errors(*edit, draft.base, network)
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:
                 # That the group is deleted with users in it is told once, of the group.
-                is_told = draft.things.get(cohort.group_id, True) is None
-                checked[cohort] = [] if is_told else list(_cohort_faults(cohort, network))
-            faults += [*checked[cohort], *_broker_faults(edit.after, brokers, network)]
-        for field, message in faults:
+                is_told = draft.entities.get(cohort.group_id, True) is None
+                checked[cohort] = [] if is_told else list(_cohort_errors(cohort, network))
+            errors += [*checked[cohort], *_broker_errors(edit.after, brokers, network)]
+        for field, message in errors:
             yield Problem(message, edit.subject.id, field, heading_of(edit.subject))
     moved = {each.after for each in transitions if each.is_in_bulk_move and each.after}
-    for message in {message for cohort in moved for _, message in _cohort_faults(cohort, network)}:
+    for message in {message for cohort in moved for _, message in _cohort_errors(cohort, network)}:
         yield Problem(message, field="products")
     yield from username_problems(draft)
     yield from _occupied_groups(draft, transitions)
     yield from _last_network_admin(draft, transitions)
 
 
-def _transition_faults(before: User | None, after: User | None) -> Faults:
+def _transition_errors(before: User | None, after: User | None) -> Errors:
     if before is None:
         return
     if after is None:
@@ -71,31 +72,31 @@ def _transition_faults(before: User | None, after: User | None) -> Faults:
         yield "", "A purged user has no personal data, and cannot be given any."
 
 
-def _promotion_faults(
+def _promotion_errors(
     before: User | None, after: User | None, old: Network, new: Network
-) -> Faults:
+) -> Errors:
     if before and after and before.status in GONE:
-        was, now = old.things.get(before.group_id), new.things.get(after.group_id)
+        was, now = old.entities.get(before.group_id), new.entities.get(after.group_id)
         if getattr(now, "type", None) == ADMINISTRATOR != getattr(was, "type", None):
             yield "group_id", f"A {before.status} user cannot become an administrator."
 
 
-def _cohort_faults(cohort: Cohort, network: Network) -> Faults:
-    group = network.things.get(cohort.group_id)
+def _cohort_errors(cohort: Cohort, network: Network) -> Errors:
+    group = network.entities.get(cohort.group_id)
     if not isinstance(group, Group):
         yield "group_id", "Their group no longer exists."
     elif group.is_set:
         yield "group_id", f"{quoted(group.name)} is a group set. Choose one of its groups."
     elif group.type != ADMINISTRATOR:
-        yield from assignment_faults(
+        yield from assignment_errors(
             cohort.assigned, PRODUCT_TYPES_OF[group.type], f"a {group.type}", network
         )
     elif cohort.products:
         yield "products", "Administrators take no individual products. Share one with their group."
 
 
-def _broker_faults(user: User, brokers: Mapping[int, User], network: Network) -> Faults:
-    group = network.things.get(user.group_id)
+def _broker_errors(user: User, brokers: Mapping[int, User], network: Network) -> Errors:
+    group = network.entities.get(user.group_id)
     if user.brokers and isinstance(group, Group) and group.type == ADMINISTRATOR:
         yield "brokers", "An administrator has no brokers."
     if len(set(user.brokers)) < len(user.brokers):

@@ -1,0 +1,34 @@
+"""`_`, `ngettext` and `pgettext` for templates, where a parameter may be markup such as a link."""
+
+from collections.abc import Callable
+
+from markupsafe import Markup, escape
+
+from webapp.text import messages
+from webapp.text.messages import Message, Parameter, format_parameter
+from webapp.web.common.isolation import isolates_as_html
+
+
+def _allowing_markup(make_message: Callable[..., Message]) -> Callable[..., str]:
+    def message_or_markup(*texts: Parameter, **parameters: Parameter) -> str:
+        message = make_message(*texts, **parameters)
+        has_markup = any(isinstance(value, Markup) for value in parameters.values())
+        return _as_markup(message) if has_markup else message
+
+    return message_or_markup
+
+
+def _as_markup(message: Message) -> Markup:
+    """Escapes the text and every parameter that is not markup already."""
+    parameters = {
+        name: isolates_as_html(format_parameter(value))
+        for name, value in message.parameters.items()
+    }
+    return escape(message.template.text_for(message.parameters)).format(**parameters)
+
+
+FUNCTIONS = {
+    "_": _allowing_markup(messages.gettext),
+    "ngettext": _allowing_markup(messages.ngettext),
+    "pgettext": _allowing_markup(messages.pgettext),
+}
