@@ -8,6 +8,7 @@ import pytest
 from tests.support.api import Api
 from tests.support.cast import send, session_of
 from tests.support.money import denial
+from tests.support.refusals import assert_refused
 from webapp.changes.commands.undo import UndoChange
 from webapp.changes.problems import Forbidden, Refused
 
@@ -177,3 +178,19 @@ def test_a_blocker_counts_no_balance_beyond_reach(north):
     north.pay(None, "u_gus", 5, "pocket")
     with pytest.raises(Refused, match=r"^Users beyond your reach would lose trading"):
         north.apply(entry(north, "groups", "g_coast", products=[]), actor="configurer")
+
+
+def test_widening_a_positive_limit_that_cuts_a_credit_down_needs_the_right_to_pay(north):
+    north.set("gold", positive_limit=10)
+    north.apply({"products": {"purse": {"settings": {"user_account": "trading"}}}})
+    clerk, newcomer = Api(north, "clerk"), {"username": "x", "group": "g_rich"}
+    for reply in (
+        clerk.post("/users", newcomer | {"products": ["purse"]}),
+        clerk.post("/users", newcomer | {"products": ["purse"], "status": "pending"}),
+        clerk.patch("/products/gold", {"settings": {"positive_limit": "unlimited"}}),
+        clerk.call("PUT", "/groups/g_rich/products/purse"),
+    ):
+        assert_refused(reply, 403, NO_RIGHT)
+    assert clerk.post("/users", newcomer).status_code == 201
+    assert clerk.call("PUT", "/users/x/products/purse").status_code == 200
+    assert units(north, "x") == 10

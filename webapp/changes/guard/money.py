@@ -6,6 +6,7 @@ is paid when somebody else registers or activates a user was still decided by th
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -25,7 +26,7 @@ from webapp.ledger.payments import is_system_end, usable_types
 from webapp.ledger.transaction import Denied
 from webapp.models import AccountRow, db
 from webapp.resolver import Network
-from webapp.users.records import users_by_id
+from webapp.users.records import ACTIVE, users_by_id
 
 _DISPOSAL_FIELDS = ("dispose_positive", "dispose_negative")
 _PER_PAYMENT = limits.PAYMENT_KEYS[0]
@@ -44,7 +45,7 @@ def refusals(plan: Plan, judge: Actor) -> Iterator[str]:
     if any(isinstance(edit.before, Item) for edit in plan.edits):
         if judge.cohort.group_id in plan.after.entities:
             payers.append(Actor(plan.after, judge.user, judge.via))
-    offers = list(_offers(plan, judge))
+    offers = [*_offers(plan, judge), *_offers_by_wider_limits(plan, judge)]
     for payer in payers:
         for offer in offers:
             yield from _offer_refusals(offer, payer)
@@ -127,6 +128,41 @@ def _offers(plan: Plan, judge: Actor) -> Iterator[_Offer]:
         product = plan.after.product(product_id)
         if is_due_on_activation(product.account_id or 0, transitions, plan.draft):
             yield _Offer(product, is_reached)
+
+
+def _offers_by_wider_limits(plan: Plan, judge: Actor) -> Iterator[_Offer]:
+    """A positive limit cuts a credit down, so widening the limit raises the credit."""
+    if not any(_credit_of(product, plan.before) for product in plan.before.products):
+        return
+    groups = (group for group in plan.before.groups if group.id in plan.after.entities)
+    for group in groups if plan.edits else ():
+        cohort = Cohort(group.id)
+        for product in () if group.is_set else _less_limited_credits(cohort, cohort, plan):
+            yield _Offer(product, judge.reach.includes_group(group))
+    for transition in filter(plan.impact.may_matter, plan.transitions):
+        if not transition.after or transition.after.group_id not in plan.before.entities:
+            continue
+        old = transition.before or Cohort(transition.after.group_id)
+        was_inactive = transition.statuses is not None and transition.statuses[0] != ACTIVE
+        for product in _less_limited_credits(old, transition.after, plan):
+            account_id = product.account_id or 0
+            if was_inactive or is_due_on_activation(account_id, [transition], plan.draft):
+                group = plan.before.group(transition.after.group_id)
+                yield _Offer(product, judge.reach.includes_group(group))
+
+
+def _less_limited_credits(old: Cohort, new: Cohort, plan: Plan) -> Iterator[Product]:
+    """The products whose credit was cut down by a positive limit, and would be cut less."""
+    before, after = plan.before.active(old), plan.after.active(new)
+    for account_id in before.accounts & after.accounts:
+        credit = after.value("initial_credit", account_id)
+        old_limit = before.value("positive_limit", account_id)
+        if old_limit < min(credit, after.value("positive_limit", account_id)):
+            for product in after.products:
+                is_largest = Decimal(product.settings.get("initial_credit", 0)) == credit
+                pays = product.account_id == account_id and _credit_of(product, plan.after)
+                if pays and is_largest:
+                    yield product
 
 
 def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
