@@ -209,3 +209,71 @@ def test_two_columns_for_one_field_are_settled_on_the_page(world, root):
     assert "mean the same" in page.text
     page.submit().confirm()
     assert (bool(world.user("mira")), world.user("mchen")) == (True, None)
+
+
+def import_into_members(world, table, *columns):
+    """The output, and each user's name by login. `ana` exists already."""
+    world.apply("groups: {members: {}}\nusers: {ana: {group: members, name: Ana Lee}}")
+    options = [part for column in columns for part in ("--column", column)]
+    result = imported(world, table, "--group", "members", *options)
+    assert result.exit_code == 0, result.output
+    users = world.exported()["users"]
+    return result.output, {login: user.get("name", login) for login, user in users.items()}
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "logins"),
+    [
+        ("Mira,m@x.org\nBo,b@x.org", ["name=#1", "email=#2"], {"m@x.org", "b@x.org"}),
+        ("m@x.org\nb@x.org", ["email=#1"], {"m@x.org", "b@x.org"}),
+        ("Tunnus;Nimi\nmira;Mira\nuser;Test\ncy;Cy", ["username=#1"], {"mira", "user", "cy"}),
+    ],
+    ids=["no header", "bare addresses", "a user called user"],
+)
+def test_numbered_columns_lose_no_row(empty, table, columns, logins):
+    assert import_into_members(empty, table, *columns)[1].keys() - {"ana"} == logins
+
+
+def test_the_plan_names_an_unknown_row_that_is_taken_for_the_header(empty):
+    output, _ = import_into_members(empty, "mira;Mira\nbo;Bo", "username=#1")
+    assert "Row 1 is taken for the header" in output
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "S/N,Name,Email\n1,Mira Chen,m@x.org",
+        "Name, Vorname;E-Mail\nMira Chen;m@x.org",
+        "Name,Email\nMira Chen,mailto:m@x.org",
+        "Name,Email,Status\nMira Chen,m@x.org,Inactive",
+        "Vorname,Nachname,Primäre E-Mail-Adresse\nMira,Chen,m@x.org",
+        "Vorname,Nachname,E-Mail (privat)\nMira,Chen,m@x.org",
+        "Vorname,Nachname,Benutzerprinzipalname\nMira,Chen,m@x.org",
+        "Prénom,Nom de famille,Adresse électronique principale\nMira,Chen,m@x.org",
+        "Nombre,Apellidos,Dirección de correo electrónico principal\nMira,Chen,m@x.org",
+        "Nome,Cognome,Email principale\nMira,Chen,m@x.org",
+        "Voornaam,Achternaam,Primair e-mailadres\nMira,Chen,m@x.org",
+    ],
+)
+def test_an_address_book_gives_the_name_and_the_address(empty, table):
+    assert import_into_members(empty, table)[1] == {"ana": "Ana Lee", "m@x.org": "Mira Chen"}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "username,CN\nana,4711",
+        "username,first,last\nana,2019,2024",
+        "name,email,Identifiant\nana,new@x.org,1042",
+        "name,email,uid\nana,new@x.org,a7f3",
+    ],
+)
+def test_another_systems_id_is_neither_a_name_nor_a_new_login(empty, table):
+    assert import_into_members(empty, table)[1] == {"ana": "Ana Lee"}
+
+
+def test_chosen_name_parts_beat_a_detected_name(empty):
+    table = "Name,Etunimi,Sukunimi,Email\nAcme Ltd,Mira,Chen,m@x.org"
+    output, names = import_into_members(empty, table, "first_name=Etunimi", "last_name=Sukunimi")
+    assert names["m@x.org"] == "Mira Chen"
+    assert "Names are joined from “Etunimi”, “Sukunimi”." in output

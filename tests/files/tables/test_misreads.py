@@ -22,6 +22,12 @@ FAULTY_IN_ROW_2 = {
     "surplus cell": "ada,Lovelace, Ada,x",
     "a second header": "name,group\nAda,members",
     "a total": "Total: 14,,",
+    "a total with numbers": "Total,1,",
+    "a footer": "Exported on 2026-01-01 by admin",
+    "a count of rows": "(1 row)",
+    "a rule": "---,---,---",
+    "closed after a short row": 'ada,"new\nben,tall 6",ok',
+    "closed by a spaced row": 'ada, Ada, "likes tea\nben, Ben, is 5 ft 3"',
     "a rounded number": "1.23457E+11,Ada,",
 }
 NAMES = {

@@ -31,7 +31,10 @@ Columns = dict[str, int]
 _NAME_OR_PART = ("name", "nom", "nombre", "nome", "naam")
 # These give way to another standard heading; any other two are a conflict.
 _SECOND_CHOICES = ("userid", "displayname")
-_PRINCIPAL_NAMES = ("userprincipalname", "upn")
+_PRINCIPAL_NAMES = ("userprincipalname", "upn", "benutzerprinzipalname")
+# These often hold another system's id rather than a login.
+_FOREIGN_IDS = ("identifiant", "uid", *_PRINCIPAL_NAMES)
+_COLUMN_NUMBER = re.compile("#([0-9]{1,3})")
 _ROWS_COMPARED = 200
 
 
@@ -93,6 +96,9 @@ class ImportFields:
     def header_score(self, cells: list[str], asked: Collection[str]) -> tuple[int, ...]:
         known = {cell: meaning[0] for cell in cells if cell and (meaning := self.meaning(cell))}
         standard = {field for cell, field in known.items() if is_standard(cell)}
+        if len(known) == 1 and asked and all(map(_COLUMN_NUMBER.fullmatch, asked)):
+            # Whoever numbers the columns has unknown headings. One known word may be a user's name.
+            known = {}
         return (
             len({fold(each) for each in asked if each} & set(map(fold, cells))),
             len(standard) if len(standard) > 1 else 0,
@@ -109,7 +115,7 @@ def place_named(heading: str, table: Table) -> int:
     """The column with this heading, or with this number, as in #3."""
     for same in (fold, plain):
         places = [p for p, each in enumerate(table.headings) if same(each) == same(heading) != ""]
-        number = re.fullmatch("#([0-9]{1,3})", heading)
+        number = _COLUMN_NUMBER.fullmatch(heading)
         if not places and number and 0 < int(number[1]) <= len(table.headings):
             places = [int(number[1]) - 1]
         if len(places) == 1:
@@ -150,6 +156,9 @@ def detect_columns(
             conflicts += _conflicts(table, field, free)
     if "username" not in chosen:
         _choose_login(table, columns, chosen, are_users)
+    if "name" not in chosen and chosen.get("first_name") is not None:
+        if chosen.get("last_name") is not None:
+            columns.pop("name", None)
     if "name" in columns and "name" not in chosen:
         _settle_half_name(table, columns)
     return columns, conflicts
@@ -168,10 +177,18 @@ def _candidates(table: Table, fields: ImportFields) -> dict[str, list[int]]:
                 continue
             if plain(heading) == "uid" and all(map(str.isdigit, table.values(place))):
                 continue
+            # "S/N" is also a serial number, and "First" a year.
+            if field in ("name", *NAME_PARTS) and _has_only_numbers(table, place):
+                continue
         is_first_choice = is_standard(heading) and plain(heading) != "userid"
         is_empty = next(table.values(place), None) is None
         ranked[field].append((not is_first_choice, is_empty, rank, place))
     return {field: [each[-1] for each in sorted(found)] for field, found in ranked.items()}
+
+
+def _has_only_numbers(table: Table, place: int) -> bool:
+    values = list(islice(table.values(place), _ROWS_COMPARED))
+    return bool(values) and not any(character.isalpha() for text in values for character in text)
 
 
 def _conflicts(table: Table, field: str, places: list[int]) -> list[str]:
@@ -199,6 +216,14 @@ def _choose_login(
     are_users: Callable[[Iterable[str]], bool],
 ) -> None:
     """Where this leaves no column of user names, the e-mail address is the login."""
+
+    def is_standard_column(field: str) -> bool:
+        return field in columns and is_standard(table.headings[columns[field]])
+
+    if "username" in columns and plain(table.headings[columns["username"]]) in _FOREIGN_IDS:
+        names_logins = is_standard_column("name") and are_users(table.values(columns["name"]))
+        if names_logins and not are_users(table.values(columns["username"])):
+            del columns["username"]
     if "username" in columns:
         is_principal = plain(table.headings[columns["username"]]) in _PRINCIPAL_NAMES
         if is_principal and "email" not in {*columns, *chosen}:
@@ -207,10 +232,6 @@ def _choose_login(
         return
     if "name" not in columns:
         return
-
-    def is_standard_column(field: str) -> bool:
-        return field in columns and is_standard(table.headings[columns[field]])
-
     # A table with the manual's headings goes by its names if it can: that is public behaviour.
     goes_by_name = (
         is_standard_column("name")

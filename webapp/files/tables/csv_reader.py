@@ -85,7 +85,8 @@ class SeparatedText:
 
     def _check_quotes(self, source: str, cells: list[Cell], width: int, is_spaced: bool) -> str:
         """Returns the row's error, and marks the cells in which text follows the closing quote."""
-        for place, match in enumerate(self._cell.finditer(" " + source)):
+        matches = list(self._cell.finditer(" " + source))
+        for place, match in enumerate(matches):
             if not (tail := (match["tail"] or "").strip()) or place >= len(cells):
                 continue
             if "\n" in match["quoted"]:
@@ -99,10 +100,13 @@ class SeparatedText:
         if "\n" not in source or width < 2:
             return ""
         # Two stray marks make a valid cell of several lines, which then look like rows.
-        # In prose, unlike in rows, a space follows each comma.
-        between_cells = re.escape(self._separator) + ("" if is_spaced else "(?! )")
-        first, *others = (len(re.findall(between_cells, line)) for line in source.split("\n"))
-        return _TAKES_IN_ROWS if min(first, max(others)) >= width - 1 else ""
+        # In prose, unlike in most rows, a space follows each comma.
+        is_spaced = is_spaced or f"{self._separator} " in source.partition('"')[0]
+        between_cells = re.compile(re.escape(self._separator) + ("" if is_spaced else "(?! )"))
+        later_lines = source.split("\n")[1:]
+        has_whole_row = any(len(between_cells.findall(line)) >= width - 1 for line in later_lines)
+        enclosed = ((match["quoted"] or "").partition("\n")[2] for match in matches)
+        return _TAKES_IN_ROWS if has_whole_row and any(map(between_cells.search, enclosed)) else ""
 
     def _has_curly_pair(self, source: str) -> bool:
         return bool(self._curly_pair.search(re.sub(r'"[^"]*"', "", source)))

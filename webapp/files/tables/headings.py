@@ -33,12 +33,15 @@ _HEADINGS = {  # not a message
         nom utilisateur, identifiant, identifiant de connexion, utilisateur, Benutzername,
         Nutzername, Anmeldename, Benutzerkennung, Benutzer, nome de usuário, nome do usuário,
         nome de utilizador, nome do utilizador, utilizador, gebruikersnaam, inlognaam, loginnaam,
-        gebruiker, nome utente, utente, user principal name, UPN, user id, uid""",
+        gebruiker, nome utente, utente, user principal name, UPN,
+        Benutzerprinzipalname, nom d'utilisateur principal, nombre principal de usuario, user id,
+        uid""",
     "name": """name, full name, display name, contact name, member name, customer name,
         nombre completo, nombre y apellidos, nombre y apellido, nombre para mostrar, nom complet,
         nom et prénom, prénom et nom, nom prénom, prénom nom, nom d'affichage, nom affiché,
         vollständiger Name, voller Name, Anzeigename, Vor- und Nachname, nome completo,
         nome de exibição, nome a apresentar, volledige naam, weergavenaam, nome e cognome,
+        Name Vorname, Nachname Vorname, Vorname Nachname, apellidos y nombre, apellido y nombre,
         cognome e nome, nominativo, nome visualizzato, nombre, nom, nome, naam, cn, common name""",
     "first_name": """first name, given name, first names, given names, forename, forenames, first,
         fname, name first, billing first name, nombres, primer nombre, nombre de pila, prénom,
@@ -50,7 +53,7 @@ _HEADINGS = {  # not a message
     "last_name": """last name, family name, surname, last, lname, name last, sn, billing last name,
         apellidos, apellido, primer apellido, apellido 1, 1er apellido, apellido paterno,
         nom de famille, Nachname, Familienname, Zuname, sobrenome, apelido, apelidos, último nome,
-        achternaam, familienaam, cognome""",
+        nom d'usage, achternaam, familienaam, cognome""",
     "second_last_name": """second last name, second surname, segundo apellido, apellido 2,
         2º apellido, 2do apellido, apellido materno""",
     "email": """email, email address, mail, primary email, primary email address, user email,
@@ -81,17 +84,24 @@ _STANDARD = (  # not a message
     brokers, main broker, status"""
 )
 _STATUS_WORDS = {  # not a message
-    ACTIVE: "activo, activa, actif, aktiv, ativo, ativa, actief, attivo, attiva",
+    ACTIVE: "enabled, activo, activa, actif, aktiv, ativo, ativa, actief, attivo, attiva",
     PENDING: "pendiente, en attente, ausstehend, pendente, in afwachting, in attesa",
     BLOCKED: "suspended, bloqueado, bloqueada, bloqué, gesperrt, geblokkeerd, bloccato",
     DISABLED: """deactivated, desactivado, désactivé, deaktiviert, desativado, uitgeschakeld,
-        disattivato""",
+        disattivato, inactive, inactivo, inactiva, inactif, inaktiv, inativo, inativa, inactief,
+        inattivo, inattiva""",
 }
 _PASSWORD = re.compile(
     "passw|passphrase|passcode|pwd|kennwort|contrasen|motdepasse|palavrapass|wachtwoord|paswoord"
     "|^(user|login)?(pass|pw|pin|pincode|secret|hash|mdp)(hash)?$|^(senha|parola)|senha$|^clave(deacceso)?$"
 )
 _REMARK = re.compile(r"\[[^\[\]]*\]|\b(required|optional|read only)\b", re.IGNORECASE)
+# Address books say which of a person's e-mail addresses a column holds.
+_WHICH_ADDRESS = re.compile(  # not a message
+    r"\([^()]*\)|\b(prim(ary|är|äre|air|aire|ario|ário)|principale?|preferred|personal|personnelle"
+    r"|personale|pessoal|priv(at|ate|é|ée|ado|ato)|work|home|business|geschäftlich)\b",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(4096)
@@ -124,6 +134,9 @@ def meaning_of(heading: str) -> tuple[str, int] | None:
         return found
     # Directories add remarks, as in "First Name [Required]".
     found = _MEANINGS.get(plain(_REMARK.sub("", heading[:300])))
+    if not found:
+        found = _MEANINGS.get(plain(_WHICH_ADDRESS.sub("", heading[:300])))
+        found = found if found and found[0] == "email" else None
     return found and (found[0], found[1] + len(_MEANINGS))
 
 

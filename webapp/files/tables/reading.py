@@ -1,5 +1,6 @@
 """A CSV or xlsx file as a header and the rows below it, however it was saved or typed."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, Protocol
@@ -20,6 +21,7 @@ HEADER_WITHIN = 30
 _SURPLUS_CELLS = gettext(
     "It has more cells than the header. Put quotation marks around a cell that holds the separator."
 )
+_EMAIL_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
 
 # How well some cells would do as the header. All zeros means not at all.
 Score = Callable[[list[str]], tuple[int, ...]]
@@ -92,8 +94,12 @@ def no_header() -> str:
 
 def _find_header(sources: Sequence[Source], score: Score) -> tuple[Source, Row]:
     def rank(candidate: tuple[Source, Row]) -> tuple[tuple[int, ...], int]:
-        points = score(_texts(candidate[1]))
-        return points, 0 if any(points) else len(candidate[1].cells)
+        texts = _texts(candidate[1])
+        points = score(texts)
+        if not any(points):
+            return points, len(texts)
+        # A heading may hold a comma, but one with another separator was split wrongly.
+        return points, not any(re.search("[;\t|]", text) for text in texts)
 
     candidates = [(each, row) for each in sources for row in islice(each.rows(), HEADER_WITHIN)]
     if not candidates:
@@ -110,13 +116,15 @@ def _find_header(sources: Sequence[Source], score: Score) -> tuple[Source, Row]:
 def _table(source: Source, header: Row, score: Score) -> Table:
     headings = _texts(header)
     folded = list(map(fold, headings))
+    is_recognised = any(score(headings))
+    is_headerless = not is_recognised and any(map(_EMAIL_ADDRESS.search, headings))
     rows, above, repeated = [], [], []
     for row in tracked(source.rows(header), "Reading rows"):
         if row.number > MAX_ROWS:
             raise Invalid(
                 gettext("The file has more than the limit of {limit} rows.", limit=MAX_ROWS)
             )
-        if row.number < header.number:
+        if row.number < header.number and not is_headerless:
             above.append(row)
         elif len(row.cells) > MAX_COLUMNS:
             raise Invalid(
@@ -126,6 +134,8 @@ def _table(source: Source, header: Row, score: Score) -> Table:
                     limit=MAX_COLUMNS,
                 )
             )
+        elif is_headerless and len(row.cells) <= len(headings):
+            rows.append(row)
         elif row.number == header.number:
             _check_header(row)
         elif fold(str(row.cell(0))) == folded[0] and list(map(fold, _texts(row))) == folded:
@@ -137,7 +147,18 @@ def _table(source: Source, header: Row, score: Score) -> Table:
     hidden = [row for row in rows if row.is_hidden]
     multiline = [row for row in rows if row.is_multiline and not row.error]
     notes = list(_row_notes(above, repeated, hidden, multiline))
-    return Table(header.number, headings, any(score(headings)), rows, notes, "")
+    if is_headerless:
+        headings = [""] * len(headings)
+        notes.append(gettext("The table has no header, so every row is read as a user."))
+    elif not is_recognised:
+        notes.append(
+            gettext(
+                "Row {row} is taken for the header, and is no user. If it is one, put a header "
+                "above it.",
+                row=str(header.number),
+            )
+        )
+    return Table(header.number, headings, is_recognised, rows, notes, "")
 
 
 def _row_notes(

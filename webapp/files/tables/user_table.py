@@ -33,7 +33,11 @@ _NO_LOGIN = gettext(
     "It needs a column of user names or of e-mail addresses. Choose one (--column "
     "username=HEADER, in a command)."
 )
-_COMMENT_OR_TOTAL = re.compile(r"(#|//) |(sub|grand )?total\b|summe\b|totaal\b|totale\b", re.I)
+_TOTAL = re.compile(r"((sub|grand )?total|summe|gesamt|totaal|totale)\b", re.IGNORECASE)
+# A comment, a count of rows, a page number, or a date among words.
+_FOOTER = re.compile(
+    r"^(#|//) |^\(?\d+ \w+\)?$|^\w+ \d+ \w+ \d+$|\s\d{1,4}[-./]\d{1,2}[-./]\d{2,4}\b"
+)
 
 
 class UserRecord(NamedTuple):
@@ -94,7 +98,8 @@ class UserTable:
             if place is not None and self._is_password(place):
                 raise Invalid(
                     gettext(
-                        "The column {column} holds passwords, and is never read.",
+                        "The column {column} holds passwords, and is never read. If it holds "
+                        "something else, give it another heading.",
                         column=quoted(heading),
                     )
                 )
@@ -155,6 +160,8 @@ class UserTable:
                 records.append(UserRecord(row.number, values))
         headings = {field: self._title(place) for field, place in columns.items()}
         notes = [*self._ignored_notes(), *self.table.notes, *self._guess_notes(columns)]
+        if len(parts := [quoted(headings[part]) for part in NAME_PARTS if part in headings]) > 1:
+            notes.append(gettext("Names are joined from {columns}.", columns=listed(parts)))
         notes += _left_out_notes(left_out, headings)
         return UserList(
             file_name, records, errors, headings, default_group, self._login_note(columns), notes
@@ -180,8 +187,12 @@ class UserTable:
 
     def _why_no_user(self, row: Row) -> str:
         first = str(row.cell(0))
-        if len(row.cells) == 1 < len(self.table.headings) and _COMMENT_OR_TOTAL.match(first):
-            return gettext("It looks like a comment or a total, not a user. Delete the row.")
+        others = "".join(map(str, row.cells[1:]))
+        if len(self.table.headings) > 1:
+            is_total = _TOTAL.match(first) and not any(map(str.isalpha, others))
+            is_footer = not others and _FOOTER.search(first)
+            if is_total or is_footer or re.fullmatch("[-=+: ]{3,}", first + others):
+                return gettext("It looks like a comment or a total, not a user. Delete the row.")
         if len(row.cells) > 1 and is_standard(first):
             if all(is_standard(str(cell)) for cell in row.cells) and len(set(row.cells)) > 1:
                 return gettext("It is a second header. Import each table from a file of its own.")
@@ -267,7 +278,7 @@ def _text_of(cell: Cell, field: str, *, is_address: bool) -> str:
         raise Invalid(cell.reason)
     if is_address:
         # Google Contacts puts a person's further addresses behind the first.
-        return cell.partition(" ::: ")[0]
+        return cell.partition(" ::: ")[0].removeprefix("mailto:")
     if "\n" in cell and is_profile:
         return ", ".join(filter(None, (line.strip(" ,") for line in cell.split("\n"))))
     # With a separator in it, a name of several lines may be rows behind a stray quotation mark.
