@@ -17,6 +17,7 @@ from webapp.access.actor import Actor
 from webapp.models import db
 from webapp.models.hosting import can_write
 from webapp.network.snapshot import STAMP
+from webapp.text.messages import gettext
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -25,14 +26,17 @@ _SOUND_ID = re.compile(r"[ -~]{1,200}")
 
 
 class Rule(NamedTuple):
-    # Completes "You need ...".
-    needs: str
+    """Who may use a route, and what everyone else is told."""
+
+    refusal: str
     test: Callable[[Actor], bool]
+    # The quoted labels of the permissions that would do, so that rules can be combined.
+    permissions: tuple[str, ...] = ()
 
 
-PUBLIC = Rule("nothing", lambda _: True)
+PUBLIC = Rule("", lambda _: True)
 # The API checks the token and its user's rights itself; no login session opens these.
-BY_TOKEN = Rule("an API token", lambda _: False)
+BY_TOKEN = Rule(gettext("You need an API token for this."), lambda _: False)
 
 
 def allow(rule: Rule) -> Callable[[View], View]:

@@ -1,5 +1,7 @@
 """Who may use a route. A route that declares no rule is closed to everyone."""
 
+from collections.abc import Callable
+
 from flask import Flask, Response, abort, current_app, flash, g, request, url_for
 from flask_login import LoginManager, UserMixin, current_user
 
@@ -11,36 +13,63 @@ from webapp.routes import BY_TOKEN
 from webapp.routes import PUBLIC as PUBLIC
 from webapp.routes import Rule as Rule
 from webapp.routes import allow as allow
+from webapp.text.messages import Joined, gettext, quoted, sentences
 from webapp.users.records import User
 from webapp.web.auth.first_steps import first_step_due
 from webapp.web.common.rendering import go
 from webapp.web.common.security import page_in_view
 
+_LOG_IN = gettext("You need to be logged in for this.")
+_ASK_FOR_PRODUCT = gettext("An administrator can give you a product that has it.")
+
 # Open even to someone who must first accept an agreement or secure their login.
-ARRIVING = Rule("to be logged in", lambda _: True)
-LOGGED_IN = Rule("to be logged in", lambda _: True)
-ADMINISTRATORS = Rule("to be an administrator", lambda actor: actor.role == ADMINISTRATOR)
+ARRIVING = Rule(_LOG_IN, lambda _: True)
+LOGGED_IN = Rule(_LOG_IN, lambda _: True)
+ADMINISTRATORS = Rule(
+    gettext("You need to be an administrator for this."), lambda actor: actor.role == ADMINISTRATOR
+)
 MANAGERS = Rule(
-    "to be a broker or an administrator", lambda actor: actor.role in (ADMINISTRATOR, BROKER)
+    gettext("You need to be a broker or an administrator for this."),
+    lambda actor: actor.role in (ADMINISTRATOR, BROKER),
 )
 
 
+def permission_label(key: str, step: str | None = None) -> str:
+    """Such as “User configuration: Manage”, with its quotation marks."""
+    label = SETTINGS[key].label
+    if step is None:
+        return quoted(label)
+    kind = SETTINGS[key].kind
+    return gettext("“{setting}: {option}”", setting=label, option=kind.option_label(step))
+
+
+def permission_rule(test: Callable[[Actor], bool], *labels: str) -> Rule:
+    """A rule whose refusal names the permissions, of which any one would do."""
+    alternatives = labels[-1]
+    if len(labels) > 1:
+        others = Joined(labels[:-1], ", ")
+        alternatives = gettext("{names} or {last}", names=others, last=labels[-1])
+    refusal = gettext("You need {permissions} for this.", permissions=alternatives)
+    return Rule(sentences(refusal, _ASK_FOR_PRODUCT), test, labels)
+
+
 def has_permission(key: str, step: str | None = None) -> Rule:
-    right = SETTINGS[key].label + (f": {step.capitalize()}" if step else "")
-    return Rule(f"“{right}”", lambda actor: actor.has(key, step))
+    return permission_rule(lambda actor: actor.has(key, step), permission_label(key, step))
 
 
 def any_of(*rules: Rule) -> Rule:
-    needs = " or ".join(rule.needs for rule in rules)
-    return Rule(needs, lambda actor: any(rule.test(actor) for rule in rules))
+    def passes_any(actor: Actor) -> bool:
+        return any(rule.test(actor) for rule in rules)
+
+    if not all(rule.permissions for rule in rules):
+        return Rule(sentences(*dict.fromkeys(rule.refusal for rule in rules)), passes_any)
+    labels = dict.fromkeys(label for rule in rules for label in rule.permissions)
+    return permission_rule(passes_any, *labels)
 
 
 def require(rule: Rule) -> None:
     if not rule.test(actor()):
-        abort(
-            403,
-            f"You need {rule.needs} for this. An administrator can give you a product that has it.",
-        )
+        abort(403, rule.refusal)
 
 
 def may_open(endpoint: str) -> bool:

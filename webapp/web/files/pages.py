@@ -13,8 +13,18 @@ from webapp.files.network.export import export
 from webapp.files.tables.user_export import active_products_csv
 from webapp.files.tables.user_export import users_csv as users_as_csv
 from webapp.files.tables.user_table import UserTable
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
-from webapp.web.common.access import MANAGERS, Rule, actor, allow, any_of, has_permission
+from webapp.web.common.access import (
+    MANAGERS,
+    Rule,
+    actor,
+    allow,
+    any_of,
+    has_permission,
+    permission_label,
+    permission_rule,
+)
 from webapp.web.common.downloads import download
 from webapp.web.common.rendering import page, typed
 from webapp.web.files.upload_choices import UploadChoices
@@ -27,13 +37,18 @@ MAX_UPLOAD_BYTES = 10 * 2**20
 
 
 EXPORTS = Rule(
-    "to see every list, product, group, user and profile field", lambda who: who.sees_everything
+    gettext("You need to see every list, product, group, user and profile field for this."),
+    lambda who: who.sees_everything,
 )
 APPLIES = Rule(
-    "“User configuration: Manage”, and to see all that the file can hold",
+    gettext(
+        "You need “User configuration: Manage”, and to see all that the file can hold for this."
+    ),
     lambda who: who.has("user_configuration", MANAGE) and who.sees_everything,
 )
-IMPORTS = Rule("“Imports: Users”", lambda who: "users" in who.rights.value("imports"))
+IMPORTS = permission_rule(
+    lambda who: "users" in who.rights.value("imports"), permission_label("imports", "users")
+)
 
 
 @blueprint.get("/transfer")

@@ -10,6 +10,7 @@ from webapp.catalog.lists.fields import ItemField, ListField, WordField
 from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.commands.items import CreateItem, DeleteItem, UpdateItem
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid, matches, read_text
 from webapp.web.common.access import Rule, actor, allow, has_permission, require
 from webapp.web.common.paging import page_of
@@ -23,7 +24,8 @@ blueprint = Blueprint("lists", __name__, url_prefix="/lists")
 _OF_LOGINS = ("channels", "identification_methods", "password_types")
 
 SEES_LISTS = Rule(
-    "a configuration or category permission", lambda who: any(map(who.opens_list, LISTS.values()))
+    gettext("You need a configuration or category permission for this."),
+    lambda who: any(map(who.opens_list, LISTS.values())),
 )
 _AREAS = {
     "account_configuration": "Accounts",

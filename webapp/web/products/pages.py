@@ -25,7 +25,7 @@ from webapp.network.cohorts import holds_individually
 from webapp.text.names import fold
 from webapp.text.reading import read_text
 from webapp.users.records import count_users
-from webapp.web.common.access import Rule, actor, allow, require
+from webapp.web.common.access import Rule, actor, allow, permission_label, permission_rule, require
 from webapp.web.common.loading import load_product
 from webapp.web.common.paging import COUNT_AHEAD
 from webapp.web.common.rendering import arg, is_swap, page
@@ -61,8 +61,9 @@ _LIMITS = (
 
 
 def creating(product_type: str) -> Rule:
-    return Rule(
-        "“User configuration: Manage”", lambda who: who.may_all_products(MANAGE, product_type)
+    return permission_rule(
+        lambda actor: actor.may_all_products(MANAGE, product_type),
+        permission_label("user_configuration", MANAGE),
     )
 
 

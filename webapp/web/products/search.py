@@ -9,18 +9,17 @@ from webapp.changes.guard.reach import products_held_beyond_reach
 from webapp.models import UserRow, among
 from webapp.network.cohorts import individually_assigned
 from webapp.text.reading import matches
-from webapp.web.common.access import Rule, actor, allow
+from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import arg, number_in, searchable
 from webapp.web.forms.fields import Chooser, entity_options, known_group_options
 
 blueprint = Blueprint("product_search", __name__)
 
-SEES_PRODUCTS = Rule(
-    "“User configuration”, “Accessible groups” or “Product management”",
-    lambda actor: any(
-        map(actor.has, ("user_configuration", "accessible_groups_products", "product_management"))
-    ),
+SEES_PRODUCTS = any_of(
+    has_permission("user_configuration"),
+    has_permission("accessible_groups_products"),
+    has_permission("product_management"),
 )
 
 

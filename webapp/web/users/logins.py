@@ -15,6 +15,7 @@ from webapp.changes.problems import Refused
 from webapp.logins import passwords, throttle
 from webapp.logins.access_log import log_access
 from webapp.models import writing
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 from webapp.users.records import GONE, User
 from webapp.web.common.access import Rule, actor, allow, myself
@@ -35,7 +36,12 @@ _SWITCHES: dict[str, tuple[str, type[DisablePassword | EnablePassword | TurnOffT
 
 
 @blueprint.route("/users/<id:id>/login", methods=["GET", "POST"])
-@allow(Rule("“Passwords” of other users", lambda who: any(map(who.may_password, _COLUMNS))))
+@allow(
+    Rule(
+        gettext("You need “Passwords” of other users for this."),
+        lambda who: any(map(who.may_password, _COLUMNS)),
+    )
+)
 def of_user(id: int) -> Response:
     user = load_user(id)
     help_ = f"At least {passwords.MIN_LENGTH} characters. Their sessions end."

@@ -1,0 +1,53 @@
+"""Reading one page of a long result from the database."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import sqlalchemy as sa
+
+from webapp.models import db
+
+T = TypeVar("T")
+PAGE_SIZE = 40
+# Counting stops this far past the current page, so that its cost does not grow with the network.
+COUNT_AHEAD = 1000
+
+
+class Page(NamedTuple, Generic[T]):
+    rows: Sequence[T]
+    number: int
+    total: int
+    # False if counting stopped early, so that there are more than `total` rows.
+    is_exact: bool = True
+
+    @property
+    def has_next(self) -> bool:
+        return self.total > self.number * PAGE_SIZE
+
+    def with_rows(self, rows: Sequence[Any]) -> "Page[Any]":
+        return Page(rows, self.number, self.total, self.is_exact)
+
+
+def read_id_page(number: int, query: Any, id_column: Any) -> Page[Any]:
+    """One page of an ordered query's ids, or the first page if `number` is past the end."""
+    skipped = (number - 1) * PAGE_SIZE
+    only_ids = query.with_only_columns(id_column, maintain_column_froms=False)
+    ids = db.session.scalars(only_ids.offset(skipped).limit(COUNT_AHEAD + 1)).all()
+    if not ids and skipped:
+        skipped = 0
+        ids = db.session.scalars(only_ids.limit(COUNT_AHEAD + 1)).all()
+    is_exact = len(ids) <= COUNT_AHEAD and skipped + len(ids) != row_limit(number)
+    total = skipped + min(len(ids), COUNT_AHEAD)
+    return Page(ids[:PAGE_SIZE], skipped // PAGE_SIZE + 1, total, is_exact)
+
+
+def read_page(number: int, model: Any, *conditions: sa.ColumnElement[bool]) -> Page[Any]:
+    """One page of a table's rows, newest first. Only that page's rows are built."""
+    newest_first = sa.select(model).order_by(model.id.desc())
+    ids = read_id_page(number, newest_first.where(*conditions), model.id)
+    return ids.with_rows(db.session.scalars(newest_first.where(model.id.in_(ids.rows))).all())
+
+
+def row_limit(number: int) -> int:
+    """How many rows a page needs, counting ahead. It grows in steps, so that near pages agree."""
+    return (number * PAGE_SIZE // COUNT_AHEAD + 1) * COUNT_AHEAD + 1
