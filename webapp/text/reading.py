@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from webapp.text import suggestions
@@ -35,12 +35,6 @@ def as_word(text: str) -> str:
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def suggestion(typed: str, names: Iterable[str]) -> str:
-    """Plain text with a leading space. New code uses `webapp.text.suggestions`."""
-    sentence = suggestions.suggestion(typed, names)
-    return sentence and f" {sentence}"
 
 
 def matches(query: str, *texts: str) -> bool:

@@ -9,7 +9,7 @@ from webapp.files.network.document import is_null
 from webapp.files.network.entries import Entry
 from webapp.network.calendar import moment_from, moment_to_json, read_seconds
 from webapp.resolver import Network
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_list, read_word
 
 
@@ -19,16 +19,16 @@ def read_assignments(entry: Entry, stored: object, network: Network) -> Assignme
 
 
 def assignments_from(raw: Any, stored: Assignments, network: Network) -> Assignments:
-    """A period that has passed is read as what it left behind, so an old file stays good."""
-    entries = read_each(read_list(raw), lambda each: _period(each, network))
-    if len({each.product_id for each in entries}) < len(set(entries)):
-        raise Invalid("The same product stands twice, with different times.")
-    if all(not each.starts and not each.ends for each in entries):
-        return Assignments.of(entries)
-    # What is stored stays as it is, for `run-due` to record.
-    same = [each for each in entries if each in stored.periods]
-    rest = Assignments.of(each for each in entries if each not in same).without_past(network.moment)
-    return Assignments.of([*same, *rest.entries.values()])
+    """Reads the list. Expired periods are dropped, so that an old file can still be applied."""
+    periods = read_each(read_list(raw), lambda value: _read_period(value, network))
+    if len({period.product_id for period in periods}) < len(set(periods)):
+        raise Invalid(gettext("The same product stands twice, with different times."))
+    if all(not period.starts and not period.ends for period in periods):
+        return Assignments.of(periods)
+    # A stored period is kept even if it has expired, because `run-due` must record its end.
+    unchanged = [period for period in periods if period in stored.periods]
+    changed = Assignments.of(period for period in periods if period not in unchanged)
+    return Assignments.of([*unchanged, *changed.without_past(network.moment).entries.values()])
 
 
 def write_assignments(assigned: Assignments, network: Network) -> list[Any]:
@@ -44,16 +44,26 @@ def write_assignments(assigned: Assignments, network: Network) -> list[Any]:
     return [written[key] for key in sorted(written)]
 
 
-def _period(raw: Any, network: Network) -> Period:
+def _read_period(raw: Any, network: Network) -> Period:
     if not isinstance(raw, Mapping):
         return Period(network.lookup(PRODUCTS, raw).id)
     fields = {read_word(name, ("product", "starts", "ends")): value for name, value in raw.items()}
     if "product" not in fields:
-        raise Invalid("A timed assignment is written {product: NAME, starts: TIME, ends: TIME}.")
+        raise Invalid(
+            gettext("A timed assignment is written {{product: NAME, starts: TIME, ends: TIME}}.")
+        )
     product = network.lookup(PRODUCTS, fields["product"])
-    starts, ends = (
-        None if is_null(fields.get(n)) else read_seconds(fields[n]) for n in ("starts", "ends")
-    )
+    starts = _read_time(fields.get("starts"))
+    ends = _read_time(fields.get("ends"))
     if starts and ends and ends <= starts:
-        raise Invalid(f"The assignment of {quoted(product.name)} must end after it starts.")
+        raise Invalid(
+            gettext(
+                "The assignment of {product} must end after it starts.",
+                product=quoted(product.name),
+            )
+        )
     return Period(product.id, starts, ends)
+
+
+def _read_time(raw: Any) -> int | None:
+    return None if is_null(raw) else read_seconds(raw)

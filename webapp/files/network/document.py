@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 import yaml
 
 from webapp.progress import tracked
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.reading import Invalid
 
 MAX_DEPTH = 20
 MAX_VALUES_FROM_ALIASES = 1_000_000
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_NULLS = ("", "~", "null", "Null", "NULL")
+_NULLS = ("", "~", "null", "Null", "NULL")  # not a message
 _PLAIN_TAGS = {"!", "tag:yaml.org,2002:python/unicode"} | {
     f"tag:yaml.org,2002:{name}"
     for name in ("bool", "float", "int", "merge", "null", "str", "timestamp")
@@ -34,6 +34,8 @@ _BEFORE_VALUE = re.compile(r'[ \xa0]*(?:(?:[\w.@-]+|"[^"]*"):(?:[ \xa0]+|$))?')
 
 
 class Text(str):
+    """A scalar as it was written, with its line number."""
+
     __slots__ = ("is_null", "line")
     line: int
     is_null: bool
@@ -45,19 +47,30 @@ class Error(NamedTuple):
     message: str
 
     def located(self, file_name: str) -> str:
-        place = f"{file_name}:{self.line}" if self.line and file_name else file_name
-        return ": ".join(part for part in (place, self.path, self.message) if part)
+        """The message with its place before it, as in "file:line: path: message"."""
+        message = self.message
+        if self.path:
+            message = gettext("{path}: {message}", path=self.path, message=message)
+        if not file_name:
+            return message
+        if not self.line:
+            return gettext("{file}: {message}", file=file_name, message=message)
+        return gettext(
+            "{file}:{line}: {message}", file=file_name, line=str(self.line), message=message
+        )
 
 
 class Unreadable(Invalid):
-    def __init__(self, line: int, message: str) -> None:
+    """An error after which the rest of the file cannot be read."""
+
+    def __init__(self, line: int, message: str, path: str = "") -> None:
         super().__init__(message)
-        self.error = Error(line, "", message)
+        self.error = Error(line, path, message)
 
 
 class Document(NamedTuple):
     root: Any
-    # Faults that leave the rest readable, such as a key that stands twice.
+    # Errors that leave the rest readable, such as a key that stands twice.
     errors: list[Error]
 
 
@@ -75,18 +88,20 @@ def parse(text: str) -> Document:
         text = _with_plain_spaces(text)
     is_json = re.match(r'\s*\{\s*"', text) is not None
     if text.lstrip().startswith("{"):
-        # JSON may be indented by tabs, and spells rare characters as pairs that YAML refuses.
+        # JSON may be indented by tabs, and has surrogate pairs. YAML refuses both.
         text = _SURROGATE_PAIR.sub(_joined_pair, text).replace("\n\t", "\n ").strip("\t")
     try:
-        events = tracked(yaml.parse(text, Loader=_Loader), "Reading values")
+        events = tracked(yaml.parse(text, Loader=_Loader), gettext("Reading values"))
         return _Builder(events, text, is_json).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text) from None
     except yaml.YAMLError as error:
-        bad = re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
-        line = text.count("\n", 0, bad.start()) + 1 if bad else 0
+        control_character = re.search(
+            "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text
+        )
+        line = text.count("\n", 0, control_character.start()) + 1 if control_character else 0
         raise Unreadable(
-            line, "There is a control character here." if bad else str(error)
+            line, gettext("There is a control character here.") if control_character else str(error)
         ) from None
 
 
@@ -94,15 +109,16 @@ def _with_plain_spaces(text: str) -> str:
     """Copying from a web page leaves no-break spaces in indentation and after keys."""
     lines = text.split("\n")
     starts = (_BEFORE_VALUE.match(line) for line in lines)
-    spoilt = {number: s[0] for number, s in enumerate(starts) if s and "\xa0" in s[0]}
-    # Within a text of several lines they are meant.
+    prefixes_to_fix = {number: s[0] for number, s in enumerate(starts) if s and "\xa0" in s[0]}
+    # No-break spaces inside a multi-line text are part of its value, and are kept.
     with suppress(yaml.YAMLError):
-        for token in yaml.scan(text if spoilt else "", Loader=_Loader):
+        for token in yaml.scan(text if prefixes_to_fix else "", Loader=_Loader):
             first, end = token.start_mark.line, token.end_mark
-            if isinstance(token, yaml.ScalarToken) and first not in spoilt:
-                for number in range(first + 1, end.line + bool(end.column)):
-                    spoilt.pop(number, None)
-    for number, start in spoilt.items():
+            if isinstance(token, yaml.ScalarToken) and first not in prefixes_to_fix:
+                last = end.line if end.column else end.line - 1
+                for number in range(first + 1, last + 1):
+                    prefixes_to_fix.pop(number, None)
+    for number, start in prefixes_to_fix.items():
         lines[number] = start.replace("\xa0", " ") + lines[number][len(start) :]
     return "\n".join(lines)
 
@@ -116,17 +132,30 @@ def _joined_pair(match: re.Match[str]) -> str:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> Unreadable:
     line = error.problem_mark.line + 1 if error.problem_mark else 0
-    message = f"This is not valid YAML or JSON: {error.problem}"
+    # The parser describes the problem and its context in English only.
+    problem = str(error.problem)
     if error.context and error.context_mark and error.context_mark.line + 1 != line:
-        message += f" ({error.context} that starts on line {error.context_mark.line + 1})"
+        message = gettext(
+            "This is not valid YAML or JSON: {problem} ({context} that starts on line {line}).",
+            problem=problem,
+            context=error.context,
+            line=str(error.context_mark.line + 1),
+        )
+    else:
+        message = gettext("This is not valid YAML or JSON: {problem}.", problem=problem)
     source = "".join(text.split("\n", line)[line - 1 : line])
-    has_tab = "\t" in source[: len(source) - len(source.lstrip())]
-    return Unreadable(line, message + (". Indent with spaces, not tabs." if has_tab else "."))
+    indentation = source[: len(source) - len(source.lstrip())]
+    advice = gettext("Indent with spaces, not tabs.") if "\t" in indentation else ""
+    return Unreadable(line, sentences(message, advice))
 
 
 class _Builder:
+    """Builds the tree from the parser's events, within the limits on depth and aliases."""
+
     def __init__(self, events: Iterator[Any], text: str, is_json: bool) -> None:
-        self.events, self.text, self.is_json = events, text, is_json
+        self.events = events
+        self.text = text
+        self.is_json = is_json
         self.errors: list[Error] = []
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.values = 0
@@ -138,18 +167,26 @@ class _Builder:
             if isinstance(event, yaml.DocumentStartEvent):
                 root = self.node(next(self.events), 0)
                 if roots and not is_null(root):
-                    raise Unreadable(_line(event), "A second document starts here; keep to one.")
-                roots += [] if is_null(root) else [root]
+                    raise Unreadable(
+                        _line(event), gettext("A second document starts here; keep to one.")
+                    )
+                if not is_null(root):
+                    roots.append(root)
         return Document(roots[0] if roots else None, self.errors)
 
     def node(self, event: Any, depth: int) -> Any:
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event)
         if depth >= MAX_DEPTH and not isinstance(event, yaml.ScalarEvent):
-            message = f"This is nested deeper than the limit of {MAX_DEPTH} levels."
+            message = gettext(
+                "This is nested deeper than the limit of {limit} levels.", limit=MAX_DEPTH
+            )
             raise Unreadable(_line(event), message)
         if isinstance(event, yaml.ScalarEvent) and event.tag and event.tag not in _PLAIN_TAGS:
-            message = f"YAML takes {quoted(event.tag)} for a tag. Put the text in quotation marks."
+            message = gettext(
+                "YAML takes {tag} for a tag. Put the text in quotation marks.",
+                tag=quoted(event.tag),
+            )
             raise Unreadable(_line(event), message)
         values_before = self.values
         self.values += 1
@@ -160,9 +197,12 @@ class _Builder:
             # In YAML, 1e3 may well be a name.
             is_number = self.is_json and not event.style
             node = Text(without_exponent(event.value) if is_number else event.value)
-            node.line, node.is_null = _line(event), not event.style and event.value in _NULLS
+            node.line = _line(event)
+            node.is_null = not event.style and event.value in _NULLS
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = [self.node(each, depth + 1) for each in self.until(yaml.SequenceEndEvent)]
+            node = [
+                self.node(child, depth + 1) for child in self.events_until(yaml.SequenceEndEvent)
+            ]
         else:
             node = self.mapping(depth + 1)
         if event.anchor:
@@ -170,52 +210,62 @@ class _Builder:
         return node
 
     def check_quotation(self, event: Any) -> None:
-        """Two stray quotation marks make one valid text of the entries between them."""
+        """Refuses two stray quotation marks, which would turn the keys between them into text."""
         if event.end_mark.line == event.start_mark.line:
             return
         first, *others = self.lines[event.start_mark.line : event.end_mark.line + 1] or [""]
         if any(_indent(line) <= _indent(first) and _KEY.match(line) for line in others):
             raise Unreadable(
                 _line(event),
-                "A quotation mark is not closed on this line, and so takes in the keys below. "
-                "Close it, or indent the lines that continue the text.",
+                gettext(
+                    "A quotation mark is not closed on this line, and so takes in the keys "
+                    "below. Close it, or indent the lines that continue the text."
+                ),
             )
 
     @cached_property
     def lines(self) -> list[str]:
         return self.text.splitlines()
 
-    def until(self, end: type) -> Iterator[Any]:
+    def events_until(self, end: type) -> Iterator[Any]:
         while not isinstance(event := next(self.events), end):
             yield event
 
     def mapping(self, depth: int) -> dict[Text, Any]:
-        found: dict[Text, Any] = {}
+        pairs: dict[Text, Any] = {}
         merged: dict[Text, Any] = {}
-        for event in self.until(yaml.MappingEndEvent):
+        for event in self.events_until(yaml.MappingEndEvent):
             key, value = self.node(event, depth), self.node(next(self.events), depth)
             if not isinstance(key, Text):
-                raise Unreadable(_line(event), "A key must be a name, not a list or a mapping.")
+                raise Unreadable(
+                    _line(event), gettext("A key must be a name, not a list or a mapping.")
+                )
             if key == "<<" and not getattr(event, "style", None):
                 for other in value if isinstance(value, list) else [value]:
                     if not isinstance(other, dict):
-                        raise Unreadable(key.line, "Only mappings can be merged with <<.")
+                        raise Unreadable(key.line, gettext("Only mappings can be merged with <<."))
                     merged = other | merged
-            elif key in found:
-                self.errors.append(Error(key.line, "", f"The key {quoted(key)} stands twice."))
+            elif key in pairs:
+                self.errors.append(
+                    Error(key.line, "", gettext("The key {key} stands twice.", key=quoted(key)))
+                )
             else:
-                found[key] = value
-        return found | {key: value for key, value in merged.items() if key not in found}
+                pairs[key] = value
+        return pairs | {key: value for key, value in merged.items() if key not in pairs}
 
     def alias(self, event: Any) -> Any:
         if event.anchor not in self.anchors:
-            raise Unreadable(_line(event), f"No complete anchor &{event.anchor} comes before this.")
+            raise Unreadable(
+                _line(event),
+                gettext("No complete anchor &{anchor} comes before this.", anchor=event.anchor),
+            )
         node, size = self.anchors[event.anchor]
         self.values += size
         self.values_from_aliases += size
         if self.values_from_aliases > MAX_VALUES_FROM_ALIASES:
-            message = (
-                f"Aliases stand for more than the limit of {MAX_VALUES_FROM_ALIASES:,} values."
+            message = gettext(
+                "Aliases stand for more than the limit of {limit} values.",
+                limit=MAX_VALUES_FROM_ALIASES,
             )
             raise Unreadable(_line(event), message)
         return node

@@ -28,19 +28,27 @@ from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.validation.entities import KIND_IS_FIXED
 from webapp.files.network.assignments import read_assignments
-from webapp.files.network.entries import Entry, identify, renames_in_vain
+from webapp.files.network.entries import Entry, check_unmatched_renames, identify
 from webapp.resolver import Network
+from webapp.text.messages import gettext
 from webapp.text.reading import read_bool, read_list, read_name, read_text, read_word
 
-_COMMON = ("name", "renamed_from")
-_PRODUCT = (*_COMMON, "type", "description", "channels", "identification_methods", "settings")
-_GROUP_SET = (*_COMMON, "products")
-_GROUP = (*_GROUP_SET, "type", "group_set", "settings")
+_COMMON_KEYS = ("name", "renamed_from")
+_PRODUCT_KEYS = (
+    *_COMMON_KEYS,
+    "type",
+    "description",
+    "channels",
+    "identification_methods",
+    "settings",
+)
+_GROUP_SET_KEYS = (*_COMMON_KEYS, "products")
+_GROUP_KEYS = (*_GROUP_SET_KEYS, "type", "group_set", "settings")
 
 
 def ids_in(network: Network, collection: str) -> Callable[[Any], frozenset[int]]:
     return lambda raw: frozenset(
-        read_each(read_list(raw), lambda e: network.lookup(collection, e).id)
+        read_each(read_list(raw), lambda name: network.lookup(collection, name).id)
     )
 
 
@@ -48,23 +56,25 @@ class EntityReader:
     """Declares every name first, so that entries may point at each other in any order."""
 
     def __init__(self, draft: Draft, top: Entry, prunes: bool) -> None:
-        self.draft, self.top, self._prunes = draft, top, prunes
+        self.draft = draft
+        self.top = top
+        self._prunes = prunes
         self.entries: dict[int, Entry] = {}
         self.settings: dict[int, Entry] = {}
 
     def declare(self) -> None:
-        lists = self.top.part("lists", [key for key, each in LISTS.items() if each.is_under_lists])
+        lists = self.top.part("lists", [key for key in LISTS if LISTS[key].is_under_lists])
         for key in lists.fields:
             self._declare_items(lists, key, LISTS[key], None)
         for section, known in (
-            ("products", _PRODUCT),
-            ("group_sets", _GROUP_SET),
-            ("groups", _GROUP),
+            ("products", _PRODUCT_KEYS),
+            ("group_sets", _GROUP_SET_KEYS),
+            ("groups", _GROUP_KEYS),
         ):
             collection = PRODUCTS if section == "products" else GROUPS
             entries = self.top.entries(section, known)
             for entry, stored in zip(entries, self._identify(entries, collection), strict=True):
-                self._declare_holder(entry, stored, section)
+                self._declare_product_or_group(entry, stored, section)
         self._declare_items(self.top, CUSTOM_SETTINGS, LISTS[CUSTOM_SETTINGS], None)
 
     def prune(self, still_occupied: Set[int]) -> None:
@@ -79,8 +89,11 @@ class EntityReader:
                 self.draft.put(emptied)
                 if emptied != entity:
                     self.draft.side_effects.append(
-                        f"The group {entity.name} is emptied but stays, because removed users "
-                        "are in it. To delete it, list them in the file with another group."
+                        gettext(
+                            "The group {group} is emptied but stays, because removed users are in "
+                            "it. To delete it, list them in the file with another group.",
+                            group=entity.name,
+                        )
                     )
             elif not entity.builtin:
                 self.draft.delete(entity)
@@ -95,17 +108,19 @@ class EntityReader:
         self, entries: list[Entry], collection: str, parent_id: int | None = None
     ) -> list[Any]:
         base = self.draft.base
-        found = identify(entries, lambda key: base.find_exact(collection, key, parent_id))
+        matches = identify(entries, lambda key: base.find_exact(collection, key, parent_id))
 
-        def left_over() -> list[str]:
-            taken = {each.id for each in found if each} | self.entries.keys()
+        def unlisted_names() -> list[str]:
+            taken = {entity.id for entity in matches if entity} | self.entries.keys()
             siblings = base.children(parent_id) if parent_id else base.collection(collection)
-            return [each.key for each in siblings if each.id not in taken and not each.builtin]
+            return [
+                entity.key for entity in siblings if entity.id not in taken and not entity.builtin
+            ]
 
         # An item's fields are always made equal to those that it lists.
         prunes = self._prunes or bool(parent_id)
-        self.draft.side_effects += renames_in_vain(entries, found, left_over, prunes)
-        return found
+        self.draft.side_effects += check_unmatched_renames(entries, matches, unlisted_names, prunes)
+        return matches
 
     def _fill_each(self, filled: Callable[[Entity, Entry, Network], Entity]) -> None:
         network = self.draft.network
@@ -117,16 +132,16 @@ class EntityReader:
     ) -> None:
         child = list_type.child
         known = [
-            *_COMMON,
+            *_COMMON_KEYS,
             "enabled",
-            *(each.key for each in list_type.fields),
+            *(list_field.key for list_field in list_type.fields),
             *([child.field_name] if child else []),
             list_type.name_field,
         ]
         entries = owner.entries(field, known, may_be_list=True)
-        stored = self._identify(entries, list_type.key, parent_id)
-        for entry, found in zip(entries, stored, strict=True):
-            item_id = found.id if found else self.draft.new_id()
+        matches = self._identify(entries, list_type.key, parent_id)
+        for entry, stored in zip(entries, matches, strict=True):
+            item_id = stored.id if stored else self.draft.new_id()
             item = Item(
                 item_id,
                 entry.key,
@@ -136,17 +151,14 @@ class EntityReader:
                 list_type.with_defaults({}),
                 parent_id,
             )
-            if found and found.builtin:
-                shipped = BUILTIN_ITEMS[found.collection, found.key]
+            if stored and stored.builtin:
+                shipped = BUILTIN_ITEMS[stored.collection, stored.key]
                 item = replace(
-                    shipped, id=item_id, key=entry.key if entry.raw("renamed_from") else found.key
+                    shipped, id=item_id, key=entry.key if entry.raw("renamed_from") else stored.key
                 )
-            name, enabled = (
-                entry.read(
-                    list_type.name_field, read_name, entry.read("name", read_name, item.name)
-                ),
-                entry.read("enabled", read_bool, True),
-            )
+            name = entry.read("name", read_name, item.name)
+            name = entry.read(list_type.name_field, read_name, name)
+            enabled = entry.read("enabled", read_bool, True)
             self._put(replace(item, name=name, enabled=enabled), entry)
             if child:
                 self._declare_items(entry, child.field_name, child, item_id)
@@ -154,9 +166,9 @@ class EntityReader:
                     if old.id not in self.entries:
                         self.draft.delete(old)
 
-    def _declare_holder(self, entry: Entry, stored: Entity | None, section: str) -> None:
+    def _declare_product_or_group(self, entry: Entry, stored: Entity | None, section: str) -> None:
         if stored and stored.id in self.entries:
-            entry.fail("", "A group and a group set cannot have the same internal name.")
+            entry.fail("", gettext("A group and a group set cannot have the same internal name."))
             return
         is_builtin = bool(stored and stored.builtin)
         entity_id = stored.id if stored else self.draft.new_id()
@@ -177,7 +189,8 @@ class EntityReader:
     def _with_fields(self, entity: Entity, entry: Entry, network: Network, amounts: bool) -> Entity:
         if not isinstance(entity, Item):
             return entity
-        list_type, values = LISTS[entity.collection], dict(entity.fields)
+        list_type = LISTS[entity.collection]
+        values = dict(entity.fields)
         for field in list_type.fields:
             if isinstance(field, LimitField) != amounts or entry.raw(field.key) is None:
                 continue
@@ -185,7 +198,9 @@ class EntityReader:
                 field.key, partial(field.read, siblings=values, directory=network), None
             )
             if field.when and values[field.key] is not None and not field.applies(values):
-                entry.fail(field.key, f"It applies only while {' is '.join(field.when)}.")
+                key, value = field.when
+                error = gettext("It applies only while {key} is {value}.", key=key, value=value)
+                entry.fail(field.key, error)
         stored = self.draft.base.entities.get(entity.id)
         if entity.collection == CUSTOM_SETTINGS and isinstance(stored, Item):
             # Products hold values of the stored kind, and are read against it from here on.
@@ -208,8 +223,9 @@ class EntityReader:
 def read_product_or_group(
     start: Product | Group, stored: Entity | None, entry: Entry, network: Network
 ) -> tuple[Product | Group, Entry | None]:
-    """With all but its names and type as the entry has them, and the entry of its settings."""
-    part, settings = _settings_entry(start, entry, network), {}
+    """Returns `start` filled in from the entry, except names and type, and its settings entry."""
+    part = _settings_entry(start, entry, network)
+    settings = {}
     if part:
         settings = read_settings(
             part, ProductValues(network, catalog_of(network).forms[start.type], {})
@@ -218,13 +234,13 @@ def read_product_or_group(
         set_id = entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None)
         group = replace(start, set_id=set_id, settings=settings)
         return group.with_assignments(read_assignments(entry, stored, network)), part
-    none: frozenset[int] = frozenset()
+    no_ids: frozenset[int] = frozenset()
     product = replace(
         start,
         description=entry.read("description", read_text, ""),
-        channels=entry.read("channels", ids_in(network, "channels"), none),
+        channels=entry.read("channels", ids_in(network, "channels"), no_ids),
         methods=entry.read(
-            "identification_methods", ids_in(network, "identification_methods"), none
+            "identification_methods", ids_in(network, "identification_methods"), no_ids
         ),
         settings=settings,
     )
@@ -235,24 +251,20 @@ def _settings_entry(owner: Product | Group, entry: Entry, network: Network) -> E
     if not entry.raw("settings") or "type" in entry.failed:
         return None
     if isinstance(owner, Group) and owner.type != ADMINISTRATOR:
-        entry.fail("settings", "Only an administrator group has settings. Use a product.")
+        entry.fail("settings", gettext("Only an administrator group has settings. Use a product."))
         return None
     return entry.part("settings", catalog_of(network).by_name)
 
 
 def read_settings(part: Entry, empty: ProductValues) -> dict[str, Any]:
     values: dict[str, Any] = {}
-    product_values, form, catalog = (
-        empty.with_values(values),
-        empty.form,
-        catalog_of(empty.directory),
-    )
+    product_values = empty.with_values(values)
+    form = empty.form
+    catalog = catalog_of(empty.directory)
     written = {catalog.by_name[name].key: name for name in part.fields}
     for key in written.keys() - form.settings.keys():
-        types = " and ".join(name for name, other in catalog.forms.items() if key in other.settings)
-        part.fail(
-            written[key], f"It is a setting of {types} products, not of {form.type} products."
-        )
+        types = [name for name, other in catalog.forms.items() if key in other.settings]
+        part.fail(written[key], _wrong_type_error(types, form.type))
     # In the form's order, the account and so its currency come before any amount.
     for key, setting in form.settings.items():
         value = part.read(
@@ -266,3 +278,20 @@ def read_settings(part: Entry, empty: ProductValues) -> dict[str, Any]:
         ):
             values[key] = value
     return values
+
+
+def _wrong_type_error(types: list[str], actual: str) -> str:
+    """The types are keywords of the file format, and so are not translated."""
+    if len(types) == 1:
+        return gettext(
+            "It is a setting of {type} products, not of {actual} products.",
+            type=types[0],
+            actual=actual,
+        )
+    first, second = types
+    return gettext(
+        "It is a setting of {first} and {second} products, not of {actual} products.",
+        first=first,
+        second=second,
+        actual=actual,
+    )

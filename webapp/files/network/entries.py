@@ -1,4 +1,4 @@
-"""Walking a document's mappings, and collecting every fault with its line instead of stopping."""
+"""Walking a document's mappings, and collecting every error with its line instead of stopping."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, read_name
 from webapp.text.suggestions import did_you_mean, suggestion
 
 T = TypeVar("T")
-_MOST_SUGGESTIONS = 200
+_MAX_SUGGESTIONS = 200
 
 
 class Entry:
@@ -26,13 +26,15 @@ class Entry:
         self.fields: dict[str, tuple[Text, Any]] = {}
         self.failed: tuple[str, ...] = ()
         for name, value in self.pairs(node, ""):
-            word = name if name in known else _known_as(name, known)
+            word = name if name in known else _matching_key(name, known)
             if word not in known:
-                hint = suggestion(name, known) if len(errors) < _MOST_SUGGESTIONS else ""
+                hint = suggestion(name, known) if len(errors) < _MAX_SUGGESTIONS else ""
                 error = gettext("There is no {name} here.", name=quoted(name))
                 errors.append(Error(name.line, path, sentences(error, hint)))
             elif word in self.fields:
-                errors.append(Error(name.line, path, f"The key {quoted(name)} stands twice."))
+                errors.append(
+                    Error(name.line, path, gettext("The key {key} stands twice.", key=quoted(name)))
+                )
             else:
                 self.fields[word] = name, value
 
@@ -40,7 +42,7 @@ class Entry:
         if isinstance(node, Mapping):
             return node.items()
         if not is_null(node) and node != []:
-            self.fail(field, "Expected a mapping here, such as {name: value}.")
+            self.fail(field, gettext("Expected a mapping here, such as {{name: value}}."))
         return ()
 
     def raw(self, field: str) -> Any:
@@ -48,7 +50,7 @@ class Entry:
         return None if is_null(value) else value
 
     def read(self, field: str, reader: Callable[[Any], T], default: T) -> T:
-        """The field's value; the default where it is absent, or faulty and so reported."""
+        """The field's value; the default where it is absent, or invalid and so reported."""
         if (raw := self.raw(field)) is None:
             return default
         try:
@@ -78,22 +80,27 @@ class Entry:
         """A field that maps internal names to entries, or perhaps just lists the names."""
         node, path = self.raw(field), self._path_of(field)
         is_list = may_be_list and isinstance(node, list) and all(isinstance(n, Text) for n in node)
-        found: dict[str, Entry] = {}
+        by_name: dict[str, Entry] = {}
         for key, value in ((name, None) for name in node) if is_list else self.pairs(node, field):
             try:
                 name = read_name(key)
-                if fold(name) in found:
-                    first = found[fold(name)]
+                if fold(name) in by_name:
+                    first = by_name[fold(name)]
                     raise Invalid(
-                        f"{quoted(name)} is the same name as {quoted(first.key)} on line "
-                        f"{first.line}: letter case and spacing do not count."
+                        gettext(
+                            "{name} is the same name as {other} on line {line}: letter case and "
+                            "spacing do not count.",
+                            name=quoted(name),
+                            other=quoted(first.key),
+                            line=str(first.line),
+                        )
                     )
-                found[fold(name)] = Entry(
+                by_name[fold(name)] = Entry(
                     f"{path}.{name}", name, key.line, value, known, self.errors
                 )
             except Invalid as invalid:
                 self.errors.append(Error(key.line, path, str(invalid)))
-        return list(found.values())
+        return list(by_name.values())
 
     def _line_of(self, field: str) -> int:
         return self.fields[field][0].line if field in self.fields else self.line
@@ -102,57 +109,74 @@ class Entry:
         return f"{self.path}.{field}" if self.path else field
 
 
-def _known_as(name: str, known: Collection[str]) -> str:
+def _matching_key(name: str, known: Collection[str]) -> str:
     word = as_word(name)
-    return word if word in known else next((each for each in known if as_word(each) == word), word)
+    return word if word in known else next((key for key in known if as_word(key) == word), word)
 
 
 def identify(entries: list[Entry], stored: Callable[[str], T | None]) -> list[T | None]:
-    """The stored thing that each entry means, by `renamed_from` or else by its own name."""
-    renames = {fold(e.key): old for e in entries if (old := e.read("renamed_from", read_name, ""))}
+    """The entity or user that each entry means, by `renamed_from` or else by its own name."""
+    renames = {
+        fold(entry.key): old
+        for entry in entries
+        if (old := entry.read("renamed_from", read_name, ""))
+    }
     named = {fold(entry.key) for entry in entries} if renames else set()
     vacated = {fold(old) for old in renames.values()}
-    meant: dict[str, str] = {}
+    old_name_of: dict[str, str] = {}
     for entry in entries if renames else ():
         key, old = fold(entry.key), fold(renames.get(fold(entry.key), ""))
         if not old or stored(old) is None:
             continue
-        if old in meant.values():
-            entry.fail("renamed_from", "Another entry is renamed from the same name.")
+        if old in old_name_of.values():
+            entry.fail("renamed_from", gettext("Another entry is renamed from the same name."))
         elif stored(key) is None or key in vacated:
-            meant[key] = old
+            old_name_of[key] = old
         elif old not in named:
-            entry.fail("renamed_from", f"Both {quoted(old)} and {quoted(entry.key)} exist.")
-    taken = set(meant.values())
-    keys = (fold(entry.key) for entry in entries)
-    return [stored(meant[k]) if k in meant else None if k in taken else stored(k) for k in keys]
+            entry.fail(
+                "renamed_from",
+                gettext("Both {old} and {new} exist.", old=quoted(old), new=quoted(entry.key)),
+            )
+    renamed_away = set(old_name_of.values())
+
+    def match(key: str) -> T | None:
+        if key in old_name_of:
+            return stored(old_name_of[key])
+        return None if key in renamed_away else stored(key)
+
+    return [match(fold(entry.key)) for entry in entries]
 
 
-def renames_in_vain(
-    entries: list[Entry], found: Sequence[object], left_over: Callable[[], list[str]], prune: bool
+def check_unmatched_renames(
+    entries: list[Entry],
+    matches: Sequence[object],
+    unlisted_names: Callable[[], list[str]],
+    prune: bool,
 ) -> list[str]:
-    """Notes on entries that are renamed from nothing, and so are created.
+    """Returns a note for each entry whose `renamed_from` matches nothing, and so is created.
 
-    That is right on a new installation. It is refused where it looks like the misspelling of
-    a name that is `left_over`, and so is about to be pruned.
+    That is normal on a new installation. It is an error when the old name looks like a
+    misspelling of an unlisted name that is about to be pruned.
     """
-    vain = [
+    unmatched = [
         (entry, old)
-        for entry, stored in zip(entries, found, strict=True)
+        for entry, stored in zip(entries, matches, strict=True)
         if stored is None and isinstance(old := entry.raw("renamed_from"), str)
     ]
-    if not vain:
+    if not unmatched:
         return []
     # Imported here, since it is slow to load and seldom needed.
     from rapidfuzz import fuzz, process
 
     notes: list[str] = []
     refused = 0
-    names = left_over()
+    names = unlisted_names()
     folded = list(map(fold, names))
-    for number, (entry, old) in enumerate(tracked(vain, "Checking renames", len(vain))):
+    for number, (entry, old) in enumerate(
+        tracked(unmatched, gettext("Checking renames"), len(unmatched))
+    ):
         hint = ""
-        if prune or number < _MOST_SUGGESTIONS:
+        if prune or number < _MAX_SUGGESTIONS:
             # A quick pass over all names, which keeps any that `did_you_mean` could find near.
             near = process.extract(
                 fold(old)[:MAX_NAME_LENGTH], folded, scorer=fuzz.ratio, score_cutoff=59, limit=50
@@ -167,7 +191,7 @@ def renames_in_vain(
         error = gettext("There is no {name}.", name=quoted(old))
         entry.fail("renamed_from", sentences(error, hint, gettext("That one would be lost.")))
         refused += 1
-        # The file is refused by now, and the rest are checked when it comes back.
-        if refused == _MOST_SUGGESTIONS:
+        # The file is already refused. Further suggestions would only cost time.
+        if refused == _MAX_SUGGESTIONS:
             break
     return notes

@@ -15,6 +15,7 @@ from webapp.files.network.yaml_writer import Block, Stream, emit
 from webapp.models import BrokeringRow, UserRow, db
 from webapp.progress import tracked
 from webapp.resolver import Network
+from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.users.records import ACTIVE, User, usernames, users_where
 
@@ -22,16 +23,25 @@ T = TypeVar("T", bound=Entity)
 
 
 def export(network: Network) -> Iterator[str]:
-    """In pieces, so that a large network is never held whole."""
+    """Yields the file in pieces, so that a large network is never in memory at once."""
     groups = [group for group in network.groups if not group.builtin]
     sections = {
         "lists": Block(_lists(network)),
         CUSTOM_SETTINGS: Block(
-            (i.key, _item_entry(i, network)) for i in _by_key(network.items(CUSTOM_SETTINGS))
+            (item.key, _item_entry(item, network))
+            for item in _by_key(network.items(CUSTOM_SETTINGS))
         ),
-        "products": Block((p.key, product_entry(p, network)) for p in _by_key(network.products)),
-        "group_sets": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if g.is_set),
-        "groups": Block((g.key, group_entry(g, network)) for g in _by_key(groups) if not g.is_set),
+        "products": Block(
+            (product.key, product_entry(product, network)) for product in _by_key(network.products)
+        ),
+        "group_sets": Block(
+            (group.key, group_entry(group, network)) for group in _by_key(groups) if group.is_set
+        ),
+        "groups": Block(
+            (group.key, group_entry(group, network))
+            for group in _by_key(groups)
+            if not group.is_set
+        ),
     }
     yield from emit("format", FORMAT)
     for name, section in sections.items():
@@ -41,7 +51,7 @@ def export(network: Network) -> Iterator[str]:
     brokers = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
     users = (
         (user.username, user_entry(user, network, brokers))
-        for user in tracked(users_where(order=UserRow.folded_username), "Writing users")
+        for user in tracked(users_where(order=UserRow.folded_username), gettext("Writing users"))
     )
     yield "\n"
     yield from emit("users", Stream(users))
@@ -49,7 +59,7 @@ def export(network: Network) -> Iterator[str]:
 
 def product_entry(product: Product, network: Network) -> Block:
     return Block(
-        _present(
+        _without_empty(
             name=_name(product),
             type=product.type if product.type != MEMBER else None,
             description=product.description,
@@ -61,7 +71,7 @@ def product_entry(product: Product, network: Network) -> Block:
 
 
 def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
-    entry = _present(
+    entry = _without_empty(
         name=_name(group),
         type=group.type if group.type != MEMBER and not group.is_set else None,
         group_set=network.entities[group.set_id].key if group.set_id else None,
@@ -80,18 +90,20 @@ def settings_entry(owner: Product | Group, network: Network) -> dict[str, Any]:
         for key, setting in product_values.form.settings.items()
         if key in owner.settings
     }
-    return {key: Block(v) if isinstance(v, dict) else v for key, v in written.items()}
+    return {
+        key: Block(value) if isinstance(value, dict) else value for key, value in written.items()
+    }
 
 
 def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict[str, Any]:
     fields = ((network.entities.get(int(key)), text) for key, text in user.profile.items())
-    return _present(
+    return _without_empty(
         name=user.name if user.name != user.username else None,
         email=user.email,
         group=network.entities[user.group_id].key,
         status=user.status if user.status != ACTIVE else None,
         products=write_assignments(user.assigned, network),
-        brokers=[brokers[each] for each in user.brokers],
+        brokers=[brokers[broker_id] for broker_id in user.brokers],
         profile=dict(sorted((field.key, text) for field, text in fields if field)),
     )
 
@@ -99,15 +111,15 @@ def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict
 def _lists(network: Network) -> Iterator[tuple[str, Block]]:
     for key, list_type in LISTS.items():
         entries = ((item, _item_entry(item, network)) for item in _by_key(network.items(key)))
-        own = Block((item.key, entry) for item, entry in entries if entry or not item.builtin)
-        if own and list_type.is_under_lists:
-            yield key, own
+        exported = Block((item.key, entry) for item, entry in entries if entry or not item.builtin)
+        if exported and list_type.is_under_lists:
+            yield key, exported
 
 
 def _item_entry(item: Item, network: Network) -> dict[str, Any]:
     list_type = LISTS[item.collection]
     usual_name = BUILTIN_ITEMS[item.collection, item.key].name if item.builtin else item.key
-    entry = _present(
+    entry = _without_empty(
         **{list_type.name_field: item.name if item.name != usual_name else None},
         enabled=None if item.enabled else False,
     )
@@ -115,7 +127,8 @@ def _item_entry(item: Item, network: Network) -> dict[str, Any]:
         if item.fields.get(field.key, field.default) != field.default:
             entry[field.key] = field.to_file(item, network)
     children = {
-        c.key: _item_entry(network.item(c.id), network) for c in _by_key(network.children(item.id))
+        child.key: _item_entry(network.item(child.id), network)
+        for child in _by_key(network.children(item.id))
     }
     if children and list_type.child:
         entry[list_type.child.field_name] = children if any(children.values()) else list(children)
@@ -130,5 +143,5 @@ def _by_key(entities: Iterable[T]) -> list[T]:
     return sorted(entities, key=lambda entity: fold(entity.key))
 
 
-def _present(**fields: Any) -> dict[str, Any]:
+def _without_empty(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value or value is False}

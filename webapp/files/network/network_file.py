@@ -1,4 +1,4 @@
-"""Reading a network file into a draft: each thing that it names is made equal to its entry."""
+"""Reading a network file into a draft: whatever it names is made equal to its entry."""
 
 from collections.abc import Iterable
 
@@ -9,13 +9,14 @@ from webapp.files.network.document import Error, Unreadable, parse
 from webapp.files.network.entity_entries import EntityReader
 from webapp.files.network.entries import Entry
 from webapp.files.network.user_entries import UserReader
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_scalar
 
 FORMAT = 1
 MAX_BYTES = 256 * 2**20
 
 _TOP_LEVEL = ("format", "lists", "custom_settings", "products", "group_sets", "groups", "users")
+# The file's key for a problem's field, where they differ. "" is the entry as a whole.
 _FILE_FIELDS = {
     "key": "",
     "set_id": "group_set",
@@ -31,7 +32,7 @@ class NetworkFile:
     def __init__(self, data: bytes, name: str, *, prune: bool = False, encoding: str = "") -> None:
         self.name, self.prune = name, prune
         self._entries: dict[int, Entry] = {}
-        self._parts: dict[int, Entry] = {}
+        self._settings_entries: dict[int, Entry] = {}
         self._errors: dict[Problem, Error] = {}
         with errors_in_file(name):
             refuse_past(len(data), MAX_BYTES)
@@ -50,13 +51,15 @@ class NetworkFile:
     def read_into(self, draft: Draft) -> None:
         errors = list(self._document.errors)
         top = Entry("", "", 1, self._document.root, _TOP_LEVEL, errors)
-        entities, users = EntityReader(draft, top, self.prune), UserReader(draft, top)
+        entities = EntityReader(draft, top, self.prune)
+        users = UserReader(draft, top)
         entities.declare()
         if self.prune:
             entities.prune(still_occupied=users.groups_of_removed())
         entities.fill()
         users.read(prune=self.prune)
-        self._entries, self._parts = entities.entries | users.entries, entities.settings
+        self._entries = entities.entries | users.entries
+        self._settings_entries = entities.settings
         draft.side_effects += self._notes
         self._errors = {Problem(error.located(self.name)): error for error in sorted(errors)}
         draft.problems += self._errors
@@ -75,18 +78,33 @@ class NetworkFile:
         if field == "name" and "label" in entry.fields:
             field = "label"
         if field.startswith("settings."):
-            entry, field = self._parts.get(problem.subject_id or 0, entry), field.partition(".")[2]
+            entry, field = (
+                self._settings_entries.get(problem.subject_id or 0, entry),
+                field.partition(".")[2],
+            )
         # A value that could not be read is reported once, not again as missing.
         return None if field in entry.failed else entry.error(field, problem.message)
 
 
 def _check_format(root: object) -> None:
     if not isinstance(root, dict):
-        raise Invalid(f"Expected a network file, which starts with “format: {FORMAT}”.")
+        raise Invalid(
+            gettext("Expected a network file, which starts with “format: {format}”.", format=FORMAT)
+        )
     top = Entry("", "", 1, root, _TOP_LEVEL, list[Error]())
     written = top.read("format", read_scalar, "")
     if not written:
-        raise Unreadable(1, f"The key “format” is missing. Start the file with “format: {FORMAT}”.")
+        raise Unreadable(
+            1,
+            gettext(
+                "The key “format” is missing. Start the file with “format: {format}”.",
+                format=FORMAT,
+            ),
+        )
     if written not in (str(FORMAT), f"{FORMAT}.0"):
-        message = f"format: This release reads format {FORMAT}, not {quoted(written)}."
-        raise Unreadable(top.error("format", "").line, message)
+        message = gettext(
+            "This release reads format {format}, not {written}.",
+            format=FORMAT,
+            written=quoted(written),
+        )
+        raise Unreadable(top.error("format", "").line, message, path="format")

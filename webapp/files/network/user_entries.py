@@ -11,7 +11,7 @@ from webapp.catalog.kinds.base import read_each
 from webapp.changes.commands.users import delete_or_remove, with_status
 from webapp.changes.planning.draft import Draft
 from webapp.files.network.assignments import read_assignments
-from webapp.files.network.entries import Entry, identify, renames_in_vain
+from webapp.files.network.entries import Entry, check_unmatched_renames, identify
 from webapp.files.network.user_fields import (
     is_purged_alias,
     read_group_id,
@@ -29,7 +29,7 @@ from webapp.users.profile import read_email
 from webapp.users.records import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
 
 _FIELDS = ("name", "renamed_from", "email", "group", "status", "products", "brokers", "profile")
-_MOST_NAMES_TO_SUGGEST_FROM = 2000
+_MAX_NAMES_TO_SUGGEST_FROM = 2000
 
 
 class UserReader:
@@ -43,32 +43,34 @@ class UserReader:
 
     def groups_of_removed(self) -> set[int]:
         """The groups that a prune leaves users in, since only pending ones can be deleted."""
-        query = sa.select(UserRow.group_id).where(self._unnamed, UserRow.status != PENDING)
+        query = sa.select(UserRow.group_id).where(self._is_unlisted, UserRow.status != PENDING)
         return set(db.session.scalars(query.distinct()))
 
     def read(self, prune: bool) -> None:
-        network, pairs = self.draft.network, list(zip(self._listed, self._stored, strict=True))
+        network = self.draft.network
+        pairs = list(zip(self._listed, self._stored, strict=True))
         self._ids = {} if prune else {name: user.id for name, user in self._known.items()}
-        self.draft.side_effects += renames_in_vain(
-            self._listed, self._stored, self._left_over, prune
+        self.draft.side_effects += check_unmatched_renames(
+            self._listed, self._stored, self._unlisted_names, prune
         )
         for entry, stored in pairs:
             self._ids[fold(entry.key)] = stored.id if stored else self.draft.new_id()
-        for entry, stored in tracked(pairs, "Checking users", len(pairs)):
-            if user := self._user(entry, stored, network):
+        for entry, stored in tracked(pairs, gettext("Checking users"), len(pairs)):
+            if user := self._read_user(entry, stored, network):
                 self.entries[user.id] = entry
                 self.draft.put_user(stored, user)
                 if user.status not in GONE:
                     self.draft.brokers_stated.add(user.id)
-        for user in list(users_where(self._unnamed, UserRow.status.not_in(GONE))) if prune else ():
-            delete_or_remove(self.draft, user)
+        if prune:
+            for user in list(users_where(self._is_unlisted, UserRow.status.not_in(GONE))):
+                delete_or_remove(self.draft, user)
 
     @cached_property
-    def _unnamed(self) -> sa.ColumnElement[bool]:
+    def _is_unlisted(self) -> sa.ColumnElement[bool]:
         return ~among(UserRow.id, (user.id for user in self._stored if user))
 
-    def _left_over(self) -> list[str]:
-        query = sa.select(UserRow.username).where(self._unnamed, UserRow.status.not_in(GONE))
+    def _unlisted_names(self) -> list[str]:
+        query = sa.select(UserRow.username).where(self._is_unlisted, UserRow.status.not_in(GONE))
         return list(db.session.scalars(query))
 
     def _load_mentioned(self) -> dict[str, User]:
@@ -87,7 +89,7 @@ class UserReader:
             fold(user.username): user for user in users_where(among(UserRow.folded_username, names))
         }
 
-    def _user(self, entry: Entry, stored: User | None, network: Network) -> User | None:
+    def _read_user(self, entry: Entry, stored: User | None, network: Network) -> User | None:
         group_id = read_group_id(entry, network)
         cohort = Cohort(group_id, *read_assignments(entry, stored, network))
         status = entry.read(
@@ -105,7 +107,7 @@ class UserReader:
             email=entry.read("email", read_email, ""),
             cohort=cohort,
             brokers=entry.read(
-                "brokers", lambda raw: tuple(read_each(read_list(raw), self._broker)), ()
+                "brokers", lambda raw: tuple(read_each(read_list(raw), self._read_broker_id)), ()
             ),
             profile=read_profile(entry, values_of_deleted_fields(start.profile, network), network),
         )
@@ -117,11 +119,11 @@ class UserReader:
             )
         return with_status(user, status) if group_id else None
 
-    def _broker(self, raw: Any) -> int:
+    def _read_broker_id(self, raw: Any) -> int:
         name = read_scalar(raw)
         if fold(name) not in self._ids:
             hint = (
-                suggestion(name, self._ids) if len(self._ids) <= _MOST_NAMES_TO_SUGGEST_FROM else ""
+                suggestion(name, self._ids) if len(self._ids) <= _MAX_NAMES_TO_SUGGEST_FROM else ""
             )
             raise Invalid(sentences(gettext("There is no user {name}.", name=quoted(name)), hint))
         return self._ids[fold(name)]
