@@ -8,7 +8,7 @@ from webapp.changes.perform import perform
 from webapp.changes.problems import Forbidden, Refused
 from webapp.logins.tokens import all_tokens, status_of
 from webapp.network.calendar import moment_from, read_seconds
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import read_name
 from webapp.users.records import user_by_name, users_by_id
 from webapp.web.common.access import actor, allow, has_permission
@@ -49,17 +49,17 @@ def index() -> Response:
 @allow(_MANAGES)
 def revoke() -> Response:
     name, back = typed(request.form.get("name", "")), url_for(".index")
-    verb = f"Revoke {name}"
+    action = gettext("Revoke {name}", name=name)
     try:
         command = revocation_of(name)
     except Refused as refused:
-        return page("forms/refused.html", 409, verb=verb, problems=[str(refused)], back=back)
+        return page("forms/refused.html", 409, action=action, problems=[str(refused)], back=back)
     return act(
         command,
         f"{name} is revoked.",
         back,
         back=back,
-        verb=verb,
+        action=action,
         always_ask=True,
     )
 

@@ -105,7 +105,7 @@ def _upload(
         return page(
             "files/refused.html",
             422,
-            verb=f"{verb} a file",
+            action=f"{verb} a file",
             problems=error.args,
             back=back,
             extras=choices,
@@ -115,7 +115,7 @@ def _upload(
         f"{name} is {done}.",
         back,
         back=back,
-        verb=f"{verb} {name}",
+        action=f"{verb} {name}",
         always_ask=True,
         wording=command.messages,
         title=f"{done.capitalize()} {name}",

@@ -38,6 +38,11 @@ class AffectedUsersPage(NamedTuple):
     is_partly_hidden: bool
 
 
+class ReviewedAction(NamedTuple):
+    label: str
+    is_destructive: bool
+
+
 class ReviewExtras(NamedTuple):
     """Lets a page put controls of its own on the review and on the refusal."""
 
@@ -53,7 +58,7 @@ class ReviewExtras(NamedTuple):
 
 def review_page(
     plan: Plan,
-    verb: str,
+    action: ReviewedAction | None,
     back: str | None,
     carried: Mapping[str, str],
     extras: ReviewExtras,
@@ -68,7 +73,7 @@ def review_page(
         409 if has_moved else 200,
         plan=plan,
         extras=extras.context,
-        verb=verb,
+        action=action,
         back=back,
         has_moved=has_moved,
         steps=shown_steps(plan, MOST_STEPS),

@@ -18,7 +18,7 @@ from webapp.text.reading import Invalid, read_text
 from webapp.web.common.access import actor, visit
 from webapp.web.common.rendering import go, page
 from webapp.web.forms.form import Form
-from webapp.web.forms.review import ReviewExtras, review_page
+from webapp.web.forms.review import ReviewedAction, ReviewExtras, review_page
 
 MAX_COMMENT_LENGTH = 1000
 _STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
@@ -39,7 +39,7 @@ def save(
     """Saves what a form says. None means that it was refused, and the form now says why."""
     asks = review if callable(review) else _matters if review else lambda _: False
     try:
-        return _submit(command, done, to, asks, "Save", None, options)
+        return _submit(command, done, to, asks, None, None, options)
     except Refused as refused:
         form.place(refused.problems, subject_id)
         form.refusal_status = _STATUS_OF.get(type(refused), 422)
@@ -52,23 +52,27 @@ def act(
     to: str | Callable[[Plan], str],
     *,
     back: str,
-    verb: str,
+    action: str = "",
+    is_destructive: bool = False,
     always_ask: bool = False,
     wording: Callable[[Sequence[Problem]], Sequence[object]] = list,
     **options: Any,
 ) -> Response:
     """Does what a button says. On GET it only shows what that would do."""
+    action = action or options.pop("verb")
     extras = options.get("extras", ReviewExtras())
     try:
         asks = (lambda _: True) if always_ask or request.method != "POST" else _matters
-        return _submit(command, done, to, asks, verb, back, options)
+        return _submit(
+            command, done, to, asks, ReviewedAction(action, is_destructive), back, options
+        )
     except Refused as refused:
         status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
         return page(
             f"{extras.folder}/refused.html",
             status,
             extras=extras.context,
-            verb=verb,
+            action=action,
             problems=list(dict.fromkeys(map(str, wording(refused.problems)))),
             back=back,
         )
@@ -83,7 +87,7 @@ def _submit(
     done: str,
     to: str | Callable[[Plan], str],
     asks: Callable[[Plan], bool],
-    verb: str,
+    action: ReviewedAction | None,
     back: str | None,
     options: dict[str, Any],
 ) -> Response:
@@ -96,7 +100,7 @@ def _submit(
         if plan.errors:
             raise Refused(plan.errors)
         if asks(plan) or plan.blockers or "show" in request.form:
-            return review_page(plan, verb, back, carried, extras)
+            return review_page(plan, action, back, carried, extras)
     try:
         plan = perform(
             actor(),
@@ -107,7 +111,7 @@ def _submit(
             **options,
         )
     except ConfirmationRequired as held:
-        return review_page(held.plan, verb, back, carried, extras, has_moved=bool(agreed))
+        return review_page(held.plan, action, back, carried, extras, has_moved=bool(agreed))
     flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
     if not agreed:
         # There was no review to say these.

@@ -155,7 +155,8 @@ def delete(id: int) -> Response:
         f"{group.name} is deleted.",
         url_for(".index"),
         back=url_for(".details", id=id),
-        verb=f"Delete {group.name}",
+        action=gettext("Delete {name}", name=group.name),
+        is_destructive=True,
         always_ask=True,
     )
 

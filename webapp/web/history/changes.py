@@ -7,6 +7,7 @@ from webapp.changes.history import reading
 from webapp.changes.perform import preview
 from webapp.changes.problems import Forbidden, Refused
 from webapp.models import EntryRow
+from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, any_of, may_open
 from webapp.web.common.paging import page_of_rows
 from webapp.web.common.rendering import page
@@ -53,7 +54,7 @@ def undo(id: int) -> Response:
             "logs.index" if plan.edits or not may_open("logs.users") else "logs.users"
         ),
         back=url_for(".change", id=id),
-        verb=f"Undo change {id}",
+        action=gettext("Undo change {number}", number=str(id)),
         always_ask=True,
         title=f"Undid change {id}",
     )

@@ -139,7 +139,8 @@ def delete(name: str, id: int) -> Response:
         f"{item.name} is deleted.",
         _list_url(item),
         back=url_for(".edit", name=name, id=id),
-        verb=f"Delete {item.name}",
+        action=gettext("Delete {name}", name=item.name),
+        is_destructive=True,
         always_ask=True,
     )
 

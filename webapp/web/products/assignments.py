@@ -8,6 +8,7 @@ from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Gro
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.config import current_config
 from webapp.network.calendar import format_period, read_seconds
+from webapp.text.messages import gettext
 from webapp.text.names import sort_key
 from webapp.users.records import GONE, User
 from webapp.web.common.access import ADMINISTRATORS, actor, allow, any_of, has_permission
@@ -101,7 +102,7 @@ def _unassign(holder: Group | User, here: str) -> Response:
         f"{product.name} is unassigned from {_name(holder)}.",
         here,
         back=here,
-        verb=f"Unassign {product.name}",
+        action=gettext("Unassign {name}", name=product.name),
     )
 
 

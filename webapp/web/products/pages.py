@@ -22,6 +22,7 @@ from webapp.changes.commands.products import (
     UpdateProduct,
 )
 from webapp.network.cohorts import holds_individually
+from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.text.reading import read_text
 from webapp.users.records import count_users
@@ -179,7 +180,8 @@ def delete(id: int) -> Response:
         f"{product.name} is deleted.",
         url_for("product_search.index"),
         back=url_for(".basic", id=id),
-        verb=f"Delete {product.name}",
+        action=gettext("Delete {name}", name=product.name),
+        is_destructive=True,
         always_ask=True,
     )
 

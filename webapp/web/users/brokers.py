@@ -7,7 +7,7 @@ from webapp.catalog.entities import ADMINISTRATOR, BROKER
 from webapp.changes.commands.users import UpdateUser
 from webapp.changes.planning.repairs import known_broker
 from webapp.models import UserRow, among
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.users.records import ACTIVE, GONE, STATUSES, User, users_by_id, users_where
 from webapp.web.common.access import actor, allow, has_permission, require
 from webapp.web.common.loading import load_user
@@ -72,7 +72,7 @@ def _rearrange(user: User, here: str) -> Response:
         "The brokering has ended." if is_ending else "The main broker is changed.",
         url_for("user_search.index") if is_own_end else here,
         back=here,
-        verb="End your own brokering" if is_own_end else "Change the brokers",
+        action=gettext("End your own brokering") if is_own_end else gettext("Change the brokers"),
         # Nobody but an administrator or another broker could give it back.
         always_ask=is_own_end,
     )

@@ -113,7 +113,8 @@ def status(id: int) -> Response:
             f"{user.username} is now {new}." if new != PURGED else "The user is purged.",
             here if new in who.reach.statuses and id != who.id else url_for("user_search.index"),
             back=here,
-            verb=f"{_ACTIONS[new][0]} {user.username}" + (" for good" if new in GONE else ""),
+            is_destructive=new in GONE,
+            action=f"{_ACTIONS[new][0]} {user.username}" + (" for good" if new in GONE else ""),
             always_ask=new in GONE,
         )
     actions = {
@@ -139,6 +140,7 @@ def delete(id: int) -> Response:
         f"{user.username} is {done}.",
         url_for("user_search.index"),
         back=url_for("users.profile", id=id),
-        verb=f"{verb} {user.username}" + ("" if user.status == PENDING else " for good"),
+        is_destructive=True,
+        action=f"{verb} {user.username}" + ("" if user.status == PENDING else " for good"),
         always_ask=True,
     )
