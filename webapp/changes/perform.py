@@ -12,12 +12,13 @@ from webapp.changes.history.recording import record
 from webapp.changes.planning.audited_writes import store_audited_write
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
-from webapp.changes.side_effects import announce, follow_up
+from webapp.changes.side_effects import apply_user_side_effects, publish_change_events
 from webapp.changes.store import store_entities, store_two_step_enrolment, store_users
 from webapp.models import NetworkRow, db, now, writing
 from webapp.models.bulk import update_where
 from webapp.models.database import lock_named
 from webapp.network.snapshot import current_network
+from webapp.text.messages import gettext
 
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
 
@@ -32,7 +33,7 @@ class ConfirmationRequired(Exception):
 def preview(actor: Actor, command: Command, input_problems: Sequence[Problem] = ()) -> Plan:
     """Plans and guards, takes no lock and writes nothing. Raises Forbidden.
 
-    `input_problems` were found while building the command, and count among the plan's faults.
+    `input_problems` were found while building the command, and count among the plan's errors.
     """
     return _guarded_plan(actor, command, db.session.execute(_STATE).one(), input_problems)
 
@@ -68,14 +69,14 @@ def _apply(
 ) -> None:
     plan.change_id = revision = state.revision + 1
     record(plan, revision, now(), title, comment)
-    announce(plan, revision)
+    publish_change_events(plan, revision)
     for consequence in plan.outcome.consequences:
         consequence.carry_out(revision)
     store_entities(plan.edits, revision)
     store_users(plan, revision)
     for write in plan.draft.audited_writes:
         store_audited_write(write, plan.before)
-    follow_up(plan, keep_session)
+    apply_user_side_effects(plan, keep_session)
     # A change to users alone leaves every worker's snapshot good.
     stamp = secrets.token_hex(8) if plan.edits else state.stamp
     update_where(NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id)
@@ -90,7 +91,7 @@ def _guarded_plan(
     # The actor's own rights may have gone while they waited for the lock.
     current = actor.reloaded(current_network(state.stamp))
     if current is None:
-        raise Forbidden([Problem("You are no longer an active user.")])
+        raise Forbidden([Problem(gettext("You are no longer an active user."))])
     plan = Plan(current, command, state.last_id, input_problems)
     if problems := objections(plan):
         raise Forbidden(problems)

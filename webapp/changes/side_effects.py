@@ -12,12 +12,13 @@ from webapp.changes.planning.transitions import users_in
 from webapp.logins import sessions, throttle
 from webapp.models import RecoveryCodeRow, SessionRow, UserRow, among
 from webapp.models.bulk import delete_where
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
 from webapp.notifications.notices import Notice, send
 from webapp.users.records import ACTIVE, GONE, PURGED, USERS, User
 
 
-def announce(plan: Plan, change_id: int) -> None:
+def publish_change_events(plan: Plan, change_id: int) -> None:
     """To be called before the users are stored, while their old cohorts still select them."""
     data, affected = {"change": change_id}, plan.impact.affected
     publish([Event("configuration.changed", data)] if plan.edits else [])
@@ -35,15 +36,14 @@ def announce(plan: Plan, change_id: int) -> None:
     )
 
 
-def follow_up(plan: Plan, keep_session: int | None) -> None:
+def apply_user_side_effects(plan: Plan, keep_session: int | None) -> None:
     pairs = [(before, after) for before, after in plan.user_edits if before and after]
-    shut_out = [
-        new.id for old, new in pairs if old.login != new.login or old.status == ACTIVE != new.status
-    ]
+    logged_out = [new.id for old, new in pairs if old.login != new.login]
+    logged_out += [new.id for old, new in pairs if old.status == ACTIVE and new.status != ACTIVE]
     others = SessionRow.id != keep_session if keep_session else sa.true()
-    barred = [new.id for _, new in pairs if new.status != ACTIVE]
-    sessions.end_where(among(SessionRow.user_id, shut_out) & others, plan.actor.id)
-    sessions.end_where(among(SessionRow.user_id, barred), plan.actor.id)
+    inactive = [new.id for _, new in pairs if new.status != ACTIVE]
+    sessions.end_where(among(SessionRow.user_id, logged_out) & others, plan.actor.id)
+    sessions.end_where(among(SessionRow.user_id, inactive), plan.actor.id)
     new_secret = (new.id for old, new in pairs if old.login.totp_secret != new.login.totp_secret)
     delete_where(RecoveryCodeRow, among(RecoveryCodeRow.user_id, new_secret))
     throttle.forgive(
@@ -55,7 +55,7 @@ def follow_up(plan: Plan, keep_session: int | None) -> None:
     notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
     send([notice for notice in notices if notice.user_id not in gone])
     scrub(
-        [(old, new) for old, new in pairs if new.status == PURGED != old.status],
+        [(old, new) for old, new in pairs if new.status == PURGED and old.status != PURGED],
         plan.change_id or 0,
     )
 
@@ -67,21 +67,31 @@ def _notices(edit: Edit[User], actor_id: int | None) -> Iterator[Notice]:
     old: Any = before.brokers if before else ()
     new: Any = after.brokers if after else ()
     for broker_id in set(new) - set(old):
-        yield Notice(user.id, "broker_assigned", "{user} is now your broker.", broker_id)
-        yield Notice(broker_id, "member_assigned", "You are now a broker of {user}.", user.id)
-    for broker_id in set(old) - set(new):
-        yield Notice(user.id, "broker_unassigned", "{user} is no longer your broker.", broker_id)
         yield Notice(
-            broker_id, "member_unassigned", "You are no longer a broker of {user}.", user.id
+            user.id, "broker_assigned", NoticeCode.BROKER_ASSIGNED(user=ABOUT_USER), broker_id
+        )
+        yield Notice(
+            broker_id, "member_assigned", NoticeCode.MEMBER_ASSIGNED(user=ABOUT_USER), user.id
+        )
+    for broker_id in set(old) - set(new):
+        yield Notice(
+            user.id, "broker_unassigned", NoticeCode.BROKER_UNASSIGNED(user=ABOUT_USER), broker_id
+        )
+        yield Notice(
+            broker_id, "member_unassigned", NoticeCode.MEMBER_UNASSIGNED(user=ABOUT_USER), user.id
         )
     if old and new and old[0] != new[0] and new[0] in old:
-        yield Notice(user.id, "broker_assigned", "{user} is now your main broker.", new[0])
-        yield Notice(new[0], "member_assigned", "You are now the main broker of {user}.", user.id)
+        yield Notice(
+            user.id, "broker_assigned", NoticeCode.MAIN_BROKER_ASSIGNED(user=ABOUT_USER), new[0]
+        )
+        yield Notice(
+            new[0], "member_assigned", NoticeCode.MAIN_MEMBER_ASSIGNED(user=ABOUT_USER), user.id
+        )
     if before and after and before.status != after.status:
         yield Notice(
             user.id,
             "user_status_changed",
-            f"Your status changed from {before.status} to {after.status}.",
+            NoticeCode.STATUS_CHANGED(old=before.status, new=after.status),
         )
     if (
         before
@@ -90,6 +100,4 @@ def _notices(edit: Edit[User], actor_id: int | None) -> Iterator[Notice]:
         and before.login != after.login
         and actor_id != user.id
     ):
-        yield Notice(
-            user.id, "password_status_changed", "Someone who manages you changed your login."
-        )
+        yield Notice(user.id, "password_status_changed", NoticeCode.LOGIN_CHANGED())

@@ -1,4 +1,4 @@
-"""Writing a plan's things and users to their tables."""
+"""Writing a plan's entities and users to their tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -45,12 +45,16 @@ _TARGETS = temporary_table(
 
 
 def store_entities(edits: Sequence[Edit[Entity]], revision: int) -> None:
-    for sort, table in _TABLES.items():
-        own = [edit for edit in edits if isinstance(edit.subject, sort)]
-        rows = [(edit.before, _entity_row(edit.after, revision)) for edit in own if edit.after]
-        delete_where(table, among(table.id, (edit.subject.id for edit in own if not edit.after)))
+    for entity_type, table in _TABLES.items():
+        table_edits = [edit for edit in edits if isinstance(edit.subject, entity_type)]
+        rows = [
+            (edit.before, _entity_row(edit.after, revision)) for edit in table_edits if edit.after
+        ]
+        delete_where(
+            table, among(table.id, (edit.subject.id for edit in table_edits if not edit.after))
+        )
         changed = [row for before, row in rows if before]
-        _park(table, changed, "folded_key", "folded_name")
+        _release_unique_names(table, changed, "folded_key", "folded_name")
         update_rows(table, changed)
         insert_rows(table, [row for before, row in rows if not before])
     groups = [edit.after for edit in edits if isinstance(edit.after, Group)]
@@ -70,12 +74,14 @@ def store_users(plan: Plan, revision: int) -> None:
     delete_where(UserRow, among(UserRow.id, (edit.subject.id for edit in edits if not edit.after)))
     rows = [(e.before, _user_row(e.after, cohort_ids, revision)) for e in edits if e.after]
     renamed = [row for old, row in rows if old and old.username != row["username"]]
-    _park(UserRow, renamed, "folded_username")
+    _release_unique_names(UserRow, renamed, "folded_username")
     update_rows(UserRow, [row for old, row in rows if old])
     insert_rows(UserRow, [row for old, row in rows if not old])
-    worded = [(old, new) for old, new in edits if new and (not old or _texts(old) != _texts(new))]
-    delete_where(UserWordRow, among(UserWordRow.user_id, (new.id for old, new in worded if old)))
-    insert_rows(UserWordRow, (row for _, user in worded for row in word_rows(user)))
+    reindexed = [
+        (old, new) for old, new in edits if new and (not old or _texts(old) != _texts(new))
+    ]
+    delete_where(UserWordRow, among(UserWordRow.user_id, (new.id for old, new in reindexed if old)))
+    insert_rows(UserWordRow, (row for _, user in reindexed for row in word_rows(user)))
     brokered = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
     delete_where(BrokeringRow, among(BrokeringRow.member_id, (user.id for user in brokered)))
     insert_rows(
@@ -153,8 +159,8 @@ def _assignment_rows(assigned: Assignments) -> list[dict[str, Any]]:
     ]
 
 
-def _park(table: Any, rows: Iterable[Mapping[str, Any]], *columns: str) -> None:
-    """Frees unique names first, so that two things can swap theirs. No name holds a newline."""
+def _release_unique_names(table: Any, rows: Iterable[Mapping[str, Any]], *columns: str) -> None:
+    """Frees unique names first, so that two entities can swap theirs. No name holds a newline."""
     update_rows(
         table, [{"id": row["id"]} | dict.fromkeys(columns, f"\n{row['id']}") for row in rows]
     )

@@ -18,6 +18,9 @@ class ChangeRow(Base):
     # None for the command line.
     actor_id: Mapped[int | None] = mapped_column(index=True)
     title: Mapped[str]
+    # A `TitleCode`, or empty if the change has only the text above.
+    title_code: Mapped[str] = mapped_column(server_default="")
+    title_parameters: Mapped[dict[str, Any] | None]
     comment: Mapped[str]
     folded_comment: Mapped[str]
     # What followed from it, in words. No undo brings these back.

@@ -98,6 +98,8 @@ class NoticeRow(Base):
     type: Mapped[str]
     # `{user}` stands for the user `about_id`, whose name a purge must be able to erase.
     text: Mapped[str]
+    # The subject and details as codes with parameters. None if there is only the text.
+    message: Mapped[dict[str, Any] | None]
     about_id: Mapped[int | None]
     created_at: Mapped[datetime]
     read: Mapped[bool] = mapped_column(default=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from flask import g
@@ -10,6 +10,9 @@ from flask import g
 from webapp.config import current_config
 from webapp.models import NoticeRow, db, now
 from webapp.models.bulk import insert_rows
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
+from webapp.text.message_codes import CodedMessage, from_json, to_json
+from webapp.text.messages import gettext, sentences
 from webapp.text.names import isolated, with_names_isolated
 from webapp.users.records import usernames
 
@@ -18,7 +21,7 @@ class Notice(NamedTuple):
     user_id: int
     # The internal name of a notification type.
     type: str
-    # One sentence, which is also the subject of the mail. `{user}` stands for the user `about_id`.
+    # A `NoticeCode` message, and the subject of the mail. Its `user` is the user `about_id`.
     subject: str
     about_id: int | None = None
     details: str = ""
@@ -47,8 +50,17 @@ def _columns(notice: Notice) -> dict[str, object]:
         "user_id": notice.user_id,
         "type": notice.type,
         "text": text,
+        "message": _message_json(notice),
         "about_id": notice.about_id,
     }
+
+
+def _message_json(notice: Notice) -> dict[str, Any] | None:
+    if not isinstance(notice.subject, CodedMessage):
+        return None
+    stored_subject = to_json(notice.subject)
+    stored_subject.get("parameters", {}).pop("user", None)
+    return {"subject": stored_subject, "details": to_json(notice.details)}
 
 
 def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:
@@ -61,14 +73,30 @@ def received(user_id: int, limit: int, before_id: int | None = None) -> list[Rec
 
 
 def worded(row: NoticeRow, names: dict[int, str]) -> str:
-    return _with_name(row.text.replace("\n", " "), row, names)
+    """The whole notice. `names` holds user names by id."""
+    if row.message is None:
+        return _with_name(row.text.replace("\n", " "), row, names)
+    details = from_json(row.message["details"], NoticeCode)
+    return sentences(_coded_subject(row.message["subject"], row, names), details)
 
 
 def subject(row: NoticeRow, names: dict[int, str]) -> str:
-    return _with_name(row.text.partition("\n")[0].removesuffix("."), row, names)
+    """The subject of the notice's mail, which has no full stop."""
+    if row.message is None:
+        return _with_name(row.text.partition("\n")[0].removesuffix("."), row, names)
+    return _coded_subject(row.message["subject"], row, names).removesuffix(".")
+
+
+def _coded_subject(stored: dict[str, Any], row: NoticeRow, names: dict[int, str]) -> str:
+    parameters = stored.get("parameters", {}) | {"user": to_json(_about_name(row, names))}
+    return from_json(stored | {"parameters": parameters}, NoticeCode)
+
+
+def _about_name(row: NoticeRow, names: dict[int, str]) -> str:
+    return names.get(row.about_id or 0) or gettext("a deleted user")
 
 
 def _with_name(text: str, row: NoticeRow, names: dict[int, str]) -> str:
     if row.about_id is not None:
-        text = text.replace("{user}", isolated(names.get(row.about_id, "a deleted user")), 1)
+        text = text.replace(ABOUT_USER, isolated(_about_name(row, names)), 1)
     return with_names_isolated(text)

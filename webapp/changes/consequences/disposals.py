@@ -7,17 +7,22 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Item
+from webapp.changes.consequence_codes import ConsequenceCode
 from webapp.changes.consequences.outcome import Disposal, Outcome
-from webapp.changes.consequences.ownership import Standings
+from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.draft import Draft
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.transfers import book_many, system_account
 from webapp.models import AccountRow, UserRow, among, db
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
-from webapp.text.reading import counted
+from webapp.text.messages import Joined, gettext, ngettext
 
 MOST_NAMES = 10
+_SETTLED = {
+    "positive": ConsequenceCode.POSITIVE_BALANCES_SETTLED,
+    "negative": ConsequenceCode.NEGATIVE_BALANCES_SETTLED,
+}
 
 
 class Balance(NamedTuple):
@@ -30,10 +35,10 @@ class Balance(NamedTuple):
         return f"{self.username} ({self.currency.words(self.units)})"
 
 
-def plan(standings: Standings, outcome: Outcome) -> None:
-    draft = standings.draft
-    for account_id, who in standings.lost_accounts.items():
-        theirs = (AccountRow.type_id == account_id) & standings.is_one_of(AccountRow.owner_id, who)
+def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    draft = ownership.draft
+    for account_id, who in ownership.lost_accounts.items():
+        theirs = (AccountRow.type_id == account_id) & ownership.is_one_of(AccountRow.owner_id, who)
         beyond = [t for t in who if t.before and not draft.actor.may_count(t.before.group_id)]
         for sign, has_sign in (
             ("positive", AccountRow.balance > 0),
@@ -49,7 +54,7 @@ def plan(standings: Standings, outcome: Outcome) -> None:
                 continue
             currency = Currency.of(account_id, draft.base)
             unreached = (
-                _count(theirs & has_sign & standings.is_one_of(AccountRow.owner_id, beyond))
+                _count(theirs & has_sign & ownership.is_one_of(AccountRow.owner_id, beyond))
                 if beyond
                 else 0
             )
@@ -66,10 +71,11 @@ def plan(standings: Standings, outcome: Outcome) -> None:
                         not unreached,
                     )
                 )
-                words = (
-                    f"{counted(number, f'{sign} balance')} of {draft.base.item(account_id).name}, "
-                    f"{currency.words(int(total))} in all, {'is' if number == 1 else 'are'} "
-                    f"settled with {draft.network.item(system_id).name}."
+                words = _SETTLED[sign](
+                    count=number,
+                    account=draft.base.item(account_id).name,
+                    total=currency.words(int(total)),
+                    system_account=draft.network.item(system_id).name,
                 )
                 outcome.add(
                     words,
@@ -81,9 +87,7 @@ def plan(standings: Standings, outcome: Outcome) -> None:
                 if reached := number - unreached:
                     outcome.block(_blocker(theirs & has_sign, reached, sign, account, draft))
                 if unreached:
-                    outcome.block(
-                        f"Users beyond your reach would lose {account.name} with a {sign} balance."
-                    )
+                    outcome.block(_unreached_blocker(sign, account))
 
 
 def _count(accounts: sa.ColumnElement[bool]) -> int:
@@ -104,8 +108,13 @@ def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
         floor = -MAX_UNITS if limit is None else -currency.units(limit)
         if flow < 0 and balances.get(account_id, 0) + flow < floor:
             outcome.block(
-                f"{account.name} cannot afford to pay {currency.words(-flow)}: its negative "
-                f"balance limit is {currency.words(floor)}. Pay into it, or widen that limit."
+                gettext(
+                    "{account} cannot afford to pay {amount}: its negative "
+                    "balance limit is {limit}. Pay into it, or widen that limit.",
+                    account=account.name,
+                    amount=currency.words(-flow),
+                    limit=currency.words(floor),
+                )
             )
 
 
@@ -138,13 +147,43 @@ def blocking_balances(
 def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
     names = [str(each) for each in blocking_balances([condition], draft, MOST_NAMES)]
     others = number - len(names)
-    who = ", ".join(names) + (
-        f"{' and ' if names else ''}{counted(others, 'other')}" if others else ""
+    users: str = Joined(names, ", ")
+    if others and names:
+        users = ngettext(
+            "{names} and {count} other", "{names} and {count} others", others, names=users
+        )
+    elif others:
+        users = ngettext("{count} other", "{count} others", others)
+    if sign == "positive":
+        return ngettext(
+            "{count} user would lose {account} with a positive balance: {users}. Bring it to "
+            "zero, or give the account type a transfer type that disposes of positive balances.",
+            "{count} users would lose {account} with a positive balance: {users}. Bring those to "
+            "zero, or give the account type a transfer type that disposes of positive balances.",
+            number,
+            account=account.name,
+            users=users,
+        )
+    return ngettext(
+        "{count} user would lose {account} with a negative balance: {users}. Bring it to "
+        "zero, or give the account type a transfer type that disposes of negative balances.",
+        "{count} users would lose {account} with a negative balance: {users}. Bring those to "
+        "zero, or give the account type a transfer type that disposes of negative balances.",
+        number,
+        account=account.name,
+        users=users,
     )
-    return (
-        f"{counted(number, 'user')} would lose {account.name} with a {sign} balance: {who}. Bring "
-        f"{'it' if number == 1 else 'those'} to zero, or give the account type a transfer type "
-        f"that disposes of {sign} balances."
+
+
+def _unreached_blocker(sign: str, account: Item) -> str:
+    if sign == "positive":
+        return gettext(
+            "Users beyond your reach would lose {account} with a positive balance.",
+            account=account.name,
+        )
+    return gettext(
+        "Users beyond your reach would lose {account} with a negative balance.",
+        account=account.name,
     )
 
 

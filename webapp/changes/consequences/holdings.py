@@ -6,8 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from webapp.changes.consequence_codes import ConsequenceCode
 from webapp.changes.consequences.outcome import Outcome
-from webapp.changes.consequences.ownership import Standings
+from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.transitions import Transition
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.commissions import is_standing
@@ -25,74 +26,87 @@ from webapp.models import (
 )
 from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
+from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
-from webapp.text.reading import counted
 from webapp.users.records import GONE
 
-_ADVICE = "Contact the administrator for more information."
+
+def _add_for_rows(
+    outcome: Outcome,
+    model: Any,
+    condition: Any,
+    code: ConsequenceCode,
+    apply: Callable[[Any], object],
+) -> None:
+    """Adds a consequence if any row meets the condition, which `apply` later receives."""
+    query = sa.select(sa.func.count()).select_from(model).where(condition)
+    if count := db.session.execute(query).scalar_one():
+        outcome.add(code(count=count), lambda _change_id: apply(condition))
 
 
-def plan(standings: Standings, outcome: Outcome) -> None:
-    def follows(
-        model: Any, condition: Any, noun: str, fate: str, do: Callable[[Any], object]
-    ) -> None:
-        query = sa.select(sa.func.count()).select_from(model).where(condition)
-        if number := db.session.execute(query).scalar_one():
-            outcome.add(
-                f"{counted(number, noun)} {'is' if number == 1 else 'are'} {fate}.",
-                lambda _: do(condition),
-            )
-
-    if standings.lost_accounts:
-        _account_losses(standings, follows, outcome)
-    if lost := standings.lost_currencies:
-        priced = standings.loses(AdRow.user_id, AdRow.currency_id, lost) & AdRow.status.in_(
+def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    if ownership.lost_accounts:
+        _account_losses(ownership, outcome)
+    if lost := ownership.lost_currencies:
+        priced = ownership.loses(AdRow.user_id, AdRow.currency_id, lost) & AdRow.status.in_(
             [ads.PUBLISHED, ads.WAITING]
         )
-        follows(AdRow, priced, "advertisement", "disabled", _closing(AdRow, "disabled", "ad"))
-        charged = standings.loses(
+        _add_for_rows(
+            outcome, AdRow, priced, ConsequenceCode.ADS_DISABLED, _closing(AdRow, "disabled", "ad")
+        )
+        charged = ownership.loses(
             DeliveryMethodRow.user_id, DeliveryMethodRow.currency_id, lost
         ) & (DeliveryMethodRow.status == "active")
-        follows(
+        _add_for_rows(
+            outcome,
             DeliveryMethodRow,
             charged,
-            "delivery method",
-            "disabled",
+            ConsequenceCode.DELIVERY_METHODS_DISABLED,
             _closing(DeliveryMethodRow, "disabled", "delivery_method"),
         )
-    if lost := standings.lost_tokens:
-        held = standings.loses(CardRow.user_id, CardRow.type_id, lost) & (
+    if lost := ownership.lost_tokens:
+        held = ownership.loses(CardRow.user_id, CardRow.type_id, lost) & (
             CardRow.status == "active"
         )
-        follows(CardRow, held, "card", "cancelled", _closing(CardRow, "cancelled", "card"))
-    if (ending := _ending_commissions(standings)) is not None:
-        follows(CommissionRow, ending, "commission", "ended", _end_commissions)
+        _add_for_rows(
+            outcome,
+            CardRow,
+            held,
+            ConsequenceCode.CARDS_CANCELLED,
+            _closing(CardRow, "cancelled", "card"),
+        )
+    if (ending := _ending_commissions(ownership)) is not None:
+        _add_for_rows(
+            outcome, CommissionRow, ending, ConsequenceCode.COMMISSIONS_ENDED, _end_commissions
+        )
 
 
-def _account_losses(standings: Standings, follows: Callable[..., None], outcome: Outcome) -> None:
-    draft, network, lost = standings.draft, standings.draft.base, standings.lost_accounts
+def _account_losses(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    draft, network, lost = ownership.draft, ownership.draft.base, ownership.lost_accounts
     by_currency: dict[int, list[Transition]] = defaultdict(list)
     for account_id, who in lost.items():
         by_currency[network.item(account_id).fields["currency"]] += who
     losers = [transition for who in lost.values() for transition in who]
     sides = (OrderRow.buyer_id, OrderRow.seller_id)
 
-    pending = sa.or_(*(standings.loses(side, OrderRow.currency_id, by_currency) for side in sides))
-    follows(
+    pending = sa.or_(*(ownership.loses(side, OrderRow.currency_id, by_currency) for side in sides))
+    _add_for_rows(
+        outcome,
         OrderRow,
         (OrderRow.status == orders.PENDING) & pending,
-        "pending order",
-        "cancelled: reserved money and stock return, and buyer and seller are told",
-        lambda condition: orders.cancel_orders(_rows(OrderRow, condition), network, _ADVICE),
+        ConsequenceCode.ORDERS_CANCELLED,
+        lambda condition: orders.cancel_orders(
+            _rows(OrderRow, condition), network, NoticeCode.CONTACT_ADMINISTRATOR()
+        ),
     )
     carts = (OrderRow.status == orders.CART) & sa.or_(
-        *(standings.is_one_of(side, losers) for side in sides)
+        *(ownership.is_one_of(side, losers) for side in sides)
     )
-    follows(
+    _add_for_rows(
+        outcome,
         OrderRow,
         carts,
-        "shopping cart",
-        "deleted",
+        ConsequenceCode.CARTS_DELETED,
         lambda condition: delete_where(OrderRow, condition),
     )
 
@@ -103,7 +117,7 @@ def _account_losses(standings: Standings, follows: Callable[..., None], outcome:
                 ScheduledPaymentRow.transfer_type_id,
                 (t.id for t in types if t.fields[end] == account_id),
             )
-            & standings.is_one_of(user_id, who)
+            & ownership.is_one_of(user_id, who)
             for account_id, who in lost.items()
         )
         return sa.or_(sa.false(), *cases)
@@ -131,34 +145,34 @@ def _account_losses(standings: Standings, follows: Callable[..., None], outcome:
         scheduled.cancel_scheduled(rows, network, others)
 
     waiting = (ScheduledPaymentRow.status == scheduled.SCHEDULED) & (payer_loses | payee_loses)
-    follows(
+    _add_for_rows(
+        outcome,
         ScheduledPaymentRow,
         waiting,
-        "scheduled payment",
-        "cancelled, and the other party is told",
+        ConsequenceCode.SCHEDULED_PAYMENTS_CANCELLED,
         cancel,
     )
 
-    def shut_out(change_id: int) -> None:
-        sessions.end_where(standings.is_one_of(SessionRow.user_id, losers), draft.actor.id)
+    def end_sessions_and_publish(change_id: int) -> None:
+        sessions.end_where(ownership.is_one_of(SessionRow.user_id, losers), draft.actor.id)
         for account_id, who in lost.items():
             publish_for_each(
-                "account.lost", {"account_type": network.item(account_id).key}, standings.users(who)
+                "account.lost", {"account_type": network.item(account_id).key}, ownership.users(who)
             )
 
     # Who is logged in changes by the minute, and must not make a reviewed plan stale.
-    outcome.add("Whoever loses an account is logged out.", shut_out, is_lasting=False)
+    outcome.add(ConsequenceCode.LOGGED_OUT(), end_sessions_and_publish, is_lasting=False)
 
 
-def _ending_commissions(standings: Standings) -> sa.ColumnElement[bool] | None:
+def _ending_commissions(ownership: OwnershipChanges) -> sa.ColumnElement[bool] | None:
     ended = {
         (broker_id, before.id)
-        for before, after in standings.draft.users.values()
+        for before, after in ownership.draft.users.values()
         if before
         for broker_id in set(before.brokers)
         - set(after.brokers if after and after.status not in GONE else ())
     }
-    if not ended and not standings.lost_broker_products:
+    if not ended and not ownership.lost_broker_products:
         return None
     of_members = among(CommissionRow.member_id, {member_id for _, member_id in ended})
     ids = (
@@ -168,7 +182,7 @@ def _ending_commissions(standings: Standings) -> sa.ColumnElement[bool] | None:
     )
     return is_standing() & (
         among(CommissionRow.id, ids)
-        | standings.is_one_of(CommissionRow.broker_id, standings.lost_broker_products)
+        | ownership.is_one_of(CommissionRow.broker_id, ownership.lost_broker_products)
     )
 
 

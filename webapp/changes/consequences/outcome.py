@@ -11,7 +11,7 @@ from webapp.changes.problems import Problem
 
 
 class Consequence(NamedTuple):
-    # Empty for mere bookkeeping, of which nobody needs telling.
+    # A `ConsequenceCode` message. Empty for bookkeeping that is not shown.
     words: str
     # Takes the number of the change.
     carry_out: Callable[[int], object]
@@ -25,7 +25,7 @@ class PaidCredit(NamedTuple):
     transfer_type_id: int
     units: int
     users: int
-    # As in `Welcome`.
+    # As in `GainedAccount`.
     is_preset: bool
     is_reached: bool
 

@@ -18,14 +18,14 @@ from webapp.resolver import ActiveProduct, Network
 from webapp.users.records import ACTIVE, GONE
 
 
-class Standing(NamedTuple):
+class Ownership(NamedTuple):
     accounts: frozenset[int] = frozenset()
     currencies: frozenset[int] = frozenset()
     tokens: frozenset[int] = frozenset()
     is_broker: bool = False
 
 
-class Welcome(NamedTuple):
+class GainedAccount(NamedTuple):
     """An account type that is newly owned, and the initial credit that goes with it."""
 
     account_id: int
@@ -39,7 +39,7 @@ class Welcome(NamedTuple):
     is_reached: bool
 
 
-class Standings:
+class OwnershipChanges:
     def __init__(
         self, draft: Draft, transitions: list[Transition], moment: int | None = None
     ) -> None:
@@ -49,12 +49,12 @@ class Standings:
         self.lost_currencies: dict[int, list[Transition]] = defaultdict(list)
         self.lost_tokens: dict[int, list[Transition]] = defaultdict(list)
         self.lost_broker_products: list[Transition] = []
-        self.welcomes: dict[Welcome, list[Transition]] = defaultdict(list)
+        self.gained_accounts: dict[GainedAccount, list[Transition]] = defaultdict(list)
         self._before, self._after = (
             each.at(moment) if moment else each.ignoring_expiry
             for each in (draft.base, draft.network)
         )
-        self._standing = cache(_standing)
+        self._ownership_of = cache(_ownership_of)
         for transition in transitions:
             self._note(transition)
 
@@ -76,8 +76,8 @@ class Standings:
 
     def _note(self, transition: Transition) -> None:
         was, now = transition.statuses or (ACTIVE, ACTIVE)
-        old = self._standing(self._before, None if was in GONE else transition.before)
-        new = self._standing(self._after, None if now in GONE else transition.after)
+        old = self._ownership_of(self._before, None if was in GONE else transition.before)
+        new = self._ownership_of(self._after, None if now in GONE else transition.after)
         for losses, before, after in (
             (self.lost_accounts, old.accounts, new.accounts),
             (self.lost_currencies, old.currencies, new.currencies),
@@ -89,9 +89,13 @@ class Standings:
             self.lost_broker_products.append(transition)
         if now == ACTIVE and transition.after:
             for account_id in new.accounts - old.accounts if was == ACTIVE else new.accounts:
-                self.welcomes[self._welcome(account_id, transition, was)].append(transition)
+                self.gained_accounts[self._gained_account(account_id, transition, was)].append(
+                    transition
+                )
 
-    def _welcome(self, account_id: int, transition: Transition, was: str | None) -> Welcome:
+    def _gained_account(
+        self, account_id: int, transition: Transition, was: str | None
+    ) -> GainedAccount:
         assert transition.after
         base, rights = self.draft.base, self.draft.network.active(transition.after)
         credit = _credit(rights, account_id)
@@ -107,7 +111,7 @@ class Standings:
         reach = self.draft.actor.reach
         is_reached = reach.includes_group(known if isinstance(known, Group) else group)
         limit = rights.value("positive_limit", account_id)
-        return Welcome(account_id, *credit, limit, is_preset, is_reached)
+        return GainedAccount(account_id, *credit, limit, is_preset, is_reached)
 
 
 def _credit(rights: ActiveProduct, account_id: int) -> tuple[Decimal, int | None]:
@@ -117,10 +121,10 @@ def _credit(rights: ActiveProduct, account_id: int) -> tuple[Decimal, int | None
     )
 
 
-def _standing(network: Network, cohort: Cohort | None) -> Standing:
+def _ownership_of(network: Network, cohort: Cohort | None) -> Ownership:
     # Administrators own nothing, and their rights are by far the costliest to resolve.
     if cohort is None or network.group(cohort.group_id).type == ADMINISTRATOR:
-        return Standing()
+        return Ownership()
     rights = network.resolve(cohort)
     currencies = frozenset(network.item(each).fields["currency"] for each in rights.accounts)
-    return Standing(rights.accounts, currencies, token_types(rights), has_broker_product(rights))
+    return Ownership(rights.accounts, currencies, token_types(rights), has_broker_product(rights))

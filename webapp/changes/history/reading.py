@@ -11,15 +11,16 @@ from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, 
 from webapp.catalog.kinds import ALL_GROUPS, GroupPick
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
-from webapp.changes.due_assignments import SETTLED
+from webapp.changes.consequence_codes import ConsequenceCode
 from webapp.changes.history.recording import CONFIGURATION_LOG, USER_LOG
+from webapp.changes.history.titles import TitleCode, stored_title
 from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_differences
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.text.message_codes import from_json
 from webapp.text.messages import listed
 from webapp.users.records import GONE, USERS, usernames
 
 COMMAND_LINE = "The command line"
-FIRST_ADMINISTRATOR = "Created the first network administrator"
 
 
 class Entry(NamedTuple):
@@ -38,6 +39,10 @@ class Entry(NamedTuple):
         return f"{self.author} {self.verb} the {self.noun} {self.subject_name}" + (
             f" ({details})" if details else ""
         )
+
+    @property
+    def title(self) -> str:
+        return stored_title(self.change)
 
     @property
     def at(self) -> datetime:
@@ -123,7 +128,7 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 differences,
                 row.before != row.after
                 and change.id not in beyond
-                and change.title != SETTLED
+                and change.title_code != TitleCode.DUE_ASSIGNMENTS_SETTLED.stored
                 and not (row.before and (row.after or {}).get("status") in GONE),
             )
         )
@@ -156,19 +161,20 @@ def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) 
 
 def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
     """What followed from a change. Its counts are kept from those who may not reach them all."""
+    consequences = [from_json(stored, ConsequenceCode) for stored in change.consequences]
     scope = actor.rights.value("accessible_groups") if actor.role == ADMINISTRATOR else ()
     if not change.consequences or ALL_GROUPS in scope:
-        return list(change.consequences)
+        return consequences
     groups = (group.id for group in actor.network.groups if actor.reach.includes_group(group))
     is_reached = in_user_log(actor) | among(EntryRow.subject_id, groups)
     others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
     if db.session.scalar(others.limit(1)) is None:
-        return list(change.consequences)
+        return consequences
     return ["It had consequences, perhaps for users beyond your reach."]
 
 
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:
-    if change.title == FIRST_ADMINISTRATOR:
+    if change.title_code == TitleCode.FIRST_ADMINISTRATOR_CREATED.stored:
         return "The set-up link"
     return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
 

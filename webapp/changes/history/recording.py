@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from webapp.changes.history.titles import title_columns
 from webapp.changes.history.versions import Image, changed_parts, cohort_image, image_of, user_image
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import unnamed_users
@@ -17,6 +18,7 @@ from webapp.changes.wording.differences import (
 )
 from webapp.models import ChangeRow, EntryRow, UserRow
 from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
+from webapp.text.message_codes import to_json
 from webapp.text.names import search_form
 from webapp.users.records import USERS
 
@@ -33,8 +35,8 @@ def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) ->
         "id": revision,
         "at": at,
         "actor_id": plan.actor.id,
-        "title": title,
-        "consequences": plan.outcome.lasting,
+        **title_columns(title),
+        "consequences": [to_json(message) for message in plan.outcome.lasting],
     }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])
     insert_rows(EntryRow, ({"change_id": revision} | entry for entry in _entries(plan)))

@@ -10,8 +10,8 @@ from webapp.access.actor import VIEW
 from webapp.catalog.entities import Cohort, Group
 from webapp.catalog.registry import catalog_of
 from webapp.changes.commands.users import delete_or_remove
-from webapp.changes.due_assignments import SETTLED
 from webapp.changes.history import reading
+from webapp.changes.history.titles import TitleCode
 from webapp.changes.history.versions import (
     Image,
     assigned_image,
@@ -67,7 +67,9 @@ def latest_undoable() -> int | None:
     has_image = EntryRow.before.is_(None) | (sa.cast(EntryRow.before, sa.Text) != "{}")
     query = sa.select(EntryRow.change_id).join(ChangeRow, ChangeRow.id == EntryRow.change_id)
     return db.session.scalar(
-        query.where(has_image, ChangeRow.title != SETTLED).order_by(EntryRow.id.desc()).limit(1)
+        query.where(has_image, ChangeRow.title_code != TitleCode.DUE_ASSIGNMENTS_SETTLED.stored)
+        .order_by(EntryRow.id.desc())
+        .limit(1)
     )
 
 
@@ -79,7 +81,7 @@ def undo(draft: Draft, change_id: int) -> None:
         raise Forbidden(
             [Problem("This change reaches further than you may see, so you cannot undo it.")]
         )
-    if change.title == SETTLED:
+    if change.title_code == TitleCode.DUE_ASSIGNMENTS_SETTLED.stored:
         raise Refused([Problem("It only records that time has passed. Assign the product again.")])
     draft.is_undo = True
     columns = (

@@ -1,0 +1,40 @@
+"""The titles of changes in the history."""
+
+from typing import Any
+
+from webapp.models import ChangeRow
+from webapp.text.message_codes import (
+    CodedMessage,
+    MessageCode,
+    from_json,
+    gettext_noop,
+    to_json,
+)
+
+
+class TitleCode(MessageCode):
+    DUE_ASSIGNMENTS_SETTLED = gettext_noop("Timed assignments started or ended")
+    FIRST_ADMINISTRATOR_CREATED = gettext_noop("Created the first network administrator")
+    CHANGE_UNDONE = gettext_noop("Undid change {number}")
+    FILE_APPLIED = gettext_noop("Applied {file}")
+    FILE_APPLIED_THROUGH_API = gettext_noop("Applied a file through the API")
+    FILE_IMPORTED = gettext_noop("Imported {file}")
+    USERS_IMPORTED = gettext_noop("Imported users")
+    PRODUCT_FOLDED = gettext_noop("Folded {product} into {target}")
+    BULK_ACTION = gettext_noop("Bulk action")
+    DEMO_LOADED = gettext_noop("Loaded the demo")
+
+
+def title_columns(title: str) -> dict[str, Any]:
+    if not isinstance(title, CodedMessage):
+        return {"title": title, "title_code": "", "title_parameters": None}
+    parameters = to_json(title).get("parameters")
+    return {"title": title, "title_code": title.code.stored, "title_parameters": parameters}
+
+
+def stored_title(change: ChangeRow) -> str:
+    """The title worded from its code, or the stored text if it has no code."""
+    if not change.title_code:
+        return change.title
+    stored = {"code": change.title_code, "parameters": change.title_parameters or {}}
+    return from_json(stored, TitleCode)
