@@ -5,9 +5,9 @@ from sqlalchemy.exc import DBAPIError
 
 from webapp.changes.install import install_builtins
 from webapp.config import CannotStart, Config, resource_folder
-from webapp.models import db
-from webapp.models.database import connect
+from webapp.models.database import close_connections, connect
 from webapp.models.schema import migrate
+from webapp.text.messages import gettext
 
 
 def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
@@ -26,17 +26,34 @@ def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
                 migrate()
                 install_builtins()
                 app.secret_key = config.resolved_secret_key()
-            db.session.remove()
             # A server that forks its workers afterwards must not share connections among them.
-            db.engine.dispose()
+            close_connections()
     except ModuleNotFoundError as error:
         raise CannotStart(
-            f"{error}. For PostgreSQL, install Grantbook's `postgresql` extra."
+            gettext(
+                "{reason}. For PostgreSQL, install Grantbook's `postgresql` extra.",
+                reason=str(error),
+            )
         ) from None
     except DBAPIError as error:
-        raise CannotStart(
-            f"Cannot open the database {config.database_words}: {error.orig}"
-        ) from None
+        raise CannotStart(_cannot_open_error(config, str(error.orig))) from None
     except OSError as error:
-        raise CannotStart(f"Cannot use {error.filename}: {error.strerror}.") from None
+        raise CannotStart(
+            gettext(
+                "Cannot use {file}: {reason}.", file=str(error.filename), reason=str(error.strerror)
+            )
+        ) from None
     return app
+
+
+def _cannot_open_error(config: Config, reason: str) -> str:
+    # The URL itself is not shown, because it may hold a password.
+    if config.database_url:
+        return gettext(
+            "Cannot open the database that GRANTBOOK_DATABASE_URL names: {reason}", reason=reason
+        )
+    return gettext(
+        "Cannot open the database in {home} (GRANTBOOK_HOME): {reason}",
+        home=str(config.home),
+        reason=reason,
+    )

@@ -13,7 +13,7 @@ from webapp.cli.common import named_users, with_database
 from webapp.decisions.outline import chapters
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct
-from webapp.text.messages import listed
+from webapp.text.messages import gettext, listed
 from webapp.users.records import ACTIVE, User, users_where
 
 
@@ -32,22 +32,22 @@ def active(
 ) -> None:
     """Show users' active products, with the source of each value."""
     if bool(usernames) == everyone:
-        raise click.UsageError("Name one or more users, or pass --all.")
-    _print(usernames, channel, method, as_json)
+        raise click.UsageError(gettext("Name one or more users, or pass --all."))
+    _print_active_products(usernames, channel, method, as_json)
 
 
 @with_database
-def _print(
+def _print_active_products(
     usernames: tuple[str, ...], channel: str | None, method: str | None, as_json: bool
 ) -> None:
     network = current_network()
     context = network.context(channel, method)
     users: Iterable[User] = named_users(usernames) if usernames else users_where()
-    spelled = lru_cache(512)(ActiveProduct.to_json)
+    to_json = lru_cache(512)(ActiveProduct.to_json)
     for user in users:
         product = network.active(user.cohort, context)
         if as_json:
-            click.echo(json.dumps({"user": user.username, **spelled(product)}))
+            click.echo(json.dumps({"user": user.username, **to_json(product)}))
         else:
             _print_table(user, product)
 
@@ -57,15 +57,28 @@ def _print_table(user: User, product: ActiveProduct) -> None:
     if not console.is_terminal:
         console.width = 160
     group = product.directory.group(user.group_id)
-    status = "" if user.status == ACTIVE else f", {user.status} and so allowed nothing"
-    console.print(Text(f"{user.username}, in {group.name}{status}", style="bold"))
-    table = Table("Setting", "Value", "Decided by", box=None, pad_edge=False)
+    console.print(Text(_heading(user, group.name), style="bold"))
+    table = Table(
+        gettext("Setting"), gettext("Value"), gettext("Decided by"), box=None, pad_edge=False
+    )
     for chapter in chapters(product):
         table.add_row()
         table.add_row(Text(chapter.title, style="bold"))
         for line in chapter.lines:
             deciding = (source.assigned_product for source in line.sources if source.decides)
             sources = "\n".join(f"{h.source.name} ({', '.join(h.route_labels)})" for h in deciding)
-            value = "\n".join([listed(line.description, 30) or "None", *line.notes])
+            value = "\n".join([listed(line.description, 30) or gettext("None"), *line.notes])
             table.add_row(Text(f"  {line.setting.label}"), Text(value), Text(sources))
-    console.print(table if table.rows else "Nothing is granted.")
+    console.print(table if table.rows else gettext("Nothing is granted."))
+
+
+def _heading(user: User, group: str) -> str:
+    if user.status == ACTIVE:
+        return gettext("{user}, in {group}", user=user.username, group=group)
+    # The status is the keyword that files and commands use.
+    return gettext(
+        "{user}, in {group}, {status} and so allowed nothing",
+        user=user.username,
+        group=group,
+        status=user.status,
+    )

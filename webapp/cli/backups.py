@@ -9,9 +9,10 @@ import click
 from webapp.changes.install import install_builtins
 from webapp.cli.common import with_database_as_found
 from webapp.files.backup import is_backup, restore_backup, unknown_tables, write_backup
-from webapp.models.database import db, is_sqlite
+from webapp.models.database import is_database_file
 from webapp.models.schema import stored_revision
-from webapp.text.reading import Invalid, counted
+from webapp.text.messages import gettext, ngettext
+from webapp.text.reading import Invalid
 
 
 @click.command()
@@ -23,30 +24,41 @@ def backup(file: Path) -> None:
         _check_replaceable(file)
         # Only a finished backup takes the name, so a failed one never replaces a good one.
         with tempfile.TemporaryDirectory(dir=file.parent, prefix=".grantbook-") as folder:
-            draft = Path(folder) / "backup"
-            draft.touch(0o600)
-            with draft.open("wb") as target:
+            unfinished = Path(folder) / "backup"
+            unfinished.touch(0o600)
+            with unfinished.open("wb") as target:
                 rows = write_backup(target)
                 target.flush()
                 os.fsync(target.fileno())
-            draft.replace(file)
+            unfinished.replace(file)
     except OSError as error:
-        raise Invalid(f"Cannot write {file}: {error.strerror}.") from None
-    click.echo(f"Saved {counted(rows, 'row')} to {file}.", err=True)
+        raise Invalid(
+            gettext("Cannot write {file}: {reason}.", file=str(file), reason=str(error.strerror))
+        ) from None
+    click.echo(
+        ngettext(
+            "Saved {count} row to {file}.", "Saved {count} rows to {file}.", rows, file=str(file)
+        ),
+        err=True,
+    )
 
 
 def _check_replaceable(file: Path) -> None:
-    # SQLite's own files may be empty, or absent, at this moment.
-    database = Path(db.engine.url.database or "").resolve()
-    own = [f"{database}{end}" for end in ("", "-wal", "-shm", "-journal")] if is_sqlite() else []
-    if str(file.resolve()) in own:
-        raise Invalid(f"{file} belongs to the database itself. Choose another name.")
+    if is_database_file(file):
+        raise Invalid(
+            gettext("{file} belongs to the database itself. Choose another name.", file=str(file))
+        )
     if file.is_file():
         with file.open("rb") as existing:
             if not file.stat().st_size or is_backup(existing):
                 return
     if file.exists():
-        raise Invalid(f"{file} exists and is not a backup, so it is kept. Choose another name.")
+        raise Invalid(
+            gettext(
+                "{file} exists and is not a backup, so it is kept. Choose another name.",
+                file=str(file),
+            )
+        )
 
 
 @click.command()
@@ -54,19 +66,31 @@ def _check_replaceable(file: Path) -> None:
 @click.option("--replace", is_flag=True, help="Overwrite a database that is in use.")
 @with_database_as_found
 def restore(file: Path, replace: bool) -> None:
-    """Load a backup into the configured database, which may be of the other sort."""
+    """Load a backup into the configured database, which may be SQLite or PostgreSQL."""
     try:
         with file.open("rb") as source:
             rows = restore_backup(source, replace=replace)
     except OSError as error:
-        raise Invalid(f"Cannot read {file}: {error.strerror}.") from None
+        raise Invalid(
+            gettext("Cannot read {file}: {reason}.", file=str(file), reason=str(error.strerror))
+        ) from None
     except Invalid as error:
-        raise Invalid(f"{file}: {error}") from None
+        raise Invalid(gettext("{file}: {message}", file=str(file), message=error.message)) from None
     install_builtins()
-    click.echo(f"Restored {counted(rows, 'row')}. Everyone must log in again.", err=True)
+    click.echo(
+        ngettext(
+            "Restored {count} row. Everyone must log in again.",
+            "Restored {count} rows. Everyone must log in again.",
+            rows,
+        ),
+        err=True,
+    )
     if kept := unknown_tables(stored_revision()):
         click.echo(
-            f"These tables are unknown to this release, and were kept: {', '.join(kept)}. "
-            "If the newer release made them, drop them before you upgrade again.",
+            gettext(
+                "These tables are unknown to this release, and were kept: {tables}. If "
+                "the newer release made them, drop them before you upgrade again.",
+                tables=", ".join(kept),
+            ),
             err=True,
         )

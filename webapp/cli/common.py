@@ -14,7 +14,8 @@ from sqlalchemy.exc import DBAPIError
 from webapp import progress
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
-from webapp.models import UserRow, db
+from webapp.models import UserRow
+from webapp.models.database import close_connections, db
 from webapp.notifications import mail
 from webapp.runtime import bare_app
 from webapp.text.messages import gettext, quoted, sentences
@@ -41,14 +42,21 @@ def refusals() -> Iterator[None]:
     except Refused as refused:
         fail(refused.problems)
     except DBAPIError as error:
-        fail([f"The database failed, and the change is either whole or absent: {error.orig}"])
+        fail(
+            [
+                gettext(
+                    "The database failed, and the change is either whole or absent: {reason}",
+                    reason=str(error.orig),
+                )
+            ]
+        )
     except OSError as error:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
         # Python would try to write what is left once more as it exits.
         with suppress(OSError):
             sys.stdout.close()
-        fail([f"The output is incomplete: {error.strerror}."])
+        fail([gettext("The output is incomplete: {reason}.", reason=str(error.strerror))])
 
 
 def with_database(command: Callable[P, None], *, prepare: bool = True) -> Callable[P, None]:
@@ -60,29 +68,35 @@ def with_database(command: Callable[P, None], *, prepare: bool = True) -> Callab
                 if g.get("has_mail"):
                     mail.deliver()
             finally:
-                db.session.remove()
-                db.engine.dispose()
+                close_connections()
 
     return run
 
 
 def with_database_as_found(command: Callable[P, None]) -> Callable[P, None]:
-    """Neither creates nor migrates the schema."""
+    """Like `with_database`, but neither creates nor migrates the schema."""
     return with_database(command, prepare=False)
 
 
+def end_read_transaction() -> None:
+    """Call before waiting for a person, so that no database snapshot is held meanwhile."""
+    db.session.rollback()
+
+
 def named_users(names: Iterable[str]) -> list[User]:
-    found = [(name, user_by_name(name)) for name in names]
-    if unknown := [name for name, user in found if user is None]:
+    lookups = [(name, user_by_name(name)) for name in names]
+    if unknown := [name for name, user in lookups if user is None]:
         raise Invalid(*map(_unknown_user_error, unknown))
-    return [user for _, user in found if user]
+    return [user for _, user in lookups if user]
 
 
 def _unknown_user_error(name: str) -> str:
-    return sentences(gettext("There is no user {name}.", name=quoted(name)), _nearest(name))
+    return sentences(
+        gettext("There is no user {name}.", name=quoted(name)), _suggest_username(name)
+    )
 
 
-def _nearest(name: str) -> str:
+def _suggest_username(name: str) -> str:
     start = sort_key(name)[:1]
     if not start.isprintable():
         return ""

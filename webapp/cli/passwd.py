@@ -8,9 +8,9 @@ from webapp.access.actor import Actor
 from webapp.changes.commands.base import Batch, Command
 from webapp.changes.commands.logins import EnablePassword, SetPassword, TurnOffTwoStep
 from webapp.changes.perform import perform
-from webapp.cli.common import named_users, with_database
+from webapp.cli.common import end_read_transaction, named_users, with_database
 from webapp.logins.passwords import MAX_LENGTH, hash_new
-from webapp.models import db
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 from webapp.users.records import ACTIVE, GONE
 
@@ -26,25 +26,37 @@ def passwd(username: str, reset_totp: bool) -> None:
     """
     [user] = named_users([username])
     if user.status in GONE:
-        raise Invalid(f"{user.username} is {user.status}, and can never log in again.")
-    db.session.rollback()
+        raise Invalid(
+            gettext(
+                "{user} is {status}, and can never log in again.",
+                user=user.username,
+                status=user.status,
+            )
+        )
+    end_read_transaction()
     commands: list[Command] = [
-        SetPassword(user_id=user.id, password_hash=hash_new(_ask(), user.username)),
+        SetPassword(user_id=user.id, password_hash=hash_new(_read_password(), user.username)),
         EnablePassword(user_id=user.id),
     ]
     if reset_totp:
         commands.append(TurnOffTwoStep(user_id=user.id))
     perform(Actor.system(), Batch(commands=tuple(commands)))
-    click.echo(f"The password of {user.username} is set.", err=True)
+    click.echo(gettext("The password of {user} is set.", user=user.username), err=True)
     if user.status != ACTIVE:
-        click.echo(f"They are {user.status}, so they cannot log in yet.", err=True)
+        click.echo(
+            gettext("They are {status}, so they cannot log in yet.", status=user.status), err=True
+        )
     if user.login.totp_secret and not reset_totp:
-        click.echo("Two-step login is still on. Pass --reset-totp to turn it off.", err=True)
+        click.echo(
+            gettext("Two-step login is still on. Pass --reset-totp to turn it off."), err=True
+        )
 
 
-def _ask() -> str:
+def _read_password() -> str:
     if sys.stdin.isatty():
         return str(
-            click.prompt("New password", hide_input=True, confirmation_prompt=True, err=True)
+            click.prompt(
+                gettext("New password"), hide_input=True, confirmation_prompt=True, err=True
+            )
         )
     return sys.stdin.readline(MAX_LENGTH + 3).lstrip("\ufeff").rstrip("\r\n")

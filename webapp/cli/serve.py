@@ -17,7 +17,8 @@ from webapp import create_app
 from webapp.cli.common import fail, refusals
 from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
-from webapp.models import db
+from webapp.models.database import close_connections
+from webapp.text.messages import gettext
 
 
 @click.command()
@@ -38,9 +39,8 @@ def serve(port: int, host: str, workers: int, demo: bool) -> None:
         if demo:
             with app.app_context():
                 click.echo(load_demo())
-                db.session.remove()
-                db.engine.dispose()
-        click.echo(f"Grantbook is running at {address}/ (Ctrl-C stops it)")
+                close_connections()
+        click.echo(gettext("Grantbook is running at {address}/ (Ctrl-C stops it)", address=address))
         _run(app, listener, workers)
 
 
@@ -50,7 +50,16 @@ def _listen(host: str, port: int) -> socket.socket:
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
         )
     except OSError as error:
-        fail([f"Cannot listen on {host}, port {port}: {error.strerror}. Try another --port."])
+        fail(
+            [
+                gettext(
+                    "Cannot listen on {host}, port {port}: {reason}. Try another --port.",
+                    host=host,
+                    port=str(port),
+                    reason=str(error.strerror),
+                )
+            ]
+        )
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from webapp.cli.common import named_users, with_database
 from webapp.logins.tokens import all_tokens, status_of
 from webapp.network.calendar import moment_from, moment_to_json, read_seconds
 from webapp.network.snapshot import current_network
+from webapp.text.messages import gettext
 from webapp.text.reading import read_line, read_name
 from webapp.users.records import usernames
 
@@ -25,7 +26,8 @@ def token() -> None:
 @with_database
 def create(name: str, user: str | None, expires: str | None) -> None:
     """Print a new token. It is shown only this once."""
-    name, end = read_name(name), read_seconds(expires) if expires else None
+    name = read_name(name)
+    end = read_seconds(expires) if expires else None
     acting_as = named_users([user])[0] if user is not None else None
     command, secret = new_token(name, acting_as, end)
     perform(Actor.system(), command)
@@ -36,11 +38,13 @@ def create(name: str, user: str | None, expires: str | None) -> None:
 @with_database
 def list_tokens() -> None:
     """Print name, status, user, expiry and last use, with tabs between."""
-    rows, moment = all_tokens(), current_network().moment
+    rows = all_tokens()
+    moment = current_network().moment
     names = usernames(row.user_id for row in rows)
     for row in rows:
         times = (
-            moment_to_json(moment_from(each)) or "never" for each in (row.expires, row.last_used)
+            moment_to_json(moment_from(seconds)) or "never"
+            for seconds in (row.expires, row.last_used)
         )
         click.echo(
             "\t".join(
@@ -60,4 +64,4 @@ def list_tokens() -> None:
 def revoke(name: str) -> None:
     """Stop a token from working, at once."""
     perform(Actor.system(), revocation_of(read_line(name)))
-    click.echo(f"The token {name} is revoked.", err=True)
+    click.echo(gettext("The token {name} is revoked.", name=name), err=True)

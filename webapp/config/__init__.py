@@ -7,22 +7,27 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from flask import current_app
 from platformdirs import user_data_path
-from sqlalchemy import make_url
-from sqlalchemy.exc import ArgumentError
 
-from webapp.config.mail_addresses import read_mail_server, read_sender
-from webapp.config.sqlite_paths import misplaced_database, read_path, read_sqlite_url, sqlite_url
-from webapp.text.messages import quoted
+from webapp.config.mail_addresses import read_sender
+from webapp.config.sqlite_paths import misplaced_database, read_path, sqlite_url
+from webapp.config.variables import (
+    MIN_SECRET_LENGTH,
+    read_database_url,
+    read_minutes,
+    read_secret,
+    read_smtp_url,
+    read_time_zone,
+)
+from webapp.text.messages import gettext
 from webapp.text.quantities import read_integer
 from webapp.text.reading import Invalid, read_bool, read_line, read_word
 
 T = TypeVar("T")
-MIN_SECRET_LENGTH = 32
 _DATABASE_FILE = "grantbook.sqlite3"
 _LOG_LEVELS = ("debug", "info", "warning", "error")
 
@@ -54,19 +59,23 @@ class Config:
             try:
                 return read(text) if text else default
             except Invalid as error:
-                raise CannotStart(f"GRANTBOOK_{name}: {error}") from None
+                raise CannotStart(
+                    gettext("GRANTBOOK_{name}: {message}", name=name, message=error.message)
+                ) from None
 
         home = variable("HOME", read_path, user_data_path("grantbook", appauthor=False))
-        smtp_url = variable("SMTP_URL", _read_smtp_url, "")
+        smtp_url = variable("SMTP_URL", read_smtp_url, "")
         mail_from = variable("MAIL_FROM", read_line, "")
         if smtp_url and not variable("MAIL_FROM", read_sender, None):
-            raise CannotStart("GRANTBOOK_MAIL_FROM must be an e-mail address when mail is sent.")
+            raise CannotStart(
+                gettext("GRANTBOOK_MAIL_FROM must be an e-mail address when mail is sent.")
+            )
         return cls(
             home=home.resolve(),
-            database_url=variable("DATABASE_URL", _read_database_url, ""),
-            secret_key=variable("SECRET_KEY", _read_secret, ""),
-            time_zone=variable("TIME_ZONE", _read_time_zone, ZoneInfo("UTC")),
-            idle_minutes=variable("IDLE_MINUTES", _read_minutes, cls.idle_minutes),
+            database_url=variable("DATABASE_URL", read_database_url, ""),
+            secret_key=variable("SECRET_KEY", read_secret, ""),
+            time_zone=variable("TIME_ZONE", read_time_zone, ZoneInfo("UTC")),
+            idle_minutes=variable("IDLE_MINUTES", read_minutes, cls.idle_minutes),
             require_admin_totp=variable("REQUIRE_ADMIN_TOTP", read_bool, False),
             smtp_url=smtp_url,
             mail_from=mail_from,
@@ -75,43 +84,47 @@ class Config:
         )
 
     def resolved_database_url(self) -> str:
-        return self.database_url or sqlite_url(self._made_home() / _DATABASE_FILE)
-
-    @property
-    def database_words(self) -> str:
-        """Which one it is, without any password."""
-        if self.database_url:
-            return "that GRANTBOOK_DATABASE_URL names"
-        return f"in {self.home} (GRANTBOOK_HOME)"
+        return self.database_url or sqlite_url(self._create_home() / _DATABASE_FILE)
 
     def resolved_secret_key(self) -> str:
         """The configured key, or one generated at the first start and kept in the data folder."""
         if self.secret_key:
             return self.secret_key
-        path = self._made_home() / "secret_key"
+        path = self._create_home() / "secret_key"
         if not path.exists():
             # Linking a finished file lets simultaneous workers agree on one key.
-            with tempfile.NamedTemporaryFile("w", dir=self.home) as draft:
-                draft.write(secrets.token_urlsafe(48))
-                draft.flush()
-                os.fsync(draft.fileno())
+            with tempfile.NamedTemporaryFile("w", dir=self.home) as unfinished:
+                unfinished.write(secrets.token_urlsafe(48))
+                unfinished.flush()
+                os.fsync(unfinished.fileno())
                 with suppress(FileExistsError):
-                    os.link(draft.name, path)
+                    os.link(unfinished.name, path)
         key = path.read_text(errors="replace").strip()
         if len(key) < MIN_SECRET_LENGTH:
-            raise CannotStart(f"The key in {path} is too short. Delete the file to get a new one.")
+            raise CannotStart(
+                gettext(
+                    "The key in {path} is too short. Delete the file to get a new one.",
+                    path=str(path),
+                )
+            )
         return key
 
-    def _made_home(self) -> Path:
+    def _create_home(self) -> Path:
         database = self.home / _DATABASE_FILE
         misplaced = None if self.database_url else misplaced_database(database)
         try:
             if misplaced and self.home.is_dir() and not database.exists():
                 raise CannotStart(
-                    f"There is no database in {self.home} (GRANTBOOK_HOME), but release 0.1.0 "
-                    f"misread that path and kept it in {misplaced}. Stop Grantbook and move that "
-                    f"file to {database}, and likewise any files beside it that end in -wal and "
-                    f"-shm. To start with no data, create {database} as an empty file."
+                    gettext(
+                        "There is no database in {home} (GRANTBOOK_HOME), but release 0.1.0 "
+                        "misread that path and kept it in {misplaced}. Stop Grantbook and move "
+                        "that file to {database}, and likewise any files beside it that end in "
+                        "-wal and -shm. To start with no data, create {database} as an empty "
+                        "file.",
+                        home=str(self.home),
+                        misplaced=str(misplaced),
+                        database=str(database),
+                    )
                 )
             self.home.mkdir(mode=0o700, parents=True, exist_ok=True)
             if misplaced and not database.exists():
@@ -119,8 +132,12 @@ class Config:
                 database.touch()
         except OSError as error:
             raise CannotStart(
-                f"Cannot use {self.home} as the data folder: {error.strerror}. "
-                "Set GRANTBOOK_HOME to a folder that you can write to."
+                gettext(
+                    "Cannot use {home} as the data folder: {reason}. Set GRANTBOOK_HOME to a "
+                    "folder that you can write to.",
+                    home=str(self.home),
+                    reason=str(error.strerror),
+                )
             ) from None
         return self.home
 
@@ -131,47 +148,6 @@ def current_config() -> Config:
 
 
 def resource_folder(name: str) -> Path:
-    """Templates, static files and migrations: inside an installed package, beside a checkout's."""
+    """The folder of templates, static files or migrations, installed or in a checkout."""
     package = Path(__file__).parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
-
-
-def _read_database_url(text: str) -> str:
-    scheme, _, rest = text.partition("://")
-    if rest and scheme in ("postgres", "postgresql", "postgresql+psycopg"):
-        url = f"postgresql+psycopg://{rest}"
-        try:
-            host = make_url(url).host or ""
-        except (ValueError, ArgumentError):
-            raise Invalid("Expected postgresql://user:password@host:port/database.") from None
-        # The end of such a password is taken for the host, and shown in error messages.
-        if "@" in host:
-            raise Invalid("Write an @ in the password as %40.")
-        return url
-    if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
-        return read_sqlite_url(rest[1:])
-    raise Invalid("Expected sqlite:////path/to/file or postgresql://user:password@host/database.")
-
-
-def _read_smtp_url(text: str) -> str:
-    read_mail_server(text)
-    return text
-
-
-def _read_secret(text: str) -> str:
-    if len(text) < MIN_SECRET_LENGTH:
-        raise Invalid(f"Use at least {MIN_SECRET_LENGTH} random characters.")
-    return text
-
-
-def _read_time_zone(text: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        raise Invalid(f"{quoted(text)} is not a time zone, such as Europe/Lisbon.") from None
-
-
-def _read_minutes(text: Any) -> int:
-    if not (minutes := read_integer(text, 366 * 24 * 60)):
-        raise Invalid("Use at least 1.")
-    return minutes

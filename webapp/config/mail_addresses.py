@@ -10,7 +10,7 @@ from urllib.parse import unquote_to_bytes, urlsplit
 
 import idna
 
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_line
 
 _USUAL_PORTS = {"smtp": 25, "smtps": 465, "smtp+starttls": 587}
@@ -40,7 +40,7 @@ def smtp_address(email: str) -> str:
     """With an ASCII domain, and the part before the @ in quotes if it needs them."""
     local, _, domain = email.rpartition("@")
     if not local or not local.isprintable():
-        raise Invalid(f"{quoted(email)} is not an e-mail address.")
+        raise Invalid(gettext("{text} is not an e-mail address.", text=quoted(email)))
     if not re.fullmatch(rf"{_ATOM}(?:\.{_ATOM})*|{_QUOTED}", local):
         local = '"' + re.sub(r'(["\\])', r"\\\1", local) + '"'
     is_ip_address = re.fullmatch(r"\[(?:[0-9.]+|IPv6:[0-9a-fA-F:.]+)\]", domain)
@@ -53,8 +53,11 @@ def read_sender(text: str) -> Sender:
     parts = next(filter(None, (form.fullmatch(line) for form in _SENDER_FORMS)), None)
     if parts is None or not re.fullmatch(rf"(?:{_QUOTED}|[^@\s,;:]+)@[^@]+", parts["address"]):
         raise Invalid(
-            "Expected one e-mail address, such as book@example.org or "
-            f"Exchange <book@example.org>, not {quoted(line)}."
+            gettext(
+                "Expected one e-mail address, such as book@example.org or Exchange "
+                "<book@example.org>, not {text}.",
+                text=quoted(line),
+            )
         )
     name = parts["name"] or ""
     if re.fullmatch(_QUOTED, name):
@@ -63,7 +66,9 @@ def read_sender(text: str) -> Sender:
         # The name may have been copied from a mail header, where it is encoded.
         name = str(make_header(decode_header(name))) if name.isascii() else name
     except (HeaderParseError, LookupError, UnicodeError):
-        raise Invalid(f"Cannot decode the name {quoted(name)}. Write it as plain text.") from None
+        raise Invalid(
+            gettext("Cannot decode the name {name}. Write it as plain text.", name=quoted(name))
+        ) from None
     return Sender(read_line(name), smtp_address(parts["address"]))
 
 
@@ -78,8 +83,11 @@ def read_mail_server(text: str) -> MailServer:
             raise ValueError
     except ValueError:
         raise Invalid(
-            "Expected smtp://, smtps:// or smtp+starttls://, then host:port or "
-            "user:password@host:port. In a password, write / ? # [ ] as %2F %3F %23 %5B %5D."
+            gettext(
+                "Expected smtp://, smtps:// or smtp+starttls://, then host:port or "
+                "user:password@host:port. In a password, write / ? # [ ] as %2F %3F %23 "
+                "%5B %5D."
+            )
         ) from None
     try:
         host = str(ipaddress.ip_address(url.hostname))
@@ -87,7 +95,7 @@ def read_mail_server(text: str) -> MailServer:
         try:
             host = _ascii_domain(url.hostname)
         except Invalid:
-            raise Invalid("The host is neither a domain name nor an IP address.") from None
+            raise Invalid(gettext("The host is neither a domain name nor an IP address.")) from None
     username, password = (
         unquote_to_bytes((each or "").encode(errors="surrogateescape"))
         for each in (url.username, url.password)
@@ -102,5 +110,5 @@ def _ascii_domain(domain: str) -> str:
     except UnicodeError:
         encoded = ""
     if not re.fullmatch(r"[\w-]{1,63}(?:\.[\w-]{1,63})*\.?", encoded):
-        raise Invalid(f"{quoted(domain)} is not a domain name.")
+        raise Invalid(gettext("{text} is not a domain name.", text=quoted(domain)))
     return encoded

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from urllib.parse import unquote
 
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid
 
 _PATH_AND_OPTIONS = re.compile(r"(.*?)(\?\w+=[^/?]*)?", re.DOTALL)
@@ -14,7 +14,9 @@ def read_path(text: str) -> Path:
     try:
         return Path(text).expanduser().resolve()
     except (RuntimeError, ValueError):
-        raise Invalid(f"Cannot tell where {quoted(text)} is. Give a full path.") from None
+        raise Invalid(
+            gettext("Cannot tell where {path} is. Give a full path.", path=quoted(text))
+        ) from None
 
 
 def sqlite_url(path: Path) -> str:
@@ -37,8 +39,12 @@ def read_sqlite_url(location: str) -> str:
     used = [path for path in candidates if path and _holds_data(path)]
     if len(used) > 1:
         raise Invalid(
-            f"This could mean {used[0]} or {used[1]}, and both exist. "
-            "Move away the one that is not this installation's database."
+            gettext(
+                "This could mean {first} or {second}, and both exist. Move away the one "
+                "that is not this installation's database.",
+                first=str(used[0]),
+                second=str(used[1]),
+            )
         )
     is_literal = literal.parent != decoded.parent and literal.parent.is_dir()
     return sqlite_url(used[0] if used else literal if is_literal else decoded) + options

@@ -33,22 +33,26 @@ from webapp.models.schema import (
 )
 from webapp.notifications.events import RESTORED, Event, publish
 from webapp.progress import tracked
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 
 FORMAT = 1
 # Restoring these would bring ended sessions back to life.
-_LEFT_OUT = ("alembic_version", "login_sessions", "login_attempts")
+_SKIPPED_TABLES = ("alembic_version", "login_sessions", "login_attempts")
 _BATCH = 5000
 _START = b'{"grantbook_backup":'
-_DAMAGED = "This is not a Grantbook backup, or it is damaged. Nothing was restored."
+_DAMAGED = gettext("This is not a Grantbook backup, or it is damaged. Nothing was restored.")
 
 
 def write_backup(target: IO[bytes]) -> int:
     """Reads one consistent moment, and stops no writer. Returns the number of rows."""
-    total, revision = 0, stored_revision()
+    total = 0
+    revision = stored_revision()
     if not revision:
         raise Invalid(
-            "There is no Grantbook data here. Check GRANTBOOK_HOME and GRANTBOOK_DATABASE_URL."
+            gettext(
+                "There is no Grantbook data here. Check GRANTBOOK_HOME and GRANTBOOK_DATABASE_URL."
+            )
         )
     with gzip.open(target, "wt", compresslevel=3, encoding="utf-8") as lines:
 
@@ -59,11 +63,11 @@ def write_backup(target: IO[bytes]) -> int:
 
         write({"grantbook_backup": FORMAT, "schema": revision})
         for table in _tables(table_names(revision)).values():
-            if table.name not in _LEFT_OUT:
+            if table.name not in _SKIPPED_TABLES:
                 columns = table.columns.keys()
                 write({"table": table.name, "columns": columns, "last_id": _last_id(table)})
                 rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH))
-                for row in tracked(rows, f"Saving {table.name}"):
+                for row in tracked(rows, gettext("Saving {table}", table=table.name)):
                     write(tuple(row))
                     total += 1
         write({"rows": total})
@@ -71,7 +75,7 @@ def write_backup(target: IO[bytes]) -> int:
 
 
 def is_backup(source: IO[bytes]) -> bool:
-    """Whether it starts as one does."""
+    """Whether the file starts like a backup."""
     try:
         with gzip.open(source) as unpacked:
             return unpacked.read(len(_START)) == _START
@@ -84,9 +88,11 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
     values = _values(source)
     header = next(values, None)
     if not isinstance(header, dict) or "grantbook_backup" not in header:
-        raise Invalid("This is not a Grantbook backup.")
+        raise Invalid(gettext("This is not a Grantbook backup."))
     if header["grantbook_backup"] != FORMAT or header.get("schema") not in known_revisions():
-        raise Invalid("This backup was made by a newer release of Grantbook. Upgrade first.")
+        raise Invalid(
+            gettext("This backup was made by a newer release of Grantbook. Upgrade first.")
+        )
     try:
         return _restore(values, header["schema"], replace)
     except Invalid:
@@ -98,10 +104,12 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
 
 def unknown_tables(revision: str | None) -> list[str]:
     """The database's tables that are not Grantbook's at that revision, as far as it is known."""
-    return sorted(set(sa.inspect(db.session.connection()).get_table_names()) - _own(revision))
+    return sorted(
+        set(sa.inspect(db.session.connection()).get_table_names()) - _own_table_names(revision)
+    )
 
 
-def _own(revision: str | None) -> frozenset[str]:
+def _own_table_names(revision: str | None) -> frozenset[str]:
     if revision is None:
         return frozenset()
     return table_names(revision) if revision in known_revisions() else own_table_names()
@@ -116,7 +124,7 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
         lock_named("network")
         replaced = _check_target(replace)
         with _references_detached(replaced):
-            for table in reversed(_tables(_own(replaced)).values()):
+            for table in reversed(_tables(_own_table_names(replaced)).values()):
                 table.drop(db.session.connection())
             config = alembic_config(db.session.connection())
             command.upgrade(config, revision)
@@ -139,7 +147,7 @@ def _announce() -> None:
     The time in microseconds is above all of those, and still exact as a JSON number.
     """
     events: Any = EventRow.__table__
-    _number_after(events, int(seconds() * 1e6))
+    _continue_ids_after(events, int(seconds() * 1e6))
     publish([Event(RESTORED, {})])
 
 
@@ -160,13 +168,16 @@ def _check_target(replace: bool) -> str | None:
     is_newer = revision is not None and revision not in known_revisions()
     if not is_newer and (others := unknown_tables(revision)):
         raise Invalid(
-            f"This database holds tables that are not Grantbook's: {', '.join(others)}. "
-            "Choose an empty one."
+            gettext(
+                "This database holds tables that are not Grantbook's: {tables}. Choose "
+                "an empty one.",
+                tables=", ".join(others),
+            )
         )
     is_used = is_newer or (revision and db.session.scalar(sa.text("SELECT revision FROM network")))
     if is_used and not replace:
         raise Invalid(
-            "This database is in use. Pass --replace to overwrite Grantbook's data in it."
+            gettext("This database is in use. Pass --replace to overwrite Grantbook's data in it.")
         )
     return revision
 
@@ -174,19 +185,22 @@ def _check_target(replace: bool) -> str | None:
 @contextmanager
 def _references_detached(revision: str | None) -> Iterator[None]:
     """Lets Grantbook's tables be made anew while kept tables have foreign keys to them."""
-    own = _own(revision)
+    own_tables = _own_table_names(revision)
     references = [
         key
         for table in _tables(unknown_tables(revision)).values()
         for key in table.foreign_key_constraints
-        if key.referred_table.fullname in own
+        if key.referred_table.fullname in own_tables
     ]
     in_use = {key.table.name for key in references if _has_rows(key.table)}
     if in_use:
         raise Invalid(
-            "These tables are unknown to this release, and their rows refer to the data that a "
-            f"restore replaces: {', '.join(sorted(in_use))}. Restore into an empty database, or "
-            "drop them first if the newer release made them."
+            gettext(
+                "These tables are unknown to this release, and their rows refer to the "
+                "data that a restore replaces: {tables}. Restore into an empty database, "
+                "or drop them first if the newer release made them.",
+                tables=", ".join(sorted(in_use)),
+            )
         )
     # SQLite keeps a foreign key while its target is absent.
     detached = [] if is_sqlite() else references
@@ -216,7 +230,7 @@ def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
         table, names = tables[marker[0]["table"]], marker[0]["columns"]
         last_id = marker[0]["last_id"]
         readers = [_reader(table.c[name]) for name in names]
-        remaining = tracked(rows(), f"Restoring {table.name}")
+        remaining = tracked(rows(), gettext("Restoring {table}", table=table.name))
         while batch := list(islice(remaining, _BATCH)):
             records = [
                 {
@@ -228,10 +242,10 @@ def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
             db.session.execute(sa.insert(table), records)
             total += len(batch)
         if "id" in table.c:
-            _number_after(table, last_id)
+            _continue_ids_after(table, last_id)
     # Reading to the very end is what makes gzip check its sum.
     if marker[0] != {"rows": total} or next(values, None) is not None:
-        raise Invalid("This backup is incomplete. Nothing was restored.")
+        raise Invalid(gettext("This backup is incomplete. Nothing was restored."))
     return total
 
 
@@ -239,7 +253,7 @@ def _last_id(table: sa.Table) -> int:
     """The highest id that the database has handed out, to a row since deleted perhaps."""
     if "id" not in table.c:
         return 0
-    query = (
+    query = (  # not a message
         "SELECT seq FROM sqlite_sequence WHERE name = :name"
         if is_sqlite()
         else "SELECT pg_sequence_last_value(pg_get_serial_sequence(:name, 'id')::regclass)"
@@ -247,9 +261,9 @@ def _last_id(table: sa.Table) -> int:
     return db.session.scalar(sa.text(query), {"name": table.name}) or 0
 
 
-def _number_after(table: sa.Table, last_id: int) -> None:
+def _continue_ids_after(table: sa.Table, last_id: int) -> None:
     last_id = max(last_id, db.session.scalar(sa.select(sa.func.max(table.c.id))) or 0)
-    statements = (
+    statements = (  # not a message
         [
             "DELETE FROM sqlite_sequence WHERE name = :name",
             "INSERT INTO sqlite_sequence VALUES (:name, :id)",

@@ -11,6 +11,7 @@ from sqlalchemy.schema import CreateTable, DropTable
 
 from webapp.models.database import Id, db, is_pooled, is_sqlite
 from webapp.progress import tracked
+from webapp.text.messages import gettext
 
 _BATCH = 5000
 # Fewer rows than this do little harm under any plan.
@@ -25,7 +26,7 @@ def insert_row(model: Any, row: Mapping[str, Any]) -> int:
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
     table, added = getattr(model, "__table__", model), 0
-    remaining = tracked(rows, f"Storing {table.name}")
+    remaining = tracked(rows, gettext("Storing {table}", table=table.name))
     while batch := list(islice(remaining, _BATCH)):
         db.session.execute(sa.insert(table), batch)
         added += len(batch)

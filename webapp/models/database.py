@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, ClassVar
 
 import sqlalchemy as sa
@@ -62,7 +63,7 @@ db = SQLAlchemy(metadata=Base.metadata, session_options={"expire_on_commit": Fal
 
 
 def points_at(column: str, *, cascade: bool = False) -> sa.ForeignKey:
-    """Checked at commit, so that a change may write its rows in any order."""
+    """A foreign key that is checked at commit, so that rows may be written in any order."""
     ondelete = "CASCADE" if cascade else None
     return sa.ForeignKey(column, ondelete=ondelete, deferrable=True, initially="DEFERRED")
 
@@ -79,6 +80,21 @@ def is_sqlite() -> bool:
     return db.engine.dialect.name == "sqlite"
 
 
+def is_database_file(file: Path) -> bool:
+    """Whether SQLite uses this path. Its side files may be empty or absent at any moment."""
+    if not is_sqlite():
+        return False
+    database = Path(db.engine.url.database or "").resolve()
+    suffixes = ("", "-wal", "-shm", "-journal")
+    return str(file.resolve()) in [f"{database}{suffix}" for suffix in suffixes]
+
+
+def close_connections() -> None:
+    """Ends the session and closes every pooled connection."""
+    db.session.remove()
+    db.engine.dispose()
+
+
 def is_pooled() -> bool:
     """Whether the next transaction may run in another session, as behind PgBouncer."""
     return getattr(db.session.connection().connection.driver_connection, "is_pooled", False)
@@ -86,14 +102,14 @@ def is_pooled() -> bool:
 
 def among(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
     """`column IN values` with one parameter, however many values there are."""
-    every = list(values)
-    if not every:
+    value_list = list(values)
+    if not value_list:
         return sa.false()
     if is_sqlite():
-        each = sa.func.json_each(json.dumps(every)).table_valued("value")
-        return column.in_(sa.select(each.c.value))  # type: ignore[no-any-return]
-    array = postgresql.ARRAY(sa.Text if isinstance(every[0], str) else sa.BigInteger)
-    return column == sa.any_(sa.literal(every, array))  # type: ignore[no-any-return]
+        value_table = sa.func.json_each(json.dumps(value_list)).table_valued("value")
+        return column.in_(sa.select(value_table.c.value))  # type: ignore[no-any-return]
+    array = postgresql.ARRAY(sa.Text if isinstance(value_list[0], str) else sa.BigInteger)
+    return column == sa.any_(sa.literal(value_list, array))  # type: ignore[no-any-return]
 
 
 def lock_named(name: str, *, shared: bool = False) -> None:
@@ -112,15 +128,15 @@ def writing(*, wait: bool = True) -> Iterator[None]:
     """
     session = db.session
     session.rollback()
-    options: dict[str, Any] = (
-        {"writer": "waits" if wait else "hurries"}
-        if is_sqlite()
-        else {"isolation_level": "READ COMMITTED"}
-    )
+    options: dict[str, Any]
+    if is_sqlite():
+        options = {"is_writer": True, "wait_for_lock": wait}
+    else:
+        options = {"isolation_level": "READ COMMITTED"}  # not a message
     try:
         session.connection(execution_options=options)
         yield
-        if session.info.get("is_rehearsal"):
+        if session.info.get("is_dry_run"):
             session.flush()
         else:
             session.commit()
@@ -132,11 +148,11 @@ def writing(*, wait: bool = True) -> Iterator[None]:
 @contextmanager
 def rehearsing() -> Iterator[None]:
     """A write in this block can be read until the block ends, and is then rolled back."""
-    db.session.info["is_rehearsal"] = True
+    db.session.info["is_dry_run"] = True
     try:
         yield
     finally:
-        del db.session.info["is_rehearsal"]
+        del db.session.info["is_dry_run"]
         db.session.rollback()
 
 
@@ -148,7 +164,7 @@ def connect(app: Flask, url: str) -> None:
     if url.startswith("sqlite"):
         options["connect_args"] = {"timeout": LOCK_WAIT_SECONDS}
     else:
-        options["isolation_level"] = "REPEATABLE READ"
+        options["isolation_level"] = "REPEATABLE READ"  # not a message
         # So that the first request after a restart of the server does not fail.
         options["pool_pre_ping"] = True
     app.config.update(SQLALCHEMY_DATABASE_URI=url, SQLALCHEMY_ENGINE_OPTIONS=options)

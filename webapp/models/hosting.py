@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from webapp.config import CannotStart
 from webapp.models import sqlite
 from webapp.models.database import LOCK_WAIT_SECONDS, db, is_sqlite
+from webapp.text.messages import Joined, gettext
 
 _CAPABILITIES = sa.text("""
 SELECT current_user AS role, current_database() AS database,
@@ -30,27 +31,40 @@ def prepare_for_writing(*, creates_tables: bool) -> None:
 
 
 def _check_postgresql(creates_tables: bool) -> None:
-    found = db.session.execute(_CAPABILITIES).one()
+    capabilities = db.session.execute(_CAPABILITIES).one()
     quote = db.engine.dialect.identifier_preparer.quote
-    role, problems = quote(found.role), []
-    if found.encoding != "UTF8":
-        problems.append(
-            f"The database's encoding is {found.encoding}, and Grantbook needs UTF8 to store and "
-            "compare every name. Create one with `createdb --encoding=UTF8 --template=template0`. "
-            "`grantbook backup` and `grantbook restore` move existing data there."
+    role = quote(capabilities.role)
+    errors = []
+    if capabilities.encoding != "UTF8":
+        errors.append(
+            gettext(
+                "The database's encoding is {encoding}, and Grantbook needs UTF8 to "
+                "store and compare every name. Create one with `createdb --encoding=UTF8 "
+                "--template=template0`. `grantbook backup` and `grantbook restore` move "
+                "existing data there.",
+                encoding=capabilities.encoding,
+            )
         )
-    if not found.may_use_temporary:
-        problems.append(
-            f"The role {role} may not create temporary tables, which changes need. "
-            f"Run: GRANT TEMPORARY ON DATABASE {quote(found.database)} TO {role};"
+    if not capabilities.may_use_temporary:
+        errors.append(
+            gettext(
+                "The role {role} may not create temporary tables, which changes need. "
+                "Run: GRANT TEMPORARY ON DATABASE {database} TO {role};",
+                role=role,
+                database=quote(capabilities.database),
+            )
         )
-    if creates_tables and not found.may_create:
-        problems.append(
-            f"The role {role} may not create tables, which installing, upgrading and restoring "
-            f"need. Run: GRANT USAGE, CREATE ON SCHEMA {quote(found.schema)} TO {role};"
+    if creates_tables and not capabilities.may_create:
+        errors.append(
+            gettext(
+                "The role {role} may not create tables, which installing, upgrading and "
+                "restoring need. Run: GRANT USAGE, CREATE ON SCHEMA {schema} TO {role};",
+                role=role,
+                schema=quote(capabilities.schema),
+            )
         )
-    if problems:
-        raise CannotStart("\n".join(problems))
+    if errors:
+        raise CannotStart(Joined(errors, "\n"))
 
 
 def can_write() -> bool:

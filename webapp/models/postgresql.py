@@ -16,6 +16,7 @@ import psycopg
 import sqlalchemy as sa
 
 from webapp.config import CannotStart
+from webapp.text.messages import gettext
 
 # With older releases, a call to a frozen server can hang despite `_Connection._watched`.
 MINIMUM_PSYCOPG = (3, 2, 13)
@@ -27,7 +28,7 @@ _PAUSE_SECONDS = 2
 # server would keep a dead client's locks, and so stop all writers, for over two hours.
 _KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 4}
 _UNACKNOWLEDGED_MILLISECONDS = 30_000
-_SILENT = "The database server does not answer."
+_SILENT = gettext("The database server does not answer.")
 
 
 def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
@@ -50,7 +51,7 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
         connection.is_silent = lambda: server.is_silent(args, parameters)
         if connection.is_pooled:
             connection.prepare_threshold = None
-            connection.transaction_settings = f"SET LOCAL {lock_timeout}"
+            connection.transaction_settings = f"SET LOCAL {lock_timeout}"  # not a message
         else:
             connection.execute("; ".join(f"SET {setting}" for setting in session))
         connection.autocommit = False
@@ -65,8 +66,12 @@ def _check_driver() -> None:
     if tuple(map(int, re.findall(r"\d+", psycopg.__version__)[:3])) < MINIMUM_PSYCOPG:
         minimum = ".".join(map(str, MINIMUM_PSYCOPG))
         raise CannotStart(
-            f"psycopg {psycopg.__version__} can wait for ever on a server that hangs. "
-            f"Grantbook needs {minimum} or newer: pip install 'psycopg[binary]>={minimum}'"
+            gettext(
+                "psycopg {version} can wait for ever on a server that hangs. Grantbook "
+                "needs {minimum} or newer: pip install 'psycopg[binary]>={minimum}'",
+                version=psycopg.__version__,
+                minimum=minimum,
+            )
         )
 
 

@@ -13,10 +13,11 @@ from webapp.config import CannotStart, current_config, resource_folder
 from webapp.models.database import db, is_sqlite, lock_named, writing
 from webapp.models.hosting import prepare_for_writing
 from webapp.models.sqlite import avoid_returning, has_code
+from webapp.text.messages import gettext, sentences
 
 # Every release keeps these columns of `network`: they tell its database from anyone else's.
 _IDENTIFYING_COLUMNS = {"revision", "stamp", "last_id"}
-_NO_DATABASE = "The file is not a database that SQLite can read."
+_NO_DATABASE = gettext("The file is not a database that SQLite can read.")
 
 
 def alembic_config(connection: sa.Connection | None = None) -> AlembicConfig:
@@ -27,7 +28,7 @@ def alembic_config(connection: sa.Connection | None = None) -> AlembicConfig:
 
 @cache
 def known_revisions() -> list[str]:
-    """The newest first."""
+    """The schema revisions of this release, newest first."""
     scripts = ScriptDirectory.from_config(alembic_config())
     return [script.revision for script in scripts.walk_revisions()]
 
@@ -54,7 +55,7 @@ def table_names(revision: str) -> frozenset[str]:
 
 
 def own_table_names() -> frozenset[str]:
-    """Those of this release and of every earlier one."""
+    """The tables of this release and of every earlier one."""
     return frozenset().union(*map(table_names, known_revisions()))
 
 
@@ -66,22 +67,26 @@ def any_stored_revision() -> str | None:
     # Many applications use Alembic, so its table says nothing about whose the revision is.
     taken = names and {name for name in names if name.lower() in own_table_names()}
     if taken:
-        raise _foreign(f"It has tables that are not Grantbook's: {', '.join(sorted(taken))}.")
+        raise _foreign_database_error(
+            gettext(
+                "It has tables that are not Grantbook's: {tables}.", tables=", ".join(sorted(taken))
+            )
+        )
     return None
 
 
 def _stored_names() -> set[str]:
-    """Of tables and views."""
+    """The names of the database's tables and views."""
     # SQLite would take a file of one byte for an empty database, and overwrite it.
     if is_sqlite() and (file := Path(db.engine.url.database or "")).is_file():
         if file.stat().st_size == 1:
-            raise _foreign(_NO_DATABASE)
+            raise _foreign_database_error(_NO_DATABASE)
     try:
         inspector = sa.inspect(db.session.connection())
         return {*inspector.get_table_names(), *inspector.get_view_names()}
     except sa.exc.DatabaseError as error:
         if has_code(error.orig, sqlite3.SQLITE_NOTADB):
-            raise _foreign(_NO_DATABASE) from None
+            raise _foreign_database_error(_NO_DATABASE) from None
         raise
 
 
@@ -94,26 +99,42 @@ def _recorded_revision(names: set[str]) -> str:
     revisions = db.session.scalars(query).all() if "alembic_version" in names else []
     if len(revisions) != 1:
         raise CannotStart(
-            f"This database has Grantbook's tables, but {len(revisions)} schema versions in "
-            "alembic_version instead of one. Another application may have changed that table. "
-            "Repair it, or restore a backup into an empty database."
+            gettext(
+                "This database has Grantbook's tables, but {number} schema versions in "
+                "alembic_version instead of one. Another application may have changed "
+                "that table. Repair it, or restore a backup into an empty database.",
+                number=len(revisions),
+            )
         )
     return str(revisions[0])
 
 
-def _foreign(evidence: str) -> CannotStart:
-    return CannotStart(
-        f"The database {current_config().database_words} is someone else's, not Grantbook's. "
-        f"{evidence} Nothing was changed. Give Grantbook an empty database of its own."
-    )
+def _foreign_database_error(evidence: str) -> CannotStart:
+    config = current_config()
+    if config.database_url:
+        error = gettext(
+            "The database that GRANTBOOK_DATABASE_URL names is someone else's, not Grantbook's."
+        )
+    else:
+        error = gettext(
+            "The database in {home} (GRANTBOOK_HOME) is someone else's, not Grantbook's.",
+            home=str(config.home),
+        )
+    advice = gettext("Nothing was changed. Give Grantbook an empty database of its own.")
+    return CannotStart(sentences(error, evidence, advice))
 
 
 def stored_revision() -> str | None:
-    """Refuses one that this release does not know."""
+    """The database's schema revision. Refuses one that this release does not know."""
     revision = any_stored_revision()
     if revision and revision not in known_revisions():
         raise CannotStart(
-            f"This database was written by a newer release of Grantbook (schema {revision}; this "
-            f"release knows up to {known_revisions()[0]}). Upgrade Grantbook, or restore a backup."
+            gettext(
+                "This database was written by a newer release of Grantbook (schema "
+                "{stored}; this release knows up to {known}). Upgrade Grantbook, or "
+                "restore a backup.",
+                stored=revision,
+                known=known_revisions()[0],
+            )
         )
     return revision

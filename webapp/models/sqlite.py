@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from webapp.config import CannotStart
+from webapp.text.messages import gettext
 
 MINIMUM_VERSION = (3, 34)
 # A large change would spill out of SQLite's usual page cache, which is enough for readers.
@@ -26,13 +27,14 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
 
     @sa.event.listens_for(engine, "begin")
     def begin(connection: sa.Connection) -> None:
-        writer = connection.get_execution_options().get("writer")
+        options = connection.get_execution_options()
         driver: Any = connection.connection.driver_connection
-        if not writer:
+        if not options.get("is_writer"):
             # It takes no lock and cannot fail, so it skips SQLAlchemy's costlier statement path.
             driver.execute("BEGIN")
             return
-        driver.execute(f"PRAGMA busy_timeout = {lock_wait if writer == 'waits' else 50}")
+        milliseconds = lock_wait if options["wait_for_lock"] else 50
+        driver.execute(f"PRAGMA busy_timeout = {milliseconds}")
         driver.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KB}")
         connection.info["has_written"] = True
         try:
@@ -101,16 +103,22 @@ def _check_library() -> None:
     if sqlite3.sqlite_version_info < MINIMUM_VERSION:
         found, minimum = map(_dotted, (sqlite3.sqlite_version_info, MINIMUM_VERSION))
         raise CannotStart(
-            f"This Python uses SQLite {found}, and Grantbook needs {minimum} or newer. "
-            "Upgrade SQLite, or use PostgreSQL."
+            gettext(
+                "This Python uses SQLite {version}, and Grantbook needs {minimum} or "
+                "newer. Upgrade SQLite, or use PostgreSQL.",
+                version=found,
+                minimum=minimum,
+            )
         )
     with closing(sqlite3.connect(":memory:")) as scratch:
         try:
             scratch.execute("SELECT json('1')")
         except sqlite3.OperationalError:
             raise CannotStart(
-                "This Python's SQLite was built without the JSON functions, which Grantbook "
-                "needs. Use another build, or PostgreSQL."
+                gettext(
+                    "This Python's SQLite was built without the JSON functions, which "
+                    "Grantbook needs. Use another build, or PostgreSQL."
+                )
             ) from None
 
 
