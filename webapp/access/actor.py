@@ -159,6 +159,23 @@ class Actor:
 
     # Users.
 
+    def sees_user_groups(self, *, sets: bool = False) -> bool:
+        """Whether the actor may know a reached user's group or, with `sets`, its group set.
+
+        Only brokers need a permission for this.
+        """
+        step = "group_set" if sets else "group"
+        return self.role != BROKER or self.has("user_group_visibility", step)
+
+    def visible_group_of(self, user: User) -> Group | None:
+        """The user's group, or only its group set, or None: as much as the actor may know."""
+        group = self.network.group(user.group_id)
+        if self.sees_user_groups():
+            return group
+        if group.set_id and self.sees_user_groups(sets=True):
+            return self.network.group(group.set_id)
+        return None
+
     def may_assign_individually(self, product: Product) -> bool:
         return product.id in self.rights.value("user_individual_products")
 

@@ -77,7 +77,7 @@ def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:
 
 def may_filter_by(group: Group, actor: Actor) -> bool:
     if actor.role == BROKER:
-        return actor.has("user_group_visibility", "group_set" if group.is_set else "group")
+        return actor.sees_user_groups(sets=group.is_set)
     return actor.sees(group)
 
 

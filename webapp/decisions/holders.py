@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import BROKER, Cohort, Group, Item, Product
+from webapp.catalog.entities import Cohort, Item, Product
 from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
@@ -102,15 +102,11 @@ def _mentions(setting: Setting, item: Item) -> Any:
     return lambda merged: item.id in merged if isinstance(merged, frozenset) else merged == item.id
 
 
-def knows_group(actor: Actor, group: Group) -> bool:
-    """Of a user whom the actor reaches. A broker needs a permission to know it."""
-    step = "group_set" if group.is_set else "group"
-    return actor.role != BROKER or actor.has("user_group_visibility", step)
-
-
 def _routes_known(assigned_product: AssignedProduct, actor: Actor) -> list[str]:
     return [
-        words if via is None or knows_group(actor, via) else f"their group{' set' * via.is_set}"
+        words
+        if via is None or actor.sees_user_groups(sets=via.is_set)
+        else f"their group{' set' * via.is_set}"
         for via, words in zip(assigned_product.routes, assigned_product.route_labels, strict=True)
     ]
 

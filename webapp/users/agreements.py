@@ -1,56 +1,65 @@
-"""Which agreements bind a user, and the record of their accepting them."""
+"""Which agreements apply to a user, and the record of which ones they accepted."""
 
 from collections.abc import Iterable, Sequence
 
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Item
-from webapp.models import AcceptanceRow, among, db, now
+from webapp.models import AcceptanceRow, among, db, now, writing
 from webapp.models.bulk import insert_rows, update_where
 from webapp.resolver import ActiveProduct
 from webapp.text.names import sort_key
 
-_STANDING = AcceptanceRow.withdrawn_at.is_(None)
+_NOT_WITHDRAWN = AcceptanceRow.withdrawn_at.is_(None)
 
 
 def agreements_of(rights: ActiveProduct) -> list[Item]:
-    """The required ones first."""
-    items = (
-        item for item in map(rights.directory.item, rights.value("agreements")) if item.enabled
-    )
-    return sorted(items, key=lambda item: (not item.fields["required"], sort_key(item.name)))
+    """The enabled agreements of an active product, with the required ones first."""
+    items = map(rights.directory.item, rights.value("agreements"))
+    enabled = (item for item in items if item.enabled)
+    return sorted(enabled, key=lambda item: (not item.fields["required"], sort_key(item.name)))
 
 
 def accepted_ids(user_id: int) -> set[int]:
-    query = sa.select(AcceptanceRow.agreement_id).where(AcceptanceRow.user_id == user_id, _STANDING)
+    query = sa.select(AcceptanceRow.agreement_id).where(
+        AcceptanceRow.user_id == user_id, _NOT_WITHDRAWN
+    )
     return set(db.session.scalars(query))
 
 
 def acceptances(user_id: int) -> Sequence[AcceptanceRow]:
+    """All of a user's acceptances, withdrawn ones included, newest first."""
     query = sa.select(AcceptanceRow).where(AcceptanceRow.user_id == user_id)
     return db.session.scalars(query.order_by(AcceptanceRow.id.desc())).all()
 
 
-def accept(user_id: int, agreements: Iterable[Item]) -> None:
-    known, at = accepted_ids(user_id), now()
-    insert_rows(
-        AcceptanceRow,
-        [
-            {
-                "user_id": user_id,
-                "agreement_id": item.id,
-                "name": item.name,
-                "text": item.fields.get("text", ""),
-                "accepted_at": at,
-            }
-            for item in agreements
-            if item.id not in known
-        ],
-    )
+def save_choices(user_id: int, accepted: Iterable[Item], withdrawn: Sequence[Item] = ()) -> None:
+    """Record acceptances and withdrawals in one transaction."""
+    with writing():
+        _accept(user_id, accepted)
+        if withdrawn:
+            _withdraw(user_id, withdrawn)
 
 
-def withdraw(user_id: int, agreements: Iterable[Item]) -> None:
-    named = among(AcceptanceRow.agreement_id, (item.id for item in agreements))
-    update_where(
-        AcceptanceRow, (AcceptanceRow.user_id == user_id) & named & _STANDING, withdrawn_at=now()
-    )
+def _accept(user_id: int, agreements: Iterable[Item]) -> None:
+    already_accepted = accepted_ids(user_id)
+    accepted_at = now()
+    # The name and text are copied, so that the record shows what the user agreed to.
+    rows = [
+        {
+            "user_id": user_id,
+            "agreement_id": item.id,
+            "name": item.name,
+            "text": item.fields.get("text", ""),
+            "accepted_at": accepted_at,
+        }
+        for item in agreements
+        if item.id not in already_accepted
+    ]
+    insert_rows(AcceptanceRow, rows)
+
+
+def _withdraw(user_id: int, agreements: Iterable[Item]) -> None:
+    is_chosen = among(AcceptanceRow.agreement_id, (item.id for item in agreements))
+    condition = (AcceptanceRow.user_id == user_id) & is_chosen & _NOT_WITHDRAWN
+    update_where(AcceptanceRow, condition, withdrawn_at=now())

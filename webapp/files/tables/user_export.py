@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
-from webapp.catalog.entities import BROKER, PRODUCTS, Cohort, Item
+from webapp.catalog.entities import PRODUCTS, Cohort, Item
 from webapp.decisions.outline import chapters
 from webapp.files.tables.columns import ImportFields, further_fields
 from webapp.files.tables.csv_writer import as_csv
@@ -25,7 +25,7 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
         columns["name"] = lambda user: user.name
     if reader.may_field("visible", network.find("profile_fields", "email")):
         columns["email"] = lambda user: user.email
-    if reader.role != BROKER or reader.has("user_group_visibility", "group"):
+    if reader.sees_user_groups():
         columns["group"] = lambda user: network.group(user.group_id).key
     columns["status"] = lambda user: user.status
     if reader.has("user_view_permissions"):

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort, url_for
 from webapp.access.actor import Actor
 from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
 from webapp.changes.commands.limits import gate_of
-from webapp.decisions.holders import Holders, Sought, holders_of, knows_group, rights_over
+from webapp.decisions.holders import Holders, Sought, holders_of, rights_over
 from webapp.decisions.rights import can_hold, status_denial, would_grant
 from webapp.decisions.rights import why_not as explain_denial
 from webapp.files.tables.csv_writer import as_csv
@@ -135,7 +135,7 @@ def _asked_entity() -> Item | Product | None:
 
 def _group_name(group_id: int, reader: Actor) -> str:
     group = reader.network.group(group_id)
-    return group.name if knows_group(reader, group) else "Your members"
+    return group.name if reader.sees_user_groups() else "Your members"
 
 
 def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:

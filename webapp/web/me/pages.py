@@ -114,8 +114,7 @@ def accept() -> Response:
     missing = [item for item in open_ones if item.fields["required"] and item not in ticked]
     if not missing:
         if request.method == "POST":
-            with writing():
-                agreeing.accept(myself().id, ticked)
+            agreeing.save_choices(myself().id, ticked)
             flash("Thank you. Your acceptance is recorded.", "success")
         return go(next_url())
     is_refused = request.method == "POST"
@@ -137,9 +136,7 @@ def agreements() -> Response:
     ]
     if request.method == "POST":
         ticked = _ticked(optional)
-        with writing():
-            agreeing.accept(user_id, ticked)
-            agreeing.withdraw(user_id, [item for item in optional if item not in ticked])
+        agreeing.save_choices(user_id, ticked, [item for item in optional if item not in ticked])
         flash("Your choices are saved.", "success")
         return go(url_for(".agreements"))
     known = agreeing.accepted_ids(user_id)

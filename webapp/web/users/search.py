@@ -31,13 +31,8 @@ blueprint = Blueprint("user_search", __name__)
 @blueprint.app_template_global()
 def group_words(user: User) -> str:
     """As much of a user's group as the actor may know."""
-    who = actor()
-    group = who.network.group(user.group_id)
-    if who.role != BROKER or who.has("user_group_visibility", "group"):
-        return group.name
-    return (
-        "".join(who.network.names([group.set_id or 0])) if who.has("user_group_visibility") else ""
-    )
+    group = actor().visible_group_of(user)
+    return group.name if group else ""
 
 
 @blueprint.get("/users")
@@ -52,6 +47,7 @@ def index() -> Response:
         "users/results.html",
         found=_page(asked_filter().first_ids(who, rows_needed())),
         columns=listed[:3],
+        shows_group=who.sees_user_groups(sets=True),
         values_of=lambda user: profile_values(user, who.network),
         choosers=lambda: _choosers(who),
     )
