@@ -17,11 +17,12 @@ def create_app(config: Config | None = None, *, address: str | None = "") -> Fla
     link that creates one, under `address`; None keeps it quiet.
     """
     # Imported here so that the catalogue and the resolver load without Flask.
-    from webapp import api, routes, web
+    from webapp import api, web
+    from webapp.routes.setup import set_up_requests
     from webapp.runtime import bare_app
 
     app = bare_app(config)
-    routes.init_app(app)
+    set_up_requests(app)
     web.init_app(app)
     api.init_app(app)
     if address is not None:

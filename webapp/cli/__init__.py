@@ -5,12 +5,13 @@ import click
 from webapp.cli.active import active
 from webapp.cli.backups import backup, restore
 from webapp.cli.files import apply, export, import_users, plan
-from webapp.cli.insight import undo, who
 from webapp.cli.passwd import passwd
 from webapp.cli.run_due import run_due
 from webapp.cli.serve import serve
 from webapp.cli.token import token
+from webapp.cli.undo import undo
 from webapp.cli.verify import verify
+from webapp.cli.who import who
 
 
 @click.group(

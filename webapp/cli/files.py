@@ -1,4 +1,4 @@
-"""The commands that read and write the network file."""
+"""The commands that exchange files: plan, apply, export and import-users."""
 
 import json
 import sys
@@ -12,7 +12,7 @@ from webapp.changes.wording.plan_json import plan_as_json
 from webapp.cli.common import fail, with_database
 from webapp.cli.review import review_and_apply, show
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
-from webapp.files.decoding import errors_in_file, refuse_past
+from webapp.files.decoding import errors_in_file, in_file, refuse_past
 from webapp.files.network import export as exporting
 from webapp.files.network.network_file import MAX_BYTES
 from webapp.files.tables.user_table import UserTable
@@ -37,9 +37,9 @@ _encoding = click.option(
 def _column_pairs(
     context: click.Context, parameter: click.Parameter, given: tuple[str, ...]
 ) -> list[tuple[str, str]]:
-    if any("=" not in each for each in given):
+    if any("=" not in pair for pair in given):
         raise click.BadParameter(gettext("Write FIELD=HEADER, such as username=Member."))
-    pairs = (each.partition("=") for each in given)
+    pairs = (pair.partition("=") for pair in given)
     return [(field.strip(), heading.strip()) for field, _, heading in pairs]
 
 
@@ -102,7 +102,7 @@ def import_users(
     file: str, yes: bool, columns: list[tuple[str, str]], group: str, encoding: str
 ) -> None:
     """Create or update the users in FILE, which is CSV or xlsx. It is all or nothing."""
-    data, name = _contents(file)
+    data, name = _read_bytes_and_name(file)
     with errors_in_file(name):
         table = UserTable(data, Actor.system(), encoding=encoding, named_columns=columns)
         command = ImportUsers.of(table.users(name, group))
@@ -112,16 +112,18 @@ def import_users(
 
 
 def _read(file: str, prune: bool, encoding: str) -> ApplyNetworkFile:
-    return ApplyNetworkFile.read(*_contents(file), prune=prune, encoding=encoding)
+    return ApplyNetworkFile.read(*_read_bytes_and_name(file), prune=prune, encoding=encoding)
 
 
-def _contents(file: str) -> tuple[bytes, str]:
+def _read_bytes_and_name(file: str) -> tuple[bytes, str]:
     if file == "-":
-        return sys.stdin.buffer.read(MAX_BYTES + 1), "standard input"
+        return sys.stdin.buffer.read(MAX_BYTES + 1), gettext("standard input")
     try:
         refuse_past(Path(file).stat().st_size, MAX_BYTES)
         with open(file, "rb") as stream:
             data = stream.read(MAX_BYTES + 1)
-    except (OSError, Invalid) as error:
-        raise Invalid(f"{file}: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise Invalid(in_file(file, str(error.strerror))) from None
+    except Invalid as error:
+        raise Invalid(in_file(file, error.message)) from None
     return data, file

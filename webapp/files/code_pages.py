@@ -30,7 +30,7 @@ CODE_PAGES = {
     "cp1255": CodePage("Windows-1255", gettext("Hebrew (Windows-1255)")),
     "cp1256": CodePage("Windows-1256", gettext("Arabic (Windows-1256)")),
     "cp1257": CodePage("Windows-1257", gettext("Baltic (Windows-1257)")),
-    "mac-roman": CodePage("Mac Roman", gettext("Western European (Mac Roman)")),
+    "mac-roman": CodePage(gettext("Mac Roman"), gettext("Western European (Mac Roman)")),
     "cp850": CodePage("CP850", gettext("Western European (DOS, CP850)")),
     "cp932": CodePage("Shift-JIS", gettext("Japanese (Shift-JIS)")),
     "gb18030": CodePage("GBK", gettext("Simplified Chinese (GBK)")),

@@ -24,7 +24,7 @@ from webapp.models.users import (
     UserWordRow,
 )
 
-__all__ = [
+__all__ = [  # not a message
     "AcceptanceRow",
     "AccessRow",
     "AccountChoiceRow",

@@ -19,7 +19,7 @@ _MANY = 500
 
 
 def insert_row(model: Any, row: Mapping[str, Any]) -> int:
-    """Returns its id."""
+    """Inserts one row and returns its id."""
     result: Any = db.session.connection().execute(sa.insert(model.__table__), row)
     return int(result.inserted_primary_key[0])
 
@@ -52,7 +52,7 @@ def _note_growth(table: sa.Table, added: int) -> None:
 
 
 def update_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
-    """Each row has its `id` and the same other columns."""
+    """Updates rows by `id`. All rows must have the same keys."""
     statement = sa.update(model.__table__).where(model.id == sa.bindparam("row_id"))
     remaining = ({"row_id" if k == "id" else k: value for k, value in row.items()} for row in rows)
     while batch := list(islice(remaining, _BATCH)):

@@ -16,7 +16,7 @@ class NetworkRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     revision: Mapped[int]
-    # Drawn afresh whenever the snapshot changes. Unlike a counter, it cannot come round again
+    # A new random value whenever the snapshot changes. Unlike a counter, it cannot repeat
     # after a rollback or a restore and make a stale snapshot look current.
     stamp: Mapped[str]
     last_id: Mapped[int]

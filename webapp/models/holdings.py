@@ -1,4 +1,4 @@
-"""Tables for what users hold by virtue of their products."""
+"""Tables for what users hold through their products."""
 
 from datetime import date, datetime
 
@@ -11,7 +11,7 @@ from webapp.models.users import user_key
 
 class HoldingRow(Base):
     __abstract__ = True
-    # A deleted shopping cart's number must not come round again.
+    # A deleted shopping cart's number must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)

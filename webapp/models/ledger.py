@@ -54,12 +54,12 @@ class TransferRow(Base):
     actor_id: Mapped[int | None]
     # For a payment, the limits that bound it then, so that it can be checked at any later time.
     limits: Mapped[list[Any] | None]
-    # What makes a retry the same payment.
+    # The idempotency key, by which a retry is recognised as the same payment.
     key: Mapped[str | None] = mapped_column(unique=True)
 
 
 class FirstOwnershipRow(Base):
-    """That an active user has owned an account type, so that no initial credit is due again."""
+    """Records that an active user has owned an account type, so initial credit is paid once."""
 
     __tablename__ = "first_ownerships"
 

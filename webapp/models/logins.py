@@ -44,7 +44,7 @@ class AccessRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     at: Mapped[datetime]
-    # None where the name is nobody's.
+    # None if no user has the name that was typed.
     user_id: Mapped[int | None] = user_key()
     event: Mapped[str]
     address: Mapped[str]
@@ -60,7 +60,7 @@ class TokenRow(Base):
     # None once it is revoked, which frees the name.
     folded_name: Mapped[str | None] = mapped_column(unique=True)
     token_hash: Mapped[str] = mapped_column(unique=True)
-    # The user as whom it acts; None if it only asks for decisions.
+    # The user that the token acts as. None if the token only asks for decisions.
     user_id: Mapped[int | None] = user_key()
     created_at: Mapped[datetime]
     # Unix seconds, which every request compares.

@@ -10,13 +10,14 @@ from webapp.cli.common import named_users
 from webapp.cli.demo.trading import trade
 from webapp.files.commands import ApplyNetworkFile
 from webapp.logins import passwords
+from webapp.text.messages import gettext
 
 DEMO_FILE = Path(__file__).with_name("demo.yaml")
 LOGINS = {
-    "admin": "network administrator",
-    "olivia": "administrator of Riverside only",
-    "bruno": "broker",
-    "ana": "member",
+    "admin": gettext("network administrator"),
+    "olivia": gettext("administrator of Riverside only"),
+    "bruno": gettext("broker"),
+    "ana": gettext("member"),
 }
 
 
@@ -36,5 +37,5 @@ def load_demo() -> str:
     perform(Actor.system(), Batch(commands=tuple(commands)))
     logins = [f"  {name:<8} {password}   {role}" for name, role in LOGINS.items()]
     return "\n".join(
-        ["Demo logins (user name, password). Changes last until you stop it.", *logins]
+        [gettext("Demo logins (user name, password). Changes last until you stop it."), *logins]
     )

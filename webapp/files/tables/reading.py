@@ -119,7 +119,7 @@ def _table(source: Source, header: Row, score: Score) -> Table:
     is_recognised = any(score(headings))
     is_headerless = not is_recognised and any(map(_EMAIL_ADDRESS.search, headings))
     rows, above, repeated = [], [], []
-    for row in tracked(source.rows(header), "Reading rows"):
+    for row in tracked(source.rows(header), gettext("Reading rows")):
         if row.number > MAX_ROWS:
             raise Invalid(
                 gettext("The file has more than the limit of {limit} rows.", limit=MAX_ROWS)

@@ -86,4 +86,14 @@ def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
         for user in users_where(who.condition(reader))
         for line in lines(user.cohort)
     )
-    return as_csv(["username", "status", "key", "setting", "account", "value", "decided by"], rows)
+    # Scripts read these headings.
+    headings = [  # not a message
+        "username",
+        "status",
+        "key",
+        "setting",
+        "account",
+        "value",
+        "decided by",
+    ]
+    return as_csv(headings, rows)

@@ -129,7 +129,9 @@ class _RowEdits:
         except Invalid as error:
             self.errors.append(RowProblem(0, "", error.message))
             return
-        for login, record in tracked(self._records.items(), "Checking users", len(self._records)):
+        for login, record in tracked(
+            self._records.items(), gettext("Checking users"), len(self._records)
+        ):
             stored = self._stored.get(login)
             if user := self._user(record, stored, self._ids[login], default_id):
                 self.row_of[user.id] = record.row

@@ -13,7 +13,7 @@ from webapp.files.network.export import export
 from webapp.files.tables.user_export import active_products_csv
 from webapp.files.tables.user_export import users_csv as users_as_csv
 from webapp.files.tables.user_table import UserTable
-from webapp.text.messages import gettext
+from webapp.text.messages import gettext, sentences
 from webapp.text.reading import Invalid
 from webapp.web.common.access import (
     MANAGERS,
@@ -38,16 +38,16 @@ MAX_UPLOAD_BYTES = 10 * 2**20
 
 EXPORTS = Rule(
     gettext("You need to see every list, product, group, user and profile field for this."),
-    lambda who: who.sees_everything,
+    lambda actor: actor.sees_everything,
 )
 APPLIES = Rule(
     gettext(
         "You need “User configuration: Manage”, and to see all that the file can hold for this."
     ),
-    lambda who: who.has("user_configuration", MANAGE) and who.sees_everything,
+    lambda actor: actor.has("user_configuration", MANAGE) and actor.sees_everything,
 )
 IMPORTS = permission_rule(
-    lambda who: "users" in who.rights.value("imports"), permission_label("imports", "users")
+    lambda actor: "users" in actor.rights.value("imports"), permission_label("imports", "users")
 )
 
 
@@ -66,38 +66,38 @@ def network_yaml() -> Response:
 @blueprint.post("/transfer/network")
 @allow(APPLIES)
 def apply_network() -> Response:
-    return _upload(_read_network, "Apply", "applied")
+    return _upload(_read_network, gettext("Apply a file"))
 
 
 @blueprint.post("/transfer/users")
 @allow(IMPORTS)
 def import_users() -> Response:
-    return _upload(_read_users, "Import", "imported")
+    return _upload(_read_users, gettext("Import a file"))
 
 
 @blueprint.get("/transfer/users.csv")
 @allow(MANAGERS)
 def users_csv() -> Response:
-    who = asked_filter()
-    return download("users.csv", lambda reader: users_as_csv(reader, who))
+    user_filter = asked_filter()
+    return download("users.csv", lambda reader: users_as_csv(reader, user_filter))
 
 
 @blueprint.get("/transfer/active-products.csv")
 @allow(has_permission("user_view_permissions"))
 def active_csv() -> Response:
-    who = asked_filter()
-    return download("active-products.csv", lambda reader: active_products_csv(reader, who))
+    user_filter = asked_filter()
+    return download("active-products.csv", lambda reader: active_products_csv(reader, user_filter))
 
 
 def _upload(
     read: Callable[[bytes, str, UploadChoices], ApplyNetworkFile | ImportUsers],
-    verb: str,
-    done: str,
+    error_heading: str,
 ) -> Response:
-    """The review page carries the file along, so that nothing waits on the server."""
-    back, choices = url_for(".index"), UploadChoices.posted()
+    """The review page carries the file along, so that the server keeps no upload."""
+    back = url_for(".index")
+    choices = UploadChoices.posted()
     try:
-        data, name = _file()
+        data, name = _uploaded_file()
         choices.carried |= {"packed": base64.urlsafe_b64encode(data).decode(), "file_name": name}
         command = read(data, name, choices)
     except Invalid as error:
@@ -105,20 +105,28 @@ def _upload(
         return page(
             "files/refused.html",
             422,
-            action=f"{verb} a file",
+            action=error_heading,
             problems=error.args,
             back=back,
             extras=choices,
         )
+    if isinstance(command, ApplyNetworkFile):
+        action = gettext("Apply {file}", file=name)
+        confirmation = gettext("{file} is applied.", file=name)
+        title = gettext("Applied {file}", file=name)
+    else:
+        action = gettext("Import {file}", file=name)
+        confirmation = gettext("{file} is imported.", file=name)
+        title = gettext("Imported {file}", file=name)
     return act(
         command,
-        f"{name} is {done}.",
+        confirmation,
         back,
         back=back,
-        action=f"{verb} {name}",
+        action=action,
         always_ask=True,
         wording=command.messages,
-        title=f"{done.capitalize()} {name}",
+        title=title,
         carried=choices.carried,
         extras=choices.extras,
     )
@@ -140,7 +148,7 @@ def _read_users(data: bytes, name: str, choices: UploadChoices) -> ImportUsers:
         return ImportUsers.of(table.users(name, choices.group))
 
 
-def _file() -> tuple[bytes, str]:
+def _uploaded_file() -> tuple[bytes, str]:
     if upload := request.files.get("file"):
         data, name = upload.read(MAX_UPLOAD_BYTES + 1), upload.filename or ""
     else:
@@ -152,9 +160,11 @@ def _file() -> tuple[bytes, str]:
         except (binascii.Error, ValueError):
             data, name = b"", ""
     if not data:
-        raise Invalid("Choose a file that is not empty.")
+        raise Invalid(gettext("Choose a file that is not empty."))
     try:
         refuse_past(len(data), MAX_UPLOAD_BYTES)
     except Invalid as error:
-        raise Invalid(f"{error} The `grantbook` command takes larger ones.") from None
-    return data, typed(name)[:80] or "The file"
+        raise Invalid(
+            sentences(error.message, gettext("The `grantbook` command takes larger ones."))
+        ) from None
+    return data, typed(name)[:80] or gettext("The file")

@@ -1,29 +1,13 @@
-"""The commands that ask who holds a right, and undo a change."""
+"""The command that undoes a change."""
 
 import click
 
-from webapp.access.actor import Actor
 from webapp.changes.commands.undo import UndoChange
 from webapp.changes.history import undo as undoing
 from webapp.cli.common import with_database
 from webapp.cli.review import review_and_apply
-from webapp.decisions.holders import holders_of
-from webapp.decisions.rights import Right
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
-
-
-@click.command()
-@click.argument("key")
-@click.argument("item", default="")
-@with_database
-def who(key: str, item: str) -> None:
-    """List the users who hold the setting KEY, on any channel.
-
-    ITEM narrows that to a step, an option, a list item, a grid's ROW or ROW:COLUMN, or an amount.
-    """
-    actor = Actor.system()
-    for user in holders_of([Right.read(actor.network, key, item)], actor).users():
-        click.echo(user.username)
 
 
 @click.command()
@@ -35,8 +19,8 @@ def undo(change: int | None, yes: bool, comment: str) -> None:
     """Plan and apply the reverse of CHANGE, by default the latest."""
     number = change or undoing.latest_undoable()
     if number is None:
-        raise Invalid("There is no change to undo.")
-    click.echo(f"Undoing change {number}.")
+        raise Invalid(gettext("There is no change to undo."))
+    click.echo(gettext("Undoing change {number}.", number=str(number)))
     review_and_apply(
         UndoChange(change_id=number),
         yes=yes,
