@@ -35,7 +35,7 @@ def test_a_product_limited_twice_needs_both_its_channel_and_its_method(world, op
     ("call", "nearest"),
     [("ana bakry", "bakery"), ("ana --channel mobil", "mobile"), ("ana --method emial", "email")],
 )
-def test_a_misspelt_name_is_answered_with_the_nearest(world, call, nearest):
+def test_a_misspelt_user_name_gets_a_suggestion(world, call, nearest):
     result = world.run("active", *call.split())
     assert (result.exit_code, result.stdout) == (1, "")
     assert f"Did you mean “{nearest}”?" in result.stderr

@@ -77,13 +77,13 @@ def test_a_path_that_is_no_file_is_bad_input(empty, tmp_path, name):
 @pytest.mark.parametrize(
     "call", ["apply", "export more", "active", "active ana --all", "serve --port x", "aply"]
 )
-def test_a_wrong_call_exits_with_2(empty, call):
+def test_a_usage_error_exits_with_status_2(empty, call):
     result = empty.run(*call.split())
     assert (result.exit_code, result.stdout) == (2, "")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="It needs a device that is full.")
-def test_a_full_disk_under_the_output_is_told_in_a_sentence(tmp_path):
+def test_a_full_disk_while_writing_output_gives_a_clear_error(tmp_path):
     environ = {"GRANTBOOK_HOME": str(tmp_path), "GRANTBOOK_DATABASE_URL": ""}
     with open("/dev/full", "w") as full:
         result = subprocess.run(

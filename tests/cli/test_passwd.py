@@ -6,7 +6,7 @@ PASSWORD = "pâté with seven spoons"
 
 
 @pytest.mark.parametrize("ending", ["", "\n", "\r\n"])
-def test_a_password_from_standard_input_opens_the_login(world, ending):
+def test_a_password_from_standard_input_can_be_used_to_log_in(world, ending):
     result = world.run("passwd", "root", input=PASSWORD + ending)
     assert result.exit_code == 0
     assert PASSWORD not in result.output

@@ -1,4 +1,4 @@
-"""The commands that apply a file. Unlike the others, they name things as the file does."""
+"""The commands that apply a file. Unlike the others, they refer to entities by name."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -26,7 +26,7 @@ class ApplyNetworkFile(Command):
     @classmethod
     def read(cls, data: bytes, file_name: str, *, prune: bool = False, encoding: str = "") -> Self:
         """Parses at once, before any lock is taken. Raises Invalid if that fails."""
-        # A name from the command line can hold bytes that are no text.
+        # A name from the command line can hold bytes that are not valid text.
         file_name = file_name.encode(errors="replace").decode()
         command = cls(data=data, file_name=file_name, prune=prune, encoding=encoding)
         _ = command.file

@@ -10,7 +10,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_it_is_read_as_meant(empty, form):
+def test_pasted_text_gives_the_intended_network(empty, form):
     empty.run("apply", "-y", "-", input=FORMS[form])
     assert empty.exported()["products"] == {"p": {"settings": {"max_addresses": 150}}}
 
@@ -24,6 +24,6 @@ def test_text_keeps_its_no_break_spaces_and_exponents(empty):
     }
 
 
-def test_a_fence_counts_as_a_line(empty):
+def test_error_line_numbers_count_a_code_fence(empty):
     result = empty.run("apply", "-y", "-", input="```\nformat: 1\nusrs: {}\n```")
     assert result.stderr.startswith("standard input:3:")
