@@ -5,6 +5,7 @@ from collections.abc import Callable
 from flask import Flask, Response, abort, current_app, flash, g, request, url_for
 from flask_login import LoginManager, UserMixin, current_user
 
+from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.entities import ADMINISTRATOR, BROKER
 from webapp.catalog.settings import SETTINGS
@@ -73,24 +74,25 @@ def require(rule: Rule) -> None:
 
 
 def may_open(endpoint: str) -> bool:
-    """So that no link is offered that would be refused."""
+    """Whether the route's rule lets the actor in. Templates ask before they offer a link."""
     rule: Rule = current_app.view_functions[endpoint].rule  # type: ignore[union-attr]
     return rule.test(actor())
 
 
-class Visitor(UserMixin):  # type: ignore[misc]
-    """What Flask-Login keeps in the cookie is the session's token, not the user's id."""
+class SessionUser(UserMixin):  # type: ignore[misc]
+    """Flask-Login's user. Its id, which the cookie keeps, is the session's token."""
 
     def __init__(self, token: str, visit: sessions.Visit) -> None:
-        self.token, self.visit = token, visit
+        self.token = token
+        self.visit = visit
 
     def get_id(self) -> str:
         return self.token
 
 
 def visit() -> sessions.Visit:
-    found: sessions.Visit = g.visit
-    return found
+    resumed: sessions.Visit = g.visit
+    return resumed
 
 
 def actor() -> Actor:
@@ -106,26 +108,26 @@ def myself() -> User:
 def to_login(message: str = "", *, cause: str | None = None) -> Response:
     if message:
         flash(message, "warning")
-    back = page_in_view()
-    is_useful = back and back.partition("?")[0] not in (
+    next_path = page_in_view()
+    is_worth_returning_to = next_path and next_path.partition("?")[0] not in (
         url_for("home.index"),
         url_for("auth.login"),
     )
-    return go(url_for("auth.login", next=back if is_useful else None, cause=cause))
+    return go(url_for("auth.login", next=next_path if is_worth_returning_to else None, cause=cause))
 
 
 def init_app(app: Flask) -> None:
     manager = LoginManager(app, add_context_processor=False)
     manager.session_protection = None
-    manager.user_loader(_load_visitor)
+    manager.user_loader(_load_session_user)
     app.before_request(_enforce_rule)
     app.after_request(_note_activity)
     app.jinja_env.globals.update(actor=actor, may_open=may_open)
 
 
-def _load_visitor(token: str) -> Visitor | None:
-    found = sessions.resume(token)
-    return Visitor(token, found) if found else None
+def _load_session_user(token: str) -> SessionUser | None:
+    resumed = sessions.resume(token)
+    return SessionUser(token, resumed) if resumed else None
 
 
 def _enforce_rule() -> Response | None:
@@ -133,12 +135,12 @@ def _enforce_rule() -> Response | None:
         return None
     rule = getattr(current_app.view_functions[request.endpoint], "rule", None)
     if rule is None:
-        abort(403, "This route declares nobody who may use it.")
+        abort(403, gettext("This route declares nobody who may use it."))
     if rule is PUBLIC or rule is BY_TOKEN:
         return None
     if not current_user.is_authenticated:
         was_working = request.method != "GET" or "HX-Request" in request.headers
-        return to_login("Your session has ended. Log in to go on." if was_working else "")
+        return to_login(gettext("Your session has ended. Log in to go on.") if was_working else "")
     g.visit = current_user.visit
     if rule is not ARRIVING and (step := first_step_due(actor())):
         return go(url_for(step, next=page_in_view()))

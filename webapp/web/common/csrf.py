@@ -7,6 +7,7 @@ from flask import Flask, Response, abort, current_app, flash, g, request, sessio
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from itsdangerous import BadData
 
+from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.web.common.access import to_login
 
 
@@ -17,26 +18,26 @@ class Cause(NamedTuple):
 
 NO_TOKEN = Cause(
     "no_token",
-    "The form arrived without its security token, so nothing was changed. "
-    "Open the page again and resend it.",
+    gettext("The form arrived without its security token, so nothing was changed. "
+    "Open the page again and resend it."),
 )
 NO_COOKIE = Cause(
     "no_cookie",
-    "Your browser sent no session cookie, so nothing was changed. The session may have ended, or "
-    "cookies may be blocked for this site. Log in to go on.",
+    gettext("Your browser sent no session cookie, so nothing was changed. The session may have ended, or "
+    "cookies may be blocked for this site. Log in to go on."),
 )
 BAD_COOKIE = Cause(
     "bad_cookie",
-    "Your session cookie is damaged or too old, so nothing was changed. Log in to go on.",
+    gettext("Your session cookie is damaged or too old, so nothing was changed. Log in to go on."),
 )
 BAD_TOKEN = Cause(
     "bad_token",
-    "The form's security token is damaged or from another site, so nothing was changed. "
-    "Open the page again and resend it.",
+    gettext("The form's security token is damaged or from another site, so nothing was changed. "
+    "Open the page again and resend it."),
 )
 OTHER_SESSION = Cause(
     "other_session",
-    "That page had expired: it was opened before you last logged in or out. Nothing was changed.",
+    gettext("That page had expired: it was opened before you last logged in or out. Nothing was changed."),
 )
 # A flashed message travels in the cookie, so these reach the login page in its address.
 _COOKIE_CAUSES = {cause.code: cause for cause in (NO_COOKIE, BAD_COOKIE)}
@@ -47,7 +48,7 @@ def init_app(app: Flask) -> None:
     app.config.update(
         # A token lasts as long as its session, so that a long edit is not lost to a timer.
         WTF_CSRF_TIME_LIMIT=None,
-        # It demands a Referer, which browsers may withhold. `_check_origin` takes its place.
+        # Strict mode demands a Referer, which browsers may withhold. `_check_origin` takes its place.
         WTF_CSRF_SSL_STRICT=False,
     )
     CSRFProtect(app)
@@ -95,20 +96,20 @@ def _check_origin() -> None:
     relation = request.headers.get("Sec-Fetch-Site")
     if relation == "same-origin":
         return
-    own = _origin(request.host_url)
+    own_origin = _origin(request.host_url)
     # A browser that withholds the Referer sends "null" as the Origin.
     for sender in (request.origin, request.referrer):
-        if sender and sender != "null" and (origin := _origin(sender)) != own:
-            _log(f"other_origin, sent from {origin!a} to {own!a}")
+        if sender and sender != "null" and (origin := _origin(sender)) != own_origin:
+            _log(f"other_origin, sent from {origin!a} to {own_origin!a}")  # not a message
             abort(
                 403,
-                f"The form was sent from {origin}, but this site's address is {own}, so nothing "
-                "was changed. If both are this site, its proxy must pass on the public host and "
-                "port in X-Forwarded-Host.",
+                gettext("The form was sent from {origin}, but this site's address is {site}, so "
+ "nothing was changed. If both are this site, its proxy must pass on the public "
+ "host and port in X-Forwarded-Host.", origin=origin, site=own_origin),
             )
     if relation in ("same-site", "cross-site"):
         _log("other_origin")
-        abort(403, "Your browser says that another site sent this form, so nothing was changed.")
+        abort(403, gettext("Your browser says that another site sent this form, so nothing was changed."))
 
 
 def _origin(url: str) -> str:
@@ -116,7 +117,7 @@ def _origin(url: str) -> str:
         parts = urlsplit(url[:300])
         host, port = parts.hostname or "", parts.port
     except ValueError:
-        return "(an unreadable address)"
+        return gettext("(an unreadable address)")
     shown_host = f"[{host}]" if ":" in host else host
     shown_port = "" if port in (None, _DEFAULT_PORTS.get(parts.scheme)) else f":{port}"
     return f"{parts.scheme}://{shown_host}{shown_port}"

@@ -10,25 +10,29 @@ from webapp.network.snapshot import current_network
 from webapp.web.common.access import actor
 
 
-def download(name: str, pieces: Callable[[Actor], Iterable[str]]) -> Response:
-    """The request's transaction is over by then, so `pieces` gets the actor in one of its own."""
-    who, app_context = actor(), current_app.app_context()
+def download(name: str, make_chunks: Callable[[Actor], Iterable[str]]) -> Response:
+    """Streams a file. The request's transaction ends first, so the actor is loaded afresh."""
+    requester = actor()
+    app_context = current_app.app_context()
 
     def stream() -> Generator[str, None, None]:
         with app_context:
-            yield from pieces(who.reloaded(current_network()) or abort(403))
+            reloaded = requester.reloaded(current_network())
+            if reloaded is None:
+                abort(403)
+            yield from make_chunks(reloaded)
 
     content_type = "text/csv" if name.endswith(".csv") else "application/yaml"
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    body = _isolated(stream())
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}  # not a message
+    body = _in_own_context(stream())
     return Response(body, headers=headers, content_type=f"{content_type}; charset=utf-8")
 
 
-def _isolated(stream: Generator[str, None, None]) -> Iterator[str]:
+def _in_own_context(stream: Generator[str, None, None]) -> Iterator[str]:
     """Keeps the stream's app context to itself, so an abandoned download disturbs no request."""
-    own = Context()
+    context = Context()
     try:
-        while (piece := own.run(next, stream, None)) is not None:
-            yield piece
+        while (chunk := context.run(next, stream, None)) is not None:
+            yield chunk
     finally:
-        own.run(stream.close)
+        context.run(stream.close)

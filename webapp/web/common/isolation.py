@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from webapp.text.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
 
 # An expression that ends in one of these prints one person's words, and not a sentence of ours.
-_WHOLE_VALUES = {"name", "username", "subject_name", "author", "comment", "description"}
+_USER_TEXT_ATTRIBUTES = {"name", "username", "subject_name", "author", "comment", "description"}
 _IN_TAG = re.compile(r"""<[a-z](?:[^>"']|"[^"]*"|'[^']*')*(?:"[^"]*|'[^']*)?\Z|="[^"]*\Z""")
 _IN_TEXTAREA = re.compile(r"<textarea[^<]*\Z")
 _IN_PLAIN_TEXT = re.compile(r"<(?:option|title)[^<]*\Z")
@@ -23,21 +23,22 @@ class IsolateValues(Extension):
     def __init__(self, environment: Environment) -> None:
         super().__init__(environment)
         environment.filters.update(
-            isolate_name=_name,
-            isolate_text=_text,
-            isolate_without_tags=_without_tags,
-            not_isolated=_exact,
+            isolate_name=_isolate_name,
+            isolate_text=_isolate_text,
+            isolate_without_tags=_isolate_without_tags,
+            not_isolated=_not_isolated,
         )
 
     def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
-        html, filter_name, previous = "", "", stream.current
+        html = filter_name = ""
+        previous = stream.current
         for token in stream:
             line = token.lineno
             if token.type == "data":
                 html += token.value
                 html = html[max(0, html.rfind("<")) :]
             if token.type == "variable_end":
-                if filter_name == "isolate_text" and previous.value in _WHOLE_VALUES:
+                if filter_name == "isolate_text" and previous.value in _USER_TEXT_ATTRIBUTES:
                     filter_name = "isolate_name"
                 yield Token(line, "rparen", ")")
                 yield Token(line, "pipe", "|")
@@ -55,17 +56,17 @@ def _filter_after(html: str) -> str:
     return "isolate_without_tags" if _IN_PLAIN_TEXT.search(html) else "isolate_text"
 
 
-def _name(value: object) -> object:
+def _isolate_name(value: object) -> object:
     text = _needing_isolation(value)
     return isolates_as_html(isolated(text)) if text else value
 
 
-def _text(value: object) -> object:
+def _isolate_text(value: object) -> object:
     text = _needing_isolation(value)
     return isolates_as_html(with_names_isolated(text)) if text else value
 
 
-def _without_tags(value: object) -> object:
+def _isolate_without_tags(value: object) -> object:
     """For titles and options, which hold no elements."""
     if isinstance(value, Markup):
         return Markup(str(value).replace("<bdi>", START_ISOLATE).replace("</bdi>", END_ISOLATE))
@@ -73,7 +74,7 @@ def _without_tags(value: object) -> object:
     return with_names_isolated(text) if text else value
 
 
-def _exact(value: object) -> object:
+def _not_isolated(value: object) -> object:
     """For an attribute, which may be given a block or a macro that was rendered as text."""
     if type(value) is Markup and "<bdi>" in value:
         return Markup(str(value).replace("<bdi>", "").replace("</bdi>", ""))
@@ -81,10 +82,16 @@ def _exact(value: object) -> object:
 
 
 def _needing_isolation(value: object) -> str:
-    text = value if type(value) is str else "" if hasattr(value, "__html__") else str(value)
+    """The value as text, or "" for markup and ASCII, which need no isolation."""
+    if type(value) is str:
+        text = value
+    elif hasattr(value, "__html__"):
+        return ""
+    else:
+        text = str(value)
     return "" if text.isascii() else text
 
 
 def isolates_as_html(text: str) -> Markup:
-    """Elements rather than characters, so that a name is copied from the page as it is."""
+    """Replaces isolating characters with <bdi>, so that copying a name does not copy them."""
     return Markup(str(escape(text)).replace(START_ISOLATE, "<bdi>").replace(END_ISOLATE, "</bdi>"))

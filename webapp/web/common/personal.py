@@ -40,7 +40,7 @@ def is_own_page() -> bool:
 
 
 def personal_url(endpoint: str, owner: User, **arguments: Any) -> str:
-    """The address of a twin page, on the side that this request is on."""
+    """A personal page's address: under /me or under /users, as this request is."""
     blueprint, _, name = endpoint.partition(".")
     if is_own_page():
         return url_for(f"{blueprint}.own_{name}", **arguments)

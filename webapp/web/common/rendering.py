@@ -18,11 +18,12 @@ from webapp.web.common.amounts import unbroken_amounts
 from webapp.web.common.isolation import IsolateValues
 
 MAX_QUERY_LENGTH = 200
+# Longer numbers would overflow the database's integers.
+MAX_ID_DIGITS = 18
 
 
 class IdConverter(IntegerConverter):
-    # Longer numbers would overflow the database's integers.
-    regex = "[0-9]{1,18}"
+    regex = f"[0-9]{{1,{MAX_ID_DIGITS}}}"
 
 
 def init_app(app: Flask) -> None:
@@ -32,12 +33,13 @@ def init_app(app: Flask) -> None:
     app.jinja_env.filters.update(
         counted=reading.counted, listed=listed, when=format_moment, number="{:,}".format
     )
-    app.jinja_env.filters.update(zip=zip, plural="{}s".format, unbroken_amounts=unbroken_amounts)
+    app.jinja_env.filters.update(zip=zip, unbroken_amounts=unbroken_amounts)
     app.jinja_env.globals.update(template_messages.FUNCTIONS)
-    app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg)
+    app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg, query_arg=arg)
 
 
 def is_swap() -> bool:
+    """Whether HTMX asks for a part of a page, to swap into the page that is shown."""
     htmx = request.htmx  # type: ignore[attr-defined]
     return bool(htmx) and not htmx.history_restore_request
 
@@ -63,11 +65,12 @@ def go(url: str) -> Response:
 
 
 def typed(value: str) -> str:
-    """A filter's text, without what no name holds and a database would choke on."""
+    """A filter's text, cut short and without control characters, which a database may refuse."""
     return UNPRINTABLE.sub("", value[:MAX_QUERY_LENGTH]).strip()
 
 
 def arg(name: str) -> str:
+    """A parameter of the query string, cleaned, or "" if it is missing."""
     return typed(request.args.get(name, ""))
 
 
@@ -82,7 +85,10 @@ def asked_day(name: str) -> date | None:
 
 
 def number_in(value: str | None) -> int | None:
-    return int(value) if value and value.isascii() and value.isdigit() and len(value) < 19 else None
+    """The number in a string of digits, or None for anything that cannot be an id."""
+    if value and value.isascii() and value.isdigit() and len(value) <= MAX_ID_DIGITS:
+        return int(value)
+    return None
 
 
 def filters_in_url() -> str:
@@ -93,6 +99,7 @@ def filters_in_url() -> str:
 
 def url_with(**changes: object) -> str:
     """This page's address with some filters changed; None drops one."""
-    kept = [(k, v) for k, v in request.args.items(multi=True) if v and k not in changes]
-    query = urlencode(kept + [(k, str(v)) for k, v in changes.items() if v is not None])
+    kept = [(name, value) for name, value in request.args.items(multi=True) if value and name not in changes]
+    changed = [(name, str(value)) for name, value in changes.items() if value is not None]
+    query = urlencode(kept + changed)
     return request.script_root + request.path + (f"?{query}" if query else "")

@@ -12,13 +12,13 @@ from webapp.routes import API_PREFIXES
 
 MAX_FORM_BYTES = 16 * 2**20
 
-_POLICY = (
+_CONTENT_SECURITY_POLICY = (  # not a message
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 
 
-class _Cookies(SecureCookieSessionInterface):
+class _SessionCookies(SecureCookieSessionInterface):
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         # The API knows callers by token alone, so no cookie is read or set there.
         return None if request.path.startswith(API_PREFIXES) else super().open_session(app, request)
@@ -41,7 +41,7 @@ def init_app(app: Flask) -> None:
         MAX_CONTENT_LENGTH=MAX_FORM_BYTES,
         MAX_FORM_MEMORY_SIZE=MAX_FORM_BYTES,
     )
-    app.session_interface = _Cookies()
+    app.session_interface = _SessionCookies()
     app.after_request(_add_headers)
 
 
@@ -52,14 +52,13 @@ def _cookie_suffix(app: Flask) -> str:
         db.session.remove()
         # A server that forks its workers afterwards must not share connections among them.
         db.engine.dispose()
-    return hmac.new(str(app.secret_key).encode(), ascii(identity).encode(), "sha256").hexdigest()[
-        :10
-    ]
+    digest = hmac.new(str(app.secret_key).encode(), ascii(identity).encode(), "sha256")
+    return digest.hexdigest()[:10]
 
 
 def _add_headers(response: Response) -> Response:
     headers = response.headers
-    headers["Content-Security-Policy"] = _POLICY
+    headers["Content-Security-Policy"] = _CONTENT_SECURITY_POLICY
     headers["X-Content-Type-Options"] = "nosniff"
     headers["X-Frame-Options"] = "DENY"
     headers["Referrer-Policy"] = "same-origin"

@@ -1,12 +1,14 @@
-"""A setting as a form field: what was typed, what is on offer, and how it is drawn now."""
+"""A setting as a form field: what was typed, what may be chosen, and how it is drawn."""
 
-import zlib
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from flask import request
 
+from webapp.web.editor.drawn_state import DrawnState, RowFlag, StaleParts, checksum, stale_parts
+from webapp.web.forms.fields import NOTHING_CHOSEN
+from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.entities import GROUPS
@@ -20,11 +22,11 @@ from webapp.web.common.rendering import typed
 from webapp.web.forms.fields import Field, heading_of_group, under_their_sets
 
 SEARCHABLE_FROM = 13
-MOST_UNCHOSEN = {"pick": 60, "grid": 100}
+MAX_UNCHOSEN = {"pick": 60, "grid": 100}
 
 
-class _OfferKey(NamedTuple):
-    """All that an offer depends on, if its filter reads no other setting."""
+class _ChoicesKey(NamedTuple):
+    """All that a setting's choices depend on, if their filter reads no other setting."""
 
     # A list's options, or the key of a grid.
     source: Options | str
@@ -33,12 +35,12 @@ class _OfferKey(NamedTuple):
 
 
 @cached
-def _offers_for(editor: Actor) -> dict[_OfferKey, "Offer"]:
+def _choices_cache(editor: Actor) -> dict[_ChoicesKey, "Choices"]:
     return {}
 
 
-class Offer(NamedTuple):
-    """The things or rows that this editor may choose from, by id as a form posts it."""
+class Choices(NamedTuple):
+    """The entities or grid rows that this editor may choose from, by id as a form posts it."""
 
     entries: dict[str, Any]
     checksum: str
@@ -56,39 +58,40 @@ class Listing(NamedTuple):
 
 
 class SettingField(Field):
-    """One field however many boxes it has. Call `settle` in the form's order before drawing."""
+    """One field however many boxes it has. Call `read_input` in the form's order before drawing."""
 
     control = "setting"
 
     def __init__(self, setting: Setting, editor: Actor, **bound: Any) -> None:
         super().__init__(setting.label, setting.help, **bound)
-        self.setting, self.editor, self.sees = setting, editor, editor.sees
+        self.setting = setting
+        self.editor = editor
+        self.sees = editor.sees
         self.kind: Any = setting.kind
         self.warning = ""
         self.tokens: list[str] = []
         # How the browser has it drawn. A field that was never drawn was not sent, and is kept.
-        self.drawn_as = request.form.get(f"drawn.{self.name}")
+        posted_state = request.form.get(f"drawn.{self.name}")
+        self.state_in_browser = None if posted_state is None else DrawnState.from_form(posted_state)
         self.query = typed(request.form.get(f"find.{self.name}", ""))
         self.shows_all = f"all.{self.name}" in request.form
 
     def process_formdata(self, valuelist: list[Any]) -> None:
         self.tokens = valuelist
 
-    def settle(self, product_values: ProductValues) -> None:
+    def read_input(self, product_values: ProductValues) -> None:
         """Reads the input, given the values of the fields before this one."""
-        self.product_values, stored = (
-            product_values,
-            None if self.object_data == "" else self.object_data,
-        )
+        self.product_values = product_values
+        stored = None if self.object_data == "" else self.object_data
         self.is_shown = product_values.shows(self.setting)
         self.data = stored
-        if self.drawn_as is None or self.kind.fixed:
+        if self.state_in_browser is None or self.kind.fixed:
             self.tokens = self.kind.to_form(
                 self.kind.filtered(stored, self.sees, product_values), product_values
             )
             return
         try:
-            self.data = self._with_unseen(self.kind.from_form(self.tokens, product_values), stored)
+            self.data = self._with_hidden_choices(self.kind.from_form(self.tokens, product_values), stored)
         except Invalid as error:
             self.process_errors = list(error.args) if self.is_shown else []
         if self.data == self.kind.default:
@@ -98,9 +101,9 @@ class SettingField(Field):
     def is_needed(self) -> bool:
         return bool(self.setting.needed_by and self.setting.needed_by.holds(self.product_values))
 
-    def offer_value(self) -> bool:
-        """Fills an empty maximum in at the moment that its feature is switched on."""
-        was_needed = self.drawn_as is None or "needed" in self.drawn_as
+    def fill_proposed_value(self) -> bool:
+        """Fills in an empty maximum when its feature is switched on. Returns whether it did."""
+        was_needed = self.state_in_browser is None or RowFlag.NEEDED in self.state_in_browser.flags
         is_empty = self.data is None and not self.process_errors
         if (
             self.is_needed
@@ -114,11 +117,11 @@ class SettingField(Field):
         return False
 
     def reset(self) -> None:
-        self.drawn_as = None
+        self.state_in_browser = None
 
-    def words(self, value: Any, most: int = 30) -> str:
-        seen = self.kind.filtered(None if value == "" else value, self.sees, self.product_values)
-        return listed(self.kind.describe_stored(seen, self.product_values), most) or "none"
+    def describe(self, value: Any, limit: int = 30) -> str:
+        visible = self.kind.filtered(None if value == "" else value, self.sees, self.product_values)
+        return listed(self.kind.describe_stored(visible, self.product_values), limit) or NOTHING_CHOSEN
 
     @property
     def is_indented(self) -> bool:
@@ -129,21 +132,26 @@ class SettingField(Field):
         return setting.when.applies_to(self.product_values.product_type)
 
     @property
-    def drawing(self) -> tuple[str, str, str]:
-        """Digests of the row, its options and its warning. A swap replaces what differs."""
-        row = ["shown" if self.is_shown else "hidden"]
-        row += ["needed"] if self.is_needed else []
-        row += self.tokens[:1] if self.kind.widget == "ceiling" else []
-        options: object = None
-        if self.is_shown and isinstance(self.kind, Pick | Grid | One):
-            row += ["searchable"] if len(self._offer.entries) >= SEARCHABLE_FROM else []
-            options = self._offer.checksum, self.query, self.shows_all
-        return "-".join(row), _checksum(options), _checksum(self.warning)
+    def is_searchable(self) -> bool:
+        return len(self._choices.entries) >= SEARCHABLE_FROM
 
     @property
-    def stale_parts(self) -> list[bool]:
-        drawn = (self.drawn_as or "").split(" ")
-        return [now != was for now, was in zip(self.drawing, [*drawn, "", ""], strict=False)]
+    def drawn_state(self) -> DrawnState:
+        flags = {RowFlag.SHOWN if self.is_shown else RowFlag.HIDDEN}
+        if self.is_needed:
+            flags.add(RowFlag.NEEDED)
+        if self.kind.widget == "ceiling" and self.tokens[:1] == ["amount"]:
+            flags.add(RowFlag.HAS_AMOUNT)
+        options: object = None
+        if self.is_shown and isinstance(self.kind, Pick | Grid | One):
+            if self.is_searchable:
+                flags.add(RowFlag.SEARCHABLE)
+            options = self._choices.checksum, self.query, self.shows_all
+        return DrawnState(frozenset(flags), checksum(options), checksum(self.warning))
+
+    @property
+    def stale_parts(self) -> StaleParts:
+        return stale_parts(self.state_in_browser, self.drawn_state)
 
     @cached_property
     def chosen(self) -> frozenset[str]:
@@ -152,21 +160,22 @@ class SettingField(Field):
     @cached_property
     def listing(self) -> Listing:
         ticked = {token.partition(":")[0] for token in self.tokens}
-        is_grid, offered = isinstance(self.kind, Grid), self._offer.entries
-        found = (
+        is_grid = isinstance(self.kind, Grid)
+        offered = self._choices.entries
+        matching = (
             [
                 key
-                for key, each in offered.items()
-                if matches(self.query, each.name, each.key) or (not is_grid and key in ticked)
+                for key, entry in offered.items()
+                if matches(self.query, entry.name, entry.key) or (not is_grid and key in ticked)
             ]
             if self.query
             else offered
         )
-        unchosen = [key for key in found if key not in ticked]
-        wanted = unchosen[: None if self.shows_all else MOST_UNCHOSEN.get(self.kind.widget)]
+        unchosen = [key for key in matching if key not in ticked]
+        wanted = unchosen[: None if self.shows_all else MAX_UNCHOSEN.get(self.kind.widget)]
         drawn = ticked | set(wanted)
-        shown = [key for key in found if key in drawn]
-        if not is_grid and len(offered) > MOST_UNCHOSEN["pick"]:
+        shown = [key for key in matching if key in drawn]
+        if not is_grid and len(offered) > MAX_UNCHOSEN["pick"]:
             shown.sort(key=lambda key: key not in ticked)
         drawn = set(shown)
         undrawn = [token for token in self.tokens if token and token.partition(":")[0] not in drawn]
@@ -175,30 +184,30 @@ class SettingField(Field):
         )
 
     @property
-    def chosen_words(self) -> str:
-        names = (each.name for each in self.listing.shown if str(each.id) in self.chosen)
-        return listed(names) or "none"
+    def chosen_names(self) -> str:
+        names = (entry.name for entry in self.listing.shown if str(entry.id) in self.chosen)
+        return listed(names) or NOTHING_CHOSEN
 
     def heading_over(self, entity: Any) -> str:
         return (
-            heading_of_group(entity, self.product_values.directory)[1]
+            heading_of_group(entity, self.product_values.directory).title
             if entity.collection == GROUPS
             else ""
         )
 
     @cached_property
-    def _offer(self) -> Offer:
+    def _choices(self) -> Choices:
         if self.kind.depends_on:
-            return self._work_out_offer()
+            return self._find_choices()
         source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
         currency = self.product_values.currency
-        key = _OfferKey(source, self.product_values.product_type, currency.id if currency else None)
-        offers = _offers_for(self.editor)
-        if key not in offers:
-            offers[key] = self._work_out_offer()
-        return offers[key]
+        key = _ChoicesKey(source, self.product_values.product_type, currency.id if currency else None)
+        cache = _choices_cache(self.editor)
+        if key not in cache:
+            cache[key] = self._find_choices()
+        return cache[key]
 
-    def _work_out_offer(self) -> Offer:
+    def _find_choices(self) -> Choices:
         entries: list[Any]
         if isinstance(self.kind, Grid):
             entries = [
@@ -210,13 +219,14 @@ class SettingField(Field):
             entries = list(filter(self.sees, self.kind.options.of(self.product_values)))
             if self.kind.options.collection == GROUPS:
                 entries = under_their_sets(entries, self.product_values.directory)
-        by_id = {str(each.id): each for each in entries}
-        return Offer(by_id, _checksum(list(by_id)))
+        by_id = {str(entry.id): entry for entry in entries}
+        return Choices(by_id, checksum(list(by_id)))
 
-    def _with_unseen(self, posted: Any, stored: Any) -> Any:
+    def _with_hidden_choices(self, posted: Any, stored: Any) -> Any:
         """Choices that this editor may not see stay as they are stored."""
-        kind, product_values = self.kind, self.product_values
-        # Dropping it silently could turn a limit to one channel into no limit at all.
+        kind = self.kind
+        product_values = self.product_values
+        # Dropping a deleted choice silently could turn a limit to one channel into no limit at all.
         if (
             isinstance(kind, Pick)
             and kind.members(posted) - product_values.directory.entities.keys()
@@ -224,9 +234,5 @@ class SettingField(Field):
             self.tokens = kind.to_form(
                 kind.filtered(posted, self.sees, product_values), product_values
             )
-            raise Invalid("Something that you chose has been deleted. Check this list again.")
+            raise Invalid(gettext("Something that you chose has been deleted. Check this list again."))
         return kind.keeping_hidden(posted, stored, self.sees, product_values)
-
-
-def _checksum(part: object) -> str:
-    return f"{zlib.crc32(repr(part).encode()):x}"

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import wtforms
 from flask import request
 
+from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
@@ -15,6 +16,7 @@ from webapp.text.reading import Invalid, matches, read_line
 from webapp.web.common.rendering import typed
 
 MOST_CHOICES = 150
+NOTHING_CHOSEN = pgettext("value of a field", "none")
 
 
 class Field(wtforms.Field):
@@ -37,7 +39,9 @@ class Field(wtforms.Field):
         **bound: Any,
     ) -> None:
         super().__init__(label, description=description, **bound)
-        self.read, self.required, self.live = read, required, live
+        self.read = read
+        self.required = required
+        self.live = live
         self.control = control or self.control
         self.attributes = attributes or {}
 
@@ -47,18 +51,23 @@ class Field(wtforms.Field):
 
     def pre_validate(self, form: Any) -> None:
         if self.required and not self.data and not self.errors:
-            raise wtforms.ValidationError("It is required.")
+            raise wtforms.ValidationError(gettext("It is required."))
 
     @property
     def text(self) -> str:
         """What was typed, even if it could not be read."""
-        return str(self.raw_data[0] if self.raw_data else "" if self.data is None else self.data)
+        if self.raw_data:
+            return str(self.raw_data[0])
+        return "" if self.data is None else str(self.data)
 
-    def words(self, value: Any) -> str:
-        return str(value or "empty")
+    def describe(self, value: Any) -> str:
+        """A value of this field as a person reads it."""
+        return str(value or pgettext("value of a field", "empty"))
 
     def reset(self) -> None:
-        self.data, self.raw_data = self.object_data, None
+        """Drops the input in favour of the stored value."""
+        self.data = self.object_data
+        self.raw_data = None
 
 
 class PasswordField(Field):
@@ -74,8 +83,8 @@ class SwitchField(Field):
     def process_formdata(self, valuelist: list[Any]) -> None:
         self.data = bool(valuelist)
 
-    def words(self, value: Any) -> str:
-        return "on" if value else "off"
+    def describe(self, value: Any) -> str:
+        return pgettext("switch", "on") if value else pgettext("switch", "off")
 
 
 class Option(NamedTuple):
@@ -96,16 +105,16 @@ class Chooser:
         blank: str | None,
         most: int = MOST_CHOICES,
     ) -> None:
-        self.name, self.value, self.blank = name, value, blank
+        self.name = name
+        self.value = value
+        self.blank = blank
         self.is_long = len(options) > most
         self.query = typed(request.values.get(f"find_{name}", ""))
-        found = (
-            [o for o in options if matches(self.query, o.label, o.heading)]
-            if self.query
-            else options
-        )
-        self.left_out = max(0, len(found) - most)
-        shown = list(found[:most])
+        matching = options
+        if self.query:
+            matching = [option for option in options if matches(self.query, option.label, option.heading)]
+        self.left_out = max(0, len(matching) - most)
+        shown = list(matching[:most])
         is_shown = not value or any(option.value == value for option in shown)
         chosen = [] if is_shown else [option for option in options if option.value == value]
         self.headings: dict[str, list[Option]] = {}
@@ -126,62 +135,76 @@ class ChoiceField(Field):
         **other: Any,
     ) -> None:
         super().__init__(label, description, self._read, **other)
-        self.options, self.blank = options, blank
+        self.options = options
+        self.blank = blank
 
     def _read(self, value: str) -> str:
         if not any(option.value == value for option in self.options):
-            raise Invalid("Choose one of the options. What you chose may have been deleted.")
+            raise Invalid(gettext("Choose one of the options. What you chose may have been deleted."))
         return value
 
     @property
     def chooser(self) -> Chooser:
         return Chooser(self.name, self.options, self.text, self.blank)
 
-    def words(self, value: Any) -> str:
-        return next((option.label for option in self.options if option.value == value), "none")
+    def describe(self, value: Any) -> str:
+        labels = (option.label for option in self.options if option.value == value)
+        return next(labels, NOTHING_CHOSEN)
 
 
 def entity_options(entities: Iterable[Entity]) -> list[Option]:
     return [Option(str(entity.id), entity.name, enabled=entity.enabled) for entity in entities]
 
 
-def heading_of_group(group: Group, directory: Directory) -> tuple[int, str]:
-    """Groups stand under their set; then come those with none, and then administrators."""
+class GroupHeading(NamedTuple):
+    rank: int
+    title: str
+
+
+_WITHOUT_SET = GroupHeading(1, gettext("In no group set"))
+_ADMINISTRATOR_GROUPS = GroupHeading(2, gettext("Administrator groups"))
+
+
+def heading_of_group(group: Group, directory: Directory) -> GroupHeading:
+    """The heading that a group is listed under: the name of its group set, if it has one."""
     if group.is_set or group.set_id:
-        return 0, directory.entities[group.set_id or group.id].name
-    return (2, "Administrator groups") if group.type == ADMINISTRATOR else (1, "In no group set")
+        return GroupHeading(0, directory.entities[group.set_id or group.id].name)
+    return _ADMINISTRATOR_GROUPS if group.type == ADMINISTRATOR else _WITHOUT_SET
 
 
 def under_their_sets(groups: Iterable[Group], directory: Directory) -> list[Group]:
-    def place(group: Group) -> tuple[int, str, bool]:
-        rank, heading = heading_of_group(group, directory)
-        return rank, sort_key(heading), not group.is_set
+    """Each group set followed by its groups, then groups in no set, then administrator groups."""
 
-    return sorted(groups, key=place)
+    def position(group: Group) -> tuple[int, str, bool]:
+        heading = heading_of_group(group, directory)
+        return heading.rank, sort_key(heading.title), not group.is_set
+
+    return sorted(groups, key=position)
 
 
 def group_options(groups: Iterable[Group], directory: Directory) -> list[Option]:
     return [
         Option(
-            str(g.id),
-            f"{g.name} (group set)" if g.is_set else g.name,
-            heading_of_group(g, directory)[1],
+            str(group.id),
+            gettext("{name} (group set)", name=group.name) if group.is_set else group.name,
+            heading_of_group(group, directory).title,
         )
-        for g in under_their_sets(groups, directory)
+        for group in under_their_sets(groups, directory)
     ]
 
 
 @cached
-def known_group_options(who: Actor) -> list[Option]:
-    return group_options(filter(who.sees, who.network.groups), who.network)
+def known_group_options(actor: Actor) -> list[Option]:
+    return group_options(filter(actor.sees, actor.network.groups), actor.network)
 
 
-def name_fields(noun: str) -> dict[str, Any]:
+def name_fields(name_help: str) -> dict[str, Any]:
+    """The fields for an entity's name and internal name."""
     return {
-        "name": Field("Name", f"What people see. No other {noun} can have it.", required=True),
+        "name": Field(gettext("Name"), name_help, required=True),
         "key": Field(
-            "Internal name",
-            "What files and other applications call it.",
+            gettext("Internal name"),
+            gettext("What files and other applications call it."),
             required=True,
             attributes={
                 "data-suggest-from": "name",

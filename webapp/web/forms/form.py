@@ -1,4 +1,4 @@
-"""The one form class: it keeps input, places errors, and notices a rival's save."""
+"""The one form class: it keeps input, places errors, and notices concurrent edits."""
 
 import hashlib
 import json
@@ -9,9 +9,15 @@ from typing import Any, NamedTuple
 from flask import request
 from wtforms.form import BaseForm
 
+from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.changes.problems import Problem
 from webapp.ledger.transaction import Denied
 from webapp.web.forms.fields import Field
+
+# No field has an empty name.
+_REVISION_KEY = ""
+_MAX_REVISION = 2**62
+_MAX_SNAPSHOT_LENGTH = 100_000
 
 
 class Error(NamedTuple):
@@ -19,8 +25,33 @@ class Error(NamedTuple):
     text: str
 
 
+class _Snapshot(NamedTuple):
+    """An entity's revision and a digest of each stored value, by field name."""
+
+    revision: int
+    digests: Mapping[str, Any]
+
+    def to_json(self) -> str:
+        return json.dumps({_REVISION_KEY: self.revision, **self.digests}, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str) -> "_Snapshot | None":
+        if len(text) >= _MAX_SNAPSHOT_LENGTH:
+            return None
+        try:
+            digests = json.loads(text)
+        except (ValueError, RecursionError):
+            return None
+        revision = digests.pop(_REVISION_KEY, None) if isinstance(digests, dict) else None
+        if isinstance(revision, int) and 0 <= revision < _MAX_REVISION:
+            return cls(int(revision), digests)
+        return None
+
+
 class Form(BaseForm):
-    """The page carries a digest of each value that it started from. On saving, that tells apart
+    """A form over stored values.
+
+    The page carries a digest of each value that it started from. On saving, that tells apart
     the fields that this person edited from those that somebody else has changed meanwhile.
     """
 
@@ -37,8 +68,10 @@ class Form(BaseForm):
         # Fields whose condition does not hold. They keep their input in hidden inputs.
         self.concealed: set[str] = set()
         self.was_concealed = set(request.form.getlist("concealed"))
-        self._now = {"": revision} | {name: _digest(value) for name, value in self.stored.items()}
-        self._started = (_parsed(request.form.get("started")) if revision else None) or self._now
+        digests = {name: _digest(value) for name, value in self.stored.items()}
+        self._current = _Snapshot(revision, digests)
+        posted = _Snapshot.from_json(request.form.get("started", "")) if revision else None
+        self._started = posted or self._current
 
     @property
     def fields(self) -> list[Field]:
@@ -46,35 +79,41 @@ class Form(BaseForm):
 
     @property
     def started(self) -> str:
-        return json.dumps(self._started, separators=(",", ":"))
+        return self._started.to_json()
 
     @property
     def started_revision(self) -> int:
-        return int(self._started.get("", 0))
+        return self._started.revision
 
     @property
     def status(self) -> int:
-        return 409 if self.conflicts else self.refusal_status if self.summary else 200
+        if self.conflicts:
+            return 409
+        return self.refusal_status if self.summary else 200
 
     @property
     def summary(self) -> list[Error]:
-        beside = [
-            Error(f.name, f"{f.label.text}: {error}") for f in self.fields for error in f.errors
+        """Every error: first those of fields, which link to their rows, and then the others."""
+        field_errors = [
+            Error(field.name, gettext("{field}: {error}", field=field.label.text, error=error))
+            for field in self.fields
+            for error in field.errors
         ]
-        return beside + [Error("", problem) for problem in self.problems]
+        return field_errors + [Error("", problem) for problem in self.problems]
 
     def is_ready(self) -> bool:
-        """Whether it was sent to be saved, is valid, and overwrites nobody."""
+        """Whether it was sent to be saved, is valid, and overwrites nobody's edit."""
         if not self.is_posted or "redraw" in request.form:
             return False
         is_valid = self.validate()
-        self._reconcile()
+        self._find_conflicts()
         return is_valid and not self.conflicts
 
     def reject(self, name: str, message: str) -> None:
         self[name].errors = [*self[name].errors, message]
 
     def deny(self, denied: Denied, *, beside: bool = True) -> None:
+        """Shows a denial beside the field that it names, or else in the summary."""
         if beside and denied.field in self and denied.field not in self.concealed:
             self.reject(denied.field, str(denied))
         else:
@@ -89,27 +128,30 @@ class Form(BaseForm):
             else:
                 self.problems.append(str(problem))
 
-    def _reconcile(self) -> None:
+    def _find_conflicts(self) -> None:
+        """Notes each field that someone else has saved since this page was opened."""
         for field in self.fields:
-            started = self._started.get(field.name, self._now[field.name])
-            if started != self._now[field.name]:
+            current = self._current.digests[field.name]
+            started = self._started.digests.get(field.name, current)
+            if started != current:
                 is_edited = _digest(field.data) != started
-                outcome = "Your value is kept below." if is_edited else "That is shown below."
-                self.conflicts.append(
-                    f"{field.label.text} is now: {field.words(field.object_data)}. {outcome}"
-                )
-                if not is_edited:
+                change = gettext("{field} is now: {value}.", field=field.label.text, value=field.describe(field.object_data))
+                if is_edited:
+                    outcome = gettext("Your value is kept below.")
+                else:
+                    outcome = gettext("That is shown below.")
                     field.reset()
+                self.conflicts.append(sentences(change, outcome))
         if self.conflicts:
-            self._started = self._now
+            self._started = self._current
 
 
 class KeyedForm(Form):
-    """It carries a key, by which a double click or a retry is recognised."""
+    """A form with an idempotency key, by which a double click or a retry is recognised."""
 
     def __init__(self, fields: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> None:
         fresh = {"key": secrets.token_urlsafe(16)}
-        super().__init__({**fields, "key": Field("Key")}, {**(stored or {}), **fresh})
+        super().__init__({**fields, "key": Field(gettext("Key"))}, {**(stored or {}), **fresh})
         self.concealed.add("key")
 
     def deny(self, denied: Denied, *, beside: bool = True) -> None:
@@ -118,20 +160,10 @@ class KeyedForm(Form):
             return
         self["key"].raw_data = [self.stored["key"]]
         self.problems.append(
-            "This form was already used with other details. Send it again to do this as well."
+            gettext("This form was already used with other details. Send it again to do this as well.")
         )
 
 
 def _digest(value: Any) -> str:
     text = json.dumps(None if value == "" else value, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:8]
-
-
-def _parsed(text: str | None) -> dict[str, Any] | None:
-    try:
-        started = json.loads(text or "") if len(text or "") < 100_000 else None
-    except (ValueError, RecursionError):
-        return None
-    if not isinstance(started, dict) or not isinstance(started.get(""), int):
-        return None
-    return started if 0 <= started[""] < 2**62 else None
