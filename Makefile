@@ -6,7 +6,7 @@ WRITE_TESTS := tests/changes tests/holdings tests/ledger tests/models tests/file
 	tests/changes/history/test_undo.py tests/logins/test_sessions.py tests/logins/test_throttle.py \
 	tests/files/test_backups.py tests/operations/test_releases.py
 
-.PHONY: demo test test-deep test-pooled bench lint docs pins
+.PHONY: demo test test-deep test-pooled bench format lint docs pins
 
 demo: .venv/installed
 	$(BIN)/grantbook serve --demo --port $(PORT)
@@ -23,6 +23,12 @@ test-pooled: .venv/installed-dev
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
+
+format: .venv/installed-dev
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	@# It exits with 1 after changing a file, so the check that follows decides.
+	$(BIN)/djlint templates --reformat --quiet || $(BIN)/djlint templates --check
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -36,7 +36,7 @@ def errors(tab, looks=LOOKS):
     return found
 
 
-def test_every_page_that_links_lead_to(empty, browse, share):
+def test_every_linked_page_is_accessible(empty, browse, share):
     empty.apply(DEMO_FILE)
     seen, found = set(), []
     # Axe is slow, so pages take turns at the two looks, and what roles see alike is checked once.
@@ -74,7 +74,7 @@ def test_errors_review_and_conflict(world, tab, edit):
     assert errors(tab) == []
 
 
-def test_what_opens_within_a_page(world, tab):
+def test_menus_and_other_parts_that_open_are_accessible(world, tab):
     tab.goto("/products")
     tab.context.set_offline(True)
     tab.get_by_label("Product name").fill("b")

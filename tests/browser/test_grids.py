@@ -10,7 +10,7 @@ def ticked(grid, name):
     return boxes.evaluate_all("all => all.map(box => box.ariaLabel.split(': ')[1])")
 
 
-def test_a_tick_brings_what_it_needs_and_takes_what_needs_it(tab, edit):
+def test_ticking_adds_required_columns_and_clearing_removes_dependent_ones(tab, edit):
     edit("mobile_extras", "general")
     grid = row(tab, "my_profile_fields")
     grid.get_by_label("Website: Editable").check()

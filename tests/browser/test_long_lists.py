@@ -51,7 +51,7 @@ def test_narrowing_a_chooser_keeps_its_choice(tab):
     expect(tab.locator("#group_id option:checked")).to_have_text("Village 007")
 
 
-def test_a_choice_made_while_narrowing_is_under_way_stands(tab):
+def test_a_choice_made_during_narrowing_is_kept(tab):
     tab.goto("/users/new")
     with held_swap(tab) as deliver:
         tab.get_by_label("Narrow the list").fill("village 199")

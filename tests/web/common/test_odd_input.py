@@ -29,7 +29,7 @@ def walk(world, method):
     return urls
 
 
-def test_odd_query_strings(world, root):
+def test_odd_query_strings_give_no_server_error(world, root):
     for url in walk(world, "GET"):
         for value in ODD:
             response = root.http.get(url, query_string=dict.fromkeys(FILTERS.split(), value))
@@ -37,7 +37,7 @@ def test_odd_query_strings(world, root):
     assert root.get("/users").url == "/users"
 
 
-def test_odd_dates(root):
+def test_odd_dates_give_no_server_error(root):
     for url in ("/logs/users", "/logs/access"):
         for day in (*ODD, "9999-12-31", "2030-02-30"):
             reason = "Use a year from" if day == "9999-12-31" else "date"
@@ -46,7 +46,7 @@ def test_odd_dates(root):
         assert root.get(url, query_string={"from": "0001-01-01", "to": "0001-01-01"}).status == 200
 
 
-def test_odd_forms(world, root):
+def test_odd_forms_give_no_server_error(world, root):
     token = csrf_token(root)
     forms = [dict.fromkeys(FIELDS.split(), value) for value in ODD[:2]]
     for url in walk(world, "POST"):

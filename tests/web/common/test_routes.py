@@ -16,7 +16,7 @@ def gets_in(response, endpoint):
     return response.status_code not in (401, 403, 404)
 
 
-def test_every_route_declares_a_rule_and_stands_in_the_table(world):
+def test_every_route_declares_a_rule_and_is_listed_in_the_table(world):
     views = {name: view for name, view in world.app.view_functions.items() if name != "static"}
     assert [name for name, view in views.items() if not hasattr(view, "rule")] == []
     assert {(rule.endpoint, method) for rule, method in each_route(world.app)} == {

@@ -23,7 +23,7 @@ def test_the_second_of_two_editors_sees_the_change_and_keeps_their_input(world, 
     assert (settings_of(world)["max_ads"], settings_of(world)["max_images_per_ad"]) == (7, 3)
 
 
-def test_a_rival_save_during_the_review_is_not_overwritten(world, root):
+def test_a_concurrent_save_during_the_review_is_not_overwritten(world, root):
     review = root.get(world.url("products", "basics", "/settings/advertisements")).submit(max_ads=7)
     world.edit("products", "basics", settings={"max_ads": 6})
     assert_refused(review.confirm(), 409, "Someone else saved this")

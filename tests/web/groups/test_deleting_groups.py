@@ -34,7 +34,7 @@ def deletion_url(world, target, group="closed"):
     return world.url("groups", group, f"/delete?move_removed_users_to={world.id('groups', target)}")
 
 
-def test_one_previewed_change_moves_them_and_deletes_it_and_undo_reverses_both(world, former):
+def test_one_change_moves_removed_users_and_deletes_the_group_and_can_be_undone(world, former):
     before = world.export()
     asking = session_of(world, "root").get(world.url("groups", "closed", "/delete"))
     review = asking.submit(move_removed_users_to=world.id("groups", "south_members"))
@@ -52,7 +52,7 @@ def test_one_previewed_change_moves_them_and_deletes_it_and_undo_reverses_both(w
     assert world.export() == before
 
 
-def test_they_get_no_initial_credit_from_their_new_group(world, former):
+def test_moved_removed_users_get_no_initial_credit(world, former):
     credit = {"initial_credit": "25", "initial_credit_transfer_type": "welcome"}
     world.edit("products", "trading_account", settings=credit)
     root = Api(world, "root")
@@ -64,7 +64,7 @@ def test_they_get_no_initial_credit_from_their_new_group(world, former):
     assert world.run("verify").exit_code == 0
 
 
-def test_the_api_needs_a_suitable_group_for_them(world, former):
+def test_the_api_needs_a_suitable_group_for_removed_users(world, former):
     root = Api(world, "root")
     unnamed = root.call("DELETE", "/groups/closed")
     assert (unnamed.status_code, "move_removed_users_to" in unnamed.json["detail"]) == (422, True)
@@ -74,7 +74,7 @@ def test_the_api_needs_a_suitable_group_for_them(world, former):
     assert groups_of_former_users(world) == [("purged", "closed"), ("removed", "closed")]
 
 
-def test_a_group_with_a_current_user_stays(world, former):
+def test_a_group_with_a_current_user_cannot_be_deleted(world, former):
     world.apply({"users": {"bert": {"group": "closed", "status": "blocked"}}})
     before = world.export()
     page = send(session_of(world, "root"), deletion_url(world, "south_members"))
@@ -83,13 +83,13 @@ def test_a_group_with_a_current_user_stays(world, former):
 
 
 @pytest.mark.parametrize("lacking", [None, *MOVES])
-def test_it_takes_the_rights_to_move_those_users(world, former, lacking):
+def test_deleting_needs_the_permission_to_move_removed_users(world, former, lacking):
     tess = hired(world, CONFIGURES | {key: step for key, step in MOVES.items() if key != lacking})
     send(tess, deletion_url(world, "south_members"))
     assert ("closed" in world.exported()["groups"]) == bool(lacking)
 
 
-def test_a_pruned_file_that_gives_them_another_group_deletes_it(world, former):
+def test_pruning_deletes_the_group_if_the_file_moves_its_removed_users(world, former):
     network = world.exported()
     del network["groups"]["closed"]
     for user in network["users"].values():

@@ -42,7 +42,9 @@ def test_deleting_an_item_lists_where_it_is_used_and_clears_that(world, root):
         assert key not in world.export()
 
 
-def test_a_namesake_of_a_deleted_item_inherits_nothing_and_history_still_reads(world, root):
+def test_a_new_item_with_a_deleted_items_name_inherits_nothing_and_history_stays_readable(
+    world, root
+):
     root.get(world.url("profile_fields", "website", "/delete")).confirm()
     root.get("/lists/profile_fields/new").save(name="Homepage", key="website")
     assert "website" not in world.active("bakery")["settings"]["my_profile_fields"]
@@ -56,7 +58,7 @@ def test_renaming_an_item_breaks_no_reference(world, root):
     assert world.active("ana")["accounts"]["trading"]["payments_to_users"] == ["sale"]
 
 
-def test_what_cannot_be_cleared_cannot_be_deleted(world, root):
+def test_an_item_with_a_reference_that_cannot_be_cleared_cannot_be_deleted(world, root):
     world.apply({"lists": {"channels": ["kiosk"]}, "products": {"p": {"channels": ["kiosk"]}}})
     before = world.export()
     for collection, key, reason in [

@@ -1,11 +1,11 @@
 """Who may use a route. A route that declares no rule is closed to everyone."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from flask import Flask, Response, abort, current_app, flash, g, request, url_for
 from flask_login import LoginManager, UserMixin, current_user
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.entities import ADMINISTRATOR, BROKER
 from webapp.catalog.settings import SETTINGS
@@ -79,7 +79,7 @@ def may_open(endpoint: str) -> bool:
     return rule.test(actor())
 
 
-class SessionUser(UserMixin):  # type: ignore[misc]
+class Visitor(UserMixin):  # type: ignore[misc]
     """Flask-Login's user. Its id, which the cookie keeps, is the session's token."""
 
     def __init__(self, token: str, visit: sessions.Visit) -> None:
@@ -105,6 +105,17 @@ def myself() -> User:
     return user
 
 
+class Viewer(NamedTuple):
+    """What the navigation shows of the logged-in user."""
+
+    username: str
+    is_broker: bool
+
+
+def viewer() -> Viewer:
+    return Viewer(myself().username, actor().role == BROKER)
+
+
 def to_login(message: str = "", *, cause: str | None = None) -> Response:
     if message:
         flash(message, "warning")
@@ -122,12 +133,12 @@ def init_app(app: Flask) -> None:
     manager.user_loader(_load_session_user)
     app.before_request(_enforce_rule)
     app.after_request(_note_activity)
-    app.jinja_env.globals.update(actor=actor, may_open=may_open)
+    app.jinja_env.globals.update(actor=actor, may_open=may_open, viewer=viewer)
 
 
-def _load_session_user(token: str) -> SessionUser | None:
+def _load_session_user(token: str) -> Visitor | None:
     resumed = sessions.resume(token)
-    return SessionUser(token, resumed) if resumed else None
+    return Visitor(token, resumed) if resumed else None
 
 
 def _enforce_rule() -> Response | None:

@@ -7,7 +7,7 @@ from flask import Flask, Response, abort, current_app, flash, g, request, sessio
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from itsdangerous import BadData
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
+from webapp.text.messages import gettext
 from webapp.web.common.access import to_login
 
 
@@ -18,13 +18,18 @@ class Cause(NamedTuple):
 
 NO_TOKEN = Cause(
     "no_token",
-    gettext("The form arrived without its security token, so nothing was changed. "
-    "Open the page again and resend it."),
+    gettext(
+        "The form arrived without its security token, so nothing was changed. "
+        "Open the page again and resend it."
+    ),
 )
 NO_COOKIE = Cause(
     "no_cookie",
-    gettext("Your browser sent no session cookie, so nothing was changed. The session may have ended, or "
-    "cookies may be blocked for this site. Log in to go on."),
+    gettext(
+        "Your browser sent no session cookie, so nothing was changed. The "
+        "session may have ended, or "
+        "cookies may be blocked for this site. Log in to go on."
+    ),
 )
 BAD_COOKIE = Cause(
     "bad_cookie",
@@ -32,12 +37,17 @@ BAD_COOKIE = Cause(
 )
 BAD_TOKEN = Cause(
     "bad_token",
-    gettext("The form's security token is damaged or from another site, so nothing was changed. "
-    "Open the page again and resend it."),
+    gettext(
+        "The form's security token is damaged or from another site, so nothing was changed. "
+        "Open the page again and resend it."
+    ),
 )
 OTHER_SESSION = Cause(
     "other_session",
-    gettext("That page had expired: it was opened before you last logged in or out. Nothing was changed."),
+    gettext(
+        "That page had expired: it was opened before you last logged in or out. "
+        "Nothing was changed."
+    ),
 )
 # A flashed message travels in the cookie, so these reach the login page in its address.
 _COOKIE_CAUSES = {cause.code: cause for cause in (NO_COOKIE, BAD_COOKIE)}
@@ -48,7 +58,8 @@ def init_app(app: Flask) -> None:
     app.config.update(
         # A token lasts as long as its session, so that a long edit is not lost to a timer.
         WTF_CSRF_TIME_LIMIT=None,
-        # Strict mode demands a Referer, which browsers may withhold. `_check_origin` takes its place.
+        # Strict mode demands a Referer, which browsers may withhold. "
+        "`_check_origin` takes its place.
         WTF_CSRF_SSL_STRICT=False,
     )
     CSRFProtect(app)
@@ -103,13 +114,20 @@ def _check_origin() -> None:
             _log(f"other_origin, sent from {origin!a} to {own_origin!a}")  # not a message
             abort(
                 403,
-                gettext("The form was sent from {origin}, but this site's address is {site}, so "
- "nothing was changed. If both are this site, its proxy must pass on the public "
- "host and port in X-Forwarded-Host.", origin=origin, site=own_origin),
+                gettext(
+                    "The form was sent from {origin}, but this site's address is {site}, so "
+                    "nothing was changed. If both are this site, its proxy must pass on the public "
+                    "host and port in X-Forwarded-Host.",
+                    origin=origin,
+                    site=own_origin,
+                ),
             )
     if relation in ("same-site", "cross-site"):
         _log("other_origin")
-        abort(403, gettext("Your browser says that another site sent this form, so nothing was changed."))
+        abort(
+            403,
+            gettext("Your browser says that another site sent this form, so nothing was changed."),
+        )
 
 
 def _origin(url: str) -> str:

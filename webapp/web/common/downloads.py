@@ -25,7 +25,8 @@ def download(name: str, make_chunks: Callable[[Actor], Iterable[str]]) -> Respon
     content_type = "text/csv" if name.endswith(".csv") else "application/yaml"
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}  # not a message
     body = _in_own_context(stream())
-    return Response(body, headers=headers, content_type=f"{content_type}; charset=utf-8")
+    content_type += "; charset=utf-8"  # not a message
+    return Response(body, headers=headers, content_type=content_type)
 
 
 def _in_own_context(stream: Generator[str, None, None]) -> Iterator[str]:

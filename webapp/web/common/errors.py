@@ -1,10 +1,9 @@
 """What people see when a request fails: a page, or for a swap one sentence to show."""
 
-from flask import Flask, Response, current_app, g, make_response, request
+from flask import Flask, Response, current_app, g, request
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.routes import is_api_request, problem
 from webapp.text.messages import gettext
 from webapp.web.common.rendering import is_swap, page
@@ -31,18 +30,22 @@ _EXPLANATIONS = {
         file=MAX_UPLOAD_BYTES // 2**20,
         form=MAX_FORM_BYTES // 2**20,
     ),
-    500: gettext("Something went wrong on our side. Reload the page to see whether your change was saved."),
+    500: gettext(
+        "Something went wrong on our side. Reload the page to see whether your change was saved."
+    ),
 }
 _API_EXPLANATIONS = {
     404: gettext("There is no such endpoint, or nothing here that you may see."),
-    405: gettext("This endpoint does not take that method. The Allow header lists those that it takes."),
+    405: gettext(
+        "This endpoint does not take that method. The Allow header lists those that it takes."
+    ),
     413: gettext("The body is larger than the limit. Nothing was changed."),
     500: gettext("Something went wrong on our side. Read back whether your change was saved."),
 }
-UNAVAILABLE = (
-    gettext("The database is busy, full, read-only or out of reach. "
+UNAVAILABLE = gettext(
+    "The database is busy, full, read-only or out of reach. "
     "A change is saved whole or not at all: "
-    "try again in a moment, and check whether yours is there.")
+    "try again in a moment, and check whether yours is there."
 )
 
 
@@ -59,8 +62,12 @@ def _http_error(error: HTTPException) -> Response:
         g.pop("visit", None)
     explanations = _API_EXPLANATIONS if is_api_request() else _EXPLANATIONS
     explanation = explanations.get(status)
-    response = _error_response(status, _TITLES.get(status, _OTHER_TITLE), explanation or error.description or "")
-    response.headers.extend((name, value) for name, value in error.get_headers() if name != "Content-Type")
+    response = _error_response(
+        status, _TITLES.get(status, _OTHER_TITLE), explanation or error.description or ""
+    )
+    response.headers.extend(
+        (name, value) for name, value in error.get_headers() if name != "Content-Type"
+    )
     return response
 
 
@@ -78,5 +85,5 @@ def _error_response(status: int, title: str, message: str) -> Response:
     if is_api_request():
         return problem(status, message)
     if is_swap():
-        return make_response(message, status, {"Content-Type": "text/plain; charset=utf-8"})
+        return Response(message, status, mimetype="text/plain")
     return page("common/error.html", status, title=title, message=message)

@@ -13,8 +13,10 @@ from webapp.network.calendar import format_moment, read_day
 from webapp.text import reading
 from webapp.text.messages import listed
 from webapp.text.names import UNPRINTABLE
+from webapp.users.labels import USER_STATUS_LABELS
 from webapp.web.common import template_messages
 from webapp.web.common.amounts import unbroken_amounts
+from webapp.web.common.indentation import StripIndentation
 from webapp.web.common.isolation import IsolateValues
 
 MAX_QUERY_LENGTH = 200
@@ -29,13 +31,17 @@ class IdConverter(IntegerConverter):
 def init_app(app: Flask) -> None:
     app.url_map.converters["id"] = IdConverter
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
+    app.jinja_env.globals.update(USER_STATUS_LABELS=USER_STATUS_LABELS)
     app.jinja_env.add_extension(IsolateValues)
+    app.jinja_env.add_extension(StripIndentation)
     app.jinja_env.filters.update(
         counted=reading.counted, listed=listed, when=format_moment, number="{:,}".format
     )
     app.jinja_env.filters.update(zip=zip, unbroken_amounts=unbroken_amounts)
     app.jinja_env.globals.update(template_messages.FUNCTIONS)
-    app.jinja_env.globals.update(url_with=url_with, filters_in_url=filters_in_url, arg=arg, query_arg=arg)
+    app.jinja_env.globals.update(
+        url_with=url_with, filters_in_url=filters_in_url, arg=arg, query_arg=arg
+    )
 
 
 def is_swap() -> bool:
@@ -99,7 +105,11 @@ def filters_in_url() -> str:
 
 def url_with(**changes: object) -> str:
     """This page's address with some filters changed; None drops one."""
-    kept = [(name, value) for name, value in request.args.items(multi=True) if value and name not in changes]
+    kept = [
+        (name, value)
+        for name, value in request.args.items(multi=True)
+        if value and name not in changes
+    ]
     changed = [(name, str(value)) for name, value in changes.items() if value is not None]
     query = urlencode(kept + changed)
     return request.script_root + request.path + (f"?{query}" if query else "")

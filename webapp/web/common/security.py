@@ -32,7 +32,7 @@ class _SessionCookies(SecureCookieSessionInterface):
 
 def init_app(app: Flask) -> None:
     suffix = _cookie_suffix(app)
-    app.config.update(
+    app.config.update(  # not a message
         SESSION_COOKIE_NAME=f"grantbook_session_{suffix}",
         DEVICE_COOKIE_NAME=f"grantbook_device_{suffix}",
         # Never set, but Flask-Login would delete another application's cookie of its usual name.

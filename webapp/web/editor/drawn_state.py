@@ -1,4 +1,4 @@
-"""How a setting's row is drawn. The page sends it back, so that a swap replaces only what differs."""
+"""How a setting's row is drawn. The page sends it back, so a swap replaces only what differs."""
 
 import zlib
 from enum import StrEnum

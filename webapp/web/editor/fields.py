@@ -6,9 +6,6 @@ from typing import Any, NamedTuple
 
 from flask import request
 
-from webapp.web.editor.drawn_state import DrawnState, RowFlag, StaleParts, checksum, stale_parts
-from webapp.web.forms.fields import NOTHING_CHOSEN
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.entities import GROUPS
@@ -16,13 +13,21 @@ from webapp.catalog.kinds import Grid, One, Pick
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
-from webapp.text.messages import listed
+from webapp.text.messages import gettext, listed, pgettext
 from webapp.text.reading import Invalid, matches
 from webapp.web.common.rendering import typed
-from webapp.web.forms.fields import Field, heading_of_group, under_their_sets
+from webapp.web.editor.drawn_state import DrawnState, RowFlag, StaleParts, checksum, stale_parts
+from webapp.web.forms.fields import NOTHING_CHOSEN, Field, heading_of_group, under_their_sets
 
 SEARCHABLE_FROM = 13
 MAX_UNCHOSEN = {"pick": 60, "grid": 100}
+_UNIT_LABELS = {
+    "hour": pgettext("unit", "hours"),
+    "day": pgettext("unit", "days"),
+    "week": pgettext("unit", "weeks"),
+    "month": pgettext("unit", "months"),
+    "year": pgettext("unit", "years"),
+}
 
 
 class _ChoicesKey(NamedTuple):
@@ -91,7 +96,9 @@ class SettingField(Field):
             )
             return
         try:
-            self.data = self._with_hidden_choices(self.kind.from_form(self.tokens, product_values), stored)
+            self.data = self._with_hidden_choices(
+                self.kind.from_form(self.tokens, product_values), stored
+            )
         except Invalid as error:
             self.process_errors = list(error.args) if self.is_shown else []
         if self.data == self.kind.default:
@@ -121,7 +128,9 @@ class SettingField(Field):
 
     def describe(self, value: Any, limit: int = 30) -> str:
         visible = self.kind.filtered(None if value == "" else value, self.sees, self.product_values)
-        return listed(self.kind.describe_stored(visible, self.product_values), limit) or NOTHING_CHOSEN
+        return (
+            listed(self.kind.describe_stored(visible, self.product_values), limit) or NOTHING_CHOSEN
+        )
 
     @property
     def is_indented(self) -> bool:
@@ -136,11 +145,20 @@ class SettingField(Field):
         return len(self._choices.entries) >= SEARCHABLE_FROM
 
     @property
+    def has_amount(self) -> bool:
+        """Whether it is a ceiling that is set to an amount, and so needs an input for it."""
+        return self.kind.widget == "ceiling" and self.tokens[:1] == ["amount"]
+
+    @property
+    def unit_options(self) -> list[tuple[str, str]]:
+        return [(unit, _UNIT_LABELS[unit]) for unit in self.kind.units]
+
+    @property
     def drawn_state(self) -> DrawnState:
         flags = {RowFlag.SHOWN if self.is_shown else RowFlag.HIDDEN}
         if self.is_needed:
             flags.add(RowFlag.NEEDED)
-        if self.kind.widget == "ceiling" and self.tokens[:1] == ["amount"]:
+        if self.has_amount:
             flags.add(RowFlag.HAS_AMOUNT)
         options: object = None
         if self.is_shown and isinstance(self.kind, Pick | Grid | One):
@@ -184,9 +202,10 @@ class SettingField(Field):
         )
 
     @property
-    def chosen_names(self) -> str:
+    def chosen_summary(self) -> str:
         names = (entry.name for entry in self.listing.shown if str(entry.id) in self.chosen)
-        return listed(names) or NOTHING_CHOSEN
+        shown = listed(names)
+        return gettext("Chosen: {names}", names=shown) if shown else gettext("Chosen: none")
 
     def heading_over(self, entity: Any) -> str:
         return (
@@ -201,7 +220,9 @@ class SettingField(Field):
             return self._find_choices()
         source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
         currency = self.product_values.currency
-        key = _ChoicesKey(source, self.product_values.product_type, currency.id if currency else None)
+        key = _ChoicesKey(
+            source, self.product_values.product_type, currency.id if currency else None
+        )
         cache = _choices_cache(self.editor)
         if key not in cache:
             cache[key] = self._find_choices()
@@ -234,5 +255,7 @@ class SettingField(Field):
             self.tokens = kind.to_form(
                 kind.filtered(posted, self.sees, product_values), product_values
             )
-            raise Invalid(gettext("Something that you chose has been deleted. Check this list again."))
+            raise Invalid(
+                gettext("Something that you chose has been deleted. Check this list again.")
+            )
         return kind.keeping_hidden(posted, stored, self.sees, product_values)

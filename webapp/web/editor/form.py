@@ -1,25 +1,18 @@
 """The form of one section of settings."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from flask import Response, abort, flash, request, url_for
+from flask import request
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.catalog import validation
 from webapp.catalog.entities import Group, Product
-from webapp.catalog.registry import catalog_of
-from webapp.catalog.setting import Section, Setting
+from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
-from webapp.changes.commands.settings import SaveSettings
-from webapp.changes.history.reading import changes_since
-from webapp.text.messages import listed
-from webapp.text.reading import matches
 from webapp.web.common.access import actor
-from webapp.web.common.rendering import arg, is_swap, page, searchable
+from webapp.web.common.rendering import is_swap
 from webapp.web.editor.fields import SettingField
 from webapp.web.forms.form import Form
-from webapp.web.forms.saving import save
 
 
 class SettingsForm(Form):
@@ -35,7 +28,9 @@ class SettingsForm(Form):
     ) -> None:
         setting_fields = {setting.key: SettingField(setting, actor()) for setting in settings}
         super().__init__(
-            {**(plain or {}), **setting_fields}, {**product_values.values, **(stored or {})}, owner.revision
+            {**(plain or {}), **setting_fields},
+            {**product_values.values, **(stored or {})},
+            owner.revision,
         )
         self.product_values = product_values
         self.owner = owner
@@ -74,7 +69,9 @@ class SettingsForm(Form):
                 or setting.kind.default_removes_limit
             )
             if field.is_shown:
-                field.warning = validation.warning(setting, self.entered_values, self.owner.id, actor().sees)
+                field.warning = validation.warning(
+                    setting, self.entered_values, self.owner.id, actor().sees
+                )
 
     def _add_broken_rules(self) -> None:
         """Adds broken integrity rules, so that the page shows all errors at once."""
@@ -83,5 +80,3 @@ class SettingsForm(Form):
         ):
             if key in self and not self[key].errors:
                 self.reject(key, message)
-
-

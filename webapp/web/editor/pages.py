@@ -1,12 +1,9 @@
 """The settings editor, shared by products and by administrator groups' own permissions."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flask import Response, abort, flash, request, url_for
 
-from webapp.web.editor.form import SettingsForm
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.catalog import validation
 from webapp.catalog.entities import Group, Product
 from webapp.catalog.registry import catalog_of
@@ -14,11 +11,11 @@ from webapp.catalog.setting import Section, Setting
 from webapp.catalog.values import ProductValues
 from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.history.reading import changes_since
-from webapp.text.messages import listed
+from webapp.text.messages import gettext, listed, ngettext
 from webapp.text.reading import matches
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import arg, is_swap, page, searchable
-from webapp.web.editor.fields import SettingField
+from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 
@@ -62,7 +59,10 @@ def section_links(owner: Product | Group) -> list[SectionLink]:
     ]
 
 
-def edit_section(owner: Product | Group, slug: str, *, editable: bool, **context: Any) -> Response:
+def edit_section(
+    owner: Product | Group, slug: str, *, editable: bool, is_held_beyond_reach: bool = False
+) -> Response:
+    """Shows, redraws or saves one section."""
     product_values = actor().network.product_values(owner)
     section = product_values.form.section(slug)
     if section is None:
@@ -89,8 +89,9 @@ def edit_section(owner: Product | Group, slug: str, *, editable: bool, **context
         owner=owner,
         section=section,
         form=form,
-        editable=editable,
-        **context,
+        # A refused form stays editable, so that what was typed is not lost.
+        editable=editable and (form.is_posted or not is_held_beyond_reach),
+        is_held_beyond_reach=is_held_beyond_reach,
     )
 
 
@@ -107,7 +108,7 @@ def _flash_concurrent_edits(owner: Product | Group, form: Form, saved: Response)
         )
 
 
-def render_setting_search(owner: Product | Group, **context: Any) -> Response:
+def render_setting_search(owner: Product | Group) -> Response:
     product_values = actor().network.product_values(owner)
     query = arg("q")
     hits = [
@@ -116,12 +117,12 @@ def render_setting_search(owner: Product | Group, **context: Any) -> Response:
         if query and matches(query, setting.label, setting.key, setting.help)
     ]
     hits.sort(key=lambda hit: not matches(query, hit.setting.label))
-    return searchable(
-        "editor/find.html", "editor/hits.html", "hits", owner=owner, hits=hits, **context
-    )
+    return searchable("editor/find.html", "editor/hits.html", "hits", owner=owner, hits=hits)
 
 
-def _search_result(owner: Product | Group, setting: Setting, product_values: ProductValues) -> SearchResult:
+def _search_result(
+    owner: Product | Group, setting: Setting, product_values: ProductValues
+) -> SearchResult:
     # A hidden row cannot be scrolled to, so lead to the field that would reveal it.
     target = setting
     while target.when and not product_values.shows(target):

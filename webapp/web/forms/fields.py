@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import wtforms
 from flask import request
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, Entity, Group
+from webapp.text.messages import gettext, pgettext
 from webapp.text.names import sort_key
 from webapp.text.reading import Invalid, matches, read_line
 from webapp.web.common.rendering import typed
@@ -112,7 +112,9 @@ class Chooser:
         self.query = typed(request.values.get(f"find_{name}", ""))
         matching = options
         if self.query:
-            matching = [option for option in options if matches(self.query, option.label, option.heading)]
+            matching = [
+                option for option in options if matches(self.query, option.label, option.heading)
+            ]
         self.left_out = max(0, len(matching) - most)
         shown = list(matching[:most])
         is_shown = not value or any(option.value == value for option in shown)
@@ -140,7 +142,9 @@ class ChoiceField(Field):
 
     def _read(self, value: str) -> str:
         if not any(option.value == value for option in self.options):
-            raise Invalid(gettext("Choose one of the options. What you chose may have been deleted."))
+            raise Invalid(
+                gettext("Choose one of the options. What you chose may have been deleted.")
+            )
         return value
 
     @property

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from flask import request
 from wtforms.form import BaseForm
 
-from webapp.text.messages import gettext, ngettext, pgettext, sentences, listed
 from webapp.changes.problems import Problem
 from webapp.ledger.transaction import Denied
+from webapp.text.messages import gettext, sentences
 from webapp.web.forms.fields import Field
 
 # No field has an empty name.
@@ -135,7 +135,11 @@ class Form(BaseForm):
             started = self._started.digests.get(field.name, current)
             if started != current:
                 is_edited = _digest(field.data) != started
-                change = gettext("{field} is now: {value}.", field=field.label.text, value=field.describe(field.object_data))
+                change = gettext(
+                    "{field} is now: {value}.",
+                    field=field.label.text,
+                    value=field.describe(field.object_data),
+                )
                 if is_edited:
                     outcome = gettext("Your value is kept below.")
                 else:
@@ -160,7 +164,9 @@ class KeyedForm(Form):
             return
         self["key"].raw_data = [self.stored["key"]]
         self.problems.append(
-            gettext("This form was already used with other details. Send it again to do this as well.")
+            gettext(
+                "This form was already used with other details. Send it again to do this as well."
+            )
         )
 
 

@@ -1,7 +1,7 @@
 """Groups and group sets."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, abort, request, url_for
 
@@ -17,6 +17,7 @@ from webapp.changes.commands.groups import (
 from webapp.network.cohorts import group_sizes
 from webapp.text.messages import gettext
 from webapp.text.reading import matches
+from webapp.users.labels import GROUP_TYPE_LABELS
 from webapp.web.common.access import ADMINISTRATORS, actor, allow, has_permission, require
 from webapp.web.common.loading import load_group
 from webapp.web.common.paging import page_of
@@ -34,87 +35,126 @@ from webapp.web.forms.saving import act, save
 
 blueprint = Blueprint("groups", __name__, url_prefix="/groups")
 
-TYPES = {
-    GROUP_SET: "Group set",
-    MEMBER: "Member group",
-    BROKER: "Broker group",
-    ADMINISTRATOR: "Administrator group",
+# In the order of the filter and the menu.
+_TYPE_LABELS = {key: GROUP_TYPE_LABELS[key] for key in (GROUP_SET, MEMBER, BROKER, ADMINISTRATOR)}
+_NEW_GROUP_TITLES = {
+    GROUP_SET: gettext("New group set"),
+    MEMBER: gettext("New member group"),
+    BROKER: gettext("New broker group"),
+    ADMINISTRATOR: gettext("New administrator group"),
 }
 SEES_CONFIGURATION = has_permission("user_configuration", VIEW)
 CONFIGURES = has_permission("user_configuration", MANAGE)
-blueprint.record_once(lambda state: state.app.jinja_env.globals.update(GROUP_TYPES=TYPES))
+blueprint.record_once(
+    lambda state: state.app.jinja_env.globals.update(GROUP_TYPE_LABELS=GROUP_TYPE_LABELS)
+)
+
+
+class GroupActions(NamedTuple):
+    may_change: bool
+    may_see_rights: bool
+
+
+class GroupRow(NamedTuple):
+    """A line of the search results."""
+
+    group: Group
+    product_names: list[str]
+    # None for a group set, and for a group outside the actor's reach.
+    user_count: int | None
+    may_delete: bool
 
 
 @blueprint.app_template_global()
-def seen_names(ids: Iterable[int]) -> list[str]:
-    network = actor().network
-    return network.names(each for each in ids if actor().sees(network.entities[each]))
+def group_actions(group: Group) -> GroupActions:
+    return GroupActions(_may_change(group), actor().sees_rights_of(group))
 
 
 @blueprint.get("")
 @allow(ADMINISTRATORS)
 def index() -> Response:
-    who, network, query = actor(), actor().network, arg("q")
-    types = [each for each in TYPES if each in request.args.getlist("type")]
+    network = actor().network
+    query = arg("q")
+    types = [key for key in GROUP_TYPE_LABELS if key in request.args.getlist("type")]
     groups = (
         group
         for group in network.groups
-        if group.type in (types or TYPES)
+        if group.type in (types or GROUP_TYPE_LABELS)
         and (
             not query or matches(query, group.name, group.key, *network.names([group.set_id or 0]))
         )
-        and who.sees(group)
     )
-    found = page_of(under_their_sets(groups, network))
-    reached = [
-        group.id for group in found.rows if not group.is_set and who.reach.includes_group(group)
-    ]
-    sizes = group_sizes(reached, who.reach.statuses)
+    found = page_of(under_their_sets(filter(actor().sees, groups), network))
     return searchable(
         "groups/search.html",
         "groups/results.html",
-        found=found,
+        found=found.with_rows(_result_rows(found.rows)),
         types=types,
-        sizes=sizes,
-        creatable=[(label, url_for(".new", type=each)) for each, label in TYPES.items()],
+        type_labels=_TYPE_LABELS,
+        creatable=[(label, url_for(".new", type=key)) for key, label in _TYPE_LABELS.items()],
     )
+
+
+def _result_rows(groups: Sequence[Group]) -> list[GroupRow]:
+    viewer = actor()
+    network = viewer.network
+    in_reach = [
+        group.id for group in groups if not group.is_set and viewer.reach.includes_group(group)
+    ]
+    sizes = group_sizes(in_reach, viewer.reach.statuses)
+    may_delete = CONFIGURES.test(viewer)
+    rows = []
+    for group in groups:
+        product_ids = [id for id in group.products if viewer.sees(network.entities[id])]
+        is_in_use = bool(group.builtin or sizes.get(group.id) or network.children(group.id))
+        rows.append(
+            GroupRow(
+                group, network.names(product_ids), sizes.get(group.id), may_delete and not is_in_use
+            )
+        )
+    return rows
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
 @allow(CONFIGURES)
 def new() -> Response:
     group_type = arg("type") or MEMBER
-    if group_type not in TYPES:
+    if group_type not in GROUP_TYPE_LABELS:
         abort(404)
-    form = _form(Group(0, "", "", group_type))
+    form = _group_form(Group(0, "", "", group_type))
     if form.is_ready():
-        command = CreateGroup(group_type=group_type, **_values(form))
+        command = CreateGroup(group_type=group_type, **_form_values(form))
         saved = save(
             command,
-            f"{command.name} is created. Now give it products.",
+            gettext("{name} is created. Now give it products.", name=command.name),
             lambda plan: url_for("assignments.of_group", id=plan.created_id),
             form=form,
         )
         if saved:
             return saved
-    title = f"New {TYPES[group_type].lower()}"
+    title = _NEW_GROUP_TITLES[group_type]
     return page(
-        "forms/new.html", form.status, form=form, title=title, parent=("Groups", url_for(".index"))
+        "forms/new.html",
+        form.status,
+        form=form,
+        title=title,
+        parent=(gettext("Groups"), url_for(".index")),
     )
 
 
 @blueprint.route("/<id:id>", methods=["GET", "POST"])
 @allow(ADMINISTRATORS)
 def details(id: int) -> Response:
-    group, who = load_group(id), actor()
-    form = _form(group)
+    group = load_group(id)
+    form = _group_form(group)
     if form.is_posted:
         require(CONFIGURES)
     if form.is_ready():
-        here, done = url_for(".details", id=id), f"{form['name'].data} is saved."
+        here = url_for(".details", id=id)
+        success_message = gettext("{name} is saved.", name=form["name"].data)
         if saved := save(
-            UpdateGroup(group_id=id, revision=group.revision, **_values(form)),
-            done,
+            UpdateGroup(group_id=id, revision=group.revision, **_form_values(form)),
+            success_message,
             here,
             form=form,
             subject_id=id,
@@ -125,8 +165,8 @@ def details(id: int) -> Response:
         form.status,
         owner=group,
         form=form,
-        editable=who.configures_users and not group.builtin,
-        members=page_of(list(filter(who.sees, who.network.children(id)))),
+        editable=_may_change(group),
+        members=page_of(list(filter(actor().sees, actor().network.children(id)))),
     )
 
 
@@ -134,13 +174,13 @@ def details(id: int) -> Response:
 @allow(SEES_CONFIGURATION)
 def section(id: int, slug: str) -> Response:
     group = _load_admin_group(id)
-    return pages.section_page(group, slug, editable=actor().configures_users and not group.builtin)
+    return pages.edit_section(group, slug, editable=_may_change(group))
 
 
 @blueprint.get("/<id:id>/find")
 @allow(SEES_CONFIGURATION)
 def find(id: int) -> Response:
-    return pages.find_page(_load_admin_group(id))
+    return pages.render_setting_search(_load_admin_group(id))
 
 
 @blueprint.route("/<id:id>/delete", methods=["GET", "POST"])
@@ -152,7 +192,7 @@ def delete(id: int) -> Response:
         return _choose_group_for_removed_users(group)
     return act(
         DeleteGroup(group_id=id, move_removed_users_to=target_id or None),
-        f"{group.name} is deleted.",
+        gettext("{name} is deleted.", name=group.name),
         url_for(".index"),
         back=url_for(".details", id=id),
         action=gettext("Delete {name}", name=group.name),
@@ -163,10 +203,10 @@ def delete(id: int) -> Response:
 
 def _choose_group_for_removed_users(group: Group) -> Response:
     network = actor().network
-    targets = [each for each in network.groups if can_take_removed_users(each, group)]
+    targets = [other for other in network.groups if can_take_removed_users(other, group)]
     most_alike = min(
         targets,
-        key=lambda each: (each.builtin, each.type != group.type, each.set_id != group.set_id),
+        key=lambda other: (other.builtin, other.type != group.type, other.set_id != group.set_id),
         default=None,
     )
     field = ChoiceField(
@@ -183,20 +223,31 @@ def _choose_group_for_removed_users(group: Group) -> Response:
 
 def _load_admin_group(group_id: int) -> Group:
     group = load_group(group_id)
-    return group if group.type == ADMINISTRATOR else abort(404)
+    if group.type != ADMINISTRATOR:
+        abort(404)
+    return group
 
 
-def _form(group: Group) -> Form:
-    fields = name_fields("group set" if group.is_set else "group")
+def _may_change(group: Group) -> bool:
+    return actor().configures_users and not group.builtin
+
+
+def _group_form(group: Group) -> Form:
+    if group.is_set:
+        fields = name_fields(gettext("What people see. No other group set can have it."))
+    else:
+        fields = name_fields(gettext("What people see. No other group can have it."))
     if group.type in (MEMBER, BROKER):
-        sets = (each for each in actor().network.groups if each.is_set and actor().sees(each))
-        help_ = "The group's users also hold the products of its set."
-        fields["set_id"] = ChoiceField("Group set", help_, entity_options(sets), blank="None")
+        sets = (other for other in actor().network.groups if other.is_set and actor().sees(other))
+        help_text = gettext("The group's users also hold the products of its set.")
+        fields["set_id"] = ChoiceField(
+            gettext("Group set"), help_text, entity_options(sets), blank=gettext("None")
+        )
     stored = {"name": group.name, "key": group.key, "set_id": str(group.set_id or "")}
     return Form(fields, stored, group.revision)
 
 
-def _values(form: Form) -> dict[str, Any]:
+def _form_values(form: Form) -> dict[str, Any]:
     return {
         "name": form["name"].data,
         "key": form["key"].data,

@@ -17,6 +17,9 @@ from webapp.web.common.rendering import number_in, page
 from webapp.web.forms.fields import ChoiceField, Field, Option
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import act, save
+from webapp.web.products.labels import (
+    PRODUCT_TYPE_HEADINGS,
+)
 
 blueprint = Blueprint("assignments", __name__)
 
@@ -25,11 +28,13 @@ SEES_USER_PRODUCTS = any_of(
 )
 
 
-class Line(NamedTuple):
-    """One route by which a product arrives. `via` is None where it is the holder's own."""
+class AssignmentRow(NamedTuple):
+    """One assignment that reaches a holder. `via` is the group or set it is inherited from."""
 
     product: Product
     via: Group | None
+    may_open_via: bool
+    # False for a broker product in a member group's set.
     counts: bool
     may_unassign: bool
     period: str
@@ -39,33 +44,37 @@ class Line(NamedTuple):
 @blueprint.route("/groups/<id:id>/products", methods=["GET", "POST"])
 @allow(ADMINISTRATORS)
 def of_group(id: int) -> Response:
-    return _tab(load_group(id))
+    return _products_tab(load_group(id))
 
 
 @blueprint.route("/users/<id:id>/products", methods=["GET", "POST"])
 @allow(SEES_USER_PRODUCTS)
 def of_user(id: int) -> Response:
-    return _tab(load_user(id))
+    return _products_tab(load_user(id))
 
 
 def period_fields() -> dict[str, Any]:
-    help_ = (
-        f"Optional, in {current_config().time_zone} time. Products that give an account cannot be "
-        "timed."
+    help_text = gettext(
+        "Optional, in {time_zone} time. Products that give an account cannot be timed.",
+        time_zone=current_config().time_zone,
     )
     return {
-        "starts": Field("From", help_, read_seconds, control="datetime-local"),
-        "ends": Field("Until", "", read_seconds, control="datetime-local"),
+        "starts": Field(gettext("From"), help_text, read_seconds, control="datetime-local"),
+        "ends": Field(gettext("Until"), "", read_seconds, control="datetime-local"),
     }
 
 
-def _tab(holder: Group | User) -> Response:
+def _products_tab(holder: Group | User) -> Response:
     here = url_for(request.endpoint or "", id=holder.id)
     if "unassign" in request.form:
         return _unassign(holder, here)
-    options = _assignable(holder)
+    options = _assignable_options(holder)
     form = Form(
-        {"product": ChoiceField("Product", "", options, blank="Choose a product", required=True)}
+        {
+            "product": ChoiceField(
+                gettext("Product"), "", options, blank=gettext("Choose a product"), required=True
+            )
+        }
         | ({} if _role(holder) == ADMINISTRATOR else period_fields())
     )
     if form.is_ready():
@@ -76,60 +85,65 @@ def _tab(holder: Group | User) -> Response:
             starts=form.data.get("starts") or None,
             ends=form.data.get("ends") or None,
         )
-        done = f"{product.name} is assigned to {_name(holder)}."
-        if saved := save(command, done, here, form=form):
+        success_message = gettext(
+            "{product} is assigned to {holder}.", product=product.name, holder=_name(holder)
+        )
+        if saved := save(command, success_message, here, form=form):
             return saved
-    lines = _lines(holder)
-    shown = [line for line in lines if _shows(holder, line.product)]
+    rows = _assignment_rows(holder)
+    shown = [row for row in rows if _may_know_of(holder, row.product)]
     return page(
         "products/assignments.html",
         form.status,
         owner=holder,
         form=form,
         may_assign=bool(options),
-        lines=shown,
-        has_unseen=len(shown) < len(lines),
+        rows=shown,
+        has_hidden_products=len(shown) < len(rows),
         is_admin=_role(holder) == ADMINISTRATOR,
     )
 
 
 def _unassign(holder: Group | User, here: str) -> Response:
     product = actor().network.entities.get(number_in(request.form["unassign"]) or 0)
-    if not isinstance(product, Product) or not _shows(holder, product):
+    if not isinstance(product, Product) or not _may_know_of(holder, product):
         abort(404)
     return act(
         UnassignProduct(holder_id=holder.id, product_id=product.id),
-        f"{product.name} is unassigned from {_name(holder)}.",
+        gettext(
+            "{product} is unassigned from {holder}.", product=product.name, holder=_name(holder)
+        ),
         here,
         back=here,
         action=gettext("Unassign {name}", name=product.name),
     )
 
 
-def _lines(holder: Group | User) -> list[Line]:
+def _assignment_rows(holder: Group | User) -> list[AssignmentRow]:
     network = actor().network
     cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
-    lines = []
+    rows = []
     for via, assigned in network.levels(cohort):
         is_own = via is None or via == holder
         for product_id, period in assigned.entries.items():
             product = network.product(product_id)
             counts = product.type in PRODUCT_TYPES_OF[_role(holder)]
             may_unassign = is_own and _may_assign(holder, product)
-            lines.append(
-                Line(
+            rows.append(
+                AssignmentRow(
                     product,
                     None if is_own else via,
+                    via is not None and actor().sees(via),
                     counts,
                     may_unassign,
                     format_period(period),
                     network.is_running(period),
                 )
             )
-    return sorted(lines, key=lambda line: sort_key(line.product.name))
+    return sorted(rows, key=lambda row: sort_key(row.product.name))
 
 
-def _assignable(holder: Group | User) -> list[Option]:
+def _assignable_options(holder: Group | User) -> list[Option]:
     role = _role(holder)
     if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
         return []
@@ -139,15 +153,17 @@ def _assignable(holder: Group | User) -> list[Option]:
         for product in actor().network.products
         if product.type == product_type and _may_assign(holder, product)
     ]
-    return [
-        Option(str(each.id), each.name, f"{each.type.capitalize()} products")
-        for each in offered
-        if each.id not in holder.products
-    ] + [
-        Option(str(each.id), each.name, "Assigned here: change the period")
-        for each in offered
-        if each.id in holder.products and not each.account_id and role != ADMINISTRATOR
+    unassigned = [
+        Option(str(product.id), product.name, PRODUCT_TYPE_HEADINGS[product.type])
+        for product in offered
+        if product.id not in holder.products
     ]
+    reschedulable = [
+        Option(str(product.id), product.name, gettext("Assigned here: change the period"))
+        for product in offered
+        if product.id in holder.products and not product.account_id and role != ADMINISTRATOR
+    ]
+    return unassigned + reschedulable
 
 
 def _may_assign(holder: Group | User, product: Product) -> bool:
@@ -156,7 +172,7 @@ def _may_assign(holder: Group | User, product: Product) -> bool:
     return not holder.builtin and actor().may_assign(product, holder)
 
 
-def _shows(holder: Group | User, product: Product) -> bool:
+def _may_know_of(holder: Group | User, product: Product) -> bool:
     # Whoever may see a user's permissions may know which products give them.
     return actor().sees(product) or (
         actor().has("user_view_permissions")

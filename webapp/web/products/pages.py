@@ -1,12 +1,14 @@
 """Creating, editing, copying and deleting a product."""
 
 from dataclasses import replace
-from itertools import chain, count
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.access.actor import MANAGE
+from webapp.access.individual_products import (
+    count_individual_holders,
+)
 from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Pick
@@ -21,16 +23,15 @@ from webapp.changes.commands.products import (
     DeleteProduct,
     UpdateProduct,
 )
-from webapp.network.cohorts import holds_individually
 from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.text.reading import read_text
-from webapp.users.records import count_users
 from webapp.web.common.access import Rule, actor, allow, permission_label, permission_rule, require
 from webapp.web.common.loading import load_product
 from webapp.web.common.paging import COUNT_AHEAD
 from webapp.web.common.rendering import arg, is_swap, page
 from webapp.web.editor import pages
+from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.fields import (
     ChoiceField,
     Field,
@@ -39,29 +40,34 @@ from webapp.web.forms.fields import (
     under_their_sets,
 )
 from webapp.web.forms.saving import act, save
-from webapp.web.products.search import SEES_PRODUCTS
+from webapp.web.products.display import TEMPLATE_GLOBALS
+from webapp.web.products.labels import (
+    NEW_PRODUCT_TITLES,
+)
+from webapp.web.products.search import SEES_PRODUCTS, may_change
 
 blueprint = Blueprint("products", __name__, url_prefix="/products")
-blueprint.add_app_template_global(pages.side_list)
+blueprint.add_app_template_global(pages.section_links)
 blueprint.add_app_template_global(pages.section_url)
+blueprint.record_once(lambda state: state.app.jinja_env.globals.update(TEMPLATE_GLOBALS))
 
-_LIMITS = (
+_CHANNEL_AND_METHOD_LIMITS = (
     Setting(
         "channels",
-        "Product applied to channels",
+        gettext("Product applied to channels"),
         Pick("channels"),
-        "With none ticked, the product counts on every channel. This app is Main web.",
+        gettext("With none ticked, the product counts on every channel. This app is Main web."),
     ),
     Setting(
         "methods",
-        "Product applied to identification methods",
+        gettext("Product applied to identification methods"),
         Pick("identification_methods"),
-        "With none ticked, the product counts however the user was recognised.",
+        gettext("With none ticked, the product counts however the user was recognised."),
     ),
 )
 
 
-def creating(product_type: str) -> Rule:
+def _may_create(product_type: str) -> Rule:
     return permission_rule(
         lambda actor: actor.may_all_products(MANAGE, product_type),
         permission_label("user_configuration", MANAGE),
@@ -69,40 +75,52 @@ def creating(product_type: str) -> Rule:
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
-@allow(creating(MEMBER))
+@allow(_may_create(MEMBER))
 def new() -> Response:
     product_type = arg("type") or MEMBER
     if product_type not in ROLES:
         abort(404)
-    return _create(Product(0, "", "", product_type), f"New {product_type} product")
+    return _create(Product(0, "", "", product_type), NEW_PRODUCT_TITLES[product_type])
 
 
 @blueprint.route("/<id:id>/copy", methods=["GET", "POST"])
-@allow(creating(MEMBER))
+@allow(_may_create(MEMBER))
 def copy(id: int) -> Response:
     original = load_product(id)
-    names = {fold(text) for each in actor().network.products for text in (each.name, each.key)}
-    copies = (
-        (f"{original.name} (copy{n and f' {n}'})", f"{original.key}_copy{n and f'_{n}'}")
-        for n in chain([""], count(2))
-    )
-    name, key = next(pair for pair in copies if names.isdisjoint(map(fold, pair)))
+    name, key = _free_names_for_copy(original)
     start = replace(original, id=0, revision=0, name=name, key=key)
-    return _create(start, f"Copy {original.name}", original)
+    return _create(start, gettext("Copy {name}", name=original.name), original)
+
+
+def _free_names_for_copy(original: Product) -> tuple[str, str]:
+    """A name and an internal name that no product has."""
+    products = actor().network.products
+    taken = {fold(text) for product in products for text in (product.name, product.key)}
+    # These are proposed data. As messages they would gain invisible direction marks.
+    name = f"{original.name} (copy)"  # not a message
+    key = f"{original.key}_copy"
+    number = 1
+    while fold(name) in taken or fold(key) in taken:
+        number += 1
+        name = f"{original.name} (copy {number})"  # not a message
+        key = f"{original.key}_copy_{number}"
+    return name, key
 
 
 def _create(start: Product, title: str, original: Product | None = None) -> Response:
-    require(creating(start.type))
+    require(_may_create(start.type))
     form = _basic_form(start)
     if form.is_posted and is_swap():
         return page("editor/swap.html", form=form)
     if form.is_ready():
-        first = FORMS[start.type].sections[0].slug
-        done = f"{form['name'].data} is created. Choose what it grants, and then assign it."
+        first_slug = FORMS[start.type].sections[0].slug
+        success_message = gettext(
+            "{name} is created. Choose what it grants, and then assign it.", name=form["name"].data
+        )
         if saved := save(
-            _creation(form, start, original),
-            done,
-            lambda plan: url_for(".section", id=plan.created_id, slug=first),
+            _create_command(form, start, original),
+            success_message,
+            lambda plan: url_for(".section", id=plan.created_id, slug=first_slug),
             form=form,
         ):
             return saved
@@ -111,50 +129,55 @@ def _create(start: Product, title: str, original: Product | None = None) -> Resp
         form.status,
         form=form,
         title=title,
-        parent=("Products", url_for("product_search.index")),
+        parent=(gettext("Products"), url_for("product_search.index")),
     )
 
 
-def _creation(form: pages.SettingsForm, start: Product, original: Product | None) -> Command:
+def _create_command(form: SettingsForm, start: Product, original: Product | None) -> Command:
     account_id = int(form[ACCOUNT_KEY].data or 0) if ACCOUNT_KEY in form else 0
     if original:
-        return CopyProduct(original_id=original.id, account_id=account_id or None, **_basics(form))
+        return CopyProduct(
+            original_id=original.id, account_id=account_id or None, **_basic_values(form)
+        )
     settings = {ACCOUNT_KEY: account_id} if account_id else {}
-    return CreateProduct(product_type=start.type, settings=settings, **_basics(form))
+    return CreateProduct(product_type=start.type, settings=settings, **_basic_values(form))
 
 
 @blueprint.route("/<id:id>", methods=["GET", "POST"])
 @allow(SEES_PRODUCTS)
 def basic(id: int) -> Response:
-    product, who = load_product(id), actor()
-    editable = who.may_product(MANAGE, product)
+    product = load_product(id)
+    editable = actor().may_product(MANAGE, product)
     if request.method == "POST" and not editable:
-        abort(403, "You may see this product, but not change it.")
+        abort(403, gettext("You may see this product, but not change it."))
     form = _basic_form(product)
     if form.is_posted and is_swap():
         return page("editor/swap.html", form=form)
     if form.is_ready():
-        here, done = url_for(".basic", id=id), f"{form['name'].data} is saved."
+        here = url_for(".basic", id=id)
+        success_message = gettext("{name} is saved.", name=form["name"].data)
         if saved := save(
-            UpdateProduct(product_id=id, revision=product.revision, **_basics(form)),
-            done,
+            UpdateProduct(product_id=id, revision=product.revision, **_basic_values(form)),
+            success_message,
             here,
             form=form,
             subject_id=id,
         ):
             return saved
-    groups = [group for group in who.network.groups if id in group.products]
+    is_held_beyond_reach = editable and not may_change(product)
+    individuals = count_individual_holders(actor(), id, COUNT_AHEAD)
+    groups = [group for group in actor().network.groups if id in group.products]
     return page(
         "products/basic.html",
         form.status,
         owner=product,
         form=form,
-        editable=editable,
-        groups=under_their_sets(filter(who.sees, groups), who.network),
-        has_unseen_groups=not all(map(who.sees, groups)),
-        individuals=count_users(holds_individually(id), who.reach.condition(), most=COUNT_AHEAD)
-        if who.has("user_view_permissions")
-        else 0,
+        editable=editable and (form.is_posted or not is_held_beyond_reach),
+        is_held_beyond_reach=is_held_beyond_reach,
+        groups=under_their_sets(filter(actor().sees, groups), actor().network),
+        has_hidden_groups=not all(map(actor().sees, groups)),
+        individuals=individuals,
+        is_count_exact=individuals < COUNT_AHEAD,
     )
 
 
@@ -162,13 +185,16 @@ def basic(id: int) -> Response:
 @allow(SEES_PRODUCTS)
 def section(id: int, slug: str) -> Response:
     product = load_product(id)
-    return pages.section_page(product, slug, editable=actor().may_product(MANAGE, product))
+    editable = actor().may_product(MANAGE, product)
+    return pages.edit_section(
+        product, slug, editable=editable, is_held_beyond_reach=editable and not may_change(product)
+    )
 
 
 @blueprint.get("/<id:id>/find")
 @allow(SEES_PRODUCTS)
 def find(id: int) -> Response:
-    return pages.find_page(load_product(id))
+    return pages.render_setting_search(load_product(id))
 
 
 @blueprint.route("/<id:id>/delete", methods=["GET", "POST"])
@@ -177,7 +203,7 @@ def delete(id: int) -> Response:
     product = load_product(id)
     return act(
         DeleteProduct(product_id=id),
-        f"{product.name} is deleted.",
+        gettext("{name} is deleted.", name=product.name),
         url_for("product_search.index"),
         back=url_for(".basic", id=id),
         action=gettext("Delete {name}", name=product.name),
@@ -186,11 +212,14 @@ def delete(id: int) -> Response:
     )
 
 
-def _basic_form(product: Product) -> pages.SettingsForm:
+def _basic_form(product: Product) -> SettingsForm:
     product_values = product_values_of(product, actor().network)
-    plain = name_fields("product")
+    plain = name_fields(gettext("What people see. No other product can have it."))
     plain["description"] = Field(
-        "Description", "What it is for, and who should get it.", read_text, control="text"
+        gettext("Description"),
+        gettext("What it is for, and who should get it."),
+        read_text,
+        control="text",
     )
     stored = {
         "name": product.name,
@@ -203,13 +232,13 @@ def _basic_form(product: Product) -> pages.SettingsForm:
         account = SETTINGS[ACCOUNT_KEY]
         options = entity_options(USER_ACCOUNT_TYPES.of(product_values))
         plain[ACCOUNT_KEY] = ChoiceField(
-            account.label, account.help, options, blank="None (disabled)"
+            account.label, account.help, options, blank=gettext("None (disabled)")
         )
         stored[ACCOUNT_KEY] = str(product.account_id or "")
-    return pages.SettingsForm(_LIMITS, product_values, product, plain, stored)
+    return SettingsForm(_CHANNEL_AND_METHOD_LIMITS, product_values, product, plain, stored)
 
 
-def _basics(form: pages.SettingsForm) -> dict[str, Any]:
+def _basic_values(form: SettingsForm) -> dict[str, Any]:
     texts = {name: form[name].data for name in ("name", "key", "description")}
     offered = {
         field.name: field.kind.only_offered(field.data, form.product_values)

@@ -1,0 +1,33 @@
+"""What the templates of products need: labels, and the actions to offer."""
+
+from typing import NamedTuple
+
+from webapp.access.actor import MANAGE
+from webapp.catalog.entities import Product
+from webapp.web.common.access import actor
+from webapp.web.products.labels import (
+    PRODUCT_TYPE_BADGES,
+    PRODUCT_TYPE_LABELS,
+)
+from webapp.web.products.search import may_change
+
+
+class ProductActions(NamedTuple):
+    may_copy: bool
+    may_change: bool
+
+
+def product_actions(product: Product) -> ProductActions:
+    return ProductActions(actor().may_all_products(MANAGE, product.type), may_change(product))
+
+
+def account_name(product: Product) -> str:
+    return actor().network.entities[product.account_id].name if product.account_id else ""
+
+
+TEMPLATE_GLOBALS = {
+    "PRODUCT_TYPE_LABELS": PRODUCT_TYPE_LABELS,
+    "PRODUCT_TYPE_BADGES": PRODUCT_TYPE_BADGES,
+    "product_actions": product_actions,
+    "account_name": account_name,
+}
