@@ -58,8 +58,8 @@ def init_app(app: Flask) -> None:
     app.config.update(
         # A token lasts as long as its session, so that a long edit is not lost to a timer.
         WTF_CSRF_TIME_LIMIT=None,
-        # Strict mode demands a Referer, which browsers may withhold. "
-        "`_check_origin` takes its place.
+        # Strict mode demands a Referer, which browsers may withhold.
+        # `_check_origin` takes its place.
         WTF_CSRF_SSL_STRICT=False,
     )
     CSRFProtect(app)
