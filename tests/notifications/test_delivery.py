@@ -173,7 +173,7 @@ def test_a_notice_whose_id_comes_round_again_has_a_new_message_id(market, inbox)
         ("DATA", "550", False),
         ("DATA", "554 5.7.1", False),
         ("RCPT", "452 4.2.2", True),
-        ("RCPT", "554 5.7.1", True),
+        ("RCPT", "554 5.7.1", False),
     ],
 )
 def test_a_refusal_is_logged_by_its_code(market, inbox, clock, caplog, step, code, is_retried):

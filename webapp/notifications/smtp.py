@@ -115,9 +115,7 @@ def _failure(step: str, code: int, reply: bytes) -> NotSent:
     cause = f"The server answered {step} with {f'{code} {status}'.strip()}."
     if code in _SERVER_CODES or status in _BAD_SENDER_STATUSES:
         return ServerError(cause)
-    # How Postfix refuses to relay for this client or sender, which the operator can mend.
-    is_relay_denied = step == "RCPT" and code in (553, 554) and status.startswith("5.7.")
-    return Rejected(cause) if 500 <= code < 600 and not is_relay_denied else Deferred(cause)
+    return Rejected(cause) if 500 <= code < 600 else Deferred(cause)
 
 
 def _connect(server: MailServer) -> smtplib.SMTP:

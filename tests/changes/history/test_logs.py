@@ -6,7 +6,10 @@ import pytest
 
 from tests.support.cast import entries, hired, send, session_of, user_url
 from tests.support.world import PASSWORD
+from webapp.access.actor import Actor
 from webapp.changes import perform
+from webapp.changes.commands.undo import UndoChange
+from webapp.changes.history.undo import latest_undoable
 from webapp.changes.problems import Refused
 
 MOMENT = datetime(2040, 3, 4, 12, 0, tzinfo=UTC)
@@ -53,7 +56,7 @@ def test_a_change_and_its_entry_stand_or_fall_together(world, root, monkeypatch)
     before = entries(root, "/logs/users"), world.export()
     with pytest.raises(Refused, match="must remain"):
         world.edit("users", "root", status="blocked")
-    monkeypatch.setattr(perform, "follow_up", lambda *_: 1 / 0)
+    monkeypatch.setattr(perform, "apply_user_side_effects", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         world.edit("users", "ana", status="blocked")
     assert (entries(root, "/logs/users"), world.export()) == before
@@ -119,3 +122,18 @@ def test_the_user_log_does_not_betray_a_hidden_profile_field(world, root):
         assert "changed the user ana" in entries(tess, url)[0]
         assert not any(word in tess.get(url).html for word in ("secret@", "555 0100"))
         assert entries(tess, f"{url}?q=secret") == []
+
+
+def test_a_brokers_name_finds_the_entry_that_made_them_a_broker(world, root):
+    world.apply({"users": {"sol": {"group": "north_members"}}})
+    world.apply({"users": {"sol": {"group": "north_members", "brokers": ["bruno"]}}})
+    found = entries(root, "/logs/users?q=bruno")
+    assert any("user sol" in entry and "Brokers: added bruno" in entry for entry in found)
+
+
+def test_an_undo_gets_its_title_from_its_command(world, root):
+    world.edit("groups", "north_brokers", products=["business"])
+    with world.app.app_context():
+        number = latest_undoable()
+        perform.perform(Actor.system(), UndoChange(change_id=number))
+    assert f"Undid change {number}" in entries(root, "/logs/configuration")[0]

@@ -23,9 +23,10 @@ from webapp.models import (
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.ledger import SYSTEM
 from webapp.resolver import Network
+from webapp.text.messages import gettext
 
 # The fields that give recorded amounts their meaning.
-_MEANING = {
+_FIXED_FIELDS = {
     "currencies": ("decimals",),
     "account_types": ("nature", "currency"),
     "transfer_types": ("from", "to"),
@@ -35,19 +36,18 @@ _MEANING = {
 def plan(draft: Draft, outcome: Outcome) -> None:
     reset, system_types = [], []
     for before, after in draft.edits():
-        fields = _MEANING.get((before or after or Item(0, "", "", "")).collection, ())
+        fields = _FIXED_FIELDS.get((before or after or Item(0, "", "", "")).collection, ())
         if not fields:
             continue
         changed = [f for f in fields if _field(before, f) != _field(after, f)]
-        if isinstance(before, Item) and changed and (users := _used_by(before, after, draft.base)):
-            fate = (
-                "it can be disabled but not deleted"
-                if after is None
-                else f"its {changed[0]} cannot change"
-            )
+        if (
+            isinstance(before, Item)
+            and changed
+            and (records := _used_by(before, after, draft.base))
+        ):
             outcome.blockers.append(
                 Problem(
-                    f"{users} refer to it, so {fate}.",
+                    _in_use_message(records, changed[0] if after else ""),
                     before.id,
                     changed[0] if after else "",
                     heading_of(before),
@@ -63,6 +63,17 @@ def plan(draft: Draft, outcome: Outcome) -> None:
 
     if reset or system_types:
         outcome.add("", open_and_close)
+
+
+def _in_use_message(records: str, field: str) -> str:
+    """`field` is the key of the changed field, or empty if the item is deleted."""
+    if not field:
+        return gettext(
+            "{records} refer to it, so it can be disabled but not deleted.", records=records
+        )
+    return gettext(
+        "{records} refer to it, so its {field} cannot change.", records=records, field=field
+    )
 
 
 def _field(item: object, name: str) -> Any:
@@ -85,17 +96,21 @@ def _used_by(item: Item, after: object, network: Network) -> str:
     leaves_currency = is_given and after and currency_id != _field(after, "currency")
     priced_in = currency_id if leaves_currency else item.id
     uses: list[tuple[str, Any, Any]] = [
-        ("Transfers", TransferRow, among(TransferRow.type_id, types)),
+        (gettext("Transfers"), TransferRow, among(TransferRow.type_id, types)),
         (
-            "Scheduled payments",
+            gettext("Scheduled payments"),
             ScheduledPaymentRow,
             among(ScheduledPaymentRow.transfer_type_id, types),
         ),
-        ("Orders", OrderRow, among(OrderRow.transfer_type_id, types)),
-        ("Commissions", CommissionRow, CommissionRow.transfer_type_id == item.id),
-        ("Advertisements", AdRow, AdRow.currency_id == priced_in),
-        ("Delivery methods", DeliveryMethodRow, DeliveryMethodRow.currency_id == priced_in),
-        ("Personal limits", AccountRow, limited & AccountRow.limits.is_not(None)),
+        (gettext("Orders"), OrderRow, among(OrderRow.transfer_type_id, types)),
+        (gettext("Commissions"), CommissionRow, CommissionRow.transfer_type_id == item.id),
+        (gettext("Advertisements"), AdRow, AdRow.currency_id == priced_in),
+        (
+            gettext("Delivery methods"),
+            DeliveryMethodRow,
+            DeliveryMethodRow.currency_id == priced_in,
+        ),
+        (gettext("Personal limits"), AccountRow, limited & AccountRow.limits.is_not(None)),
     ]
     found = (
         name

@@ -45,17 +45,19 @@ def anonymised(user: User) -> User:
 
 
 def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
-    """Takes each user as they were before and after."""
+    """Takes stored user as they were before and after."""
     aliases = {user.id: user.username for _, user in purged}
     if not aliases:
         return
-    about_them = among(EntryRow.subject_id, aliases)
-    entries = db.session.execute(sa.select(EntryRow.__table__).where(about_them)).all()
-    update_rows(EntryRow, [_scrubbed(entry, aliases[entry.subject_id]) for entry in entries])
+    about_purged = among(EntryRow.subject_id, aliases)
+    entries = db.session.execute(sa.select(EntryRow.__table__).where(about_purged)).all()
+    update_rows(EntryRow, [_erased_entry(entry, aliases[entry.subject_id]) for entry in entries])
     # A comment on a change to a user is likely to name them.
-    theirs = ChangeRow.id.in_(sa.select(EntryRow.change_id).where(about_them))
-    update_where(ChangeRow, theirs & (ChangeRow.id != change_id), comment="", folded_comment="")
-    _scrub_reason(change_id, [before for before, _ in purged])
+    is_about_purged = ChangeRow.id.in_(sa.select(EntryRow.change_id).where(about_purged))
+    update_where(
+        ChangeRow, is_about_purged & (ChangeRow.id != change_id), comment="", folded_comment=""
+    )
+    _erase_names_from_comment(change_id, [before for before, _ in purged])
     for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, among(table.user_id, aliases))
     update_where(AdRow, among(AdRow.user_id, aliases), title="Erased", description="")
@@ -63,7 +65,7 @@ def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
     update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
 
 
-def _scrub_reason(change_id: int, users: list[User]) -> None:
+def _erase_names_from_comment(change_id: int, users: list[User]) -> None:
     """The purge's own comment is kept, without the names."""
     comment = db.session.get_one(ChangeRow, change_id).comment
     for user in users if comment else ():
@@ -76,11 +78,11 @@ def _scrub_reason(change_id: int, users: list[User]) -> None:
     )
 
 
-def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
+def _erased_entry(entry: Any, alias: str) -> dict[str, Any]:
     def without_personal(image: dict[str, Any] | None) -> dict[str, Any] | None:
         return image and {name: value for name, value in image.items() if name not in _PERSONAL}
 
-    kept = [each for each in entry.differences if each[0].partition(".")[0] not in _PERSONAL]
+    kept = [stored for stored in entry.differences if stored[0].partition(".")[0] not in _PERSONAL]
     return {
         "id": entry.id,
         "subject_name": alias,
@@ -88,5 +90,7 @@ def _scrubbed(entry: Any, alias: str) -> dict[str, Any]:
         "before": without_personal(entry.before),
         "after": without_personal(entry.after),
         "differences": kept,
-        "folded_text": search_form(" ".join(str(Difference(*each)) for each in kept)),
+        "folded_text": search_form(
+            " ".join(Difference.from_json(stored).search_text for stored in kept)
+        ),
     }

@@ -9,25 +9,26 @@ import sqlalchemy as sa
 from webapp.access.actor import VIEW, Actor
 from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Entity
 from webapp.catalog.kinds import ALL_GROUPS, GroupPick
-from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.consequence_codes import ConsequenceCode
+from webapp.changes.history.actions import Action, describe_action
 from webapp.changes.history.recording import CONFIGURATION_LOG, USER_LOG
 from webapp.changes.history.titles import TitleCode, stored_title
 from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_differences
 from webapp.models import ChangeRow, EntryRow, UserRow, among, db
 from webapp.text.message_codes import from_json
-from webapp.text.messages import listed
+from webapp.text.messages import Joined, Message, gettext, listed
 from webapp.users.records import GONE, USERS, usernames
 
-COMMAND_LINE = "The command line"
+COMMAND_LINE = gettext("The command line")
 
 
 class Entry(NamedTuple):
     change: ChangeRow
     author: str
-    verb: str
-    noun: str
+    action: Action
+    # The collection, or GROUP_SET.
+    kind: str
     collection: str
     subject_id: int
     subject_name: str
@@ -35,10 +36,15 @@ class Entry(NamedTuple):
     is_undoable: bool
 
     def __str__(self) -> str:
-        details = "; ".join(map(str, self.differences))
-        return f"{self.author} {self.verb} the {self.noun} {self.subject_name}" + (
-            f" ({details})" if details else ""
-        )
+        summary = self.describe(self.author, self.subject_name)
+        if not self.differences:
+            return summary
+        details = Joined(map(str, self.differences), "; ")
+        return gettext("{summary} ({details})", summary=summary, details=details)
+
+    def describe(self, author: str, name: str) -> Message:
+        """The entry's sentence. A page passes the two names as markup."""
+        return describe_action(self.action, self.kind, author, name)
 
     @property
     def title(self) -> str:
@@ -104,35 +110,34 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     changes = {change.id: change for change in db.session.scalars(query)}
     brokers = (each for row in rows for side in _brokers(row) for each in side)
     names = usernames([*brokers, *(change.actor_id for change in changes.values())])
-    beyond = _partly_hidden(changes, actor)
-    found = []
+    partly_hidden = _partly_hidden(changes, actor)
+    entries = []
     for row in rows:
         change = changes[row.change_id]
-        differences = [Difference(*each) for each in row.differences]
+        differences = [Difference.from_json(each) for each in row.differences]
         if row.collection == USERS:
             differences += broker_differences(*_brokers(row), names)
             differences = [redacted(each, actor) for each in differences] if actor else differences
         if actor and actor.hidden_groups:
             differences = [_without_hidden_groups(each, row, actor) for each in differences]
-        verb = "created" if row.before is None else "deleted" if row.after is None else "changed"
         author = author_of(change, names)
-        found.append(
+        entries.append(
             Entry(
                 change,
                 author,
-                verb,
-                _noun(row),
+                Action.between(row.before, row.after),
+                _kind(row),
                 row.collection,
                 row.subject_id,
                 row.subject_name,
                 differences,
                 row.before != row.after
-                and change.id not in beyond
+                and change.id not in partly_hidden
                 and change.title_code != TitleCode.DUE_ASSIGNMENTS_SETTLED.stored
                 and not (row.before and (row.after or {}).get("status") in GONE),
             )
         )
-    return found
+    return entries
 
 
 def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) -> Difference:
@@ -145,7 +150,9 @@ def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) 
 
     if row.collection in (USERS, GROUPS) and field in ("group_id", "set_id"):
         old, new = (
-            "a group that you cannot see" if words and is_hidden(image.get(field, 0)) else words
+            gettext("a group that you cannot see")
+            if words and is_hidden(image.get(field, 0))
+            else words
             for image, words in zip(images, (difference.old, difference.new), strict=True)
         )
         return difference._replace(old=old, new=new)
@@ -170,13 +177,15 @@ def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
     others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
     if db.session.scalar(others.limit(1)) is None:
         return consequences
-    return ["It had consequences, perhaps for users beyond your reach."]
+    return [gettext("It had consequences, perhaps for users partly_hidden your reach.")]
 
 
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:
     if change.title_code == TitleCode.FIRST_ADMINISTRATOR_CREATED.stored:
-        return "The set-up link"
-    return names.get(change.actor_id, "A deleted user") if change.actor_id else COMMAND_LINE
+        return gettext("The set-up link")
+    return (
+        names.get(change.actor_id, gettext("A deleted user")) if change.actor_id else COMMAND_LINE
+    )
 
 
 def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list[str]:
@@ -185,7 +194,11 @@ def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list
         sa.select(EntryRow).where(EntryRow.subject_id == subject_id, between).order_by(EntryRow.id)
     )
     entries = entries_from(db.session.scalars(query.limit(20)).all(), actor)
-    return [f"{entry.author} changed {each}" for entry in entries for each in entry.differences]
+    return [
+        gettext("{author} changed {difference}", author=entry.author, difference=str(each))
+        for entry in entries
+        for each in entry.differences
+    ]
 
 
 def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
@@ -203,13 +216,11 @@ def redacted(difference: Difference, actor: Actor) -> Difference:
     return (
         difference
         if actor.may_field("visible", field)
-        else difference._replace(old="", new="hidden from you")
+        else difference._replace(old="", new=gettext("hidden from you"))
     )
 
 
-def _noun(row: EntryRow) -> str:
-    if row.collection == GROUPS:
-        return "group set" if (row.after or row.before or {}).get("type") == GROUP_SET else "group"
-    return (
-        LISTS[row.collection].noun if row.collection in LISTS else row.collection.removesuffix("s")
-    )
+def _kind(row: EntryRow) -> str:
+    image = row.after or row.before or {}
+    is_set = row.collection == GROUPS and image.get("type") == GROUP_SET
+    return GROUP_SET if is_set else row.collection

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.changes.history.titles import title_columns
+from webapp.changes.history.titles import title_columns, title_for
 from webapp.changes.history.versions import Image, changed_parts, cohort_image, image_of, user_image
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import unnamed_users
@@ -18,7 +18,7 @@ from webapp.changes.wording.differences import (
 )
 from webapp.models import ChangeRow, EntryRow, UserRow
 from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
-from webapp.text.message_codes import to_json
+from webapp.text.message_codes import CodedMessage, to_json
 from webapp.text.names import search_form
 from webapp.users.records import USERS
 
@@ -30,12 +30,16 @@ _MOVES = temporary_table(
 
 
 def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
-    """To be called before the users are stored, while their old cohorts still select them."""
+    """To be called before the users are stored, while their old cohorts still select them.
+
+    The title comes from the command, unless `title` is a `TitleCode` message.
+    """
+    coded_title = title if isinstance(title, CodedMessage) else title_for(plan.command, plan.before)
     change = {
         "id": revision,
         "at": at,
         "actor_id": plan.actor.id,
-        **title_columns(title),
+        **title_columns(coded_title),
         "consequences": [to_json(message) for message in plan.outcome.lasting],
     }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])
@@ -54,9 +58,13 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
             "collection": entity.collection,
             "subject_id": entity.id,
         }
-        former = [each.old for each in differences if each.field == "name" and each.old]
-        names = _named(entity.name, entity.key, *former)
-        yield subject | names | _content(before, after, differences)
+        former = [
+            difference.old
+            for difference in differences
+            if difference.field == "name" and difference.old
+        ]
+        names = _name_columns(entity.name, entity.key, *former)
+        yield subject | names | _content_columns(before, after, differences)
     for user_edit in plan.user_edits:
         user = user_edit.subject
         before, after = (user_image(side) if side else None for side in user_edit)
@@ -66,41 +74,41 @@ def _entries(plan: Plan) -> Iterator[dict[str, Any]]:
             user_differences(user_edit, plan.before, plan.after) if user_edit.after else []
         )
         subject = {"log": USER_LOG, "collection": USERS, "subject_id": user.id}
-        yield subject | _named(user.username) | _content(before, after, differences)
+        yield subject | _name_columns(user.username) | _content_columns(before, after, differences)
     for write in plan.draft.audited_writes:
         subject = {
             "log": USER_LOG if write.collection == USERS else CONFIGURATION_LOG,
             "collection": write.collection,
             "subject_id": write.subject_id,
         }
-        yield subject | _named(write.name) | _content({}, {}, write.differences)
+        yield subject | _name_columns(write.name) | _content_columns({}, {}, write.differences)
 
 
-def _named(*names: str) -> dict[str, str]:
+def _name_columns(*names: str) -> dict[str, str]:
     return {"subject_name": names[0], "folded_subject": search_form(" ".join(names))}
 
 
-def _content(
+def _content_columns(
     before: Image | None, after: Image | None, differences: Sequence[Difference]
 ) -> dict[str, Any]:
-    # Profile values stay out of the search, which would otherwise betray hidden ones.
+    # Profile values stay out of the search, which would otherwise reveal hidden ones.
     public = (
-        each
-        for each in differences
-        if each.field not in ("name", "email") and not each.field.startswith("profile.")
+        difference
+        for difference in differences
+        if difference.field not in ("name", "email") and not difference.field.startswith("profile.")
     )
     return {
         "before": before,
         "after": after,
-        "differences": [list(each) for each in differences],
-        "folded_text": search_form(" ".join(map(str, public))),
+        "differences": [difference.to_json() for difference in differences],
+        "folded_text": search_form(" ".join(difference.search_text for difference in public)),
     }
 
 
 def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
     contents = [
         {"id": move.cohort_id}
-        | _content(
+        | _content_columns(
             *changed_parts(cohort_image(move.before), cohort_image(move.after)),
             cohort_differences(move.before, move.after, plan.before, plan.after),
         )

@@ -7,11 +7,12 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.changes.history.reading import is_visible
-from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.models import BrokeringRow, ChangeRow, EntryRow, UserRow, among, db
 from webapp.text.names import search_form
 
 _MOST_WORDS = 8
-# Each former name adds a condition, and one letter can match the names of thousands of things.
+_MAX_BROKERS = 50
+# Each former name adds a condition, and one letter can match the names of thousands of entities.
 _MOST_FORMER_NAMES = 50
 
 
@@ -33,28 +34,43 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
     entities = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.entities.values()]
     conditions = []
     for word in words:
-        called = [entity for entity, names in entities if word in names]
-        seen = [entity.id for entity in called if actor.sees(entity)]
-        hidden = [entity.id for entity in called if entity.id in actor.hidden_groups]
-        is_called_so = sa.exists().where(
+        matching = [entity for entity, names in entities if word in names]
+        visible_ids = [entity.id for entity in matching if actor.sees(entity)]
+        hidden = [entity.id for entity in matching if entity.id in actor.hidden_groups]
+        subject_matches = sa.exists().where(
             UserRow.id == EntryRow.subject_id,
             UserRow.search_username.contains(word, autoescape=True),
         )
         in_text = EntryRow.folded_text.contains(word, autoescape=True)
         if hidden:
             # The page leaves a hidden group's name out of an entry, so it must not find one.
-            in_text &= ~_points_at(hidden) | _points_at(seen)
+            in_text &= ~_points_at(hidden) | _points_at(visible_ids)
         conditions.append(
             sa.or_(
                 in_text,
                 EntryRow.folded_subject.contains(word, autoescape=True),
                 EntryRow.change_id.in_(_changes_with(word, words, authors)),
-                is_called_so,
-                among(EntryRow.subject_id, seen),
-                *_mentions_under_former_names(word, seen),
+                subject_matches,
+                _names_broker(word),
+                among(EntryRow.subject_id, visible_ids),
+                *_mentions_under_former_names(word, visible_ids),
             )
         )
     return conditions
+
+
+def _names_broker(word: str) -> sa.ColumnElement[bool]:
+    """Entries hold brokers by id, so their names are looked up among the present brokers."""
+    is_broker = sa.exists().where(BrokeringRow.broker_id == UserRow.id)
+    brokers = sa.select(UserRow.id).where(
+        is_broker, UserRow.search_username.contains(word, autoescape=True)
+    )
+    ids = db.session.scalars(brokers.order_by(UserRow.sort_key).limit(_MAX_BROKERS)).all()
+    if not ids:
+        return sa.false()
+    pattern = f"[^0-9]({'|'.join(map(str, ids))})[^0-9]"
+    lists = (sa.cast(image["brokers"], sa.Text) for image in (EntryRow.before, EntryRow.after))
+    return sa.or_(*(sa.func.coalesce(text, "").regexp_match(pattern) for text in lists))
 
 
 def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.Select[int]:
@@ -67,9 +83,10 @@ def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.
     }
     present = sa.select(UserRow.id).where(among(UserRow.search_username, names))
     former = (
-        (ChangeRow.actor_id == each.subject_id) & ChangeRow.id.between(each.since + 1, each.until)
-        for each in authors
-        if each.name in names
+        (ChangeRow.actor_id == former_name.subject_id)
+        & ChangeRow.id.between(former_name.since + 1, former_name.until)
+        for former_name in authors
+        if former_name.name in names
     )
     in_comment = ChangeRow.folded_comment.contains(word, autoescape=True)
     return sa.select(ChangeRow.id).where(
@@ -84,19 +101,23 @@ def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
     authors = among(EntryRow.subject_id, filter(None, ids))
     mentioned = sa.or_(*(EntryRow.folded_text.contains(word, autoescape=True) for word in words))
     query = " ".join(words)
-    found = _former_names("username", authors & mentioned & is_visible(actor))
-    return [each for each in found if f" {each.name} " in f" {query} "][-_MOST_FORMER_NAMES:]
+    former_names = _former_names("username", authors & mentioned & is_visible(actor))
+    return [former_name for former_name in former_names if f" {former_name.name} " in f" {query} "][
+        -_MOST_FORMER_NAMES:
+    ]
 
 
 def _mentions_under_former_names(word: str, ids: list[int]) -> Iterator[sa.ColumnElement[bool]]:
     """Entries about others, such as a user who was given the product before it was renamed."""
     former = _former_names("name", among(EntryRow.subject_id, ids)) if ids else []
-    for each in [each for each in former if word not in each.name][-_MOST_FORMER_NAMES:]:
+    for former_name in [former_name for former_name in former if word not in former_name.name][
+        -_MOST_FORMER_NAMES:
+    ]:
         yield sa.and_(
-            EntryRow.change_id.between(each.since, each.until),
-            EntryRow.folded_text.contains(each.name, autoescape=True),
+            EntryRow.change_id.between(former_name.since, former_name.until),
+            EntryRow.folded_text.contains(former_name.name, autoescape=True),
             # Something else may have had the same words in its name.
-            _points_at([each.subject_id]),
+            _points_at([former_name.subject_id]),
         )
 
 
@@ -113,8 +134,10 @@ def _former_names(field: str, entries: sa.ColumnElement[bool]) -> list[FormerNam
     """The oldest first."""
     old, new = EntryRow.before[field].as_string(), EntryRow.after[field].as_string()
     renames = sa.select(EntryRow.subject_id, old, EntryRow.change_id).where(entries, old != new)
-    found, since = [], dict[int, int]()
+    former_names, since = [], dict[int, int]()
     for subject_id, name, change_id in db.session.execute(renames.order_by(EntryRow.change_id)):
-        found.append(FormerName(subject_id, search_form(name), since.get(subject_id, 0), change_id))
+        former_names.append(
+            FormerName(subject_id, search_form(name), since.get(subject_id, 0), change_id)
+        )
         since[subject_id] = change_id
-    return found
+    return former_names

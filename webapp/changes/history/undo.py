@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from webapp.access.actor import VIEW
-from webapp.catalog.entities import Cohort, Group
+from webapp.catalog.entities import GROUP_SET, GROUPS, Cohort, Group
 from webapp.catalog.registry import catalog_of
 from webapp.changes.commands.users import delete_or_remove
 from webapp.changes.history import reading
@@ -40,12 +40,19 @@ from webapp.models import (
     among,
     db,
 )
-from webapp.text.messages import listed
+from webapp.text.message_codes import gettext_noop, ngettext_noop
+from webapp.text.messages import (
+    Message,
+    Template,
+    gettext,
+    listed,
+    sentences,
+)
 from webapp.users.records import GONE, PENDING, PURGED, USERS, User, users_by_id
 
 _MOST_CONFLICTS = 50
-_MOST_CULPRITS = 5
-_TRACES = (
+_MAX_LISTED_CHANGES = 5
+_USER_REFERENCES = (
     AccountRow.owner_id,
     AdRow.user_id,
     CardRow.user_id,
@@ -59,7 +66,44 @@ _TRACES = (
     ChangeRow.actor_id,
 )
 _ABSENT = object()
-_FIELD_WORDS = {"key": "internal name", "group_id": "group", "set_id": "group set"}
+_PRODUCT_DELETED_SINCE = gettext_noop(
+    "The product {name} has since been deleted, by change {number}. Undo that first."
+)
+_DELETED_SINCE = {
+    GROUPS: gettext_noop(
+        "The group {name} has since been deleted, by change {number}. Undo that first."
+    ),
+    GROUP_SET: gettext_noop(
+        "The group set {name} has since been deleted, by change {number}. Undo that first."
+    ),
+}
+_DELETED = ngettext_noop(
+    "{name} has since been deleted, by change {numbers}. Undo that first, or change it by hand.",
+    "{name} has since been deleted, by changes {numbers}. "
+    "Undo those, the latest first, or change it by hand.",
+)
+_RESTORED = ngettext_noop(
+    "{name} has since been restored and edited, by change {numbers}. "
+    "Undo that first, or change it by hand.",
+    "{name} has since been restored and edited, by changes {numbers}. "
+    "Undo those, the latest first, or change it by hand.",
+)
+_EDITED = ngettext_noop(
+    "{name} has since been edited, by change {numbers}. Undo that first, or change it by hand.",
+    "{name} has since been edited, by changes {numbers}. "
+    "Undo those, the latest first, or change it by hand.",
+)
+_SAME_PLACE = ngettext_noop(
+    "{name} has since been edited in the same place ({fields}), by change {numbers}. "
+    "Undo that first, or change it by hand.",
+    "{name} has since been edited in the same place ({fields}), by changes {numbers}. "
+    "Undo those, the latest first, or change it by hand.",
+)
+_FIELD_LABELS = {
+    "key": gettext("internal name"),
+    "group_id": gettext("group"),
+    "set_id": gettext("group set"),
+}
 
 
 def latest_undoable() -> int | None:
@@ -76,13 +120,19 @@ def latest_undoable() -> int | None:
 def undo(draft: Draft, change_id: int) -> None:
     change = db.session.get(ChangeRow, change_id)
     if change is None:
-        raise Refused([Problem(f"There is no change {change_id}.")])
+        raise Refused([Problem(gettext("There is no change {number}.", number=str(change_id)))])
     if not reading.is_wholly_visible(change_id, draft.actor):
         raise Forbidden(
-            [Problem("This change reaches further than you may see, so you cannot undo it.")]
+            [
+                Problem(
+                    gettext("This change reaches further than you may see, so you cannot undo it.")
+                )
+            ]
         )
     if change.title_code == TitleCode.DUE_ASSIGNMENTS_SETTLED.stored:
-        raise Refused([Problem("It only records that time has passed. Assign the product again.")])
+        raise Refused(
+            [Problem(gettext("It only records that time has passed. Assign the product again."))]
+        )
     draft.is_undo = True
     columns = (
         EntryRow.collection,
@@ -95,20 +145,38 @@ def undo(draft: Draft, change_id: int) -> None:
     undoing = _Undoing(draft, change_id, [entry for entry in entries if entry.collection == USERS])
     # Users come last, since a purged one follows a group that is restored.
     for entry in sorted(entries, key=lambda entry: entry.collection == USERS):
-        (undoing.user if entry.collection == USERS else undoing.entity)(entry)
+        if entry.collection == USERS:
+            undoing.undo_user(entry)
+        else:
+            undoing.undo_entity(entry)
     undoing.release_removed()
     if missing := _deleted_since(draft):
         raise Refused([*draft.problems, *missing])
     draft.side_effects += [
         *(
-            f"Does not come back: what followed then. “{each}”"
+            gettext("Does not come back: what followed then. “{consequence}”", consequence=each)
             for each in reading.consequences_of(change, draft.actor)
         ),
-        *(f"{what}: {listed(who)}." for what, who in undoing.lasting.items()),
+        *(
+            Message(template, {"names": listed(names)})
+            for template, names in undoing.irreversible.items()
+        ),
     ]
     if not (draft.edits() or draft.user_edits() or draft.problems):
-        reason = " ".join(draft.side_effects) or "Everything is already as it was before it."
-        raise Refused([Problem(f"There is nothing to undo in change {change_id}. {reason}")])
+        reason = sentences(*draft.side_effects) or gettext(
+            "Everything is already as it was before it."
+        )
+        raise Refused(
+            [
+                Problem(
+                    gettext(
+                        "There is nothing to undo in change {number}. {reason}",
+                        number=str(change_id),
+                        reason=reason,
+                    )
+                )
+            ]
+        )
 
 
 def _deleted_since(draft: Draft) -> list[Problem]:
@@ -125,11 +193,17 @@ def _deleted_since(draft: Draft) -> list[Problem]:
     )
     latest = {row.subject_id: row for row in db.session.scalars(deletions.order_by(EntryRow.id))}
     if latest and not draft.actor.has("user_configuration", VIEW):
-        return [Problem("A product or group that this would go back to has since been deleted.")]
+        return [
+            Problem(
+                gettext("A product or group that this would go back to has since been deleted.")
+            )
+        ]
     return [
         Problem(
-            f"The {entry.noun} {entry.subject_name} has since been deleted, by change "
-            f"{entry.change.id}. Undo that first."
+            Message(
+                _DELETED_SINCE.get(entry.kind, _PRODUCT_DELETED_SINCE),
+                {"name": entry.subject_name, "number": str(entry.change.id)},
+            )
         )
         for entry in reading.entries_from(list(latest.values())[:_MOST_CONFLICTS])
     ]
@@ -144,21 +218,21 @@ class _Undoing:
             for e in user_entries
             if e.before is None or e.before.get("status") == PENDING
         ]
-        self.traced = {
+        self.users_with_records = {
             each
-            for column in _TRACES
+            for column in _USER_REFERENCES
             if at_risk
             for each in db.session.scalars(
                 sa.select(column).where(among(column, at_risk)).distinct()
             )
         }
-        self.lasting: dict[str, list[str]] = {}
+        self.irreversible: dict[Template, list[str]] = {}
 
-    def entity(self, entry: Any) -> None:
+    def undo_entity(self, entry: Any) -> None:
         if entry.before == entry.after:
-            self.lasting.setdefault("Issued and revoked API tokens stay as they are", []).append(
-                entry.subject_name
-            )
+            self.irreversible.setdefault(
+                gettext_noop("Issued and revoked API tokens stay as they are: {names}."), []
+            ).append(entry.subject_name)
             return
         current = self.draft.base.entities.get(entry.subject_id)
         if entry.before == (current and image_of(current)):
@@ -166,18 +240,16 @@ class _Undoing:
         if current is None and entry.after is None:
             self.draft.put(entity_from(entry.collection, entry.before))
         elif current is None or entry.after is None:
-            self._conflict(
-                entry, entry.subject_name, "deleted" if current is None else "restored and edited"
-            )
+            self._conflict(entry, entry.subject_name, _DELETED if current is None else _RESTORED)
         elif entry.before is None:
             if self._settled(image_of(current)) == self._settled(entry.after):
                 self.draft.delete(current)
             else:
-                self._conflict(entry, heading_of(current), "edited")
+                self._conflict(entry, heading_of(current), _EDITED)
         elif image := self._reverted(entry, image_of(current), heading_of(current)):
             self.draft.put(entity_from(entry.collection, image))
 
-    def user(self, entry: Any) -> None:
+    def undo_user(self, entry: Any) -> None:
         user = self.users.get(entry.subject_id)
         if user is None:
             if entry.after is None:
@@ -185,13 +257,15 @@ class _Undoing:
                     None, user_with(User(entry.subject_id, "", "", Cohort(0)), entry.before)
                 )
             elif entry.before:
-                self._conflict(entry, f"User {entry.subject_name}", "deleted")
+                self._conflict(entry, gettext("User {name}", name=entry.subject_name), _DELETED)
         elif entry.before == entry.after:
-            self._lasts("Logins and personal limits stay as they are", user)
+            self._note_irreversible(
+                gettext_noop("Logins and personal limits stay as they are: {names}."), user
+            )
         elif self._only_left_restored_group(entry):
             self._revert_user(entry, user)
         elif user.status == PURGED or ((entry.after or {}).get("status") in GONE and entry.before):
-            self._lasts("Removing and purging are final", user)
+            self._note_irreversible(gettext_noop("Removing and purging are final: {names}."), user)
         elif entry.before is None:
             self._unregister(entry, user)
         elif entry.after is not None:
@@ -216,9 +290,14 @@ class _Undoing:
 
     def _unregister(self, entry: Any, user: User) -> None:
         if self._settled(user_image(user)) != self._settled(entry.after):
-            self._conflict(entry, heading_of(user), "edited")
-        elif user.id in self.traced:
-            self._lasts("Users with records of their own are removed rather than deleted", user)
+            self._conflict(entry, heading_of(user), _EDITED)
+        elif user.id in self.users_with_records:
+            self._note_irreversible(
+                gettext_noop(
+                    "Users with records of their own are removed rather than deleted: {names}."
+                ),
+                user,
+            )
             delete_or_remove(self.draft, user)
         else:
             self.draft.put_user(user, None)
@@ -226,24 +305,32 @@ class _Undoing:
     def _revert_user(self, entry: Any, user: User) -> None:
         if image := self._reverted(entry, user_image(user), heading_of(user)):
             reverted = user_with(user, image)
-            if reverted.status == PENDING != user.status and user.id in self.traced:
-                self._lasts("Users with records of their own do not become pending again", user)
+            if (
+                reverted.status == PENDING
+                and user.status != PENDING
+                and user.id in self.users_with_records
+            ):
+                self._note_irreversible(
+                    gettext_noop(
+                        "Users with records of their own do not become pending again: {names}."
+                    ),
+                    user,
+                )
                 reverted = replace(reverted, status=user.status)
             self.draft.put_user(user, reverted)
 
     def _reverted(self, entry: Any, current: Image, name: str) -> Image | None:
         before, now = flattened(entry.before), flattened(current)
         sides = [self._settled(side) for side in (entry.before, entry.after, current)]
-        clashes = []
+        conflicts = []
         for place in sides[0].keys() | sides[1].keys():
             was, became, is_now = (side.get(place, _ABSENT) for side in sides)
             if was != became and is_now == became:
                 now[place] = before.get(place, _ABSENT)
             elif was != became and is_now != was:
-                clashes.append(place)
-        if clashes:
-            labels = listed(sorted(map(self._label, clashes)))
-            self._conflict(entry, name, f"edited in the same place ({labels})", clashes)
+                conflicts.append(place)
+        if conflicts:
+            self._conflict(entry, name, _SAME_PLACE, conflicts)
             return None
         return rebuilt(
             {place: value for place, value in now.items() if value is not _ABSENT}, current
@@ -260,27 +347,29 @@ class _Undoing:
         field, part = place
         settings, network = catalog_of(self.draft.base).settings, self.draft.base
         if field == "assigned":
-            return "".join(network.names([part])) or "a product"
+            return "".join(network.names([part])) or gettext("a product")
         if field == "profile":
-            return "".join(network.names([int(part)])) or "a profile field"
+            return "".join(network.names([int(part)])) or gettext("a profile field")
         if field == "settings" and part in settings:
             return settings[part].label
-        return _FIELD_WORDS.get(field) or str(part or field).replace("_", " ")
+        return _FIELD_LABELS.get(field) or str(part or field).replace("_", " ")
 
     def _conflict(
-        self, entry: Any, name: str, what: str, places: Sequence[tuple[str, Any]] = ()
+        self, entry: Any, name: str, template: Template, places: Sequence[tuple[str, Any]] = ()
     ) -> None:
         if len(self.draft.problems) >= _MOST_CONFLICTS:
             return
-        numbers = [str(each) for each in self._culprits(entry.subject_id, places)]
-        by, which = ("changes", "those, the latest") if numbers[1:] else ("change", "that")
-        message = (
-            f"{name} has since been {what}, by {by} {listed(numbers, _MOST_CULPRITS)}. "
-            f"Undo {which} first, or change it by hand."
-        )
+        numbers = [str(each) for each in self._later_changes(entry.subject_id, places)]
+        parameters: dict[str, str | int] = {
+            "count": max(len(numbers), 1),
+            "name": name,
+            "numbers": listed(numbers, _MAX_LISTED_CHANGES),
+            "fields": listed(sorted(map(self._label, places))),
+        }
+        message = Message(template, parameters)
         self.draft.problems.append(Problem(message))
 
-    def _culprits(self, subject_id: int, places: Sequence[tuple[str, Any]]) -> Iterator[int]:
+    def _later_changes(self, subject_id: int, places: Sequence[tuple[str, Any]]) -> Iterator[int]:
         """The later changes to one of these places or, with none, to any. The latest first."""
         later = sa.select(EntryRow.change_id, EntryRow.before, EntryRow.after).where(
             EntryRow.subject_id == subject_id, EntryRow.change_id > self.change_id
@@ -293,5 +382,5 @@ class _Undoing:
             elif before != after:
                 yield change_id
 
-    def _lasts(self, what: str, user: User) -> None:
-        self.lasting.setdefault(what, []).append(user.username)
+    def _note_irreversible(self, template: Template, user: User) -> None:
+        self.irreversible.setdefault(template, []).append(user.username)

@@ -1,4 +1,4 @@
-"""Things and users as JSON, for the history."""
+"""Entities and users as JSON, for the history."""
 
 from collections.abc import Mapping
 from dataclasses import fields, replace

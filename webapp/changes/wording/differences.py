@@ -11,12 +11,22 @@ from webapp.catalog.registry import catalog_of
 from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Edit
 from webapp.network.calendar import format_period
-from webapp.text.messages import gettext, listed
+from webapp.text.message_codes import from_json, to_json
+from webapp.text.messages import Joined, gettext, listed, pgettext
 from webapp.text.names import without_direction_controls
 from webapp.users.records import Login, User
 
 # Longer lists are cut short in words. The images keep them whole.
 MOST_NAMES = 40
+# Stored as their field alone, since an import records them for every user.
+_USER_LABELS = {
+    "username": gettext("User name"),
+    "name": gettext("Full name"),
+    "email": gettext("Email"),
+    "status": gettext("Status"),
+    "group_id": gettext("Group"),
+    "products": gettext("Individual products"),
+}
 
 
 class Difference(NamedTuple):
@@ -27,20 +37,44 @@ class Difference(NamedTuple):
     # For a list, `old` and `new` hold only what was removed and what was added.
     is_list: bool = False
 
+    def to_json(self) -> list[Any]:
+        label = None if self.label is _USER_LABELS.get(self.field) else to_json(self.label)
+        return [self.field, label, to_json(self.old), to_json(self.new), self.is_list]
+
+    @classmethod
+    def from_json(cls, stored: list[Any]) -> "Difference":
+        """Also reads the plain texts that release 0.1.0 stored."""
+        field, label, old, new, is_list = stored
+        label = _USER_LABELS[field] if label is None else from_json(label)
+        return cls(field, label, from_json(old), from_json(new), is_list)
+
+    @property
+    def search_text(self) -> str:
+        # An import has several first values for every user, which need no message.
+        movement = self.movement if self.old or self.is_list else self.new
+        return f"{self.label}: {movement}"  # not a message
+
     @property
     def movement(self) -> str:
         if self.is_list:
-            parts = (("removed", self.old), ("added", self.new))
-            return "; ".join(f"{verb} {names}" for verb, names in parts if names)
+            if self.old and self.new:
+                return gettext("removed {old}; added {new}", old=self.old, new=self.new)
+            if self.old:
+                return gettext("removed {names}", names=self.old)
+            return gettext("added {names}", names=self.new) if self.new else ""
         if self.old and self.field.startswith("periods."):
             # "To" between two periods would read as part of either.
             if not self.new:
                 return gettext("none (was: {old})", old=self.old)
             return gettext("{new} (was: {old})", new=self.new, old=self.old)
-        return f"{self.old} to {self.new or 'nothing'}" if self.old else self.new
+        if not self.old:
+            return self.new
+        if not self.new:
+            return gettext("{old} to nothing", old=self.old)
+        return gettext("{old} to {new}", old=self.old, new=self.new)
 
     def __str__(self) -> str:
-        return f"{self.label}: {self.movement}"
+        return gettext("{label}: {value}", label=self.label, value=self.movement)
 
 
 def noun_of(subject: Entity | User) -> str:
@@ -57,13 +91,22 @@ def title_of(subject: Entity | User) -> str:
 
 
 def heading_of(subject: Entity | User) -> str:
-    title = title_of(subject)
-    return title[0].upper() + title[1:]
+    """Such as "Product Basics"."""
+    if isinstance(subject, User):
+        return gettext("User {name}", name=without_direction_controls(subject.username))
+    name = without_direction_controls(subject.name)
+    if isinstance(subject, Item):
+        return gettext("{kind} {name}", kind=LISTS[subject.collection].singular, name=name)
+    if not isinstance(subject, Group):
+        return gettext("Product {name}", name=name)
+    if subject.is_set:
+        return gettext("Group set {name}", name=name)
+    return gettext("Group {name}", name=name)
 
 
 def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) -> list[Difference]:
     old, new = _fields(edit.before, before), _fields(edit.after, after)
-    found = list(_compare(old, new, before, after))
+    differences = list(_compare(old, new, before, after))
     owner = edit.subject
     if not isinstance(owner, Item) and owner.type in ROLES:
         all_product_values = (
@@ -72,8 +115,8 @@ def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) 
             )
             for side, directory in zip(edit, (before, after), strict=True)
         )
-        found += setting_differences(*all_product_values)
-    return found
+        differences += setting_differences(*all_product_values)
+    return differences
 
 
 def setting_differences(old: ProductValues, new: ProductValues) -> Iterator[Difference]:
@@ -102,21 +145,27 @@ def cohort_differences(
 def user_differences(edit: Edit[User], before: Directory, after: Directory) -> list[Difference]:
     """All but the brokers, whose names a purge may erase: see `broker_differences`."""
     old, new = _user_fields(edit.before, before), _user_fields(edit.after, after)
-    found = list(_compare(old, new, before, after))
+    differences = list(_compare(old, new, before, after))
     if edit.after:
-        found += _login_differences(edit.before.login if edit.before else Login(), edit.after.login)
-    return found
+        differences += _login_differences(
+            edit.before.login if edit.before else Login(), edit.after.login
+        )
+    return differences
 
 
 def broker_differences(
     old: Iterable[int], new: Iterable[int], names: Mapping[int, str]
 ) -> Iterator[Difference]:
-    was, now = ([names.get(each, "a deleted user") for each in side] for side in (old, new))
+    was, now = (
+        [names.get(each, gettext("a deleted user")) for each in side] for side in (old, new)
+    )
     removed, added = [n for n in was if n not in now], [n for n in now if n not in was]
     if removed or added:
-        yield Difference("brokers", "Brokers", ", ".join(removed), ", ".join(added), is_list=True)
+        yield Difference(
+            "brokers", gettext("Brokers"), Joined(removed, ", "), Joined(added, ", "), is_list=True
+        )
     if was and now and was[0] != now[0]:
-        yield Difference("brokers", "Main broker", was[0], now[0])
+        yield Difference("brokers", gettext("Main broker"), was[0], now[0])
 
 
 # By field: its label, and its value as words or as a set of ids.
@@ -134,7 +183,8 @@ def _compare(
         if field.startswith("periods."):
             product_id = int(field.partition(".")[2])
             was, now = (
-                words or ("always" if product_id in side.get("products", ("", ()))[1] else "")
+                words
+                or (gettext("always") if product_id in side.get("products", ("", ()))[1] else "")
                 for words, side in ((was, old), (now, new))
             )
         if isinstance(sample, frozenset):
@@ -143,31 +193,37 @@ def _compare(
                 field, label, listed(removed, MOST_NAMES), listed(added, MOST_NAMES), True
             )
         else:
-            yield Difference(field, label, _short(was), _short(now))
+            yield Difference(field, label, _truncate(was), _truncate(now))
 
 
-def _short(text: str) -> str:
+def _truncate(text: str) -> str:
     return text if len(text) <= 400 else text[:400] + "…"
 
 
 def _fields(entity: Entity | None, directory: Directory) -> _Fields:
     if entity is None:
         return {}
-    fields: _Fields = {"name": ("Name", entity.name), "key": ("Internal name", entity.key)}
+    fields: _Fields = {
+        "name": (gettext("Name"), entity.name),
+        "key": (gettext("Internal name"), entity.key),
+    }
     if isinstance(entity, Item):
-        fields["enabled"] = ("Enabled", "Yes" if entity.enabled else "No")
+        fields[gettext("enabled")] = (
+            gettext("Enabled"),
+            gettext("Yes") if entity.enabled else gettext("No"),
+        )
         for field in LISTS[entity.collection].fields:
             if field.key in entity.fields and not any(field.errors(entity, directory)):
                 fields[field.key] = (field.label, field.describe(entity, directory))
     elif isinstance(entity, Product):
-        fields["type"] = ("Type", entity.type)
-        fields["description"] = ("Description", entity.description)
-        fields["channels"] = ("Limited to channels", entity.channels)
-        fields["methods"] = ("Limited to identification methods", entity.methods)
+        fields["type"] = (gettext("Type"), entity.type)
+        fields["description"] = (gettext("Description"), entity.description)
+        fields["channels"] = (gettext("Limited to channels"), entity.channels)
+        fields["methods"] = (gettext("Limited to identification methods"), entity.methods)
     else:
-        fields["type"] = ("Type", "" if entity.is_set else entity.type)
-        fields["set_id"] = ("Group set", "".join(directory.names([entity.set_id or 0])))
-        fields["products"] = ("Products", entity.products)
+        fields["type"] = (gettext("Type"), "" if entity.is_set else entity.type)
+        fields["set_id"] = (gettext("Group set"), "".join(directory.names([entity.set_id or 0])))
+        fields["products"] = (gettext("Products"), entity.products)
         fields |= _period_fields(entity.periods, directory)
     return fields
 
@@ -176,8 +232,8 @@ def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:
     if cohort is None:
         return {}
     return {
-        "group_id": ("Group", "".join(directory.names([cohort.group_id]))),
-        "products": ("Individual products", cohort.products),
+        "group_id": (_USER_LABELS["group_id"], "".join(directory.names([cohort.group_id]))),
+        "products": (_USER_LABELS["products"], cohort.products),
         **_period_fields(cohort.periods, directory),
     }
 
@@ -185,7 +241,7 @@ def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:
 def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
     return {
         f"periods.{each.product_id}": (
-            f"Period of {''.join(directory.names([each.product_id]))}",
+            gettext("Period of {product}", product="".join(directory.names([each.product_id]))),
             format_period(each),
         )
         for each in sorted(periods, key=lambda period: period.product_id)
@@ -197,27 +253,40 @@ def _user_fields(user: User | None, directory: Directory) -> _Fields:
         return {}
     known = (int(each) for each in user.profile if int(each) in directory.entities)
     return {
-        "username": ("User name", user.username),
-        "name": ("Full name", user.name),
-        "email": ("Email", user.email),
+        "username": (_USER_LABELS["username"], user.username),
+        "name": (_USER_LABELS["name"], user.name),
+        "email": (_USER_LABELS["email"], user.email),
         **{
             f"profile.{id_}": (directory.entities[id_].name, user.profile[str(id_)])
             for id_ in known
         },
-        "status": ("Status", user.status),
+        "status": (_USER_LABELS["status"], user.status),
         **_cohort_fields(user.cohort, directory),
     }
 
 
 def _login_differences(old: Login, new: Login) -> Iterator[Difference]:
     if old.password_hash != new.password_hash:
-        what = "reset" if new.password_temporary else "changed" if old.password_hash else "set"
-        yield Difference("password", "Password", "", what if new.password_hash else "erased")
+        yield Difference("password", gettext("Password"), "", _describe_password(old, new))
     if old.password_disabled != new.password_disabled:
         yield Difference(
-            "password", "Password", "", "disabled" if new.password_disabled else "enabled"
+            "password",
+            gettext("Password"),
+            "",
+            gettext("disabled") if new.password_disabled else gettext("enabled"),
         )
     if old.totp_secret != new.totp_secret:
         yield Difference(
-            "totp", "Two-step login", "", "turned on" if new.totp_secret else "turned off"
+            "totp",
+            gettext("Two-step login"),
+            "",
+            gettext("turned on") if new.totp_secret else gettext("turned off"),
         )
+
+
+def _describe_password(old: Login, new: Login) -> str:
+    if not new.password_hash:
+        return pgettext("password", "erased")
+    if new.password_temporary:
+        return pgettext("password", "reset")
+    return pgettext("password", "changed") if old.password_hash else pgettext("password", "set")

@@ -3,13 +3,12 @@
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.changes.commands.undo import UndoChange
-from webapp.changes.history import reading
+from webapp.changes.history import logs, reading
 from webapp.changes.perform import preview
 from webapp.changes.problems import Forbidden, Refused
-from webapp.models import EntryRow
 from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, any_of, may_open
-from webapp.web.common.paging import page_of_rows
+from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import page
 from webapp.web.forms.saving import act
 from webapp.web.history.logs import CONFIGURATION, USER_LOG
@@ -18,7 +17,7 @@ blueprint = Blueprint("undoing", __name__, url_prefix="/changes")
 
 
 def _may_undo(change_id: int) -> bool:
-    """Only the guard can tell, from the plan as a whole. So lists offer it to few."""
+    """Whether the guard allows the undo, which takes planning it."""
     try:
         if not actor().is_network_admin:
             preview(actor(), UndoChange(change_id=change_id))
@@ -30,14 +29,16 @@ def _may_undo(change_id: int) -> bool:
 @blueprint.get("/<id:id>")
 @allow(any_of(CONFIGURATION, USER_LOG))
 def change(id: int) -> Response:
-    found = page_of_rows(EntryRow, EntryRow.change_id == id, reading.is_visible(actor()))
-    entries = reading.entries_from(found.rows, actor()) or abort(404)
+    found = logs.change_entries(id, logs.LogQuery(page_number()), actor())
+    entries = found.rows
+    if not entries:
+        abort(404)
     is_whole = reading.is_wholly_visible(id, actor())
     return page(
         "history/change.html",
         change=entries[0].change,
         author=entries[0].author,
-        found=found.with_rows(entries),
+        found=found,
         is_whole=is_whole,
         consequences=reading.consequences_of(entries[0].change, actor()),
         may_undo=is_whole and any(each.is_undoable for each in entries) and _may_undo(id),
@@ -49,12 +50,11 @@ def change(id: int) -> Response:
 def undo(id: int) -> Response:
     return act(
         UndoChange(change_id=id),
-        f"Change {id} is undone.",
+        gettext("Change {number} is undone.", number=str(id)),
         lambda plan: url_for(
             "logs.index" if plan.edits or not may_open("logs.users") else "logs.users"
         ),
         back=url_for(".change", id=id),
         action=gettext("Undo change {number}", number=str(id)),
         always_ask=True,
-        title=f"Undid change {id}",
     )

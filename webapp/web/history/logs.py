@@ -1,24 +1,20 @@
-"""The configuration log, the user log and the access log, and the history of one thing."""
+"""The configuration log, the user log and the access log, and the history of one entity or user."""
 
-from datetime import datetime
-
-import sqlalchemy as sa
 from flask import Blueprint, Response, url_for
+from markupsafe import Markup, escape
 
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import GROUPS, Group, Product
 from webapp.catalog.lists.types import LISTS
-from webapp.changes.history import reading
+from webapp.changes.history import logs
+from webapp.changes.history.actions import Action
 from webapp.changes.history.reading import Entry
-from webapp.changes.history.search import mentioning
 from webapp.logins.access_log import EVENTS
-from webapp.models import AccessRow, ChangeRow, EntryRow, UserRow, db
-from webapp.network.calendar import end_of, start_of
-from webapp.text.names import search_form
+from webapp.text.messages import gettext
 from webapp.users.records import USERS, User, usernames
 from webapp.web.common.access import actor, allow, any_of, has_permission, may_open
 from webapp.web.common.loading import load_group, load_product, load_user
-from webapp.web.common.paging import Page, page_of_rows
+from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import arg, asked_day, go, searchable
 from webapp.web.forms.fields import Chooser, Option
 
@@ -27,7 +23,6 @@ blueprint = Blueprint("logs", __name__)
 CONFIGURATION, USER_LOG, ACCESS = map(
     has_permission, ("configuration_logs", "user_logs", "access_log")
 )
-_MOST_IN_A_TAB = 500
 
 
 @blueprint.get("/logs")
@@ -40,31 +35,28 @@ def index() -> Response:
 @blueprint.get("/logs/configuration")
 @allow(CONFIGURATION)
 def configuration() -> Response:
-    found = _entries(reading.in_configuration_log(actor()))
+    found = logs.configuration_entries(_log_query(), actor())
     return searchable(
-        "history/changes.html", "history/entries.html", title="Configuration log", found=found
+        "history/changes.html",
+        "history/entries.html",
+        title=gettext("Configuration log"),
+        found=found,
     )
 
 
 @blueprint.get("/logs/users")
 @allow(USER_LOG)
 def users() -> Response:
-    found = _entries(reading.in_user_log(actor()))
-    return searchable("history/changes.html", "history/entries.html", title="User log", found=found)
+    found = logs.user_entries(_log_query(), actor())
+    return searchable(
+        "history/changes.html", "history/entries.html", title=gettext("User log"), found=found
+    )
 
 
 @blueprint.get("/logs/access")
 @allow(ACCESS)
 def access() -> Response:
-    conditions = [reading.is_about_reached(AccessRow.user_id, actor()), *_between(AccessRow.at)]
-    if arg("event"):
-        conditions.append(AccessRow.event == arg("event"))
-    if word := search_form(arg("q")):
-        named = sa.exists().where(
-            UserRow.id == AccessRow.user_id, UserRow.search_username.contains(word, autoescape=True)
-        )
-        conditions.append(named | AccessRow.address.startswith(word, autoescape=True))
-    found = page_of_rows(AccessRow, *conditions)
+    found = logs.access_records(arg("event"), _log_query(), actor())
     options = [Option(event, words.capitalize()) for event, words in EVENTS.items()]
     return searchable(
         "history/access.html",
@@ -72,7 +64,7 @@ def access() -> Response:
         found=found,
         names=usernames(each for row in found.rows for each in (row.user_id, row.actor_id)),
         events=EVENTS,
-        event=Chooser("event", options, arg("event"), "All"),
+        event=Chooser("event", options, arg("event"), gettext("All")),
     )
 
 
@@ -97,43 +89,47 @@ def of_user(id: int) -> Response:
 @blueprint.app_template_global()
 def subject_url(entry: Entry) -> str | None:
     """Where an entry's subject can be opened, if it still exists and the actor may."""
-    who = actor()
+    viewer = actor()
     if entry.collection == USERS:
-        return url_for("users.profile", id=entry.subject_id) if entry.verb != "deleted" else None
-    entity = who.network.entities.get(entry.subject_id)
+        return (
+            url_for("users.profile", id=entry.subject_id)
+            if entry.action is not Action.DELETED
+            else None
+        )
+    entity = viewer.network.entities.get(entry.subject_id)
     if isinstance(entity, Product):
-        return url_for("products.basic", id=entity.id) if who.may_product(VIEW, entity) else None
+        return url_for("products.basic", id=entity.id) if viewer.may_product(VIEW, entity) else None
     if entity and entity.collection == GROUPS:
-        return url_for("groups.details", id=entity.id) if who.sees(entity) else None
-    is_open = entity and who.may_list(VIEW, LISTS[entity.collection])
+        return url_for("groups.details", id=entity.id) if viewer.sees(entity) else None
+    is_open = entity and viewer.may_list(VIEW, LISTS[entity.collection])
     return url_for("lists.edit", name=entry.collection, id=entry.subject_id) if is_open else None
 
 
 def history_of_field(user: User, field: str) -> list[Entry]:
     """The changes of one of a user's fields, which its own permission reveals without the log."""
-    query = sa.select(EntryRow).where(EntryRow.subject_id == user.id).order_by(EntryRow.id.desc())
-    entries = reading.entries_from(db.session.scalars(query.limit(_MOST_IN_A_TAB)).all(), actor())
-    narrowed = (
-        e._replace(differences=[d for d in e.differences if d.field == field]) for e in entries
-    )
-    return [entry for entry in narrowed if entry.differences]
+    return logs.field_entries(user.id, field, actor())
 
 
 def _history_tab(owner: Product | Group | User) -> Response:
-    found = _entries(EntryRow.subject_id == owner.id)
+    found = logs.subject_entries(owner.id, _log_query(), actor())
     return searchable("history/tab.html", "history/entries.html", owner=owner, found=found)
 
 
-def _entries(scope: sa.ColumnElement[bool]) -> Page[Entry]:
-    conditions = [scope, *mentioning(arg("q"), actor())]
-    if period := _between(ChangeRow.at):
-        conditions.append(EntryRow.change_id.in_(sa.select(ChangeRow.id).where(*period)))
-    found = page_of_rows(EntryRow, *conditions)
-    return found.with_rows(reading.entries_from(found.rows, actor()))
+def _log_query() -> logs.LogQuery:
+    return logs.LogQuery(page_number(), arg("q"), asked_day("from"), asked_day("to"))
 
 
-def _between(column: sa.SQLColumnExpression[datetime]) -> list[sa.ColumnElement[bool]]:
-    first, last = asked_day("from"), asked_day("to")
-    return ([column >= start_of(first)] if first else []) + (
-        [column < end_of(last)] if last else []
+@blueprint.app_template_global()
+def offers_undo(entry: Entry) -> bool:
+    """Others need the guard's verdict, which only the page of a single change asks for."""
+    return entry.is_undoable and actor().is_network_admin
+
+
+@blueprint.app_template_global()
+def entry_sentence(entry: Entry, url: str | None) -> Markup:
+    author = Markup("<strong>{}</strong>").format(entry.author)
+    name = (
+        Markup('<a href="{}">{}</a>').format(url, entry.subject_name) if url else entry.subject_name
     )
+    message = entry.describe(author, name)
+    return escape(message.template.singular).format_map(message.parameters)

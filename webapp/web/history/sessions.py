@@ -1,18 +1,16 @@
 """Who is logged in."""
 
-import sqlalchemy as sa
 from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW
-from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.guard.checks import login_change_refusal
-from webapp.logins import sessions
-from webapp.models import SessionRow, UserRow, db, writing
+from webapp.changes.history import logs
+from webapp.text.messages import gettext
 from webapp.users.records import usernames
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_user
-from webapp.web.common.paging import page_of_rows
+from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import arg, go, number_in, searchable
 
 blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
@@ -21,10 +19,7 @@ blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
 @blueprint.get("")
 @allow(has_permission("user_sessions", VIEW))
 def index() -> Response:
-    is_found = sa.exists().where(
-        UserRow.id == SessionRow.user_id, UserFilter(arg("q")).condition(actor())
-    )
-    found = page_of_rows(SessionRow, sessions.is_live(), is_found)
+    found = logs.live_sessions(logs.LogQuery(page_number(), arg("q")), actor())
     names = usernames(row.user_id for row in found.rows)
     return searchable(
         "history/sessions.html", "history/session_results.html", found=found, names=names
@@ -34,16 +29,13 @@ def index() -> Response:
 @blueprint.post("/end")
 @allow(has_permission("user_sessions", MANAGE))
 def end() -> Response:
-    is_it = SessionRow.id == (number_in(request.form.get("session")) or 0)
-    user, who = (
-        load_user(db.session.scalar(sa.select(SessionRow.user_id).where(is_it)) or 0),
-        actor(),
-    )
-    if who.network.group(user.group_id).type == ADMINISTRATOR and (
-        reason := login_change_refusal(who, user)
+    session_id = number_in(request.form.get("session")) or 0
+    user = load_user(logs.session_user_id(session_id) or 0)
+    manager = actor()
+    if manager.network.group(user.group_id).type == ADMINISTRATOR and (
+        reason := login_change_refusal(manager, user)
     ):
         abort(403, reason)
-    with writing():
-        sessions.end_where(is_it & (SessionRow.user_id == user.id), who.id)
-    flash(f"That session of {user.username} has ended.", "success")
+    logs.end_session(session_id, user.id, manager)
+    flash(gettext("That session of {user} has ended.", user=user.username), "success")
     return go(url_for(".index"))
