@@ -95,7 +95,7 @@ class Form(BaseForm):
     def summary(self) -> list[Error]:
         """Every error: first those of fields, which link to their rows, and then the others."""
         field_errors = [
-            Error(field.name, gettext("{field}: {error}", field=field.label.text, error=error))
+            Error(field.name, gettext("{field}: {error}", field=str(field.label.text), error=error))
             for field in self.fields
             for error in field.errors
         ]
@@ -137,7 +137,7 @@ class Form(BaseForm):
                 is_edited = _digest(field.data) != started
                 change = gettext(
                     "{field} is now: {value}.",
-                    field=field.label.text,
+                    field=str(field.label.text),
                     value=field.describe(field.object_data),
                 )
                 if is_edited:

@@ -56,7 +56,7 @@ def of_user(id: int) -> Response:
 def period_fields() -> dict[str, Any]:
     help_text = gettext(
         "Optional, in {time_zone} time. Products that give an account cannot be timed.",
-        time_zone=current_config().time_zone,
+        time_zone=str(current_config().time_zone),
     )
     return {
         "starts": Field(gettext("From"), help_text, read_seconds, control="datetime-local"),
