@@ -72,8 +72,7 @@ def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
 def apply(file: str, yes: bool, prune: bool, encoding: str, comment: str) -> None:
     """Make the network equal to FILE, which is YAML or JSON; - is standard input."""
     command = _read(file, prune, encoding)
-    title = f"Applied {Path(command.file_name).name}"
-    review_and_apply(command, yes=yes, wording=command.messages, title=title, comment=comment)
+    review_and_apply(command, yes=yes, wording=command.messages, comment=comment)
 
 
 @click.command()
@@ -108,7 +107,7 @@ def import_users(
         command = ImportUsers.of(table.users(name, group))
     # The rows are large, and the change has all that it needs of them.
     del table
-    review_and_apply(command, yes=yes, wording=command.messages, title="Imported users")
+    review_and_apply(command, yes=yes, wording=command.messages)
 
 
 def _read(file: str, prune: bool, encoding: str) -> ApplyNetworkFile:

@@ -193,7 +193,7 @@ def _pay(type_id: int, credit: int, number: int, draft: Draft, change_id: int) -
     moves = sa.select(
         sa.literal(source_id), AccountRow.id, sa.literal(credit, sa.BigInteger)
     ).where(theirs)
-    book_many(moves, type_id, "initial_credit", "Initial credit", draft.actor.id)
+    book_many(moves, type_id, "initial_credit", gettext("Initial credit"), draft.actor.id)
     update_where(AccountRow, theirs, balance=AccountRow.balance + credit)
     update_where(
         AccountRow, AccountRow.id == source_id, balance=AccountRow.balance - number * credit

@@ -195,7 +195,11 @@ def _dispose(
     total = int(db.session.scalar(sa.select(sa.func.sum(AccountRow.balance)).where(condition)) or 0)
     moves = sa.select(source, target, sa.func.abs(AccountRow.balance)).where(condition)
     book_many(
-        moves, transfer_type.id, "disposal", f"Account closed by change {change_id}", draft.actor.id
+        moves,
+        transfer_type.id,
+        "disposal",
+        gettext("Account closed by change {number}", number=str(change_id)),
+        draft.actor.id,
     )
     update_where(AccountRow, condition, balance=0)
     is_system = (AccountRow.owner_id == SYSTEM) & (AccountRow.type_id == system_id)

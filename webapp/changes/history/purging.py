@@ -21,6 +21,7 @@ from webapp.models import (
     db,
 )
 from webapp.models.bulk import delete_where, update_rows, update_where
+from webapp.text.messages import gettext
 from webapp.text.names import search_form
 from webapp.users.records import PURGED, Login, User, user_by_name
 
@@ -45,7 +46,7 @@ def anonymised(user: User) -> User:
 
 
 def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
-    """Takes stored user as they were before and after."""
+    """Erases personal data from all records. Takes each user before and after the purge."""
     aliases = {user.id: user.username for _, user in purged}
     if not aliases:
         return
@@ -60,8 +61,10 @@ def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
     _erase_names_from_comment(change_id, [before for before, _ in purged])
     for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, among(table.user_id, aliases))
-    update_where(AdRow, among(AdRow.user_id, aliases), title="Erased", description="")
-    update_where(DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name="Erased")
+    update_where(AdRow, among(AdRow.user_id, aliases), title=gettext("Erased"), description="")
+    update_where(
+        DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name=gettext("Erased")
+    )
     update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
 
 

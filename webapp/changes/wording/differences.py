@@ -81,8 +81,8 @@ def noun_of(subject: Entity | User) -> str:
     if isinstance(subject, Item):
         return LISTS[subject.collection].noun
     if isinstance(subject, Group):
-        return "group set" if subject.is_set else "group"
-    return "product" if isinstance(subject, Product) else "user"
+        return gettext("group set") if subject.is_set else gettext("group")
+    return gettext("product") if isinstance(subject, Product) else gettext("user")
 
 
 def title_of(subject: Entity | User) -> str:
