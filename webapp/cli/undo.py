@@ -24,6 +24,5 @@ def undo(change: int | None, yes: bool, comment: str) -> None:
     review_and_apply(
         UndoChange(change_id=number),
         yes=yes,
-        title=f"Undid change {number}",
         comment=comment,
     )

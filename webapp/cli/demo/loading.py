@@ -5,6 +5,7 @@ from pathlib import Path
 from webapp.access.actor import Actor
 from webapp.changes.commands.base import Batch
 from webapp.changes.commands.logins import SetPassword
+from webapp.changes.history.titles import TitleCode
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users
 from webapp.cli.demo.trading import trade
@@ -26,7 +27,7 @@ def load_demo() -> str:
     perform(
         Actor.system(),
         ApplyNetworkFile.read(DEMO_FILE.read_bytes(), DEMO_FILE.name),
-        title="Loaded the demo",
+        title=TitleCode.DEMO_LOADED(),
     )
     trade()
     password = passwords.generate(3)

@@ -6,7 +6,6 @@ from flask import Blueprint, Response, abort
 
 from webapp.access.actor import Actor
 from webapp.changes.commands.users import RegisterFirstAdministrator
-from webapp.changes.history.titles import TitleCode
 from webapp.changes.perform import perform
 from webapp.changes.problems import Conflict, Refused
 from webapp.logins.first_admin import setup_token
@@ -59,7 +58,7 @@ def first_admin(token: str) -> Response:
 
 def _create(name: str, password: str) -> User:
     command = RegisterFirstAdministrator(username=name, password_hash=hash_new(password, name))
-    plan = perform(Actor.system(), command, title=TitleCode.FIRST_ADMINISTRATOR_CREATED())
+    plan = perform(Actor.system(), command)
     return plan.draft.user(plan.created_id)
 
 

@@ -70,7 +70,6 @@ def users() -> Response:
             back,
             form=form,
             review=lambda _: True,
-            title="Bulk action",
         ):
             return saved
     matching = count_users(asked_filter().condition(who), UserRow.status.not_in(GONE))
@@ -118,7 +117,6 @@ def fold(id: int) -> Response:
             url_for("products.basic", id=target.id),
             form=form,
             review=lambda _: True,
-            title=f"Folded {product.name} into {target.name}",
         )
         if saved:
             return saved
