@@ -113,11 +113,9 @@ def _upload(
     if isinstance(command, ApplyNetworkFile):
         action = gettext("Apply {file}", file=name)
         confirmation = gettext("{file} is applied.", file=name)
-        title = gettext("Applied {file}", file=name)
     else:
         action = gettext("Import {file}", file=name)
         confirmation = gettext("{file} is imported.", file=name)
-        title = gettext("Imported {file}", file=name)
     return act(
         command,
         confirmation,
@@ -126,7 +124,6 @@ def _upload(
         action=action,
         always_ask=True,
         wording=command.messages,
-        title=title,
         carried=choices.carried,
         extras=choices.extras,
     )
