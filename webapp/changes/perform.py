@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.changes.commands.base import Command
-from webapp.changes.guard.checks import objections
+from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.history.recording import record
 from webapp.changes.planning.audited_writes import store_audited_write
 from webapp.changes.planning.plan import Plan
@@ -93,6 +93,6 @@ def _guarded_plan(
     if current is None:
         raise Forbidden([Problem(gettext("You are no longer an active user."))])
     plan = Plan(current, command, state.last_id, input_problems)
-    if problems := objections(plan):
+    if problems := plan_refusals(plan):
         raise Forbidden(problems)
     return plan

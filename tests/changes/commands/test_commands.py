@@ -99,11 +99,34 @@ def test_a_command_whose_target_is_deleted_is_refused(world, commands):
 
 @pytest.mark.parametrize("subject", ["agreements/spare_terms", "groups/spare_group"])
 def test_settings_that_name_something_deleted_are_not_stored(world, commands, subject):
-    deleted_id = world.id(*subject.split("/"))
     world.perform(deletion(world, *subject.split("/")))
     assert outcome(world, stored(commands["UpdateProduct"])) is None
-    saved = world.perform(stored(commands["SaveSettings"])).edits[0].after
-    assert deleted_id not in saved.settings.get("agreements", [])
+
+
+@pytest.mark.parametrize(
+    ("subject", "key", "value_of"),
+    [
+        ("agreements/spare_terms", "agreements", lambda item_id: [item_id]),
+        ("groups/spare_group", "accessible_groups_specific", lambda item_id: [item_id]),
+        ("profile_fields/spare", "my_profile_fields", lambda item_id: {str(item_id): ["enabled"]}),
+        ("account_types/spare", "user_account", lambda item_id: item_id),
+    ],
+)
+def test_saving_a_choice_that_has_been_deleted_since_is_refused(
+    world, commands, subject, key, value_of
+):
+    currency = next(iter(world.exported()["currencies"]))
+    world.apply(
+        {"profile_fields": {"spare": {}}, "account_types": {"spare": {"currency": currency}}}
+    )
+    basics = entity(world, "products", "basics")
+    values = {key: value_of(world.id(*subject.split("/"))), "max_ads": 9}
+    command = SaveSettings(owner_id=basics.id, revision=basics.revision, values=values)
+    world.perform(deletion(world, *subject.split("/")))
+    before = world.export()
+    with pytest.raises(Conflict, match=r"A choice in “.+” has been deleted"):
+        world.perform(stored(command))
+    assert world.export() == before
 
 
 def test_a_command_outlives_the_renaming_of_what_it_names(world):

@@ -33,7 +33,7 @@ from webapp.changes.commands.groups import DeleteGroup
 from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.commands.settings import OWN_ID
 from webapp.changes.commands.undo import UndoChange
-from webapp.changes.guard.permissions import needs
+from webapp.changes.guard.wording import permission_label
 from webapp.decisions.questions import actions_of
 from webapp.decisions.rights import is_askable
 from webapp.files.commands import ApplyNetworkFile
@@ -132,7 +132,10 @@ def _declare(sort: Sort) -> None:
     def create(actor: Actor, body: BaseModel, query: Changing) -> Reply:
         # Before the name is looked up, since its being taken tells of what exists.
         if not sort.may_create(actor):
-            raise Failure(403, needs(f"create a {noun}", "user_configuration", MANAGE))
+            raise Failure(
+                403,
+                f"To create a {noun} you need {permission_label('user_configuration', MANAGE)}.",
+            )
         fields = body.model_dump(exclude_unset=True)
         key, blank = fields.pop("key"), sort.blank(fields.pop("type", MEMBER))
         with sort.key_must_be_free(key, blank):
@@ -159,7 +162,10 @@ def _declare(sort: Sort) -> None:
         changes.check_version(entity.revision, required=True)
         new_key = patch.pop("key", None) or entity.key
         if isinstance(entity, Group) and not actor.configures_users and patch.keys() - {"products"}:
-            raise Failure(403, needs(f"change a {noun}", "user_configuration", MANAGE))
+            raise Failure(
+                403,
+                f"To change a {noun} you need {permission_label('user_configuration', MANAGE)}.",
+            )
         with sort.key_must_be_free(new_key, entity):
             fields = product_commands.with_stored_settings(patch, entity, actor.network)
             sent = Body(sort.section, "key", new_key, fields, entity.id)

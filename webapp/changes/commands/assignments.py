@@ -6,13 +6,12 @@ from webapp.catalog.entities import Assignments, Cohort, Group, Period
 from webapp.changes.commands.base import Command
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem, Refused
-from webapp.changes.wording.differences import title_of
-from webapp.text.messages import gettext, listed, quoted, sentences
+from webapp.text.messages import gettext, quoted, sentences
 from webapp.users.records import User
 
 
 class AssignProduct(Command):
-    """Assigning again replaces the period. Times are Unix seconds."""
+    """Assigns a product. Assigning it again replaces the period. Times are Unix seconds."""
 
     # A group, a group set or a user: all ids come from one sequence.
     holder_id: int
@@ -21,9 +20,9 @@ class AssignProduct(Command):
     ends: int | None = None
 
     def edit(self, draft: Draft) -> None:
-        holder = _holder(self.holder_id, draft)
+        holder = _load_holder(self.holder_id, draft)
         period = period_from_now(Period(self.product_id, self.starts, self.ends), draft)
-        _put(holder, holder.assigned.adding(period), draft)
+        _put_assignments(holder, holder.assigned.adding(period), draft)
 
 
 class UnassignProduct(Command):
@@ -31,23 +30,25 @@ class UnassignProduct(Command):
     product_id: int
 
     def edit(self, draft: Draft) -> None:
-        holder, product = _holder(self.holder_id, draft), draft.product(self.product_id)
+        holder, product = _load_holder(self.holder_id, draft), draft.product(self.product_id)
         if product.id in holder.products:
-            _put(holder, holder.assigned.without({product.id}), draft)
+            _put_assignments(holder, holder.assigned.without({product.id}), draft)
             return
-        message: str = gettext(
-            "{product} is not assigned at this level.", product=quoted(product.name)
-        )
+        message = gettext("{product} is not assigned at this level.", product=quoted(product.name))
         cohort = holder.cohort if isinstance(holder, User) else Cohort(holder.id)
-        routes = [title_of(via) for via in draft.base.assigned(cohort).get(product.id, ()) if via]
-        if routes:
-            hint = gettext("It comes from the {groups}: unassign it there.", groups=listed(routes))
-            message = sentences(message, hint)
-        raise Refused([Problem(message)])
+        routes = draft.base.assigned(cohort).get(product.id, ())
+        hints = [_inheritance_hint(group) for group in routes if group]
+        raise Refused([Problem(sentences(message, *hints))])
+
+
+def _inheritance_hint(group: Group) -> str:
+    if group.is_set:
+        return gettext("It comes from the group set {name}: unassign it there.", name=group.name)
+    return gettext("It comes from the group {name}: unassign it there.", name=group.name)
 
 
 def period_from_now(period: Period, draft: Draft) -> Period:
-    """A start that has passed is dropped, and an end that has passed is refused."""
+    """The period without a start that has passed. An end that has passed is refused."""
     draft.product(period.product_id)
     now = draft.base.moment
     if period.ends and period.ends <= now:
@@ -61,7 +62,7 @@ def assignments_of(periods: Sequence[Period], draft: Draft) -> Assignments:
     return Assignments.of(periods)
 
 
-def _holder(holder_id: int, draft: Draft) -> Group | User:
+def _load_holder(holder_id: int, draft: Draft) -> Group | User:
     group = draft.network.entities.get(holder_id)
     holder = group if isinstance(group, Group) else draft.find_users([holder_id]).get(holder_id)
     if holder is None:
@@ -69,7 +70,7 @@ def _holder(holder_id: int, draft: Draft) -> Group | User:
     return holder
 
 
-def _put(holder: Group | User, assigned: Assignments, draft: Draft) -> None:
+def _put_assignments(holder: Group | User, assigned: Assignments, draft: Draft) -> None:
     if isinstance(holder, Group):
         draft.put(holder.with_assignments(assigned))
     else:

@@ -14,7 +14,7 @@ from webapp.changes.planning.draft import Draft
 
 
 class Command(BaseModel):
-    """Names things by id, and leaves the actor, the time and new ids to be decided by the plan.
+    """A request for a change. It names entities by id; the plan supplies actor, time and new ids.
 
     In JSON, `type` is the class's name. Stored commands depend on it, so keep it once released.
     """
@@ -74,7 +74,7 @@ class Batch(Command):
 
 
 def one_of(words: Collection[str]) -> AfterValidator:
-    """For a text field that takes only certain words."""
+    """A validator for a text field that takes only certain words."""
 
     def checked(word: str) -> str:
         if word not in words:
@@ -85,5 +85,5 @@ def one_of(words: Collection[str]) -> AfterValidator:
 
 
 def given(**fields: Any) -> dict[str, Any]:
-    """Without the fields that are None, which in an update means "leave as it is"."""
+    """The fields that are not None. In an update, None means "leave as it is"."""
     return {name: value for name, value in fields.items() if value is not None}

@@ -1,4 +1,4 @@
-"""Commands for many users at once. Who they are is worked out anew for each plan."""
+"""Commands for many users at once. Each plan finds the matching users again."""
 
 from typing import Self
 
@@ -67,24 +67,28 @@ class AssignToMatches(Command):
     def edit(self, draft: Draft) -> None:
         product, matches = draft.product(self.product_id), self.search.selection()
         period = period_from_now(Period(product.id, self.starts, self.ends), draft)
-        able_groups = frozenset(
+        eligible_groups = frozenset(
             group.id
             for group in draft.base.groups
             if group.type != ADMINISTRATOR and product.type in PRODUCT_TYPES_OF[group.type]
         )
-        unable = count_users(matches.condition(draft.actor), ~among(UserRow.group_id, able_groups))
-        if unable:
+        left_out = count_users(
+            matches.condition(draft.actor), ~among(UserRow.group_id, eligible_groups)
+        )
+        if left_out:
             draft.side_effects.append(
                 ngettext(
                     "Left out: {count} user whose role cannot hold {product}.",
                     "Left out: {count} users whose role cannot hold {product}.",
-                    unable,
+                    left_out,
                     product=product.name,
                 )
             )
         if matches.in_groups is not None:
-            able_groups &= matches.in_groups
-        draft.move_in_bulk(BulkMove(matches._replace(in_groups=able_groups), AddProduct(period)))
+            eligible_groups &= matches.in_groups
+        draft.move_in_bulk(
+            BulkMove(matches._replace(in_groups=eligible_groups), AddProduct(period))
+        )
 
 
 class UnassignFromMatches(Command):
@@ -112,7 +116,7 @@ class MoveMatches(Command):
 
 
 class UnassignWhereInherited(Command):
-    """Unassigns a product from the users whose group or group set gives it for good."""
+    """Unassigns a product from the users whose group or group set gives it permanently."""
 
     product_id: int
 
@@ -123,7 +127,7 @@ class UnassignWhereInherited(Command):
 
 
 class MakePermanent(Command):
-    """Takes the end off a group's assignment or else off the individual ones, if it is near."""
+    """Removes a near end from a group's assignment or, with no group, from individual ones."""
 
     product_id: int
     group_id: int | None = None
@@ -140,7 +144,7 @@ class MakePermanent(Command):
 
 
 class SettleDueAssignments(Command):
-    """Records the starts and ends that have passed. The rights have moved already."""
+    """Records the starts and ends that have passed. The rights have changed already."""
 
     def edit(self, draft: Draft) -> None:
         draft.is_settling = True
@@ -155,12 +159,14 @@ class SettleDueAssignments(Command):
 def _may_end_brokering(
     is_match: sa.ColumnElement[bool], target: Group, draft: Draft
 ) -> sa.ColumnElement[bool]:
-    """These users are moved one by one, since each has consequences of their own."""
+    """The users whose move may end a brokering, and who are therefore moved one by one."""
     if target.type == ADMINISTRATOR:
         return sa.true()
     if target.type == BROKER:
         return sa.false()
-    is_broker = among(UserRow.group_id, (g.id for g in draft.base.groups if g.type == BROKER))
+    is_broker = among(
+        UserRow.group_id, (group.id for group in draft.base.groups if group.type == BROKER)
+    )
     leaving = sa.select(UserRow.id).where(is_match, is_broker).correlate(None)
     their_members = sa.select(BrokeringRow.member_id).where(BrokeringRow.broker_id.in_(leaving))
     return is_broker | UserRow.id.in_(their_members)

@@ -72,11 +72,11 @@ class DeleteGroup(Command):
         draft.delete(group)
 
     def _move_removed_users(self, group: Group, draft: Draft) -> None:
-        def refusal(message: str) -> Refused:
+        def refused(message: str) -> Refused:
             return Refused([Problem(message, group.id, "move_removed_users_to", heading_of(group))])
 
         if not self.move_removed_users_to:
-            raise refusal(
+            raise refused(
                 gettext(
                     "Only removed or purged users are left in it. Name a group for them in "
                     "move_removed_users_to, and they are moved there as it is deleted."
@@ -84,7 +84,7 @@ class DeleteGroup(Command):
             )
         target = draft.group(self.move_removed_users_to)
         if not can_take_removed_users(target, group):
-            raise refusal(
+            raise refused(
                 gettext(
                     "Choose another group for the removed users. It cannot be a group set, and "
                     "only former administrators can go to an administrator group."

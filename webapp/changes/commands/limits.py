@@ -1,10 +1,10 @@
-"""The command for the limits by which one user's account departs from their products."""
+"""The command for one user's personal limits, which override those of their products."""
 
 from typing import Annotated
 
 from webapp.access.actor import MANAGE
 from webapp.changes.commands.base import Command, one_of
-from webapp.changes.guard.permissions import needs
+from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.audited_writes import LimitsSet
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
@@ -24,9 +24,12 @@ class SetPersonalLimits(Command):
     limits: dict[Annotated[str, one_of(LABELS)], str | int | None]
 
     def edit(self, draft: Draft) -> None:
-        actor, user = draft.actor, draft.user(self.user_id)
+        actor = draft.actor
+        user = draft.user(self.user_id)
         accounts = open_to(actor, user) if actor.reach.includes(user) else []
-        account = next((each for each in accounts if each.type.id == self.account_type_id), None)
+        account = next(
+            (candidate for candidate in accounts if candidate.type.id == self.account_type_id), None
+        )
         if account is None:
             message = gettext("That account is not among those that you may open.")
             raise Forbidden([Problem(message)])
@@ -37,13 +40,18 @@ class SetPersonalLimits(Command):
         changed = [key for key in LABELS if limits.get(key, "") != account.limits.get(key, "")]
         for key in changed:
             if not actor.has(gate_of(key), MANAGE):
-                raise Forbidden([Problem(needs("set this limit", gate_of(key), MANAGE))])
+                message = gettext(
+                    "To set this limit you need {permission}.",
+                    permission=permission_label(gate_of(key), MANAGE),
+                )
+                raise Forbidden([Problem(message)])
         if changed:
             differences = [_difference(key, account, limits) for key in changed]
             draft.audited_writes.append(LimitsSet(user, differences, account.type.id, limits))
 
     def _new_limits(self, account: Account, draft: Draft) -> dict[str, str]:
-        limits, problems = dict(account.limits), []
+        limits = dict(account.limits)
+        problems = []
         for key, typed in self.limits.items():
             try:
                 limits[key] = _read_limit(key, typed, account, draft)

@@ -13,7 +13,7 @@ from webapp.changes.commands.settings import with_own_id
 from webapp.changes.planning.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
-from webapp.text.messages import gettext
+from webapp.text.messages import Joined, gettext
 from webapp.users.records import any_user
 
 
@@ -78,7 +78,7 @@ class CopyProduct(Command):
             draft.side_effects.append(
                 gettext(
                     "Not copied, or only in part, since the account differs: {settings}",
-                    settings=", ".join(dropped),
+                    settings=Joined(dropped, ", "),
                 )
             )
         draft.put(replace(copy, settings=kept))
@@ -118,7 +118,7 @@ class DeleteProduct(Command):
 
 
 class FoldProduct(Command):
-    """Whoever held the product holds the other one instead, and the product is deleted."""
+    """Deletes a product, and assigns another one to everyone who held it."""
 
     product_id: int
     into_id: int
@@ -138,17 +138,14 @@ class FoldProduct(Command):
             )
             raise Refused([Problem(message, field="into")])
         if self.with_settings:
-            all_product_values = [network.product_values(target), network.product_values(source)]
-            settings = all_product_values[0].form.settings
-            joined = {
-                key: setting.kind.combine_stored(key, all_product_values)
-                for key, setting in settings.items()
+            target_values = network.product_values(target)
+            both = [target_values, network.product_values(source)]
+            combined = {
+                key: setting.kind.combine_stored(key, both)
+                for key, setting in target_values.form.settings.items()
             }
-            draft.put(
-                replace(
-                    target, settings=normalized_values(all_product_values[0].with_values(joined))
-                )
-            )
+            settings = normalized_values(target_values.with_values(combined))
+            draft.put(replace(target, settings=settings))
         replacement = ReplaceProduct(source.id, target.id)
         for group in network.groups:
             if source.id in group.products:

@@ -6,7 +6,7 @@ from pydantic import Field
 from webapp.access.actor import MANAGE, Actor
 from webapp.changes.commands.base import Command
 from webapp.changes.guard.checks import login_change_refusal
-from webapp.changes.guard.permissions import needs
+from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.audited_writes import TokenIssued, TokenRevoked
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
@@ -18,7 +18,16 @@ from webapp.network.calendar import moment_from, moment_to_json
 from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold, identity
 from webapp.text.reading import new_name_error
-from webapp.users.records import ACTIVE, User, user_by_id
+from webapp.users.records import (
+    ACTIVE,
+    BLOCKED,
+    DISABLED,
+    PENDING,
+    PURGED,
+    REMOVED,
+    User,
+    user_by_id,
+)
 
 
 class IssueToken(Command):
@@ -33,8 +42,7 @@ class IssueToken(Command):
         if reason := token_refusal(draft.actor, user):
             raise Forbidden([Problem(reason, field="user")])
         if user and user.status != ACTIVE:
-            message = gettext("{user} is {status}.", user=user.username, status=user.status)
-            raise Refused([Problem(message, field="user")])
+            raise Refused([Problem(_inactive_user_error(user), field="user")])
         if self.expires and self.expires <= draft.base.moment:
             raise Refused([Problem(gettext("That expiry has already passed."), field="expires")])
         if error := new_name_error(self.name):
@@ -54,7 +62,8 @@ class IssueToken(Command):
         )
 
     def _purpose(self) -> str:
-        user, end = str(self.user_id), moment_to_json(moment_from(self.expires))
+        user = str(self.user_id)
+        end = moment_to_json(moment_from(self.expires))
         if self.user_id and end:
             return gettext("to act as user number {user}, until {end}", user=user, end=end)
         if self.user_id:
@@ -80,9 +89,8 @@ def new_token(name: str, user: User | None, expires: int | None = None) -> tuple
     """The command, and the secret that works once the command is performed."""
     secret = new_secret()
     user_id = user.id if user else None
-    return IssueToken(
-        name=name, secret_hash=digest(secret), user_id=user_id, expires=expires
-    ), secret
+    command = IssueToken(name=name, secret_hash=digest(secret), user_id=user_id, expires=expires)
+    return command, secret
 
 
 def revocation_of(name: str) -> RevokeToken:
@@ -95,7 +103,10 @@ def revocation_of(name: str) -> RevokeToken:
 def token_refusal(actor: Actor, user: User | None) -> str:
     """Why the actor may not issue or revoke a token that acts as this user, or asks about all."""
     if not actor.has("system_configuration", MANAGE):
-        return needs("manage API tokens", "system_configuration", MANAGE)
+        return gettext(
+            "To manage API tokens you need {permission}.",
+            permission=permission_label("system_configuration", MANAGE),
+        )
     if user is None:
         if actor.reach.is_everywhere and actor.has("user_view_permissions"):
             return ""
@@ -110,3 +121,13 @@ def token_refusal(actor: Actor, user: User | None) -> str:
             "A token is as good as a password, so you must be able to change that user's."
         )
     return login_change_refusal(actor, user)
+
+
+def _inactive_user_error(user: User) -> str:
+    return {
+        PENDING: gettext("{user} is pending.", user=user.username),
+        BLOCKED: gettext("{user} is blocked.", user=user.username),
+        DISABLED: gettext("{user} is disabled.", user=user.username),
+        REMOVED: gettext("{user} is removed.", user=user.username),
+        PURGED: gettext("{user} is purged.", user=user.username),
+    }[user.status]

@@ -65,7 +65,7 @@ class RegisterFirstAdministrator(Command):
 
 
 class UpdateUser(Command):
-    """Unlike `MoveUser`, it drops no product or broker that does not suit a new group."""
+    """Sets a user's fields. Unlike `MoveUser`, it keeps products that do not suit a new group."""
 
     user_id: int
     revision: int

@@ -1,4 +1,4 @@
-"""Judges a plan against its actor. It looks at results, so every route meets the same guard."""
+"""The guard's entry points. It checks a plan's results, so every route meets the same rules."""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from webapp.changes.guard.powers import baseline, powers_lacking
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Problem
 from webapp.resolver import ActiveProduct, Network
-from webapp.text.messages import listed
+from webapp.text.messages import gettext, listed
 from webapp.users.records import User
 
 # The attributes of a user by which someone could log in as them, or have their password sent.
@@ -19,26 +19,24 @@ _LOGIN_FIELDS = ("login", "email", "username")
 _ADMINISTRATOR_FIELDS = (*_LOGIN_FIELDS, "cohort", "status")
 
 
-def objections(plan: Plan) -> list[Problem]:
-    """Why this actor may not make this change. A network administrator holds everything."""
-    actor = plan.actor
-    if actor.is_network_admin:
+def plan_refusals(plan: Plan) -> list[Problem]:
+    """Why the plan's actor may not make this change. A network administrator may do anything."""
+    if plan.actor.is_network_admin:
         return []
-    # Before the permits, whose refusals for a fold would list the groups that hold the product.
+    # Checked first, since the permission refusals of a fold would name the product's groups.
     if shared := list(reach.shared_product_refusals(plan)):
         return list(map(Problem, dict.fromkeys(shared)))
-    start = baseline(plan.draft)
-    judge = Actor(start, actor.user, actor.via)
-    found = list(permissions.refusals(plan.draft, judge))
-    if not found and not plan.errors:
+    actor = Actor(baseline(plan.draft), plan.actor.user, plan.actor.via)
+    problems = list(permissions.refusals(plan.draft, actor))
+    if not problems and not plan.errors:
         messages = [
-            *reach.side_effect_refusals(plan, judge),
-            *_grants(plan, judge),
-            *_takeovers(plan, judge),
-            *money.refusals(plan, judge),
+            *reach.side_effect_refusals(plan, actor),
+            *_grant_refusals(plan, actor),
+            *_takeover_refusals(plan, actor),
+            *money.refusals(plan, actor),
         ]
-        found = list(map(Problem, messages))
-    return list(dict.fromkeys(found))
+        problems = list(map(Problem, messages))
+    return list(dict.fromkeys(problems))
 
 
 def login_change_refusal(actor: Actor, user: User) -> str:
@@ -47,14 +45,23 @@ def login_change_refusal(actor: Actor, user: User) -> str:
     if actor.is_network_admin or user.id == actor.id:
         return ""
     if network.group(user.group_id).builtin:
-        return f"Only a network administrator may do this to {user.username}, who is one."
-    held = network.resolve(actor.cohort)
+        return gettext(
+            "Only a network administrator may do this to {user}, who is one.", user=user.username
+        )
+    if powers := _stronger_powers(actor, user.cohort):
+        return gettext(
+            "{user} holds powers that you lack: {powers}.", user=user.username, powers=powers
+        )
+    return ""
+
+
+def _stronger_powers(actor: Actor, cohort: Cohort) -> str:
+    """The powers that the cohort's users hold and the actor lacks, listed; empty if none."""
+    network = actor.network
     # A login that is taken over today still works when a timed product starts.
-    theirs = network.hiding(actor.hidden_groups).at(math.inf, network.moment).resolve(user.cohort)
-    powers = sorted(set(powers_lacking(held, None, theirs)))
-    return (
-        f"{user.username} holds powers that you lack: {listed(powers, 4, '; ')}." if powers else ""
-    )
+    user_rights = network.hiding(actor.hidden_groups).at(math.inf, network.moment).resolve(cohort)
+    powers = set(powers_lacking(network.resolve(actor.cohort), None, user_rights))
+    return listed(sorted(powers), 4, "; ")
 
 
 def field_refusal(actor: Actor, user: User, field: str) -> str:
@@ -72,30 +79,52 @@ def adds_powers(actor: Actor, group: Group, old: Cohort | None) -> bool:
     network = actor.network
     if actor.is_network_admin or group.type == MEMBER:
         return False
-    held, was = network.active(actor.cohort), old and network.active(old)
-    return group.builtin or any(powers_lacking(held, was, network.active(Cohort(group.id))))
+    actor_rights = network.active(actor.cohort)
+    old_rights = network.active(old) if old else None
+    return group.builtin or any(
+        powers_lacking(actor_rights, old_rights, network.active(Cohort(group.id)))
+    )
 
 
-def _grants(plan: Plan, judge: Actor) -> Iterator[str]:
-    start = judge.network
-    held = start.resolve(judge.cohort)
+def _grant_refusals(plan: Plan, actor: Actor) -> Iterator[str]:
+    start = actor.network
+    actor_rights = start.resolve(actor.cohort)
     lacking = {
-        power for old, new in _holders(plan, start) for power in powers_lacking(held, old, new)
+        power
+        for old, new in _possible_gains(plan, start)
+        for power in powers_lacking(actor_rights, old, new)
     }
     if lacking:
-        yield f"You cannot grant powers that you lack: {listed(sorted(lacking), 6, '; ')}."
-    admins = start.network_admins.id
-    for each in plan.transitions:
-        if each.after and each.after.group_id == admins and each.before != each.after:
-            yield "Only a network administrator can make someone a network administrator."
+        yield gettext(
+            "You cannot grant powers that you lack: {powers}.",
+            powers=listed(sorted(lacking), 6, "; "),
+        )
+    admins_id = start.network_admins.id
+    for transition in plan.transitions:
+        if (
+            transition.after
+            and transition.after.group_id == admins_id
+            and transition.before != transition.after
+        ):
+            yield gettext("Only a network administrator can make someone a network administrator.")
 
 
-def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None, ActiveProduct]]:
-    """Everyone who could gain a power: users, and products and groups that have none yet."""
+def _possible_gains(
+    plan: Plan, start: Network
+) -> Iterator[tuple[ActiveProduct | None, ActiveProduct]]:
+    """The rights, before and after, of each cohort, group and product that could gain a power."""
     after = plan.shown_after
-    pairs = {(t.before, t.after) for t in plan.transitions if plan.impact.may_matter(t)}
+    pairs = {
+        (transition.before, transition.after)
+        for transition in plan.transitions
+        if plan.impact.may_matter(transition)
+    }
     if plan.edits:
-        groups = (g for g in after.groups if g.type in (ADMINISTRATOR, BROKER) and not g.builtin)
+        groups = (
+            group
+            for group in after.groups
+            if group.type in (ADMINISTRATOR, BROKER) and not group.builtin
+        )
         pairs |= {(Cohort(group.id), Cohort(group.id)) for group in groups}
     for old, new in pairs:
         if new and (old != new or not after.group(new.group_id).builtin):
@@ -103,8 +132,8 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
             if after.periods(new) or (old and start.periods(old)):
                 # With every timed assignment counting, and with none.
                 for window in ((math.inf, -math.inf), (-math.inf, math.inf)):
-                    was = start.at(*window).resolve(old) if old else None
-                    yield was, after.at(*window).resolve(new)
+                    old_rights = start.at(*window).resolve(old) if old else None
+                    yield old_rights, after.at(*window).resolve(new)
     for edit in plan.edits:
         if isinstance(edit.after, Product):
             yield (
@@ -117,17 +146,21 @@ def _holders(plan: Plan, start: Network) -> Iterator[tuple[ActiveProduct | None,
             yield None, after.resolve_product(product)
 
 
-def _takeovers(plan: Plan, judge: Actor) -> Iterator[str]:
+def _takeover_refusals(plan: Plan, actor: Actor) -> Iterator[str]:
     for before, after in plan.draft.asked_of_users:
         if before is None:
             continue
-        fields = _guarded_fields(judge, before)
+        fields = _guarded_fields(actor, before)
         if after is None or any(getattr(before, name) != getattr(after, name) for name in fields):
-            if reason := login_change_refusal(judge, before):
-                yield reason
+            if refusal := login_change_refusal(actor, before):
+                yield refusal
     for move in plan.moves:
-        if move.before and judge.network.group(move.before.group_id).type == ADMINISTRATOR:
-            if reason := login_change_refusal(
-                judge, User(0, "A matching administrator", "", move.before)
-            ):
-                yield reason
+        if move.before and actor.network.group(move.before.group_id).type == ADMINISTRATOR:
+            if actor.network.group(move.before.group_id).builtin:
+                yield gettext(
+                    "Only a network administrator may do this to a matching user who is one."
+                )
+            elif powers := _stronger_powers(actor, move.before):
+                yield gettext(
+                    "A matching administrator holds powers that you lack: {powers}.", powers=powers
+                )

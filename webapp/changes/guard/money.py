@@ -13,10 +13,10 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Cohort, Group, Item, Product
-from webapp.catalog.settings import SETTINGS
 from webapp.changes.consequences.credits import is_due_on_activation
 from webapp.changes.consequences.outcome import Disposal, PaidCredit
 from webapp.changes.guard.reach import products_held_beyond_reach
+from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.ledger import limits
@@ -26,10 +26,17 @@ from webapp.ledger.payments import is_system_end, usable_types
 from webapp.ledger.transaction import Denied
 from webapp.models import AccountRow, db
 from webapp.resolver import Network
+from webapp.text.messages import gettext, sentences
 from webapp.users.records import ACTIVE, users_by_id
 
 _DISPOSAL_FIELDS = ("dispose_positive", "dispose_negative")
 _PER_PAYMENT = limits.PAYMENT_KEYS[0]
+_BEYOND_REACH = gettext("It would go to users beyond your reach.")
+
+
+class _Credit(NamedTuple):
+    transfer_type_id: int
+    units: int
 
 
 class _Offer(NamedTuple):
@@ -39,13 +46,13 @@ class _Offer(NamedTuple):
     is_reached: bool
 
 
-def refusals(plan: Plan, judge: Actor) -> Iterator[str]:
-    # Judged by the lists as they were and as they will be, so that neither can be bent to fit.
-    payers = [judge]
+def refusals(plan: Plan, actor: Actor) -> Iterator[str]:
+    # Check against the lists both before and after, so that a change cannot lift its own limits.
+    payers = [actor]
     if any(isinstance(edit.before, Item) for edit in plan.edits):
-        if judge.cohort.group_id in plan.after.entities:
-            payers.append(Actor(plan.after, judge.user, judge.via))
-    offers = [*_offers(plan, judge), *_offers_by_wider_limits(plan, judge)]
+        if actor.cohort.group_id in plan.after.entities:
+            payers.append(Actor(plan.after, actor.user, actor.via))
+    offers = [*_offers(plan, actor), *_offers_by_wider_limits(plan, actor)]
     for payer in payers:
         for offer in offers:
             yield from _offer_refusals(offer, payer)
@@ -55,57 +62,73 @@ def refusals(plan: Plan, judge: Actor) -> Iterator[str]:
 
 def _missing_right(payer: Actor, transfer_type: Item) -> str:
     """Why the actor could not pay by this type, from a system account or as a user into one."""
-    name, network = transfer_type.name, payer.network
+    name = transfer_type.name
+    network = payer.network
     is_from_system = is_system_end(transfer_type, "from", network)
     key = "system_to_user_payments" if is_from_system else "user_payments_to_system"
     if transfer_type.id not in payer.rights.value(key):
-        return f"You need “{SETTINGS[key].label}” for {name}."
+        return gettext(
+            "You need {permission} for {transfer_type}.",
+            permission=permission_label(key),
+            transfer_type=name,
+        )
     source = network.item(transfer_type.fields["from"])
     if is_from_system and source.id not in payer.rights.value("system_accounts"):
-        return f"You need {source.name} among your “System accounts”."
+        return gettext("You need {account} among your “System accounts”.", account=source.name)
     if transfer_type.fields["requires_authorization"]:
-        return f"{name} requires authorization."
+        return gettext("{transfer_type} requires authorization.", transfer_type=name)
     if is_from_system and transfer_type not in usable_types(payer, None):
-        return f"{name}, one of its accounts or its currency is disabled."
+        return gettext(
+            "{transfer_type}, one of its accounts or its currency is disabled.", transfer_type=name
+        )
     return ""
 
 
 def _system_account(transfer_type: Item, network: Network) -> Account:
     source = network.item(transfer_type.fields["from"])
-    stored = (each for each in accounts_of(None, network) if each.type.id == source.id)
+    stored = (account for account in accounts_of(None, network) if account.type.id == source.id)
     return next(stored, Account(source, None, Currency.of(source.id, network)))
 
 
 # What a change arranges for later.
 
 
-def _credit_of(product: object, network: Network) -> tuple[int, int] | None:
-    """The transfer type and the units of a product's initial credit, if it pays any."""
-    settings = product.settings if isinstance(product, Product) else {}
-    type_id, amount = (settings.get(f"initial_credit{each}") for each in ("_transfer_type", ""))
-    units = Currency.of(type_id, network).units(amount) if type_id and amount else 0
-    return (type_id, units) if type_id and units else None
+def _credit_of(product: Product, network: Network) -> _Credit | None:
+    """A product's initial credit, if it pays any."""
+    type_id = product.settings.get("initial_credit_transfer_type")
+    amount = product.settings.get("initial_credit")
+    if not (type_id and amount):
+        return None
+    units = Currency.of(type_id, network).units(amount)
+    return _Credit(type_id, units) if units else None
 
 
 def _adds_credit(product: Product, held: list[Product], plan: Plan) -> bool:
-    """Whether it offers more by its transfer type than any product that was held before."""
+    """Whether the product offers more by its transfer type than any that was held before."""
     if not (credit := _credit_of(product, plan.after)):
         return False
-    earlier = filter(None, (_credit_of(each, plan.before) for each in held))
-    return not any(type_id == credit[0] and units >= credit[1] for type_id, units in earlier)
+    earlier = filter(None, (_credit_of(held_product, plan.before) for held_product in held))
+    return not any(
+        old.transfer_type_id == credit.transfer_type_id and old.units >= credit.units
+        for old in earlier
+    )
 
 
 def _added_credits(old: Cohort | None, new: Cohort, plan: Plan) -> list[Product]:
-    """Products that were held already are judged as edits of those products."""
+    """The newly held products that add a credit. Those held already are checked as edits."""
     before, after = plan.before, plan.after
     held = before.assigned(old) if old and old.group_id in before.entities else {}
-    added = (after.product(each) for each in after.assigned(new) if each not in held)
-    return [each for each in added if _adds_credit(each, list(map(before.product, held)), plan)]
+    added = (
+        after.product(product_id) for product_id in after.assigned(new) if product_id not in held
+    )
+    return [
+        product for product in added if _adds_credit(product, list(map(before.product, held)), plan)
+    ]
 
 
-def _offers(plan: Plan, judge: Actor) -> Iterator[_Offer]:
+def _offers(plan: Plan, actor: Actor) -> Iterator[_Offer]:
     def reaches(group_id: int) -> bool:
-        return judge.reach.includes_group(judge.network.group(group_id))
+        return actor.reach.includes_group(actor.network.group(group_id))
 
     edited_groups = []
     for old, new in plan.draft.asked:
@@ -119,26 +142,29 @@ def _offers(plan: Plan, judge: Actor) -> Iterator[_Offer]:
             # A set has no users of its own. Its groups are judged now, or when they join it.
             yield _Offer(product, plan.after.group(group_id).is_set or reaches(group_id))
     waiting: dict[tuple[int, bool], list[Transition]] = {}
-    for each in plan.transitions:
-        if each.after and each.before != each.after:
-            old_cohort = each.before or Cohort(each.after.group_id)
-            for product in _added_credits(old_cohort, each.after, plan):
-                waiting.setdefault((product.id, reaches(each.after.group_id)), []).append(each)
+    for transition in plan.transitions:
+        if transition.after and transition.before != transition.after:
+            old_cohort = transition.before or Cohort(transition.after.group_id)
+            for product in _added_credits(old_cohort, transition.after, plan):
+                waiting.setdefault((product.id, reaches(transition.after.group_id)), []).append(
+                    transition
+                )
     for (product_id, is_reached), transitions in waiting.items():
         product = plan.after.product(product_id)
         if is_due_on_activation(product.account_id or 0, transitions, plan.draft):
             yield _Offer(product, is_reached)
 
 
-def _offers_by_wider_limits(plan: Plan, judge: Actor) -> Iterator[_Offer]:
+def _offers_by_wider_limits(plan: Plan, actor: Actor) -> Iterator[_Offer]:
     """A positive limit cuts a credit down, so widening the limit raises the credit."""
     if not any(_credit_of(product, plan.before) for product in plan.before.products):
         return
-    groups = (group for group in plan.before.groups if group.id in plan.after.entities)
-    for group in groups if plan.edits else ():
+    for group in plan.before.groups:
+        if not plan.edits or group.is_set or group.id not in plan.after.entities:
+            continue
         cohort = Cohort(group.id)
-        for product in () if group.is_set else _less_limited_credits(cohort, cohort, plan):
-            yield _Offer(product, judge.reach.includes_group(group))
+        for product in _less_limited_credits(cohort, cohort, plan):
+            yield _Offer(product, actor.reach.includes_group(group))
     for transition in filter(plan.impact.may_matter, plan.transitions):
         if not transition.after or transition.after.group_id not in plan.before.entities:
             continue
@@ -148,7 +174,7 @@ def _offers_by_wider_limits(plan: Plan, judge: Actor) -> Iterator[_Offer]:
             account_id = product.account_id or 0
             if was_inactive or is_due_on_activation(account_id, [transition], plan.draft):
                 group = plan.before.group(transition.after.group_id)
-                yield _Offer(product, judge.reach.includes_group(group))
+                yield _Offer(product, actor.reach.includes_group(group))
 
 
 def _less_limited_credits(old: Cohort, new: Cohort, plan: Plan) -> Iterator[Product]:
@@ -166,64 +192,80 @@ def _less_limited_credits(old: Cohort, new: Cohort, plan: Plan) -> Iterator[Prod
 
 
 def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
-    product, network = offer.product, payer.network
-    transfer_type = network.item(product.settings["initial_credit_transfer_type"])
-    account = _system_account(transfer_type, network)
-    units = account.currency.units(product.settings["initial_credit"])
+    settings = offer.product.settings
+    transfer_type = payer.network.item(settings["initial_credit_transfer_type"])
+    account = _system_account(transfer_type, payer.network)
+    units = account.currency.units(settings["initial_credit"])
     reason = _missing_right(payer, transfer_type)
-    if not reason and not offer.is_reached:
-        reason = "It would go to users beyond your reach."
-    for key in () if reason else limits.PAYMENT_KEYS:
+    if not reason:
+        reason = _passed_limit(account, transfer_type, units) if offer.is_reached else _BEYOND_REACH
+    if reason:
+        refusal = gettext(
+            "This would offer an initial credit of {amount}, which you could not pay yourself.",
+            amount=account.currency.words(units),
+        )
+        yield sentences(refusal, reason)
+
+
+def _passed_limit(account: Account, transfer_type: Item, units: int) -> str:
+    """Names the first limit that a single payment of this size would pass; empty if none."""
+    for key in limits.PAYMENT_KEYS:
         limit = limits.payment_limit(key, account, None, transfer_type)
         if limit.units is not None and units > limit.units:
-            reason = f"This is over a limit: {limit.sentence(account)}."
-            break
-    if reason:
-        yield (
-            f"This would offer an initial credit of {account.currency.words(units)}, which you "
-            f"could not pay yourself. {reason}"
-        )
+            return _over_limit(limit, account)
+    return ""
+
+
+def _over_limit(limit: limits.Limit, account: Account) -> str:
+    return gettext("This is over a limit: {limit}.", limit=limit.sentence(account))
 
 
 def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
-    """For choosing how balances are disposed of, and for widening a type that pays by itself."""
+    """Checks a new way to dispose of balances, and a widened type that pays automatically."""
     after = plan.after
     for old, new in plan.draft.asked:
         if isinstance(new, Item) and new.collection == "account_types":
             for field in _DISPOSAL_FIELDS:
                 type_id = new.fields.get(field)
                 is_kept = isinstance(old, Item) and old.fields.get(field) == type_id
-                if type_id and not is_kept and (why := _missing_right(payer, after.item(type_id))):
-                    yield (
-                        f"This would dispose of balances of {new.name} by a payment that you "
-                        f"could not make yourself. {why}"
+                if not type_id or is_kept:
+                    continue
+                if reason := _missing_right(payer, after.item(type_id)):
+                    refusal = gettext(
+                        "This would dispose of balances of {account} by a payment that you "
+                        "could not make yourself.",
+                        account=new.name,
                     )
+                    yield sentences(refusal, reason)
         elif isinstance(old, Item) and isinstance(new, Item) and new.collection == "transfer_types":
             if _is_widened(old, new, after) and _pays_automatically(new, after):
-                if why := _missing_right(payer, new):
-                    yield (
-                        f"{new.name} pays initial credits or disposes of balances, so only those "
-                        f"who could pay by it may enable it, redirect it or lift its limits. {why}"
+                if reason := _missing_right(payer, new):
+                    refusal = gettext(
+                        "{transfer_type} pays initial credits or disposes of balances, so only "
+                        "those who could pay by it may enable it, redirect it or lift its limits.",
+                        transfer_type=new.name,
                     )
+                    yield sentences(refusal, reason)
 
 
 def _is_widened(old: Item, new: Item, network: Network) -> bool:
     if any(old.fields[end] != new.fields[end] for end in ("from", "to")):
         return True
-    if new.enabled > old.enabled or (
-        old.fields["requires_authorization"] > new.fields["requires_authorization"]
-    ):
+    if new.enabled and not old.enabled:
+        return True
+    if old.fields["requires_authorization"] and not new.fields["requires_authorization"]:
         return True
     account = _system_account(new, network)
     for key in limits.PAYMENT_KEYS:
-        was, now = (limits.payment_limit(key, account, None, each).units for each in (old, new))
-        if was is not None and (now is None or now > was):
+        old_limit = limits.payment_limit(key, account, None, old).units
+        new_limit = limits.payment_limit(key, account, None, new).units
+        if old_limit is not None and (new_limit is None or new_limit > old_limit):
             return True
     return False
 
 
 def _pays_automatically(transfer_type: Item, network: Network) -> bool:
-    credits = filter(None, (_credit_of(each, network) for each in network.products))
+    credits = filter(None, (_credit_of(product, network) for product in network.products))
     return any(type_id == transfer_type.id for type_id, _ in credits) or any(
         account.fields.get(field) == transfer_type.id
         for account in network.items("account_types")
@@ -243,20 +285,22 @@ def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
         type_id = credit.transfer_type_id
         if reason := _credit_refusal(credit, payer):
             amount = Currency.of(type_id, network).words(credit.units)
-            yield (
-                f"This would pay an initial credit of {amount}, which you could not pay "
-                f"yourself. {reason}"
+            refusal = gettext(
+                "This would pay an initial credit of {amount}, which you could not pay yourself.",
+                amount=amount,
             )
+            yield sentences(refusal, reason)
         else:
             largest[type_id] = max(largest[type_id], credit.units)
             totals[type_id] += credit.units * credit.users
     for disposal in plan.outcome.disposals:
         type_id = disposal.transfer_type_id
         if reason := _disposal_refusal(disposal, payer, plan.actor):
-            yield (
+            refusal = gettext(
                 "This would close accounts and settle their balances by a payment that you could "
-                f"not make yourself. {reason}"
+                "not make yourself."
             )
+            yield sentences(refusal, reason)
         elif not disposal.is_positive:
             largest[type_id] = max(largest[type_id], disposal.largest)
             totals[type_id] += disposal.total
@@ -266,32 +310,36 @@ def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
         try:
             limits.check_maximums(account, None, transfer_type, largest[type_id], total)
         except Denied as denied:
-            yield (
-                f"This would pay {account.currency.words(total)} in all from {account.title}, in "
-                f"initial credits or to settle balances. {denied}"
+            refusal = gettext(
+                "This would pay {amount} in all from {account}, in initial credits or to settle "
+                "balances.",
+                amount=account.currency.words(total),
+                account=account.title,
             )
+            yield sentences(refusal, str(denied))
 
 
 def _credit_refusal(credit: PaidCredit, payer: Actor) -> str:
     network = payer.network
     transfer_type = network.item(credit.transfer_type_id)
     if not credit.is_preset:
-        reach = "" if credit.is_reached else "It would go to users beyond your reach."
+        reach = "" if credit.is_reached else _BEYOND_REACH
         return _missing_right(payer, transfer_type) or reach
-    # A preset credit needs no right to pay, but is no way round the maximum of one who has some.
-    own = [
-        (limits.payment_limit(_PER_PAYMENT, account, None, each), account)
-        for each in usable_types(payer, None)
-        if each.fields["to"] == transfer_type.fields["to"]
-        for account in [_system_account(each, network)]
-    ]
-    if not own or any(limit.units is None or limit.units >= credit.units for limit, _ in own):
+    # A preset credit needs no right to pay. An actor who has such a right is held to its maximum.
+    passed = []
+    for usable_type in usable_types(payer, None):
+        if usable_type.fields["to"] != transfer_type.fields["to"]:
+            continue
+        account = _system_account(usable_type, network)
+        limit = limits.payment_limit(_PER_PAYMENT, account, None, usable_type)
+        if limit.units is None or limit.units >= credit.units:
+            return ""
+        passed.append((limit, account))
+    if not passed:
         return ""
-    limit, account = max(own, key=lambda pair: pair[0].units or 0)
-    return (
-        f"This is over a limit: {limit.sentence(account)}. Leave the user pending, for someone "
-        "else to activate."
-    )
+    limit, account = max(passed, key=lambda pair: pair[0].units or 0)
+    advice = gettext("Leave the user pending, for someone else to activate.")
+    return sentences(_over_limit(limit, account), advice)
 
 
 def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
@@ -301,10 +349,10 @@ def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
     if reason := _missing_right(payer, transfer_type):
         return reason
     if not disposal.is_reached:
-        return "Some of their owners are beyond your reach."
+        return gettext("Some of their owners are beyond your reach.")
     if not disposal.is_positive:
         return ""
-    # Each is a payment in its owner's name, and so held to that owner's limits.
+    # Each disposal is a payment in its owner's name, so it is held to that owner's limits.
     rows = db.session.execute(sa.select(AccountRow.__table__).where(disposal.accounts)).all()
     owners = users_by_id(row.owner_id for row in rows)
     for row in rows:
