@@ -6,12 +6,26 @@ from webapp.api import openapi
 from webapp.api.addressing import keeping_encoded_slashes
 from webapp.api.authzen import endpoints
 from webapp.api.request import Failure
-from webapp.api.v1 import configuration, events, holdings, money, users
+from webapp.api.v1 import (
+    events,
+    group_sets,
+    groups,
+    holdings,
+    money,
+    network_changes,
+    products,
+    settings,
+    users,
+)
 from webapp.decisions.fast_lookup import QuickReader
 
 _OPERATIONS = [
     *users.operations,
-    *configuration.operations,
+    *settings.operations,
+    *products.operations,
+    *groups.operations,
+    *group_sets.operations,
+    *network_changes.operations,
     *money.operations,
     *holdings.operations,
     *events.operations,

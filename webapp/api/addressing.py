@@ -6,6 +6,7 @@ from urllib.parse import unquote, unquote_to_bytes
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from webapp.api.request import Failure
+from webapp.text.messages import gettext
 
 PREFIX = "/api/v1"
 # Stands in the path for a name that is given in the query. Clients and proxies resolve `.` and
@@ -18,7 +19,9 @@ def keeping_encoded_slashes(app: WSGIApplication) -> WSGIApplication:
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if environ.get("PATH_INFO", "").startswith(f"{PREFIX}/"):
-            segments = (each.replace("%", "%25").replace("/", "%2F") for each in _segments(environ))
+            segments = (
+                segment.replace("%", "%25").replace("/", "%2F") for segment in _segments(environ)
+            )
             environ = environ | {"PATH_INFO": "/".join(segments)}
         return app(environ, start_response)
 
@@ -34,7 +37,7 @@ def read_names(in_path: dict[str, Any], query: dict[str, str]) -> dict[str, Any]
         elif value == PLACEHOLDER and parameter in query:
             arguments[parameter] = query.pop(parameter)
             if not arguments[parameter]:
-                raise Failure(400, f"The parameter {parameter} is empty.")
+                raise Failure(400, gettext("The parameter {name} is empty.", name=parameter))
         else:
             arguments[parameter] = unquote(value)
     return arguments
@@ -46,8 +49,8 @@ def _segments(environ: WSGIEnvironment) -> list[str]:
     sent = (environ.get("RAW_URI") or environ.get("REQUEST_URI") or "").partition("?")[0]
     if "%2f" in sent.lower():
         segments = [
-            unquote_to_bytes(each.encode("latin-1", "replace")).decode("latin-1")
-            for each in sent.split("/")
+            unquote_to_bytes(segment.encode("latin-1", "replace")).decode("latin-1")
+            for segment in sent.split("/")
         ]
         # What was sent may begin with a host or with the prefix under which the app is mounted.
         length = 0

@@ -32,7 +32,7 @@ def init_app(app: Flask, operations: Sequence[Operation]) -> None:
         return render_template("api/reference.html", document=document(), type_of=_type_of)
 
 
-def _document(declared: Sequence[Operation]) -> dict[str, Any]:
+def _document(declared: Sequence[Operation]) -> dict[str, Any]:  # not a message
     entries = [(PREFIX + each.path, each) for each in declared]
     entries += [
         (path, Operation("POST", path, "Decisions (AuthZEN)", print, gives, takes, summary=summary))
@@ -41,10 +41,10 @@ def _document(declared: Sequence[Operation]) -> dict[str, Any]:
     types = dict.fromkeys(
         [Problem, *(model for _, each in entries for model in (each.returns, each.body) if model)]
     )
-    found, definitions = TypeAdapter.json_schemas(
+    by_type, definitions = TypeAdapter.json_schemas(
         [(each, "validation", TypeAdapter(each)) for each in types], ref_template=_REFS
     )
-    schemas = {each: schema for (each, _), schema in found.items()}
+    schemas = {each: schema for (each, _), schema in by_type.items()}
     paths: dict[str, dict[str, Any]] = {}
     for path, operation in entries:
         paths.setdefault(path, {})[operation.method.lower()] = _entry(operation, schemas)
@@ -60,7 +60,7 @@ def _document(declared: Sequence[Operation]) -> dict[str, Any]:
     }
 
 
-def _entry(operation: Operation, schemas: dict[Any, Any]) -> dict[str, Any]:
+def _entry(operation: Operation, schemas: dict[Any, Any]) -> dict[str, Any]:  # not a message
     def content(model: Any, media_type: str = "application/json") -> dict[str, Any]:
         return {"content": {media_type: {"schema": schemas[model]}}}
 
@@ -93,9 +93,9 @@ def _entry(operation: Operation, schemas: dict[Any, Any]) -> dict[str, Any]:
     return entry
 
 
-def _parameters(operation: Operation) -> list[dict[str, Any]]:
+def _parameters(operation: Operation) -> list[dict[str, Any]]:  # not a message
     text, number = {"type": "string", "minLength": 1}, {"type": "integer", "minimum": 1}
-    found: list[dict[str, Any]] = [
+    parameters: list[dict[str, Any]] = [
         {
             "name": name,
             "in": "path",
@@ -104,20 +104,20 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
         }
         for name in re.findall(r"\{(\w+)\}", operation.path)
     ]
-    found += [
+    parameters += [
         {
-            "name": each["name"],
+            "name": parameter["name"],
             "in": "query",
             "description": f"Gives the name where the path has “{PLACEHOLDER}” in its place.",
             "schema": text,
         }
-        for each in found
-        if each["name"] != "number"
+        for parameter in parameters
+        if parameter["name"] != "number"
     ]
     for name, schema in operation.query.model_json_schema()["properties"].items():
         # In a query, "null" would be a word like any other.
         plain = schema["anyOf"][0] if "anyOf" in schema else schema
-        found.append(
+        parameters.append(
             {
                 "name": name,
                 "in": "query",
@@ -125,15 +125,15 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:
                 "schema": plain,
             }
         )
-    return found + [
+    return parameters + [
         {
             "name": name,
             "in": "header",
             "required": is_required,
-            "description": words,
+            "description": description,
             "schema": text,
         }
-        for name, (is_required, words) in operation.headers.items()
+        for name, (is_required, description) in operation.headers.items()
     ]
 
 
@@ -143,9 +143,11 @@ def _type_of(schema: dict[str, Any]) -> list[tuple[str, str | None]]:
         name = schema["$ref"].rpartition("/")[2]
         return [(name.strip("_").replace("Page_", "page of "), name)]
     if "anyOf" in schema:
-        return [piece for each in schema["anyOf"] for piece in [(" or ", None), *_type_of(each)]][
-            1:
-        ]
+        first, *others = schema["anyOf"]
+        pieces = _type_of(first)
+        for other in others:
+            pieces += [(" or ", None), *_type_of(other)]
+        return pieces
     if schema.get("type") == "array":
         return [("list of ", None), *_type_of(schema["items"])]
     return [

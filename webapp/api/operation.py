@@ -18,12 +18,14 @@ from webapp.api.request import (
     actor_of,
     authenticate,
     check_plain,
+    fit_for,
     read_json,
 )
 from webapp.api.v1.schemas import Rehearsal, Strict
 from webapp.ledger.transaction import Denied
 from webapp.models.database import rehearsing
 from webapp.routes import BY_TOKEN, allow
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -82,7 +84,7 @@ class Operation:
         arguments = read_names(arguments, parameters)
         check_plain([arguments, parameters])
         if repeated := [name for name, values in request.args.lists() if values[1:]]:
-            raise Failure(400, f"The parameter {repeated[0]} stands twice.")
+            raise Failure(400, gettext("The parameter {name} stands twice.", name=repeated[0]))
         query = _validated(self.query, parameters, "query")
         if self.query not in (Strict, Rehearsal):
             arguments["query"] = query
@@ -101,10 +103,13 @@ class Operation:
                 result = self.handler(actor, **arguments)
         except Denied as denied:
             raise Failure(
-                _STATUS_OF.get(denied.reason, 409), str(denied), reason=denied.reason
+                _STATUS_OF.get(denied.reason, 409),
+                fit_for(actor, str(denied)),
+                reason=denied.reason,
             ) from None
         except Invalid as error:
-            raise Failure(422, str(error), errors=list(error.args)) from None
+            errors = [fit_for(actor, message) for message in error.args]
+            raise Failure(422, fit_for(actor, error.message), errors=errors) from None
         reply = result if isinstance(result, Reply) else Reply(result)
         if is_rehearsal:
             reply = Reply(reply.body)
@@ -131,8 +136,12 @@ def _validated(model: type[BaseModel], data: dict[str, Any], where: str) -> Base
         return model.model_validate(data)
     except ValidationError as error:
         errors = [
-            f"{'.'.join(map(str, (where, *each['loc'])))}: {each['msg']}."
-            for each in error.errors()[:50]
+            gettext(
+                "{field}: {cause}.",
+                field=".".join(map(str, (where, *detail["loc"]))),
+                cause=detail["msg"],
+            )
+            for detail in error.errors()[:50]
         ]
         raise Failure(400, errors[0], errors=errors) from None
 

@@ -1,7 +1,6 @@
 """What every call to the API goes through: its token, its JSON, and how it can fail."""
 
 import json
-import re
 from typing import Any
 
 from flask import Flask, Response
@@ -13,6 +12,7 @@ from webapp.logins import tokens
 from webapp.logins.passwords import digest
 from webapp.network.snapshot import current_network
 from webapp.routes import problem
+from webapp.text.messages import gettext, without_suggestions
 from webapp.users.records import ACTIVE, user_by_id
 
 MAX_BODY_BYTES = 10 * 2**20
@@ -31,11 +31,11 @@ def authenticate(app: Flask, environ: dict[str, Any], username: str = "") -> tup
     """The token and, from the same statement, the user whom the call asks about."""
     scheme, _, secret = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() != "bearer" or not secret:
-        raise Failure(401, "Send an API token, as in “Authorization: Bearer TOKEN”.")
+        raise Failure(401, gettext("Send an API token, as in “Authorization: Bearer TOKEN”."))
     found: Found = app.extensions["grantbook.quick"].find(username, digest(secret.strip()))
     token, moment = found.token, found.network.moment
     if token is None or not tokens.is_good(token, moment):
-        raise Failure(401, "This token is unknown, expired or revoked.")
+        raise Failure(401, gettext("This token is unknown, expired or revoked."))
     if tokens.is_note_due(token, moment):
         with app.app_context():
             tokens.note_use(token, moment)
@@ -44,20 +44,24 @@ def authenticate(app: Flask, environ: dict[str, Any], username: str = "") -> tup
 
 def actor_of(token: Token) -> Actor:
     if token.user_id is None:
-        raise Failure(403, "This token only asks for decisions. Use one that acts as a user.")
+        raise Failure(
+            403, gettext("This token only asks for decisions. Use one that acts as a user.")
+        )
     user = user_by_id(token.user_id)
     if user is None or user.status != ACTIVE:
         raise Failure(
-            403, "The user as whom this token acts is not active.", reason="user_not_active"
+            403,
+            gettext("The user as whom this token acts is not active."),
+            reason="user_not_active",
         )
     return Actor(current_network(), user, WEB_SERVICES)
 
 
 def fit_for(actor: Actor, message: str) -> str:
-    """A suggestion could name a group, a product or a user that this caller may not know of."""
+    """The message as this actor may read it: a suggestion could name something hidden."""
     if actor.is_network_admin:
         return message
-    return re.sub(r" (Did you mean|Choose from:) .*", "", message)
+    return without_suggestions(message)
 
 
 class Number(str):
@@ -77,24 +81,29 @@ _DECODER = json.JSONDecoder(
 
 def read_json(content_type: str, data: bytes) -> dict[str, Any]:
     if content_type.partition(";")[0].strip().lower() != "application/json":
-        raise Failure(400, "Send JSON, with “Content-Type: application/json”.")
+        raise Failure(400, gettext("Send JSON, with “Content-Type: application/json”."))
     try:
         body = _DECODER.decode(data.decode("utf-8-sig"))
     except (ValueError, RecursionError) as error:
-        raise Failure(400, f"The body is not valid JSON: {error}.") from None
+        raise Failure(
+            400, gettext("The body is not valid JSON: {cause}.", cause=str(error))
+        ) from None
     if not isinstance(body, dict):
-        raise Failure(400, "The body must be a JSON object.")
+        raise Failure(400, gettext("The body must be a JSON object."))
     return body
 
 
 def check_plain(value: Any, depth: int = 0) -> None:
     """Refuses what no database can store, and nesting past the limit."""
     if depth >= MAX_DEPTH and isinstance(value, dict | list):
-        raise Failure(400, f"The body is nested deeper than the limit of {MAX_DEPTH}.")
+        raise Failure(
+            400, gettext("The body is nested deeper than the limit of {limit}.", limit=MAX_DEPTH)
+        )
     if isinstance(value, str) and (
         "\0" in value or value.encode(errors="replace").decode() != value
     ):
-        raise Failure(400, "A text holds a NUL or half of a surrogate pair.")
+        raise Failure(400, gettext("A text holds a NUL or half of a surrogate pair."))
     if isinstance(value, dict | list):
-        for each in [*value, *value.values()] if isinstance(value, dict) else value:
-            check_plain(each, depth + 1)
+        parts = [*value, *value.values()] if isinstance(value, dict) else value
+        for part in parts:
+            check_plain(part, depth + 1)

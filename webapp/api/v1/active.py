@@ -10,7 +10,7 @@ from webapp.catalog.entities import Cohort
 from webapp.decisions.outline import chapters
 from webapp.resolver import ActiveProduct, Network
 
-IF_NONE_MATCH = {
+IF_NONE_MATCH = {  # not a message
     "If-None-Match": (False, "An ETag that was seen: the reply is 304 if nothing has changed.")
 }
 
@@ -32,12 +32,12 @@ def _sources(active: ActiveProduct) -> list[dict[str, Any]]:
             else None,
             "sources": [
                 {
-                    "product": each.assigned_product.source.key,
-                    "routes": each.assigned_product.route_labels,
-                    "value": each.description,
-                    "decides": each.decides,
+                    "product": source.assigned_product.source.key,
+                    "routes": source.assigned_product.route_labels,
+                    "value": source.description,
+                    "decides": source.decides,
                 }
-                for each in line.sources
+                for source in line.sources
             ],
             "notes": line.notes,
         }

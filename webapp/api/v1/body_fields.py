@@ -1,5 +1,6 @@
 """A request's body, for the readers that files use, and errors that name their field."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -49,12 +50,12 @@ class Body:
 
     def placed(self, refused: Refused, network: Network) -> list[Problem]:
         """The refusal's problems, with fields as the body names them."""
-        own = self.problems
-        unread = {problem.field for problem in own if problem.field}
+        body_errors = self.problems
+        unread = {problem.field for problem in body_errors if problem.field}
         placed = []
         for problem in refused.problems:
             if not problem.subject_id or self._subject_id not in (0, problem.subject_id):
-                placed.append(problem if problem in own else problem._replace(field=""))
+                placed.append(problem if problem in body_errors else problem._replace(field=""))
                 continue
             field = _body_field(problem.field, network)
             # A value that could not be read is reported once, and not again as missing.
@@ -74,10 +75,10 @@ def _body_field(stored: str, network: Network) -> str:
 def _as_node(value: Any) -> Any:
     """As a parsed file has it: every single value is text, which its field's reader interprets."""
     if isinstance(value, Mapping):
-        return {_as_node(key): _as_node(each) for key, each in value.items()}
+        return {_as_node(key): _as_node(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
-        return [_as_node(each) for each in value]
-    is_word = isinstance(value, bool)
-    text = Text("null" if value is None else str(value).lower() if is_word else value)
+        return [_as_node(part) for part in value]
+    is_keyword = value is None or isinstance(value, bool)
+    text = Text(json.dumps(value) if is_keyword else value)
     text.line, text.is_null = 0, value is None
     return text

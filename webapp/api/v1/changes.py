@@ -23,8 +23,12 @@ from webapp.text.names import fold, sort_key, sort_key_of_folded
 T = TypeVar("T")
 Wording = Callable[[Sequence[Problem]], Sequence[object]]
 
-IF_MATCH = {"If-Match": (True, "The version that was read, or * to overwrite whatever is there.")}
-MAY_MATCH = {"If-Match": (False, "The version that was read.")}
+IF_MATCH = {  # not a message
+    "If-Match": (True, "The version that was read, or * to overwrite whatever is there.")
+}
+MAY_MATCH = {  # not a message
+    "If-Match": (False, "The version that was read.")
+}
 _MOST_ERRORS = 200
 _STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
 
@@ -40,11 +44,11 @@ def run(
     title: str = "",
 ) -> Reply:
     def agreed(plan: Plan) -> bool:
-        # Spelled now, since words are read from the database as it stands before the change.
-        spelled.update(plan_as_json(plan), fingerprint=plan.fingerprint)
+        # Converted now, since its names are read from the database as it is before the change.
+        plan_json.update(plan_as_json(plan), fingerprint=plan.fingerprint)
         return query.expect in ("", plan.fingerprint)
 
-    spelled: dict[str, Any] = {}
+    plan_json: dict[str, Any] = {}
     try:
         unreadable = body.problems if body else []
         if query.dry_run or unreadable:
@@ -57,15 +61,17 @@ def run(
             plan = perform(actor, command, title=title, comment=query.comment, agreed=agreed)
     except ConfirmationRequired:
         raise Failure(
-            409, "The outcome is no longer that of the dry run.", reason="plan_moved"
+            409, gettext("The outcome is no longer that of the dry run."), reason="plan_moved"
         ) from None
     except Refused as refused:
         if body:
             errors = body.placed(refused, actor.network)
         else:
-            errors = [Problem(str(each)) for each in wording(refused.problems)]
+            errors = [Problem(str(problem)) for problem in wording(refused.problems)]
         raise _failure(_STATUS_OF.get(type(refused), 422), errors, actor) from None
-    return Reply({"change": plan.change_id, **spelled}, 201 if creates and plan.change_id else 200)
+    return Reply(
+        {"change": plan.change_id, **plan_json}, 201 if creates and plan.change_id else 200
+    )
 
 
 @contextmanager
@@ -82,25 +88,33 @@ def name_must_be_free(is_taken: Callable[[], bool], message: str) -> Iterator[No
 
 
 def check_version(revision: int, *, required: bool) -> None:
-    """A bare number is taken as well as a quoted one."""
+    """Refuses a stale If-Match header. The number may be bare or quoted."""
     sent = request.headers.get("If-Match", "").strip()
     if required and not sent:
-        raise Failure(428, "Send the version that you read in If-Match, so that no update is lost.")
+        raise Failure(
+            428, gettext("Send the version that you read in If-Match, so that no update is lost.")
+        )
     if sent not in ("", "*") and str(revision) not in re.findall("[0-9]+", sent):
-        raise Failure(412, f"It has changed since you read it: its version is now {revision}.")
+        raise Failure(
+            412,
+            gettext(
+                "It has changed since you read it: its version is now {version}.",
+                version=str(revision),
+            ),
+        )
 
 
 def page_by_key(
-    entities: Sequence[T], key: Callable[[T], str], query: Paging, spell: Callable[[T], Any]
+    entities: Sequence[T], key: Callable[[T], str], query: Paging, to_json: Callable[[T], Any]
 ) -> dict[str, Any]:
     after = sort_key_of_folded(query.cursor)
     later = sorted(
-        (each for each in entities if sort_key(key(each)) > after),
-        key=lambda each: sort_key(key(each)),
+        (entity for entity in entities if sort_key(key(entity)) > after),
+        key=lambda entity: sort_key(key(entity)),
     )
     shown = later[: query.limit]
     return {
-        "items": [spell(each) for each in shown],
+        "items": [to_json(entity) for entity in shown],
         "next_cursor": fold(key(shown[-1])) if later[query.limit :] else None,
     }
 
@@ -110,6 +124,8 @@ def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
         error._replace(message=fit_for(actor, error.message))
         for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]
     ]
-    texts = [str(each) for each in shown] or [gettext("The change is refused.")]
-    fields = [{"field": each.field, "message": each.message} for each in shown if each.field]
+    texts = [str(problem) for problem in shown] or [gettext("The change is refused.")]
+    fields = [
+        {"field": problem.field, "message": problem.message} for problem in shown if problem.field
+    ]
     return Failure(status, texts[0], errors=texts, **({"fields": fields} if fields else {}))

@@ -58,7 +58,7 @@ def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
             settings=_with_unseen_values(new, stored, actor) if body.has("settings") else None,
         )
     assert isinstance(stored, Group)
-    unseen = (stored.assigned.entries[each] for each in unseen_products(stored, actor))
+    unseen = (stored.assigned.entries[product_id] for product_id in unseen_products(stored, actor))
     assigned = Assignments.of([*new.assigned.entries.values(), *unseen])
     return UpdateGroup(
         group_id=stored.id,
@@ -81,14 +81,18 @@ def with_stored_settings(
 
 
 def unseen_products(group: Group, actor: Actor) -> set[int]:
-    return {each for each in group.products if not actor.sees(actor.network.entities[each])}
+    return {
+        product_id
+        for product_id in group.products
+        if not actor.sees(actor.network.entities[product_id])
+    }
 
 
 def _read(body: Body, start: Product | Group, name: str, network: Network) -> Product | Group:
     # Its settings may name it, by the internal name that it is getting.
     named = replace(start, key=body.key, name=name)
-    with_it = Network({**network.entities, named.id: named}, network.moment)
-    return read_product_or_group(named, start, body.entry, with_it)[0]
+    with_entity = Network({**network.entities, named.id: named}, network.moment)
+    return read_product_or_group(named, start, body.entry, with_entity)[0]
 
 
 def _with_unseen_values(new: Product, stored: Product | Group, actor: Actor) -> dict[str, Any]:
