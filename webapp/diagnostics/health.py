@@ -9,51 +9,45 @@ from typing import NamedTuple
 
 from webapp.access.actor import VIEW, Actor
 from webapp.catalog import validation
-from webapp.catalog.entities import Cohort, Group, Period, Product
+from webapp.catalog.entities import Cohort, Period, Product
 from webapp.catalog.kinds import ALL_GROUPS, Restriction, Scope
 from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
 from webapp.changes.planning.bulk_moves import inherited_for_good
+from webapp.diagnostics.findings import Finding, Kind
 from webapp.models import UserRow
-from webapp.network.calendar import format_period
 from webapp.network.cohorts import Headcount, census, individually_assigned
 from webapp.resolver import ActiveProduct, AssignedProduct, Context
-from webapp.text.messages import listed
-from webapp.text.reading import counted
 from webapp.users.records import GONE
 
 SOON = timedelta(days=14)
-ENDING, NEEDLESS, TWICE, IDLE, UNUSED = "ending", "needless", "twice", "idle", "unused"
 
 
-class Finding(NamedTuple):
-    sort: str
-    words: str
-    product: Product
-    setting: Setting | None = None
-    # The group of an ending assignment, or the second product that gives an account.
-    other: Product | Group | None = None
-    # It is true of only some of those who hold the product, or the second one.
-    is_partial: bool = False
+class _NoEffect(NamedTuple):
+    """Why a setting of a product has no effect."""
+
+    kind: Kind
+    lifted_by: tuple[str | None, ...] = ()
 
 
 def findings(actor: Actor) -> list[Finding]:
+    """The findings of every check, without those that name something hidden from the actor."""
     reached = actor.reach.condition() & UserRow.status.not_in(GONE)
     counts = census(reached) if actor.has("user_view_permissions") else []
-    found = [
-        *_ending(actor, counts),
-        *_needless(actor, counts),
-        *_in_use(actor, counts),
-        *_unused(actor),
-    ]
     return [
-        each
-        for each in found
-        if actor.sees(each.product) and (each.other is None or actor.sees(each.other))
+        finding
+        for check in _CHECKS
+        for finding in check(actor, counts)
+        if _is_visible(finding, actor)
     ]
 
 
-def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _is_visible(finding: Finding, actor: Actor) -> bool:
+    named = (finding.product, finding.group, finding.other_product)
+    return all(actor.sees(entity) for entity in named if entity)
+
+
+def _ending_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
     network = actor.network
 
     def ends_soon(period: Period) -> bool:
@@ -63,109 +57,117 @@ def _ending(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
         for period in filter(ends_soon, group.periods):
             product = network.product(period.product_id)
             yield Finding(
-                ENDING,
-                f"{group.name} has {product.name} {format_period(period._replace(starts=None))}.",
-                product,
-                other=group,
+                kind=Kind.GROUP_ASSIGNMENT_ENDING, product=product, group=group, ends=period.ends
             )
     ends: dict[int, Counter[int]] = defaultdict(Counter)
     for _, cohort, users in counts:
         for period in filter(ends_soon, cohort.periods):
             ends[period.product_id][period.ends or 0] += users
-    for product_id, by_end in ends.items():
-        product, first = network.product(product_id), format_period(Period(0, None, min(by_end)))
-        who = "the first has it" if len(by_end) > 1 else "it counts"
-        words = f"{product.name} is about to end for {counted(by_end.total(), 'user')}"
-        yield Finding(ENDING, f"{words}: {who} {first}.", product)
-
-
-def _needless(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
-    users: Counter[int] = Counter()
-    inherited = cache(lambda group_id: inherited_for_good(group_id, actor.network))
-    for _, cohort, number in counts:
-        for product_id in cohort.products & inherited(cohort.group_id):
-            users[product_id] += number
-    for product_id, number in users.most_common():
-        product = actor.network.product(product_id)
+    for product_id, users_by_end in ends.items():
         yield Finding(
-            NEEDLESS,
-            f"{product.name} is assigned individually to {counted(number, 'user')} whose "
-            "group gives it anyway.",
-            product,
+            kind=Kind.INDIVIDUAL_ASSIGNMENTS_ENDING,
+            product=network.product(product_id),
+            count=users_by_end.total(),
+            ends=min(users_by_end),
+            has_later_ends=len(users_by_end) > 1,
         )
 
 
-def _in_use(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _needless_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+    users: Counter[int] = Counter()
+    inherited = cache(lambda group_id: inherited_for_good(group_id, actor.network))
+    for _, cohort, count in counts:
+        for product_id in cohort.products & inherited(cohort.group_id):
+            users[product_id] += count
+    for product_id, count in users.most_common():
+        product = actor.network.product(product_id)
+        yield Finding(kind=Kind.NEEDLESS_ASSIGNMENTS, product=product, count=count)
+
+
+def _merged_products(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+    """Finds settings with no effect and accounts given twice, resolving each cohort only once."""
     network = actor.network
     suspects = {
         product.id: list(_suspects(network.product_values(product))) for product in network.products
     }
-    relevant = {
+    holders: Counter[int] = Counter()
+    given_twice: Counter[tuple[int, int]] = Counter()
+    without_effect: Counter[tuple[int, str, _NoEffect]] = Counter()
+    for rights, count in _distinct_rights(actor, counts or _group_counts(actor), suspects):
+        with_account = []
+        for assigned_product in rights.assigned_products:
+            product = assigned_product.source
+            if not isinstance(product, Product):
+                continue
+            holders[product.id] += count
+            if product.account_id:
+                with_account.append(product)
+            # Check on a channel and with a method where the product itself counts.
+            context = Context(
+                min(product.channels, default=None), min(product.methods, default=None)
+            )
+            rights_there = rights.in_context(context)
+            for setting in suspects[product.id]:
+                if reason := _why_no_effect(setting, assigned_product, rights_there, actor):
+                    without_effect[product.id, setting.key, reason] += count
+        for first, second in combinations(with_account, 2):
+            if first.account_id == second.account_id:
+                given_twice[first.id, second.id] += count
+    for (product_id, key, reason), count in without_effect.most_common():
+        product = network.product(product_id)
+        yield Finding(
+            kind=reason.kind,
+            product=product,
+            setting=network.product_values(product).form.settings[key],
+            lifted_by=reason.lifted_by,
+            count=count,
+            counts_groups=not counts,
+            is_partial=count < holders[product_id],
+        )
+    for (product_id, other_id), count in given_twice.most_common():
+        product = network.product(product_id)
+        yield Finding(
+            kind=Kind.ACCOUNT_GIVEN_TWICE,
+            product=product,
+            other_product=network.product(other_id),
+            account_name=network.entities[product.account_id or 0].name,
+            count=count,
+            counts_groups=not counts,
+            is_partial=count < max(holders[product_id], holders[other_id]),
+        )
+
+
+def _distinct_rights(
+    actor: Actor, counts: list[Headcount], suspects: dict[int, list[Setting]]
+) -> Iterator[tuple[ActiveProduct, int]]:
+    """Active products with their counts. Cohorts that differ only in other products are merged."""
+    network = actor.network
+    checked = {
         product.id for product in network.products if suspects[product.id] or product.account_id
     }
-    users: Counter[tuple[str, int, str, str, int]] = Counter()
-    holders: Counter[int] = Counter()
-    keys = {key for own in suspects.values() for each in own for key in each.merged_with}
-    bearing = frozenset(
-        relevant | {p.id for p in network.products if not keys.isdisjoint(p.settings)}
-    )
-    alike: Counter[Cohort] = Counter()
-    for _, cohort, number in counts or _group_counts(actor):
-        alike[cohort.only(bearing)] += number
-    for cohort, number in alike.items():
-        if relevant.isdisjoint(network.assigned(cohort)):
-            continue
-        rights = network.resolve(cohort)
-        held = [
-            (each, each.source)
-            for each in rights.assigned_products
-            if isinstance(each.source, Product)
-        ]
-        for first, second in combinations(
-            (product for _, product in held if product.account_id), 2
-        ):
-            if first.account_id == second.account_id:
-                users[TWICE, first.id, "", "", second.id] += number
-        for assigned_product, product in held:
-            holders[product.id] += number
-            # Judged where the product itself counts.
-            there = rights.in_context(
-                Context(min(product.channels, default=None), min(product.methods, default=None))
-            )
-            for setting in suspects[product.id]:
-                if reason := _idle_reason(setting, assigned_product, there, actor):
-                    users[IDLE, product.id, setting.key, reason, 0] += number
-    for (sort, product_id, key, reason, other_id), number in users.most_common():
-        product = network.product(product_id)
-        whom = counted(number, "user" if counts else "group")
-        if sort == TWICE:
-            other, account = network.product(other_id), network.entities[product.account_id or 0]
-            yield Finding(
-                TWICE,
-                f"{product.name} and {other.name} both give {account.name} to {whom}, so the "
-                "wider limit of each pair wins.",
-                product,
-                other=other,
-                is_partial=number < max(holders[product_id], holders[other_id]),
-            )
-        else:
-            setting = network.product_values(product).form.settings[key]
-            yield Finding(
-                IDLE,
-                f"“{setting.label}” in {product.name}, for {whom}: {reason}.",
-                product,
-                setting,
-                is_partial=number < holders[product_id],
-            )
+    keys = {
+        key for settings in suspects.values() for setting in settings for key in setting.merged_with
+    }
+    contributing = {
+        product.id for product in network.products if not keys.isdisjoint(product.settings)
+    }
+    relevant = frozenset(checked | contributing)
+    merged: Counter[Cohort] = Counter()
+    for _, cohort, count in counts:
+        merged[cohort.only(relevant)] += count
+    for cohort, count in merged.items():
+        if not checked.isdisjoint(network.assigned(cohort)):
+            yield network.resolve(cohort), count
 
 
 def _group_counts(actor: Actor) -> list[Headcount]:
-    """For someone who may see the configuration but no user."""
+    """Counts each group as one, for an actor who may see the configuration but no user."""
     groups = actor.network.groups if actor.has("user_configuration", VIEW) else ()
     return [Headcount(0, Cohort(group.id), 1) for group in groups if not group.is_set]
 
 
 def _suspects(product_values: ProductValues) -> Iterator[Setting]:
+    """The product's settings that may have no effect, depending on the other products."""
     for key, setting in product_values.form.settings.items():
         is_fragile = isinstance(setting.kind, Restriction) or (
             isinstance(setting.kind, Scope) and setting.limited_by
@@ -179,41 +181,40 @@ def _suspects(product_values: ProductValues) -> Iterator[Setting]:
             yield setting
 
 
-def _idle_reason(
+def _why_no_effect(
     setting: Setting, assigned_product: AssignedProduct, rights: ActiveProduct, actor: Actor
-) -> str:
-    kind, account_id = (
-        setting.kind,
-        getattr(assigned_product.source, "account_id", None) if setting.per_account else None,
+) -> _NoEffect | None:
+    kind = setting.kind
+    account_id = (
+        getattr(assigned_product.source, "account_id", None) if setting.per_account else None
     )
-    merged, contributions = (
-        rights.value(setting.key, account_id),
-        rights.contributions(setting, account_id),
-    )
+    merged = rights.value(setting.key, account_id)
+    contributions = rights.contributions(setting, account_id)
     if isinstance(kind, Scope):
-        own = contributions[assigned_product].value
-        is_cut = not merged if ALL_GROUPS in own else not kind.covers(merged, own)
-        return "it names groups that no product makes accessible" if is_cut else ""
+        given = contributions[assigned_product].value
+        is_cut = not merged if ALL_GROUPS in given else not kind.covers(merged, given)
+        return _NoEffect(Kind.SCOPE_NOT_ACCESSIBLE) if is_cut else None
     if kind.grants(merged):
-        return ""
+        return None
     if not isinstance(kind, Restriction):
-        return "the feature is switched on, but no product gives any"
-    lifting = [
-        each.source.name if actor.sees(each.source) else "another product"
-        for each, contribution in contributions.items()
+        return _NoEffect(Kind.FEATURE_WITHOUT_ALLOWANCE)
+    lifted_by = tuple(
+        other.source.name if actor.sees(other.source) else None
+        for other, contribution in contributions.items()
         if not contribution.value
-    ]
-    return (
-        f"it is lifted by {listed(lifting, 3)}"
-        if lifting
-        else "the product does not grant what it restricts"
     )
+    if lifted_by:
+        return _NoEffect(Kind.RESTRICTION_LIFTED, lifted_by)
+    return _NoEffect(Kind.RESTRICTION_WITHOUT_RIGHT)
 
 
-def _unused(actor: Actor) -> Iterator[Finding]:
-    used = {
-        each for group in actor.network.groups for each in group.products
-    } | individually_assigned()
+def _unused_products(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+    used = {product_id for group in actor.network.groups for product_id in group.products}
+    used |= individually_assigned()
     for product in actor.network.products:
         if product.id not in used and actor.may_product(VIEW, product):
-            yield Finding(UNUSED, f"{product.name} is assigned to nobody.", product)
+            yield Finding(kind=Kind.UNUSED_PRODUCT, product=product)
+
+
+# Each check gets the actor and the headcounts within their reach.
+_CHECKS = (_ending_assignments, _needless_assignments, _merged_products, _unused_products)

@@ -1,8 +1,9 @@
-"""Checking that a live database keeps its promises. It reads one consistent moment."""
+"""The consistency checks of `grantbook verify`. They all read one snapshot of the database."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -34,33 +35,81 @@ from webapp.models import (
 )
 from webapp.models.ledger import SYSTEM
 from webapp.network.cohorts import census
-from webapp.resolver import Network
+from webapp.resolver import ActiveProduct, Network
+from webapp.text.messages import Joined, gettext
 from webapp.users.records import GONE
 
 MOST_EXAMPLES = 5
 
 
 def errors(network: Network) -> Iterator[str]:
-    yield from _balances(network)
-    yield from _named("Payments that passed a limit", payments_over_limits())
-    yield from _reservations(network)
-    yield from _ownership(network)
-    yield from _structure(network)
+    """A message for each inconsistency in the database."""
+    yield from _check_currency_totals(network)
+    yield from _check_balances()
+    yield from _check_initial_credits()
+    yield from _check_system_accounts(network)
+    yield from _check_payment_limits()
+    yield from _check_reservations(network)
+    owners = _Owners(network)
+    yield from _check_money_is_owned(network, owners)
+    yield from _check_waiting_payments(network, owners)
+    yield from _check_prices(network, owners)
+    yield from _check_cards(owners)
+    yield from _check_commission_products(owners)
+    yield from _check_settings(network)
+    yield from _check_cohorts()
+    yield from _check_brokers(network)
+    yield from _check_commission_brokerings()
+    yield from _check_history()
 
 
-def _any(words: str, query: sa.Select) -> Iterator[str]:  # type: ignore[type-arg]
-    return _named(words, iter(db.session.scalars(query.limit(MOST_EXAMPLES)).all()))
+class _Owners:
+    """Builds SQL conditions about what users' products give them.
 
+    Expired assignments count as active until `run-due` processes them.
+    """
 
-def _named(words: str, examples: Iterator[object]) -> Iterator[str]:
-    if ids := list(islice(examples, MOST_EXAMPLES)):
-        yield (
-            f"{words}: "
-            f"{', '.join(map(str, ids))}{' and perhaps more' * (len(ids) == MOST_EXAMPLES)}."
+    def __init__(self, network: Network) -> None:
+        self._rights = {
+            headcount.cohort_id: network.ignoring_expiry.resolve(headcount.cohort)
+            for headcount in census()
+        }
+
+    def lacks(
+        self, user_id: sa.SQLColumnExpression[int], has: Callable[[ActiveProduct], bool]
+    ) -> sa.ColumnElement[bool]:
+        """True for a user who is removed, or whose rights fail the test."""
+        cohort_ids = [cohort_id for cohort_id, rights in self._rights.items() if has(rights)]
+        return (user_id != SYSTEM) & ~sa.exists().where(
+            UserRow.id == user_id, UserRow.status.not_in(GONE), among(UserRow.cohort_id, cohort_ids)
         )
 
+    def lacks_account(
+        self, user_id: sa.SQLColumnExpression[int], *account_ids: int
+    ) -> sa.ColumnElement[bool]:
+        """True for a user who has none of these accounts."""
+        return self.lacks(user_id, lambda rights: not rights.accounts.isdisjoint(account_ids))
 
-def _balances(network: Network) -> Iterator[str]:
+    def lacks_token_type(
+        self, user_id: sa.SQLColumnExpression[int], type_id: int
+    ) -> sa.ColumnElement[bool]:
+        return self.lacks(user_id, lambda rights: type_id in token_types(rights))
+
+
+def _select_examples(query: sa.Select[Any]) -> str:
+    return _list_examples(db.session.scalars(query.limit(MOST_EXAMPLES)).all())
+
+
+def _list_examples(values: Iterable[object]) -> str:
+    """The first few values as a list; empty if there are none."""
+    first = [str(value) for value in islice(values, MOST_EXAMPLES)]
+    names = Joined(first, ", ")
+    return (
+        gettext("{names} and perhaps more", names=names) if len(first) == MOST_EXAMPLES else names
+    )
+
+
+def _check_currency_totals(network: Network) -> Iterator[str]:
     totals: Counter[int] = Counter()
     by_type = sa.select(AccountRow.type_id, sa.func.sum(AccountRow.balance)).group_by(
         AccountRow.type_id
@@ -70,31 +119,51 @@ def _balances(network: Network) -> Iterator[str]:
     for currency_id, total in totals.items():
         if total:
             currency = Currency.of(currency_id, network)
-            yield f"The balances in {currency.item.name} sum to {currency.words(total)}, not zero."
-    received, paid = (
-        sa.select(sa.func.coalesce(sa.func.sum(TransferRow.amount), 0))
-        .where(end == AccountRow.id)
-        .scalar_subquery()
-        for end in (TransferRow.to_id, TransferRow.from_id)
-    )
-    yield from _any(
-        "Accounts whose balance is not the sum of their transfers",
-        sa.select(AccountRow.id).where(AccountRow.balance != received - paid),
-    )
+            yield gettext(
+                "The balances in {currency} sum to {amount}, not zero.",
+                currency=currency.item.name,
+                amount=currency.words(total),
+            )
+
+
+def _check_balances() -> Iterator[str]:
+    total = sa.select(sa.func.coalesce(sa.func.sum(TransferRow.amount), 0))
+    received = total.where(TransferRow.to_id == AccountRow.id).scalar_subquery()
+    paid = total.where(TransferRow.from_id == AccountRow.id).scalar_subquery()
+    wrong = sa.select(AccountRow.id).where(AccountRow.balance != received - paid)
+    if examples := _select_examples(wrong):
+        yield gettext(
+            "Accounts whose balance is not the sum of their transfers: {examples}.",
+            examples=examples,
+        )
+
+
+def _check_initial_credits() -> Iterator[str]:
     twice = (
         sa.select(TransferRow.to_id)
         .filter_by(cause="initial_credit")
         .group_by(TransferRow.to_id)
         .having(sa.func.count() > 1)
     )
-    yield from _any("Accounts that got a second initial credit", twice)
+    if examples := _select_examples(twice):
+        yield gettext("Accounts that got a second initial credit: {examples}.", examples=examples)
+
+
+def _check_system_accounts(network: Network) -> Iterator[str]:
     present = set(db.session.scalars(sa.select(AccountRow.type_id).filter_by(owner_id=SYSTEM)))
     for account in network.items("account_types"):
         if (account.fields["nature"] == "system") != (account.id in present):
-            yield f"The account type {account.name} does not match the system's accounts."
+            yield gettext(
+                "The account type {name} does not match the system's accounts.", name=account.name
+            )
 
 
-def _reservations(network: Network) -> Iterator[str]:
+def _check_payment_limits() -> Iterator[str]:
+    if examples := _list_examples(payments_over_limits()):
+        yield gettext("Payments that passed a limit: {examples}.", examples=examples)
+
+
+def _check_reservations(network: Network) -> Iterator[str]:
     expected: Counter[tuple[int, int]] = Counter()
     for order in db.session.execute(sa.select(OrderRow.__table__).filter_by(status=orders.PENDING)):
         expected[order.buyer_id, network.item(order.transfer_type_id).fields["from"]] += (
@@ -102,121 +171,147 @@ def _reservations(network: Network) -> Iterator[str]:
         )
     held = db.session.execute(sa.select(AccountRow.__table__).where(AccountRow.reserved != 0))
     expected.subtract({(row.owner_id, row.type_id): row.reserved for row in held})
-    if wrong := sorted({owner_id for (owner_id, _), difference in expected.items() if difference}):
-        yield from _any(
-            "Users whose reserved money is not that of their pending orders",
-            sa.select(UserRow.username).where(among(UserRow.id, wrong)),
+    owner_ids = sorted({owner_id for (owner_id, _), difference in expected.items() if difference})
+    wrong = sa.select(UserRow.username).where(among(UserRow.id, owner_ids))
+    if examples := _select_examples(wrong):
+        yield gettext(
+            "Users whose reserved money is not that of their pending orders: {examples}.",
+            examples=examples,
         )
 
 
-def _ownership(network: Network) -> Iterator[str]:
-    """Timed assignments give no account. Cards count as owned until `run-due` has caught up."""
-    cohorts = {each.cohort_id: network.ignoring_expiry.resolve(each.cohort) for each in census()}
-
-    def lacks(
-        user_id: sa.SQLColumnExpression[int], owning: Iterator[int]
-    ) -> sa.ColumnElement[bool]:
-        return (user_id != SYSTEM) & ~sa.exists().where(
-            UserRow.id == user_id, UserRow.status.not_in(GONE), among(UserRow.cohort_id, owning)
-        )
-
-    def owners(*account_ids: int) -> Iterator[int]:
-        return (
-            cohort_id
-            for cohort_id, rights in cohorts.items()
-            if not rights.accounts.isdisjoint(account_ids)
-        )
-
+def _check_money_is_owned(network: Network, owners: _Owners) -> Iterator[str]:
     for account in network.items("account_types"):
-        has_money = (AccountRow.type_id == account.id) & (
-            (AccountRow.balance != 0) | (AccountRow.reserved != 0)
+        wrong = sa.select(AccountRow.owner_id).where(
+            AccountRow.type_id == account.id,
+            (AccountRow.balance != 0) | (AccountRow.reserved != 0),
+            owners.lacks_account(AccountRow.owner_id, account.id),
         )
-        yield from _any(
-            f"Users with money in a {account.name} that they do not own, by id",
-            sa.select(AccountRow.owner_id).where(
-                has_money, lacks(AccountRow.owner_id, owners(account.id))
-            ),
+        if examples := _select_examples(wrong):
+            yield gettext(
+                "Users with money in a {account} that they do not own, by id: {examples}.",
+                account=account.name,
+                examples=examples,
+            )
+
+
+def _check_waiting_payments(network: Network, owners: _Owners) -> Iterator[str]:
+    for transfer_type in network.items("transfer_types"):
+        source_id, target_id = transfer_type.fields["from"], transfer_type.fields["to"]
+        lost_orders = (
+            sa.select(OrderRow.id)
+            .filter_by(status=orders.PENDING, transfer_type_id=transfer_type.id)
+            .where(
+                owners.lacks_account(OrderRow.buyer_id, source_id)
+                | owners.lacks_account(OrderRow.seller_id, target_id)
+            )
         )
-    for each in network.items("transfer_types"):
-        for model, status, ends in (
-            (OrderRow, orders.PENDING, (OrderRow.buyer_id, OrderRow.seller_id)),
-            (
-                ScheduledPaymentRow,
-                scheduled.SCHEDULED,
-                (ScheduledPaymentRow.payer_id, ScheduledPaymentRow.payee_id),
-            ),
-        ):
-            lost = lacks(ends[0], owners(each.fields["from"])) | lacks(
-                ends[1], owners(each.fields["to"])
+        if examples := _select_examples(lost_orders):
+            yield gettext("Waiting orders on a lost account: {examples}.", examples=examples)
+        lost_payments = (
+            sa.select(ScheduledPaymentRow.id)
+            .filter_by(status=scheduled.SCHEDULED, transfer_type_id=transfer_type.id)
+            .where(
+                owners.lacks_account(ScheduledPaymentRow.payer_id, source_id)
+                | owners.lacks_account(ScheduledPaymentRow.payee_id, target_id)
             )
-            yield from _any(
-                f"Waiting {model.__tablename__.replace('_', ' ')} on a lost account",
-                sa.select(model.id).filter_by(status=status, transfer_type_id=each.id).where(lost),
+        )
+        if examples := _select_examples(lost_payments):
+            yield gettext(
+                "Waiting scheduled payments on a lost account: {examples}.", examples=examples
             )
+
+
+def _check_prices(network: Network, owners: _Owners) -> Iterator[str]:
     for currency in network.items("currencies"):
-        accounts = [
-            each.id
-            for each in network.items("account_types")
-            if each.fields["currency"] == currency.id
+        account_ids = [
+            account.id
+            for account in network.items("account_types")
+            if account.fields["currency"] == currency.id
         ]
-        for priced, statuses in (
-            (AdRow, (ads.PUBLISHED, ads.WAITING)),
-            (DeliveryMethodRow, ("active",)),
-        ):
-            lost = (priced.currency_id == currency.id) & lacks(priced.user_id, owners(*accounts))
-            yield from _any(
-                f"Open {priced.__tablename__.replace('_', ' ')} in a lost currency",
-                sa.select(priced.id).where(priced.status.in_(statuses), lost),
-            )
-    for type_id in db.session.scalars(
-        sa.select(CardRow.type_id).filter_by(status="active").distinct()
-    ).all():
-        holders = (
-            cohort_id for cohort_id, rights in cohorts.items() if type_id in token_types(rights)
+        lost_ads = sa.select(AdRow.id).where(
+            AdRow.status.in_((ads.PUBLISHED, ads.WAITING)),
+            AdRow.currency_id == currency.id,
+            owners.lacks_account(AdRow.user_id, *account_ids),
         )
-        yield from _any(
-            "Active cards of a lost token type",
+        if examples := _select_examples(lost_ads):
+            yield gettext("Open ads in a lost currency: {examples}.", examples=examples)
+        lost_methods = (
+            sa.select(DeliveryMethodRow.id)
+            .filter_by(status="active", currency_id=currency.id)
+            .where(owners.lacks_account(DeliveryMethodRow.user_id, *account_ids))
+        )
+        if examples := _select_examples(lost_methods):
+            yield gettext(
+                "Open delivery methods in a lost currency: {examples}.", examples=examples
+            )
+
+
+def _check_cards(owners: _Owners) -> Iterator[str]:
+    types_in_use = sa.select(CardRow.type_id).filter_by(status="active").distinct()
+    for type_id in db.session.scalars(types_in_use).all():
+        lost = (
             sa.select(CardRow.id)
             .filter_by(status="active", type_id=type_id)
-            .where(lacks(CardRow.user_id, holders)),
+            .where(owners.lacks_token_type(CardRow.user_id, type_id))
         )
-    brokers = (cohort_id for cohort_id, rights in cohorts.items() if has_broker_product(rights))
-    yield from _any(
-        "Commissions of a broker with no broker product",
-        sa.select(CommissionRow.id).where(is_standing(), lacks(CommissionRow.broker_id, brokers)),
+        if examples := _select_examples(lost):
+            yield gettext("Active cards of a lost token type: {examples}.", examples=examples)
+
+
+def _check_commission_products(owners: _Owners) -> Iterator[str]:
+    lost = sa.select(CommissionRow.id).where(
+        is_standing(), owners.lacks(CommissionRow.broker_id, has_broker_product)
     )
+    if examples := _select_examples(lost):
+        yield gettext(
+            "Commissions of a broker with no broker product: {examples}.", examples=examples
+        )
 
 
-def _structure(network: Network) -> Iterator[str]:
+def _check_settings(network: Network) -> Iterator[str]:
     owners: list[Product | Group] = [*network.products, *network.groups]
     for owner in owners:
-        for key, message in (
-            validation.errors(network.product_values(owner)) if owner.type in FORMS else ()
-        ):
-            yield f"{heading_of(owner)}, {key}: {message}"
-    strayed = (
+        if owner.type not in FORMS:
+            continue
+        for key, message in validation.errors(network.product_values(owner)):
+            yield gettext(
+                "{owner}, {setting}: {message}",
+                owner=heading_of(owner),
+                setting=key,
+                message=message,
+            )
+
+
+def _check_cohorts() -> Iterator[str]:
+    wrong = (
         sa.select(UserRow.username)
         .join(CohortRow, CohortRow.id == UserRow.cohort_id)
         .where(CohortRow.group_id != UserRow.group_id)
     )
-    yield from _any("Users whose cohort is of another group", strayed)
-    is_broker = among(
-        UserRow.group_id, (g.id for g in network.groups if g.type == BROKER)
-    ) & UserRow.status.not_in(GONE)
-    brokering = sa.exists().where(BrokeringRow.broker_id == UserRow.id)
-    yield from _any(
-        "Users who broker without being brokers",
-        sa.select(UserRow.username).where(brokering, ~is_broker),
-    )
-    stands = sa.exists().where(
+    if examples := _select_examples(wrong):
+        yield gettext("Users whose cohort is of another group: {examples}.", examples=examples)
+
+
+def _check_brokers(network: Network) -> Iterator[str]:
+    broker_groups = [group.id for group in network.groups if group.type == BROKER]
+    is_broker = among(UserRow.group_id, broker_groups) & UserRow.status.not_in(GONE)
+    has_members = sa.exists().where(BrokeringRow.broker_id == UserRow.id)
+    if examples := _select_examples(sa.select(UserRow.username).where(has_members, ~is_broker)):
+        yield gettext("Users who broker without being brokers: {examples}.", examples=examples)
+
+
+def _check_commission_brokerings() -> Iterator[str]:
+    has_brokering = sa.exists().where(
         BrokeringRow.broker_id == CommissionRow.broker_id,
         BrokeringRow.member_id == CommissionRow.member_id,
     )
-    yield from _any(
-        "Commissions without their brokering",
-        sa.select(CommissionRow.id).where(is_standing(), ~stands),
-    )
-    if db.session.scalar(sa.select(NetworkRow.revision)) != db.session.scalar(
-        sa.select(sa.func.count(ChangeRow.id))
-    ):
-        yield "The history does not have one change for each revision."
+    wrong = sa.select(CommissionRow.id).where(is_standing(), ~has_brokering)
+    if examples := _select_examples(wrong):
+        yield gettext("Commissions without their brokering: {examples}.", examples=examples)
+
+
+def _check_history() -> Iterator[str]:
+    revision = db.session.scalar(sa.select(NetworkRow.revision))
+    if revision != db.session.scalar(sa.select(sa.func.count(ChangeRow.id))):
+        yield gettext("The history does not have one change for each revision.")

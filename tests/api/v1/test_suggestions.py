@@ -70,9 +70,7 @@ def test_a_name_that_looks_like_a_suggestion_is_quoted_whole(world):
     typed = "south Did you mean members"
     api = Api(world, "tess")
     created = reply_text(api, "POST", "/users", NEW_USER | {"group": typed})
-    decided = str(
-        api.access("evaluation", question("tess", "accessible_user_groups", "use", typed)).json
-    )
+    decided = str(api.access("evaluation", question("tess", "search_groups", "use", typed)).json)
     for text in (created, decided):
         assert f"“{typed}”" in text
         assert "south_members" not in text

@@ -115,10 +115,12 @@ def test_settings_that_name_something_deleted_are_not_stored(world, commands, su
 def test_saving_a_choice_that_has_been_deleted_since_is_refused(
     world, commands, subject, key, value_of
 ):
-    currency = next(iter(world.exported()["currencies"]))
-    world.apply(
-        {"profile_fields": {"spare": {}}, "account_types": {"spare": {"currency": currency}}}
-    )
+    lists = {
+        "currencies": {"spare": {}},
+        "account_types": {"spare": {"currency": "spare"}},
+        "profile_fields": {"spare": {}},
+    }
+    world.apply({"lists": lists})
     basics = entity(world, "products", "basics")
     values = {key: value_of(world.id(*subject.split("/"))), "max_ads": 9}
     command = SaveSettings(owner_id=basics.id, revision=basics.revision, values=values)

@@ -21,7 +21,6 @@ from webapp.changes.planning.validation.entities import Errors
 from webapp.changes.problems import Problem
 from webapp.network.cohorts import census
 from webapp.text.messages import gettext, quoted
-from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import profile_values
 from webapp.users.records import ACTIVE, PENDING, PURGED, User, any_user, users_by_id
 
@@ -150,14 +149,7 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Errors:
     if not is_reached and not keeps_place:
         yield "", gettext("You may not change your own group, products, status or brokers.")
     if before.status != after.status and not actor.may_change_status(before.status, after.status):
-        yield (
-            "status",
-            gettext(
-                "You may not change a user's status from {old} to {new}.",
-                old=quoted(USER_STATUS_LABELS[before.status]),
-                new=quoted(USER_STATUS_LABELS[after.status]),
-            ),
-        )
+        yield ("status", wording.status_change_refusal(before.status, after.status))
     yield from _cohort_refusals(before.cohort, after.cohort, actor)
     # A purge erases the profile, brokers and login, which needs no further permission.
     if after.status == PURGED and before.status != PURGED:

@@ -7,8 +7,17 @@ from webapp.catalog.entities import Entity, Group, Item, Product
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.planning.draft import Edit
-from webapp.text.messages import gettext, quoted
+from webapp.text.messages import gettext, pgettext, quoted
 from webapp.users.records import ACTIVE, BLOCKED, DISABLED, PENDING, PURGED, REMOVED
+
+_STATUS_IN_CHANGE = {
+    ACTIVE: pgettext("status, after from or to", "active"),
+    PENDING: pgettext("status, after from or to", "pending"),
+    BLOCKED: pgettext("status, after from or to", "blocked"),
+    DISABLED: pgettext("status, after from or to", "disabled"),
+    REMOVED: pgettext("status, after from or to", "removed"),
+    PURGED: pgettext("status, after from or to", "purged"),
+}
 
 
 class _Action(Enum):
@@ -207,6 +216,14 @@ def registration_status_refusal(status: str) -> str:
         REMOVED: gettext("You may not register a user as removed."),
         PURGED: gettext("You may not register a user as purged."),
     }[status]
+
+
+def status_change_refusal(old: str, new: str) -> str:
+    return gettext(
+        "You may not change a user's status from {old} to {new}.",
+        old=_STATUS_IN_CHANGE[old],
+        new=_STATUS_IN_CHANGE[new],
+    )
 
 
 def password_refusal(column: str, *, is_own: bool) -> str:
