@@ -137,7 +137,7 @@ def _parameters(operation: Operation) -> list[dict[str, Any]]:  # not a message
     ]
 
 
-def _type_of(schema: dict[str, Any]) -> list[tuple[str, str | None]]:
+def _type_of(schema: dict[str, Any]) -> list[tuple[str, str | None]]:  # not a message
     """A schema in words, as pieces of text each with the name of the schema that it links to."""
     if "$ref" in schema:
         name = schema["$ref"].rpartition("/")[2]

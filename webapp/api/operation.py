@@ -150,7 +150,7 @@ def _response(reply: Reply, *, is_conditional: bool) -> Response:
     response = Response(json.dumps(reply.body), reply.status, content_type="application/json")
     if reply.etag:
         response.set_etag(reply.etag)
-        response.headers["Cache-Control"] = "private, no-cache"
+        response.headers["Cache-Control"] = "private, no-cache"  # not a message
         if is_conditional and request.if_none_match.contains_weak(reply.etag):
             response.status_code = 304
     return response

@@ -18,7 +18,7 @@ from webapp.changes.commands.groups import DeleteGroup
 from webapp.changes.commands.settings import OWN_ID
 from webapp.text.messages import gettext, quoted
 
-operations = Operations("Configuration")
+operations = Operations("Configuration")  # not a message
 
 
 def load_group_set(actor: Actor, key: str) -> Group:

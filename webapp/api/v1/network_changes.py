@@ -12,7 +12,7 @@ from webapp.changes.commands.undo import UndoChange
 from webapp.files.commands import ApplyNetworkFile
 from webapp.text.messages import gettext
 
-operations = Operations("Configuration")
+operations = Operations("Configuration")  # not a message
 
 
 @operations.add("POST", "/changes", Plan, body=schemas.NetworkFile, query=schemas.Applying)
@@ -25,11 +25,20 @@ def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying)
         )
     command = ApplyNetworkFile.read(json.dumps(body.model_dump()).encode(), "", prune=query.prune)
     return run(
-        actor, command, query, wording=command.messages, title="Applied a file through the API"
+        actor,
+        command,
+        query,
+        wording=command.messages,
+        title=gettext("Applied a file through the API"),
     )
 
 
 @operations.add("POST", "/changes/{number}/undo", Plan, query=Changing)
 def undo(actor: Actor, number: int, query: Changing) -> Reply:
     """Apply the reverse of a change."""
-    return run(actor, UndoChange(change_id=number), query, title=f"Undid change {number}")
+    return run(
+        actor,
+        UndoChange(change_id=number),
+        query,
+        title=gettext("Undid change {number}", number=str(number)),
+    )

@@ -17,7 +17,7 @@ from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.commands.settings import OWN_ID
 from webapp.text.messages import gettext, quoted
 
-operations = Operations("Configuration")
+operations = Operations("Configuration")  # not a message
 
 
 def load_product(actor: Actor, key: str) -> Product:

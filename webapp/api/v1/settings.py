@@ -12,7 +12,7 @@ from webapp.catalog.settings import SETTINGS
 from webapp.decisions.questions import actions_of
 from webapp.decisions.rights import is_askable
 
-operations = Operations("Configuration")
+operations = Operations("Configuration")  # not a message
 
 
 @operations.add("GET", "/settings", Page[schemas.Setting], query=Paging)

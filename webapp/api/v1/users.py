@@ -23,7 +23,7 @@ from webapp.text.reading import as_word
 from webapp.users.profile import text_fields
 from webapp.users.records import User, after_cursor, user_by_name, usernames, users_where
 
-operations = Operations("Users")
+operations = Operations("Users")  # not a message
 _MATCHES_NOTHING = -1
 
 
@@ -240,7 +240,7 @@ def _hidden_fields(user: User, actor: Actor) -> set[str]:
     shown = {
         "name": _is_visible(actor, "name", user),
         "email": _is_visible(actor, "email", user),
-        "group": actor.role != BROKER or actor.has("user_group_visibility", "group"),
+        "group": actor.sees_user_groups(),
         "products": user.id == actor.id or actor.has("user_view_permissions"),
         "brokers": actor.has("user_brokers"),
     }

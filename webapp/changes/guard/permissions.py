@@ -26,8 +26,8 @@ from webapp.users.records import ACTIVE, PENDING, PURGED, User, any_user, users_
 
 
 def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
-    for edit in draft.asked:
-        yield from map(Problem, _entity_refusals(edit, actor))
+    for entity_edit in draft.asked:
+        yield from map(Problem, _entity_refusals(entity_edit, actor))
     unknown_brokers = _unknown_brokers(draft, actor)
     for edit in draft.asked_of_users:
         user = edit.subject
