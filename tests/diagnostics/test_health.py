@@ -83,7 +83,7 @@ def test_a_scope_without_an_accessible_group_leads_to_its_row(world, root):
 
 
 @pytest.mark.parametrize(("section", "key"), [("users", "ana"), ("groups", "north_brokers")])
-def test_an_assignment_about_to_end_is_made_to_last(world, clock, section, key):
+def test_an_assignment_about_to_end_can_be_made_permanent(world, clock, section, key):
     clock.set(NEW_YEAR)
     world.edit(section, key, products=[until("business", "2040-01-10")])
     world.edit("users", "sol", products=[until("business", "2040-06-01")])

@@ -1,4 +1,4 @@
-"""`grantbook verify` finds each sort of damage, planted behind the app's back."""
+"""`grantbook verify` finds each kind of damage, planted behind the app's back."""
 
 import pytest
 import sqlalchemy as sa

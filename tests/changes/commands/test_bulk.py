@@ -80,7 +80,7 @@ def test_a_move_neither_hands_out_nor_takes_over_powers(world, group, query):
     assert world.export() == export
 
 
-def test_the_last_network_administrator_is_not_swept_away(world, root):
+def test_the_last_network_administrator_survives_a_bulk_change(world, root):
     assert "must remain" in bulk(world, root, "move", "south_members").text
 
 

@@ -75,7 +75,7 @@ def test_registering_and_activating_pay_a_preset_credit_without_any_right_to_pay
     assert units(north, "second") == 20
 
 
-def test_picking_a_group_is_no_way_round_a_maximum(north):
+def test_picking_a_group_cannot_bypass_a_maximum(north):
     refused(north, "cashier", {"users": {"new": {"group": "g_rich"}}}, OVER)
     north.edit("groups", "g_rich", products=["silver"])
     refused(north, "clerk", {"users": {"new": {"group": "g_rich"}}}, OVER)
@@ -107,13 +107,13 @@ def test_a_product_that_pays_its_holder_nothing_needs_no_right_to_pay(north):
     assert not plan.consequences
 
 
-def test_a_fold_is_no_way_to_hand_out_a_credit(north):
+def test_a_fold_cannot_hand_out_a_credit(north):
     url, gold = north.url("products", "local", "/fold"), north.id("products", "gold")
     page = send(session_of(north, "cashier"), url, into=gold)
     assert (page.status, NO_RIGHT in page.text) == (403, True)
 
 
-def test_an_undo_is_no_way_to_bring_back_a_credit(north):
+def test_an_undo_cannot_bring_back_a_credit(north):
     lowering = north.edit("products", "silver", settings=credit(5)).change_id
     with pytest.raises(Forbidden, match=OVER):
         north.perform(UndoChange(change_id=lowering), "cashier")

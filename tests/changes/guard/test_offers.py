@@ -59,7 +59,7 @@ def test_a_removed_user_can_be_moved_but_not_among_administrators(world, root):
     assert "cannot become an administrator" in world.run("plan", "-", input=text).stderr
 
 
-def test_a_password_outlives_a_error_elsewhere_on_the_registration_form(world, root):
+def test_a_password_is_kept_after_an_error_elsewhere_on_the_registration_form(world, root):
     group = world.id("groups", "south_members")
     refused = root.get("/users/new").submit(username="ana", group_id=group, password=PASSWORD)
     assert "is taken" in refused.text

@@ -89,13 +89,13 @@ def test_purging_a_current_user_also_needs_the_right_to_remove(world):
         edit_as_tess(world, "users", "bakery", status="purged")
 
 
-def test_a_removal_is_no_way_to_edit_a_profile(world):
+def test_a_removal_cannot_edit_a_profile(world):
     hire(world, {"user_removed": "manage"})
     with pytest.raises(Forbidden, match="may not edit “Full name”"):
         edit_as_tess(world, "users", "bakery", status="removed", name="Somebody else")
 
 
-def test_a_member_changes_nothing_of_their_own_standing(world):
+def test_a_member_changes_nothing_of_their_own_group_products_status_or_brokers(world):
     hire(world, {}, "member")
     for changes in ({"products": ["business"]}, {"group": "north_members"}, {"brokers": ["bruno"]}):
         with pytest.raises(Forbidden, match="may not change your own"):
@@ -116,7 +116,7 @@ def test_a_timed_product_does_not_hide_an_edit_beyond_reach(world):
         edit_as_tess(world, "products", "business", settings={"max_profile_images": 30})
 
 
-def test_a_move_is_no_way_to_clear_brokers(world):
+def test_a_move_cannot_clear_brokers(world):
     hire(world, MANAGER | {"user_brokers": "view"})
     with pytest.raises(Forbidden, match="change a user's brokers"):
         edit_as_tess(world, "users", "ana", group="north_brokers", brokers=[])

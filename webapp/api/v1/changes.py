@@ -41,7 +41,6 @@ def run(
     wording: Wording = list,
     body: Body | None = None,
     creates: bool = False,
-    title: str = "",
 ) -> Reply:
     def agreed(plan: Plan) -> bool:
         # Converted now, since its names are read from the database as it is before the change.
@@ -58,7 +57,7 @@ def run(
                 raise Refused(plan.errors)
             agreed(plan)
         else:
-            plan = perform(actor, command, title=title, comment=query.comment, agreed=agreed)
+            plan = perform(actor, command, comment=query.comment, agreed=agreed)
     except ConfirmationRequired:
         raise Failure(
             409, gettext("The outcome is no longer that of the dry run."), reason="plan_moved"

@@ -24,21 +24,10 @@ def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying)
             gettext("You need “User configuration: Manage”, and to see all that a file can hold."),
         )
     command = ApplyNetworkFile.read(json.dumps(body.model_dump()).encode(), "", prune=query.prune)
-    return run(
-        actor,
-        command,
-        query,
-        wording=command.messages,
-        title=gettext("Applied a file through the API"),
-    )
+    return run(actor, command, query, wording=command.messages)
 
 
 @operations.add("POST", "/changes/{number}/undo", Plan, query=Changing)
 def undo(actor: Actor, number: int, query: Changing) -> Reply:
     """Apply the reverse of a change."""
-    return run(
-        actor,
-        UndoChange(change_id=number),
-        query,
-        title=gettext("Undid change {number}", number=str(number)),
-    )
+    return run(actor, UndoChange(change_id=number), query)
