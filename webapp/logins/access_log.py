@@ -1,20 +1,41 @@
 """The record of logins, logouts and failed attempts."""
 
+from enum import StrEnum
+
 from webapp.models import AccessRow, now
 from webapp.models.bulk import insert_rows
+from webapp.text.messages import pgettext
 
-EVENTS = {
-    "login": "logged in",
-    "recovery": "logged in with a recovery code",
-    "logout": "logged out",
-    "ended": "was logged out",
-    "failed": "failed to log in",
-    "wrong_code": "gave a wrong one-time code",
-    "barred": "gave the right password, but may not log in",
-    "unblocked": "had their failed logins forgiven",
+
+class AccessEvent(StrEnum):
+    """The values are stored. `templates/auth/access_event.html` has a sentence for each."""
+
+    LOGIN = "login"
+    RECOVERY_LOGIN = "recovery"
+    LOGOUT = "logout"
+    SESSION_ENDED = "ended"
+    WRONG_PASSWORD = "failed"
+    WRONG_CODE = "wrong_code"
+    LOGIN_NOT_ALLOWED = "barred"
+    UNBLOCKED = "unblocked"
+
+
+EVENTS: dict[str, str] = {
+    AccessEvent.LOGIN: pgettext("access event", "Logged in"),
+    AccessEvent.RECOVERY_LOGIN: pgettext("access event", "Logged in with a recovery code"),
+    AccessEvent.LOGOUT: pgettext("access event", "Logged out"),
+    AccessEvent.SESSION_ENDED: pgettext("access event", "Was logged out"),
+    AccessEvent.WRONG_PASSWORD: pgettext("access event", "Failed to log in"),
+    AccessEvent.WRONG_CODE: pgettext("access event", "Gave a wrong one-time code"),
+    AccessEvent.LOGIN_NOT_ALLOWED: pgettext(
+        "access event", "Gave the right password, but may not log in"
+    ),
+    AccessEvent.UNBLOCKED: pgettext("access event", "Had their failed logins forgiven"),
 }
 
 
-def log_access(event: str, user_id: int | None, address: str, actor_id: int | None = None) -> None:
-    row = {"at": now(), "user_id": user_id, "event": event, "address": address}
+def log_access(
+    event: AccessEvent, user_id: int | None, address: str, actor_id: int | None = None
+) -> None:
+    row = {"at": now(), "user_id": user_id, "event": event.value, "address": address}
     insert_rows(AccessRow, [row | {"actor_id": actor_id}])

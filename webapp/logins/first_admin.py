@@ -10,9 +10,9 @@ from webapp.users.records import ACTIVE, any_user
 
 
 def setup_token() -> str | None:
-    """None once there is a network administrator, and one always remains.
+    """The secret part of the link, or None once there is an active network administrator.
 
-    It is derived rather than stored, so that all workers print the same link.
+    The token is derived rather than stored, so that all workers print the same link.
     """
     if any_user(UserRow.group_id == current_network().network_admins.id, UserRow.status == ACTIVE):
         return None

@@ -8,12 +8,13 @@ from functools import cache
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
+from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.text.reading import Invalid
 
 MIN_LENGTH = 8
 MAX_LENGTH = 1000
-# Without look-alikes, since these are read aloud or copied from paper.
+# No look-alike characters, since generated passwords are read aloud or copied from paper.
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 
 hasher = PasswordHasher()
@@ -21,16 +22,18 @@ hasher = PasswordHasher()
 
 def hash_new(password: str, username: str = "") -> str:
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
-        raise Invalid(f"Use a password of {MIN_LENGTH} to {MAX_LENGTH:,} characters.")
+        raise Invalid(
+            gettext("Use a password of {min} to {max} characters.", min=MIN_LENGTH, max=MAX_LENGTH)
+        )
     if fold(password) == fold(username):
-        raise Invalid("The password cannot be the user name.")
+        raise Invalid(gettext("The password cannot be the user name."))
     return hasher.hash(_encoded(password))
 
 
 def verify(password_hash: str, password: str) -> bool:
-    """Takes as long without a hash as with one, so that timing betrays no names."""
+    """Whether the password is right. An empty hash takes as long, so timing reveals no names."""
     try:
-        hasher.verify(password_hash or _decoy(), _encoded(password[: MAX_LENGTH + 1]))
+        hasher.verify(password_hash or _dummy_hash(), _encoded(password[: MAX_LENGTH + 1]))
     except (VerificationError, InvalidHashError):
         return False
     return bool(password_hash)
@@ -41,7 +44,7 @@ def generate(groups: int = 4) -> str:
 
 
 def digest(secret: str) -> str:
-    """For random tokens, which need no slow hash."""
+    """A fast hash, which is enough for random tokens."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -51,5 +54,5 @@ def _encoded(password: str) -> bytes:
 
 
 @cache
-def _decoy() -> str:
+def _dummy_hash() -> str:
     return hasher.hash(secrets.token_hex())

@@ -1,6 +1,7 @@
 """Login sessions. The browser holds a random token; the database holds its digest."""
 
 import secrets
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -10,14 +11,18 @@ from sqlalchemy.exc import DBAPIError
 
 from webapp.access.actor import Actor
 from webapp.config import current_config
+from webapp.logins.access_log import AccessEvent
+from webapp.logins.eligibility import may_log_in
 from webapp.logins.passwords import digest
 from webapp.models import AccessRow, SessionRow, UserRow, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows, insert_selected, update_where
 from webapp.network.snapshot import STAMP, current_network
-from webapp.users.records import ACTIVE, USER_QUERY, User, user_from
+from webapp.users.records import ACTIVE, USER_QUERY, User, user_by_id, user_from
 
-# Activity is noted this seldom, so that reading pages hardly ever writes.
+# Activity is recorded at most this often, so that reading pages hardly ever writes.
 _TOUCH_EVERY = timedelta(seconds=15)
+_MAX_LISTED = 200
+_MAX_BROWSER_LENGTH = 300
 
 _BY_TOKEN = (
     USER_QUERY.add_columns(
@@ -31,6 +36,8 @@ _BY_TOKEN = (
 
 
 class Visit(NamedTuple):
+    """The live session behind a request."""
+
     session_id: int
     actor: Actor
     seen_at: datetime
@@ -45,17 +52,21 @@ def is_live() -> sa.ColumnElement[bool]:
 
 
 def start(user: User, address: str, browser: str) -> str:
-    """The token opens nothing if the user's login changed while their password was checked."""
-    token, at = secrets.token_urlsafe(32), now()
-    unchanged = (UserRow.password_hash == user.login.password_hash) & ~UserRow.password_disabled
-    query = sa.select(UserRow.id).where(UserRow.id == user.id, UserRow.status == ACTIVE, unchanged)
-    if db.session.scalar(query.with_for_update(read=True)) is None:
+    """Returns a new session's token, which is invalid if the login changed since it was read."""
+    token = secrets.token_urlsafe(32)
+    if not _may_still_log_in(user):
         return token
     delete_where(SessionRow, ~is_live())
-    row = {"token_hash": digest(token), "user_id": user.id, "started_at": at, "seen_at": at}
-    insert_rows(
-        SessionRow, [row | {"address": address, "browser": browser[:300].replace("\0", "")}]
-    )
+    started_at = now()
+    row = {
+        "token_hash": digest(token),
+        "user_id": user.id,
+        "started_at": started_at,
+        "seen_at": started_at,
+        "address": address,
+        "browser": browser[:_MAX_BROWSER_LENGTH].replace("\0", ""),
+    }
+    insert_rows(SessionRow, [row])
     return token
 
 
@@ -68,25 +79,59 @@ def resume(token: str) -> Visit | None:
 
 
 def touch(session_id: int) -> None:
-    """Notes activity. It gives way rather than wait for a long change."""
+    """Records activity, unless that would mean waiting for a long change to commit."""
     with suppress(DBAPIError), writing(wait=False):
         update_where(SessionRow, SessionRow.id == session_id, seen_at=now())
 
 
 def end_where(condition: sa.ColumnElement[bool], actor_id: int | None) -> int:
-    """Ends sessions on someone's behalf, and says so in the access log."""
+    """Ends sessions on someone's behalf, and records that in the access log."""
     if condition is sa.false():
         return 0
     ended = sa.select(
         sa.literal(now(), AccessRow.at.type),
         SessionRow.user_id,
-        sa.literal("ended"),
+        sa.literal(AccessEvent.SESSION_ENDED.value),
         SessionRow.address,
         sa.literal(actor_id, sa.BigInteger),
     ).where(condition, is_live())
     columns = ["at", "user_id", "event", "address", "actor_id"]
     insert_selected(AccessRow, columns, ended)
     return delete_where(SessionRow, condition)
+
+
+def end_session(user_id: int, session_id: int, actor_id: int | None) -> None:
+    """Ends the session if it is this user's, and commits."""
+    with writing():
+        end_where((SessionRow.user_id == user_id) & (SessionRow.id == session_id), actor_id)
+
+
+def end_other_sessions(user_id: int, kept_session_id: int) -> None:
+    """Ends all of a user's sessions but one, at their own request, and commits."""
+    with writing():
+        end_where((SessionRow.user_id == user_id) & (SessionRow.id != kept_session_id), user_id)
+
+
+def delete(session_id: int) -> None:
+    """Ends a session without an entry in the access log."""
+    delete_where(SessionRow, SessionRow.id == session_id)
+
+
+def live_sessions_of(user_id: int) -> Sequence[SessionRow]:
+    """A user's sessions, newest first."""
+    query = sa.select(SessionRow).where(SessionRow.user_id == user_id, is_live())
+    return db.session.scalars(query.order_by(SessionRow.id.desc()).limit(_MAX_LISTED)).all()
+
+
+def _may_still_log_in(user: User) -> bool:
+    """Reads the user again, with a lock that keeps their login unchanged until the commit."""
+    db.session.execute(
+        sa.select(UserRow.id).where(UserRow.id == user.id).with_for_update(read=True)
+    )
+    current = user_by_id(user.id)
+    if current is None or not may_log_in(current):
+        return False
+    return current.login.password_hash == user.login.password_hash
 
 
 def _idle_limit() -> datetime:

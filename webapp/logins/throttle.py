@@ -16,10 +16,11 @@ from flask import current_app
 from webapp.models import AttemptRow, among, db, now, writing
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.database import lock_named
+from webapp.text.messages import ngettext
 from webapp.text.names import fold
 
 WINDOW = timedelta(minutes=15)
-PER_NAME_AND_PLACE = 5
+PER_NAME_AND_CLIENT = 5
 PER_NAME = 25
 PER_ADDRESS = 100
 
@@ -29,7 +30,11 @@ class Throttled(Exception):
         self.seconds = max(1, math.ceil(wait.total_seconds()))
         minutes = math.ceil(self.seconds / 60)
         super().__init__(
-            f"Too many failed attempts. Try again in {minutes} minute{'s' * (minutes > 1)}."
+            ngettext(
+                "Too many failed attempts. Try again in {count} minute.",
+                "Too many failed attempts. Try again in {count} minutes.",
+                minutes,
+            )
         )
 
 
@@ -39,7 +44,8 @@ def name_hash(username: str) -> str:
 
 def count_attempt(username: str, address: str, device: str | None) -> None:
     """Counts an attempt before it is judged, so that parallel guesses cannot slip past."""
-    name, at = name_hash(username), now()
+    name = name_hash(username)
+    at = now()
     limits = _limits(name, address, device)
     with writing():
         lock_named(f"login {name}")
@@ -49,13 +55,17 @@ def count_attempt(username: str, address: str, device: str | None) -> None:
         counts = db.session.execute(recent.group_by(AttemptRow.bucket))
         if oldest := [first for bucket, number, first in counts if number >= limits[bucket]]:
             raise Throttled(max(oldest) + WINDOW - at)
-        insert_rows(AttemptRow, [{"bucket": each, "name_hash": name, "at": at} for each in limits])
+        insert_rows(
+            AttemptRow, [{"bucket": bucket, "name_hash": name, "at": at} for bucket in limits]
+        )
 
 
 def count_success(username: str, address: str, device: str | None) -> None:
     name = name_hash(username)
-    own = (AttemptRow.name_hash == name) & AttemptRow.bucket.in_(_limits(name, address, device))
-    delete_where(AttemptRow, own | (AttemptRow.at <= now() - 2 * WINDOW))
+    is_from_client = (AttemptRow.name_hash == name) & AttemptRow.bucket.in_(
+        _limits(name, address, device)
+    )
+    delete_where(AttemptRow, is_from_client | (AttemptRow.at <= now() - 2 * WINDOW))
 
 
 def forgive(usernames: Sequence[str]) -> int:
@@ -63,11 +73,16 @@ def forgive(usernames: Sequence[str]) -> int:
 
 
 def _limits(name: str, address: str, device: str | None) -> dict[str, int]:
+    """The buckets that an attempt counts against, each with its limit."""
     if device:
-        return {f"{name} device {device}": PER_NAME_AND_PLACE}
+        return {f"{name} device {device}": PER_NAME_AND_CLIENT}
     # An address is personal data, and these rows can outlive the purge of their user.
-    place = _keyed_digest(address)
-    return {f"{name} at {place}": PER_NAME_AND_PLACE, name: PER_NAME, f"at {place}": PER_ADDRESS}
+    address_hash = _keyed_digest(address)
+    return {
+        f"{name} at {address_hash}": PER_NAME_AND_CLIENT,
+        name: PER_NAME,
+        f"at {address_hash}": PER_ADDRESS,
+    }
 
 
 def _keyed_digest(text: str) -> str:

@@ -12,8 +12,8 @@ from webapp.models import TokenRow, db, writing
 from webapp.models.bulk import update_where
 
 PREFIX = "gb_"
-# Use is noted this seldom, so that asking hardly ever writes.
-_NOTE_EVERY_SECONDS = 60
+# Use is recorded at most this often, so that requests for decisions hardly ever write.
+_RECORD_USE_EVERY_SECONDS = 60
 
 
 def new_secret() -> str:
@@ -25,7 +25,7 @@ def is_good(token: Token, moment: float) -> bool:
 
 
 def is_note_due(token: Token, moment: float) -> bool:
-    return token.last_used is None or moment - token.last_used >= _NOTE_EVERY_SECONDS
+    return token.last_used is None or moment - token.last_used >= _RECORD_USE_EVERY_SECONDS
 
 
 def note_use(token: Token, moment: float) -> None:
@@ -34,13 +34,11 @@ def note_use(token: Token, moment: float) -> None:
 
 
 def status_of(row: TokenRow, moment: float) -> str:
-    return (
-        "revoked"
-        if row.revoked_at
-        else "expired"
-        if row.expires and row.expires <= moment
-        else "active"
-    )
+    if row.revoked_at:
+        return "revoked"
+    if row.expires and row.expires <= moment:
+        return "expired"
+    return "active"
 
 
 def all_tokens() -> Sequence[TokenRow]:

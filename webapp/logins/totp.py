@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import pyotp
 
 from webapp.logins.passwords import digest, generate
-from webapp.models import RecoveryCodeRow, UserRow, now
+from webapp.models import RecoveryCodeRow, UserRow, now, writing
 from webapp.models.bulk import delete_where, insert_rows, update_where
 from webapp.users.records import User
 
@@ -27,8 +27,11 @@ def matching_step(secret: str, typed: str) -> int | None:
     generator = pyotp.TOTP(secret)
     current = generator.timecode(now())
     steps = (current - 1, current, current + 1)
-    code = _plain(typed)
-    return next((s for s in steps if hmac.compare_digest(generator.generate_otp(s), code)), None)
+    code = _normalized(typed)
+    for step in steps:
+        if hmac.compare_digest(generator.generate_otp(step), code):
+            return step
+    return None
 
 
 def spend_code(user: User, typed: str) -> bool:
@@ -40,8 +43,8 @@ def spend_code(user: User, typed: str) -> bool:
 
 
 def spend_recovery_code(user: User, typed: str) -> bool:
-    is_it = RecoveryCodeRow.code_hash == digest(_plain(typed))
-    return bool(delete_where(RecoveryCodeRow, (RecoveryCodeRow.user_id == user.id) & is_it))
+    is_match = RecoveryCodeRow.code_hash == digest(_normalized(typed))
+    return bool(delete_where(RecoveryCodeRow, (RecoveryCodeRow.user_id == user.id) & is_match))
 
 
 def new_recovery_codes() -> list[str]:
@@ -49,13 +52,23 @@ def new_recovery_codes() -> list[str]:
 
 
 def recovery_code_hashes(codes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(digest(_plain(code)) for code in codes)
+    return tuple(digest(_normalized(code)) for code in codes)
 
 
 def store_recovery_codes(user_id: int, code_hashes: Iterable[str]) -> None:
     delete_where(RecoveryCodeRow, RecoveryCodeRow.user_id == user_id)
-    insert_rows(RecoveryCodeRow, [{"user_id": user_id, "code_hash": each} for each in code_hashes])
+    insert_rows(
+        RecoveryCodeRow, [{"user_id": user_id, "code_hash": code_hash} for code_hash in code_hashes]
+    )
 
 
-def _plain(typed: str) -> str:
+def renew_recovery_codes(user_id: int) -> list[str]:
+    """Replaces all of a user's recovery codes, commits, and returns the new ones."""
+    codes = new_recovery_codes()
+    with writing():
+        store_recovery_codes(user_id, recovery_code_hashes(codes))
+    return codes
+
+
+def _normalized(typed: str) -> str:
     return re.sub("[^0-9a-z]", "", typed.lower())

@@ -13,18 +13,18 @@ def must_use_totp(actor: Actor) -> bool:
 
 
 def first_step_due(actor: Actor) -> str | None:
-    """The endpoint of the step, if there is one."""
+    """The endpoint of the next step that the user must take, if there is one."""
     user = actor.user
     assert user
     if user.login.password_temporary:
-        return "me.password"
+        return "my_password.change"
     if must_use_totp(actor) and not user.login.totp_secret:
         return "two_step.settings"
     required = sorted(item.id for item in agreements_of(actor.rights) if item.fields["required"])
-    # The cookie remembers the last set that was found accepted, to spare each page a query.
-    # It follows a shrinking set too, since what is no longer required can be withdrawn.
+    # The cookie remembers which required agreements were accepted, to save a query on each page.
+    # It is also updated when fewer are required, since an optional agreement can be withdrawn.
     if session.get("accepted", []) != required:
         if required and not set(required) <= accepted_ids(user.id):
-            return "me.accept"
+            return "my_agreements.accept"
         session["accepted"] = required
     return None

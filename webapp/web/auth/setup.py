@@ -10,6 +10,7 @@ from webapp.changes.perform import perform
 from webapp.changes.problems import Conflict, Refused
 from webapp.logins.first_admin import setup_token
 from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.text.messages import gettext, ngettext
 from webapp.text.reading import Invalid
 from webapp.users.profile import read_value
 from webapp.users.records import User
@@ -25,19 +26,19 @@ blueprint = Blueprint("setup", __name__)
 @blueprint.route("/setup/<token>", methods=["GET", "POST"])
 @allow(PUBLIC)
 def first_admin(token: str) -> Response:
-    _check(token)
+    _require_setup_token(token)
     form = Form(
         {
             "username": Field(
-                "User name",
+                gettext("User name"),
                 "",
                 lambda raw: read_value("username", raw),
                 required=True,
                 attributes={"autocomplete": "username"},
             ),
             "password": PasswordField(
-                "Password",
-                f"At least {MIN_LENGTH} characters.",
+                gettext("Password"),
+                ngettext("At least {count} character.", "At least {count} characters.", MIN_LENGTH),
                 required=True,
                 attributes={"autocomplete": "new-password"},
             ),
@@ -45,7 +46,9 @@ def first_admin(token: str) -> Response:
     )
     if form.is_ready():
         try:
-            return start_session(_create(form["username"].data, form["password"].data))
+            return start_session(
+                _create_administrator(form["username"].data, form["password"].data)
+            )
         except Invalid as error:
             form.reject("password", str(error))
         except Conflict:
@@ -56,13 +59,13 @@ def first_admin(token: str) -> Response:
     return page("auth/setup.html", form.status, form=form)
 
 
-def _create(name: str, password: str) -> User:
+def _create_administrator(name: str, password: str) -> User:
     command = RegisterFirstAdministrator(username=name, password_hash=hash_new(password, name))
     plan = perform(Actor.system(), command)
     return plan.draft.user(plan.created_id)
 
 
-def _check(token: str) -> None:
+def _require_setup_token(token: str) -> None:
     expected = setup_token()
     if not expected or not hmac.compare_digest(expected.encode(), token.encode()):
         abort(404)

@@ -1,5 +1,8 @@
 """The page for API tokens."""
 
+from datetime import datetime
+from typing import NamedTuple
+
 from flask import Blueprint, Response, request, url_for
 
 from webapp.access.actor import MANAGE
@@ -10,7 +13,7 @@ from webapp.logins.tokens import all_tokens, status_of
 from webapp.network.calendar import moment_from, read_seconds
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import read_name
-from webapp.users.records import user_by_name, users_by_id
+from webapp.users.records import User, user_by_name, users_by_id
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.rendering import page, typed
 from webapp.web.forms.fields import Field
@@ -19,36 +22,30 @@ from webapp.web.forms.saving import act
 
 blueprint = Blueprint("tokens", __name__, url_prefix="/tokens")
 
-_MANAGES = has_permission("system_configuration", MANAGE)
+_MANAGES_CONFIGURATION = has_permission("system_configuration", MANAGE)
+
+
+class ListedToken(NamedTuple):
+    name: str
+    status: str
+    acts_as: User | None
+    expires: datetime | None
+    last_used: datetime | None
 
 
 @blueprint.route("", methods=["GET", "POST"])
-@allow(_MANAGES)
+@allow(_MANAGES_CONFIGURATION)
 def index() -> Response:
-    who, form = actor(), _form()
+    form = _form()
     secret = _issue(form) if form.is_ready() else ""
-    rows = all_tokens()
-    users = users_by_id(row.user_id for row in rows if row.user_id)
-    shown = [(row, users.get(row.user_id or 0)) for row in rows]
-    lines = [
-        (row, user, status_of(row, who.network.moment))
-        for row, user in shown
-        if not token_refusal(who, user)
-    ]
-    return page(
-        "auth/tokens.html",
-        form.status,
-        form=form,
-        secret=secret,
-        lines=lines,
-        moment_from=moment_from,
-    )
+    return page("auth/tokens.html", form.status, form=form, secret=secret, tokens=_listed_tokens())
 
 
 @blueprint.post("/revoke")
-@allow(_MANAGES)
+@allow(_MANAGES_CONFIGURATION)
 def revoke() -> Response:
-    name, back = typed(request.form.get("name", "")), url_for(".index")
+    name = typed(request.form.get("name", ""))
+    back = url_for(".index")
     action = gettext("Revoke {name}", name=name)
     try:
         command = revocation_of(name)
@@ -56,7 +53,7 @@ def revoke() -> Response:
         return page("forms/refused.html", 409, action=action, problems=[str(refused)], back=back)
     return act(
         command,
-        f"{name} is revoked.",
+        gettext("{name} is revoked.", name=name),
         back,
         back=back,
         action=action,
@@ -64,29 +61,54 @@ def revoke() -> Response:
     )
 
 
+def _listed_tokens() -> list[ListedToken]:
+    """The tokens that the actor may manage."""
+    rows = all_tokens()
+    users = users_by_id(row.user_id for row in rows if row.user_id)
+    tokens = []
+    for row in rows:
+        user = users.get(row.user_id) if row.user_id else None
+        if not token_refusal(actor(), user):
+            tokens.append(
+                ListedToken(
+                    name=row.name,
+                    status=status_of(row, actor().network.moment),
+                    acts_as=user,
+                    expires=moment_from(row.expires) if row.expires else None,
+                    last_used=moment_from(row.last_used) if row.last_used else None,
+                )
+            )
+    return tokens
+
+
 def _form() -> Form:
-    acts = (
+    acts_as_help = gettext(
         "Their user name: it then has their rights on the channel Web services. Left blank, it "
         "only asks for decisions."
     )
     return Form(
         {
-            "name": Field("Name", "Which application gets it.", read_name, required=True),
-            "user": Field("Acts as", acts, attributes={"autocapitalize": "none"}),
-            "expires": Field("Expires", "Optional.", read_seconds, control="datetime-local"),
+            "name": Field(
+                gettext("Name"), gettext("Which application gets it."), read_name, required=True
+            ),
+            "user": Field(gettext("Acts as"), acts_as_help, attributes={"autocapitalize": "none"}),
+            "expires": Field(
+                gettext("Expires"), gettext("Optional."), read_seconds, control="datetime-local"
+            ),
         }
     )
 
 
 def _issue(form: Form) -> str:
-    data, who = form.data, actor()
+    """Creates the token and returns its secret. If that fails, the form says why."""
+    data = form.data
     user = user_by_name(data["user"]) if data["user"] else None
-    if data["user"] and not (user and (user.id == who.id or who.reach.includes(user))):
-        form.reject("user", f"You know of no user {quoted(data['user'])}.")
+    if data["user"] and not (user and (user.id == actor().id or actor().reach.includes(user))):
+        form.reject("user", gettext("You know of no user {name}.", name=quoted(data["user"])))
         return ""
     command, secret = new_token(data["name"], user, data["expires"] or None)
     try:
-        perform(who, command)
+        perform(actor(), command)
     except Refused as refused:
         form.place(refused.problems, None)
         form.refusal_status = 403 if isinstance(refused, Forbidden) else 422

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from webapp.changes.commands.logins import TurnOffTwoStep, TurnOnTwoStep
 from webapp.changes.perform import perform
 from webapp.logins import totp
-from webapp.models import writing
+from webapp.text.messages import gettext
 from webapp.web.auth.first_steps import must_use_totp
 from webapp.web.auth.login import confirm_password, next_url
 from webapp.web.common.access import ARRIVING, actor, allow, myself, visit
@@ -23,12 +23,12 @@ blueprint = Blueprint("two_step", __name__)
 @allow(ARRIVING)
 def settings() -> Response:
     password = PasswordField(
-        "Your password", required=True, attributes={"autocomplete": "current-password"}
+        gettext("Your password"), required=True, attributes={"autocomplete": "current-password"}
     )
     if myself().login.totp_secret:
         return _manage(Form({"password": password}))
     code = Field(
-        "Code from the app",
+        gettext("Code from the app"),
         required=True,
         attributes={"autocomplete": "one-time-code", "inputmode": "numeric"},
     )
@@ -36,7 +36,8 @@ def settings() -> Response:
 
 
 def _enrol(form: Form) -> Response:
-    user, secret = myself(), session.setdefault("totp_secret", totp.new_secret())
+    user = myself()
+    secret = session.setdefault("totp_secret", totp.new_secret())
     if form.is_ready() and confirm_password(form, "password"):
         if step := totp.matching_step(secret, form["code"].data):
             codes = totp.new_recovery_codes()
@@ -48,32 +49,33 @@ def _enrol(form: Form) -> Response:
             )
             perform(actor(), command, keep_session=visit().session_id)
             session.pop("totp_secret")
-            return page("me/recovery_codes.html", codes=codes, onward=next_url())
-        form.reject("code", "That code is wrong. Check the phone's clock, and try the next one.")
-    picture = segno.make(totp.enrolment_uri(secret, user.username)).svg_inline(
-        scale=4, light="#fff", title="QR code for your authenticator app"
+            return page("me/recovery_codes.html", codes=codes, next_url=next_url())
+        form.reject(
+            "code", gettext("That code is wrong. Check the phone's clock, and try the next one.")
+        )
+    qr_code = segno.make(totp.enrolment_uri(secret, user.username)).svg_inline(
+        scale=4, light="#fff", title=gettext("QR code for your authenticator app")
     )
     return page(
         "me/enrol.html",
         form.status,
         form=form,
         secret=secret,
-        picture=Markup(picture),
+        qr_code=Markup(qr_code),
         is_required=must_use_totp(actor()),
     )
 
 
 def _manage(form: Form) -> Response:
-    user, is_required = myself(), must_use_totp(actor())
+    user = myself()
+    is_required = must_use_totp(actor())
     if form.is_ready() and confirm_password(form, "password"):
         if "off" not in request.form:
-            codes = totp.new_recovery_codes()
-            with writing():
-                totp.store_recovery_codes(user.id, totp.recovery_code_hashes(codes))
-            return page("me/recovery_codes.html", codes=codes, onward=url_for(".settings"))
+            codes = totp.renew_recovery_codes(user.id)
+            return page("me/recovery_codes.html", codes=codes, next_url=url_for(".settings"))
         if is_required:
-            abort(403, "This installation requires two-step login of administrators.")
-        done = "Two-step login is turned off."
+            abort(403, gettext("This installation requires two-step login of administrators."))
+        done = gettext("Two-step login is turned off.")
         if saved := save(
             TurnOffTwoStep(user_id=user.id),
             done,

@@ -3,12 +3,12 @@
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW
-from webapp.catalog.entities import ADMINISTRATOR, BROKER
+from webapp.access.user_queries import known_broker_names
+from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.commands.users import UpdateUser
 from webapp.changes.planning.repairs import known_broker
-from webapp.models import UserRow, among
 from webapp.text.messages import gettext, quoted
-from webapp.users.records import ACTIVE, GONE, STATUSES, User, users_by_id, users_where
+from webapp.users.records import GONE, User, users_by_id
 from webapp.web.common.access import actor, allow, has_permission, require
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import number_in, page
@@ -23,58 +23,62 @@ blueprint = Blueprint("brokers", __name__)
 @blueprint.route("/users/<id:id>/brokers", methods=["GET", "POST"])
 @allow(has_permission("user_brokers", VIEW))
 def of_user(id: int) -> Response:
-    user, who, here = load_user(id), actor(), url_for(".of_user", id=id)
+    user = load_user(id)
+    page_url = url_for(".of_user", id=id)
     attributes = {"list": "known-brokers", "autocomplete": "off", "autocapitalize": "none"}
-    form = Form({"brokers": Field("Broker's user name", required=True, attributes=attributes)})
+    form = Form(
+        {"brokers": Field(gettext("Broker's user name"), required=True, attributes=attributes)}
+    )
     if form.is_posted:
         require(has_permission("user_brokers", MANAGE))
         if "end" in request.form or "promote" in request.form:
-            return _rearrange(user, here)
+            return _end_or_promote(user, page_url)
     if form.is_ready() and (broker := _named_broker(form)):
-        done, brokers = (
-            f"{broker.username} is now a broker of {user.username}.",
-            (*user.brokers, broker.id),
+        command = UpdateUser(user_id=id, revision=user.revision, brokers=(*user.brokers, broker.id))
+        done = gettext(
+            "{broker} is now a broker of {user}.", broker=broker.username, user=user.username
         )
-        if saved := save(
-            UpdateUser(user_id=id, revision=user.revision, brokers=brokers),
-            done,
-            here,
-            form=form,
-        ):
+        if saved := save(command, done, page_url, form=form):
             return saved
-    found = users_by_id(user.brokers)
-    may_have = user.status not in GONE and who.network.group(user.group_id).type != ADMINISTRATOR
+    brokers = users_by_id(user.brokers)
+    role = actor().network.group(user.group_id).type
+    can_have_brokers = user.status not in GONE and role != ADMINISTRATOR
     return page(
         "users/brokers.html",
         form.status,
         owner=user,
         form=form,
-        brokers=[found[each] for each in user.brokers],
-        editable=may_have and who.has("user_brokers", MANAGE),
-        known=_known_brokers(),
+        brokers=[brokers[broker_id] for broker_id in user.brokers],
+        reached_ids={broker.id for broker in brokers.values() if actor().reach.includes(broker)},
+        editable=can_have_brokers and actor().has("user_brokers", MANAGE),
+        known_brokers=known_broker_names(actor(), MOST_CHOICES),
         entries=history_of_field(user, "brokers"),
     )
 
 
-def _rearrange(user: User, here: str) -> Response:
+def _end_or_promote(user: User, page_url: str) -> Response:
     is_ending = "end" in request.form
     broker_id = number_in(request.form["end" if is_ending else "promote"])
     if broker_id is None or broker_id not in user.brokers:
-        abort(409, "That is no longer one of their brokers. Go back and reload the page.")
-    is_own_end = is_ending and broker_id == actor().id
-    others = tuple(each for each in user.brokers if each != broker_id)
+        abort(409, gettext("That is no longer one of their brokers. Go back and reload the page."))
+    ends_own_brokering = is_ending and broker_id == actor().id
+    others = tuple(other_id for other_id in user.brokers if other_id != broker_id)
     return act(
         UpdateUser(
             user_id=user.id,
             revision=user.revision,
             brokers=others if is_ending else (broker_id, *others),
         ),
-        "The brokering has ended." if is_ending else "The main broker is changed.",
-        url_for("user_search.index") if is_own_end else here,
-        back=here,
-        action=gettext("End your own brokering") if is_own_end else gettext("Change the brokers"),
-        # Nobody but an administrator or another broker could give it back.
-        always_ask=is_own_end,
+        gettext("The brokering has ended.")
+        if is_ending
+        else gettext("The main broker is changed."),
+        url_for("user_search.index") if ends_own_brokering else page_url,
+        back=page_url,
+        action=gettext("End your own brokering")
+        if ends_own_brokering
+        else gettext("Change the brokers"),
+        # Only an administrator or another broker could undo this.
+        always_ask=ends_own_brokering,
     )
 
 
@@ -82,16 +86,5 @@ def _named_broker(form: Form) -> User | None:
     name = form["brokers"].data
     if broker := known_broker(actor(), name):
         return broker
-    form.reject("brokers", f"You know of no broker called {quoted(name)}.")
+    form.reject("brokers", gettext("You know of no broker called {name}.", name=quoted(name)))
     return None
-
-
-def _known_brokers() -> list[str]:
-    who = actor()
-    groups = among(
-        UserRow.group_id, (group.id for group in who.network.groups if group.type == BROKER)
-    )
-    # Told by what they are not, lest the index of statuses be read: nearly everyone is active.
-    is_active = UserRow.status.not_in([each for each in STATUSES if each != ACTIVE])
-    found = users_where(groups, is_active, who.reach.condition(), limit=MOST_CHOICES)
-    return [broker.username for broker in found]

@@ -3,6 +3,7 @@
 from flask import Blueprint, Response, url_for
 
 from webapp.access.actor import MANAGE
+from webapp.access.user_queries import count_changeable_matches
 from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.bulk import (
@@ -12,8 +13,7 @@ from webapp.changes.commands.bulk import (
     UserSearch,
 )
 from webapp.changes.commands.products import FoldProduct
-from webapp.models import UserRow
-from webapp.users.records import GONE, count_users
+from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_product
 from webapp.web.common.rendering import arg, filters_in_url, page
@@ -26,7 +26,7 @@ from webapp.web.users.search import asked_filter
 blueprint = Blueprint("bulk", __name__)
 
 BULK = has_permission("user_bulk_actions", MANAGE)
-_NEEDS = {
+_FIELDS_BY_ACTION = {
     "assign": {"product_id", "starts", "ends"},
     "unassign": {"product_id"},
     "move": {"group_id"},
@@ -36,48 +36,49 @@ _NEEDS = {
 @blueprint.route("/users/bulk", methods=["GET", "POST"])
 @allow(BULK)
 def users() -> Response:
-    who, network = actor(), actor().network
+    network = actor().network
     products = [
-        p for p in network.products if p.type != ADMINISTRATOR and who.may_assign_individually(p)
+        product
+        for product in network.products
+        if product.type != ADMINISTRATOR and actor().may_assign_individually(product)
     ]
-    groups = (
-        list(filter(who.may_place_in, network.groups))
-        if who.has("user_change_group", MANAGE)
-        else []
-    )
-    actions = [
-        Option("assign", "Assign a product"),
-        Option("unassign", "Unassign an individual product"),
-    ] * bool(products)
-    actions += [Option("move", "Move to a group")] * bool(groups)
+    groups = []
+    if actor().has("user_change_group", MANAGE):
+        groups = list(filter(actor().may_place_in, network.groups))
+    actions = []
+    if products:
+        actions.append(Option("assign", gettext("Assign a product")))
+        actions.append(Option("unassign", gettext("Unassign an individual product")))
+    if groups:
+        actions.append(Option("move", gettext("Move to a group")))
     fields = {
-        "action": ChoiceField("Action", "", actions, required=True, live=True),
+        "action": ChoiceField(gettext("Action"), "", actions, required=True, live=True),
         "product_id": ChoiceField(
-            "Product", "", entity_options(products), blank="Choose a product"
+            gettext("Product"), "", entity_options(products), blank=gettext("Choose a product")
         ),
         **period_fields(),
         "group_id": ChoiceField(
-            "Group", "", group_options(groups, network), blank="Choose a group"
+            gettext("Group"), "", group_options(groups, network), blank=gettext("Choose a group")
         ),
     }
     form = Form(fields, {"action": actions[0].value if actions else ""})
-    form.concealed = fields.keys() - {"action"} - _NEEDS.get(form["action"].data, set())
+    form.concealed = fields.keys() - {"action"} - _FIELDS_BY_ACTION.get(form["action"].data, set())
     back = url_for("user_search.index") + filters_in_url()
     if form.is_ready() and (command := _command(form)):
         if saved := save(
             command,
-            "The bulk action is done.",
+            gettext("The bulk action is done."),
             back,
             form=form,
             review=lambda _: True,
         ):
             return saved
-    matching = count_users(asked_filter().condition(who), UserRow.status.not_in(GONE))
+    match_count = count_changeable_matches(asked_filter(), actor())
     return page(
         "users/bulk.html",
         form.status,
         form=form,
-        matching=matching,
+        match_count=match_count,
         back=back,
         has_actions=bool(actions),
     )
@@ -86,34 +87,36 @@ def users() -> Response:
 @blueprint.route("/products/<id:id>/fold", methods=["GET", "POST"])
 @allow(BULK)
 def fold(id: int) -> Response:
-    product, who = load_product(id), actor()
+    product = load_product(id)
     targets = [
         other
-        for other in who.network.products
+        for other in actor().network.products
         if other.id != id
         and other.type == product.type
         and product.account_id in (None, other.account_id)
-        and who.may_product(MANAGE, other)
+        and actor().may_product(MANAGE, other)
     ]
     fields = {
         "into": ChoiceField(
-            "Fold into",
-            "Products of the same type, and of the same account if this one gives any.",
+            gettext("Fold into"),
+            gettext("Products of the same type, and of the same account if this one gives any."),
             entity_options(targets),
-            blank="Choose a product",
+            blank=gettext("Choose a product"),
             required=True,
         ),
         "with_settings": SwitchField(
-            "Add this product's settings to it",
-            "The less restrictive value of each pair is kept. All who hold that product gain them.",
+            gettext("Add this product's settings to it"),
+            gettext(
+                "The less restrictive value of each pair is kept. All who hold that product gain them."
+            ),
         ),
     }
     form = Form(fields, {"into": arg("into"), "with_settings": True})
     if form.is_ready():
-        target = who.network.product(int(form["into"].data))
+        target = actor().network.product(int(form["into"].data))
         saved = save(
             FoldProduct(product_id=id, into_id=target.id, with_settings=form["with_settings"].data),
-            f"{product.name} is folded into {target.name}.",
+            gettext("{product} is folded into {target}.", product=product.name, target=target.name),
             url_for("products.basic", id=target.id),
             form=form,
             review=lambda _: True,
@@ -126,14 +129,15 @@ def fold(id: int) -> Response:
 
 
 def _command(form: Form) -> Command | None:
-    data, search = form.data, UserSearch.of(asked_filter())
-    needed = "group_id" if data["action"] == "move" else "product_id"
-    if not data[needed]:
-        form.reject(needed, "It is required.")
+    data = form.data
+    search = UserSearch.of(asked_filter())
+    required_field = "group_id" if data["action"] == "move" else "product_id"
+    if not data[required_field]:
+        form.reject(required_field, gettext("It is required."))
         return None
-    if needed == "group_id":
-        return MoveMatches(search=search, group_id=int(data[needed]))
-    product_id = int(data[needed])
+    if required_field == "group_id":
+        return MoveMatches(search=search, group_id=int(data[required_field]))
+    product_id = int(data[required_field])
     if data["action"] == "unassign":
         return UnassignFromMatches(search=search, product_id=product_id)
     return AssignToMatches(

@@ -1,8 +1,10 @@
 """A managed user's password and two-step login."""
 
+from typing import NamedTuple
+
 from flask import Blueprint, Response, abort, flash, request, url_for
 
-from webapp.changes.commands.base import Command
+from webapp.access.actor import Actor
 from webapp.changes.commands.logins import (
     DisablePassword,
     EnablePassword,
@@ -12,12 +14,12 @@ from webapp.changes.commands.logins import (
 from webapp.changes.guard.checks import login_change_refusal
 from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
-from webapp.logins import passwords, throttle
-from webapp.logins.access_log import log_access
-from webapp.models import writing
-from webapp.text.messages import gettext
+from webapp.logins import passwords
+from webapp.logins.authentication import forgive_failed_logins
+from webapp.text.messages import gettext, ngettext, pgettext
 from webapp.text.reading import Invalid
-from webapp.users.records import GONE, User
+from webapp.users.records import PURGED, REMOVED, Login, User
+from webapp.web.auth.login import client_address
 from webapp.web.common.access import Rule, actor, allow, myself
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import go, page
@@ -26,42 +28,64 @@ from webapp.web.forms.form import Form
 
 blueprint = Blueprint("user_logins", __name__)
 
+# The columns of the permission "Passwords".
 _COLUMNS = ("change", "enable", "unblock", "reset")
-# By button: the column of "Passwords" that it needs, its command, and what is then said.
-_SWITCHES: dict[str, tuple[str, type[DisablePassword | EnablePassword | TurnOffTwoStep], str]] = {
-    "disable": ("enable", DisablePassword, "The password is disabled."),
-    "enable": ("enable", EnablePassword, "The password works again."),
-    "totp": ("reset", TurnOffTwoStep, "Two-step login is turned off."),
+
+
+class _Switch(NamedTuple):
+    """A button that turns something on or off."""
+
+    column: str
+    command: type[DisablePassword | EnablePassword | TurnOffTwoStep]
+    done: str
+
+
+_SWITCHES = {
+    "disable": _Switch("enable", DisablePassword, gettext("The password is disabled.")),
+    "enable": _Switch("enable", EnablePassword, gettext("The password works again.")),
+    "totp": _Switch("reset", TurnOffTwoStep, gettext("Two-step login is turned off.")),
 }
+_GONE_REFUSALS = {
+    REMOVED: gettext("A removed user can never log in again."),
+    PURGED: gettext("A purged user can never log in again."),
+}
+
+
+def _allowed_columns(viewer: Actor) -> set[str]:
+    return set(filter(viewer.may_password, _COLUMNS))
 
 
 @blueprint.route("/users/<id:id>/login", methods=["GET", "POST"])
 @allow(
     Rule(
         gettext("You need “Passwords” of other users for this."),
-        lambda who: any(map(who.may_password, _COLUMNS)),
+        lambda viewer: bool(_allowed_columns(viewer)),
     )
 )
 def of_user(id: int) -> Response:
     user = load_user(id)
-    help_ = f"At least {passwords.MIN_LENGTH} characters. Their sessions end."
-    form = Form(
-        {
-            "password": PasswordField(
-                "New password", help_, attributes={"autocomplete": "new-password"}
-            )
-        }
+    help_text = ngettext(
+        "At least {count} character. Their sessions end.",
+        "At least {count} characters. Their sessions end.",
+        passwords.MIN_LENGTH,
     )
-    obstacle, temporary = _obstacle(user), ""
+    attributes = {"autocomplete": "new-password"}
+    form = Form(
+        {"password": PasswordField(gettext("New password"), help_text, attributes=attributes)}
+    )
+    refusal = _refusal(user)
+    allowed = _allowed_columns(actor())
+    temporary_password = ""
     if form.is_posted:
         action = request.form.get("action", "change")
-        if obstacle or not actor().may_password(
-            _SWITCHES[action][0] if action in _SWITCHES else action
-        ):
-            abort(403, obstacle or "Your “Passwords” permission does not include this.")
+        column = _SWITCHES[action].column if action in _SWITCHES else action
+        if refusal or column not in allowed:
+            abort(403, refusal or gettext("Your “Passwords” permission does not include this."))
         try:
-            temporary = _do(action, user, form["password"].data)
-            if not temporary:
+            if action == "reset":
+                temporary_password = _reset_password(user)
+            else:
+                _perform_action(action, user, form["password"].data)
                 return go(url_for(".of_user", id=id))
         except Invalid as error:
             form.reject("password", str(error))
@@ -72,37 +96,46 @@ def of_user(id: int) -> Response:
         form.status,
         owner=user,
         form=form,
-        obstacle=obstacle,
-        temporary=temporary,
+        refusal=refusal,
+        allowed=allowed,
+        password_state=_describe_password(user.login, was_reset=bool(temporary_password)),
+        temporary_password=temporary_password,
     )
 
 
-def _obstacle(user: User) -> str:
+def _refusal(user: User) -> str:
     if user.id == myself().id:
-        return "This is you. Change your own login under your name, at the top of the page."
-    if user.status in GONE:
-        return f"A {user.status} user can never log in again."
-    return login_change_refusal(actor(), user)
-
-
-def _do(action: str, user: User, typed: str) -> str:
-    """Returns the temporary password of a reset, which is shown once and never stored."""
-    if action == "unblock":
-        with writing():
-            throttle.forgive([user.username])
-            log_access("unblocked", user.id, request.remote_addr or "", actor().id)
-        flash("Their failed logins are forgiven.", "success")
-        return ""
-    temporary = passwords.generate() if action == "reset" else ""
-    if action in _SWITCHES:
-        _, switch, done = _SWITCHES[action]
-        command: Command = switch(user_id=user.id)
-    else:
-        password_hash = passwords.hash_new(temporary or typed, user.username)
-        command = SetPassword(
-            user_id=user.id, password_hash=password_hash, is_temporary=bool(temporary)
+        return gettext(
+            "This is you. Change your own login under your name, at the top of the page."
         )
-        done = f"The password of {user.username} is {'reset' if temporary else 'changed'}."
-    perform(actor(), command)
-    flash(done, "success")
-    return temporary
+    return _GONE_REFUSALS.get(user.status) or login_change_refusal(actor(), user)
+
+
+def _describe_password(login: Login, *, was_reset: bool) -> str:
+    if login.password_disabled:
+        return pgettext("password", "Disabled")
+    if was_reset or login.password_temporary:
+        return pgettext("password", "Temporary")
+    return pgettext("password", "Set") if login.password_hash else pgettext("password", "Not set")
+
+
+def _reset_password(user: User) -> str:
+    """Returns the temporary password, which is shown once and stored only as a hash."""
+    password = passwords.generate()
+    password_hash = passwords.hash_new(password, user.username)
+    perform(actor(), SetPassword(user_id=user.id, password_hash=password_hash, is_temporary=True))
+    flash(gettext("The password of {user} is reset.", user=user.username), "success")
+    return password
+
+
+def _perform_action(action: str, user: User, new_password: str) -> None:
+    if action == "unblock":
+        forgive_failed_logins(user, actor().id, client_address())
+        flash(gettext("Their failed logins are forgiven."), "success")
+    elif switch := _SWITCHES.get(action):
+        perform(actor(), switch.command(user_id=user.id))
+        flash(switch.done, "success")
+    else:
+        password_hash = passwords.hash_new(new_password, user.username)
+        perform(actor(), SetPassword(user_id=user.id, password_hash=password_hash))
+        flash(gettext("The password of {user} is changed.", user=user.username), "success")

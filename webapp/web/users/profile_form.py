@@ -8,6 +8,7 @@ from flask import Response, request
 from webapp.catalog.entities import Item
 from webapp.changes.commands.users import UpdateUser
 from webapp.changes.guard.checks import field_refusal
+from webapp.text.messages import gettext
 from webapp.users.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
 from webapp.users.records import GONE, User
 from webapp.web.common.access import actor
@@ -31,38 +32,48 @@ def profile_field(item: Item) -> Any:
 
 
 def profile_of(user: User) -> Profile:
-    who = actor()
-    values = profile_values(user, who.network)
-    fields, stored, facts = {}, {}, []
-    for item in (each for each in text_fields(who.network) if each.enabled):
-        # One that is sent all the same goes on to the guard, which says why it refuses.
-        is_guarded = field_name(item) not in request.form and field_refusal(
-            who, user, field_name(item)
-        )
-        if user.status not in GONE and who.may_field("editable", item, user) and not is_guarded:
-            fields[field_name(item)], stored[field_name(item)] = (
-                profile_field(item),
-                values[item.id],
-            )
-        elif who.may_field("visible", item, user):
+    network = actor().network
+    values = profile_values(user, network)
+    fields = {}
+    stored = {}
+    facts = []
+    for item in text_fields(network):
+        if not item.enabled:
+            continue
+        if _is_editable(item, user):
+            fields[field_name(item)] = profile_field(item)
+            stored[field_name(item)] = values[item.id]
+        elif actor().may_field("visible", item, user):
             facts.append((item.name, values[item.id]))
     return Profile(Form(fields, stored, user.revision), facts)
 
 
-def with_form(user: User, form: Form) -> User:
+def _is_editable(item: Item, user: User) -> bool:
+    if user.status in GONE or not actor().may_field("editable", item, user):
+        return False
+    # A posted field is kept even if the guard will refuse it, so that the guard can say why.
+    name = field_name(item)
+    return name in request.form or not field_refusal(actor(), user, name)
+
+
+def with_posted_profile(user: User, form: Form) -> User:
     network = actor().network
-    posted = {i.id: form[field_name(i)].data for i in text_fields(network) if field_name(i) in form}
+    posted = {
+        item.id: form[field_name(item)].data
+        for item in text_fields(network)
+        if field_name(item) in form
+    }
     return with_profile(user, posted, network)
 
 
 def save_profile(user: User, form: Form, to: str) -> Response | None:
     if not form.is_ready():
         return None
-    edited = with_form(user, form)
+    edited = with_posted_profile(user, form)
     fields = {name: getattr(edited, name) for name in (*ATTRIBUTES, "profile")}
     return save(
         UpdateUser(user_id=user.id, revision=user.revision, **fields),
-        "The profile is saved.",
+        gettext("The profile is saved."),
         to,
         form=form,
         subject_id=user.id,

@@ -1,21 +1,21 @@
 """The user search, which is also a broker's list of members."""
 
-from typing import Any
+from typing import NamedTuple
 
-import sqlalchemy as sa
 from flask import Blueprint, Response
 
 from webapp.access.actor import Actor
+from webapp.access.user_queries import page_of_matches
 from webapp.access.user_search import UserFilter, may_filter_by
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import display_order
 from webapp.catalog.entities import BROKER
-from webapp.models import UserRow
 from webapp.network.cohorts import census
+from webapp.text.messages import gettext
+from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import profile_values, text_fields
-from webapp.users.records import User, users_by_id
 from webapp.web.common.access import MANAGERS, actor, allow
-from webapp.web.common.paging import Page, page_of_query, rows_needed
+from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import arg, number_in, searchable
 from webapp.web.forms.fields import (
     Chooser,
@@ -24,32 +24,43 @@ from webapp.web.forms.fields import (
     group_options,
     known_group_options,
 )
+from webapp.web.users.frame import visible_group_name
 
 blueprint = Blueprint("user_search", __name__)
 
 
-@blueprint.app_template_global()
-def group_words(user: User) -> str:
-    """As much of a user's group as the actor may know."""
-    group = actor().visible_group_of(user)
-    return group.name if group else ""
+_MAX_PROFILE_COLUMNS = 3
+
+
+class SearchFilters(NamedTuple):
+    """The filters that the actor is offered."""
+
+    group: Chooser | None
+    status: Chooser
+    product: Chooser | None
+    has_broker: bool
 
 
 @blueprint.get("/users")
 @allow(MANAGERS)
 def index() -> Response:
-    who = actor()
-    listed = [
-        f for f in text_fields(who.network) if f.key != "username" and who.may_field("user_list", f)
+    network = actor().network
+    columns = [
+        field
+        for field in text_fields(network)
+        if field.key != "username" and actor().may_field("user_list", field)
     ]
     return searchable(
         "users/search.html",
         "users/results.html",
-        found=_page(asked_filter().first_ids(who, rows_needed())),
-        columns=listed[:3],
-        shows_group=who.sees_user_groups(sets=True),
-        values_of=lambda user: profile_values(user, who.network),
-        choosers=lambda: _choosers(who),
+        matches=page_of_matches(asked_filter(), actor(), page_number()),
+        columns=columns[:_MAX_PROFILE_COLUMNS],
+        is_broker=actor().role == BROKER,
+        shows_group=actor().sees_user_groups(sets=True),
+        group_name_of=visible_group_name,
+        values_of=lambda user: profile_values(user, network),
+        # A function, since a refresh of the results alone does not need the filters.
+        build_filters=_build_filters,
     )
 
 
@@ -64,42 +75,38 @@ def asked_filter() -> UserFilter:
     )
 
 
-def page_of_users(condition: sa.ColumnElement[bool]) -> Page[User]:
-    return _page(sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key))
-
-
-def _page(ids: sa.Select[int]) -> Page[User]:
-    found = page_of_query(ids, UserRow.id)
-    return found.with_rows(list(users_by_id(found.rows).values()))
-
-
 @cached
-def _known_product_options(who: Actor) -> list[Option]:
-    return entity_options(filter(who.sees, who.network.products))
+def _known_product_options(viewer: Actor) -> list[Option]:
+    return entity_options(filter(viewer.sees, viewer.network.products))
 
 
-def _choosers(who: Actor) -> dict[str, Any]:
-    if who.role == BROKER:
-        offered, products = _brokers_options(who)
+def _build_filters() -> SearchFilters:
+    viewer = actor()
+    if viewer.role == BROKER:
+        groups, products = _broker_options(viewer)
     else:
-        offered = known_group_options(who)
-        products = _known_product_options(who)
-    statuses = [Option(status, status.capitalize()) for status in who.reach.statuses]
-    return {
-        "group": Chooser("group", offered, arg("group"), "All") if offered else None,
-        "status": Chooser("status", statuses, arg("status"), "All"),
-        "product": Chooser("product", products, arg("product"), "All")
-        if who.has("user_view_permissions")
-        else None,
-    }
+        groups = known_group_options(viewer)
+        products = _known_product_options(viewer)
+    statuses = [Option(status, USER_STATUS_LABELS[status]) for status in viewer.reach.statuses]
+    sees_products = viewer.has("user_view_permissions")
+    return SearchFilters(
+        group=_chooser("group", groups) if groups else None,
+        status=_chooser("status", statuses),
+        product=_chooser("product", products) if sees_products else None,
+        has_broker=viewer.has("user_brokers"),
+    )
 
 
-def _brokers_options(who: Actor) -> tuple[list[Option], list[Option]]:
-    """A broker learns of no group or product but through their own members."""
-    network = who.network
-    cohorts = [each.cohort for each in census(who.reach.condition())]
+def _chooser(name: str, options: list[Option]) -> Chooser:
+    return Chooser(name, options, arg(name), gettext("All"))
+
+
+def _broker_options(broker: Actor) -> tuple[list[Option], list[Option]]:
+    """The groups and the products of a broker's own members. A broker may know no others."""
+    network = broker.network
+    cohorts = [entry.cohort for entry in census(broker.reach.condition())]
     group_ids = {via.id for cohort in cohorts for via, _ in network.levels(cohort) if via}
-    groups = (group for group in map(network.group, group_ids) if may_filter_by(group, who))
-    products = {each for cohort in cohorts for each in network.assigned(cohort)}
-    by_name = sorted(map(network.product, products), key=display_order)
-    return group_options(sorted(groups, key=display_order), network), entity_options(by_name)
+    groups = (group for group in map(network.group, group_ids) if may_filter_by(group, broker))
+    product_ids = {product_id for cohort in cohorts for product_id in network.assigned(cohort)}
+    products = sorted(map(network.product, product_ids), key=display_order)
+    return group_options(sorted(groups, key=display_order), network), entity_options(products)

@@ -1,0 +1,59 @@
+"""The queries behind the pages that list and manage users."""
+
+import sqlalchemy as sa
+
+from webapp.access.actor import Actor
+from webapp.access.user_search import UserFilter
+from webapp.catalog.entities import BROKER
+from webapp.models import UserRow, among
+from webapp.network.paging import Page, read_id_page, row_limit
+from webapp.resolver import Network
+from webapp.users.records import (
+    ACTIVE,
+    GONE,
+    STATUSES,
+    User,
+    any_user,
+    count_users,
+    users_by_id,
+    users_where,
+)
+
+
+def page_of_matches(user_filter: UserFilter, actor: Actor, page_number: int) -> Page[User]:
+    return _read_users(user_filter.first_ids(actor, row_limit(page_number)), page_number)
+
+
+def page_of_users_where(condition: sa.ColumnElement[bool], page_number: int) -> Page[User]:
+    ids = sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
+    return _read_users(ids, page_number)
+
+
+def count_changeable_matches(user_filter: UserFilter, actor: Actor) -> int:
+    """The number of matches that a bulk action applies to: all but removed and purged users."""
+    return count_users(user_filter.condition(actor), UserRow.status.not_in(GONE))
+
+
+def known_broker_names(actor: Actor, limit: int) -> list[str]:
+    """The user names of the active brokers in the actor's reach."""
+    group_ids = (group.id for group in actor.network.groups if group.type == BROKER)
+    # NOT IN keeps the planner off the unselective status index.
+    is_active = UserRow.status.not_in([status for status in STATUSES if status != ACTIVE])
+    brokers = users_where(
+        among(UserRow.group_id, group_ids), is_active, actor.reach.condition(), limit=limit
+    )
+    return [broker.username for broker in brokers]
+
+
+def is_last_network_admin(user: User, network: Network) -> bool:
+    group_id = network.network_admins.id
+    if user.group_id != group_id or user.status != ACTIVE:
+        return False
+    return not any_user(
+        UserRow.group_id == group_id, UserRow.status == ACTIVE, UserRow.id != user.id
+    )
+
+
+def _read_users(ids: sa.Select[int], page_number: int) -> Page[User]:
+    id_page = read_id_page(page_number, ids, UserRow.id)
+    return id_page.with_rows(list(users_by_id(id_page.rows).values()))

@@ -1,0 +1,128 @@
+"""The steps of logging in and out. Each function commits its own writes.
+
+A check counts against the throttle before it is made, and raises `Throttled` past the limit.
+"""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from enum import Enum, auto
+from typing import NamedTuple
+
+from webapp.logins import passwords, sessions, throttle, totp
+from webapp.logins.access_log import AccessEvent, log_access
+from webapp.logins.eligibility import may_log_in
+from webapp.models import now, writing
+from webapp.text.names import identity
+from webapp.users.records import User, user_by_id, user_by_name
+
+_TIME_FOR_CODE = timedelta(minutes=5)
+
+
+class Client(NamedTuple):
+    """Where an attempt comes from."""
+
+    address: str
+    browser: str
+    # The browser's device id, by the name hash of each user who has logged in with it.
+    device_ids: Mapping[str, str]
+
+    def device_id_for(self, username: str) -> str | None:
+        return self.device_ids.get(throttle.name_hash(username))
+
+
+class LoginDenial(Enum):
+    WRONG_NAME_OR_PASSWORD = auto()
+    NOT_ALLOWED = auto()
+
+
+class PendingTwoStep(NamedTuple):
+    """A login whose password was right, and whose one-time code is still to come."""
+
+    user_id: int
+    password_digest: str
+    started_at: float
+
+    @classmethod
+    def start(cls, user: User) -> "PendingTwoStep":
+        return cls(user.id, passwords.digest(user.login.password_hash), now().timestamp())
+
+    def load_user(self) -> User | None:
+        """The user, unless the time is up or their login has changed in the meantime."""
+        if now().timestamp() - self.started_at >= _TIME_FOR_CODE.total_seconds():
+            return None
+        user = user_by_id(self.user_id)
+        if user is None or not may_log_in(user) or not user.login.totp_secret:
+            return None
+        return user if passwords.digest(user.login.password_hash) == self.password_digest else None
+
+
+def check_password(typed_name: str, password: str, client: Client) -> User | LoginDenial:
+    user = user_by_name(typed_name)
+    # All the spellings that log in as one user share one allowance of attempts.
+    _count_attempt(user.username if user else identity(typed_name), client)
+    is_right = passwords.verify(user.login.password_hash if user else "", password)
+    if user is None or not is_right:
+        _log_failure(AccessEvent.WRONG_PASSWORD, user, client)
+        return LoginDenial.WRONG_NAME_OR_PASSWORD
+    if not may_log_in(user):
+        _log_failure(AccessEvent.LOGIN_NOT_ALLOWED, user, client)
+        return LoginDenial.NOT_ALLOWED
+    return user
+
+
+def check_code(user: User, code: str, client: Client) -> AccessEvent | None:
+    """Uses up a one-time or recovery code. Returns the kind of login, or None for a wrong code."""
+    _count_attempt(user.username, client)
+    with writing():
+        if totp.spend_code(user, code):
+            return AccessEvent.LOGIN
+        if totp.spend_recovery_code(user, code):
+            return AccessEvent.RECOVERY_LOGIN
+    _log_failure(AccessEvent.WRONG_CODE, user, client)
+    return None
+
+
+def recheck_password(user: User, password: str, client: Client) -> bool:
+    """Checks the password of a user who is logged in, under the same throttle as a login."""
+    _count_attempt(user.username, client)
+    if not passwords.verify(user.login.password_hash, password):
+        return False
+    with writing():
+        _count_success(user.username, client)
+    return True
+
+
+def log_in(user: User, client: Client, event: AccessEvent, replaced_session_id: int | None) -> str:
+    """Starts a session, and returns its token."""
+    with writing():
+        _count_success(user.username, client)
+        if replaced_session_id:
+            sessions.delete(replaced_session_id)
+        token = sessions.start(user, client.address, client.browser)
+        log_access(event, user.id, client.address)
+    return token
+
+
+def log_out(user: User, session_id: int, address: str) -> None:
+    with writing():
+        sessions.delete(session_id)
+        log_access(AccessEvent.LOGOUT, user.id, address)
+
+
+def forgive_failed_logins(user: User, actor_id: int | None, address: str) -> None:
+    with writing():
+        throttle.forgive([user.username])
+        log_access(AccessEvent.UNBLOCKED, user.id, address, actor_id)
+
+
+def _count_attempt(username: str, client: Client) -> None:
+    throttle.count_attempt(username, client.address, client.device_id_for(username))
+
+
+def _count_success(username: str, client: Client) -> None:
+    throttle.count_success(username, client.address, client.device_id_for(username))
+
+
+def _log_failure(event: AccessEvent, user: User | None, client: Client) -> None:
+    with writing():
+        log_access(event, user.id if user else None, client.address)

@@ -1,0 +1,57 @@
+"""Accepting required agreements, and choosing among optional ones."""
+
+from flask import Blueprint, Response, flash, request, url_for
+
+from webapp.catalog.entities import Item
+from webapp.text.messages import gettext
+from webapp.users.agreements import acceptances, accepted_ids, agreements_of, save_choices
+from webapp.web.auth.login import next_url
+from webapp.web.common.access import ARRIVING, actor, allow, has_permission, myself
+from webapp.web.common.rendering import go, page
+
+blueprint = Blueprint("my_agreements", __name__, url_prefix="/me")
+
+
+@blueprint.route("/accept", methods=["GET", "POST"])
+@allow(ARRIVING)
+def accept() -> Response:
+    accepted = accepted_ids(myself().id)
+    unaccepted = [item for item in agreements_of(actor().rights) if item.id not in accepted]
+    ticked = _ticked(unaccepted)
+    missing = [item for item in unaccepted if item.fields["required"] and item not in ticked]
+    is_posted = request.method == "POST"
+    if not missing:
+        if is_posted:
+            save_choices(myself().id, ticked)
+            flash(gettext("Thank you. Your acceptance is recorded."), "success")
+        return go(next_url())
+    return page(
+        "me/accept.html",
+        422 if is_posted else 200,
+        agreements=unaccepted,
+        ticked=ticked,
+        missing=missing if is_posted else [],
+    )
+
+
+@blueprint.route("/agreements", methods=["GET", "POST"])
+@allow(has_permission("manage_my_agreements"))
+def index() -> Response:
+    user_id = myself().id
+    optional = [item for item in agreements_of(actor().rights) if not item.fields["required"]]
+    if request.method == "POST":
+        ticked = _ticked(optional)
+        save_choices(user_id, ticked, [item for item in optional if item not in ticked])
+        flash(gettext("Your choices are saved."), "success")
+        return go(url_for(".index"))
+    accepted = accepted_ids(user_id)
+    return page(
+        "me/agreements.html",
+        agreements=optional,
+        ticked=[item for item in optional if item.id in accepted],
+        acceptances=acceptances(user_id),
+    )
+
+
+def _ticked(offered: list[Item]) -> list[Item]:
+    return [item for item in offered if str(item.id) in request.form.getlist("agreement")]

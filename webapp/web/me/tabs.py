@@ -1,0 +1,25 @@
+"""The tabs of a user's own pages."""
+
+from flask import request, url_for
+
+from webapp.text.messages import gettext
+from webapp.web.common.access import actor, myself
+from webapp.web.users.tabs import Tab, money_tabs, tab_if_allowed
+
+
+def own_tabs() -> list[list[Tab]]:
+    """The tabs in sections, which the page separates with lines."""
+    is_overview = request.endpoint in ("me.overview", "home.index")
+    general = [
+        Tab(gettext("Overview"), url_for("me.overview"), is_overview),
+        *tab_if_allowed(gettext("Notices"), "me.notices"),
+        *money_tabs(myself(), shows_accounts=bool(actor().rights.accounts)),
+        *tab_if_allowed(gettext("Other members"), "profiles.find"),
+    ]
+    login = []
+    if actor().may_password("change", own=True):
+        login += tab_if_allowed(gettext("Password"), "my_password.change")
+    login += tab_if_allowed(gettext("Two-step login"), "two_step.settings")
+    login += tab_if_allowed(gettext("Sessions"), "my_sessions.index")
+    login += tab_if_allowed(gettext("Agreements"), "my_agreements.index")
+    return [general, login]

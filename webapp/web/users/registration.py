@@ -1,0 +1,123 @@
+"""Registering a user."""
+
+from flask import Blueprint, Response, request, url_for
+
+from webapp.access.actor import WEB
+from webapp.catalog.entities import BROKER, Cohort, Group, Item
+from webapp.changes.commands.users import RegisterUser
+from webapp.logins.passwords import MIN_LENGTH, hash_new
+from webapp.text.messages import gettext, ngettext
+from webapp.text.reading import Invalid
+from webapp.users.labels import USER_STATUS_LABELS
+from webapp.users.profile import ATTRIBUTES, text_fields
+from webapp.users.records import ACTIVE, PENDING, User
+from webapp.web.common.access import actor, allow, any_of, has_permission
+from webapp.web.common.rendering import arg, number_in, page
+from webapp.web.forms.fields import ChoiceField, Option, PasswordField
+from webapp.web.forms.form import Form
+from webapp.web.forms.saving import save
+from webapp.web.users.frame import search_link
+from webapp.web.users.group import group_choices
+from webapp.web.users.profile_form import (
+    field_name,
+    profile_field,
+    with_posted_profile,
+)
+
+blueprint = Blueprint("registration", __name__, url_prefix="/users")
+
+
+@blueprint.route("/new", methods=["GET", "POST"])
+@allow(any_of(has_permission("user_register"), has_permission("user_register_groups")))
+def new() -> Response:
+    form = _registration_form()
+    if form.is_ready() and (command := _registration_command(form)):
+        saved = save(
+            command,
+            gettext("{user} is registered.", user=command.username),
+            lambda plan: (
+                url_for("users.profile", id=plan.created_id)
+                if actor().reach.includes(plan.draft.user(plan.created_id))
+                else url_for("user_search.index")
+            ),
+            form=form,
+            review=False,
+        )
+        if saved:
+            return saved
+    return page(
+        "forms/new.html", form.status, form=form, title=gettext("New user"), parent=search_link()
+    )
+
+
+def _fields_asked_at_registration(group_id: str) -> list[Item]:
+    network = actor().network
+    group = network.entities.get(number_in(group_id) or 0)
+    if not isinstance(group, Group) or not actor().may_register_in(group):
+        return []
+    ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_profile_fields")
+    return [
+        item
+        for item in text_fields(network)
+        if item.enabled and (str(item.id), "at_registration") in ticks
+    ]
+
+
+def _registration_form() -> Form:
+    network = actor().network
+    fields = {
+        item.key: profile_field(item) for item in text_fields(network) if item.key in ATTRIBUTES
+    }
+    groups = group_choices(actor().may_register_in, None)
+    help_text = gettext("It decides their role, and most of their products.")
+    fields["group_id"] = ChoiceField(
+        gettext("Group"),
+        help_text,
+        groups,
+        blank=gettext("Choose a group"),
+        required=True,
+        live=True,
+    )
+    asked = _fields_asked_at_registration(request.form.get("group_id", arg("group")))
+    fields |= {field_name(item): profile_field(item) for item in asked}
+    if PENDING in actor().reach.statuses:
+        statuses = [Option(status, USER_STATUS_LABELS[status]) for status in (ACTIVE, PENDING)]
+        fields["status"] = ChoiceField(
+            gettext("Status"),
+            gettext("A pending user cannot log in until activated."),
+            statuses,
+            required=True,
+        )
+    help_text = ngettext(
+        "At least {count} character. Leave it empty for someone who does not log in here.",
+        "At least {count} characters. Leave it empty for someone who does not log in here.",
+        MIN_LENGTH,
+    )
+    # The password is kept after an error elsewhere: it is optional, so its loss would go unnoticed.
+    kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
+    fields["password"] = PasswordField(gettext("Password"), help_text, attributes=kept)
+    return Form(fields, {"group_id": arg("group"), "status": ACTIVE})
+
+
+def _registration_command(form: Form) -> RegisterUser | None:
+    brokers = (actor().id,) if actor().id and actor().role == BROKER else ()
+    cohort = Cohort(int(form["group_id"].data))
+    user = with_posted_profile(
+        User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form
+    )
+    try:
+        password = form["password"].data
+        password_hash = hash_new(password, user.username) if password else ""
+    except Invalid as error:
+        form.reject("password", str(error))
+        return None
+    return RegisterUser(
+        username=user.username,
+        name=user.name,
+        group_id=user.group_id,
+        email=user.email,
+        status=user.status,
+        brokers=user.brokers,
+        profile=dict(user.profile),
+        password_hash=password_hash,
+    )
