@@ -26,12 +26,12 @@ def phone(world, clock):
     return Phone(world.log_in("ana").get("/me/two-step"), clock)
 
 
-def half_way(world, url="/login"):
+def give_password(world, url="/login"):
     return world.client().get(url).submit(username="ana", password=PASSWORD)
 
 
 def test_the_password_alone_opens_nothing(world, phone):
-    page = half_way(world, "/login?next=/me/notices")
+    page = give_password(world, "/login?next=/me/notices")
     assert not is_logged_in(page.client)
     assert page.submit(code=phone.code(-300)).status == 422
     assert page.submit(code=phone.code()).url == "/me/notices"
@@ -45,27 +45,27 @@ def test_a_code_alone_opens_nothing(world, phone):
 
 def test_a_code_works_once(world, phone):
     code = phone.code()
-    assert [half_way(world).submit(code=code).status for _ in range(2)] == [200, 422]
+    assert [give_password(world).submit(code=code).status for _ in range(2)] == [200, 422]
 
 
 def test_a_recovery_code_works_once_and_new_ones_replace_the_rest(world, phone):
     first, second, *_ = phone.recovery
-    assert half_way(world).submit(code=first.upper()).url == "/"
-    assert half_way(world).submit(code=first).status == 422
+    assert give_password(world).submit(code=first.upper()).url == "/"
+    assert give_password(world).submit(code=first).status == 422
     fresh = phone.page.client.get("/me/two-step").submit(password=PASSWORD).texts(".secret")
-    assert half_way(world).submit(code=fresh[0]).url == "/"
-    assert half_way(world).submit(code=second).status == 422
+    assert give_password(world).submit(code=fresh[0]).url == "/"
+    assert give_password(world).submit(code=second).status == 422
 
 
 def test_giving_the_password_again_does_not_renew_the_guesses_at_a_code(world, phone):
     for _ in range(2):
-        assert half_way(world).submit(code="wrong").status == 422
-    assert half_way(world).submit(code=phone.code()).status == 429
+        assert give_password(world).submit(code="wrong").status == 422
+    assert give_password(world).submit(code=phone.code()).status == 429
 
 
 @pytest.mark.parametrize("meanwhile", ["waited", "blocked", "new password"])
-def test_a_half_made_login_lapses(world, phone, clock, meanwhile):
-    page = half_way(world)
+def test_a_pending_two_step_login_expires(world, phone, clock, meanwhile):
+    page = give_password(world)
     if meanwhile == "waited":
         clock.advance(minutes=30)
     elif meanwhile == "blocked":
@@ -87,15 +87,15 @@ def test_turning_it_off_needs_the_password(world, phone):
     page = phone.page.client.get("/me/two-step")
     assert page.submit("Turn off", password="wrong").status == 422
     page.submit("Turn off", password=PASSWORD)
-    assert half_way(world).url == "/"
+    assert give_password(world).url == "/"
 
 
 def test_a_password_reset_leaves_it_on_until_a_manager_turns_it_off(world, phone, root):
     url = user_url(world, "ana", "/login")
     send(root, url, action="change", password=PASSWORD)
-    assert half_way(world).url == "/login/code"
+    assert give_password(world).url == "/login/code"
     root.get(url).submit("Turn off two-step")
-    assert half_way(world).url == "/"
+    assert give_password(world).url == "/"
 
 
 def test_an_installation_can_require_it_of_administrators(world, root, clock):

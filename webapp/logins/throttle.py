@@ -48,7 +48,7 @@ def count_attempt(username: str, address: str, device: str | None) -> None:
     at = now()
     limits = _limits(name, address, device)
     with writing():
-        lock_named(f"login {name}")
+        lock_named(f"login {name}")  # not a message
         delete_where(AttemptRow, (AttemptRow.name_hash == name) & (AttemptRow.at <= at - WINDOW))
         query = sa.select(AttemptRow.bucket, sa.func.count(), sa.func.min(AttemptRow.at))
         recent = query.where(AttemptRow.bucket.in_(limits), AttemptRow.at > at - WINDOW)
@@ -75,10 +75,10 @@ def forgive(usernames: Sequence[str]) -> int:
 def _limits(name: str, address: str, device: str | None) -> dict[str, int]:
     """The buckets that an attempt counts against, each with its limit."""
     if device:
-        return {f"{name} device {device}": PER_NAME_AND_CLIENT}
+        return {f"{name} device {device}": PER_NAME_AND_CLIENT}  # not a message
     # An address is personal data, and these rows can outlive the purge of their user.
     address_hash = _keyed_digest(address)
-    return {
+    return {  # not a message
         f"{name} at {address_hash}": PER_NAME_AND_CLIENT,
         name: PER_NAME,
         f"at {address_hash}": PER_ADDRESS,

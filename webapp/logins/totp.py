@@ -12,6 +12,7 @@ from webapp.models.bulk import delete_where, insert_rows, update_where
 from webapp.users.records import User
 
 RECOVERY_CODES = 8
+_ISSUER = "Grantbook"  # not a message
 
 
 def new_secret() -> str:
@@ -19,7 +20,7 @@ def new_secret() -> str:
 
 
 def enrolment_uri(secret: str, username: str) -> str:
-    return pyotp.TOTP(secret).provisioning_uri(username, issuer_name="Grantbook")
+    return pyotp.TOTP(secret).provisioning_uri(username, issuer_name=_ISSUER)
 
 
 def matching_step(secret: str, typed: str) -> int | None:

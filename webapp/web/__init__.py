@@ -15,24 +15,27 @@ from webapp.web.groups import pages as groups
 from webapp.web.history import changes, logs, sessions
 from webapp.web.home import pages as home
 from webapp.web.lists import pages as lists
+from webapp.web.me import agreements, password, people
 from webapp.web.me import pages as me
-from webapp.web.me import people
+from webapp.web.me import sessions as my_sessions
 from webapp.web.money import accounts, holdings, payments
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
-from webapp.web.users import brokers, bulk, logins, status
+from webapp.web.users import brokers, bulk, group, logins, registration, status
 from webapp.web.users import pages as users
 from webapp.web.users import search as user_search
 
 _BLUEPRINTS = (
     accounts,
     active,
+    agreements,
     assignments,
     brokers,
     bulk,
     changes,
     comparison,
+    group,
     groups,
     holdings,
     home,
@@ -41,10 +44,13 @@ _BLUEPRINTS = (
     logins,
     logs,
     me,
+    my_sessions,
+    password,
     payments,
     people,
     product_search,
     products,
+    registration,
     rights,
     sessions,
     setup,

@@ -36,7 +36,7 @@ def read_device() -> Device:
 def remember_device(response: Response, username: str) -> None:
     device = read_device()
     name_hashes = list(dict.fromkeys([name_hash(username), *device.name_hashes]))
-    response.set_cookie(
+    response.set_cookie(  # not a message
         current_app.config["DEVICE_COOKIE_NAME"],
         _serializer().dumps(Device(device.id, name_hashes[:_MAX_NAMES])),
         max_age=_LIFETIME,

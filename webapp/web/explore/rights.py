@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.access.actor import Actor
+from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
 from webapp.changes.commands.limits import gate_of
 from webapp.decisions.holders import Holders, Sought, holders_of, rights_over
@@ -19,10 +20,10 @@ from webapp.users.records import User
 from webapp.web.common.access import actor, allow, has_permission, may_open
 from webapp.web.common.downloads import download
 from webapp.web.common.loading import load_user
+from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import arg, number_in, searchable
 from webapp.web.explore.active import asked_context, context_choosers
 from webapp.web.explore.right_picker import picked_right
-from webapp.web.users.search import page_of_users
 
 blueprint = Blueprint("insight", __name__)
 
@@ -63,7 +64,7 @@ def who() -> Response:
         holders=holders,
         tally=_tally(holders) if holders else [],
         most=MOST_GROUPS,
-        found=page_of_users(holders.condition) if holders else None,
+        found=page_of_users_where(holders.condition, page_number()) if holders else None,
     )
 
 

@@ -107,7 +107,8 @@ def fold(id: int) -> Response:
         "with_settings": SwitchField(
             gettext("Add this product's settings to it"),
             gettext(
-                "The less restrictive value of each pair is kept. All who hold that product gain them."
+                "The less restrictive value of each pair is kept. "
+                "All who hold that product gain them."
             ),
         ),
     }
