@@ -11,7 +11,7 @@ from webapp.text.reading import Invalid
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import ATTRIBUTES, text_fields
 from webapp.users.records import ACTIVE, PENDING, User
-from webapp.web.common.access import actor, allow, any_of, has_permission
+from webapp.web.common.access import actor, allow, any_of, has_permission, myself
 from webapp.web.common.rendering import arg, number_in, page
 from webapp.web.forms.fields import ChoiceField, Option, PasswordField
 from webapp.web.forms.form import Form
@@ -100,7 +100,7 @@ def _registration_form() -> Form:
 
 
 def _registration_command(form: Form) -> RegisterUser | None:
-    brokers = (actor().id,) if actor().id and actor().role == BROKER else ()
+    brokers = (myself().id,) if actor().role == BROKER else ()
     cohort = Cohort(int(form["group_id"].data))
     user = with_posted_profile(
         User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form
