@@ -14,21 +14,31 @@ from sqlalchemy.exc import SQLAlchemyError
 from webapp.catalog.caching import cached
 from webapp.catalog.kinds import PaymentCeiling
 from webapp.config import CannotStart, Config
+from webapp.decisions.decide import Target, decide
+from webapp.decisions.denials import Denial
 from webapp.decisions.fast_lookup import QuickReader, Subject
-from webapp.decisions.questions import payment_right, reach_denial
-from webapp.decisions.rights import Denial, Right, askable_setting, status_denial, why_not
+from webapp.decisions.questions import payment_right
+from webapp.decisions.rights import Right, askable_setting
 from webapp.models.schema import known_revisions, stored_revision
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Network
 from webapp.runtime import bare_app
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
-from webapp.users.records import ACTIVE, user_by_name
+from webapp.users.records import User, user_by_name
 
-__all__ = ["CannotStart", "Denial", "Grantbook", "Permissions", "Unavailable", "UnknownUser"]
+__all__ = [  # not a message
+    "CannotStart",
+    "Denial",
+    "Grantbook",
+    "Permissions",
+    "Unavailable",
+    "UnknownUser",
+]
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_MOST_REMEMBERED = 20_000
-_UNREADABLE = "Grantbook's database cannot be read."
+_MAX_CACHED_RIGHTS = 20_000
+_UNREADABLE = gettext("Grantbook's database cannot be read.")
 
 
 class UnknownUser(LookupError):
@@ -39,13 +49,13 @@ class Unavailable(Exception):
     """The database cannot be read, so nothing can be granted."""
 
 
-def _spelled(item: Any) -> str:
+def _as_text(item: Any) -> str:
     return f"{item.normalize():f}" if isinstance(item, Decimal) else str(item)
 
 
 @cached
 def _rights_by_question(network: Network) -> dict[tuple[str, Any, str | None, str | None], Right]:
-    """Filled by `Permissions`, and shared by all users of a snapshot."""
+    """The cache of rights that `Permissions` fills. All users of a snapshot share it."""
     return {}
 
 
@@ -57,7 +67,10 @@ class Permissions:
     def __init__(
         self, subject: Subject, active: ActiveProduct, network: Network, app: Flask
     ) -> None:
-        self._subject, self._active, self._network, self._app = subject, active, network, app
+        self._subject = subject
+        self._active = active
+        self._network = network
+        self._app = app
         self._rights = _rights_by_question(network)
         self.status = subject.status
 
@@ -70,16 +83,13 @@ class Permissions:
         transfer_type: str | None = None,
         over: str | None = None,
     ) -> bool:
-        """`item` is a step, an option, a list item, `row:column` or an amount."""
+        """Whether it is allowed. `item` is a step, option, list item, `row:column` or amount."""
         try:
             right = self._rights[key, item, account, transfer_type]
         except KeyError:
             right = self._right(key, item, account, transfer_type)
-        return (
-            self.status == ACTIVE
-            and right.is_in(self._active)
-            and (over is None or not self._beyond_reach(right, item, over))
-        )
+        target = None if over is None else self._target(item, over)
+        return decide(right, self._subject, self._active, self._network, target, False) is None
 
     def why_not(
         self,
@@ -90,14 +100,13 @@ class Permissions:
         transfer_type: str | None = None,
         over: str | None = None,
     ) -> Denial | None:
-        """None if it is allowed."""
-        asked = key, item, account, transfer_type
-        right = self._rights.get(asked) or self._right(*asked)
-        if self.status == ACTIVE and right.is_in(self._active):
-            return None if over is None else self._beyond_reach(right, item, over)
-        return status_denial(self.status) or why_not(
-            right, self._subject.cohort, self._network, self._active.context
-        )
+        """The denial, or None if it is allowed."""
+        try:
+            right = self._rights[key, item, account, transfer_type]
+        except KeyError:
+            right = self._right(key, item, account, transfer_type)
+        target = None if over is None else self._target(item, over)
+        return decide(right, self._subject, self._active, self._network, target)
 
     def as_json(self) -> dict[str, Any]:
         """The merged values, whatever the user's status."""
@@ -105,33 +114,32 @@ class Permissions:
 
     def _right(self, key: str, item: Any, account: str | None, transfer_type: str | None) -> Right:
         # A misspelt key is a bug and raises; an item may simply have been deleted.
-        network, spelled = self._network, _spelled(item)
+        network = self._network
         setting = askable_setting(network, key)
         if transfer_type is not None and not isinstance(setting.kind, PaymentCeiling):
             raise ValueError(f"{key} is no payment limit, so it takes no transfer type.")
         try:
             account_id = network.lookup("account_types", account).id if account else None
-            right = (
-                Right.read(network, key, spelled)._replace(account_id=account_id)
-                if transfer_type is None
-                else payment_right(setting, transfer_type, spelled, account_id, network)
-            )
+            if transfer_type is None:
+                right = Right.read(network, key, _as_text(item))._replace(account_id=account_id)
+            else:
+                right = payment_right(setting, transfer_type, _as_text(item), account_id, network)
         except Invalid:
             right = Right(setting, lambda merged: False)
-        if len(self._rights) >= _MOST_REMEMBERED:
+        if len(self._rights) >= _MAX_CACHED_RIGHTS:
             self._rights.clear()
         self._rights[key, item, account, transfer_type] = right
         return right
 
-    def _beyond_reach(self, right: Right, item: Any, username: str) -> Denial | None:
-        if not right.setting.over_user:
-            return None
+    def _target(self, item: Any, username: str) -> Target:
+        return Target(_as_text(item), username, self._find_user)
+
+    def _find_user(self, username: str) -> User | None:
         try:
             with self._app.app_context():
-                other = user_by_name(username)
+                return user_by_name(username)
         except SQLAlchemyError as error:
             raise Unavailable(_UNREADABLE) from error
-        return reach_denial(right.setting, _spelled(item), self._subject, self._active, other, True)
 
 
 class Grantbook:
@@ -145,18 +153,23 @@ class Grantbook:
                 is_current = stored_revision() == known_revisions()[0]
         except SQLAlchemyError as error:
             raise CannotStart(
-                f"Cannot open the database: {getattr(error, 'orig', error)}"
+                gettext(
+                    "Cannot open the database: {cause}", cause=str(getattr(error, "orig", error))
+                )
             ) from None
         if not is_current:
             raise CannotStart(
-                "The database is empty or of an older release. Run `grantbook verify` on it once."
+                gettext(
+                    "The database is empty or of an older release. "
+                    "Run `grantbook verify` on it once."
+                )
             )
         self._reader = QuickReader(app)
 
     def load(
         self, username: str, *, channel: str | None = None, method: str | None = None
     ) -> Permissions:
-        """Never stale: each call checks the database."""
+        """A user's current permissions. Each call checks the database."""
         try:
             network, subject, _ = self._reader.find(username)
         except SQLAlchemyError as error:
@@ -187,12 +200,15 @@ class Grantbook:
             @functools.wraps(view)
             def guarded(*args: P.args, **kwargs: P.kwargs) -> T:
                 try:
-                    permissions = self.load(user() or abort(401), channel=channel, method=method)
-                    # A missing name must be nobody's, and not switch the check off.
+                    username = user()
+                    if not username:
+                        abort(401)
+                    permissions = self.load(username, channel=channel, method=method)
+                    # A missing name becomes one that no user has, so that reach is still checked.
                     other = (over() or "") if over else None
                     denial = permissions.why_not(key, item, account=account, over=other)
                 except UnknownUser:
-                    abort(403, "There is no such user.")
+                    abort(403, gettext("There is no such user."))
                 except Unavailable:
                     abort(503)
                 if denial:

@@ -66,3 +66,10 @@ def test_filters_and_words_find_the_same_by_either_way_of_searching(world, root,
             ["bakery"],
             ["bakery"],
         ]
+
+
+def test_punctuation_around_a_searched_word_is_ignored(world, root):
+    world.edit("users", "sol", name="José Muñoz", email="jose@example.org")
+    for text in ("Muñoz, José", '"José Muñoz"', "<jose@example.org>;", "Muñoz , José"):
+        assert found(root, f"q={text}") == ["sol"]
+    assert found(root, "q=,") == []

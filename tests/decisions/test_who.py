@@ -101,5 +101,5 @@ def test_a_currency_is_held_by_those_with_an_account_in_it(world, root):
 
 
 def test_many_holders_are_listed_like_few(world, monkeypatch):
-    monkeypatch.setattr("webapp.decisions.holders._MANY", 1)
+    monkeypatch.setattr("webapp.decisions.holders._MANY_HOLDERS", 1)
     assert world.run("who", "user_account", "time").stdout.split() == ["bakery", "sol"]

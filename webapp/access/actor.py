@@ -13,7 +13,7 @@ from webapp.resolver import ActiveProduct, Network
 from webapp.users.profile import text_fields
 from webapp.users.records import ACTIVE, BLOCKED, GONE, REMOVED, STATUSES, User, user_by_id
 
-# The channel and identification method that each way in asks as.
+# The channel and identification method of the pages, and of the API.
 WEB = ("main", "username")
 WEB_SERVICES = ("web_services", None)
 VIEW, MANAGE = "view", "manage"
@@ -35,7 +35,7 @@ class Actor:
         return cls(network, user, WEB_SERVICES if channel == WEB_SERVICES[0] else WEB)
 
     def reloaded(self, network: Network) -> "Actor | None":
-        """The same person as they stand now, unless they may no longer act at all."""
+        """The actor as currently stored, or None if the user is not active any more."""
         if self.user is None:
             return Actor(network)
         user = user_by_id(self.user.id)
@@ -72,6 +72,7 @@ class Actor:
         return bool(kind.covers(value, step) if step else kind.grants(value))
 
     def ticks(self, key: str, row: Entity | None, column: str) -> bool:
+        """Whether a cell of a grid setting is ticked."""
         return row is not None and (str(row.id), column) in self.rights.value(key)
 
     @property
@@ -80,7 +81,7 @@ class Actor:
 
     @property
     def cache(self) -> Cache:
-        """Shared by all actors with these rights, so it is for what does not depend on the user."""
+        """The cache of all actors with these rights. Store nothing that depends on the user."""
         return self.rights.cache
 
     # Configuration.
@@ -125,9 +126,10 @@ class Actor:
 
     @cached
     def _known_groups(self) -> frozenset[int]:
-        """Those within reach, and the sets of any of them."""
+        """The ids of the groups within reach, and of their group sets."""
         reached = [group for group in self.network.groups if self.reach.includes_group(group)]
-        return frozenset(each for group in reached for each in (group.id, group.set_id) if each)
+        set_ids = {group.set_id for group in reached if group.set_id}
+        return frozenset({group.id for group in reached} | set_ids)
 
     @property
     @cached
@@ -148,12 +150,12 @@ class Actor:
 
     @property
     def sees_everything(self) -> bool:
-        """All that a network file holds."""
+        """Whether the actor may see everything that a network file contains."""
         return (
             self.reach.is_everywhere
             and len(self.reach.statuses) == len(STATUSES)
             and all(map(self.has, ("user_configuration", "user_view_permissions", "user_brokers")))
-            and all(self.may_list(VIEW, each) for each in LISTS.values())
+            and all(self.may_list(VIEW, list_type) for list_type in LISTS.values())
             and all(self.may_field("visible", field) for field in text_fields(self.network))
         )
 
@@ -188,11 +190,12 @@ class Actor:
         return self.has("user_register") and self.may_place_in(group)
 
     def knows_broker(self, broker: User) -> bool:
-        """A broker may name a colleague, whom they do not reach."""
+        """Whether the actor may choose this broker. Brokers may choose any active colleague."""
         return self.reach.includes(broker) or (self.role == BROKER and broker.status == ACTIVE)
 
     def may_change_status(self, old: str, new: str) -> bool:
-        """Giving a status needs its setting, and so does lifting one."""
+        """Whether the actor holds the settings for lifting one status and giving the other."""
+        # Purging a user who has not been removed yet also removes them.
         needed = ({REMOVED, new} - {old}) if new in GONE else {old, new} - {ACTIVE}
         return all(
             self.has("user_block") if status == BLOCKED else self.has(STATUS_GATES[status], MANAGE)

@@ -30,7 +30,7 @@ STATUS_GATES = {
 
 
 class Reach:
-    """`includes` and `condition` are the same rule, for one user and for a query."""
+    """A user's reach. `includes` tests one user, and `condition` is the same rule in SQL."""
 
     def __init__(self, user_id: int | None, rights: ActiveProduct) -> None:
         self.user_id = user_id
@@ -52,7 +52,7 @@ class Reach:
     @cached_property
     def is_everywhere(self) -> bool:
         scopes = map(self.rights.value, ("accessible_groups", "accessible_admin_groups"))
-        return self.rights.role == ADMINISTRATOR and all(ALL_GROUPS in each for each in scopes)
+        return self.rights.role == ADMINISTRATOR and all(ALL_GROUPS in scope for scope in scopes)
 
     @cached_property
     def statuses(self) -> list[str]:
@@ -79,7 +79,7 @@ class Reach:
 
     @property
     def cache(self) -> Cache:
-        """Shared by all users with these rights, so it is for what does not depend on the user."""
+        """The cache of all users with these rights. Store nothing that depends on the user."""
         return self.rights.cache
 
     @property

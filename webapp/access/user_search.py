@@ -12,7 +12,8 @@ from webapp.network.cohorts import holds_any_individually, holds_individually
 from webapp.resolver import Network
 from webapp.users.records import brokered_by, user_by_name
 
-_FEW = 5000
+# Up to this many users, checking each one's words is faster than reading the word index.
+_FEW_USERS = 5000
 
 
 class UserFilter(NamedTuple):
@@ -24,25 +25,27 @@ class UserFilter(NamedTuple):
     individually: bool = False
 
     def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
-        return sa.and_(self._besides_text(actor), *WordSearch(self.text, actor).conditions())
+        return sa.and_(self._other_filters(actor), *WordSearch(self.text, actor).conditions())
 
     def first_ids(self, actor: Actor, most: int) -> sa.Select[int]:
         """A query for the matches by user name. With text, for the first `most` that are found."""
-        rest, words = self._besides_text(actor), WordSearch(self.text, actor)
+        condition = self._other_filters(actor)
+        words = WordSearch(self.text, actor)
         is_few = actor.role == BROKER or bool(self.broker)
         if not is_few and (self.status or self.group_id or self.product_id or self.individually):
-            ids = db.session.scalars(sa.select(UserRow.id).where(rest).limit(_FEW + 1)).all()
-            if is_few := len(ids) <= _FEW:
-                rest = among(UserRow.id, ids)
+            ids = db.session.scalars(
+                sa.select(UserRow.id).where(condition).limit(_FEW_USERS + 1)
+            ).all()
+            if is_few := len(ids) <= _FEW_USERS:
+                condition = among(UserRow.id, ids)
         if words.words and not is_few:
-            rest = among(UserRow.id, words.first_matches(rest, most))
+            condition = among(UserRow.id, words.first_matches(condition, most))
         else:
-            # Where the filters leave few, each is checked rather than a whole index read.
-            rest = sa.and_(rest, *map(words.user_has, words.words))
-        return sa.select(UserRow.id).where(rest).order_by(UserRow.sort_key)
+            condition = sa.and_(condition, *map(words.user_has, words.words))
+        return sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
 
-    def _besides_text(self, actor: Actor) -> sa.ColumnElement[bool]:
-        """A filter on something that the actor may not know of matches nobody."""
+    def _other_filters(self, actor: Actor) -> sa.ColumnElement[bool]:
+        """All filters but the text. One on something hidden from the actor matches nobody."""
         conditions = [actor.reach.condition()]
         if self.status:
             conditions.append(UserRow.status == self.status)
@@ -82,9 +85,11 @@ def may_filter_by(group: Group, actor: Actor) -> bool:
 
 
 def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
-    """By any route."""
-    given = network.expand(group.id for group in network.groups if product.id in group.products)
-    counting = (
-        each for each in given if product.type in PRODUCT_TYPES_OF[network.group(each).type]
+    """The users who have the product through their group set, their group or individually."""
+    assigned_groups = (group.id for group in network.groups if product.id in group.products)
+    group_ids = (
+        group_id
+        for group_id in network.expand(assigned_groups)
+        if product.type in PRODUCT_TYPES_OF[network.group(group_id).type]
     )
-    return among(UserRow.group_id, counting) | holds_individually(product.id)
+    return among(UserRow.group_id, group_ids) | holds_individually(product.id)

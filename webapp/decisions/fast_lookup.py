@@ -1,7 +1,7 @@
 """The hot path of decisions: one statement on a bare connection gives a user and the stamp.
 
-One statement sees one moment, so it needs no transaction. Whenever its stamp is not that of
-the cached snapshot, the same statement is run again in one, along with loading the snapshot.
+A single statement is consistent without a transaction. If its stamp differs from the cached
+snapshot's, the statement is run again in a transaction that also loads the new snapshot.
 """
 
 import os
@@ -18,22 +18,24 @@ from webapp.network.snapshot import cached_network, current_network
 from webapp.resolver import Network
 from webapp.text.names import fold, identity, is_storable
 
-_STATEMENT = """
-SELECT n.stamp, u.id, u.status, c.signature, t.id, t.user_id, t.expires, t.last_used
-FROM network n
-LEFT JOIN users u ON {user}
-LEFT JOIN cohorts c ON c.id = u.cohort_id
-LEFT JOIN api_tokens t ON t.token_hash = {parameter} AND t.revoked_at IS NULL
-"""
+_STATEMENT = (  # not a message
+    "SELECT n.stamp, u.id, u.status, c.signature, t.id, t.user_id, t.expires, t.last_used "
+    "FROM network n "
+    "LEFT JOIN users u ON {user} "
+    "LEFT JOIN cohorts c ON c.id = u.cohort_id "
+    "LEFT JOIN api_tokens t ON t.token_hash = {parameter} AND t.revoked_at IS NULL"
+)
 _BY_FOLDED_NAME = "u.folded_username = {0}"
-# As in `user_by_name`, for a name that nobody has exactly.
-_BY_IDENTITY = """u.id = (
-    SELECT min(id) FROM users WHERE username_identity = {0}
-    GROUP BY username_identity HAVING count(*) = 1
-)"""
+# The fallback of `user_by_name`: the only user whose name counts as the same.
+_BY_IDENTITY = (  # not a message
+    "u.id = (SELECT min(id) FROM users WHERE username_identity = {0} "
+    "GROUP BY username_identity HAVING count(*) = 1)"
+)
 
 
 class Subject(NamedTuple):
+    """The user whom a decision is about."""
+
     id: int
     status: str
     cohort: Cohort
@@ -53,23 +55,28 @@ class Found(NamedTuple):
 
 
 class QuickReader:
+    """Reads a user, a token and the current snapshot, without an app context."""
+
     def __init__(self, app: Flask) -> None:
-        self.app, self._local = app, threading.local()
+        self.app = app
+        self._local = threading.local()
         with app.app_context():
             self._engine = db.engine
         parameter = "?" if self._engine.name == "sqlite" else "%s"
-        self._by_folded_name, self._by_identity = (
-            _STATEMENT.format(user=condition.format(parameter), parameter=parameter)
-            for condition in (_BY_FOLDED_NAME, _BY_IDENTITY)
+        self._by_folded_name = _STATEMENT.format(
+            user=_BY_FOLDED_NAME.format(parameter), parameter=parameter
         )
-        self._failure = self._engine.dialect.loaded_dbapi.Error
+        self._by_identity = _STATEMENT.format(
+            user=_BY_IDENTITY.format(parameter), parameter=parameter
+        )
+        self._driver_error = self._engine.dialect.loaded_dbapi.Error
 
     def find(self, username: str, token_hash: str = "") -> Found:
         name = fold(username) if is_storable(username) else ""
-        found = self._find(self._by_folded_name, (name, token_hash))
-        if found.subject is None and name and (visible := identity(username)):
+        result = self._find(self._by_folded_name, (name, token_hash))
+        if result.subject is None and name and (visible := identity(username)):
             return self._find(self._by_identity, (visible, token_hash))
-        return found
+        return result
 
     def _find(self, statement: str, parameters: tuple[str, str]) -> Found:
         row = self._on_bare_connection(statement, parameters)
@@ -78,32 +85,36 @@ class QuickReader:
             with self.app.app_context():
                 row = db.session.connection().exec_driver_sql(statement, parameters).one()
                 network = current_network(row[0])
-        subject = Subject(row[1], row[2], cohort_from(row[3])) if row[1] else None
-        return Found(network, subject, Token(*row[4:]) if row[4] else None)
+        _, user_id, status, signature, token_id, token_user_id, expires, last_used = row
+        subject = Subject(user_id, status, cohort_from(signature)) if user_id else None
+        token = Token(token_id, token_user_id, expires, last_used) if token_id else None
+        return Found(network, subject, token)
 
     def _on_bare_connection(self, statement: str, parameters: tuple[str, str]) -> Any:
-        """None if that fails. The ordinary path then recovers, or reports the failure."""
+        """The row, or None on an error. The ordinary session then recovers or reports it."""
         local = self._local
         try:
             if getattr(local, "process", None) != os.getpid():
-                local.held, local.process = _Held(self._engine), os.getpid()
-            held = local.held
-            if held.is_pooled:
-                return held.connection.fetch_pooled(statement, parameters)
-            return held.connection.execute(statement, parameters).fetchall()[0]
-        except (self._failure, sa.exc.SQLAlchemyError):
+                local.bare = _ThreadConnection(self._engine)
+                local.process = os.getpid()
+            bare = local.bare
+            if bare.is_pooled:
+                return bare.connection.fetch_pooled(statement, parameters)
+            return bare.connection.execute(statement, parameters).fetchall()[0]
+        except (self._driver_error, sa.exc.SQLAlchemyError):
             local.process = None
             return None
 
 
-class _Held:
+class _ThreadConnection:
     """A thread's own connection, outside the pool, closed when the thread ends."""
 
     connection: Any = None
 
     def __init__(self, engine: sa.Engine) -> None:
         pooled = engine.raw_connection()
-        self.connection, self.process = pooled.driver_connection, os.getpid()
+        self.connection = pooled.driver_connection
+        self.process = os.getpid()
         pooled.detach()
         self._pooled = pooled
         self.is_pooled = getattr(self.connection, "is_pooled", False)
@@ -112,6 +123,6 @@ class _Held:
             self.connection.autocommit = True
 
     def __del__(self) -> None:
-        # After a fork, it is still the parent's to use.
+        # A forked child must not close the connection that its parent still uses.
         if self.connection and self.process == os.getpid():
             self.connection.close()

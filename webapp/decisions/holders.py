@@ -1,6 +1,6 @@
-"""Who holds a right, a list item or a product, and by which route. It goes by cohort."""
+"""Who holds a right, a list item or a product, and by which route, worked out per cohort."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,73 +15,93 @@ from webapp.decisions.differences import ACCOUNT, contexts_of, where_words
 from webapp.decisions.rights import Right
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
+from webapp.network.paging import Page
 from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
+from webapp.text.messages import Joined, pgettext
 from webapp.text.names import sort_key
-from webapp.users.records import GONE, User, users_where
+from webapp.users.records import GONE, User, read_user_page, users_where
 
+# A product, or any one of some rights.
 Sought = Sequence[Right] | Product
-_MANY = 20_000
+_MANY_HOLDERS = 20_000
+
+
+class CohortHolders(NamedTuple):
+    cohort_id: int
+    users: int
+    routes: list[str]
 
 
 class Holders(NamedTuple):
-    # For each cohort that holds it: its id, how many users, and its routes in words.
-    cohorts: dict[Cohort, tuple[int, int, list[str]]]
+    cohorts: dict[Cohort, CohortHolders]
     reach: sa.ColumnElement[bool]
 
     @property
+    def total(self) -> int:
+        return sum(entry.users for entry in self.cohorts.values())
+
+    @property
     def condition(self) -> sa.ColumnElement[bool]:
-        # Many holders are met sooner by walking the names in order than by sorting them all, and
-        # an expression keeps the database from choosing the cohorts' index.
-        is_common = sum(each[1] for each in self.cohorts.values()) > _MANY
-        cohort_id = UserRow.cohort_id + 0 if is_common else UserRow.cohort_id
-        return self.reach & among(cohort_id, (each[0] for each in self.cohorts.values()))
+        # With many holders, reading users in name order is faster than sorting them all.
+        # Adding zero keeps the planner off the cohort index.
+        cohort_id = UserRow.cohort_id + 0 if self.total > _MANY_HOLDERS else UserRow.cohort_id
+        return self.reach & among(cohort_id, (entry.cohort_id for entry in self.cohorts.values()))
 
     def routes(self, user: User) -> list[str]:
-        return self.cohorts[user.cohort][2]
+        return self.cohorts[user.cohort].routes
 
     def users(self) -> Iterator[User]:
         return users_where(self.condition)
 
+    def page(self, number: int) -> Page[User]:
+        ids = sa.select(UserRow.id).where(self.condition).order_by(UserRow.sort_key)
+        return read_user_page(number, ids)
+
 
 def holders_of(sought: Sought, actor: Actor) -> Holders:
-    """On any channel and method, within the actor's reach. A removed user holds nothing."""
+    """The holders within the actor's reach, on any channel. A removed user holds nothing."""
     reach = actor.reach.condition() & UserRow.status.not_in(GONE)
-    found, bearing = {}, _bearing_on(sought, actor.network)
+    relevant_products = _relevant_products(sought, actor.network)
     routes_of = cache(lambda cohort: _routes(sought, actor.network.resolve(cohort), actor))
+    cohorts = {}
     for cohort_id, cohort, users in census(reach):
-        if routes := routes_of(cohort.only(bearing)):
-            found[cohort] = cohort_id, users, routes
-    return Holders(found, reach)
+        if routes := routes_of(cohort.only(relevant_products)):
+            cohorts[cohort] = CohortHolders(cohort_id, users, routes)
+    return Holders(cohorts, reach)
 
 
-def _bearing_on(sought: Sought, network: Network) -> frozenset[int]:
+def _relevant_products(sought: Sought, network: Network) -> frozenset[int]:
     """The products that can make a difference to who holds it, or by which route."""
     if isinstance(sought, Product):
         return frozenset({sought.id})
 
-    def bears(right: Right, values: Mapping[str, Any]) -> bool:
+    def affects(right: Right, values: Mapping[str, Any]) -> bool:
         setting, kind = right.setting, right.setting.kind
         if type(kind) in (Pick, Grid) and isinstance(kind, SetKind) and not setting.per_account:
             return setting.key in values and right.test(kind.members(values[setting.key]))
         return not setting.merged_with.isdisjoint(values)
 
     return frozenset(
-        each.id
-        for each in network.products
-        if each.channels
-        or each.methods
-        or any(bears(right, network.product_values(each).effective) for right in sought)
+        product.id
+        for product in network.products
+        if product.channels
+        or product.methods
+        or any(affects(right, network.product_values(product).effective) for right in sought)
     )
 
 
 def rights_over(item: Item, network: Network) -> list[Right]:
-    """Having the item in any setting. To have a currency is also to own an account in it."""
-    accounts = {t.id for t in network.items("account_types") if t.fields["currency"] == item.id}
-    owning = [Right(ACCOUNT, accounts.__contains__)] if accounts else []
-    return owning + [
-        Right(each, _mentions(each, item))
-        for each in catalog_of(network).settings.values()
-        if item.collection in _collections(each)
+    """The rights that mention a list item. For a currency, also owning an account in it."""
+    account_ids = {
+        account_type.id
+        for account_type in network.items("account_types")
+        if account_type.fields["currency"] == item.id
+    }
+    ownership = [Right(ACCOUNT, account_ids.__contains__)] if account_ids else []
+    return ownership + [
+        Right(setting, _mention_test(setting, item))
+        for setting in catalog_of(network).settings.values()
+        if item.collection in _collections(setting)
     ]
 
 
@@ -91,43 +111,54 @@ def _collections(setting: Setting) -> list[str | None]:
         return [
             kind.rows.options.collection,
             kind.rows.children,
-            *(each.collection for each in kind.rows.split_by.values()),
+            *(options.collection for options in kind.rows.split_by.values()),
         ]
     return [getattr(getattr(kind, "options", None), "collection", None)]
 
 
-def _mentions(setting: Setting, item: Item) -> Any:
+def _mention_test(setting: Setting, item: Item) -> Callable[[Any], bool]:
     if isinstance(setting.kind, Grid):
         return lambda merged: any(str(item.id) in row.split(".") for row, _ in merged)
     return lambda merged: item.id in merged if isinstance(merged, frozenset) else merged == item.id
 
 
-def _routes_known(assigned_product: AssignedProduct, actor: Actor) -> list[str]:
-    return [
-        words
-        if via is None or actor.sees_user_groups(sets=via.is_set)
-        else f"their group{' set' * via.is_set}"
-        for via, words in zip(assigned_product.routes, assigned_product.route_labels, strict=True)
-    ]
+def _visible_routes(assigned: AssignedProduct, actor: Actor) -> list[str]:
+    """The labels of a product's routes, without the group names that the actor may not know."""
+    labels = []
+    for group, label in zip(assigned.routes, assigned.route_labels, strict=True):
+        if group is None or actor.sees_user_groups(sets=group.is_set):
+            labels.append(label)
+        elif group.is_set:
+            labels.append(pgettext("route of a product", "their group set"))
+        else:
+            labels.append(pgettext("route of a product", "their group"))
+    return labels
 
 
 def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
     if isinstance(sought, Product):
         return [
-            words
-            for each in active.assigned_products
-            if each.source.id == sought.id
-            for words in _routes_known(each, actor)
+            label
+            for assigned in active.assigned_products
+            if assigned.source.id == sought.id
+            for label in _visible_routes(assigned, actor)
         ]
     contexts = contexts_of(active)
-    found: dict[AssignedProduct, list[Context]] = {}
+    granting_contexts: dict[AssignedProduct, list[Context]] = {}
     for context in contexts:
-        there = active.in_context(context)
-        for assigned_product in {each for right in sought for each in right.givers(there)}:
-            found.setdefault(assigned_product, []).append(context)
-    lines = (
-        f"{assigned_product.source.name} ({', '.join(_routes_known(assigned_product, actor))})"
-        + where_words(inside, [each for each in contexts if each not in inside], active.directory)
-        for assigned_product, inside in found.items()
-    )
+        in_context = active.in_context(context)
+        granting = {product for right in sought for product in right.granting_products(in_context)}
+        for assigned in granting:
+            granting_contexts.setdefault(assigned, []).append(context)
+    lines = []
+    for assigned, granted_in in granting_contexts.items():
+        denied_in = [context for context in contexts if context not in granted_in]
+        line = pgettext(
+            "product and its routes",
+            "{product} ({routes}){where}",
+            product=assigned.source.name,
+            routes=Joined(_visible_routes(assigned, actor), ", "),
+            where=where_words(granted_in, denied_in, active.directory),
+        )
+        lines.append(line)
     return sorted(lines, key=sort_key)

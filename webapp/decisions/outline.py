@@ -6,37 +6,52 @@ from typing import NamedTuple
 from webapp.catalog.entities import PRODUCT_TYPES_OF
 from webapp.catalog.setting import Setting
 from webapp.resolver import ActiveProduct, Explanation
+from webapp.text.messages import gettext
 from webapp.text.names import sort_key
 from webapp.text.reading import matches
 
 
-class Chapter(NamedTuple):
+class SettingSection(NamedTuple):
+    title: str
+    account_id: int | None
+    settings: list[Setting]
+
+
+class ExplainedSection(NamedTuple):
     title: str
     account_id: int | None
     lines: list[Explanation]
 
 
-def outline(active: ActiveProduct) -> Iterator[tuple[str, int | None, list[Setting]]]:
+def outline(active: ActiveProduct) -> Iterator[SettingSection]:
     """Every setting of the role once, with the per-account ones once for each account owned."""
-    sections: dict[str, tuple[str, list[Setting]]] = {}
-    placed = set()
+    sections: dict[str, SettingSection] = {}
+    placed: set[Setting] = set()
     for product_type in PRODUCT_TYPES_OF[active.role]:
         for section in active.catalog.forms[product_type].sections:
-            fresh = [s for s in section.settings if s.key in active.settings and s not in placed]
-            placed.update(fresh)
-            sections.setdefault(section.slug, (section.title, []))[1].extend(fresh)
-    for title, settings in sections.values():
+            merged = sections.setdefault(section.slug, SettingSection(section.title, None, []))
+            for setting in section.settings:
+                if setting.key in active.settings and setting not in placed:
+                    placed.add(setting)
+                    merged.settings.append(setting)
+    accounts = sorted(
+        map(active.directory.item, active.accounts), key=lambda account: sort_key(account.name)
+    )
+    for title, _, settings in sections.values():
         if per_account := [setting for setting in settings if setting.per_account]:
-            for account in sorted(
-                map(active.directory.item, active.accounts), key=lambda a: sort_key(a.name)
-            ):
-                yield f"Account: {account.name}", account.id, per_account
-        yield title, None, [setting for setting in settings if not setting.per_account]
+            for account in accounts:
+                account_title = gettext("Account: {name}", name=account.name)
+                yield SettingSection(account_title, account.id, per_account)
+        yield SettingSection(
+            title, None, [setting for setting in settings if not setting.per_account]
+        )
 
 
-def chapters(active: ActiveProduct, *, everything: bool = False, query: str = "") -> list[Chapter]:
-    """What is granted or needs a note; with `everything`, the rest after it."""
-    found = []
+def chapters(
+    active: ActiveProduct, *, everything: bool = False, query: str = ""
+) -> list[ExplainedSection]:
+    """The settings that are granted or have a note. With `everything`, the rest follow them."""
+    sections = []
     for title, account_id, settings in outline(active):
         explained = (active.explain(setting.key, account_id) for setting in settings)
         lines = [
@@ -46,10 +61,9 @@ def chapters(active: ActiveProduct, *, everything: bool = False, query: str = ""
             and (not query or _mentions(line, active.catalog.names[line.setting.key], query))
         ]
         if lines:
-            found.append(
-                Chapter(title, account_id, sorted(lines, key=lambda line: not line.granted))
-            )
-    return found
+            lines.sort(key=lambda line: not line.granted)
+            sections.append(ExplainedSection(title, account_id, lines))
+    return sections
 
 
 def _mentions(line: Explanation, name: str, query: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from webapp.catalog.entities import Period
 from webapp.config import current_config
 from webapp.models import now
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, pgettext, quoted
 from webapp.text.reading import Invalid, read_scalar
 
 _YEARS = range(1971, 3000)
@@ -32,7 +32,8 @@ def end_of(day: date) -> datetime:
 def period_bounds(period: str, moment: datetime) -> tuple[datetime, datetime]:
     """The start of the day, week (from Monday), month or year of a moment, and that of the next."""
     day = moment.astimezone(current_config().time_zone).date()
-    monday, first_of_month = day - timedelta(days=day.weekday()), day.replace(day=1)
+    monday = day - timedelta(days=day.weekday())
+    first_of_month = day.replace(day=1)
     first, following = {
         "day": (day, day + timedelta(days=1)),
         "week": (monday, monday + timedelta(days=7)),
@@ -50,14 +51,26 @@ def read_day(raw: Any) -> date:
     except ValueError:
         day = None
     if day is None:
-        raise Invalid(f"Expected a date as year-month-day, such as 2030-01-31, not {quoted(text)}.")
+        raise Invalid(
+            gettext(
+                "Expected a date as year-month-day, such as 2030-01-31, not {text}.",
+                text=quoted(text),
+            )
+        )
     _check_year(day.year, text)
     return day
 
 
 def _check_year(year: int, text: str) -> None:
     if year not in _YEARS:
-        raise Invalid(f"Use a year from {_YEARS[0]} to {_YEARS[-1]}, not {quoted(text)}.")
+        raise Invalid(
+            gettext(
+                "Use a year from {first} to {last}, not {text}.",
+                first=str(_YEARS[0]),
+                last=str(_YEARS[-1]),
+                text=quoted(text),
+            )
+        )
 
 
 def read_moment(raw: Any) -> datetime:
@@ -70,7 +83,11 @@ def read_moment(raw: Any) -> datetime:
     except ValueError:
         moment = None
     if moment is None:
-        raise Invalid(f"Expected a date and time such as 2030-01-31 18:00, not {quoted(text)}.")
+        raise Invalid(
+            gettext(
+                "Expected a date and time such as 2030-01-31 18:00, not {text}.", text=quoted(text)
+            )
+        )
     _check_year(moment.year, text)
     zoned = moment if moment.tzinfo else moment.replace(tzinfo=current_config().time_zone)
     return zoned.astimezone(UTC).replace(microsecond=0)
@@ -90,8 +107,17 @@ def moment_from(seconds: float | None) -> datetime | None:
 
 def format_period(period: Period) -> str:
     """Such as "from 2030-01-01 00:00 UTC until 2030-02-01 00:00 UTC"; empty if it is not timed."""
-    bounds = (("from", moment_from(period.starts)), ("until", moment_from(period.ends)))
-    return " ".join(f"{word} {format_moment(moment)}" for word, moment in bounds if moment)
+    start = moment_from(period.starts)
+    end = moment_from(period.ends)
+    if start and end:
+        return pgettext(
+            "period", "from {start} until {end}", start=format_moment(start), end=format_moment(end)
+        )
+    if start:
+        return pgettext("period", "from {start}", start=format_moment(start))
+    if end:
+        return pgettext("period", "until {end}", end=format_moment(end))
+    return ""
 
 
 def read_seconds(raw: Any) -> int:

@@ -1,4 +1,4 @@
-"""Cohorts as the database spells them, and how many users each has."""
+"""How cohorts are stored, and how many users each has."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -20,8 +20,8 @@ class Headcount(NamedTuple):
 def signature_of(cohort: Cohort) -> str:
     """Such as `7 12 15:0:1900000000`: the group, then products with any bounds."""
     entries = (
-        f"{each}:{starts or 0}:{ends or 0}" if starts or ends else str(each)
-        for each, starts, ends in cohort.assigned.entries.values()
+        f"{product_id}:{starts or 0}:{ends or 0}" if starts or ends else str(product_id)
+        for product_id, starts, ends in cohort.assigned.entries.values()
     )
     return " ".join([str(cohort.group_id), *entries])
 
@@ -34,17 +34,19 @@ def digest_of(cohort: Cohort) -> str:
 def cohort_from(signature: str) -> Cohort:
     group_id, *entries = signature.split()
     parts = ([int(number) for number in entry.split(":")] for entry in entries)
-    periods = (Period(each, *(bound or None for bound in bounds)) for each, *bounds in parts)
+    periods = (
+        Period(product_id, *(bound or None for bound in bounds)) for product_id, *bounds in parts
+    )
     return Cohort(int(group_id), *Assignments.of(periods))
 
 
 def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:
     """The users that meet some conditions, counted by cohort."""
-    return [Headcount(*each) for each in headcounts(*conditions)]
+    return [Headcount(*row) for row in headcounts(*conditions)]
 
 
 def headcounts(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple[int, Cohort, int]]:
-    """The same, row by row: keeping tens of thousands would set off a full garbage collection."""
+    """The counts one by one, since a list of many thousands sets off a full garbage collection."""
     counts = (
         sa.select(UserRow.cohort_id, sa.func.count().label("users"))
         .where(*conditions)
@@ -76,19 +78,20 @@ def individually_assigned(*conditions: sa.ColumnElement[bool]) -> set[int]:
 
 def group_sizes(group_ids: Iterable[int], statuses: Iterable[str]) -> dict[int, int]:
     sizes = dict.fromkeys(group_ids, 0)
-    # By way of cohorts, since their index also has the status.
+    # Counting per cohort lets the database use the index on cohort and status.
     in_cohort = sa.select(sa.func.count()).where(
         UserRow.cohort_id == CohortRow.id, UserRow.status.in_(statuses)
     )
     query = sa.select(CohortRow.group_id, sa.func.sum(in_cohort.scalar_subquery()))
-    found = db.session.execute(
+    rows = db.session.execute(
         query.where(among(CohortRow.group_id, sizes)).group_by(CohortRow.group_id)
     )
-    return sizes | {row[0]: int(row[1]) for row in found}
+    return sizes | {group_id: int(users) for group_id, users in rows}
 
 
 def held_outside(group_ids: Iterable[int]) -> set[int]:
-    """The products that someone in another group holds individually. No cohort is ever empty."""
+    """The products that are assigned individually to a user outside these groups."""
+    # Every stored cohort has a user, so the users table need not be read.
     outside = (
         sa.select(CohortRow.id)
         .join(CohortProductRow)

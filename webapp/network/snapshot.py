@@ -1,4 +1,4 @@
-"""Each process's copy of products, groups and lists, replaced when the database's stamp moves."""
+"""Each process's copy of products, groups and lists, replaced when the database's stamp changes."""
 
 from collections import defaultdict
 
@@ -26,7 +26,7 @@ def cached_network(app: Flask, stamp: str) -> Network | None:
 
 
 def current_network(stamp: str | None = None) -> Network:
-    """The network as this transaction sees it. Pass a stamp that it has already read."""
+    """The network as this transaction sees it. Pass `stamp` if it has been read already."""
     stamp = stamp or db.session.execute(STAMP).scalar_one()
     if network := cached_network(current_app, stamp):
         return network
@@ -53,29 +53,29 @@ def _load() -> list[Entity]:
     ]
     entities += [
         Product(
-            r.id,
-            r.key,
-            r.name,
-            r.type,
-            r.description,
-            frozenset(r.channels),
-            frozenset(r.methods),
-            r.settings,
-            r.revision,
+            row.id,
+            row.key,
+            row.name,
+            row.type,
+            row.description,
+            frozenset(row.channels),
+            frozenset(row.methods),
+            row.settings,
+            row.revision,
         )
-        for r in rows(ProductRow.__table__)
+        for row in rows(ProductRow.__table__)
     ]
     entities += [
         Group(
-            r.id,
-            r.key,
-            r.name,
-            r.type,
-            r.set_id,
-            settings=r.settings,
-            builtin=r.builtin,
-            revision=r.revision,
-        ).with_assignments(Assignments.of(entries[r.id]))
-        for r in rows(GroupRow.__table__)
+            row.id,
+            row.key,
+            row.name,
+            row.type,
+            row.set_id,
+            settings=row.settings,
+            builtin=row.builtin,
+            revision=row.revision,
+        ).with_assignments(Assignments.of(entries[row.id]))
+        for row in rows(GroupRow.__table__)
     ]
     return entities

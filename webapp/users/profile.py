@@ -7,7 +7,7 @@ from typing import Any
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_line, read_name
 from webapp.users.records import User
 
@@ -19,7 +19,8 @@ MAX_VALUE_LENGTH = 1000
 def text_fields(directory: Directory) -> list[Item]:
     """The fields that hold text: user name, name and e-mail first. Pictures are kept elsewhere."""
     fields = [item for item in directory.items("profile_fields") if item.key != "image"]
-    return sorted(fields, key=lambda f: ATTRIBUTES.index(f.key) if f.key in ATTRIBUTES else 3)
+    positions = {key: position for position, key in enumerate(ATTRIBUTES)}
+    return sorted(fields, key=lambda field: positions.get(field.key, len(ATTRIBUTES)))
 
 
 def profile_values(user: User, directory: Directory) -> dict[int, str]:
@@ -40,14 +41,17 @@ def with_profile(user: User, values: Mapping[int, str], directory: Directory) ->
             attributes[field.key] = value
         else:
             profile[str(field_id)] = value
-    user = replace(user, **attributes, profile={k: value for k, value in profile.items() if value})
+    filled_in = {key: value for key, value in profile.items() if value}
+    user = replace(user, **attributes, profile=filled_in)
     return replace(user, name=user.name or user.username)
 
 
 def read_email(raw: Any) -> str:
     email = read_line(raw, 254)
     if email and not re.fullmatch(r"[^@\s<>,;]+@[^@\s<>,;]+", email):
-        raise Invalid(f"{quoted(email)} is not an e-mail address, such as ana@example.org.")
+        raise Invalid(
+            gettext("{text} is not an e-mail address, such as ana@example.org.", text=quoted(email))
+        )
     return email
 
 

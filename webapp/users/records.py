@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from webapp.catalog.entities import Assignments, Cohort
 from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
 from webapp.network.cohorts import cohort_from
+from webapp.network.paging import Page, read_id_page
 from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
 
 USERS = "users"
@@ -59,7 +60,7 @@ class User:
 
     @property
     def products(self) -> frozenset[int]:
-        """Those assigned individually."""
+        """The ids of the products that are assigned individually."""
         return self.cohort.products
 
     @property
@@ -106,9 +107,9 @@ USER_QUERY = sa.select(
 
 
 def user_from(row: Any) -> User:
-    """From a row that begins with the columns of USER_QUERY."""
+    """The user in a row that begins with the columns of USER_QUERY."""
     id_, username, name, signature, email, status, brokers, profile, registrar, revision = row[:10]
-    ranked = sorted(tuple(map(int, each.split(":"))) for each in (brokers or "").split())
+    ranked = sorted(tuple(map(int, entry.split(":"))) for entry in (brokers or "").split())
     return User(
         id_,
         username,
@@ -129,7 +130,7 @@ def users_where(
     limit: int | None = None,
     order: sa.SQLColumnExpression[str] = UserRow.sort_key,
 ) -> Iterator[User]:
-    """In alphabetical order of user name, unless another is given."""
+    """The matching users, by user name unless another order is given."""
     query = USER_QUERY.where(*conditions).order_by(order).limit(limit)
     return map(user_from, db.session.execute(query.execution_options(yield_per=2000)))
 
@@ -144,14 +145,15 @@ def user_by_id(user_id: int) -> User | None:
 
 
 def user_by_name(username: str) -> User | None:
-    """Whoever has just this name, or else the only user whose name counts as the same."""
+    """The user with exactly this name, or else the only user whose name counts as the same."""
     if not is_storable(username):
         return None
-    folded, visible = fold(username), identity(username)
+    folded = fold(username)
+    visible = identity(username)
     rows = db.session.execute(USER_QUERY.where(UserRow.username_identity == visible)).all()
     exact = [row for row in rows if fold(row.username) == folded]
-    found = exact or (rows if visible else [])
-    return user_from(found[0]) if len(found) == 1 else None
+    matches = exact or (rows if visible else [])
+    return user_from(matches[0]) if len(matches) == 1 else None
 
 
 def after_cursor(cursor: str) -> sa.ColumnElement[bool]:
@@ -163,8 +165,14 @@ def users_by_id(user_ids: Iterable[int]) -> dict[int, User]:
     return {user.id: user for user in users_where(among(UserRow.id, user_ids))}
 
 
+def read_user_page(number: int, ids: sa.Select[int]) -> Page[User]:
+    """One page of the users whose ids a query selects in order of user name."""
+    page = read_id_page(number, ids, UserRow.id)
+    return page.with_rows(list(users_by_id(page.rows).values()))
+
+
 def usernames(user_ids: Iterable[int | None]) -> dict[int, str]:
-    wanted = among(UserRow.id, {each for each in user_ids if each})
+    wanted = among(UserRow.id, {user_id for user_id in user_ids if user_id})
     query = sa.select(UserRow.id, UserRow.username).where(wanted)
     return {row.id: row.username for row in db.session.execute(query)}
 
@@ -174,9 +182,9 @@ def any_user(*conditions: sa.ColumnElement[bool]) -> bool:
 
 
 def count_users(*conditions: sa.ColumnElement[bool], most: int | None = None) -> int:
-    """With `most`, counting stops there, so that the cost does not grow with the network."""
-    found = sa.select(UserRow.id).where(*conditions).limit(most).subquery()
-    return db.session.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
+    """The number of matching users. Counting stops at `most`, which bounds the cost."""
+    matches = sa.select(UserRow.id).where(*conditions).limit(most).subquery()
+    return db.session.execute(sa.select(sa.func.count()).select_from(matches)).scalar_one()
 
 
 def brokered_by(broker_id: int) -> sa.ColumnElement[bool]:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.api import Api, question, verdict_of
 from tests.support.cast import other_worker
-from webapp.api.authzen.endpoints import _Shortcut
+from webapp.api.authzen import shortcut
 
 ASKED = question("ana", "view_ads")
 VERDICTS = [
@@ -76,7 +76,7 @@ def test_the_shortcut_and_the_ordinary_view_answer_alike(world, monkeypatch):
     with world.queries() as statements:
         assert api.access("evaluation", ASKED).json == {"decision": True}
     assert statements == []
-    monkeypatch.setattr(_Shortcut, "_MOST_BYTES", -1)
+    monkeypatch.setattr(shortcut, "MAX_SHORTCUT_BYTES", -1)
     assert replies() == quick
     assert {headers[1] for _, _, headers in quick} == {"r-1"}
 

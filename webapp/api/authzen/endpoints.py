@@ -1,27 +1,23 @@
 """The endpoints of OpenID AuthZEN 1.0."""
 
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from flask import Flask, Response, current_app, jsonify, request, url_for
-from sqlalchemy.exc import SQLAlchemyError
 
-from webapp.api.authzen.evaluation import GRANTED, Decider, NeedsDatabase, optional_part
+from webapp.api.authzen.evaluation import GRANTED, Decider, optional_part
 from webapp.api.authzen.search import search
+from webapp.api.authzen.shortcut import Handler, Shortcut, encode_json
 from webapp.api.request import MAX_BODY_BYTES, Failure, actor_of, authenticate, read_json
 from webapp.network.snapshot import current_network
-from webapp.routes import BY_TOKEN, PUBLIC, allow, request_id
+from webapp.routes import BY_TOKEN, PUBLIC, allow
+from webapp.text.messages import gettext, listed, ngettext
 
 MAX_EVALUATIONS = 10_000
 _DEFAULTS = ("subject", "action", "resource", "context")
 # By semantic: the decision that ends a batch.
 _STOPS_AT = {"execute_all": None, "deny_on_first_deny": False, "permit_on_first_permit": True}
-_ENCODE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
-
-Answering = Callable[[dict[str, Any], Decider], dict[str, Any]]
 
 
 def evaluate(body: dict[str, Any], decider: Decider) -> dict[str, Any]:
@@ -33,21 +29,30 @@ def evaluate_all(body: dict[str, Any], decider: Decider) -> dict[str, Any]:
     semantic = optional_part(body, "options").get("evaluations_semantic", "execute_all")
     if not isinstance(semantic, str) or semantic not in _STOPS_AT:
         raise Failure(
-            400, f"“options.evaluations_semantic” must be one of: {', '.join(_STOPS_AT)}."
+            400,
+            gettext(
+                "“options.evaluations_semantic” must be one of: {choices}.",
+                choices=listed(_STOPS_AT),
+            ),
         )
     if items is None or items == []:
         return decider.decide(body)
     if not isinstance(items, list) or len(items) > MAX_EVALUATIONS:
-        raise Failure(400, f"“evaluations” must be an array of at most {MAX_EVALUATIONS:,} items.")
-    defaults, stops_at, results = (
-        {name: body[name] for name in _DEFAULTS if name in body},
-        _STOPS_AT[semantic],
-        [],
-    )
+        raise Failure(
+            400,
+            ngettext(
+                "“evaluations” must be an array of at most {count} item.",
+                "“evaluations” must be an array of at most {count} items.",
+                MAX_EVALUATIONS,
+            ),
+        )
+    defaults = {name: body[name] for name in _DEFAULTS if name in body}
+    stops_at = _STOPS_AT[semantic]
+    results = []
     for item in items:
         try:
             if type(item) is not dict:
-                raise Failure(400, "An evaluation must be an object.")
+                raise Failure(400, gettext("An evaluation must be an object."))
             result = decider.decide(defaults | item)
         except Failure as failure:
             context = {
@@ -57,29 +62,40 @@ def evaluate_all(body: dict[str, Any], decider: Decider) -> dict[str, Any]:
             }
             result = {"decision": False, "context": context}
         results.append(result)
-        if (result is GRANTED) is stops_at:
+        is_granted = result is GRANTED
+        if is_granted is stops_at:
             break
     return {"evaluations": results}
 
 
-# By name in the metadata: the path, and what answers there.
-ENDPOINTS: dict[str, tuple[str, Answering]] = {
-    "access_evaluation_endpoint": ("/access/v1/evaluation", evaluate),
-    "access_evaluations_endpoint": ("/access/v1/evaluations", evaluate_all),
-    **{
-        f"search_{each}_endpoint": (f"/access/v1/search/{each}", partial(search, each))
-        for each in ("subject", "resource", "action")
-    },
+class Endpoint(NamedTuple):
+    path: str
+    handler: Handler
+    has_shortcut: bool = False
+
+
+# By the endpoint's name in the metadata document.
+ENDPOINTS = {
+    "access_evaluation_endpoint": Endpoint("/access/v1/evaluation", evaluate, has_shortcut=True),
+    "access_evaluations_endpoint": Endpoint(
+        "/access/v1/evaluations", evaluate_all, has_shortcut=True
+    ),
+    "search_subject_endpoint": Endpoint("/access/v1/search/subject", partial(search, "subject")),
+    "search_resource_endpoint": Endpoint("/access/v1/search/resource", partial(search, "resource")),
+    "search_action_endpoint": Endpoint("/access/v1/search/action", partial(search, "action")),
 }
 
 
 def init_app(app: Flask) -> None:
-    for name, (path, answering) in ENDPOINTS.items():
-        view = _view(answering)
+    shortcuts = {}
+    for name, endpoint in ENDPOINTS.items():
+        view = _view(endpoint.handler)
         app.extensions["csrf"].exempt(view)
-        app.add_url_rule(path, f"authzen.{name}", view, methods=["POST"])
+        app.add_url_rule(endpoint.path, f"authzen.{name}", view, methods=["POST"])
+        if endpoint.has_shortcut:
+            shortcuts[endpoint.path] = endpoint.handler
     app.add_url_rule("/.well-known/authzen-configuration", "authzen.metadata", _metadata)
-    app.wsgi_app = _Shortcut(app)  # type: ignore[method-assign]
+    app.wsgi_app = Shortcut(app, shortcuts)  # type: ignore[method-assign]
 
 
 @allow(PUBLIC)
@@ -88,7 +104,7 @@ def _metadata() -> Response:
     return jsonify({"policy_decision_point": request.url_root.removesuffix("/"), **endpoints})
 
 
-def _view(answering: Answering) -> Callable[[], Response]:
+def _view(handler: Handler) -> Callable[[], Response]:
     @allow(BY_TOKEN)
     def view() -> Response:
         _, token = authenticate(current_app, request.environ)
@@ -98,65 +114,6 @@ def _view(answering: Answering) -> Callable[[], Response]:
         decider = Decider(
             asker.network if asker else current_network(), {}, asker, has_database=True
         )
-        return Response(_ENCODE(answering(body, decider)), content_type="application/json")
+        return Response(encode_json(handler(body, decider)), content_type="application/json")
 
     return view
-
-
-class _Shortcut:
-    """Answers the common case, a decision token asking about one user, before Flask is entered.
-
-    Building a request context costs more than deciding does. Anything else, every failure
-    included, goes on to the ordinary view, which uses the same functions.
-    """
-
-    _MOST_BYTES = 256 * 1024
-
-    def __init__(self, app: Flask) -> None:
-        self.app, self.onward = app, app.wsgi_app
-        self.answering = {
-            path: each for path, each in ENDPOINTS.values() if each in (evaluate, evaluate_all)
-        }
-
-    def __call__(self, environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-        answering, length = (
-            self.answering.get(environ.get("PATH_INFO", "")),
-            environ.get("CONTENT_LENGTH") or "",
-        )
-        if (
-            answering
-            and environ["REQUEST_METHOD"] == "POST"
-            and length.isdecimal()
-            and len(length) < 10
-            and int(length) <= self._MOST_BYTES
-        ):
-            data = environ["wsgi.input"].read(int(length))
-            if reply := self._reply(answering, environ, data):
-                headers = [
-                    ("Content-Type", "application/json"),
-                    ("Content-Length", str(len(reply))),
-                    ("Cache-Control", "no-store"),
-                    ("X-Content-Type-Options", "nosniff"),
-                    ("X-Request-ID", request_id(environ)),
-                ]
-                start_response("200 OK", headers)
-                return [reply]
-            environ["wsgi.input"] = BytesIO(data)
-        return self.onward(environ, start_response)
-
-    def _reply(self, answering: Answering, environ: dict[str, Any], data: bytes) -> bytes | None:
-        try:
-            body = read_json(environ.get("CONTENT_TYPE", ""), data)
-            name = optional_part(body, "subject").get("id")
-            if type(name) is not str:
-                return None
-            found, token = authenticate(self.app, environ, name)
-            return (
-                None
-                if token.user_id
-                else _ENCODE(
-                    answering(body, Decider(found.network, {name: found.subject}))
-                ).encode()
-            )
-        except (Failure, NeedsDatabase, SQLAlchemyError):
-            return None

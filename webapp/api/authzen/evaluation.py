@@ -3,17 +3,21 @@
 from typing import Any
 
 from webapp.access.actor import Actor
-from webapp.api.request import Failure, Number, fit_for
+from webapp.api.request import Failure, Number
+from webapp.decisions.decide import Target, decide
+from webapp.decisions.denials import Denial
 from webapp.decisions.fast_lookup import Subject
-from webapp.decisions.questions import Question, answer, reach_denial, right_asked
-from webapp.decisions.rights import Denial
+from webapp.decisions.questions import Question, right_asked
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Context, Network
+from webapp.text.messages import gettext, without_suggestions
 from webapp.text.reading import Invalid
 from webapp.users.records import User, user_by_name
 
 SUBJECT_TYPES = ("user", "identity")
 GRANTED = {"decision": True}
-_UNKNOWN_SUBJECT = Denial("unknown_subject", "There is no such user.")
+_UNKNOWN_SUBJECT = Denial("unknown_subject", gettext("There is no such user."))
+_UNKNOWN_SUBJECT_TYPE = Denial("unknown_subject", gettext("A subject's type is user or identity."))
+_MAX_NUMBER_LENGTH = 40
 _NO_PROPERTIES: dict[str, Any] = {}
 
 
@@ -22,13 +26,15 @@ class NeedsDatabase(Exception):
 
 
 def part(request: dict[str, Any], name: str, *required: str) -> dict[str, Any]:
-    found = request.get(name)
-    if type(found) is not dict:
-        raise Failure(400, f"“{name}” is missing, or is not an object.")
+    """The object under `name`, which must have a string in each of the `required` fields."""
+    member = request.get(name)
+    if type(member) is not dict:
+        raise Failure(400, gettext("“{name}” is missing, or is not an object.", name=name))
     for field in required:
-        if type(found.get(field)) is not str:
-            raise Failure(400, f"“{name}.{field}” is missing, or is not a string.")
-    return found
+        if type(member.get(field)) is not str:
+            path = f"{name}.{field}"
+            raise Failure(400, gettext("“{name}” is missing, or is not a string.", name=path))
+    return member
 
 
 def optional_part(request: dict[str, Any], name: str) -> dict[str, Any]:
@@ -36,14 +42,13 @@ def optional_part(request: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def question_in(request: dict[str, Any]) -> tuple[Question, str | None]:
-    """With the name of the user whom the right is over, if there is one."""
-    action, resource = part(request, "action", "name"), part(request, "resource", "type", "id")
+    """The question, and the name of the user whom the right is over, if there is one."""
+    action = part(request, "action", "name")
+    resource = part(request, "resource", "type", "id")
     if "properties" not in action and "properties" not in resource:
         return Question(resource["type"], action["name"], resource["id"]), None
-    amount, properties = (
-        optional_part(action, "properties").get("amount"),
-        optional_part(resource, "properties"),
-    )
+    amount = optional_part(action, "properties").get("amount")
+    properties = optional_part(resource, "properties")
     question = Question(
         resource["type"],
         action["name"],
@@ -69,36 +74,38 @@ class Decider:
         *,
         has_database: bool = False,
     ) -> None:
-        self.network, self.asker, self.has_database = network, asker, has_database
+        self.network = network
+        self.asker = asker
+        self.has_database = has_database
         self._subjects = known
         self._users: dict[str, User | None] = {}
-        self._last: tuple[Any, Any, tuple[Subject, ActiveProduct] | Denial] | None = None
+        self._last_subject_part: Any = None
+        self._last_context_part: Any = None
+        self._last_loaded: tuple[Subject, ActiveProduct] | Denial | None = None
 
     def decide(self, request: dict[str, Any]) -> dict[str, Any]:
-        question, other = question_in(request)
-        standing = self._standing(request)
-        if isinstance(standing, Denial):
-            return denied(standing)
-        denial = self.judge(question, standing[0], standing[1], other)
+        question, target_name = question_in(request)
+        loaded = self._subject_of(request)
+        if isinstance(loaded, Denial):
+            return denied(loaded)
+        subject, active = loaded
+        denial = self.denial_for(question, subject, active, target_name)
         return denied(denial) if denial else GRANTED
 
-    def judge(
-        self, question: Question, subject: Subject, active: ActiveProduct, other: str | None
+    def denial_for(
+        self, question: Question, subject: Subject, active: ActiveProduct, target_name: str | None
     ) -> Denial | None:
         right = right_asked(question, self.network)
         if isinstance(right, Denial):
-            return Denial(right.reason, fit_for(self.asker, right.message)) if self.asker else right
-        denial = answer(right, subject, active, self.network)
-        if denial is None and right.setting.over_user:
-            target = None if other is None else self.user(other)
-            if self.asker and target and not _knows(self.asker, target):
-                # To this caller a stranger is nobody, unless the right is over anyone at all.
-                if reach_denial(right.setting, question.action, subject, active, None, False):
-                    target = None
-            return reach_denial(
-                right.setting, question.action, subject, active, target, other is not None
-            )
-        return denial
+            if self.asker and not self.asker.is_network_admin:
+                # A suggestion could name something that this caller may not know of.
+                return Denial(right.reason, without_suggestions(right.message))
+            return right
+        target = None
+        if right.setting.over_user:
+            # AuthZEN always checks reach, so a question that names no user is denied.
+            target = Target(question.action, target_name, self.user, self._is_visible)
+        return decide(right, subject, active, self.network, target)
 
     def context(self, request: dict[str, Any]) -> Context | Denial:
         sent = optional_part(request, "context")
@@ -124,43 +131,54 @@ class Decider:
             or (asker.has("user_view_permissions") and asker.reach.includes(user))
         )
 
-    def _standing(self, request: dict[str, Any]) -> tuple[Subject, ActiveProduct] | Denial:
-        # The items of a batch mostly share the very same default subject and context.
-        sent, context = request.get("subject"), request.get("context")
-        if self._last is None or self._last[0] is not sent or self._last[1] is not context:
-            self._last = (
-                sent,
-                context,
-                self._load(part(request, "subject", "type", "id"), self.context(request)),
+    def _is_visible(self, user: User) -> bool:
+        asker = self.asker
+        return asker is None or asker.id == user.id or asker.reach.includes(user)
+
+    def _subject_of(self, request: dict[str, Any]) -> tuple[Subject, ActiveProduct] | Denial:
+        # The items of a batch mostly share the very same default subject and context objects.
+        subject_part = request.get("subject")
+        context_part = request.get("context")
+        if (
+            self._last_loaded is None
+            or self._last_subject_part is not subject_part
+            or self._last_context_part is not context_part
+        ):
+            self._last_loaded = self._load(
+                part(request, "subject", "type", "id"), self.context(request)
             )
-        return self._last[2]
+            self._last_subject_part = subject_part
+            self._last_context_part = context_part
+        return self._last_loaded
 
     def _load(
-        self, sent: dict[str, Any], context: Context | Denial
+        self, subject_part: dict[str, Any], context: Context | Denial
     ) -> tuple[Subject, ActiveProduct] | Denial:
-        optional_part(sent, "properties")
-        if sent["type"] not in SUBJECT_TYPES:
-            return Denial("unknown_subject", "A subject's type is user or identity.")
-        if sent["id"] not in self._subjects:
-            user = self.user(sent["id"])
-            is_known = user is not None and self.may_ask_about(user)
-            self._subjects[sent["id"]] = (
-                Subject(user.id, user.status, user.cohort) if user and is_known else None
-            )
-        subject = self._subjects[sent["id"]]
-        if subject is None or isinstance(context, Denial):
-            return context if subject and isinstance(context, Denial) else _UNKNOWN_SUBJECT
+        # The properties are ignored, but must be well formed.
+        optional_part(subject_part, "properties")
+        if subject_part["type"] not in SUBJECT_TYPES:
+            return _UNKNOWN_SUBJECT_TYPE
+        username = subject_part["id"]
+        if username not in self._subjects:
+            self._subjects[username] = self._read_subject(username)
+        subject = self._subjects[username]
+        if subject is None:
+            return _UNKNOWN_SUBJECT
+        if isinstance(context, Denial):
+            return context
         return subject, self.network.active(subject.cohort, context)
 
-
-def _knows(asker: Actor, user: User) -> bool:
-    return asker.id == user.id or asker.reach.includes(user)
+    def _read_subject(self, username: str) -> Subject | None:
+        user = self.user(username)
+        if user is None or not self.may_ask_about(user):
+            return None
+        return Subject(user.id, user.status, user.cohort)
 
 
 def _text(value: Any) -> str | None:
     if value is None or type(value) is str:
         return value
-    if isinstance(value, Number) and len(value) < 40:
+    if isinstance(value, Number) and len(value) < _MAX_NUMBER_LENGTH:
         return value.rstrip("0").rstrip(".") if "." in value else str(value)
-    # Anything else is then found to be no name and no amount.
+    # No name or amount is "?", so any other JSON value leads to a denial.
     return str(value) if isinstance(value, int) else "?"

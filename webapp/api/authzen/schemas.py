@@ -1,6 +1,6 @@
 """AuthZEN's messages, for the OpenAPI document. Fields that are not listed are ignored."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
@@ -93,15 +93,26 @@ class Results(BaseModel):
     results: list[dict[str, str]]
 
 
-# By path: what it does, what it takes and what it gives.
-DOCUMENTED: dict[str, tuple[str, type[BaseModel], Any]] = {
-    "/access/v1/evaluation": ("May this user do this? A denial is 200 too.", Evaluation, Decision),
-    "/access/v1/evaluations": ("Many decisions at once.", Evaluations, Decisions | Decision),
-    "/access/v1/search/subject": ("Who may do this?", SubjectSearch, Results),
-    "/access/v1/search/resource": (
-        "To which items may this user do this?",
-        ResourceSearch,
-        Results,
+class Documented(NamedTuple):
+    summary: str
+    request: type[BaseModel]
+    response: Any
+
+
+DOCUMENTED = {
+    "/access/v1/evaluation": Documented(
+        summary="May this user do this? A denial is 200 too.", request=Evaluation, response=Decision
     ),
-    "/access/v1/search/action": ("What may this user do to this?", ActionSearch, Results),
+    "/access/v1/evaluations": Documented(
+        summary="Many decisions at once.", request=Evaluations, response=Decisions | Decision
+    ),
+    "/access/v1/search/subject": Documented(
+        summary="Who may do this?", request=SubjectSearch, response=Results
+    ),
+    "/access/v1/search/resource": Documented(
+        summary="To which items may this user do this?", request=ResourceSearch, response=Results
+    ),
+    "/access/v1/search/action": Documented(
+        summary="What may this user do to this?", request=ActionSearch, response=Results
+    ),
 }

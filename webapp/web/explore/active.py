@@ -1,6 +1,6 @@
 """The active product of a user, a group or a group set."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from flask import Blueprint, Response, abort
@@ -11,8 +11,10 @@ from webapp.changes.history.as_of import as_it_was
 from webapp.decisions.outline import chapters
 from webapp.network.calendar import end_of
 from webapp.resolver import ActiveProduct, Context
+from webapp.text.messages import gettext, pgettext
 from webapp.text.reading import matches
-from webapp.users.records import ACTIVE, User
+from webapp.users.labels import ROLE_LABELS
+from webapp.users.records import ACTIVE, BLOCKED, DISABLED, PENDING, PURGED, REMOVED, User
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
 from webapp.web.common.rendering import arg, asked_day, number_in, searchable
@@ -20,7 +22,13 @@ from webapp.web.forms.fields import Chooser, Option, entity_options
 
 blueprint = Blueprint("active", __name__)
 
-_PARTS = (("channel", "channels"), ("method", "identification_methods"))
+_STATUS_WARNINGS = {
+    PENDING: gettext("This user is pending, so none of this is allowed at present."),
+    BLOCKED: gettext("This user is blocked, so none of this is allowed at present."),
+    DISABLED: gettext("This user is disabled, so none of this is allowed at present."),
+    REMOVED: gettext("This user is removed, so none of this is allowed at present."),
+    PURGED: gettext("This user is purged, so none of this is allowed at present."),
+}
 
 
 @blueprint.app_template_global()
@@ -33,28 +41,44 @@ def may_open_editor(source: Product | Group) -> bool:
 
 
 @blueprint.app_template_global()
-def narrowed(words: list[str], query: str) -> list[str]:
-    """Of a long list, the entries that a search asks for come first."""
-    return sorted(words, key=lambda word: not matches(query, word)) if query else words
+def matches_first(entries: list[str], query: str) -> list[str]:
+    """The entries, beginning with those that match a search, so that shortening keeps them."""
+    return sorted(entries, key=lambda entry: not matches(query, entry)) if query else entries
 
 
 @blueprint.get("/users/<id:id>/active")
 @allow(has_permission("user_view_permissions"))
 def of_user(id: int) -> Response:
     user = load_user(id)
-    who, day = actor(), asked_day("on")
+    day = asked_day("on")
     if day is None:
-        return _show(user, who.network.active(user.cohort, asked_context()))
-    then, network = as_it_was(user, who.network, end_of(day) - timedelta(microseconds=1))
-    if then is None:
-        return _show(user, None, note=f"They had not been registered by the end of {day}.")
-    group = network.group(then.group_id)
-    if who.role != BROKER and not who.reach.includes_group(group):
-        return _show(user, None, note=f"On {day} they were in a group beyond your reach.")
-    status = "" if then.status == ACTIVE else f", when they were {then.status}"
-    return _show(
-        user, network.active(then.cohort, asked_context()), note=f"As at the end of {day}{status}."
-    )
+        return _show(user, actor().network.active(user.cohort, asked_context()))
+    return _show_past(user, day)
+
+
+def _show_past(user: User, day: date) -> Response:
+    last_moment = end_of(day) - timedelta(microseconds=1)
+    past_user, network = as_it_was(user, actor().network, last_moment)
+    if past_user is None:
+        note = gettext("They had not been registered by the end of {day}.", day=str(day))
+        return _show(user, None, note=note)
+    group = network.group(past_user.group_id)
+    if actor().role != BROKER and not actor().reach.includes_group(group):
+        note = gettext("On {day} they were in a group beyond your reach.", day=str(day))
+        return _show(user, None, note=note)
+    active = network.active(past_user.cohort, asked_context())
+    return _show(user, active, note=_describe_past_day(str(day), past_user.status))
+
+
+def _describe_past_day(day: str, status: str) -> str:
+    return {
+        ACTIVE: gettext("As at the end of {day}.", day=day),
+        PENDING: gettext("As at the end of {day}, when they were pending.", day=day),
+        BLOCKED: gettext("As at the end of {day}, when they were blocked.", day=day),
+        DISABLED: gettext("As at the end of {day}, when they were disabled.", day=day),
+        REMOVED: gettext("As at the end of {day}, when they were removed.", day=day),
+        PURGED: gettext("As at the end of {day}, when they were purged.", day=day),
+    }[status]
 
 
 @blueprint.get("/groups/<id:id>/active")
@@ -62,52 +86,56 @@ def of_user(id: int) -> Response:
 def of_group(id: int) -> Response:
     group = load_group(id)
     if not actor().sees_rights_of(group):
-        abort(403, "You need to reach every user of it to see what they may do.")
-    role = (BROKER if arg("role") == BROKER else MEMBER) if group.is_set else None
+        abort(403, gettext("You need to reach every user of it to see what they may do."))
+    role = None
+    if group.is_set:
+        role = BROKER if arg("role") == BROKER else MEMBER
     return _show(group, actor().network.active(Cohort(id), asked_context(), role), role)
 
 
 def asked_context() -> Context:
-    """Unless another is chosen, the one that these pages themselves ask as."""
-
-    def asked(name: str, collection: str, usual: int | None) -> int | None:
-        item = actor().network.entities.get(number_in(arg(name)) or 0)
-        return (
-            usual if not arg(name) else item.id if item and item.collection == collection else None
-        )
-
-    web = actor().network.context(*WEB)
+    """The channel and method in the address. They default to those of these pages."""
+    default = actor().network.context(*WEB)
     return Context(
-        *(
-            asked(name, collection, usual)
-            for (name, collection), usual in zip(_PARTS, web, strict=True)
-        )
+        _asked_item_id("channel", "channels", default.channel_id),
+        _asked_item_id("method", "identification_methods", default.method_id),
     )
 
 
-def context_choosers() -> dict[str, Any]:
+def _asked_item_id(name: str, collection: str, default: int | None) -> int | None:
+    if not arg(name):
+        return default
+    item = actor().network.entities.get(number_in(arg(name)) or 0)
+    return item.id if item and item.collection == collection else None
+
+
+def context_selects() -> dict[str, Any]:
+    """The template variables for choosing a channel and an identification method."""
+    context = asked_context()
     return {
-        name: Chooser(
-            name,
-            [*entity_options(actor().network.items(collection)), Option("none", "None named")],
-            str(chosen or "none"),
-            None,
-        )
-        for (name, collection), chosen in zip(_PARTS, asked_context(), strict=True)
+        "channel": _context_select("channel", "channels", context.channel_id),
+        "method": _context_select("method", "identification_methods", context.method_id),
     }
+
+
+def _context_select(name: str, collection: str, chosen_id: int | None) -> Chooser:
+    unspecified = Option("none", pgettext("channel or identification method", "Not specified"))
+    options = [*entity_options(actor().network.items(collection)), unspecified]
+    return Chooser(name, options, str(chosen_id or "none"), None)
 
 
 def _show(
     owner: User | Group, active: ActiveProduct | None, role: str | None = None, note: str = ""
 ) -> Response:
-    roles = [Option(MEMBER, "Member"), Option(BROKER, "Broker")]
+    roles = [Option(key, ROLE_LABELS[key]) for key in (MEMBER, BROKER)]
     return searchable(
         "explore/active.html",
         "explore/active_results.html",
         owner=owner,
         active=active,
         note=note,
-        chapters=chapters(active, everything=bool(arg("all")), query=arg("q")) if active else [],
+        status_warning=_STATUS_WARNINGS.get(owner.status) if isinstance(owner, User) else None,
+        sections=chapters(active, everything=bool(arg("all")), query=arg("q")) if active else [],
         role=Chooser("role", roles, role, None) if role else None,
-        **context_choosers(),
+        **context_selects(),
     )

@@ -5,16 +5,18 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 
 from webapp.access.actor import VIEW
-from webapp.catalog.entities import MEMBER, PRODUCT_TYPES_OF, ROLES, Cohort, Group, Product
+from webapp.catalog.entities import MEMBER, PRODUCT_TYPES_OF, Cohort, Group, Product
+from webapp.decisions.comparison import NARROWER, NEITHER, SAME, WIDER
 from webapp.decisions.comparison import compare as compare_products
 from webapp.network.calendar import format_period
 from webapp.resolver import ActiveProduct
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, pgettext, quoted
 from webapp.text.reading import matches
 from webapp.users.records import user_by_name
 from webapp.web.common.access import actor, allow, any_of
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import arg, number_in, searchable
+from webapp.web.explore.right_picker import PRODUCT_TYPE_ORDER
 from webapp.web.explore.rights import SEES_RIGHTS
 from webapp.web.forms.fields import Chooser, Option, group_options, under_their_sets
 from webapp.web.products.search import SEES_PRODUCTS
@@ -24,7 +26,16 @@ blueprint = Blueprint("comparison", __name__)
 PRODUCTS_ACROSS = 20
 
 
+class Cell(NamedTuple):
+    """How a group has a product, in the overview."""
+
+    mark: str
+    label: str
+
+
 class Side(NamedTuple):
+    """One of the two products, groups or users that are compared."""
+
     name: str
     active: ActiveProduct | None = None
     error: str = ""
@@ -33,41 +44,58 @@ class Side(NamedTuple):
 @blueprint.get("/compare")
 @allow(any_of(SEES_PRODUCTS, SEES_RIGHTS))
 def compare() -> Response:
-    who, sides = actor(), [_side("a"), _side("b")]
+    network = actor().network
+    sides = [_side("a"), _side("b")]
     options = [
-        Option(str(p.id), p.name, "Products")
-        for p in who.network.products
-        if who.may_product(VIEW, p)
+        Option(str(product.id), product.name, gettext("Products"))
+        for product in network.products
+        if actor().may_product(VIEW, product)
     ]
-    options += group_options(filter(actor().sees_rights_of, who.network.groups), who.network)
+    options += group_options(filter(actor().sees_rights_of, network.groups), network)
     first, second = (side.active for side in sides)
     verdict, lines = compare_products(first, second) if first and second else (None, [])
     choosers = {
-        name: Chooser(name, options, arg(name), "Choose one") if options else None for name in "ab"
+        name: Chooser(name, options, arg(name), gettext("Choose one")) if options else None
+        for name in ("a", "b")
     }
     return searchable(
         "explore/compare.html",
         "explore/contrast.html",
         sides=sides,
-        verdict=verdict,
+        verdict=_describe_verdict(verdict, sides[0].name, sides[1].name) if verdict else None,
         lines=lines,
         choosers=choosers,
     )
 
 
+def _describe_verdict(verdict: str, first: str, second: str) -> str:
+    names = {"first": first, "second": second}
+    return {
+        SAME: gettext("The same: {first} and {second} allow exactly the same.", **names),
+        WIDER: gettext("Wider: {first} allows all that {second} does, and more.", **names),
+        NARROWER: gettext("Narrower: {second} allows all that {first} does, and more.", **names),
+        NEITHER: gettext(
+            "Neither is wider: {first} and {second} each allow something that the other does not.",
+            **names,
+        ),
+    }[verdict]
+
+
 @blueprint.get("/overview")
 @allow(SEES_PRODUCTS)
 def overview() -> Response:
-    who, network = actor(), actor().network
+    network = actor().network
     products = [
-        p for p in network.products if who.may_product(VIEW, p) and matches(arg("products"), p.name)
+        p
+        for p in network.products
+        if actor().may_product(VIEW, p) and matches(arg("products"), p.name)
     ]
-    products.sort(key=lambda product: (*ROLES[1:], ROLES[0]).index(product.type))
+    products.sort(key=lambda product: PRODUCT_TYPE_ORDER.index(product.type))
     groups = (
         g
         for g in network.groups
         if not g.builtin
-        and who.sees(g)
+        and actor().sees(g)
         and matches(arg("q"), g.name, *network.names([g.set_id or 0]))
     )
     skipped = min(number_in(arg("across")) or 0, max(0, len(products) - 1))
@@ -82,27 +110,38 @@ def overview() -> Response:
     )
 
 
-def _cell(group: Group, product: Product) -> tuple[str, str]:
-    """A mark and its words. The group's own assignment is shown before its set's."""
-    for via, assigned in reversed(actor().network.levels(Cohort(group.id))):
-        if product.id in assigned.products and product.type in PRODUCT_TYPES_OF[group.type]:
-            period = format_period(assigned.entries[product.id])
-            mark, words = ("●", "Assigned") if via == group else ("○", "From the group set")
-            return ("◐" if period else mark), f"{words} {period}".strip()
-    return "", ""
+def _cell(group: Group, product: Product) -> Cell | None:
+    """The overview's cell. The group's own assignment is shown rather than its group set's."""
+    if product.type not in PRODUCT_TYPES_OF[group.type]:
+        return None
+    for assigned_to, assignments in reversed(actor().network.levels(Cohort(group.id))):
+        if product.id not in assignments.products:
+            continue
+        period = format_period(assignments.entries[product.id])
+        if assigned_to == group:
+            if period:
+                return Cell("◐", gettext("Assigned {period}", period=period))
+            return Cell("●", pgettext("product of a group", "Assigned"))
+        if period:
+            return Cell("◐", gettext("From the group set {period}", period=period))
+        return Cell("○", gettext("From the group set"))
+    return None
 
 
 def _side(name: str) -> Side:
-    who, network = actor(), actor().network
+    network = actor().network
     if username := arg(f"{name}_user"):
         user = user_by_name(username)
-        if user and who.has("user_view_permissions") and who.reach.includes(user):
+        if user and actor().has("user_view_permissions") and actor().reach.includes(user):
             return Side(user.username, network.active(user.cohort))
         return Side(
-            username, error=f"There is no user {quoted(username)} whose permissions you may see."
+            username,
+            error=gettext(
+                "There is no user {name} whose permissions you may see.", name=quoted(username)
+            ),
         )
     entity = network.entities.get(number_in(arg(name)) or 0)
-    if isinstance(entity, Product) and who.may_product(VIEW, entity):
+    if isinstance(entity, Product) and actor().may_product(VIEW, entity):
         return Side(entity.name, network.resolve_product(entity))
     if isinstance(entity, Group) and actor().sees_rights_of(entity):
         return Side(

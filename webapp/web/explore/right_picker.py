@@ -2,15 +2,17 @@
 
 from typing import NamedTuple
 
-from webapp.catalog.entities import PRODUCT_TYPES_OF, ROLES
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER, PRODUCT_TYPES_OF
 from webapp.catalog.registry import catalog_of
 from webapp.decisions.rights import Right, askable_setting, blank_product_values
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold
 from webapp.text.reading import Invalid
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import arg
 from webapp.web.forms.fields import Chooser, Option
+
+PRODUCT_TYPE_ORDER = (MEMBER, BROKER, ADMINISTRATOR)
 
 
 class Picked(NamedTuple):
@@ -28,14 +30,14 @@ class Picked(NamedTuple):
 def picked_right(role: str | None = None) -> Picked:
     network = actor().network
     catalog, options = catalog_of(network), dict[str, Option]()
-    for product_type in PRODUCT_TYPES_OF[role] if role else (*ROLES[1:], ROLES[0]):
+    for product_type in PRODUCT_TYPES_OF[role] if role else PRODUCT_TYPE_ORDER:
         for section in catalog.forms[product_type].sections:
             for each in (s for s in section.settings if s.kind.fixed or not s.auxiliary):
                 options.setdefault(
                     each.key, Option(catalog.names[each.key], each.label, section.title)
                 )
     chooser = Chooser(
-        "key", list(options.values()), arg("key"), "Choose a setting", most=len(options)
+        "key", list(options.values()), arg("key"), gettext("Choose a setting"), most=len(options)
     )
     is_stale = arg("of") not in ("", arg("key") or "-")
     try:
@@ -56,7 +58,7 @@ def _with_item(picked: Picked, item: str) -> Picked:
         Option(a.item, a.label) for a in askable or () if a.entity is None or who.sees(a.entity)
     ]
     picked = picked._replace(
-        items=Chooser("item", options, item, "Anything") if options else None,
+        items=Chooser("item", options, item, gettext("Anything")) if options else None,
         takes_amount=askable is None,
     )
     label = (
@@ -65,7 +67,9 @@ def _with_item(picked: Picked, item: str) -> Picked:
         else next((o.label for o in options if fold(o.value) == fold(item)), "")
     )
     if item and not label:
-        return picked._replace(error=f"{quoted(item)} is not among the choices of this setting.")
+        return picked._replace(
+            error=gettext("{item} is not among the choices of this setting.", item=quoted(item))
+        )
     try:
         right = Right.read(who.network, arg("key"), item)
     except Invalid as error:
