@@ -60,7 +60,7 @@ def test_paging_keeps_the_filter_and_loses_nobody(world, root):
 def test_filters_and_words_find_the_same_by_either_way_of_searching(world, root, monkeypatch):
     queries = ["q=b&status=active", f"q=ba&group={world.id('groups', 'north')}", "individually=1"]
     for few in (0, 5000):
-        monkeypatch.setattr("webapp.access.user_search._FEW", few)
+        monkeypatch.setattr("webapp.access.user_search._FEW_USERS", few)
         assert [found(root, each) for each in queries] == [
             ["bakery", "bruno"],
             ["bakery"],

@@ -15,11 +15,10 @@ from webapp.decisions.differences import ACCOUNT, contexts_of, where_words
 from webapp.decisions.rights import Right
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
-from webapp.network.paging import Page
 from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
 from webapp.text.messages import Joined, pgettext
 from webapp.text.names import sort_key
-from webapp.users.records import GONE, User, read_user_page, users_where
+from webapp.users.records import GONE, User, users_where
 
 # A product, or any one of some rights.
 Sought = Sequence[Right] | Product
@@ -52,10 +51,6 @@ class Holders(NamedTuple):
 
     def users(self) -> Iterator[User]:
         return users_where(self.condition)
-
-    def page(self, number: int) -> Page[User]:
-        ids = sa.select(UserRow.id).where(self.condition).order_by(UserRow.sort_key)
-        return read_user_page(number, ids)
 
 
 def holders_of(sought: Sought, actor: Actor) -> Holders:

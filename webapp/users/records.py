@@ -9,7 +9,6 @@ import sqlalchemy as sa
 from webapp.catalog.entities import Assignments, Cohort
 from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
 from webapp.network.cohorts import cohort_from
-from webapp.network.paging import Page, read_id_page
 from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
 
 USERS = "users"
@@ -163,12 +162,6 @@ def after_cursor(cursor: str) -> sa.ColumnElement[bool]:
 
 def users_by_id(user_ids: Iterable[int]) -> dict[int, User]:
     return {user.id: user for user in users_where(among(UserRow.id, user_ids))}
-
-
-def read_user_page(number: int, ids: sa.Select[int]) -> Page[User]:
-    """One page of the users whose ids a query selects in order of user name."""
-    page = read_id_page(number, ids, UserRow.id)
-    return page.with_rows(list(users_by_id(page.rows).values()))
 
 
 def usernames(user_ids: Iterable[int | None]) -> dict[int, str]:

@@ -11,7 +11,7 @@ def test_a_value_names_its_source_shows_the_others_and_links_to_the_editor(world
     page = root.get(world.url("users", "bakery", "/active"))
     assert page.texts("#right-max_profile_images li") == [
         "Decides Business (individual): 20",
-        "Outdone Basics (group set North): 10",
+        "Overridden Basics (group set North): 10",
     ]
     assert page.soup.select_one("#right-max_profile_images li a")["href"] == world.url(
         "products", "business", "/settings/general#row-max_profile_images"

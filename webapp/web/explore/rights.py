@@ -9,20 +9,22 @@ from webapp.access.actor import Actor
 from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
 from webapp.changes.commands.limits import gate_of
+from webapp.decisions.decide import all_denials
+from webapp.decisions.fast_lookup import Subject
 from webapp.decisions.holders import Holders, Sought, holders_of, rights_over
-from webapp.decisions.rights import can_hold, status_denial, would_grant
-from webapp.decisions.rights import why_not as explain_denial
+from webapp.decisions.rights import can_hold, would_grant
 from webapp.files.tables.csv_writer import as_csv
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, open_to, rights_of
 from webapp.resolver import ActiveProduct
+from webapp.text.messages import gettext
 from webapp.users.records import User
 from webapp.web.common.access import actor, allow, has_permission, may_open
 from webapp.web.common.downloads import download
 from webapp.web.common.loading import load_user
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import arg, number_in, searchable
-from webapp.web.explore.active import asked_context, context_choosers
+from webapp.web.explore.active import asked_context, context_selects
 from webapp.web.explore.right_picker import picked_right
 
 blueprint = Blueprint("insight", __name__)
@@ -79,18 +81,16 @@ def why_not(id: int) -> Response:
         has_it = right.is_in(active)
         candidates = [] if has_it else list(would_grant(right, user.cohort, network, context))
         answer = {
-            "denials": [
-                each
-                for each in (
-                    status_denial(user.status),
-                    None if has_it else explain_denial(right, user.cohort, network, context),
-                )
-                if each
-            ],
+            "denials": all_denials(
+                right, Subject(user.id, user.status, user.cohort), active, network
+            ),
             "can_be_held": can_hold(active, right.setting),
             "personal": _personal_limits(user, right.setting.key),
-            "givers": list(dict.fromkeys(right.givers(active))),
+            "givers": list(dict.fromkeys(right.granting_products(active))),
             "candidates": list(filter(actor().sees, candidates)),
+            "assignable_ids": {
+                product.id for product in candidates if actor().may_assign_individually(product)
+            },
             "has_unseen": not all(map(actor().sees, candidates)),
         }
     return searchable(
@@ -99,7 +99,7 @@ def why_not(id: int) -> Response:
         owner=user,
         picked=picked,
         answer=answer,
-        **context_choosers(),
+        **context_selects(),
     )
 
 
@@ -117,13 +117,17 @@ def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> 
         limits.balance_limit(key, account, rights) if key in limits.BALANCE_KEYS else personal
     )
     if in_force.units != personal.units:
-        return (
-            f"When paying, the limit on {account.type.name} is {in_force.words(account)}. The "
-            f"personal limit of {personal.words(account)} is cut down to what the products allow."
+        return gettext(
+            "When paying, the limit on {account} is {limit}. The personal limit of "
+            "{personal} is cut down to what the products allow.",
+            account=account.type.name,
+            limit=in_force.words(account),
+            personal=personal.words(account),
         )
-    return (
-        f"When paying, a personal limit of {personal.words(account)} on {account.type.name} "
-        "takes the place of the products'."
+    return gettext(
+        "When paying, a personal limit of {limit} on {account} takes the place of the products'.",
+        limit=personal.words(account),
+        account=account.type.name,
     )
 
 
@@ -136,7 +140,7 @@ def _asked_entity() -> Item | Product | None:
 
 def _group_name(group_id: int, reader: Actor) -> str:
     group = reader.network.group(group_id)
-    return group.name if reader.sees_user_groups() else "Your members"
+    return group.name if reader.sees_user_groups() else gettext("Your members")
 
 
 def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:
