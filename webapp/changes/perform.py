@@ -10,6 +10,7 @@ from webapp.changes.commands.base import Command
 from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.history.recording import record
 from webapp.changes.planning.audited_writes import store_audited_write
+from webapp.changes.planning.builder import build_plan
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.side_effects import apply_user_side_effects, publish_change_events
@@ -92,7 +93,7 @@ def _guarded_plan(
     current = actor.reloaded(current_network(state.stamp))
     if current is None:
         raise Forbidden([Problem(gettext("You are no longer an active user."))])
-    plan = Plan(current, command, state.last_id, input_problems)
+    plan = build_plan(current, command, state.last_id, input_problems)
     if problems := plan_refusals(plan):
         raise Forbidden(problems)
     return plan

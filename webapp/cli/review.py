@@ -6,20 +6,21 @@ from typing import Any
 import click
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import Period
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.steps import StepKind
 from webapp.changes.problems import Problem, Refused
+from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.steps import step_lines
 from webapp.cli.common import fail
 from webapp.models import db
-from webapp.network.calendar import format_period
-from webapp.text.messages import ngettext
-from webapp.text.reading import counted
+from webapp.network.calendar import format_moment, moment_from
+from webapp.text.messages import gettext, ngettext
 
-MOST_STEPS = 60
-MOST_EFFECTS = 40
+MAX_STEPS = 60
+MAX_LINES = 40
 
 Wording = Callable[[Sequence[Problem]], Sequence[object]]
 
@@ -28,39 +29,56 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     if plan.draft.preface:
         yield from [*plan.draft.preface, ""]
     if plan.is_empty:
-        yield "Nothing would change."
+        yield gettext("Nothing would change.")
         return
-    for step in plan.steps(MOST_STEPS):
-        yield str(step)
-        if step.verb == "Change":
+    steps = step_lines(plan, MAX_STEPS)
+    for step in steps.lines:
+        yield step.title
+        if step.kind is StepKind.CHANGE:
             yield from (f"    {difference}" for difference in step.differences)
-    if unshown := plan.steps_beyond(MOST_STEPS):
-        yield f"… and {counted(unshown, 'more edit')}"
-    for heading, is_gain in (("Lost", False), ("Gained", True)):
-        effects = [each for each in plan.impact.effects if each.is_gain == is_gain]
-        yield from _section(heading, [plan.impact.sentence(each) for each in effects])
-    for moment, lines in plan.later_lines:
-        yield from _section(format_period(Period(0, moment)).replace("from", "From", 1), lines)
-    yield from _section("Without effect", idle_edits(plan))
-    yield from _section("What follows from it", plan.consequences)
+    if steps.not_listed:
+        yield ngettext("… and {count} more edit", "… and {count} more edits", steps.not_listed)
+    lines = effect_lines(plan.impact)
+    yield from _section(gettext("Lost:"), [text for effect, text in lines if not effect.is_gain])
+    yield from _section(gettext("Gained:"), [text for effect, text in lines if effect.is_gain])
+    for moment, impact in plan.later:
+        heading = gettext("From {moment}:", moment=format_moment(moment_from(moment)))
+        effects = [line.text for line in effect_lines(impact)]
+        yield from _section(heading, effects + plan.later_consequences[moment])
+    yield from _section(gettext("Without effect:"), idle_edits(plan))
+    yield from _section(gettext("What follows from it:"), plan.consequences)
     yield ""
-    yield f"The active product changes for {counted(plan.users_affected, 'user')}."
+    yield from _totals(plan)
+
+
+def _totals(plan: Plan) -> Iterator[str]:
+    yield ngettext(
+        "The active product changes for {count} user.",
+        "The active product changes for {count} users.",
+        plan.users_affected,
+    )
     if later := plan.users_affected_only_later:
         yield ngettext(
             "For {count} of them it changes only later.",
             "For {count} of them it changes only later.",
             later,
         )
-    if followers := plan.impact.followers:
-        yield f"That includes {counted(followers, 'administrator')} with rights over whole lists."
+    if followers := plan.impact.list_followers:
+        yield ngettext(
+            "That includes {count} administrator with rights over whole lists.",
+            "That includes {count} administrators with rights over whole lists.",
+            followers,
+        )
 
 
 def _section(heading: str, lines: Sequence[str]) -> Iterator[str]:
-    if lines:
-        yield f"\n{heading}:"
-        yield from (f"  {line}" for line in lines[:MOST_EFFECTS])
-    if len(lines) > MOST_EFFECTS:
-        yield f"  … and {len(lines) - MOST_EFFECTS:,} more"
+    if not lines:
+        return
+    shown = list(lines[:MAX_LINES])
+    if not_listed := len(lines) - len(shown):
+        shown.append(ngettext("… and {count} more", "… and {count} more", not_listed))
+    yield from ["", heading]
+    yield from (f"  {line}" for line in shown)
 
 
 def show(plan: Plan, wording: Wording = list) -> None:
@@ -68,7 +86,7 @@ def show(plan: Plan, wording: Wording = list) -> None:
     if not plan.errors:
         click.echo("\n".join(plan_lines(plan)))
     if plan.blockers:
-        fail([*wording(plan.blockers), "Nothing was changed."])
+        fail([*wording(plan.blockers), gettext("Nothing was changed.")])
 
 
 def review_and_apply(
@@ -77,16 +95,18 @@ def review_and_apply(
     actor = Actor.system()
     try:
         if yes:
-            applied = perform(actor, command, agreed=lambda plan: _shown(plan, wording), **history)
+            applied = perform(
+                actor, command, agreed=lambda plan: _show_and_agree(plan, wording), **history
+            )
         else:
             applied = _ask_and_apply(actor, command, wording, history)
     except Refused as refused:
-        fail([*wording(refused.problems), "Nothing was changed."])
+        fail([*wording(refused.problems), gettext("Nothing was changed.")])
     if applied.change_id:
-        click.echo(f"Applied as change {applied.change_id}.")
+        click.echo(gettext("Applied as change {number}.", number=str(applied.change_id)))
 
 
-def _shown(plan: Plan, wording: Wording) -> bool:
+def _show_and_agree(plan: Plan, wording: Wording) -> bool:
     show(plan, wording)
     return True
 
@@ -102,11 +122,12 @@ def _ask_and_apply(
         agreed = plan.fingerprint
         db.session.rollback()
         try:
-            click.confirm("Apply these changes?", abort=True, err=True)
+            click.confirm(gettext("Apply these changes?"), abort=True, err=True)
         except click.Abort:
-            fail(["\nNothing was changed. Pass --yes to apply without being asked."])
+            fail(["", gettext("Nothing was changed. Pass --yes to apply without being asked.")])
         try:
             return perform(actor, command, agreed=lambda new: new.fingerprint == agreed, **history)  # noqa: B023
-        except ConfirmationRequired as held:
-            click.echo("\nThe network has changed meanwhile. This is the plan now:\n")
-            plan = held.plan
+        except ConfirmationRequired as outdated:
+            notice = gettext("The network has changed meanwhile. This is the plan now:")
+            click.echo(f"\n{notice}\n")
+            plan = outdated.plan

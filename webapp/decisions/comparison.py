@@ -3,15 +3,24 @@
 from typing import NamedTuple
 
 from webapp.catalog.kinds import Scope, SetKind
-from webapp.decisions.differences import is_moot, shifts_anywhere, where_words
+from webapp.decisions.differences import (
+    ShiftInContexts,
+    context_limit,
+    describe_setting,
+    is_moot,
+    shifts_anywhere,
+    with_context_limit,
+)
 from webapp.resolver import ActiveProduct
 from webapp.text.messages import listed
 
 SAME, WIDER, NARROWER, NEITHER = "same", "wider", "narrower", "neither"
-_MOST_NAMES = 30
+_MAX_NAMES = 30
 
 
 class Contrast(NamedTuple):
+    """One setting that differs. For a list, each side shows only what the other lacks."""
+
     label: str
     first: str
     second: str
@@ -20,38 +29,49 @@ class Contrast(NamedTuple):
 
 
 def compare(first: ActiveProduct, second: ActiveProduct) -> tuple[str, list[Contrast]]:
-    """The verdict is about the first, over every channel and identification method."""
-    order = {key: place for place, key in enumerate(first.catalog.settings)}
-    lines = []
-    for shift, inside, outside in sorted(
-        shifts_anywhere(first, second), key=lambda each: order[each[0].setting.key]
-    ):
-        kind, product_values = shift.setting.kind, first.product_values(shift.account_id)
-        values = [shift.old, shift.new]
-        if isinstance(kind, SetKind | Scope):
-            values = [kind.difference(shift.old, shift.new), kind.difference(shift.new, shift.old)]
-        words = [listed(kind.describe(value, product_values), _MOST_NAMES) for value in values]
-        label = shift.setting.label + "".join(
-            f" ({name})" for name in first.directory.names([shift.account_id or 0])
-        )
-        counts = not all(
-            any(is_moot(shift, side.in_context(each)) for side in (first, second))
-            for each in inside
-        )
-        if counts and (shift.gains or shift.loses):
-            lines.append(
-                Contrast(
-                    label + where_words(inside, outside, first.directory),
-                    words[0],
-                    words[1],
-                    shift.loses,
-                    shift.gains,
-                )
-            )
-    has_more = (
-        any(line.first_has_more for line in lines),
-        any(line.second_has_more for line in lines),
+    """The verdict on the first, over every channel and identification method, and the details."""
+    position = {key: index for index, key in enumerate(first.catalog.settings)}
+    differences = sorted(
+        shifts_anywhere(first, second),
+        key=lambda difference: position[difference.shift.setting.key],
     )
-    return {(False, False): SAME, (True, False): WIDER, (False, True): NARROWER}.get(
-        has_more, NEITHER
-    ), lines
+    contrasts = [
+        _contrast(difference, first)
+        for difference in differences
+        if _matters(difference, first, second)
+    ]
+    return _verdict(contrasts), contrasts
+
+
+def _matters(difference: ShiftInContexts, first: ActiveProduct, second: ActiveProduct) -> bool:
+    shift = difference.shift
+    return (shift.gains or shift.loses) and any(
+        not is_moot(shift, first.in_context(context))
+        and not is_moot(shift, second.in_context(context))
+        for context in difference.inside
+    )
+
+
+def _contrast(difference: ShiftInContexts, first: ActiveProduct) -> Contrast:
+    shift, inside, outside = difference
+    kind = shift.setting.kind
+    first_value, second_value = shift.old, shift.new
+    if isinstance(kind, SetKind | Scope):
+        first_value = kind.difference(shift.old, shift.new)
+        second_value = kind.difference(shift.new, shift.old)
+    product_values = first.product_values(shift.account_id)
+    label = describe_setting(shift.setting, shift.account_id, first.directory)
+    return Contrast(
+        label=with_context_limit(label, context_limit(inside, outside), first.directory),
+        first=listed(kind.describe(first_value, product_values), _MAX_NAMES),
+        second=listed(kind.describe(second_value, product_values), _MAX_NAMES),
+        first_has_more=shift.loses,
+        second_has_more=shift.gains,
+    )
+
+
+def _verdict(contrasts: list[Contrast]) -> str:
+    second_has_more = any(contrast.second_has_more for contrast in contrasts)
+    if any(contrast.first_has_more for contrast in contrasts):
+        return NEITHER if second_has_more else WIDER
+    return NARROWER if second_has_more else SAME

@@ -2,22 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence, Set
-from itertools import product as pairs
+from itertools import product as cartesian_product
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ACCOUNT_KEY, Product
-from webapp.catalog.kinds import Restriction, Scope, SetKind
+from webapp.catalog.kinds import Restriction
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.resolver import NO_CONTEXT, ActiveProduct, Context
-from webapp.text.messages import listed
+from webapp.text.messages import gettext
 
 ACCOUNT = SETTINGS[ACCOUNT_KEY]
 
 
 class Shift(NamedTuple):
-    """One merged value that differs. Owning an account is a shift of the account setting."""
+    """One merged value that differs. Gaining or losing an account shifts the account setting."""
 
     setting: Setting
     account_id: int | None
@@ -33,108 +33,125 @@ class Shift(NamedTuple):
         return not self.setting.kind.covers(self.new, self.old)
 
 
-def contexts_of(*actives: ActiveProduct | None) -> list[Context]:
+class ShiftInContexts(NamedTuple):
+    shift: Shift
+    # The contexts in which the shift happens, and those in which it does not.
+    inside: list[Context]
+    outside: list[Context]
+
+
+class ContextLimit(NamedTuple):
+    """The channels and identification methods with which alone something holds."""
+
+    # If true, it holds everywhere except in these cases.
+    is_exception: bool
+    # Each case holds the id of a channel, of a method, or both.
+    cases: tuple[frozenset[int], ...]
+
+
+def contexts_of(*active_products: ActiveProduct | None) -> list[Context]:
     """One context for each case that the limits of these products can tell apart."""
-    sources = [
-        assigned_product.source
-        for active in actives
+    products = [
+        assigned.source
+        for active in active_products
         if active
-        for assigned_product in active.assigned_products
+        for assigned in active.assigned_products
+        if isinstance(assigned.source, Product)
     ]
-    products = [source for source in sources if isinstance(source, Product)]
-    channels = sorted({channel for each in products for channel in each.channels})
-    methods = sorted({method for each in products for method in each.methods})
-    return [Context(*pair) for pair in pairs([None, *channels], [None, *methods])]
+    channels = sorted({channel for product in products for channel in product.channels})
+    methods = sorted({method for product in products for method in product.methods})
+    return [Context(*pair) for pair in cartesian_product([None, *channels], [None, *methods])]
 
 
 def shifts(
     old: ActiveProduct | None, new: ActiveProduct | None, keys: Set[str] | None = None
 ) -> Iterator[Shift]:
-    """In one context. None stands for holding nothing at all."""
-    sides = (old, new)
-    owned = [side.accounts if side else frozenset() for side in sides]
-    for moved in owned[0] ^ owned[1]:
-        yield Shift(ACCOUNT, None, *(moved if moved in each else None for each in owned))
-    places = {
-        (each.key, account): each
-        for side in sides
-        if side
-        for each, account in side.settings_in_use(keys)
+    """The values that differ in one context. None stands for having no products at all."""
+    old_accounts = old.accounts if old else frozenset()
+    new_accounts = new.accounts if new else frozenset()
+    for lost_id in old_accounts - new_accounts:
+        yield Shift(ACCOUNT, None, lost_id, None)
+    for gained_id in new_accounts - old_accounts:
+        yield Shift(ACCOUNT, None, None, gained_id)
+    kept_accounts = old_accounts & new_accounts
+    settings = {
+        (setting.key, account_id): setting
+        for active in (old, new)
+        if active
+        for setting, account_id in active.settings_in_use(keys)
     }
-    for (key, account_id), setting in places.items():
-        if account_id and account_id not in owned[0] & owned[1]:
+    for (key, account_id), setting in settings.items():
+        if account_id and account_id not in kept_accounts:
             continue
-        was, now = (
-            s.value(key, account_id) if s and key in s.settings else setting.kind.empty_value
-            for s in sides
-        )
-        if was != now:
-            yield Shift(setting, account_id, was, now)
+        old_value = new_value = setting.kind.empty_value
+        if old and key in old.settings:
+            old_value = old.value(key, account_id)
+        if new and key in new.settings:
+            new_value = new.value(key, account_id)
+        if old_value != new_value:
+            yield Shift(setting, account_id, old_value, new_value)
 
 
 def is_moot(shift: Shift, active: ActiveProduct) -> bool:
-    """Whether it is a restriction on something that this side cannot do anyway."""
+    """Whether the shift restricts something that the active product does not allow anyway."""
     kind = shift.setting.kind
     return isinstance(kind, Restriction) and not active.value(kind.of)
 
 
 def shifts_anywhere(
     old: ActiveProduct | None, new: ActiveProduct | None, keys: Set[str] | None = None
-) -> Iterator[tuple[Shift, list[Context], list[Context]]]:
-    """Each shift, with the contexts in which it happens and those in which it does not."""
+) -> Iterator[ShiftInContexts]:
+    """The values that differ in at least one context."""
     contexts = contexts_of(old, new)
-    found = defaultdict(list)
+    contexts_by_shift = defaultdict(list)
     for context in contexts:
         for shift in shifts(old and old.in_context(context), new and new.in_context(context), keys):
-            found[shift].append(context)
-    for shift, inside in found.items():
-        yield shift, inside, [context for context in contexts if context not in inside]
+            contexts_by_shift[shift].append(context)
+    for shift, inside in contexts_by_shift.items():
+        outside = [context for context in contexts if context not in inside]
+        yield ShiftInContexts(shift, inside, outside)
 
 
-def shift_words(shift: Shift, old: ActiveProduct, new: ActiveProduct) -> Iterator[tuple[bool, str]]:
-    """Whether it is a gain, and the words. A list can gain and lose at once."""
-    setting, kind = shift.setting, shift.setting.kind
-    all_product_values = old.product_values(shift.account_id), new.product_values(shift.account_id)
-    label = setting.label + "".join(f" ({n})" for n in new.directory.names([shift.account_id or 0]))
-    if is_moot(shift, new):
-        return
-    if setting is ACCOUNT:
-        [name] = (new if shift.new else old).directory.names([shift.new or shift.old])
-        yield bool(shift.new), f"{label}: {'now' if shift.new else 'no longer'} {name}"
-    elif isinstance(kind, SetKind | Scope):
-        # A custom setting may have had other options before.
-        removed = old.catalog.settings.get(setting.key, setting).kind.describe(
-            kind.difference(shift.old, shift.new), all_product_values[0]
-        )
-        added = kind.describe(kind.difference(shift.new, shift.old), all_product_values[1])
-        if removed:
-            yield (
-                kind.is_obligation,
-                f"{label}: {'now free of' if kind.is_obligation else 'no longer'} "
-                f"{listed(removed)}",
-            )
-        if added:
-            yield (
-                not kind.is_obligation,
-                f"{label}: now {'also ' if shift.old & shift.new else ''}{listed(added)}",
-            )
-    else:
-        was, now = (
-            kind.describe(shift.old, all_product_values[0])[0],
-            kind.describe(shift.new, all_product_values[1])[0],
-        )
-        yield not shift.loses, f"{label}: {was} to {now}"
+def context_limit(inside: Sequence[Context], outside: Sequence[Context]) -> ContextLimit | None:
+    """None where the context makes no difference."""
+    if not outside:
+        return None
+    is_exception = NO_CONTEXT in inside
+    return ContextLimit(is_exception, _broadest_cases(outside if is_exception else inside))
+
+
+def _broadest_cases(contexts: Iterable[Context]) -> tuple[frozenset[int], ...]:
+    cases = [frozenset(filter(None, context)) for context in contexts]
+    return tuple(case for case in cases if not any(other < case for other in cases))
+
+
+def describe_setting(setting: Setting, account_id: int | None, directory: Directory) -> str:
+    """The setting's label, with the name of the account type if it is set per account."""
+    names = directory.names([account_id]) if account_id else []
+    if not names:
+        return setting.label
+    return gettext("{setting} ({account})", setting=setting.label, account=names[0])
+
+
+def with_context_limit(text: str, limit: ContextLimit | None, directory: Directory) -> str:
+    """Such as "Publish ads: Yes (only with Mobile)"."""
+    if limit is None:
+        return text
+    cases, *others = (_describe_case(case, directory) for case in limit.cases)
+    for other in others:
+        cases = gettext("{first} or {second}", first=cases, second=other)
+    if limit.is_exception:
+        return gettext("{text} (except with {contexts})", text=text, contexts=cases)
+    return gettext("{text} (only with {contexts})", text=text, contexts=cases)
+
+
+def _describe_case(case: frozenset[int], directory: Directory) -> str:
+    names = directory.names(case)
+    if len(names) == 2:
+        return gettext("{first} and {second}", first=names[0], second=names[1])
+    return names[0] if names else ""
 
 
 def where_words(inside: Sequence[Context], outside: Sequence[Context], directory: Directory) -> str:
-    """Such as " (only with Mobile)". Empty where the context makes no difference."""
-    if not outside:
-        return ""
-    lead, contexts = ("except with", outside) if NO_CONTEXT in inside else ("only with", inside)
-    cases = (" and ".join(directory.names(case)) for case in _broadest(contexts))
-    return f" ({lead} {' or '.join(cases)})"
-
-
-def _broadest(contexts: Iterable[Context]) -> list[frozenset[int]]:
-    cases = [frozenset(each for each in context if each) for context in contexts]
-    return [case for case in cases if not any(other < case for other in cases)]
+    """The limit alone, such as " (only with Mobile)". Prefer `with_context_limit`."""
+    return with_context_limit("", context_limit(inside, outside), directory)

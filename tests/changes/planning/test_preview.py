@@ -7,6 +7,7 @@ import pytest
 from tests.browser.actions import editor_url
 from tests.support.cast import hired, session_of
 from tests.support.changes import BULK, max_images
+from webapp.changes.wording.effects import effect_lines
 
 
 def raised(world, client, number=15):
@@ -113,7 +114,8 @@ def test_a_loss_that_reads_the_same_on_every_channel_is_told_once(world):
     world.edit("products", "basics", settings={"custom_web_services": ["news"]})
     impact = world.edit("products", "basics", settings={"custom_web_services": None}).impact
     [loss] = impact.effects
-    assert (loss.words.endswith(": no longer news"), loss.users) == (True, 4)
+    assert (loss.fact.contexts, loss.users) == (None, 4)
+    assert ": no longer news, for 4 users" in effect_lines(impact)[0].text
 
 
 def test_a_review_with_nothing_to_change_offers_no_confirmation(world, root):

@@ -10,6 +10,7 @@ from tests.support.cast import entries, hire, other_worker, send, session_of
 from tests.support.changes import NEW_YEAR, entity, max_images, previewed, products_of, undo, until
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.problems import Forbidden, Refused
+from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import idle_edits
 from webapp.files.commands import ApplyNetworkFile
 from webapp.models import CardRow, db, writing
@@ -138,7 +139,9 @@ def later(world, section, key, **changes):
 
     def read(plan):
         days = {
-            f"{datetime.fromtimestamp(moment, UTC):%m-%d}": " ".join(then.sentences(then.effects))
+            f"{datetime.fromtimestamp(moment, UTC):%m-%d}": " ".join(
+                line.text for line in effect_lines(then)
+            )
             for moment, then in plan.later
         }
         return days, idle_edits(plan)

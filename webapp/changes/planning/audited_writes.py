@@ -1,4 +1,4 @@
-"""Writes that the history records in words but cannot undo: personal limits and API tokens."""
+"""Writes that the history describes but cannot undo: personal limits and API tokens."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -74,8 +74,8 @@ def store_audited_write(write: AuditedWrite, network: Network) -> None:
             insert_rows(TokenRow, [row])
         case TokenRevoked():
             # Clearing the folded name frees the name for a new token.
-            is_it = TokenRow.id == write.subject_id
-            update_where(TokenRow, is_it, revoked_at=now(), folded_name=None)
+            is_token = TokenRow.id == write.subject_id
+            update_where(TokenRow, is_token, revoked_at=now(), folded_name=None)
         case LimitsSet():
             [account] = lock([(write.account_type_id, write.user)], network)
             update_where(AccountRow, AccountRow.id == account.id, limits=dict(write.limits) or None)

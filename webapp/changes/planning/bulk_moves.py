@@ -85,7 +85,7 @@ class RemoveIfInherited:
 
 @dataclass(frozen=True)
 class RemoveEnd:
-    """Only an end that is still to come, and no later than `ending_by`."""
+    """Makes an assignment permanent if its end is still to come, no later than `ending_by`."""
 
     product_id: int
     ending_by: int
@@ -99,7 +99,10 @@ class RemoveEnd:
 
 @dataclass(frozen=True)
 class ReplaceProduct:
-    """Where both are assigned, the period runs from the earlier start to the later end."""
+    """Swaps one product for another.
+
+    Where both are assigned, the period runs from the earlier start to the later end.
+    """
 
     old_id: int
     new_id: int
@@ -108,8 +111,9 @@ class ReplaceProduct:
         entries = cohort.assigned.entries
         if self.old_id not in entries:
             return cohort
-        periods = [entries[each] for each in (self.old_id, self.new_id) if each in entries]
-        starts, ends = [each.starts for each in periods], [each.ends for each in periods]
+        periods = [entries[key] for key in (self.old_id, self.new_id) if key in entries]
+        starts = [period.starts for period in periods]
+        ends = [period.ends for period in periods]
         widest = Period(
             self.new_id,
             min(filter(None, starts)) if all(starts) else None,
@@ -136,7 +140,11 @@ class ChangeGroup:
         role = network.group(self.group_id).type
         types = () if role == ADMINISTRATOR else PRODUCT_TYPES_OF[role]
         products = map(network.entities.get, cohort.products)
-        kept = {each.id for each in products if isinstance(each, Product) and each.type in types}
+        kept = {
+            product.id
+            for product in products
+            if isinstance(product, Product) and product.type in types
+        }
         return Cohort(self.group_id, *cohort.assigned.without(cohort.products - kept))
 
 
@@ -163,7 +171,7 @@ def group_after(edit: CohortEdit, group: Group, network: Network) -> Group:
 
 
 def inherited_for_good(group_id: int, network: Network) -> frozenset[int]:
-    """What the group or its set gives at all times, and so is needless to assign individually."""
+    """The products that the group or its set assigns without a start or an end."""
     levels = (assigned for via, assigned in network.levels(Cohort(group_id)) if via)
     return frozenset(
         product_id

@@ -22,7 +22,8 @@ Expected = TypeVar("Expected", bound=Entity | User)
 
 
 class Edit(NamedTuple, Generic[Subject]):
-    """None stands for not existing."""
+    """An entity or user before and after a change. `before` is None if it is created, and
+    `after` if it is deleted."""
 
     before: Subject | None
     after: Subject | None
@@ -30,6 +31,13 @@ class Edit(NamedTuple, Generic[Subject]):
     @property
     def subject(self) -> Subject:
         return cast(Subject, self.after or self.before)
+
+
+def changes_group_set(edit: Edit[Entity]) -> bool:
+    """Whether a group joins or leaves a group set, also by being created or deleted."""
+    old_set_id = edit.before.set_id if isinstance(edit.before, Group) else None
+    new_set_id = edit.after.set_id if isinstance(edit.after, Group) else None
+    return old_set_id != new_set_id
 
 
 class TwoStepEnrolment(NamedTuple):
@@ -42,10 +50,20 @@ class TwoStepEnrolment(NamedTuple):
 
 
 class Draft:
+    """A scratch copy of the network, which a command edits.
+
+    A command reads with `product`, `group`, `item` and `user`, and writes with `put`, `delete`,
+    `put_user` and `move_in_bulk`. The draft keeps only what was written: `base` is the network as
+    it is stored, and `network` is the same with the edits applied.
+    """
+
     def __init__(self, actor: Actor, last_id: int) -> None:
         self.actor = actor
         self.base = actor.network
+        # Entities and users take their ids from one counter.
         self.last_id = last_id
+        self._first_new_id = last_id + 1
+        # What was written, by id. None marks a deleted entity.
         self.entities: dict[int, Entity | None] = {}
         self.users: dict[int, Edit[User]] = {}
         # The users whose brokers a file states. No repair may overrule what it says.
@@ -57,9 +75,11 @@ class Draft:
         # Edits as they were asked for, before repairs added to them. The guard judges these.
         self.asked: list[Edit[Entity]] = []
         self.asked_of_users: list[Edit[User]] = []
-        # An undo may overwrite nothing later, and may delete the users whom it finds unused.
+        # An undo is refused if it needs repairs, and is exempt from the rules on new names and
+        # on the order of statuses.
         self.is_undo = False
-        # It records what time has already done, so its impact is measured from before that.
+        # True for `run-due`, which records starts and ends that have already passed. Its impact
+        # is measured from before those moments.
         self.is_settling = False
         self.problems: list[Problem] = []
         # What goes beyond the request: references cleared, brokerings ended.
@@ -73,8 +93,12 @@ class Draft:
         return self.last_id
 
     @property
+    def new_ids(self) -> range:
+        return range(self._first_new_id, self.last_id + 1)
+
+    @property
     def network(self) -> Network:
-        """Rebuilt after each put, so read it once before a loop that puts."""
+        """The network with the edits. Each `put` rebuilds it, so read it once before a loop."""
         if self._network is None:
             entities = {**self.base.entities, **self.entities}
             self._network = Network(
@@ -92,27 +116,27 @@ class Draft:
         self._network = None
 
     def product(self, product_id: int, revision: int | None = None) -> Product:
-        """Raises Conflict if it is deleted, or no longer has the revision. So do the next four."""
+        """Raises Conflict if the product is deleted or has another revision, as do all getters."""
         missing = gettext("That product has been deleted.")
-        return _expected(self._get(product_id), Product, revision, missing)
+        return _require(self._get(product_id), Product, revision, missing)
 
     def group(self, group_id: int, revision: int | None = None) -> Group:
         missing = gettext("That group has been deleted.")
-        return _expected(self._get(group_id), Group, revision, missing)
+        return _require(self._get(group_id), Group, revision, missing)
 
     def item(self, item_id: int, revision: int | None = None) -> Item:
         missing = gettext("That list item has been deleted.")
-        return _expected(self._get(item_id), Item, revision, missing)
+        return _require(self._get(item_id), Item, revision, missing)
 
     def product_or_group(self, owner_id: int, revision: int | None = None) -> Product | Group:
         if isinstance(self._get(owner_id), Group):
             return self.group(owner_id, revision)
         missing = gettext("That product or group has been deleted.")
-        return _expected(self._get(owner_id), Product, revision, missing)
+        return _require(self._get(owner_id), Product, revision, missing)
 
     def user(self, user_id: int, revision: int | None = None) -> User:
         user = self.users[user_id].after if user_id in self.users else user_by_id(user_id)
-        return _expected(user, User, revision, gettext("That user has been deleted."))
+        return _require(user, User, revision, gettext("That user has been deleted."))
 
     def move_in_bulk(self, move: BulkMove) -> None:
         if self.bulk_move:
@@ -131,7 +155,7 @@ class Draft:
 
     def find_users(self, user_ids: Iterable[int]) -> dict[int, User]:
         wanted = set(user_ids)
-        drafted = (self.users[each].after for each in wanted & self.users.keys())
+        drafted = (self.users[user_id].after for user_id in wanted & self.users.keys())
         stored = users_by_id(wanted - self.users.keys()) if wanted - self.users.keys() else {}
         return stored | {user.id: user for user in drafted if user}
 
@@ -141,8 +165,8 @@ class Draft:
         self.users[user_id] = Edit(first, after)
 
     def edits(self) -> list[Edit[Entity]]:
-        every = (Edit(self.base.entities.get(key), entity) for key, entity in self.entities.items())
-        return [edit for edit in every if edit.before != edit.after]
+        edits = (Edit(self.base.entities.get(key), entity) for key, entity in self.entities.items())
+        return [edit for edit in edits if edit.before != edit.after]
 
     def user_edits(self) -> list[Edit[User]]:
         return [edit for edit in self.users.values() if edit.before != edit.after]
@@ -151,11 +175,13 @@ class Draft:
         return self.entities.get(entity_id, self.base.entities.get(entity_id))
 
 
-def _expected(found: object, sort: type[Expected], revision: int | None, missing: str) -> Expected:
-    if not isinstance(found, sort):
+def _require(
+    subject: object, expected_type: type[Expected], revision: int | None, missing: str
+) -> Expected:
+    if not isinstance(subject, expected_type):
         raise Conflict([Problem(missing)])
-    if revision is not None and found.revision != revision:
+    if revision is not None and subject.revision != revision:
         # No name is given, since the guard has not yet checked that the actor may see it.
         message = gettext("It was changed a moment ago. Save again to see how.")
         raise Conflict([Problem(message)])
-    return found
+    return subject

@@ -1,4 +1,4 @@
-"""Edits that follow from those asked for, so that nothing is left pointing at nothing."""
+"""Edits that follow from those asked for, so that no reference is left dangling."""
 
 from collections.abc import Set
 from dataclasses import replace
@@ -15,12 +15,12 @@ from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.wording.differences import entity_differences, heading_of
 from webapp.models import BrokeringRow, UserRow, among
 from webapp.resolver import Network
-from webapp.text.reading import counted
+from webapp.text.messages import gettext, ngettext
 from webapp.users.records import GONE, User, user_by_name, users_where
 
 
 def repair_entities(draft: Draft) -> None:
-    """Clears what other things say of deleted ones, and choices that a filter now leaves out."""
+    """Clears references to deleted entities, and choices that an edited item no longer allows."""
     edits = draft.edits()
     deleted = {edit.subject.id for edit in edits if edit.after is None}
     if not deleted and not any(edit.before and isinstance(edit.before, Item) for edit in edits):
@@ -28,36 +28,48 @@ def repair_entities(draft: Draft) -> None:
     for entity in draft.network.entities.values():
         if entity.parent_id in deleted and entity.id not in draft.entities:
             draft.delete(entity)
-    network, has_unseen = draft.network, False
+    network = draft.network
+    has_hidden = False
     for entity in network.entities.values():
-        mended = entity if entity.id in draft.entities else _mended(entity, deleted, network)
-        if mended == entity:
+        repaired = entity if entity.id in draft.entities else _repaired(entity, deleted, network)
+        if repaired == entity:
             continue
-        draft.put(mended)
+        draft.put(repaired)
         if draft.actor.sees(entity):
-            differences = entity_differences(Edit(entity, mended), draft.base, network)
-            draft.side_effects += [f"{heading_of(entity)}, {each}" for each in differences]
+            differences = entity_differences(Edit(entity, repaired), draft.base, network)
+            draft.side_effects += [
+                gettext(
+                    "{subject}, {difference}",
+                    subject=heading_of(entity),
+                    difference=str(difference),
+                )
+                for difference in differences
+            ]
         else:
-            has_unseen = True
-    if has_unseen:
+            has_hidden = True
+    if has_hidden:
         draft.side_effects.append(
-            "It is also cleared from products or groups that you may not see."
+            gettext("It is also cleared from products or groups that you may not see.")
         )
 
 
-def _mended(entity: Entity, deleted: Set[int], network: Network) -> Entity:
+def _repaired(entity: Entity, deleted: Set[int], network: Network) -> Entity:
     if isinstance(entity, Item):
         fields = LISTS[entity.collection].fields
         optional = {
-            each.key for each in fields if isinstance(each, ItemField) and not each.required
+            field.key for field in fields if isinstance(field, ItemField) and not field.required
         }
-        kept = {k: v for k, v in entity.fields.items() if not (k in optional and v in deleted)}
+        kept = {
+            key: value
+            for key, value in entity.fields.items()
+            if not (key in optional and value in deleted)
+        }
         return replace(entity, fields=kept)
     if entity.settings and entity.type in FORMS:
         entity = replace(entity, settings=repaired_values(product_values_of(entity, network)))
     if isinstance(entity, Group):
         return entity.with_assignments(entity.assigned.without(deleted))
-    # An emptied limit would mean "everywhere", so the last one stays and is refused.
+    # An emptied limit would mean "everywhere", so it stays, and validation refuses it.
     return replace(
         entity,
         channels=entity.channels - deleted or entity.channels,
@@ -71,7 +83,7 @@ def can_broker(user: User | None, network: Network) -> bool:
 
 
 def known_broker(actor: Actor, name: str) -> User | None:
-    """None for every failure alike, so that naming a broker is no way to learn who exists."""
+    """The broker of that name, or None. No reason is given, as it would reveal who exists."""
     broker = user_by_name(name)
     if broker and can_broker(broker, actor.network) and actor.knows_broker(broker):
         return broker
@@ -79,33 +91,55 @@ def known_broker(actor: Actor, name: str) -> User | None:
 
 
 def repair_users(draft: Draft) -> None:
-    """Ends the brokerings of those who stop being brokers. The next broker becomes the main one."""
+    _end_brokerings(draft)
+    _unassign_deleted_products(draft)
+
+
+def _end_brokerings(draft: Draft) -> None:
+    """Ends the brokerings of users who stop being brokers. The next broker becomes the main one."""
     network = draft.network
-    lapsed = {
+    former_brokers = {
         edit.before.id
         for edit in draft.users.values()
         if edit.before
         and can_broker(edit.before, draft.base)
         and not can_broker(edit.after, network)
     }
-    if lapsed:
-        theirs = sa.select(BrokeringRow.member_id).where(among(BrokeringRow.broker_id, lapsed))
-        stored = {m.id: m for m in users_where(UserRow.id.in_(theirs.correlate(None)))}
+    if former_brokers:
+        member_ids = sa.select(BrokeringRow.member_id).where(
+            among(BrokeringRow.broker_id, former_brokers)
+        )
+        stored = {
+            member.id: member for member in users_where(UserRow.id.in_(member_ids.correlate(None)))
+        }
         current = (
             draft.users[key].after if key in draft.users else member
             for key, member in stored.items()
             if key not in draft.brokers_stated
         )
-        members = [m for m in current if m and not lapsed.isdisjoint(m.brokers)]
+        members = [
+            member for member in current if member and not former_brokers.isdisjoint(member.brokers)
+        ]
         for member in members:
-            brokers = tuple(each for each in member.brokers if each not in lapsed)
+            brokers = tuple(broker for broker in member.brokers if broker not in former_brokers)
             draft.put_user(member, replace(member, brokers=brokers))
-        reached = sum(draft.actor.may_count(stored[each.id].group_id) for each in members)
+        reached = sum(draft.actor.may_count(stored[member.id].group_id) for member in members)
         if reached:
-            draft.side_effects.append(f"The brokering of {counted(reached, 'member')} ends.")
+            draft.side_effects.append(
+                ngettext(
+                    "The brokering of {count} member ends.",
+                    "The brokering of {count} members ends.",
+                    reached,
+                )
+            )
         if reached < len(members):
-            draft.side_effects.append("The brokering of members beyond your reach ends.")
+            draft.side_effects.append(gettext("The brokering of members beyond your reach ends."))
+
+
+def _unassign_deleted_products(draft: Draft) -> None:
     deleted = {key for key, entity in draft.entities.items() if entity is None}
-    for before, user in list(draft.users.values()) if deleted else ():
+    if not deleted:
+        return
+    for before, user in list(draft.users.values()):
         if user and user.products & deleted:
             draft.put_user(before, user.with_assignments(user.assigned.without(deleted)))

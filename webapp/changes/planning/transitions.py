@@ -10,89 +10,134 @@ from webapp.catalog.entities import Cohort
 from webapp.changes.planning.draft import Draft
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census, headcounts
-from webapp.users.records import User
+from webapp.users.records import GONE, User
 
 
 class Transition(NamedTuple):
-    """Users who start in one cohort and end in another, or the same. None is not existing."""
+    """A batch of users whom a change treats alike: all go from one cohort to another.
 
+    A cohort is a group together with individual assignments, so its users share one active
+    product. The two cohorts are equal when only products or groups are edited. A batch holds
+    either users whom the change edits one by one (`user_ids`), or all the other users of a stored
+    cohort (`cohort_id`), who are counted but never loaded.
+    """
+
+    # None for users who are created.
     before: Cohort | None
+    # None for users who are deleted.
     after: Cohort | None
     users: int
-    # Those whom the change names one by one, with their statuses before and after...
     user_ids: tuple[int, ...] = ()
+    # With `user_ids`: the status before and after.
     statuses: tuple[str | None, str | None] | None = None
-    # ...or else a stored cohort's other users: those in the bulk move, or the rest.
     cohort_id: int | None = None
+    # With `cohort_id`: whether these are the cohort's users in the bulk move, or the remainder.
     is_in_bulk_move: bool = False
-    # Further cohorts that stay as they are and fare alike. The cohort given is what they share.
+    # With `cohort_id`: further cohorts in the batch, which differ only in products that are not
+    # relevant to the change. `before` and `after` then leave those products out.
     alike: tuple[int, ...] = ()
 
     @property
     def is_staying(self) -> bool:
-        """Whether only the configuration around these users changes."""
+        """Whether these users are not edited themselves, but only their products or groups."""
         return self.statuses is None and self.before == self.after
 
+    @property
+    def is_unnamed_move(self) -> bool:
+        """Whether they change cohort through a bulk move or the deletion of a product."""
+        return bool(self.cohort_id) and self.before != self.after
 
-def transitions_of(draft: Draft, relevant: frozenset[int]) -> list[Transition]:
-    named = defaultdict(list)
+    @property
+    def removes_users(self) -> bool:
+        """Whether existing users become removed or purged."""
+        old, new = self.statuses or (None, None)
+        return old is not None and old != new and new in GONE
+
+
+def transitions_of(draft: Draft, relevant_products: frozenset[int]) -> list[Transition]:
+    """Splits the users whom the draft may affect into batches, each user into exactly one."""
+    deleted_ids = {entity_id for entity_id, entity in draft.entities.items() if entity is None}
+    transitions = _named_transitions(draft) + _bulk_transitions(draft, deleted_ids)
+    if draft.edits():
+        transitions += _remaining_transitions(transitions, relevant_products, deleted_ids)
+    return transitions
+
+
+def _named_transitions(draft: Draft) -> list[Transition]:
+    batches = defaultdict(list)
     for edit in draft.users.values():
-        named[tuple(map(_standing, edit))].append(edit.subject.id)
-    found = [
-        Transition(old[0], new[0], len(ids), tuple(ids), (old[1], new[1]))
-        for (old, new), ids in named.items()
+        batch = _cohort_and_status(edit.before), _cohort_and_status(edit.after)
+        batches[batch].append(edit.subject.id)
+    return [
+        Transition(old_cohort, new_cohort, len(ids), tuple(ids), (old_status, new_status))
+        for ((old_cohort, old_status), (new_cohort, new_status)), ids in batches.items()
     ]
-    deleted = {key for key, entity in draft.entities.items() if entity is None}
 
-    def surviving(cohort: Cohort) -> Cohort:
-        return cohort.with_assignments(cohort.assigned.without(deleted)) if deleted else cohort
 
-    counted: Counter[Cohort | None] = Counter()
-    if draft.bulk_move:
-        for cohort_id, cohort, users in census(
-            draft.bulk_condition, ~among(UserRow.id, draft.users)
-        ):
-            moved = surviving(draft.after_bulk_move(cohort))
-            found.append(
-                Transition(cohort, moved, users, cohort_id=cohort_id, is_in_bulk_move=True)
-            )
-    for transition in found:
-        counted[transition.before] += transition.users
-    if not draft.edits():
-        return found
-    classes: dict[tuple[int, frozenset[int]], tuple[list[int], list[int]]] = {}
-    for cohort_id, cohort, users in headcounts():
-        if not (rest := users - counted.get(cohort, 0)):
-            continue
-        if cohort.periods or not deleted.isdisjoint(cohort.products):
-            found.append(Transition(cohort, surviving(cohort), rest, cohort_id=cohort_id))
-        else:
-            ids, sizes = classes.setdefault((cohort.group_id, cohort.products & relevant), ([], []))
-            ids.append(cohort_id)
-            sizes.append(rest)
-    for shared, (ids, sizes) in classes.items():
-        found.append(
-            Transition(
-                Cohort(*shared), Cohort(*shared), sum(sizes), cohort_id=ids[0], alike=tuple(ids[1:])
-            )
+def _bulk_transitions(draft: Draft, deleted_ids: set[int]) -> list[Transition]:
+    if not draft.bulk_move:
+        return []
+    transitions = []
+    for cohort_id, cohort, users in census(draft.bulk_condition, ~among(UserRow.id, draft.users)):
+        after = _without_products(draft.after_bulk_move(cohort), deleted_ids)
+        transitions.append(
+            Transition(cohort, after, users, cohort_id=cohort_id, is_in_bulk_move=True)
         )
-    return found
+    return transitions
+
+
+def _remaining_transitions(
+    earlier: list[Transition], relevant_products: frozenset[int], deleted_ids: set[int]
+) -> list[Transition]:
+    """All users who are in none of the earlier transitions."""
+    counted: Counter[Cohort | None] = Counter()
+    for transition in earlier:
+        counted[transition.before] += transition.users
+    transitions = []
+    # By group and relevant products: the number of users in each such cohort.
+    batches: dict[tuple[int, frozenset[int]], dict[int, int]] = defaultdict(dict)
+    for cohort_id, cohort, users in headcounts():
+        remaining = users - counted.get(cohort, 0)
+        if not remaining:
+            continue
+        if cohort.periods or not deleted_ids.isdisjoint(cohort.products):
+            after = _without_products(cohort, deleted_ids)
+            transitions.append(Transition(cohort, after, remaining, cohort_id=cohort_id))
+        else:
+            batches[cohort.group_id, cohort.products & relevant_products][cohort_id] = remaining
+    for (group_id, products), users_by_cohort in batches.items():
+        shared = Cohort(group_id, products)
+        first_id, *other_ids = users_by_cohort
+        total = sum(users_by_cohort.values())
+        transitions.append(
+            Transition(shared, shared, total, cohort_id=first_id, alike=tuple(other_ids))
+        )
+    return transitions
+
+
+def _without_products(cohort: Cohort, product_ids: set[int]) -> Cohort:
+    return cohort.with_assignments(cohort.assigned.without(product_ids)) if product_ids else cohort
 
 
 def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElement[bool]:
     """Selects the stored users of some transitions, as long as the change is not yet applied."""
-    every = list(transitions)
-    found = among(UserRow.id, (user_id for each in every for user_id in each.user_ids))
+    batches = list(transitions)
+    condition = among(UserRow.id, (user_id for batch in batches for user_id in batch.user_ids))
     for is_in_bulk_move in (True, False):
-        own = (t for t in every if t.cohort_id and t.is_in_bulk_move == is_in_bulk_move)
-        cohorts = [cohort_id for t in own for cohort_id in (t.cohort_id, *t.alike)]
-        if cohorts:
-            found |= among(UserRow.cohort_id, cohorts) & unnamed_users(draft, is_in_bulk_move)
-    return found
+        cohort_ids = [
+            cohort_id
+            for batch in batches
+            if batch.cohort_id and batch.is_in_bulk_move == is_in_bulk_move
+            for cohort_id in (batch.cohort_id, *batch.alike)
+        ]
+        if cohort_ids:
+            is_unnamed = unnamed_users(draft, is_in_bulk_move)
+            condition |= among(UserRow.cohort_id, cohort_ids) & is_unnamed
+    return condition
 
 
 def unnamed_users(draft: Draft, is_in_bulk_move: bool) -> sa.ColumnElement[bool]:
-    """Those whom the change does not name: those in the bulk move, or all the others."""
+    """Selects users whom the change does not edit one by one: in the bulk move, or outside it."""
     unnamed = ~among(UserRow.id, draft.users)
     if draft.bulk_move is None:
         return unnamed
@@ -102,5 +147,5 @@ def unnamed_users(draft: Draft, is_in_bulk_move: bool) -> sa.ColumnElement[bool]
     return unnamed & ~sa.func.coalesce(draft.bulk_condition, False, type_=sa.Boolean)
 
 
-def _standing(user: User | None) -> tuple[Cohort | None, str | None]:
+def _cohort_and_status(user: User | None) -> tuple[Cohort | None, str | None]:
     return (user.cohort, user.status) if user else (None, None)

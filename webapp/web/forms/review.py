@@ -1,44 +1,56 @@
 """The page that shows what a change would do, before it is made."""
 
 from collections.abc import Collection, Mapping
-from itertools import count, islice
+from enum import Enum
 from typing import NamedTuple
 
-import sqlalchemy as sa
 from flask import Response, request
 
-from webapp.catalog.entities import Period
-from webapp.changes.consequences.disposals import blocking_balances
+from webapp.changes.planning.effects.impact import transitions_with
+from webapp.changes.planning.effects.user_lists import (
+    NamesPage,
+    read_blocking_balances,
+    read_usernames,
+)
 from webapp.changes.planning.plan import Plan
-from webapp.changes.planning.transitions import users_in
+from webapp.changes.planning.transitions import Transition
+from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import idle_edits
-from webapp.changes.wording.plan_json import shown_steps
-from webapp.models import UserRow, db
-from webapp.network.calendar import format_period
+from webapp.changes.wording.steps import step_lines
+from webapp.network.calendar import format_moment, moment_from
 from webapp.web.common.rendering import number_in, page
 
-MOST_STEPS = 30
-MOST_EFFECTS = 60
-NAMES_AT_A_TIME = 100
-# Counted from the last of the present effects.
-_FIRST_LATER_EFFECT = 3
-_OWN_FIELDS = ("csrf_token", "agreed", "comment", "show")
+MAX_STEPS = 30
+MAX_LINES = 60
+_REVIEW_FIELDS = ("csrf_token", "agreed", "comment", "show")
 
 
-class AffectedUsersPage(NamedTuple):
-    """The names of those whom one effect hits.
+class UserList(Enum):
+    """The lists of users that a review can show, besides those of single effects."""
 
-    Effect 0 is all effects together. The one after the last is the users changed in bulk, and
-    the one after that those whose balances block the change. The later effects follow.
-    """
+    AFFECTED = "0"
+    MOVED = "moved"
+    BLOCKING_BALANCES = "balances"
 
-    effect: int
-    names: list[str]
-    next_start: int | None
-    is_partly_hidden: bool
+
+class Line(NamedTuple):
+    text: str
+    # Effects are numbered from 1, so that "Who?" can ask for their users. Consequences have None.
+    number: int | None = None
+
+
+class OpenList(NamedTuple):
+    """The list of users that is shown. The field `show` asks for it as "id:start"."""
+
+    # A `UserList`'s value, or an effect's number.
+    id: str
+    page: NamesPage
 
 
 class ReviewedAction(NamedTuple):
+    """What a button does. A form that is merely saved has none."""
+
+    # A whole message, such as "Delete Basics", for the heading and the confirming button.
     label: str
     is_destructive: bool
 
@@ -56,6 +68,30 @@ class ReviewExtras(NamedTuple):
     is_revised: bool = False
 
 
+class _EffectSections:
+    """The plan's present and later effects, numbered throughout."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.transitions_by_number: dict[int, list[Transition]] = {}
+        self.losses: list[Line] = []
+        self.gains: list[Line] = []
+        self.later: list[tuple[str, list[Line]]] = []
+        for effect, text in effect_lines(plan.impact):
+            section = self.gains if effect.is_gain else self.losses
+            section.append(self._add_line(text, effect.transitions))
+        for moment, impact in plan.later:
+            lines = [
+                self._add_line(text, effect.transitions) for effect, text in effect_lines(impact)
+            ]
+            lines += map(Line, plan.later_consequences[moment])
+            self.later.append((format_moment(moment_from(moment)), lines))
+
+    def _add_line(self, text: str, transitions: list[Transition]) -> Line:
+        number = len(self.transitions_by_number) + 1
+        self.transitions_by_number[number] = transitions
+        return Line(text, number)
+
+
 def review_page(
     plan: Plan,
     action: ReviewedAction | None,
@@ -63,86 +99,46 @@ def review_page(
     carried: Mapping[str, str],
     extras: ReviewExtras,
     *,
-    has_moved: bool = False,
+    is_outdated: bool = False,
 ) -> Response:
-    """Without `back`, going back redraws the form with all that was typed."""
-    numbered = list(enumerate(plan.impact.effects, 1))
-    not_carried = {*_OWN_FIELDS, *carried, *extras.fields}
+    """Without `back`, going back redraws the form with all that was typed.
+
+    `is_outdated` says that the user confirmed an earlier plan, which differs from this one.
+    """
+    effects = _EffectSections(plan)
+    not_carried = {*_REVIEW_FIELDS, *carried, *extras.fields}
+    posted = [field for field in request.form.items(multi=True) if field[0] not in not_carried]
     return page(
         f"{extras.folder}/review.html",
-        409 if has_moved else 200,
+        409 if is_outdated else 200,
         plan=plan,
         extras=extras.context,
         action=action,
         back=back,
-        has_moved=has_moved,
-        steps=shown_steps(plan, MOST_STEPS),
-        more_steps=plan.steps_beyond(MOST_STEPS),
-        losses=[(number, effect) for number, effect in numbered if not effect.is_gain],
-        gains=[(number, effect) for number, effect in numbered if effect.is_gain],
-        later=_later_sections(plan),
-        idle=idle_edits(plan),
-        roll=_roll(plan) if "show" in request.form else None,
-        most=MOST_EFFECTS,
-        carried=[(k, v) for k, v in request.form.items(multi=True) if k not in not_carried]
-        + list(carried.items()),
+        is_outdated=is_outdated,
+        can_confirm=not (plan.blockers or plan.is_empty),
+        users_affected=plan.users_affected - plan.impact.list_followers,
+        effects=effects,
+        without_effect=[Line(text) for text in idle_edits(plan)],
+        consequences=[Line(text) for text in plan.consequences],
+        steps=step_lines(plan, MAX_STEPS),
+        UserList=UserList,
+        open_list=_read_open_list(plan, effects) if "show" in request.form else None,
+        max_lines=MAX_LINES,
+        carried=[*posted, *carried.items()],
     )
 
 
-def _later_sections(plan: Plan) -> list[tuple[str, list[tuple[int | None, str]]]]:
-    """By moment, its lines. Effects have the number of their "Who?", and consequences None."""
-    numbers = count(len(plan.impact.effects) + _FIRST_LATER_EFFECT)
-    sections = []
-    for (moment, then), (_, lines) in zip(plan.later, plan.later_lines, strict=True):
-        numbered = [
-            (next(numbers) if index < len(then.effects) else None, line)
-            for index, line in enumerate(lines)
-        ]
-        sections.append((format_period(Period(0, moment)), numbered))
-    return sections
-
-
-def _roll(plan: Plan) -> AffectedUsersPage:
-    effect, _, start = request.form["show"].partition(":")
-    number, skipped, effects = number_in(effect) or 0, number_in(start) or 0, plan.impact.effects
-    later = [effect for _, then in plan.later for effect in then.effects]
-    later_index = number - len(effects) - _FIRST_LATER_EFFECT
-    if number == len(effects) + 2:
-        return _roll_of_balances(plan, number, skipped)
-    if later_index >= 0:
-        who = later[later_index].transitions if later_index < len(later) else []
-    elif number > len(effects):
-        who = plan.moves
-    elif number:
-        who = effects[number - 1].transitions
-    else:
-        who = list({id(each): each for effect in effects for each in effect.transitions}.values())
-        who += plan.timeline.affected_only_later
-    stored = sa.select(UserRow.username).where(
-        users_in(who, plan.draft), plan.actor.reach.condition()
-    )
-    query = stored.order_by(UserRow.sort_key).offset(skipped).limit(NAMES_AT_A_TIME + 1)
-    names = list(db.session.scalars(query))
-    has_more = len(names) > NAMES_AT_A_TIME
-    if not has_more:
-        new_ids = (
-            each for transition in who if transition.before is None for each in transition.user_ids
-        )
-        names += [
-            plan.draft.users[each].subject.username
-            for each in islice(new_ids, 10 * NAMES_AT_A_TIME)
-        ]
-    is_partial = not has_more and skipped + len(names) < sum(transition.users for transition in who)
-    return AffectedUsersPage(
-        number,
-        names[:NAMES_AT_A_TIME] if has_more else names,
-        skipped + NAMES_AT_A_TIME if has_more else None,
-        is_partial,
-    )
-
-
-def _roll_of_balances(plan: Plan, number: int, skipped: int) -> AffectedUsersPage:
-    found = blocking_balances(plan.outcome.unsettled, plan.draft, NAMES_AT_A_TIME + 1, skipped)
-    names = [str(each) for each in found]
-    next_start = skipped + NAMES_AT_A_TIME if names[NAMES_AT_A_TIME:] else None
-    return AffectedUsersPage(number, names[:NAMES_AT_A_TIME], next_start, not names)
+def _read_open_list(plan: Plan, effects: _EffectSections) -> OpenList:
+    list_id, _, start_text = request.form["show"].partition(":")
+    start = number_in(start_text) or 0
+    match list_id:
+        case UserList.BLOCKING_BALANCES.value:
+            return OpenList(list_id, read_blocking_balances(plan, start))
+        case UserList.MOVED.value:
+            transitions = plan.moves
+        case UserList.AFFECTED.value:
+            transitions = transitions_with(plan.impact.effects) + plan.timeline.affected_only_later
+        case _:
+            transitions = effects.transitions_by_number.get(number_in(list_id) or 0, [])
+    return OpenList(list_id, read_usernames(plan, transitions, start))

@@ -1,7 +1,7 @@
 """From a page to the write path, by way of a review where one is called for.
 
 The review page posts the very same form again, with the fingerprint of the plan that it
-showed. So no pending change is stored anywhere, and a plan that has moved is shown afresh.
+showed. So no pending change is stored anywhere, and a plan that has changed is shown again.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,6 +14,7 @@ from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.wording.no_effect import idle_edits
+from webapp.text.messages import gettext, sentences
 from webapp.text.reading import Invalid, read_text
 from webapp.web.common.access import actor, visit
 from webapp.web.common.rendering import go, page
@@ -22,8 +23,9 @@ from webapp.web.forms.review import ReviewedAction, ReviewExtras, review_page
 
 MAX_COMMENT_LENGTH = 1000
 _STATUS_OF: dict[type[Refused], int] = {Forbidden: 403, Conflict: 409}
-# They travel in a cookie.
-_MOST_NOTES = 3
+# Flashed notes are kept in a cookie, whose size is limited.
+_MAX_NOTES = 3
+_MAX_NOTE_LENGTH = 300
 
 
 def save(
@@ -36,10 +38,15 @@ def save(
     review: bool | Callable[[Plan], bool] = True,
     **options: Any,
 ) -> Response | None:
-    """Saves what a form says. None means that it was refused, and the form now says why."""
-    asks = review if callable(review) else _matters if review else lambda _: False
+    """Applies a form's command, flashes `done` and redirects to `to`, or shows a review first.
+
+    Returns None if the command was refused; the form then shows the reasons.
+    """
+    needs_review: Callable[[Plan], bool] = _affects_users if review else _never
+    if callable(review):
+        needs_review = review
     try:
-        return _submit(command, done, to, asks, None, None, options)
+        return _submit(command, done, to, needs_review, None, None, options)
     except Refused as refused:
         form.place(refused.problems, subject_id)
         form.refusal_status = _STATUS_OF.get(type(refused), 422)
@@ -58,19 +65,21 @@ def act(
     wording: Callable[[Sequence[Problem]], Sequence[object]] = list,
     **options: Any,
 ) -> Response:
-    """Does what a button says. On GET it only shows what that would do."""
+    """Applies a button's command. On GET it only shows what the command would do.
+
+    `action` is a whole message, such as "Delete Basics", for the heading and the button.
+    """
     action = action or options.pop("verb")
     extras = options.get("extras", ReviewExtras())
     try:
-        asks = (lambda _: True) if always_ask or request.method != "POST" else _matters
+        needs_review = _always if always_ask or request.method != "POST" else _affects_users
         return _submit(
-            command, done, to, asks, ReviewedAction(action, is_destructive), back, options
+            command, done, to, needs_review, ReviewedAction(action, is_destructive), back, options
         )
     except Refused as refused:
-        status = 403 if isinstance(refused, Forbidden) else 409 if request.method == "POST" else 200
         return page(
             f"{extras.folder}/refused.html",
-            status,
+            _refusal_status(refused),
             extras=extras.context,
             action=action,
             problems=list(dict.fromkeys(map(str, wording(refused.problems)))),
@@ -78,7 +87,21 @@ def act(
         )
 
 
-def _matters(plan: Plan) -> bool:
+def _refusal_status(refused: Refused) -> int:
+    if isinstance(refused, Forbidden):
+        return 403
+    return 409 if request.method == "POST" else 200
+
+
+def _always(plan: Plan) -> bool:
+    return True
+
+
+def _never(plan: Plan) -> bool:
+    return False
+
+
+def _affects_users(plan: Plan) -> bool:
     return plan.impact.touches_anyone or bool(plan.consequences or plan.later)
 
 
@@ -86,7 +109,7 @@ def _submit(
     command: Command,
     done: str,
     to: str | Callable[[Plan], str],
-    asks: Callable[[Plan], bool],
+    needs_review: Callable[[Plan], bool],
     action: ReviewedAction | None,
     back: str | None,
     options: dict[str, Any],
@@ -99,29 +122,32 @@ def _submit(
         plan = preview(actor(), command)
         if plan.errors:
             raise Refused(plan.errors)
-        if asks(plan) or plan.blockers or "show" in request.form:
+        if needs_review(plan) or plan.blockers or "show" in request.form:
             return review_page(plan, action, back, carried, extras)
     try:
         plan = perform(
             actor(),
             command,
-            comment=_comment(),
-            agreed=lambda plan: plan.fingerprint == agreed if agreed else not asks(plan),
+            comment=_read_comment(),
+            agreed=lambda plan: plan.fingerprint == agreed if agreed else not needs_review(plan),
             keep_session=visit().session_id,
             **options,
         )
-    except ConfirmationRequired as held:
-        return review_page(held.plan, action, back, carried, extras, has_moved=bool(agreed))
-    flash(done if plan.change_id else "Nothing had changed, so nothing was saved.", "success")
+    except ConfirmationRequired as required:
+        return review_page(required.plan, action, back, carried, extras, is_outdated=bool(agreed))
+    flash(
+        done if plan.change_id else gettext("Nothing had changed, so nothing was saved."), "success"
+    )
     if not agreed:
-        # There was no review to say these.
-        for line in [*plan.consequences, *idle_edits(plan)][:_MOST_NOTES]:
-            flash(line[:300], "warning")
+        # No review has shown these.
+        for line in [*plan.consequences, *idle_edits(plan)][:_MAX_NOTES]:
+            flash(line if len(line) <= _MAX_NOTE_LENGTH else line[:_MAX_NOTE_LENGTH], "warning")
     return go(to if isinstance(to, str) else to(plan))
 
 
-def _comment() -> str:
+def _read_comment() -> str:
     try:
         return read_text(request.form.get("comment"), MAX_COMMENT_LENGTH)
     except Invalid as error:
-        abort(400, f"The comment cannot be kept, so nothing was changed. {error}")
+        message = gettext("The comment cannot be kept, so nothing was changed.")
+        abort(400, sentences(message, error.message))

@@ -4,16 +4,29 @@ from collections.abc import Iterator
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import Entity
+from webapp.catalog.entities import Entity, Group, Product
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
-from webapp.changes.wording.differences import heading_of, noun_of
+from webapp.changes.wording.differences import heading_of
 from webapp.models import UserRow, among, db
-from webapp.text.messages import quoted
+from webapp.text.message_codes import gettext_noop
+from webapp.text.messages import Message, gettext, quoted, sentences
 from webapp.text.names import fold, identity
 from webapp.text.reading import new_name_error
 
-_INVISIBLE = " Characters that draw nothing make no new name."
+# By the kind of the entity that has the name, and the field.
+_TAKEN = {
+    ("product", "name"): gettext_noop("The name {name} is taken by the product {other}."),
+    ("product", "key"): gettext_noop("The internal name {name} is taken by the product {other}."),
+    ("group", "name"): gettext_noop("The name {name} is taken by the group {other}."),
+    ("group", "key"): gettext_noop("The internal name {name} is taken by the group {other}."),
+    ("group_set", "name"): gettext_noop("The name {name} is taken by the group set {other}."),
+    ("group_set", "key"): gettext_noop(
+        "The internal name {name} is taken by the group set {other}."
+    ),
+    ("item", "name"): gettext_noop("The name {name} is taken by the list item {other}."),
+    ("item", "key"): gettext_noop("The internal name {name} is taken by the list item {other}."),
+}
 
 
 def username_problems(draft: Draft) -> Iterator[Problem]:
@@ -35,11 +48,13 @@ def username_problems(draft: Draft) -> Iterator[Problem]:
         if row.id not in named and row.id not in deleted
     }
     for user_id, user in sorted(named.items()):
-        name, other = user.username, taken.get(identities[user_id])
+        name = user.username
+        other = taken.get(identities[user_id])
         taken.setdefault(identities[user_id], name)
         message = None if draft.is_undo else new_name_error(name)
         if other is not None and not message:
-            message = f"The user name {quoted(name)} is taken.{_why_alike(name, other)}"
+            error = gettext("The user name {name} is taken.", name=quoted(name))
+            message = sentences(error, _why_alike(name, other))
         if message:
             yield Problem(message, user_id, "username", heading_of(user))
 
@@ -50,11 +65,14 @@ def entity_name_problems(draft: Draft) -> Iterator[Problem]:
         named = {entity.id: entity for entity in edited if _is_newly_named(entity, field, draft)}
         for collection in sorted({entity.collection for entity in named.values()}):
             owners: dict[tuple[object, ...], Entity] = {}
-            # Those that keep their name come first, so that the newcomer gets the blame.
+            # Entities that keep their name come first, so that the error is on the new name.
             for entity in sorted(
-                draft.network.collection(collection), key=lambda t: (t.id in named, t.id)
+                draft.network.collection(collection),
+                key=lambda other: (other.id in named, other.id),
             ):
-                text, scope = getattr(entity, field), noun_of(entity) if field == "name" else ""
+                text = getattr(entity, field)
+                # A group and a group set may share a name, but not an internal name.
+                scope = _kind_of(entity) if field == "name" else ""
                 owner = owners.setdefault((scope, entity.parent_id, identity(text)), entity)
                 if entity.id not in named:
                     continue
@@ -69,16 +87,24 @@ def _is_newly_named(entity: Entity, field: str, draft: Draft) -> bool:
     before = draft.base.entities.get(entity.id)
     return (
         before is None
-        or (before.parent_id, noun_of(before)) != (entity.parent_id, noun_of(entity))
+        or (before.parent_id, _kind_of(before)) != (entity.parent_id, _kind_of(entity))
         or fold(getattr(before, field)) != fold(getattr(entity, field))
     )
 
 
+def _kind_of(entity: Entity) -> str:
+    if isinstance(entity, Group):
+        return "group_set" if entity.is_set else "group"
+    return "product" if isinstance(entity, Product) else "item"
+
+
 def _taken_by(owner: Entity, field: str, text: str) -> str:
-    words, other = ("internal name", owner.name) if field == "key" else ("name", owner.key)
-    taken = f"The {words} {quoted(text)} is taken by the {noun_of(owner)} {quoted(other)}."
-    return taken + _why_alike(text, getattr(owner, field))
+    other = owner.name if field == "key" else owner.key
+    error = Message(_TAKEN[_kind_of(owner), field], {"name": quoted(text), "other": quoted(other)})
+    return sentences(error, _why_alike(text, getattr(owner, field)))
 
 
 def _why_alike(name: str, other: str) -> str:
-    return "" if fold(name) == fold(other) else _INVISIBLE
+    if fold(name) == fold(other):
+        return ""
+    return gettext("Characters that draw nothing make no new name.")

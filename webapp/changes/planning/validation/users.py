@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.repairs import can_broker
 from webapp.changes.planning.transitions import Transition, users_in
+from webapp.changes.planning.validation import messages
 from webapp.changes.planning.validation.entities import Errors, assignment_errors
 from webapp.changes.planning.validation.names import username_problems
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
 from webapp.models import UserRow, among
 from webapp.resolver import Network
-from webapp.text.messages import quoted
-from webapp.text.reading import counted
+from webapp.text.messages import gettext, ngettext, quoted, sentences
 from webapp.users.records import (
     ACTIVE,
     GONE,
@@ -33,114 +33,147 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     brokers = draft.find_users(broker for user in users for broker in user.brokers)
     checked: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
-        errors = [] if draft.is_undo else list(_transition_errors(*edit))
+        errors = [] if draft.is_undo else list(_status_errors(*edit))
         errors += _promotion_errors(*edit, draft.base, network)
         if edit.after:
             cohort = edit.after.cohort
             if cohort not in checked:
-                # That the group is deleted with users in it is told once, of the group.
-                is_told = draft.entities.get(cohort.group_id, True) is None
-                checked[cohort] = [] if is_told else list(_cohort_errors(cohort, network))
+                # Deleting a group that has users is reported once, as an error of the group.
+                is_group_deleted = draft.entities.get(cohort.group_id, True) is None
+                checked[cohort] = [] if is_group_deleted else list(_cohort_errors(cohort, network))
             errors += [*checked[cohort], *_broker_errors(edit.after, brokers, network)]
         for field, message in errors:
             yield Problem(message, edit.subject.id, field, heading_of(edit.subject))
-    moved = {each.after for each in transitions if each.is_in_bulk_move and each.after}
-    for message in {message for cohort in moved for _, message in _cohort_errors(cohort, network)}:
+    moved = {batch.after for batch in transitions if batch.is_in_bulk_move and batch.after}
+    bulk_errors = {message for cohort in moved for _, message in _cohort_errors(cohort, network)}
+    for message in sorted(bulk_errors):
         yield Problem(message, field="products")
     yield from username_problems(draft)
     yield from _occupied_groups(draft, transitions)
     yield from _last_network_admin(draft, transitions)
 
 
-def _transition_errors(before: User | None, after: User | None) -> Errors:
+def _status_errors(before: User | None, after: User | None) -> Errors:
     if before is None:
         return
     if after is None:
         if before.status != PENDING:
-            yield "status", "Only a pending user can be deleted outright. Remove them instead."
+            yield (
+                "status",
+                gettext("Only a pending user can be deleted outright. Remove them instead."),
+            )
     elif before.status != after.status:
         # A file may purge in one step what a person would first remove.
         is_shortcut = after.status == PURGED and REMOVED in NEXT_STATUSES[before.status]
         if after.status not in NEXT_STATUSES[before.status] and not is_shortcut:
-            options = " or ".join(NEXT_STATUSES[before.status])
-            hint = f"They can become {options}." if options else "Purging is final."
-            yield "status", f"A user who is {before.status} cannot become {after.status}. {hint}"
+            error = messages.WRONG_NEXT_STATUS[before.status, after.status]
+            yield "status", sentences(error, messages.NEXT_STATUS_HINTS[before.status])
     elif (
         before.status == PURGED
         and replace(after, cohort=before.cohort, brokers=before.brokers) != before
     ):
-        yield "", "A purged user has no personal data, and cannot be given any."
+        yield "", gettext("A purged user has no personal data, and cannot be given any.")
 
 
 def _promotion_errors(
     before: User | None, after: User | None, old: Network, new: Network
 ) -> Errors:
     if before and after and before.status in GONE:
-        was, now = old.entities.get(before.group_id), new.entities.get(after.group_id)
-        if getattr(now, "type", None) == ADMINISTRATOR != getattr(was, "type", None):
-            yield "group_id", f"A {before.status} user cannot become an administrator."
+        if _is_administrator(after, new) and not _is_administrator(before, old):
+            yield "group_id", messages.CANNOT_BECOME_ADMINISTRATOR[before.status]
+
+
+def _is_administrator(user: User, network: Network) -> bool:
+    group = network.entities.get(user.group_id)
+    return isinstance(group, Group) and group.type == ADMINISTRATOR
 
 
 def _cohort_errors(cohort: Cohort, network: Network) -> Errors:
     group = network.entities.get(cohort.group_id)
     if not isinstance(group, Group):
-        yield "group_id", "Their group no longer exists."
+        yield "group_id", gettext("Their group no longer exists.")
     elif group.is_set:
-        yield "group_id", f"{quoted(group.name)} is a group set. Choose one of its groups."
+        yield (
+            "group_id",
+            gettext("{name} is a group set. Choose one of its groups.", name=quoted(group.name)),
+        )
     elif group.type != ADMINISTRATOR:
         yield from assignment_errors(
-            cohort.assigned, PRODUCT_TYPES_OF[group.type], f"a {group.type}", network
+            cohort.assigned, group.type, messages.WRONG_PRODUCT_FOR_USER, network
         )
     elif cohort.products:
-        yield "products", "Administrators take no individual products. Share one with their group."
+        yield (
+            "products",
+            gettext("Administrators take no individual products. Share one with their group."),
+        )
 
 
 def _broker_errors(user: User, brokers: Mapping[int, User], network: Network) -> Errors:
-    group = network.entities.get(user.group_id)
-    if user.brokers and isinstance(group, Group) and group.type == ADMINISTRATOR:
-        yield "brokers", "An administrator has no brokers."
+    if user.brokers and _is_administrator(user, network):
+        yield "brokers", gettext("An administrator has no brokers.")
     if len(set(user.brokers)) < len(user.brokers):
-        yield "brokers", "The same broker stands twice."
+        yield "brokers", gettext("The same broker stands twice.")
     for broker_id in user.brokers:
         broker = brokers.get(broker_id)
         if broker_id == user.id:
-            yield "brokers", "Nobody can be their own broker."
+            yield "brokers", gettext("Nobody can be their own broker.")
+        elif broker is None:
+            yield "brokers", gettext("A deleted user is not a current user of a broker group.")
         elif not can_broker(broker, network):
-            name = quoted(broker.username) if broker else "A deleted user"
-            yield "brokers", f"{name} is not a current user of a broker group."
+            yield (
+                "brokers",
+                gettext(
+                    "{name} is not a current user of a broker group.", name=quoted(broker.username)
+                ),
+            )
 
 
 def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
-    for before, after in draft.edits():
-        if isinstance(before, Group) and after is None:
-            users = sum(t.users for t in transitions if t.after and t.after.group_id == before.id)
-            if users:
-                whom = counted(users, "user") if draft.actor.may_count(before.id) else "users"
-                message = (
-                    f"It still has {whom}, counting removed ones. Move them to another group first."
-                )
-                yield Problem(message, before.id, "", heading_of(before))
+    for group, after in draft.edits():
+        if not isinstance(group, Group) or after is not None:
+            continue
+        users = sum(
+            batch.users for batch in transitions if batch.after and batch.after.group_id == group.id
+        )
+        if not users:
+            continue
+        if draft.actor.may_count(group.id):
+            message = ngettext(
+                "It still has {count} user, counting removed ones. "
+                "Move them to another group first.",
+                "It still has {count} users, counting removed ones. "
+                "Move them to another group first.",
+                users,
+            )
+        else:
+            message = gettext(
+                "It still has users, counting removed ones. Move them to another group first."
+            )
+        yield Problem(message, group.id, "", heading_of(group))
 
 
 def _last_network_admin(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
     group_id = draft.base.network_admins.id
 
-    def is_one(user: User | None) -> bool:
+    def is_network_admin(user: User | None) -> bool:
         return user is not None and user.status == ACTIVE and user.group_id == group_id
 
     leaving = [
-        each
-        for each in transitions
-        if each.is_in_bulk_move
-        and each.before
-        and each.after
-        and each.before.group_id == group_id != each.after.group_id
+        batch
+        for batch in transitions
+        if batch.is_in_bulk_move
+        and batch.before
+        and batch.after
+        and batch.before.group_id == group_id
+        and batch.after.group_id != group_id
     ]
     edits = draft.users.values()
-    if any(is_one(edit.after) for edit in edits):
+    if any(is_network_admin(edit.after) for edit in edits):
         return
-    if not leaving and not any(is_one(edit.before) for edit in edits):
+    if not leaving and not any(is_network_admin(edit.before) for edit in edits):
         return
     stays = ~among(UserRow.id, draft.users) & ~users_in(leaving, draft)
     if not any_user(UserRow.group_id == group_id, UserRow.status == ACTIVE, stays):
-        yield Problem("One active network administrator must remain. Add another one first.")
+        yield Problem(
+            gettext("One active network administrator must remain. Add another one first.")
+        )

@@ -1,0 +1,62 @@
+"""A plan's fingerprint follows its outcome, and not its wording or the process."""
+
+import os
+import subprocess
+import sys
+
+from tests.support.changes import previewed
+from webapp.changes.wording.plan_json import plan_as_json
+from webapp.files.commands import ApplyNetworkFile
+from webapp.text.messages import Template
+
+LIMIT = "products: {basics: {settings: {max_profile_images: %d}}}"
+NEW_USER = "users: {zoe: {group: north_members, products: [%s]}}"
+END = "groups: {south_members: {products: [{product: business, ends: '%d-01-01T00:00:00Z'}]}}"
+
+
+def read_plan(world, text, read=lambda plan: plan.fingerprint):
+    command = ApplyNetworkFile.read(f"format: 1\n{text}".encode(), "test.yaml")
+
+    def read_valid(plan):
+        assert not plan.errors
+        return read(plan)
+
+    return previewed(world, command, read_valid)
+
+
+def test_rewording_every_message_leaves_it_equal(world, monkeypatch):
+    fingerprint, shown = read_plan(world, LIMIT % 15), read_plan(world, LIMIT % 15, plan_as_json)
+    monkeypatch.setattr(Template, "text_for", lambda self, _: f"Reworded: {self.singular}")
+    assert read_plan(world, LIMIT % 15, plan_as_json)["gains"] != shown["gains"]
+    assert read_plan(world, LIMIT % 15) == fingerprint
+
+
+def test_other_edits_and_other_ends_give_other_fingerprints(world):
+    files = [LIMIT % 15, LIMIT % 16, NEW_USER % "", NEW_USER % "business", END % 2090, END % 2091]
+    assert len({read_plan(world, text) for text in files}) == len(files)
+
+
+def test_it_changes_with_who_is_affected(world):
+    fingerprint = read_plan(world, LIMIT % 15)
+    world.apply(NEW_USER % "")
+    assert read_plan(world, LIMIT % 15) != fingerprint
+
+
+def test_it_does_not_depend_on_the_ids_of_what_is_created(world):
+    fingerprint = read_plan(world, NEW_USER % "business")
+    world.apply("products: {unrelated: {}}")
+    assert read_plan(world, NEW_USER % "business") == fingerprint
+
+
+def test_sets_and_dicts_of_facts_are_written_alike_in_every_process():
+    script = (
+        "from webapp.changes.planning.fingerprint import _canonical;"
+        "print(_canonical({word: frozenset('abcdef') for word in set('uvwxyz')}, range(0)))"
+    )
+    outputs = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in ("1", "2")
+    }
+    assert len(outputs) == 1

@@ -1,0 +1,187 @@
+"""Who gains and loses what by a change."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from functools import cache, cached_property, lru_cache
+
+from webapp.catalog.entities import ADMINISTRATOR, Entity
+from webapp.changes.planning.draft import Edit, changes_group_set
+from webapp.changes.planning.effects.facts import (
+    DELETED_USER,
+    LISTS_MOVED,
+    NEW_USER,
+    Audience,
+    Effect,
+    EffectFact,
+    Example,
+    facts_of,
+)
+from webapp.changes.planning.transitions import Transition
+from webapp.decisions.differences import context_limit, is_moot, shifts_anywhere
+from webapp.resolver import ActiveProduct, Context, Network
+
+
+class Impact:
+    """The gains and losses that a change causes at one moment.
+
+    For each transition it resolves the active product before and after the change, and compares
+    the two. Transitions with the same gain or loss are collected in one `Effect`. Nothing is
+    resolved until a property asks for it. Transitions are told apart by `id()`, because hashing
+    their lists of users would be slow.
+    """
+
+    def __init__(
+        self,
+        before: Network,
+        after: Network,
+        edits: Sequence[Edit[Entity]],
+        transitions: list[Transition],
+        keys: Set[str] | None,
+        may_count: Callable[[int], bool],
+    ) -> None:
+        self.before = before
+        self.after = after
+        self.transitions = transitions
+        # The only settings that can change for members and brokers who keep their cohort.
+        self.keys = keys
+        # Whether the actor may learn a group's name and count its users.
+        self.may_count = cache(may_count)
+        self.rights_after = lru_cache(2048)(after.resolve)
+        self._edited_ids = {edit.subject.id for edit in edits}
+        # A setting that names a group set means its groups, so unedited products can change too.
+        self._sets_changed = any(map(changes_group_set, edits))
+
+    def sides(self, transition: Transition) -> tuple[ActiveProduct | None, ActiveProduct | None]:
+        """The active products before and after the change."""
+        old = self.before.resolve(transition.before) if transition.before else None
+        new = self.rights_after(transition.after) if transition.after else None
+        return old, new
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        """The gains and losses worth a line of their own, in no particular order."""
+        return [effect for effect in self._all_effects if effect.fact != LISTS_MOVED]
+
+    @property
+    def list_followers(self) -> int:
+        """How many administrators are affected only through their rights over whole lists."""
+        return sum(effect.users for effect in self._all_effects if effect.fact == LISTS_MOVED)
+
+    @cached_property
+    def affected(self) -> list[Transition]:
+        """The transitions whose users' active product really changes."""
+        return transitions_with(self._all_effects)
+
+    @property
+    def users_affected(self) -> int:
+        return self.count(self.affected)
+
+    def is_reached(self, transition: Transition) -> bool:
+        return transition.before is None or self.may_count(transition.before.group_id)
+
+    def count(self, transitions: Iterable[Transition]) -> int:
+        """The number of their users who are within the actor's reach."""
+        return sum(transition.users for transition in transitions if self.is_reached(transition))
+
+    def audience(self, transitions: Sequence[Transition]) -> Audience:
+        """Users are counted in the group where they end up, and deleted ones where they were."""
+        reached = list(filter(self.is_reached, transitions))
+        users_by_group: Counter[int] = Counter()
+        for transition in reached:
+            cohort = transition.after or transition.before
+            assert cohort
+            users_by_group[cohort.group_id] += transition.users
+        return Audience(users_by_group, goes_beyond_reach=len(reached) < len(transitions))
+
+    @property
+    def goes_beyond_reach(self) -> bool:
+        return not all(map(self.is_reached, transitions_with(self.effects)))
+
+    @property
+    def touches_anyone(self) -> bool:
+        """Whether existing users gain or lose more than what comes with a longer list."""
+        return any(effect.fact != NEW_USER for effect in self.effects)
+
+    def may_matter(self, transition: Transition) -> bool:
+        """A quick test without resolving. False means that the active product stays the same."""
+        cohort = transition.before
+        if cohort is None or cohort != transition.after or self._sets_changed:
+            return True
+        if not self._edited_ids:
+            return False
+        is_group_touched = cohort.group_id in self._touched_groups
+        return is_group_touched or not self._edited_ids.isdisjoint(cohort.products)
+
+    @cached_property
+    def _touched_groups(self) -> set[int]:
+        """Edited groups, groups with edited products, and all administrator groups.
+
+        Administrators are included because their rights over a whole list grow with that list.
+        """
+        touched = {
+            group.id
+            for group in self.before.groups
+            if group.id in self._edited_ids
+            or group.type == ADMINISTRATOR
+            or not self._edited_ids.isdisjoint(group.products)
+        }
+        return touched | self.before.expand(touched)
+
+    @cached_property
+    def _all_effects(self) -> list[Effect]:
+        effects: dict[EffectFact, Effect] = {}
+        for transition in filter(self.may_matter, self.transitions):
+            for fact, example in self._facts_of(transition):
+                if fact not in effects:
+                    effects[fact] = Effect(fact, example)
+                effects[fact].transitions.append(transition)
+        for effect in effects.values():
+            effect.users = self.count(effect.transitions)
+        return [effect for effect in effects.values() if not effect.is_void]
+
+    def _facts_of(self, transition: Transition) -> Iterator[tuple[EffectFact, Example | None]]:
+        old, new = self.sides(transition)
+        keeps_cohort = transition.before == transition.after
+        keys = self.keys if keeps_cohort and old and old.role != ADMINISTRATOR else None
+        differences = shifts_anywhere(old, new, keys)
+        if old is None or new is None or (keeps_cohort and self._only_follows_lists(old)):
+            if next(differences, None):
+                yield _summary_fact(old, new), None
+            return
+        # Lists that differ from channel to channel can still lose the very same members.
+        contexts_by_fact: dict[EffectFact, set[Context]] = defaultdict(set)
+        examples: dict[EffectFact, Example] = {}
+        all_contexts: list[Context] = []
+        for shift, inside, outside in differences:
+            all_contexts = inside + outside
+            # A restriction may matter on one channel only.
+            if all(is_moot(shift, new.in_context(context)) for context in inside):
+                continue
+            for fact in facts_of(shift):
+                contexts_by_fact[fact].update(inside)
+                examples[fact] = Example(shift.setting, old, new)
+        all_contexts.sort(key=lambda context: [part or 0 for part in context])
+        for fact, contexts in contexts_by_fact.items():
+            inside = [context for context in all_contexts if context in contexts]
+            outside = [context for context in all_contexts if context not in contexts]
+            yield fact._replace(contexts=context_limit(inside, outside)), examples[fact]
+
+    def _only_follows_lists(self, old: ActiveProduct) -> bool:
+        """Whether this is an administrator none of whose own products is edited."""
+        if old.role != ADMINISTRATOR:
+            return False
+        source_ids = (assigned.source.id for assigned in old.assigned_products)
+        is_builtin = old.own_group.group_id == self.before.network_admins.id
+        return self._edited_ids.isdisjoint(source_ids) and (is_builtin or not self._sets_changed)
+
+
+def transitions_with(effects: Iterable[Effect]) -> list[Transition]:
+    """The transitions that have any of the effects, each once."""
+    by_id = {id(transition): transition for effect in effects for transition in effect.transitions}
+    return list(by_id.values())
+
+
+def _summary_fact(old: ActiveProduct | None, new: ActiveProduct | None) -> EffectFact:
+    if old is None:
+        return NEW_USER
+    return DELETED_USER if new is None else LISTS_MOVED

@@ -1,0 +1,151 @@
+"""Narrows down what a preview has to compare, so that it stays quick with many users.
+
+A million users have tens of thousands of cohorts. Most differ only in individual products that
+have nothing to do with the change: a product that grants only ads cannot alter what a new image
+limit does. Ignoring such products leaves a few hundred cohorts to resolve.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from webapp.catalog.entities import BROKER, MEMBER, Entity, Group, Product
+from webapp.catalog.kinds import Grid, GroupPick, Restriction, Scope, SetKind
+from webapp.catalog.registry import catalog_of
+from webapp.catalog.setting import Setting
+from webapp.changes.planning.draft import Draft, changes_group_set
+from webapp.resolver import Network
+
+# A topic is a set of settings whose merged values depend on each other. Most topics are named by
+# the key of their main setting; these two span many settings.
+_ACCOUNTS_TOPIC = "accounts"
+_GROUPS_TOPIC = "groups"
+# Stands among a topic's changed list members when the change is not limited to some members.
+_WHOLE_TOPIC = None
+
+
+class Relevance(NamedTuple):
+    """The products and settings that matter for members and brokers who keep their cohort."""
+
+    # Products that the change edits, or that grant something on a topic that it edits.
+    products: frozenset[int] = frozenset()
+    # The only settings whose merged value the change can alter.
+    keys: frozenset[str] = frozenset()
+    # Whether the change can give or take an account, a token type or a broker product.
+    has_consequences: bool = False
+
+
+class _ValueChange(NamedTuple):
+    product_id: int
+    old: Mapping[str, Any]
+    new: Mapping[str, Any]
+
+
+def relevance_of(draft: Draft) -> Relevance:
+    edits = draft.edits()
+    if not edits:
+        return Relevance()
+    before, after = draft.base, draft.network
+    settings = {**catalog_of(before).settings, **catalog_of(after).settings}
+    touched_ids: set[int] = set()
+    changed_members: dict[str, set[Any]] = defaultdict(set)
+    for product_id, old, new in _value_changes(draft):
+        touched_ids.add(product_id)
+        for key in old.keys() | new.keys():
+            if old.get(key) != new.get(key):
+                setting = settings[key]
+                members = _members(setting, old.get(key)) ^ _members(setting, new.get(key))
+                changed_members[_topic(setting)] |= members or {_WHOLE_TOPIC}
+    if any(map(changes_group_set, edits)):
+        changed_members[_GROUPS_TOPIC].add(_WHOLE_TOPIC)
+
+    keys = frozenset(key for key, setting in settings.items() if _topic(setting) in changed_members)
+    touched_types = {
+        getattr(network.entities.get(product_id), "type", MEMBER)
+        for product_id in touched_ids
+        for network in (before, after)
+    }
+    has_consequences = BROKER in touched_types or any(
+        _gives_ownership(settings[key]) for key in keys
+    )
+
+    def is_relevant(product: Product) -> bool:
+        is_limited = product.channels or product.methods
+        if product.id in touched_ids or product.type != MEMBER or is_limited:
+            return True
+        for key, value in before.product_values(product).effective.items():
+            setting = settings[key]
+            changed = changed_members.get(_topic(setting))
+            if changed and (_WHOLE_TOPIC in changed or changed & _members(setting, value)):
+                return True
+            if has_consequences and _gives_ownership(setting):
+                return True
+        return False
+
+    products = frozenset(product.id for product in before.products if is_relevant(product))
+    return Relevance(products, keys, has_consequences)
+
+
+def _gives_ownership(setting: Setting) -> bool:
+    kind = setting.kind
+    return _topic(setting) == _ACCOUNTS_TOPIC or (
+        isinstance(kind, Grid) and any(column.everywhere for column in kind.columns.values())
+    )
+
+
+def _value_changes(draft: Draft) -> Iterator[_ValueChange]:
+    """The old and new values of each product that is edited, or that a group gains or loses."""
+    before, after = draft.base, draft.network
+    for old, new in draft.edits():
+        if isinstance(old, Product):
+            if isinstance(new, Product) and _has_same_limits(old, new):
+                yield _ValueChange(old.id, _values(before, old.id), _values(after, old.id))
+                continue
+            product_ids = {old.id}
+        elif isinstance(old, Group):
+            product_ids = _reassigned_products(old, new, draft)
+        else:
+            continue
+        # The product applies to other users or contexts, so all its values count as changed.
+        for product_id in product_ids:
+            yield _ValueChange(product_id, _values(before, product_id), {})
+            yield _ValueChange(product_id, {}, _values(after, product_id))
+
+
+def _has_same_limits(old: Product, new: Product) -> bool:
+    return old.channels == new.channels and old.methods == new.methods
+
+
+def _reassigned_products(old: Group, new: Entity | None, draft: Draft) -> set[int]:
+    if not isinstance(new, Group):
+        return set(old.products)
+    product_ids = set(old.products ^ new.products)
+    product_ids.update(period.product_id for period in old.periods ^ new.periods)
+    if old.set_id != new.set_id:
+        for network, set_id in ((draft.base, old.set_id), (draft.network, new.set_id)):
+            group_set = network.entities.get(set_id or 0)
+            if isinstance(group_set, Group):
+                product_ids |= group_set.products
+    return product_ids
+
+
+def _values(network: Network, product_id: int) -> Mapping[str, Any]:
+    product = network.entities.get(product_id)
+    return network.product_values(product).effective if isinstance(product, Product) else {}
+
+
+def _topic(setting: Setting) -> str:
+    if isinstance(setting.kind, Scope | GroupPick):
+        return _GROUPS_TOPIC
+    if setting.per_account or setting.kind.fixed:
+        return _ACCOUNTS_TOPIC
+    if isinstance(setting.kind, Restriction):
+        return setting.kind.of
+    return setting.limited_by or setting.key
+
+
+def _members(setting: Setting, value: Any) -> frozenset[Any]:
+    """The members of a list that is a topic of its own. Each merges independently of the rest."""
+    if isinstance(setting.kind, SetKind) and _topic(setting) == setting.key:
+        return setting.kind.members(value)
+    return frozenset()

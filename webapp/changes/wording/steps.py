@@ -1,0 +1,130 @@
+"""The edits of a plan as lines, for the review page, the command line and the JSON plan."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from webapp.catalog.entities import Entity, Group, Item, Product
+from webapp.changes.history.reading import redacted
+from webapp.changes.planning.audited_writes import AuditedWrite, LimitsSet
+from webapp.changes.planning.draft import Edit
+from webapp.changes.planning.plan import Plan
+from webapp.changes.planning.steps import MoveStep, StepKind, step_kind, steps_of
+from webapp.changes.wording.differences import (
+    Difference,
+    broker_differences,
+    cohort_differences,
+    entity_differences,
+    title_of,
+    user_differences,
+)
+from webapp.text.message_codes import gettext_noop
+from webapp.text.messages import Message, gettext, ngettext
+from webapp.text.names import without_direction_controls
+from webapp.users.records import User
+
+_PRODUCT_TITLES = {
+    StepKind.CREATE: gettext_noop("Create product {name}"),
+    StepKind.CHANGE: gettext_noop("Change product {name}"),
+    StepKind.DELETE: gettext_noop("Delete product {name}"),
+}
+_GROUP_TITLES = {
+    StepKind.CREATE: gettext_noop("Create group {name}"),
+    StepKind.CHANGE: gettext_noop("Change group {name}"),
+    StepKind.DELETE: gettext_noop("Delete group {name}"),
+}
+_GROUP_SET_TITLES = {
+    StepKind.CREATE: gettext_noop("Create group set {name}"),
+    StepKind.CHANGE: gettext_noop("Change group set {name}"),
+    StepKind.DELETE: gettext_noop("Delete group set {name}"),
+}
+_USER_TITLES = {
+    StepKind.CREATE: gettext_noop("Create user {name}"),
+    StepKind.CHANGE: gettext_noop("Change user {name}"),
+    StepKind.DELETE: gettext_noop("Delete user {name}"),
+}
+# The parameter is the item's title, such as "channel Mobile".
+_ITEM_TITLES = {
+    StepKind.CREATE: gettext_noop("Create {item}"),
+    StepKind.CHANGE: gettext_noop("Change {item}"),
+    StepKind.DELETE: gettext_noop("Delete {item}"),
+}
+
+
+class StepLine(NamedTuple):
+    kind: StepKind
+    title: str
+    differences: list[Difference]
+
+
+class StepLines(NamedTuple):
+    lines: list[StepLine]
+    not_listed: int
+
+
+def step_lines(plan: Plan, limit: int) -> StepLines:
+    """At most `limit` lines each for entities, users and bulk moves."""
+    steps = steps_of(plan)
+    lines = [_entity_line(edit, plan) for edit in steps.entity_edits[:limit]]
+    lines += _user_lines(steps.user_edits[:limit], plan)
+    lines += map(_write_line, steps.audited_writes)
+    move_lines = [_move_line(move, plan) for move in steps.moves]
+    lines += sorted(move_lines, key=lambda line: line.differences)[:limit]
+    if steps.has_hidden_entities:
+        title = gettext("Change products or groups that you may not see")
+        lines.append(StepLine(StepKind.CHANGE, title, []))
+    if steps.has_hidden_users:
+        lines.append(StepLine(StepKind.CHANGE, gettext("Change users beyond your reach"), []))
+    limited = (steps.entity_edits, steps.user_edits, steps.moves)
+    return StepLines(lines, not_listed=sum(max(0, len(edits) - limit) for edits in limited))
+
+
+def _entity_line(edit: Edit[Entity], plan: Plan) -> StepLine:
+    kind = step_kind(edit)
+    differences = []
+    if edit.after:
+        differences = entity_differences(edit, plan.shown_before, plan.shown_after)
+    return StepLine(kind, _title(kind, edit.subject), differences)
+
+
+def _user_lines(edits: list[Edit[User]], plan: Plan) -> Iterator[StepLine]:
+    broker_ids = {broker for edit in edits for user in edit if user for broker in user.brokers}
+    names = {broker.id: broker.username for broker in plan.draft.find_users(broker_ids).values()}
+    for edit in edits:
+        differences = []
+        if edit.after:
+            old_brokers = edit.before.brokers if edit.before else ()
+            differences = user_differences(edit, plan.shown_before, plan.shown_after)
+            differences += broker_differences(old_brokers, edit.after.brokers, names)
+        if plan.draft.is_undo:
+            # An undo restores profile values that the actor never typed, and may not see.
+            differences = [redacted(difference, plan.actor) for difference in differences]
+        kind = step_kind(edit)
+        yield StepLine(kind, _title(kind, edit.before or edit.subject), differences)
+
+
+def _write_line(write: AuditedWrite) -> StepLine:
+    if isinstance(write, LimitsSet):
+        title = _title(StepKind.CHANGE, write.user)
+    else:
+        title = gettext("Change token {name}", name=write.name)
+    return StepLine(StepKind.CHANGE, title, list(write.differences))
+
+
+def _move_line(move: MoveStep, plan: Plan) -> StepLine:
+    title = ngettext("Change {count} user", "Change {count} users", move.users)
+    differences = cohort_differences(move.before, move.after, plan.before, plan.after)
+    return StepLine(StepKind.CHANGE, title, differences)
+
+
+def _title(kind: StepKind, subject: Entity | User) -> str:
+    match subject:
+        case Item():
+            return Message(_ITEM_TITLES[kind], {"item": title_of(subject)})
+        case Product():
+            titles, name = _PRODUCT_TITLES, subject.name
+        case Group():
+            titles = _GROUP_SET_TITLES if subject.is_set else _GROUP_TITLES
+            name = subject.name
+        case _:
+            titles, name = _USER_TITLES, subject.username
+    return Message(titles[kind], {"name": without_direction_controls(name)})
