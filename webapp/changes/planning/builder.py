@@ -46,6 +46,7 @@ def build_plan(
         transitions=[] if errors else _transitions_with_impact(draft, transitions),
         keys=relevance.keys,
         may_count=actor.may_count,
+        hidden_groups=actor.hidden_groups,
     )
     return Plan(
         actor=actor,

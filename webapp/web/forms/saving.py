@@ -59,7 +59,7 @@ def act(
     to: str | Callable[[Plan], str],
     *,
     back: str,
-    action: str = "",
+    action: str,
     is_destructive: bool = False,
     always_ask: bool = False,
     wording: Callable[[Sequence[Problem]], Sequence[object]] = list,
@@ -69,7 +69,6 @@ def act(
 
     `action` is a whole message, such as "Delete Basics", for the heading and the button.
     """
-    action = action or options.pop("verb")
     extras = options.get("extras", ReviewExtras())
     try:
         needs_review = _always if always_ask or request.method != "POST" else _affects_users

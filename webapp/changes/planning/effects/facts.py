@@ -1,11 +1,11 @@
 """What users gain or lose, as values that can be grouped, compared and hashed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from webapp.catalog.kinds import Scope, SetKind
+from webapp.catalog.kinds import ALL_GROUPS, Scope, SetKind
 from webapp.catalog.setting import Setting
 from webapp.changes.planning.transitions import Transition
 from webapp.decisions.differences import ACCOUNT, ContextLimit, Shift
@@ -104,7 +104,16 @@ class Audience(NamedTuple):
     goes_beyond_reach: bool
 
 
-def facts_of(shift: Shift) -> Iterator[EffectFact]:
+def _as_shown(members: frozenset[Any], hidden_groups: Set[int]) -> frozenset[Any]:
+    """Makes lists equal that the actor cannot tell apart, so that they share a line."""
+    if ALL_GROUPS in members:
+        return frozenset({ALL_GROUPS})
+    if members.isdisjoint(hidden_groups):
+        return members
+    return members.difference(hidden_groups) | {min(hidden_groups)}
+
+
+def facts_of(shift: Shift, hidden_groups: Set[int]) -> Iterator[EffectFact]:
     """One fact, or two for a list that both gains and loses members."""
     setting, account_id, old, new = shift
     key, kind = setting.key, setting.kind
@@ -112,10 +121,10 @@ def facts_of(shift: Shift) -> Iterator[EffectFact]:
         effect_kind = EffectKind.ACCOUNT_GAINED if new else EffectKind.ACCOUNT_LOST
         yield EffectFact(effect_kind, bool(new), key, old=old, new=new)
     elif isinstance(kind, SetKind | Scope):
-        if removed := kind.difference(old, new):
+        if removed := _as_shown(kind.difference(old, new), hidden_groups):
             is_gain = kind.is_obligation
             yield EffectFact(EffectKind.MEMBERS_REMOVED, is_gain, key, account_id, old=removed)
-        if added := kind.difference(new, old):
+        if added := _as_shown(kind.difference(new, old), hidden_groups):
             effect_kind = (
                 EffectKind.MEMBERS_ADDED_TO_OTHERS if old & new else EffectKind.MEMBERS_ADDED
             )

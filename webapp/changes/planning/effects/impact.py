@@ -38,7 +38,9 @@ class Impact:
         transitions: list[Transition],
         keys: Set[str] | None,
         may_count: Callable[[int], bool],
+        hidden_groups: Set[int],
     ) -> None:
+        self.hidden_groups = hidden_groups
         self.before = before
         self.after = after
         self.transitions = transitions
@@ -157,7 +159,7 @@ class Impact:
             # A restriction may matter on one channel only.
             if all(is_moot(shift, new.in_context(context)) for context in inside):
                 continue
-            for fact in facts_of(shift):
+            for fact in facts_of(shift, self.hidden_groups):
                 contexts_by_fact[fact].update(inside)
                 examples[fact] = Example(shift.setting, old, new)
         all_contexts.sort(key=lambda context: [part or 0 for part in context])

@@ -45,7 +45,9 @@ class _ImpactAt(Impact):
         scheduled: set[int],
     ) -> None:
         before, after = now.before.at(moment), now.after.at(moment)
-        super().__init__(before, after, edits, transitions, now.keys, now.may_count)
+        super().__init__(
+            before, after, edits, transitions, now.keys, now.may_count, now.hidden_groups
+        )
         self._just_before = now.after.at(moment - 1)
         self._scheduled = scheduled
 
