@@ -1,6 +1,7 @@
 """Showing a plan in the terminal, asking, and applying exactly what was shown."""
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 import click
@@ -16,7 +17,7 @@ from webapp.changes.wording.no_effect import idle_edits
 from webapp.changes.wording.steps import step_lines
 from webapp.cli.common import fail
 from webapp.models import db
-from webapp.network.calendar import format_moment, moment_from
+from webapp.network.calendar import format_moment
 from webapp.text.messages import gettext, ngettext
 
 MAX_STEPS = 60
@@ -42,7 +43,9 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield from _section(gettext("Lost:"), [text for effect, text in lines if not effect.is_gain])
     yield from _section(gettext("Gained:"), [text for effect, text in lines if effect.is_gain])
     for moment, impact in plan.later:
-        heading = gettext("From {moment}:", moment=format_moment(moment_from(moment)))
+        heading = gettext(
+            "From {moment}:", moment=format_moment(datetime.fromtimestamp(moment, UTC))
+        )
         effects = [line.text for line in effect_lines(impact)]
         yield from _section(heading, effects + plan.later_consequences[moment])
     yield from _section(gettext("Without effect:"), idle_edits(plan))

@@ -1,6 +1,7 @@
 """The page that shows what a change would do, before it is made."""
 
 from collections.abc import Collection, Mapping
+from datetime import UTC, datetime
 from enum import Enum
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from webapp.changes.planning.transitions import Transition
 from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import idle_edits
 from webapp.changes.wording.steps import step_lines
-from webapp.network.calendar import format_moment, moment_from
+from webapp.network.calendar import format_moment
 from webapp.web.common.rendering import number_in, page
 
 MAX_STEPS = 30
@@ -84,7 +85,7 @@ class _EffectSections:
                 self._add_line(text, effect.transitions) for effect, text in effect_lines(impact)
             ]
             lines += map(Line, plan.later_consequences[moment])
-            self.later.append((format_moment(moment_from(moment)), lines))
+            self.later.append((format_moment(datetime.fromtimestamp(moment, UTC)), lines))
 
     def _add_line(self, text: str, transitions: list[Transition]) -> Line:
         number = len(self.transitions_by_number) + 1
