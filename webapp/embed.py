@@ -5,6 +5,7 @@ Everything named in `__all__` is public, and documented in docs/python.md.
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
@@ -121,7 +122,7 @@ class Permissions:
         try:
             account_id = network.lookup("account_types", account).id if account else None
             if transfer_type is None:
-                right = Right.read(network, key, _as_text(item))._replace(account_id=account_id)
+                right = replace(Right.read(network, key, _as_text(item)), account_id=account_id)
             else:
                 right = payment_right(setting, transfer_type, _as_text(item), account_id, network)
         except Invalid:

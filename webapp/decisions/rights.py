@@ -1,7 +1,8 @@
 """A right: one setting, and a test of its merged value."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Period, Product
 from webapp.catalog.registry import catalog_of
@@ -12,13 +13,19 @@ from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid
 
 
-class Right(NamedTuple):
+@dataclass(slots=True)
+class Right:
     setting: Setting
     test: Callable[[Any], bool]
     # For a per-account setting: the account type, or None for any account that the user owns.
     account_id: int | None = None
     # True if the question is ambiguous for a user who owns several accounts.
     needs_one_account: bool = False
+    # The setting's key, or None if it is per account. It saves `is_in` two look-ups.
+    _plain_key: str | None = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._plain_key = None if self.setting.per_account else self.setting.key
 
     @classmethod
     def read(cls, network: Network, key: str, item: str = "") -> "Right":
@@ -44,11 +51,10 @@ class Right(NamedTuple):
         return []
 
     def is_in(self, active: ActiveProduct) -> bool:
-        setting = self.setting
-        key = setting.key
-        if setting.per_account or key not in active.settings:
+        key = self._plain_key
+        if key is None or key not in active.settings:
             return bool(self.accounts_in(active))
-        # Read into a variable, because CPython cannot speed up calling a tuple field as a method.
+        # Read into a variable, because CPython cannot speed up calling a field as a method.
         test = self.test
         return test(active.value(key))
 
