@@ -6,7 +6,7 @@ from webapp.catalog.caching import cached
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER, Cohort
 from webapp.catalog.kinds import Amount, Interval, Maximum, Scope
 from webapp.catalog.setting import Setting
-from webapp.decisions.differences import contexts_of, where_words
+from webapp.decisions.differences import context_limit, contexts_of, with_context_limit
 from webapp.decisions.rights import Right, can_hold
 from webapp.network.calendar import format_period
 from webapp.resolver import ActiveProduct, Context, Network
@@ -85,9 +85,10 @@ def _wrong_channel(right: Right, active: ActiveProduct, network: Network) -> Den
         for assigned in right.granting_products(active.in_context(context))
     }
     message = gettext(
-        "{products} grants it, but not on this channel or identification method{where}.",
-        products=listed(sorted(names, key=sort_key)),
-        where=where_words(granted_in, denied_in, network),
+        "{products} grants it, but not on this channel or identification method.",
+        products=with_context_limit(
+            listed(sorted(names, key=sort_key)), context_limit(granted_in, denied_in), network
+        ),
     )
     return Denial("wrong_channel", message)
 

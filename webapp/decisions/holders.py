@@ -11,7 +11,7 @@ from webapp.catalog.entities import Cohort, Item, Product
 from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.decisions.differences import ACCOUNT, contexts_of, where_words
+from webapp.decisions.differences import ACCOUNT, context_limit, contexts_of, with_context_limit
 from webapp.decisions.rights import Right
 from webapp.models import UserRow, among
 from webapp.network.cohorts import census
@@ -150,10 +150,11 @@ def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
         denied_in = [context for context in contexts if context not in granted_in]
         line = pgettext(
             "product and its routes",
-            "{product} ({routes}){where}",
+            "{product} ({routes})",
             product=assigned.source.name,
             routes=Joined(_visible_routes(assigned, actor), ", "),
-            where=where_words(granted_in, denied_in, active.directory),
         )
-        lines.append(line)
+        lines.append(
+            with_context_limit(line, context_limit(granted_in, denied_in), active.directory)
+        )
     return sorted(lines, key=sort_key)
