@@ -5,7 +5,7 @@ import sqlalchemy as sa
 
 from tests.holdings.losing import stock_up
 from webapp import models as m
-from webapp.ledger import limits
+from webapp.ledger import limit_checks
 
 
 def busy(market):
@@ -107,8 +107,8 @@ def test_a_payment_past_a_limit_is_found_even_once_repaid_and_widened(
     market, monkeypatch, product, key, amounts
 ):
     market.set(product, **{key: 10})
-    for check in ("check_outgoing", "check_incoming"):
-        monkeypatch.setattr(limits, check, lambda *_: None)
+    for check in ("outgoing_denials", "incoming_denials"):
+        monkeypatch.setattr(limit_checks, check, lambda *_: ())
     _, over = (market.pay("ana", "shop", amount) for amount in amounts)
     market.pay("shop", "ana", 11)
     market.operate("set_status", "users/ida", "blocked")

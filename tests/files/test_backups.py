@@ -14,7 +14,8 @@ from webapp.cli.common import named_users
 from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
 from webapp.holdings.registers import REGISTERS
-from webapp.ledger.payments import Request, pay
+from webapp.ledger.payment_request import PaymentRequest
+from webapp.ledger.payments import pay
 from webapp.network.snapshot import current_network
 from webapp.runtime import bare_app
 
@@ -38,7 +39,7 @@ def work_on(world, name):
     with world.app.app_context():
         [ana] = named_users(["ana"])
         actor = Actor(current_network(), ana)
-        pay(actor, ana, Request("trade", name, "1", "Olá ✓"), name)
+        pay(actor, ana, PaymentRequest("trade", name, "1", "Olá ✓"), name)
         return REGISTERS["ads"].add(actor, ana, {"title": name, "price": "1", "currency": "hour"})
 
 

@@ -126,7 +126,7 @@ def test_cards_of_the_lost_token_type_are_cancelled(lost):
     assert statuses(lost, "cards", "card") == ["cancelled"]
 
 
-def test_the_plan_counts_what_follows(lost):
+def test_the_plan_counts_the_consequences(lost):
     priced = 2 if lost.route == "remove user" else 1
     for start in (
         "2 pending orders",

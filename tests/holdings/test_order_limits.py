@@ -25,7 +25,7 @@ def test_a_pending_order_uses_up_the_limit_until_it_is_cancelled(market, loaf):
     market.pay("ana", "wes", 50)
 
 
-def test_completing_counts_nothing_again(market, loaf):
+def test_completing_an_order_does_not_count_it_twice(market, loaf):
     order = market.add("orders", "ana", article=loaf, place=True)
     market.pay("ana", "wes", 10)
     market.act("orders", "shop", order, "complete")
@@ -34,7 +34,7 @@ def test_completing_counts_nothing_again(market, loaf):
     assert market.errors() == []
 
 
-def test_an_order_of_yesterday_leaves_today_whole(market, loaf, clock):
+def test_yesterdays_order_does_not_count_against_todays_limit(market, loaf, clock):
     order = market.add("orders", "ana", article=loaf, place=True)
     market.pay("ana", "wes", 20)
     clock.advance(days=1)

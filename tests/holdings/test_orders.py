@@ -58,7 +58,7 @@ def test_limits_hold_again_at_completion(market):
     assert (market.status("orders", order), market.reserved("ana")) == ("pending", 10)
 
 
-def test_what_cannot_be_ordered(market, clock):
+def test_unavailable_articles_cannot_be_ordered(market, clock):
     loaf, bike = market.article("shop"), market.add("delivery-methods", "wes", name="Bike")
     for buyer, values, words in (
         ("ana", {"quantity": 6}, "stock is down to 5"),

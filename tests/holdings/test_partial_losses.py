@@ -74,7 +74,7 @@ def test_cards_go_when_a_timed_product_has_ended(market, clock):
     assert market.status("cards", card) == "cancelled"
 
 
-def test_each_sign_needs_its_own_disposal(market):
+def test_positive_and_negative_balances_need_separate_disposals(market):
     market.pay("wes", "shop", "12.34")
     market.set_item("account_types", "trading", dispose_negative="welcome")
     with pytest.raises(Refused, match=r"positive balance: shop \(12.34 U\)"):
@@ -138,7 +138,7 @@ def test_a_failure_after_the_consequences_takes_them_all_back(market, monkeypatc
     ],
     ids=["decimals", "delete"],
 )
-def test_what_a_transfer_refers_to_keeps_its_meaning(market, collection, key, change):
+def test_items_used_by_transfers_cannot_change_meaning(market, collection, key, change):
     market.pay("ana", "shop", 1)
     with pytest.raises(Refused, match="Transfers refer to it"):
         change(market)

@@ -12,7 +12,7 @@ from webapp.models import ScheduledPaymentRow
 PAGE = "/me/holdings/scheduled-payments"
 
 
-def test_it_is_paid_once_when_the_local_day_begins(market, clock):
+def test_a_scheduled_payment_is_paid_once_when_the_local_day_begins(market, clock):
     market.configure(time_zone=ZoneInfo("Asia/Tokyo"))
     form = session_of(market, "ana").get("/me/pay")
     for _ in range(2):
@@ -41,7 +41,7 @@ def test_it_is_paid_once_when_the_local_day_begins(market, clock):
     ],
     ids=["limit", "type", "payer", "payee", "group"],
 )
-def test_it_fails_if_it_could_not_be_paid_on_the_day(market, clock, change, reason):
+def test_a_scheduled_payment_fails_if_it_is_denied_when_due(market, clock, change, reason):
     number = market.pay("ana", "shop", 5, days=1)
     market.pay(None, "wes", 7, "welcome", days=2)
     change(market)

@@ -20,7 +20,7 @@ def market(markets):
     return markets(with_gift)
 
 
-def test_a_group_gains_it_and_those_who_are_not_active_wait(market):
+def test_active_users_get_the_initial_credit_and_others_wait(market):
     plan = market.operate("assign", "groups/idle", "products/gift")
     assert plan.consequences == ["An initial credit of 25.00 U is paid from Reserve to 2 users."]
     names = ("ida", "active", "pending", "blocked")

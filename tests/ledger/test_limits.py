@@ -67,7 +67,7 @@ def test_a_types_maximum_counts_that_type_and_a_product_overrules_it(market):
 
 
 @pytest.mark.parametrize(("by_type", "most"), [(5, 10), (20, 20)])
-def test_of_a_products_amount_and_the_types_the_larger_applies(market, by_type, most):
+def test_the_larger_of_the_product_and_type_maximums_applies(market, by_type, most):
     market.set_item("transfer_types", "trade", max_per_payment=by_type)
     market.set("wallet", max_per_payment=10)
     market.operate("assign", "users/ana", "products/till")
@@ -107,7 +107,7 @@ def test_a_personal_limit_may_lift_a_maximum(market):
     assert market.pay("ana", "shop", 100)
 
 
-def test_each_sort_of_personal_limit_needs_its_own_right(market):
+def test_balance_and_payment_limits_need_separate_permissions(market):
     page = f"/accounts/{market.id('account_types', 'trading')}"
     settings = {"user_accounts": ["trading"], "user_payment_limits": "manage"}
     tess, both = hired(market, settings, "broker"), {"negative_limit": "150", "max_per_day": "5"}

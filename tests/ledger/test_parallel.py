@@ -59,7 +59,7 @@ def paying(market: Market, *arguments, **options):
     ("product", "limit"),
     [("wallet", "negative_limit"), ("wallet", "max_per_year"), ("till", "positive_limit")],
 )
-def test_they_cannot_pass_a_limit(market, product, limit):
+def test_parallel_payments_cannot_exceed_a_limit(market, product, limit):
     market.set(product, **{limit: 50})
     jobs = [[paying(market, "ana", "shop", 10, key=f"{p}.{n}") for n in range(4)] for p in range(3)]
     assert sum(bool(each) for job in race(market, *jobs) for each in job) == 5

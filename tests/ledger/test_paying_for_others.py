@@ -10,7 +10,7 @@ def told(market):
     return [text for text in market.notices("ana") if "in your name" in text]
 
 
-def test_a_payment_by_page_or_api_is_told_once(market):
+def test_the_payer_is_notified_once_of_a_payment_by_page_or_api(market):
     form = session_of(market, "bruno").get(market.url("users", "ana", "/pay"))
     for _ in range(2):
         form.submit(to="shop", amount="2")
@@ -23,7 +23,7 @@ def test_a_payment_by_page_or_api_is_told_once(market):
     ]
 
 
-def test_a_scheduled_payment_is_told_when_scheduled_and_when_paid(market, clock):
+def test_the_payer_is_notified_when_a_payment_is_scheduled_and_paid(market, clock):
     market.pay("ana", "shop", 2, actor="root", days=1)
     clock.advance(days=2)
     market.run("run-due")
@@ -32,13 +32,13 @@ def test_a_scheduled_payment_is_told_when_scheduled_and_when_paid(market, clock)
     assert paid == f"root paid 2.00 U in your name, as scheduled. {FROM}"
 
 
-def test_an_order_is_told_when_placed(market):
+def test_the_buyer_is_notified_when_an_order_is_placed(market):
     order = market.add("orders", "ana", "root", article=market.article("shop"), place=True)
     market.act("orders", "shop", order, "complete")
     assert told(market) == [f"root placed the order {order} for 10.00 U in your name. {FROM}"]
 
 
-def test_nobody_is_told_of_their_own_payments(market, clock):
+def test_nobody_is_notified_of_their_own_payments(market, clock):
     market.pay("ana", "shop", 1)
     market.pay("ana", "shop", 1, days=1)
     market.add("orders", "ana", article=market.article("shop"), place=True)

@@ -111,7 +111,7 @@ def test_an_unusable_type_is_refused(market, collection, key, fields, words):
     assert words in denial(market.pay, "ana", "shop", 1)
 
 
-def test_an_account_of_another_channel_is_unseen_and_pays_nothing_but_is_paid(market):
+def test_an_account_of_another_channel_is_hidden_and_can_only_receive(market):
     market.set("wallet", positive_limit=5)
     market.edit("products", "wallet", channels=["mobile"])
     page = session_of(market, "ana").get("/me/accounts")
@@ -122,7 +122,7 @@ def test_an_account_of_another_channel_is_unseen_and_pays_nothing_but_is_paid(ma
     assert market.set_limits("ana", negative_limit="150").change_id
 
 
-def test_a_typed_payee_is_not_dropped_without_a_word(market):
+def test_a_typed_payee_is_not_silently_ignored(market):
     form = session_of(market, "ana").get("/me/pay")
     refused = form.submit(transfer_type="dues", to="shop", amount="2")
     assert ("not to a user" in refused.text, market.balance("ana")) == (True, 0)

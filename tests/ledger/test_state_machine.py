@@ -163,7 +163,7 @@ class Books(RuleBasedStateMachine):
 
 
 @pytest.mark.hypothesis
-def test_the_app_keeps_the_same_books(markets, clock):
+def test_balances_match_a_simple_model(markets, clock):
     seen = set()
 
     def machine():

@@ -48,7 +48,7 @@ def test_an_owner_shows_and_hides_an_account_on_their_home_page(market):
 
 
 @pytest.mark.parametrize("word", ["hidden", "balance", "activity", "balance_and_activity"])
-def test_others_see_what_the_product_shows_and_never_with_whom(market, word):
+def test_others_see_the_shown_activity_without_the_other_party(market, word):
     market.set("till", account_shown_to_others=word)
     market.pay("wes", "shop", 3)
     market.pay("wes", "shop", 4)

@@ -17,7 +17,9 @@ from webapp.changes.problems import Refused
 from webapp.diagnostics.verify import errors
 from webapp.holdings.registers import REGISTERS
 from webapp.holdings.scheduled import schedule
-from webapp.ledger.payments import Request, pay
+from webapp.holdings.wording import Action
+from webapp.ledger.payment_request import PaymentRequest
+from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied
 from webapp.models import AccountRow, db, now, writing
 from webapp.network.snapshot import current_network
@@ -109,7 +111,7 @@ class Market(World):
         """With `days`, it is scheduled. Returns the id of the transfer or scheduled payment."""
         with self.app.app_context():
             who, user = _actor(actor or payer or "root"), payer and user_by_name(payer)
-            request, key = Request(by, payee or "", str(amount)), key or f"key {next(_keys)}"
+            request, key = PaymentRequest(by, payee or "", str(amount)), key or f"key {next(_keys)}"
             if days:
                 return schedule(who, user, request, now() + timedelta(days=days), key)[0]
             return pay(who, user, request, key)[0]
@@ -128,7 +130,9 @@ class Market(World):
 
     def act(self, slug, owner, number, action, actor=None):
         with self.app.app_context():
-            REGISTERS[slug].act(_actor(actor or owner), user_by_name(owner), number, action)
+            REGISTERS[slug].perform_action(
+                _actor(actor or owner), user_by_name(owner), number, Action(action)
+            )
 
     def rows(self, model, **equal):
         query = sa.select(model.__table__).filter_by(**equal).order_by(model.id)

@@ -2,117 +2,183 @@
 
 import re
 from collections.abc import Sequence
-from types import MappingProxyType
 from typing import Any
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Item
-from webapp.holdings.register import Input, Register, Values, named_options
+from webapp.holdings.fields import (
+    HoldingField,
+    SubmittedValues,
+    item_options,
+    select_field,
+)
+from webapp.holdings.holding_type import (
+    Cell,
+    HoldingType,
+)
+from webapp.holdings.wording import Action, AddingMessages, HoldingMessages
 from webapp.ledger.transaction import Denied
 from webapp.models import CardRow, among, db
 from webapp.models.database import lock_named
+from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
-from webapp.text.messages import quoted
+from webapp.text.message_codes import gettext_noop, ngettext_noop
+from webapp.text.messages import (
+    gettext,
+    quoted,
+)
 from webapp.text.names import fold
 from webapp.text.reading import read_line
 from webapp.users.records import User
 
 
 def token_types(rights: ActiveProduct) -> frozenset[int]:
-    """Those that are owned, which no channel or method alters."""
+    """The ids of the token types that a user owns, which are the same on every channel."""
     return frozenset(int(row) for row, column in rights.value("my_tokens") if column == "enabled")
 
 
-class Cards(Register[CardRow]):
-    slug, title, noun, model = "cards", "Cards", "card", CardRow
-    manager_keys = ("user_tokens",)
-    columns = MappingProxyType({"token_type": "Token type", "number": "Number"})
+_MESSAGES = HoldingMessages(
+    title=gettext("Cards"),
+    empty=gettext("There are no cards yet."),
+    not_open=gettext("None of your products opens these cards to you."),
+    not_found=gettext("There is no such card."),
+    total=ngettext_noop("{count} card", "{count} cards"),
+    more_than=ngettext_noop("More than {count} card", "More than {count} cards"),
+    name=gettext_noop("card {number}"),
+    done={
+        Action.CANCEL: gettext_noop("The card {number} is cancelled."),
+    },
+    not_possible={
+        "active": gettext_noop("You cannot {action} this card, which is active."),
+        "cancelled": gettext_noop("You cannot {action} this card, which is cancelled."),
+    },
+    adding=AddingMessages(
+        heading=gettext("New card"),
+        added=gettext_noop("The card {number} is added."),
+        gone=gettext_noop("That key added the card {number}, which is gone."),
+    ),
+)
 
-    def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
-        theirs = CardRow.user_id == owner.id
+
+class Cards(HoldingType[CardRow]):
+    slug = "cards"
+    model = CardRow
+    messages = _MESSAGES
+    manager_keys = ("user_tokens",)
+
+    def visible_condition(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
+        is_owned = CardRow.user_id == owner.id
         if owner.id == actor.id:
-            return theirs if token_types(actor.rights) else None
+            return is_owned if token_types(actor.rights) else None
         types = [
             item.id
             for item in actor.network.items("identification_methods")
-            if _may(actor, owner, item, "view")
+            if _has_token_right(actor, owner, item, "view")
         ]
-        return theirs & among(CardRow.type_id, types) if types else None
+        return is_owned & among(CardRow.type_id, types) if types else None
 
-    def inputs(self, actor: Actor, owner: User) -> list[Input]:
+    def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         owned = token_types(actor.network.active(owner.cohort))
         items = (item for item in actor.network.items("identification_methods") if item.id in owned)
-        options = named_options([item for item in items if _may_issue(actor, owner, item)])
+        options = item_options([item for item in items if _may_issue(actor, owner, item)])
         fields = [
-            Input("token_type", "Token type", "", True, options),
-            Input("number", "Number", "As printed on it, or read from it.", True),
+            select_field("token_type", gettext("Token type"), options),
+            HoldingField(
+                "number",
+                gettext("Number"),
+                gettext("As printed on it, or read from it."),
+                required=True,
+            ),
         ]
         return fields if options else []
 
-    def create(self, actor: Actor, owner: User, values: Values) -> CardRow:
+    def create(self, actor: Actor, owner: User, values: SubmittedValues) -> CardRow:
         network = actor.network
         token_type = network.item(
-            values.need("token_type", lambda raw: network.lookup("identification_methods", raw)).id
+            values.read_required(
+                "token_type", lambda raw: network.lookup("identification_methods", raw)
+            ).id
         )
         if not _may_issue(actor, owner, token_type):
             raise Denied(
                 "not_granted",
-                f"None of your products lets you issue a {token_type.name}.",
+                gettext(
+                    "None of your products lets you issue a {token_type}.",
+                    token_type=token_type.name,
+                ),
                 "token_type",
             )
         if token_type.id not in token_types(network.active(owner.cohort)) or not token_type.enabled:
             raise Denied(
                 "not_granted",
-                f"{token_type.name} is not enabled for {owner.username}.",
+                gettext(
+                    "{token_type} is not enabled for {user}.",
+                    token_type=token_type.name,
+                    user=owner.username,
+                ),
                 "token_type",
             )
-        number = values.need("number", read_line)
-        folded = _folded(number)
-        lock_named(f"card {token_type.id} {folded}")
-        same = {"type_id": token_type.id, "folded_number": folded, "status": "active"}
-        if db.session.scalar(sa.select(CardRow.id).filter_by(**same)):
-            raise Denied("invalid", f"The card {quoted(number)} is in use.", "number")
-        send([Notice(owner.id, "new_token", f"You have a new {token_type.name}.")])
-        return CardRow(user_id=owner.id, number=number, **same)
+        number = values.read_required("number", read_line)
+        folded = _normalize_number(number)
+        lock_named(f"card {token_type.id} {folded}")  # not a message
+        identity = {"type_id": token_type.id, "folded_number": folded, "status": "active"}
+        if db.session.scalar(sa.select(CardRow.id).filter_by(**identity)):
+            raise Denied(
+                "invalid", gettext("The card {number} is in use.", number=quoted(number)), "number"
+            )
+        send([Notice(owner.id, "new_token", NoticeCode.CARD_ISSUED(token_type=token_type.name))])
+        return CardRow(user_id=owner.id, number=number, **identity)
 
-    def actions(self, actor: Actor, owner: User, row: CardRow) -> list[str]:
-        is_active = row.status == "active"
-        return (
-            ["cancel"]
-            if is_active and _may(actor, owner, actor.network.item(row.type_id), "cancel")
-            else []
-        )
+    def allowed_actions(self, actor: Actor, owner: User, row: CardRow) -> list[Action]:
+        if row.status == "active" and _has_token_right(
+            actor, owner, actor.network.item(row.type_id), "cancel"
+        ):
+            return [Action.CANCEL]
+        return []
 
-    def do(self, action: str, actor: Actor, row: CardRow) -> None:
+    def apply_action(self, action: Action, actor: Actor, row: CardRow) -> None:
         row.status = "cancelled"
         publish([Event("card.cancelled", {"card": row.id}, row.user_id)])
 
-    def spell(self, rows: Sequence[CardRow], actor: Actor) -> list[dict[str, Any]]:
+    def to_json(self, rows: Sequence[CardRow], actor: Actor) -> list[dict[str, Any]]:
         types = (actor.network.entities.get(row.type_id) for row in rows)
         return [
             {
                 "id": row.id,
                 "status": row.status,
                 "token_type": item and item.key,
-                "token_type_text": item.name if item else "A deleted type",
                 "number": row.number,
             }
             for row, item in zip(rows, types, strict=True)
         ]
 
+    def table_cells(self, rows: Sequence[CardRow], actor: Actor) -> list[list[Cell]]:
+        return [
+            [
+                Cell(gettext("Token type"), _type_name(row, actor)),
+                Cell(gettext("Number"), row.number),
+            ]
+            for row in rows
+        ]
 
-def _folded(number: str) -> str:
-    """Readers and labels group digits, hexadecimal ones too, each in their own way."""
+
+def _type_name(card: CardRow, actor: Actor) -> str:
+    token_type = actor.network.entities.get(card.type_id)
+    return token_type.name if token_type else gettext("A deleted type")
+
+
+def _normalize_number(number: str) -> str:
+    """The number without separators, since readers and labels group digits differently."""
     digits = re.sub("[ :-]", "", fold(number))
     # Any other code may tell letter cases apart.
     return digits if re.fullmatch("[0-9a-f]+", digits) else number
 
 
-def _may(actor: Actor, owner: User, token_type: Item, column: str) -> bool:
+def _has_token_right(actor: Actor, owner: User, token_type: Item, column: str) -> bool:
     if owner.id == actor.id:
         return actor.ticks("my_tokens", token_type, column)
     return actor.reach.includes(owner) and actor.ticks("user_tokens", token_type, column)
@@ -121,4 +187,4 @@ def _may(actor: Actor, owner: User, token_type: Item, column: str) -> bool:
 def _may_issue(actor: Actor, owner: User, token_type: Item) -> bool:
     # NFC tokens are initialized rather than created.
     columns = ["activate"] if owner.id == actor.id else ["create", "initialize"]
-    return any(_may(actor, owner, token_type, column) for column in columns)
+    return any(_has_token_right(actor, owner, token_type, column) for column in columns)

@@ -2,124 +2,170 @@
 
 import re
 from collections.abc import Sequence
-from types import MappingProxyType
 from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.access.actor import MANAGE, Actor
+from webapp.access.actor import Actor
 from webapp.catalog.kinds import ALL_GROUPS
 from webapp.holdings.ads import ARTICLE, PUBLISHED, is_running
-from webapp.holdings.register import (
-    Input,
-    Register,
-    Values,
-    may,
-    priced,
-    require_of_owner,
-    require_self_or,
-    stored,
+from webapp.holdings.fields import (
+    Control,
+    FieldOption,
+    HoldingField,
+    SubmittedValues,
 )
+from webapp.holdings.holding_type import (
+    Cell,
+    HoldingType,
+    amount_cell,
+    amount_to_json,
+    store_holding,
+)
+from webapp.holdings.permissions import (
+    has_right_over,
+    is_owner_or_manager,
+    require_owner_grants,
+    require_owner_or_manager,
+)
+from webapp.holdings.wording import Action, AddingMessages, HoldingMessages
 from webapp.ledger import payments
 from webapp.ledger.accounts import Account, open_to, owned_types, rights_of
-from webapp.ledger.limits import OverLimit
+from webapp.ledger.limit_checks import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
-from webapp.ledger.payments import Payment
+from webapp.ledger.payment_request import Payment
+from webapp.ledger.payment_rights import pays_others, usable_types
 from webapp.ledger.transaction import Denied
+from webapp.ledger.transfer_keys import order_key
 from webapp.ledger.transfers import reserve
 from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, among, db, now
 from webapp.models.bulk import add_to_rows, update_where
-from webapp.models.ledger import ORDER_KEY_PREFIX
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
+from webapp.text.message_codes import gettext_noop, ngettext_noop
+from webapp.text.messages import gettext, sentences
 from webapp.text.quantities import read_integer
 from webapp.text.reading import Invalid, read_bool, read_scalar
 from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
-CART, PENDING, COMPLETED, CANCELLED = "cart", "pending", "completed", "cancelled"
-_MOST_SUGGESTIONS = 150
+CART = "cart"
+PENDING = "pending"
+COMPLETED = "completed"
+CANCELLED = "cancelled"
+_PLACED_FOR_BUYER = payments.PayerNotice(
+    NoticeCode.ORDERED_BY_MANAGER, NoticeCode.ORDERED_BY_SYSTEM, "order_pending_buyer"
+)
+_MAX_SUGGESTIONS = 150
 
 
-class Orders(Register[OrderRow]):
-    slug, title, noun, model = "orders", "Orders", "order", OrderRow
+_MESSAGES = HoldingMessages(
+    title=gettext("Orders"),
+    empty=gettext("There are no orders yet."),
+    not_open=gettext("None of your products opens these orders to you."),
+    not_found=gettext("There is no such order."),
+    total=ngettext_noop("{count} order", "{count} orders"),
+    more_than=ngettext_noop("More than {count} order", "More than {count} orders"),
+    name=gettext_noop("order {number}"),
+    done={
+        Action.ordersACE: gettext_noop("The order {number} is placed."),
+        Action.DISCARD: gettext_noop("The order {number} is discarded."),
+        Action.COMordersETE: gettext_noop("The order {number} is completed and paid."),
+        Action.CANCEL: gettext_noop("The order {number} is cancelled."),
+    },
+    not_possible={
+        "cart": gettext_noop("You cannot {action} this order, which is in the cart."),
+        "pending": gettext_noop("You cannot {action} this order, which is pending."),
+        "completed": gettext_noop("You cannot {action} this order, which is completed."),
+        "cancelled": gettext_noop("You cannot {action} this order, which is cancelled."),
+    },
+    adding=AddingMessages(
+        heading=gettext("New order"),
+        added=gettext_noop("The order {number} is added."),
+        gone=gettext_noop("That key added the order {number}, which is gone."),
+    ),
+)
+
+
+class Orders(HoldingType[OrderRow]):
+    slug = "orders"
+    model = OrderRow
+    messages = _MESSAGES
     manager_keys = ("user_webshop_purchases", "user_webshop_sales")
-    columns = MappingProxyType(
-        {"article": "Article", "amount": "Amount", "buyer": "Buyer", "seller": "Seller"}
-    )
 
-    def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
+    def visible_condition(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
         bought = OrderRow.buyer_id == owner.id
         sold = (OrderRow.seller_id == owner.id) & (OrderRow.status != CART)
         if owner.id == actor.id:
-            # Money that is set aside must stay within reach, even once the shop is closed to them.
+            # A user who has lost the shop can still cancel an order and free its money.
             is_open = actor.has("view_webshop") or actor.has("enable_webshop")
             is_waiting = (
                 sa.select(OrderRow.id).where(bought | sold, OrderRow.status == PENDING).limit(1)
             )
             return bought | sold if is_open or db.session.scalar(is_waiting) else None
-        shown = [
+        conditions = [
             side
             for side, key in zip((bought, sold), self.manager_keys, strict=True)
-            if may(actor, owner, key)
+            if has_right_over(actor, owner, key)
         ]
-        return sa.or_(*shown) if shown else None
+        return sa.or_(*conditions) if conditions else None
 
-    def inputs(self, actor: Actor, owner: User) -> list[Input]:
+    def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         if not (_acts_for(actor, owner) and rights_of(owner, actor).value("view_webshop")):
             return []
         articles = db.session.scalars(
-            _on_sale(actor, owner).order_by(AdRow.id.desc()).limit(_MOST_SUGGESTIONS)
+            _select_on_sale(actor, owner).order_by(AdRow.id.desc()).limit(_MAX_SUGGESTIONS)
         ).all()
-        theirs = among(DeliveryMethodRow.user_id, {article.user_id for article in articles})
+        of_sellers = among(DeliveryMethodRow.user_id, {article.user_id for article in articles})
         methods = db.session.scalars(
             sa.select(DeliveryMethodRow)
-            .where(theirs)
+            .where(of_sellers)
             .filter_by(status="active")
-            .limit(_MOST_SUGGESTIONS)
+            .limit(_MAX_SUGGESTIONS)
         ).all()
         sellers = usernames(article.user_id for article in articles)
 
-        def suggestion(row: Any, name: str) -> tuple[str, str]:
+        def suggestion(row: Any, name: str) -> FieldOption:
             price = Currency.of(row.currency_id, actor.network).words(row.price)
-            return f"{row.id}: {name}", f"{price}, from {sellers[row.user_id]}"
+            label = gettext("{price}, from {seller}", price=price, seller=sellers[row.user_id])
+            return FieldOption(f"{row.id}: {name}", label)
 
         return [
-            Input(
+            HoldingField(
                 "article",
-                "Article",
-                "Choose one, or type its number.",
-                True,
-                [suggestion(a, a.title) for a in articles],
-                "suggest",
+                gettext("Article"),
+                gettext("Choose one, or type its number."),
+                Control.SUGGEST,
+                required=True,
+                options=[suggestion(article, article.title) for article in articles],
             ),
-            Input("quantity", "Quantity", "Left blank, one."),
-            Input(
+            HoldingField("quantity", gettext("Quantity"), gettext("Left blank, one.")),
+            HoldingField(
                 "delivery_method",
-                "Delivery method",
-                "One of the seller's, if any.",
-                False,
-                [suggestion(m, m.name) for m in methods],
-                "suggest",
+                gettext("Delivery method"),
+                gettext("One of the seller's, if any."),
+                Control.SUGGEST,
+                options=[suggestion(method, method.name) for method in methods],
             ),
-            Input(
+            HoldingField(
                 "place",
-                "Place the order now",
-                "Otherwise it waits in the shopping cart.",
-                control="switch",
+                gettext("Place the order now"),
+                gettext("Otherwise it waits in the shopping cart."),
+                Control.SWITCH,
             ),
         ]
 
-    def create(self, actor: Actor, owner: User, values: Values) -> OrderRow:
-        require_self_or(actor, owner, "user_webshop")
-        article = _article(actor, owner, values.need("article", _leading_number))
-        quantity = values.get("quantity", read_integer)
+    def create(self, actor: Actor, owner: User, values: SubmittedValues) -> OrderRow:
+        require_owner_or_manager(actor, owner, "user_webshop")
+        article = _lock_article(actor, owner, values.read_required("article", _read_leading_id))
+        quantity = values.read_optional("quantity", read_integer)
         if quantity == 0:
-            raise Denied("invalid", "Order at least one.", "quantity")
-        method_id = values.get("delivery_method", _leading_number)
-        amount = (article.price or 0) * (quantity or 1) + _charge(method_id, article)
+            raise Denied("invalid", gettext("Order at least one."), "quantity")
+        method_id = values.read_optional("delivery_method", _read_leading_id)
+        amount = (article.price or 0) * (quantity or 1) + _delivery_charge(method_id, article)
         if amount > MAX_UNITS:
-            raise Denied("invalid", "That is more than an order can record.", "quantity")
+            raise Denied("invalid", gettext("That is more than an order can record."), "quantity")
         order = OrderRow(
             buyer_id=owner.id,
             seller_id=article.user_id,
@@ -130,30 +176,32 @@ class Orders(Register[OrderRow]):
             currency_id=article.currency_id,
             status=CART,
         )
-        if values.get("place", read_bool):
-            _place(actor, stored(order))
+        if values.read_optional("place", read_bool):
+            _place(actor, store_holding(order))
         return order
 
-    def actions(self, actor: Actor, owner: User, row: OrderRow) -> list[str]:
+    def allowed_actions(self, actor: Actor, owner: User, row: OrderRow) -> list[Action]:
         if not _acts_for(actor, owner):
             return []
         if row.status == CART:
             may_buy = rights_of(owner, actor).value("view_webshop")
-            return ["place", "discard"] if may_buy else ["discard"]
-        return ["complete", "cancel"][row.seller_id != owner.id :] if row.status == PENDING else []
+            return [Action.PLACE, Action.DISCARD] if may_buy else [Action.DISCARD]
+        if row.status != PENDING:
+            return []
+        return [Action.COMPLETE, Action.CANCEL] if row.seller_id == owner.id else [Action.CANCEL]
 
-    def do(self, action: str, actor: Actor, row: OrderRow) -> None:
-        if action == "discard":
+    def apply_action(self, action: Action, actor: Actor, row: OrderRow) -> None:
+        if action == Action.DISCARD:
             db.session.delete(row)
-        elif action == "cancel":
+        elif action == Action.CANCEL:
             cancel_orders([row], actor.network, "")
+        elif action == Action.PLACE:
+            _place(actor, row)
         else:
-            (_place if action == "place" else _complete)(actor, row)
+            _complete(actor, row)
 
-    def spell(self, rows: Sequence[OrderRow], actor: Actor) -> list[dict[str, Any]]:
-        names = usernames(each for row in rows for each in (row.buyer_id, row.seller_id))
-        query = sa.select(AdRow.id, AdRow.title).where(among(AdRow.id, {row.ad_id for row in rows}))
-        titles = {ad.id: ad.title for ad in db.session.execute(query)}
+    def to_json(self, rows: Sequence[OrderRow], actor: Actor) -> list[dict[str, Any]]:
+        names = _party_names(rows)
         return [
             {
                 "id": row.id,
@@ -161,86 +209,109 @@ class Orders(Register[OrderRow]):
                 "buyer": names[row.buyer_id],
                 "seller": names[row.seller_id],
                 "article": row.ad_id,
-                "article_text": f"{row.quantity} × {titles[row.ad_id]}",
                 "quantity": row.quantity,
                 "delivery_method": row.delivery_method_id,
-                **priced("amount", row.amount, row.currency_id, actor),
+                **amount_to_json("amount", row.amount, row.currency_id, actor.network),
                 "transfer": row.transfer_id,
             }
             for row in rows
         ]
 
+    def table_cells(self, rows: Sequence[OrderRow], actor: Actor) -> list[list[Cell]]:
+        names = _party_names(rows)
+        query = sa.select(AdRow.id, AdRow.title).where(among(AdRow.id, {row.ad_id for row in rows}))
+        titles = {ad.id: ad.title for ad in db.session.execute(query)}
+        return [
+            [
+                Cell(
+                    gettext("Article"),
+                    gettext("{quantity} × {title}", quantity=row.quantity, title=titles[row.ad_id]),
+                ),
+                amount_cell(gettext("Amount"), row.amount, row.currency_id, actor.network),
+                Cell(gettext("Buyer"), names[row.buyer_id]),
+                Cell(gettext("Seller"), names[row.seller_id]),
+            ]
+            for row in rows
+        ]
+
+
+def _party_names(rows: Sequence[OrderRow]) -> dict[int, str]:
+    return usernames(user_id for row in rows for user_id in (row.buyer_id, row.seller_id))
+
 
 def cancel_orders(orders: Sequence[Any], network: Network, advice: str) -> None:
-    """Gives back the money and the stock of pending orders, and tells both sides."""
+    """Gives back the money and the stock of pending orders, and notifies both sides."""
     add_to_rows(AdRow, "stock", [({"id": order.ad_id}, order.quantity) for order in orders])
-    paid_from = (network.item(order.transfer_type_id).fields["from"] for order in orders)
-    places = [
-        ({"owner_id": o.buyer_id, "type_id": t}, -o.amount)
-        for o, t in zip(orders, paid_from, strict=True)
-    ]
-    add_to_rows(AccountRow, "reserved", places)
+    releases = []
+    for order in orders:
+        account_type_id = network.item(order.transfer_type_id).fields["from"]
+        releases.append(({"owner_id": order.buyer_id, "type_id": account_type_id}, -order.amount))
+    add_to_rows(AccountRow, "reserved", releases)
     update_where(OrderRow, among(OrderRow.id, (order.id for order in orders)), status=CANCELLED)
-    send(
-        [
-            Notice(
-                user_id,
-                f"order_canceled_{side}",
-                f"The order {order.id} was cancelled.",
-                details=advice,
-            )
-            for order in orders
-            for side, user_id in (("buyer", order.buyer_id), ("seller", order.seller_id))
-        ]
-    )
+    notices = []
+    for order in orders:
+        subject = NoticeCode.ORDER_CANCELLED(number=str(order.id))
+        notices.append(Notice(order.buyer_id, "order_canceled_buyer", subject, details=advice))
+        notices.append(Notice(order.seller_id, "order_canceled_seller", subject, details=advice))
+    send(notices)
     publish(_event("order.cancelled", order) for order in orders)
 
 
 def _place(actor: Actor, order: OrderRow) -> None:
     users = users_by_id([order.buyer_id, order.seller_id])
     buyer, seller = users[order.buyer_id], users[order.seller_id]
-    article = _article(actor, buyer, order.ad_id)
-    _charge(order.delivery_method_id, article)
+    article = _lock_article(actor, buyer, order.ad_id)
+    _delivery_charge(order.delivery_method_id, article)
     if (article.stock or 0) < order.quantity:
-        raise Denied("out_of_stock", f"The stock is down to {article.stock}.", "quantity")
+        raise Denied(
+            "out_of_stock",
+            gettext("The stock is down to {stock}.", stock=article.stock or 0),
+            "quantity",
+        )
     network = actor.network
     types = [
-        each
-        for each in payments.usable_types(actor, buyer)
-        if Currency.of(each.id, network).item.id == order.currency_id
-        and each.fields["to"] in owned_types(seller, network)
-        and payments.pays_others(actor, buyer, each)
+        transfer_type
+        for transfer_type in usable_types(actor, buyer)
+        if Currency.of(transfer_type.id, network).item.id == order.currency_id
+        and transfer_type.fields["to"] in owned_types(seller, network)
+        and pays_others(actor, buyer, transfer_type)
     ]
     if not types:
         raise Denied(
             "not_granted",
-            f"None of your products allows a payment from {buyer.username} to "
-            f"{seller.username} in that currency.",
+            gettext(
+                "None of your products allows a payment from {buyer} to {seller} in that currency.",
+                buyer=buyer.username,
+                seller=seller.username,
+            ),
         )
     payment = Payment(types[0], buyer, seller, order.amount)
-    payments.authorise(actor, payment)
+    payments.authorize(actor, payment)
     source, _ = payments.lock_within_limits(actor, payment)
     reserve(source.id, order.amount)
     article.stock = (article.stock or 0) - order.quantity
-    order.status, order.transfer_type_id, order.via = PENDING, payment.type.id, actor.via[0]
+    order.status = PENDING
+    order.transfer_type_id = payment.type.id
+    order.via = actor.via[0]
     # Period limits count an order from when it left the cart.
     order.created_at = now()
-    subject = f"{{user}} placed the order {order.id} for {{amount}} in your name."
-    payments.tell_payer(actor, payment, subject, "order_pending_buyer")
-    send([Notice(seller.id, "order_created", f"{{user}} placed the order {order.id}.", buyer.id)])
+    payments.notify_payer(actor, payment, _PLACED_FOR_BUYER, number=str(order.id))
+    subject = NoticeCode.ORDER_PLACED(user=ABOUT_USER, number=str(order.id))
+    send([Notice(seller.id, "order_created", subject, buyer.id)])
     publish([_event("order.placed", order)])
 
 
 def _complete(actor: Actor, order: OrderRow) -> None:
-    """The buyer agreed when they placed it, but the limits must hold now as well."""
-    users, network = users_by_id([order.buyer_id, order.seller_id]), actor.network
+    """Pays a pending order. The buyer has agreed already, but the limits are checked again."""
+    network = actor.network
+    users = users_by_id([order.buyer_id, order.seller_id])
     buyer = users[order.buyer_id]
     payment = Payment(
         network.item(order.transfer_type_id or 0),
         buyer,
         users[order.seller_id],
         order.amount,
-        f"Order {order.id}",
+        gettext("Order {number}", number=str(order.id)),
     )
     as_placed = Actor.by_channel(network, actor.user, order.via or "")
     # Set first, so that the order is not counted as pending beside its own payment.
@@ -248,24 +319,26 @@ def _complete(actor: Actor, order: OrderRow) -> None:
     try:
         source = _lock_for_completion(as_placed, order, payment)
     except Denied as denied:
-        is_private = isinstance(denied, OverLimit) and denied.owner_id == buyer.id
-        opened = {account.type.id for account in open_to(actor, buyer)}
-        why = (
-            "It is over one of the buyer's limits. Try again later, or cancel it."
-            if is_private and payment.type.fields["from"] not in opened
-            else denied
-        )
-        raise Denied(denied.reason, f"The order cannot be paid now. {why}") from None
+        is_buyers_limit = isinstance(denied, OverLimit) and denied.owner_id == buyer.id
+        open_type_ids = {account.type.id for account in open_to(actor, buyer)}
+        explanation = denied.message
+        if is_buyers_limit and payment.type.fields["from"] not in open_type_ids:
+            explanation = gettext(
+                "It is over one of the buyer's limits. Try again later, or cancel it."
+            )
+        message = sentences(gettext("The order cannot be paid now."), explanation)
+        raise Denied(denied.reason, message) from None
     reserve(source.id, -order.amount)
-    order.transfer_id = payments.carry_out(
-        as_placed, payment._replace(ordered_at=order.created_at), f"{ORDER_KEY_PREFIX}{order.id}"
+    order.transfer_id = payments.book_payment(
+        as_placed, payment._replace(ordered_at=order.created_at), order_key(order.id)
     )
-    send([Notice(buyer.id, "order_realized_buyer", f"The order {order.id} is completed and paid.")])
+    subject = NoticeCode.ORDER_COMPLETED(number=str(order.id))
+    send([Notice(buyer.id, "order_realized_buyer", subject)])
     publish([_event("order.completed", order)])
 
 
 def _lock_for_completion(actor: Actor, order: OrderRow, payment: Payment) -> Account:
-    """An order that its own period has no room for, as under a lowered limit, moves to this one."""
+    """Locks the accounts. If the order's own period has no room, it counts in the current one."""
     try:
         as_ordered = payment._replace(ordered_at=order.created_at)
         source, _ = payments.lock_within_limits(actor, as_ordered, order.amount)
@@ -280,10 +353,10 @@ def _event(event_type: str, order: Any) -> Event:
 
 
 def _acts_for(actor: Actor, owner: User) -> bool:
-    return owner.id == actor.id or may(actor, owner, "user_webshop", MANAGE)
+    return is_owner_or_manager(actor, owner, "user_webshop")
 
 
-def _on_sale(actor: Actor, buyer: User) -> sa.Select[AdRow]:
+def _select_on_sale(actor: Actor, buyer: User) -> sa.Select[AdRow]:
     groups = rights_of(buyer, actor).value("accessible_groups")
     is_accessible = sa.true() if ALL_GROUPS in groups else among(UserRow.group_id, groups)
     seller = sa.exists().where(UserRow.id == AdRow.user_id, UserRow.status == ACTIVE, is_accessible)
@@ -292,17 +365,23 @@ def _on_sale(actor: Actor, buyer: User) -> sa.Select[AdRow]:
     )
 
 
-def _article(actor: Actor, buyer: User, number: int) -> AdRow:
-    require_of_owner(actor, buyer, "view_webshop")
-    query = _on_sale(actor, buyer).where(AdRow.id == number).with_for_update(of=AdRow)
+def _lock_article(actor: Actor, buyer: User, number: int) -> AdRow:
+    require_owner_grants(actor, buyer, "view_webshop")
+    query = _select_on_sale(actor, buyer).where(AdRow.id == number).with_for_update(of=AdRow)
     if article := db.session.scalar(query.execution_options(populate_existing=True)):
         seller = users_by_id([article.user_id])[article.user_id]
         if rights_of(seller, actor).value("enable_webshop"):
             return article
-    raise Denied("invalid", f"No article {number} is on sale to {buyer.username}.", "article")
+    raise Denied(
+        "invalid",
+        gettext(
+            "No article {number} is on sale to {user}.", number=str(number), user=buyer.username
+        ),
+        "article",
+    )
 
 
-def _charge(method_id: int | None, article: AdRow) -> int:
+def _delivery_charge(method_id: int | None, article: AdRow) -> int:
     if method_id is None:
         return 0
     query = sa.select(DeliveryMethodRow.price).filter_by(
@@ -310,12 +389,14 @@ def _charge(method_id: int | None, article: AdRow) -> int:
     )
     if (price := db.session.scalar(query)) is None:
         raise Denied(
-            "invalid", "The seller has no such delivery method in that currency.", "delivery_method"
+            "invalid",
+            gettext("The seller has no such delivery method in that currency."),
+            "delivery_method",
         )
     return price
 
 
-def _leading_number(raw: Any) -> int:
+def _read_leading_id(raw: Any) -> int:
     if number := re.match(r"#?([0-9]{1,18})(:|$)", read_scalar(raw)):
         return int(number[1])
-    raise Invalid("Choose from the list, or type a number.")
+    raise Invalid(gettext("Choose from the list, or type a number."))

@@ -1,4 +1,4 @@
-"""Every sort of holding, by the name that it has in addresses."""
+"""Every type of holding, by the name that it has in addresses."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,11 +7,11 @@ from webapp.holdings.ads import Ads
 from webapp.holdings.cards import Cards
 from webapp.holdings.commissions import Commissions
 from webapp.holdings.delivery_methods import DeliveryMethods
+from webapp.holdings.holding_type import HoldingType
 from webapp.holdings.orders import Orders
-from webapp.holdings.register import Register
 from webapp.holdings.scheduled import ScheduledPayments
 
-_ALL: list[Register[Any]] = [
+_ALL: list[HoldingType[Any]] = [
     ScheduledPayments(),
     Ads(),
     DeliveryMethods(),
@@ -19,4 +19,6 @@ _ALL: list[Register[Any]] = [
     Cards(),
     Commissions(),
 ]
-REGISTERS: Mapping[str, Register[Any]] = {register.slug: register for register in _ALL}
+REGISTERS: Mapping[str, HoldingType[Any]] = {
+    holding_type.slug: holding_type for holding_type in _ALL
+}

@@ -1,69 +1,97 @@
 """Payments that wait for their day."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
-from types import MappingProxyType
 from typing import Any
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.holdings.register import Input, Register, Values, priced, stored
+from webapp.holdings.fields import (
+    HoldingField,
+    SubmittedValues,
+)
+from webapp.holdings.holding_type import (
+    Cell,
+    HoldingType,
+    TableRow,
+    amount_cell,
+    amount_to_json,
+    store_holding,
+)
+from webapp.holdings.wording import Action, HoldingMessages
 from webapp.ledger import payments
+from webapp.ledger.accounts import owner_id_of
 from webapp.ledger.money import Currency
-from webapp.ledger.payments import Payment, Request
-from webapp.ledger.transaction import Denied, fresh, transacting
+from webapp.ledger.payment_request import Payment, PaymentRequest, read_payment
+from webapp.ledger.payments import PayerNotice, PaymentResult, PaymentTerms
+from webapp.ledger.transaction import Denied, reload_user, transacting
+from webapp.ledger.transfer_keys import scheduled_payment_key
 from webapp.models import ScheduledPaymentRow, among, db, now
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.calendar import format_moment, moment_to_json
+from webapp.network.paging import Page
+from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
-from webapp.text.messages import quoted
+from webapp.text.message_codes import gettext_noop, ngettext_noop
+from webapp.text.messages import gettext, sentences
 from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
-SCHEDULED, PAID, FAILED, CANCELLED = "scheduled", "paid", "failed", "cancelled"
+SCHEDULED = "scheduled"
+PAID = "paid"
+FAILED = "failed"
+CANCELLED = "cancelled"
+_SCHEDULED_NOTICE = PayerNotice(NoticeCode.SCHEDULED_BY_MANAGER, NoticeCode.SCHEDULED_BY_SYSTEM)
+_PAID_NOTICE = PayerNotice(
+    NoticeCode.PAID_AS_SCHEDULED_BY_MANAGER,
+    NoticeCode.PAID_AS_SCHEDULED_BY_SYSTEM,
+    "scheduled_payment_installment_processed",
+)
 
 
-def may_scheduled(actor: Actor, payer: User | None, check: str) -> bool:
+def may_use_scheduled_payments(actor: Actor, payer: User | None, permission: str) -> bool:
     if payer is None:
-        return check in actor.rights.value("system_scheduled_payments")
+        return permission in actor.rights.value("system_scheduled_payments")
     if payer.id == actor.id:
-        return check in actor.rights.value("my_scheduled_payments")
-    return actor.reach.includes(payer) and check in actor.rights.value("user_scheduled_payments")
+        return permission in actor.rights.value("my_scheduled_payments")
+    return actor.reach.includes(payer) and permission in actor.rights.value(
+        "user_scheduled_payments"
+    )
 
 
 def schedule(
-    actor: Actor, payer: User | None, request: Request, due_at: datetime, key: str
-) -> tuple[int, bool]:
-    """Like `pay`. Rights are checked now and again when it is due; limits only then."""
+    actor: Actor, payer: User | None, request: PaymentRequest, due_at: datetime, key: str
+) -> PaymentResult:
+    """Schedules a payment once. Rights are checked now and when it is due; limits only then."""
     with transacting(actor) as actor:
         key = payments.claim_key(actor, key)
-        payment = payments.read_payment(actor, payer and fresh(payer), request)
-        if old := db.session.scalar(sa.select(ScheduledPaymentRow).filter_by(key=key)):
-            payments.check_retry(
-                payment,
-                old.transfer_type_id,
-                old.payer_id,
-                old.payee_id,
-                old.amount,
-                old.description,
+        payment = read_payment(actor.network, payer and reload_user(payer), request)
+        if earlier := db.session.scalar(sa.select(ScheduledPaymentRow).filter_by(key=key)):
+            terms = PaymentTerms(
+                earlier.transfer_type_id,
+                earlier.payer_id,
+                earlier.payee_id,
+                earlier.amount,
+                earlier.description,
             )
-            return old.id, False
-        payments.authorise(actor, payment)
-        if not may_scheduled(actor, payment.payer, "view"):
-            raise Denied("not_granted", "None of your products grants “Scheduled payments”.", "due")
+            payments.check_retry(payment, terms)
+            return PaymentResult(earlier.id, is_new=False)
+        payments.authorize(actor, payment)
+        if not may_use_scheduled_payments(actor, payment.payer, "view"):
+            raise Denied(
+                "not_granted", gettext("None of your products grants “Scheduled payments”."), "due"
+            )
         if due_at <= now():
-            raise Denied("invalid", "That moment has passed. Leave it blank to pay now.", "due")
-        payer_id, payee_id = (
-            user.id if user else SYSTEM for user in (payment.payer, payment.payee)
-        )
+            raise Denied(
+                "invalid", gettext("That moment has passed. Leave it blank to pay now."), "due"
+            )
         row = ScheduledPaymentRow(
-            payer_id=payer_id,
-            payee_id=payee_id,
+            payer_id=owner_id_of(payment.payer),
+            payee_id=owner_id_of(payment.payee),
             transfer_type_id=payment.type.id,
             amount=payment.amount,
             description=payment.description,
@@ -73,15 +101,15 @@ def schedule(
             key=key,
             status=SCHEDULED,
         )
-        subject = (
-            f"{{user}} scheduled a payment of {{amount}} in your name for {format_moment(due_at)}."
-        )
-        payments.tell_payer(actor, payment, subject)
-        return stored(row).id, True
+        payments.notify_payer(actor, payment, _SCHEDULED_NOTICE, date=format_moment(due_at))
+        return PaymentResult(store_holding(row).id, is_new=True)
 
 
 def pay_due() -> Counter[str]:
-    """Each in a transaction of its own, whose lock on the row lets only one runner pay it."""
+    """Pays what is due, and counts the outcomes by status.
+
+    Each payment has its own transaction, whose row lock lets only one process pay it.
+    """
     outcomes: Counter[str] = Counter()
     is_due = (ScheduledPaymentRow.status == SCHEDULED) & (ScheduledPaymentRow.due_at <= now())
     query = (
@@ -94,11 +122,11 @@ def pay_due() -> Counter[str]:
             row = db.session.scalar(query.limit(1).with_for_update(skip_locked=True))
             if row is None:
                 return outcomes
-            _settle(row, runner.network)
+            _pay_or_fail(row, runner.network)
             outcomes[row.status] += 1
 
 
-def _settle(row: ScheduledPaymentRow, network: Network) -> None:
+def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
     users = users_by_id([row.payer_id, row.payee_id, row.actor_id or 0])
     payment = Payment(
         network.item(row.transfer_type_id),
@@ -109,66 +137,53 @@ def _settle(row: ScheduledPaymentRow, network: Network) -> None:
     )
     actor = Actor.by_channel(network, users.get(row.actor_id or 0), row.via)
     try:
-        # A refusal must leave no account row behind.
+        # A denial must leave no account row behind.
         with db.session.begin_nested():
             if actor.user and actor.user.status != ACTIVE:
-                raise Denied("user_not_active", "Whoever scheduled it is no longer active.")
-            payments.authorise(actor, payment)
-            transfer_id = payments.carry_out(actor, payment, f"scheduled {row.id}")
-        row.status, row.transfer_id = PAID, transfer_id
-        subject = "{user} paid {amount} in your name, as scheduled."
-        payments.tell_payer(actor, payment, subject, "scheduled_payment_installment_processed")
+                raise Denied(
+                    "user_not_active", gettext("Whoever scheduled it is no longer active.")
+                )
+            payments.authorize(actor, payment)
+            transfer_id = payments.book_payment(actor, payment, scheduled_payment_key(row.id))
+        row.status = PAID
+        row.transfer_id = transfer_id
+        payments.notify_payer(actor, payment, _PAID_NOTICE)
     except Denied as denied:
-        row.status, row.failure = FAILED, _without_names(str(denied), payment)
-        subject = f"{_title(row, network)} failed."
+        row.status = FAILED
+        row.failure = denied.without_names
+        subject = _subject(NoticeCode.SCHEDULED_PAYMENT_FAILED, row, network)
+        recipient_ids = {row.payer_id, row.actor_id or SYSTEM} - {SYSTEM}
         send(
             [
-                Notice(each, "scheduled_payment_failed", subject, details=row.failure)
-                for each in {row.payer_id, row.actor_id or 0}
-                if each
+                Notice(user_id, "scheduled_payment_failed", subject, details=denied.without_names)
+                for user_id in recipient_ids
             ]
         )
         publish([_event("scheduled_payment.failed", row)])
 
 
-def _without_names(message: str, payment: Payment) -> str:
-    """What is stored must hold no user name, which a purge could not find."""
-    for user, role in ((payment.payer, "the payer"), (payment.payee, "the payee")):
-        if user:
-            name = re.escape(user.username)
-            message = message.replace(
-                f"There is no user {quoted(user.username)} in", f"{role} is not in"
-            )
-            message = re.sub(rf"(^|(?<= of )){name}(?= )", role, message)
-    return message[0].upper() + message[1:]
-
-
-def cancel_scheduled(rows: Sequence[Any], network: Network, unaware: Sequence[set[int]]) -> None:
-    """`unaware` has, for each, the parties who are to be told."""
+def cancel_scheduled(rows: Sequence[Any], network: Network, recipients: Sequence[set[int]]) -> None:
+    """Cancels payments. `recipients` has, for each payment, the ids of the users to notify."""
     update_where(
         ScheduledPaymentRow,
         among(ScheduledPaymentRow.id, (row.id for row in rows)),
         status=CANCELLED,
     )
-    send(
-        [
-            Notice(
-                each,
-                "incoming_scheduled_payment_canceled"
-                if each == row.payee_id
-                else "scheduled_payment_failed",
-                f"{_title(row, network)} was cancelled.",
-            )
-            for row, parties in zip(rows, unaware, strict=True)
-            for each in parties - {SYSTEM}
-        ]
-    )
+    notices = []
+    for row, user_ids in zip(rows, recipients, strict=True):
+        subject = _subject(NoticeCode.SCHEDULED_PAYMENT_CANCELLED, row, network)
+        for user_id in user_ids - {SYSTEM}:
+            if user_id == row.payee_id:
+                notices.append(Notice(user_id, "incoming_scheduled_payment_canceled", subject))
+            else:
+                notices.append(Notice(user_id, "scheduled_payment_failed", subject))
+    send(notices)
     publish(_event("scheduled_payment.cancelled", row) for row in rows)
 
 
-def _title(row: Any, network: Network) -> str:
+def _subject(code: NoticeCode, row: Any, network: Network) -> str:
     amount = Currency.of(row.transfer_type_id, network).words(row.amount)
-    return f"The scheduled payment {row.id} of {amount}, due {format_moment(row.due_at)},"
+    return code(number=str(row.id), amount=amount, date=format_moment(row.due_at))
 
 
 def _event(event_type: str, row: Any) -> Event:
@@ -177,94 +192,147 @@ def _event(event_type: str, row: Any) -> Event:
     )
 
 
-def of_system(actor: Actor) -> sa.ColumnElement[bool]:
+def _from_system_accounts(actor: Actor) -> sa.ColumnElement[bool]:
     return (ScheduledPaymentRow.payer_id == SYSTEM) & _paid_from(actor, "system_accounts")
-
-
-def cancel_for_system(actor: Actor, row_id: int) -> None:
-    with transacting(actor) as actor:
-        register = ScheduledPayments()
-        row = register.locked(row_id, of_system(actor))
-        if row.status != SCHEDULED or not may_scheduled(actor, None, "cancel"):
-            raise Denied("not_possible", f"You cannot cancel this payment, which is {row.status}.")
-        register.do("cancel", actor, row)
 
 
 def _paid_from(actor: Actor, key: str) -> sa.ColumnElement[bool]:
     types = (
-        t.id
-        for t in actor.network.items("transfer_types")
-        if t.fields["from"] in actor.rights.value(key)
+        item.id
+        for item in actor.network.items("transfer_types")
+        if item.fields["from"] in actor.rights.value(key)
     )
     return among(ScheduledPaymentRow.transfer_type_id, types)
 
 
-class ScheduledPayments(Register[ScheduledPaymentRow]):
-    slug, title, noun, model = (
-        "scheduled-payments",
-        "Scheduled payments",
-        "scheduled payment",
-        ScheduledPaymentRow,
-    )
-    manager_keys = ("user_scheduled_payments",)
-    origin = "To schedule one, fill in “Pay on” when you pay. Only the payee sees incoming ones."
-    columns = MappingProxyType(
-        {"amount": "Amount", "due_at": "Due", "payer": "From", "payee": "To", "failure": "Note"}
-    )
+_MESSAGES = HoldingMessages(
+    title=gettext("Scheduled payments"),
+    empty=sentences(
+        gettext("There are no scheduled payments yet."),
+        gettext(
+            "To schedule one, fill in “Pay on” when you pay. Only the payee sees incoming ones."
+        ),
+    ),
+    not_open=gettext("None of your products opens these scheduled payments to you."),
+    not_found=gettext("There is no such scheduled payment."),
+    total=ngettext_noop("{count} scheduled payment", "{count} scheduled payments"),
+    more_than=ngettext_noop(
+        "More than {count} scheduled payment", "More than {count} scheduled payments"
+    ),
+    name=gettext_noop("scheduled payment {number}"),
+    done={
+        Action.CANCEL: gettext_noop("The scheduled payment {number} is cancelled."),
+    },
+    not_possible={
+        "scheduled": gettext_noop(
+            "You cannot {action} this scheduled payment, which is scheduled."
+        ),
+        "paid": gettext_noop("You cannot {action} this scheduled payment, which is paid."),
+        "failed": gettext_noop("You cannot {action} this scheduled payment, which is failed."),
+        "cancelled": gettext_noop(
+            "You cannot {action} this scheduled payment, which is cancelled."
+        ),
+    },
+)
 
-    def visible(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
-        if not may_scheduled(actor, owner, "view"):
+
+class ScheduledPayments(HoldingType[ScheduledPaymentRow]):
+    slug = "scheduled-payments"
+    model = ScheduledPaymentRow
+    messages = _MESSAGES
+    manager_keys = ("user_scheduled_payments",)
+
+    def visible_condition(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
+        if not may_use_scheduled_payments(actor, owner, "view"):
             return None
         outgoing = ScheduledPaymentRow.payer_id == owner.id
         if owner.id == actor.id:
             return outgoing | (ScheduledPaymentRow.payee_id == owner.id)
         return outgoing & _paid_from(actor, "user_accounts")
 
-    def inputs(self, actor: Actor, owner: User) -> list[Input]:
+    def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         return []
 
-    def create(self, actor: Actor, owner: User, values: Values) -> ScheduledPaymentRow:
-        raise Denied("invalid", "Schedule a payment by giving it a due date when you pay.")
+    def create(self, actor: Actor, owner: User, values: SubmittedValues) -> ScheduledPaymentRow:
+        raise Denied("invalid", gettext("Schedule a payment by giving it a due date when you pay."))
 
-    def actions(self, actor: Actor, owner: User, row: ScheduledPaymentRow) -> list[str]:
-        is_theirs = row.status == SCHEDULED and row.payer_id == owner.id
-        return ["cancel"] if is_theirs and may_scheduled(actor, owner, "cancel") else []
+    def allowed_actions(self, actor: Actor, owner: User, row: ScheduledPaymentRow) -> list[Action]:
+        is_outgoing = row.status == SCHEDULED and row.payer_id == owner.id
+        return (
+            [Action.CANCEL]
+            if is_outgoing and may_use_scheduled_payments(actor, owner, "cancel")
+            else []
+        )
 
-    def do(self, action: str, actor: Actor, row: ScheduledPaymentRow) -> None:
+    def apply_action(self, action: Action, actor: Actor, row: ScheduledPaymentRow) -> None:
         cancel_scheduled([row], actor.network, [{row.payer_id, row.payee_id} - {actor.id or 0}])
 
-    def spell(self, rows: Sequence[ScheduledPaymentRow], actor: Actor) -> list[dict[str, Any]]:
-        names, network = (
-            usernames(each for row in rows for each in (row.payer_id, row.payee_id)),
-            actor.network,
-        )
-        spelled = []
-        for row in rows:
-            transfer_type = network.item(row.transfer_type_id)
-            entry: dict[str, Any] = {
+    def to_json(self, rows: Sequence[ScheduledPaymentRow], actor: Actor) -> list[dict[str, Any]]:
+        names = _party_names(rows)
+        return [
+            {
                 "id": row.id,
                 "status": row.status,
-                "transfer_type": transfer_type.key,
-            }
-            for party, end, user_id in (
-                ("payer", "from", row.payer_id),
-                ("payee", "to", row.payee_id),
-            ):
-                entry[party] = names.get(user_id)
-                entry[f"{party}_text"] = names.get(
-                    user_id, network.item(transfer_type.fields[end]).name
-                )
-            entry |= priced("amount", row.amount, transfer_type.id, actor)
-            entry |= {
+                "transfer_type": actor.network.item(row.transfer_type_id).key,
+                "payer": names.get(row.payer_id),
+                "payee": names.get(row.payee_id),
+                **amount_to_json("amount", row.amount, row.transfer_type_id, actor.network),
                 "due_at": moment_to_json(row.due_at),
-                "due_at_text": format_moment(row.due_at),
-            }
-            # The reason can give away the payer's balance.
-            failure = None if actor.id == row.payee_id != row.payer_id else row.failure
-            entry |= {
                 "description": row.description,
-                "failure": failure,
+                "failure": _visible_failure(row, actor),
                 "transfer": row.transfer_id,
             }
-            spelled.append(entry | {"failure_text": failure or row.description})
-        return spelled
+            for row in rows
+        ]
+
+    def table_cells(self, rows: Sequence[ScheduledPaymentRow], actor: Actor) -> list[list[Cell]]:
+        network = actor.network
+        names = _party_names(rows)
+
+        def account_name(row: ScheduledPaymentRow, end: str) -> str:
+            return network.item(network.item(row.transfer_type_id).fields[end]).name
+
+        return [
+            [
+                amount_cell(gettext("Amount"), row.amount, row.transfer_type_id, network),
+                Cell(gettext("Due"), format_moment(row.due_at)),
+                Cell(gettext("From"), names.get(row.payer_id) or account_name(row, "from")),
+                Cell(gettext("To"), names.get(row.payee_id) or account_name(row, "to")),
+                Cell(gettext("Note"), _visible_failure(row, actor) or row.description),
+            ]
+            for row in rows
+        ]
+
+    def read_system_table(self, actor: Actor, page_number: int) -> Page[TableRow] | None:
+        """The payments scheduled from system accounts; None if the actor may not list them."""
+        if not may_use_scheduled_payments(actor, None, "view"):
+            return None
+        return self._read_table(
+            actor,
+            _from_system_accounts(actor),
+            page_number,
+            lambda row: _system_actions(actor, row),
+        )
+
+    def cancel_for_system(self, actor: Actor, holding_id: int) -> None:
+        with transacting(actor) as actor:
+            row = self._lock(holding_id, _from_system_accounts(actor))
+            if Action.CANCEL not in _system_actions(actor, row):
+                raise self._not_possible(Action.CANCEL, row)
+            self.apply_action(Action.CANCEL, actor, row)
+
+
+def _system_actions(actor: Actor, row: ScheduledPaymentRow) -> list[Action]:
+    may_cancel = row.status == SCHEDULED and may_use_scheduled_payments(actor, None, "cancel")
+    return [Action.CANCEL] if may_cancel else []
+
+
+def _party_names(rows: Sequence[ScheduledPaymentRow]) -> dict[int, str]:
+    return usernames(user_id for row in rows for user_id in (row.payer_id, row.payee_id))
+
+
+def _visible_failure(row: ScheduledPaymentRow, actor: Actor) -> str | None:
+    """The payee is not shown why a payment failed, which could reveal the payer's balance."""
+    if actor.id == row.payee_id and actor.id != row.payer_id:
+        return None
+    return row.failure

@@ -1,4 +1,4 @@
-"""Replaying all transfers, and holding each payment to the limits that it recorded."""
+"""Replaying all transfers, and checking each payment against the limits that it recorded."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -10,9 +10,10 @@ import sqlalchemy as sa
 
 from webapp.models import OrderRow, TransferRow, db
 from webapp.progress import tracked
+from webapp.text.messages import gettext
 
 
-class _Outgoings:
+class _RunningTotals:
     """Payments in order of time, as running totals."""
 
     def __init__(self) -> None:
@@ -31,42 +32,46 @@ class _Outgoings:
 
 
 def payments_over_limits() -> Iterator[int]:
-    """An account is locked while a transfer gets its id, so ids are in each account's order."""
+    """The ids of the payments that exceeded a limit.
+
+    An account is locked while a transfer gets its id, so ids give each account's order of events.
+    """
     balances: Counter[int] = Counter()
     # By account and transfer type, with None for all types together.
-    paid: dict[tuple[int, int | None], _Outgoings] = defaultdict(_Outgoings)
+    paid: dict[tuple[int, int | None], _RunningTotals] = defaultdict(_RunningTotals)
     query = sa.select(TransferRow.__table__).order_by(TransferRow.id)
     paid_orders = sa.select(OrderRow.transfer_id, OrderRow.created_at).where(
         OrderRow.transfer_id.is_not(None)
     )
     ordered_at = {order.transfer_id: order.created_at for order in db.session.execute(paid_orders)}
-    over = []
-    for row in tracked(db.session.execute(query.execution_options(yield_per=5000)), "Replaying"):
+    exceeding_ids = []
+    rows = db.session.execute(query.execution_options(yield_per=5000))
+    for row in tracked(rows, gettext("Replaying")):
         balances[row.from_id] -= row.amount
         balances[row.to_id] += row.amount
         if row.cause == "payment":
             counted_at = ordered_at.get(row.id, row.at).timestamp()
             for type_id in (None, row.type_id):
                 paid[row.from_id, type_id].add(counted_at, row.amount)
-            if any(_passes(each, row, balances, paid) for each in row.limits or ()):
-                over.append(row.id)
-    return iter(over)
+            if any(_exceeds(limit, row, balances, paid) for limit in row.limits or ()):
+                exceeding_ids.append(row.id)
+    return iter(exceeding_ids)
 
 
-def _passes(
+def _exceeds(
     limit: dict[str, Any],
     row: Any,
     balances: Counter[int],
-    paid: dict[tuple[int, int | None], _Outgoings],
+    paid: dict[tuple[int, int | None], _RunningTotals],
 ) -> bool:
     if limit["key"] == "negative_limit":
         reached = -balances[row.from_id]
     elif limit["key"] == "positive_limit":
         reached = balances[row.to_id]
     elif "since" in limit:
-        outgoings = paid[row.from_id, row.type_id if limit["of_type"] else None]
+        totals = paid[row.from_id, row.type_id if limit["of_type"] else None]
         # Release 0.1.0 recorded no end.
-        reached = outgoings.between(limit["since"], limit.get("until", math.inf))
+        reached = totals.between(limit["since"], limit.get("until", math.inf))
     else:
         reached = row.amount
     return bool(reached > limit["units"])

@@ -1,4 +1,4 @@
-"""Between amounts as people write them and integers of a currency's smallest unit."""
+"""Converting between amounts as people write them and integers of a currency's smallest unit."""
 
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
 from webapp.catalog.lists.fields import currency_of
+from webapp.text.messages import FormattedAmount
 from webapp.text.quantities import money, read_amount
 
 # Well inside 64 bits, so that adding two balances cannot overflow.
@@ -17,7 +18,7 @@ class Currency(NamedTuple):
 
     @classmethod
     def of(cls, item_id: int, directory: Directory) -> "Currency":
-        """A currency itself, or that of an account type or a transfer type."""
+        """The currency with that id, or the currency of that account type or transfer type."""
         item = directory.item(item_id)
         return cls(currency_of(item.fields, directory) or item)
 
@@ -32,10 +33,10 @@ class Currency(NamedTuple):
         return self.units(read_amount(raw, self.decimals))
 
     def spell(self, units: int) -> str:
+        """The amount for programs, such as "-1200.50"."""
         return f"{Decimal(units).scaleb(-self.decimals):.{self.decimals}f}"
 
-    def words(self, units: int) -> str:
+    def words(self, units: int) -> FormattedAmount:
+        """The amount for people, with thousands separators and the symbol."""
         amount = Decimal(units).scaleb(-self.decimals)
-        return money(amount, self.decimals, self.item.fields.get("symbol", "")).replace(
-            "-", "−", 1 if units < 0 else 0
-        )
+        return money(amount, self.decimals, self.item.fields.get("symbol", ""))

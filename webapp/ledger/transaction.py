@@ -1,6 +1,6 @@
-"""The transaction in which money and holdings move, and how a move is refused."""
+"""The transaction in which money and holdings move, and how a move is denied."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ from webapp.access.actor import Actor
 from webapp.models import writing
 from webapp.models.database import lock_named
 from webapp.network.snapshot import current_network
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 from webapp.users.records import User, user_by_id
 
@@ -15,32 +16,49 @@ T = TypeVar("T")
 
 
 class Denied(Exception):
-    """`reason` is a word for programs, and `field` the input that the message belongs beside."""
+    """A payment, or an action on a holding, is not possible.
 
-    def __init__(self, reason: str, message: str, field: str = "") -> None:
+    `reason` is a code for programs, and `field` the input that the message belongs beside.
+    `without_names` is the same message for storing: a purge could not find a user name in it.
+    """
+
+    def __init__(
+        self, reason: str, message: str, field: str = "", *, without_names: str = ""
+    ) -> None:
         super().__init__(message)
-        self.reason, self.field = reason, field
+        self.reason = reason
+        self.message = message
+        self.field = field
+        self.without_names = without_names or message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def raise_first(denials: Iterable[Denied]) -> None:
+    for denial in denials:
+        raise denial
 
 
 @contextmanager
 def transacting(actor: Actor) -> Iterator[Actor]:
-    """Many of these run side by side, but none beside a change, which might take an account away.
+    """Opens a transaction, and yields the actor with their current status and rights.
 
-    It yields the actor as they stand once that is certain.
+    Many of these run side by side, but none beside a change, which might take an account away.
     """
     with writing():
         lock_named("network", shared=True)
         current = actor.reloaded(current_network())
         if current is None:
-            raise Denied("user_not_active", "You are no longer an active user.")
+            raise Denied("user_not_active", gettext("You are no longer an active user."))
         yield current
 
 
-def fresh(user: User) -> User:
-    """A user who was read before the transaction began, as they stand now."""
-    if found := user_by_id(user.id):
-        return found
-    raise Denied("not_found", f"{user.username} was deleted a moment ago.")
+def reload_user(user: User) -> User:
+    """The current state of a user who was read before the transaction began."""
+    if current := user_by_id(user.id):
+        return current
+    raise Denied("not_found", gettext("{user} was deleted a moment ago.", user=user.username))
 
 
 def read_input(field: str, reader: Callable[[Any], T], raw: Any) -> T:

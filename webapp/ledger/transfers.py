@@ -7,18 +7,22 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Item
-from webapp.ledger.accounts import Account
+from webapp.ledger.accounts import Account, involves_account
 from webapp.ledger.money import Currency
+from webapp.ledger.transfer_keys import is_order_key
 from webapp.models import AccountRow, TransferRow, among, db, now
 from webapp.models.bulk import insert_row, insert_selected, update_where
-from webapp.models.ledger import ORDER_KEY_PREFIX, SYSTEM
+from webapp.models.ledger import SYSTEM
+from webapp.network.paging import CursorPage, Page, read_cursor_page, read_page
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
+from webapp.text.messages import FormattedAmount
 from webapp.users.records import usernames
 
 
-class End(NamedTuple):
+class TransferEnd(NamedTuple):
     """One end of a transfer. `username` is None for a system account."""
 
     account_id: int
@@ -31,14 +35,20 @@ class Transfer(NamedTuple):
     id: int
     at: datetime
     type: Item
-    source: End
-    target: End
+    source: TransferEnd
+    target: TransferEnd
     amount: int
     currency: Currency
     cause: str
     description: str
     # The broker or administrator who paid in a user's name.
     made_by: str | None
+
+    def format_movement(self, account: Account) -> str:
+        """The amount with the sign that it has for one of the two accounts."""
+        if self.source.account_id == account.id:
+            return self.currency.words(-self.amount)
+        return FormattedAmount(f"+{self.currency.words(self.amount)}")
 
 
 def book(
@@ -58,8 +68,6 @@ def book(
         "from_id": source.id,
         "to_id": target.id,
         "amount": amount,
-    }
-    row |= {
         "cause": "payment",
         "description": description,
         "actor_id": actor_id,
@@ -70,9 +78,7 @@ def book(
     for account, movement in ((source, -amount), (target, amount)):
         update_where(AccountRow, AccountRow.id == account.id, balance=AccountRow.balance + movement)
     if target.owner and target.owner_id != source.owner_id:
-        payer = "{user}" if source.owner else source.type.name
-        text = f"{payer} paid you {target.currency.words(amount)}."
-        send([Notice(target.owner_id, "payment_received", text, source.owner_id or None)])
+        _notify_payee(source, target, amount)
     data = {
         "transfer": transfer_id,
         "transfer_type": transfer_type.key,
@@ -82,9 +88,18 @@ def book(
     return transfer_id
 
 
+def _notify_payee(source: Account, target: Account, units: int) -> None:
+    amount = target.currency.words(units)
+    if source.owner:
+        subject = NoticeCode.PAYMENT_RECEIVED(user=ABOUT_USER, amount=amount)
+    else:
+        subject = NoticeCode.SYSTEM_PAYMENT_RECEIVED(account=source.type.name, amount=amount)
+    send([Notice(target.owner_id, "payment_received", subject, source.owner_id or None)])
+
+
 def book_many(moves: Any, type_id: int, cause: str, description: str, actor_id: int | None) -> None:
     """`moves` selects from, to and amount. The caller, inside a change, moves the balances."""
-    same = {
+    shared_columns = {
         "at": now(),
         "type_id": type_id,
         "cause": cause,
@@ -93,9 +108,9 @@ def book_many(moves: Any, type_id: int, cause: str, description: str, actor_id: 
     }
     table: Any = TransferRow.__table__
     rows = moves.add_columns(
-        *(sa.literal(value, table.c[name].type) for name, value in same.items())
+        *(sa.literal(value, table.c[name].type) for name, value in shared_columns.items())
     )
-    insert_selected(TransferRow, ["from_id", "to_id", "amount", *same], rows)
+    insert_selected(TransferRow, ["from_id", "to_id", "amount", *shared_columns], rows)
 
 
 def system_account(type_id: int) -> int:
@@ -109,21 +124,32 @@ def reserve(account_id: int | None, amount: int) -> None:
     update_where(AccountRow, AccountRow.id == account_id, reserved=AccountRow.reserved + amount)
 
 
-def involving(account: Account) -> sa.ColumnElement[bool]:
-    if account.id is None:
-        return sa.false()
-    return (TransferRow.from_id == account.id) | (TransferRow.to_id == account.id)
+def read_transfer(transfer_id: int, network: Network) -> Transfer:
+    return transfers_from([db.session.get_one(TransferRow, transfer_id)], network)[0]
+
+
+def read_transfer_page(account: Account, page_number: int, network: Network) -> Page[Transfer]:
+    page = read_page(page_number, TransferRow, involves_account(account))
+    return page.with_rows(transfers_from(page.rows, network))
+
+
+def read_newest_transfers(
+    account: Account, before_id: int | None, limit: int, network: Network
+) -> CursorPage[Transfer]:
+    page = read_cursor_page(TransferRow, involves_account(account), before_id, limit)
+    return CursorPage(transfers_from(page.rows, network), page.next_before_id)
 
 
 def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transfer]:
-    ids = {each for row in rows for each in (row.from_id, row.to_id)}
-    accounts = db.session.execute(
-        sa.select(AccountRow.__table__).where(among(AccountRow.id, ids))
-    ).all()
-    names = usernames([*(each.owner_id for each in accounts), *(row.actor_id for row in rows)])
+    account_ids = {account_id for row in rows for account_id in (row.from_id, row.to_id)}
+    query = sa.select(AccountRow.__table__).where(among(AccountRow.id, account_ids))
+    accounts = db.session.execute(query).all()
+    names = usernames([account.owner_id for account in accounts] + [row.actor_id for row in rows])
     ends = {
-        a.id: End(a.id, network.item(a.type_id), a.owner_id, names.get(a.owner_id))
-        for a in accounts
+        account.id: TransferEnd(
+            account.id, network.item(account.type_id), account.owner_id, names.get(account.owner_id)
+        )
+        for account in accounts
     }
     return [
         Transfer(
@@ -136,13 +162,14 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
             Currency.of(row.type_id, network),
             row.cause,
             row.description,
-            names.get(row.actor_id or 0) if _is_by_proxy(row, ends[row.from_id]) else None,
+            names.get(row.actor_id or 0) if _is_made_by_manager(row, ends[row.from_id]) else None,
         )
         for row in rows
     ]
 
 
-def _is_by_proxy(row: TransferRow, source: End) -> bool:
+def _is_made_by_manager(row: TransferRow, source: TransferEnd) -> bool:
     # An order is paid as its buyer agreed, though it is the seller who completes it.
-    is_order = (row.key or "").startswith(ORDER_KEY_PREFIX)
-    return row.cause == "payment" and not is_order and source.user_id not in (SYSTEM, row.actor_id)
+    if row.cause != "payment" or is_order_key(row.key):
+        return False
+    return source.user_id not in (SYSTEM, row.actor_id)

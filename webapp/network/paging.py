@@ -28,6 +28,23 @@ class Page(NamedTuple, Generic[T]):
         return Page(rows, self.number, self.total, self.is_exact)
 
 
+class CursorPage(NamedTuple, Generic[T]):
+    rows: Sequence[T]
+    # The `before_id` that reads the next page; None on the last page.
+    next_before_id: int | None
+
+
+def read_cursor_page(
+    model: Any, condition: sa.ColumnElement[bool], before_id: int | None, limit: int
+) -> CursorPage[Any]:
+    """The newest rows with an id below `before_id`."""
+    query = sa.select(model).where(condition).order_by(model.id.desc())
+    if before_id is not None:
+        query = query.where(model.id < before_id)
+    rows = db.session.scalars(query.limit(limit + 1)).all()
+    return CursorPage(rows[:limit], rows[limit - 1].id if len(rows) > limit else None)
+
+
 def read_id_page(number: int, query: Any, id_column: Any) -> Page[Any]:
     """One page of an ordered query's ids, or the first page if `number` is past the end."""
     skipped = (number - 1) * PAGE_SIZE

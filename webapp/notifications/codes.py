@@ -12,6 +12,39 @@ class NoticeCode(MessageCode):
     MAIN_MEMBER_ASSIGNED = gettext_noop("You are now the main broker of {user}.")
     STATUS_CHANGED = gettext_noop("Your status changed from {old} to {new}.")
     LOGIN_CHANGED = gettext_noop("Someone who manages you changed your login.")
+    PAYMENT_RECEIVED = gettext_noop("{user} paid you {amount}.")
+    SYSTEM_PAYMENT_RECEIVED = gettext_noop("{account} paid you {amount}.")
+    PAID_BY_MANAGER = gettext_noop("{user} paid {amount} in your name.")
+    PAID_BY_SYSTEM = gettext_noop("The system paid {amount} in your name.")
+    SCHEDULED_BY_MANAGER = gettext_noop(
+        "{user} scheduled a payment of {amount} in your name for {date}."
+    )
+    SCHEDULED_BY_SYSTEM = gettext_noop(
+        "The system scheduled a payment of {amount} in your name for {date}."
+    )
+    PAID_AS_SCHEDULED_BY_MANAGER = gettext_noop("{user} paid {amount} in your name, as scheduled.")
+    PAID_AS_SCHEDULED_BY_SYSTEM = gettext_noop(
+        "The system paid {amount} in your name, as scheduled."
+    )
+    ORDERED_BY_MANAGER = gettext_noop("{user} placed the order {number} for {amount} in your name.")
+    ORDERED_BY_SYSTEM = gettext_noop(
+        "The system placed the order {number} for {amount} in your name."
+    )
+    PAID_FROM_ACCOUNT = gettext_noop("The money comes from your {account}.")
+    SCHEDULED_PAYMENT_FAILED = gettext_noop(
+        "The scheduled payment {number} of {amount}, due {date}, failed."
+    )
+    SCHEDULED_PAYMENT_CANCELLED = gettext_noop(
+        "The scheduled payment {number} of {amount}, due {date}, was cancelled."
+    )
+    ORDER_PLACED = gettext_noop("{user} placed the order {number}.")
+    ORDER_COMPLETED = gettext_noop("The order {number} is completed and paid.")
+    ORDER_CANCELLED = gettext_noop("The order {number} was cancelled.")
+    AD_PENDING = gettext_noop("{user} has an advertisement that waits for authorization.")
+    ARTICLE_PENDING = gettext_noop("{user} has an article that waits for authorization.")
+    AD_APPROVED = gettext_noop("Your advertisement number {number} is approved and published.")
+    ARTICLE_APPROVED = gettext_noop("Your article number {number} is approved and published.")
+    CARD_ISSUED = gettext_noop("You have a new {token_type}.")
     CONTACT_ADMINISTRATOR = gettext_noop("Contact the administrator for more information.")
 
 

@@ -10,7 +10,7 @@ message = from_json(stored, NoticeCode)
 from enum import Enum
 from typing import Any
 
-from webapp.text.messages import Joined, Message, Parameter, Template
+from webapp.text.messages import FormattedAmount, Joined, Message, Parameter, Template
 
 
 class CodedMessage(Message):
@@ -42,6 +42,8 @@ def ngettext_noop(singular: str, plural: str) -> Template:
 
 def to_json(value: Parameter) -> Any:
     """A message without a code, such as a label, is known by its template as it is to gettext."""
+    if isinstance(value, FormattedAmount):
+        return {"amount": value}
     if isinstance(value, Joined):
         return {"parts": [to_json(part) for part in value.parts], "separator": value.separator}
     if not isinstance(value, Message):
@@ -60,6 +62,8 @@ def from_json(stored: Any, codes: type[MessageCode] | None = None) -> str:
     """Plain text, which is all that release 0.1.0 stored, comes back as it is."""
     if not isinstance(stored, dict):
         return str(stored)
+    if "amount" in stored:
+        return FormattedAmount(stored["amount"])
     if "parts" in stored:
         return Joined((from_json(part, codes) for part in stored["parts"]), stored["separator"])
     parameters = {

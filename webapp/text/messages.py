@@ -52,6 +52,13 @@ class Suggestion(Message):
     """A sentence that proposes existing names, which not every reader may learn."""
 
 
+class FormattedAmount(str):
+    """An amount of money with its symbol, which pages keep on one line."""
+
+    def __str__(self) -> str:
+        return self
+
+
 class Joined(str):
     """Names in a list, or whole sentences in a row, that remembers its parts."""
 

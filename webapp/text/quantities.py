@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from webapp.text.message_codes import ngettext_noop
 from webapp.text.messages import (
+    FormattedAmount,
     Message,
     gettext,
     ngettext,
@@ -115,8 +116,9 @@ def fits(amount: Decimal, decimals: int) -> bool:
     return amount == round(amount, decimals)
 
 
-def money(amount: Decimal, decimals: int, symbol: str) -> str:
-    return f"{amount:,.{decimals}f} {symbol}".strip()
+def money(amount: Decimal, decimals: int, symbol: str) -> FormattedAmount:
+    sign = "−" if amount < 0 else ""
+    return FormattedAmount(f"{sign}{amount.copy_abs():,.{decimals}f} {symbol}".strip())
 
 
 class Span(NamedTuple):

@@ -1,7 +1,6 @@
 """Advertisements, delivery methods, orders, cards, commissions and scheduled payments."""
 
-from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from flask import request
 from pydantic import BaseModel, Field, StrictBool, StrictInt
@@ -9,17 +8,17 @@ from pydantic import BaseModel, Field, StrictBool, StrictInt
 from webapp.access.actor import Actor
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
-from webapp.api.v1.money import newest_first
+from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.v1.users import load_user
-from webapp.holdings.register import Register
+from webapp.holdings.holding_type import HoldingType
 from webapp.holdings.registers import REGISTERS
-from webapp.models import db
+from webapp.holdings.wording import ACTION_LABELS, Action, with_number
 from webapp.network.snapshot import current_network
 
-operations = Operations("Holdings")
+operations = Operations("Holdings")  # not a message
 
-_MAY_HAVE_KEY = {
+_OPTIONAL_KEY_HEADER = {  # not a message
     "Idempotency-Key": (False, "Any unique text. A retry with the same key adds nothing more.")
 }
 
@@ -120,84 +119,107 @@ class ScheduledPayment(Holding):
     transfer: int | None
 
 
-def _declare(slug: str, shown: Any, new: type[BaseModel] | None, actions: Sequence[str]) -> None:
-    register, path = REGISTERS[slug], f"/users/{{username}}/{slug}"
+class _Resource(NamedTuple):
+    """The routes of one holding type. `plural` names its holdings in the OpenAPI summaries."""
 
-    @operations.add(
-        "GET",
-        path,
-        Page[shown],
-        query=Paging,
-        summary=f"List a user's {register.title.lower()}, the newest first.",
-    )
-    def list_all(actor: Actor, username: str, query: Paging) -> Any:
-        visible = register.visible(actor, load_user(actor, username))
-        if visible is None:
-            raise Failure(
-                403,
-                f"None of your products opens these {register.title.lower()} to you.",
-                reason="not_granted",
-            )
-        return newest_first(
-            register.model, visible, query, lambda rows: _spell(register, rows, actor)
+    path: str
+    plural: str
+    schema: Any
+
+    @property
+    def holding_type(self) -> HoldingType[Any]:
+        return REGISTERS[self.path.rpartition("/")[2]]
+
+    def declare_list(self) -> None:
+        @operations.add(
+            "GET",
+            self.path,
+            Page[self.schema],  # type: ignore[name-defined]
+            query=Paging,
+            summary=f"List a user's {self.plural}, the newest first.",
         )
+        def list_all(actor: Actor, username: str, query: Paging) -> Any:
+            owner = load_user(actor, username)
+            if not self.holding_type.may_list(actor, owner):
+                raise Failure(403, self.holding_type.messages.not_open, reason="not_granted")
+            page = self.holding_type.read_newest(actor, owner, read_id_cursor(query), query.limit)
+            return page_to_json(page.rows, page.next_before_id)
 
-    if new:
+    def declare_add(self, body_schema: type[BaseModel]) -> None:
+        messages = self.holding_type.messages.adding
+        assert messages
 
         @operations.add(
             "POST",
-            path,
-            shown,
-            body=new,
+            self.path,
+            self.schema,
+            body=body_schema,
             query=Rehearsal,
             creates=True,
-            headers=_MAY_HAVE_KEY,
-            summary=f"Add to a user's {register.title.lower()}.",
+            headers=_OPTIONAL_KEY_HEADER,
+            summary=f"Add to a user's {self.plural}.",
         )
         def add(actor: Actor, username: str, body: BaseModel) -> Reply:
             key = request.headers.get("Idempotency-Key", "").strip()
             owner = load_user(actor, username)
-            number, is_new = register.add_once(actor, owner, body.model_dump(), key)
-            if added := _read(register, number, actor):
-                return Reply(added, 201 if is_new else 200)
-            raise Failure(
-                409,
-                f"That key added the {register.noun} {number}, which is gone.",
-                reason="not_possible",
-            )
+            result = self.holding_type.add_once(actor, owner, body.model_dump(), key)
+            if holding := self._read(actor, result.id):
+                return Reply(holding, 201 if result.is_new else 200)
+            raise Failure(409, with_number(messages.gone, result.id), reason="not_possible")
 
-    for action in actions:
+    def declare_action(self, path: str) -> None:
+        action = Action(path.rpartition("/")[2])
 
-        def act(actor: Actor, username: str, number: int, action: str = action) -> Any:
-            register.act(actor, load_user(actor, username), number, action)
-            return _read(register, number, actor) or {"id": number, "status": "discarded"}
-
-        operations.add(
+        @operations.add(
             "POST",
-            f"{path}/{{number}}/{action}",
-            Holding if action == "discard" else shown,
+            path,
+            Holding if action is Action.DISCARD else self.schema,
             query=Rehearsal,
-            summary=f"{action.capitalize()} one of a user's {register.title.lower()}.",
-        )(act)
+            summary=f"{ACTION_LABELS[action]} one of a user's {self.plural}.",
+        )
+        def act(actor: Actor, username: str, number: int) -> Any:
+            self.holding_type.perform_action(actor, load_user(actor, username), number, action)
+            return self._read(actor, number) or {"id": number, "status": "discarded"}
+
+    def _read(self, actor: Actor, holding_id: int) -> dict[str, Any] | None:
+        # The holding may refer to a list item that is newer than the actor's network.
+        current_actor = Actor(current_network(), actor.user, actor.via)
+        return self.holding_type.read_json(current_actor, holding_id)
 
 
-def _spell(register: Register[Any], rows: Sequence[Any], actor: Actor) -> list[dict[str, Any]]:
-    return [
-        {k: v for k, v in entry.items() if not k.endswith("_text")}
-        for entry in register.spell(rows, actor)
-    ]
+_ads = _Resource("/users/{username}/ads", "advertisements", Ad)
+_ads.declare_list()
+_ads.declare_add(NewAd)
+_ads.declare_action("/users/{username}/ads/{number}/approve")
+_ads.declare_action("/users/{username}/ads/{number}/close")
 
+_delivery_methods = _Resource(  # not a message
+    "/users/{username}/delivery-methods", "delivery methods", DeliveryMethod
+)
+_delivery_methods.declare_list()
+_delivery_methods.declare_add(NewDeliveryMethod)
+_delivery_methods.declare_action("/users/{username}/delivery-methods/{number}/close")
 
-def _read(register: Register[Any], number: int, actor: Actor) -> dict[str, Any] | None:
-    row = db.session.get(register.model, number, populate_existing=True)
-    return (
-        _spell(register, [row], Actor(current_network(), actor.user, actor.via))[0] if row else None
-    )
+_orders = _Resource("/users/{username}/orders", "orders", Order)
+_orders.declare_list()
+_orders.declare_add(NewOrder)
+_orders.declare_action("/users/{username}/orders/{number}/place")
+_orders.declare_action("/users/{username}/orders/{number}/complete")
+_orders.declare_action("/users/{username}/orders/{number}/cancel")
+_orders.declare_action("/users/{username}/orders/{number}/discard")
 
+_cards = _Resource("/users/{username}/cards", "cards", Card)
+_cards.declare_list()
+_cards.declare_add(NewCard)
+_cards.declare_action("/users/{username}/cards/{number}/cancel")
 
-_declare("ads", Ad, NewAd, ["approve", "close"])
-_declare("delivery-methods", DeliveryMethod, NewDeliveryMethod, ["close"])
-_declare("orders", Order, NewOrder, ["place", "complete", "cancel", "discard"])
-_declare("cards", Card, NewCard, ["cancel"])
-_declare("commissions", Commission, NewCommission, ["end"])
-_declare("scheduled-payments", ScheduledPayment, None, ["cancel"])
+_commissions = _Resource("/users/{username}/commissions", "commissions", Commission)
+_commissions.declare_list()
+_commissions.declare_add(NewCommission)
+_commissions.declare_action("/users/{username}/commissions/{number}/end")
+
+_scheduled = _Resource(  # not a message
+    "/users/{username}/scheduled-payments", "scheduled payments", ScheduledPayment
+)
+_scheduled.declare_list()
+_scheduled.declare_action("/users/{username}/scheduled-payments/{number}/cancel")

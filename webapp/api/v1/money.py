@@ -1,9 +1,7 @@
 """Accounts, their transfers and personal limits, and payments."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
-import sqlalchemy as sa
 from flask import request
 from pydantic import Field
 
@@ -11,6 +9,7 @@ from webapp.access.actor import Actor
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
 from webapp.api.v1.changes import page_by_key, run
+from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Changing, Moment, Page, Paging, Plan, Rehearsal, Strict
 from webapp.api.v1.users import load_user
 from webapp.changes.commands.limits import SetPersonalLimits, gate_of
@@ -18,12 +17,21 @@ from webapp.holdings.scheduled import schedule
 from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
 from webapp.ledger.accounts import open_to
-from webapp.models import TransferRow, db
+from webapp.ledger.payment_request import PaymentRequest
+from webapp.ledger.payment_rights import is_system_end
 from webapp.network.calendar import moment_to_json, read_moment
-from webapp.text.messages import quoted
+from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold
+from webapp.users.records import User
 
-operations = Operations("Money")
+operations = Operations("Money")  # not a message
+
+_REQUIRED_KEY_HEADER = {  # not a message
+    "Idempotency-Key": (
+        True,
+        "Any unique text. A retry with the same key pays nothing more, and answers 200.",
+    )
+}
 
 
 class Limits(Strict):
@@ -81,41 +89,22 @@ class Payment(Strict):
     scheduled_payment: int | None
 
 
-def newest_first(
-    model: Any,
-    condition: sa.ColumnElement[bool],
-    query: Paging,
-    spell: Callable[[Sequence[Any]], list[Any]],
-) -> dict[str, Any]:
-    older = model.id < cursor_number(query.cursor) if query.cursor else sa.true()
-    rows = db.session.scalars(
-        sa.select(model).where(condition, older).order_by(model.id.desc()).limit(query.limit + 1)
-    ).all()
-    shown = rows[: query.limit]
-    return {
-        "items": spell(shown),
-        "next_cursor": str(shown[-1].id) if rows[query.limit :] else None,
-    }
+def _declare_accounts(path: str, list_summary: str) -> None:
+    """Declares GET `path`, and GET `path`/{account_type}/transfers."""
 
-
-def cursor_number(cursor: str) -> int:
-    if not (cursor.isascii() and cursor.isdigit() and len(cursor) < 19):
-        raise Failure(400, "That is not a cursor of this list.")
-    return int(cursor)
-
-
-def _declare_accounts(path: str, whose: str) -> None:
     @operations.add(
         "GET",
         path,
         Page[Account],
         query=Paging,
-        summary=f"List {whose} accounts that you may open.",
+        summary=list_summary,
     )
     def accounts(actor: Actor, query: Paging, username: str | None = None) -> Any:
-        found = open_to(actor, load_user(actor, username) if username else None)
         return page_by_key(
-            found, lambda account: account.type.key, query, lambda account: _account(account, actor)
+            _open_accounts(actor, username),
+            lambda account: account.type.key,
+            query,
+            lambda account: _account_to_json(account, actor),
         )
 
     @operations.add(
@@ -126,12 +115,20 @@ def _declare_accounts(path: str, whose: str) -> None:
         summary="An account's history, the newest first.",
     )
     def history(actor: Actor, account_type: str, query: Paging, username: str | None = None) -> Any:
-        involved = transfers.involving(_load(actor, username, account_type))
-        return newest_first(TransferRow, involved, query, lambda rows: _transfers(rows, actor))
+        account = _load_account(actor, username, account_type)
+        page = transfers.read_newest_transfers(
+            account, read_id_cursor(query), query.limit, actor.network
+        )
+        items = [_transfer_to_json(transfer) for transfer in page.rows]
+        return page_to_json(items, page.next_before_id)
 
 
-_declare_accounts("/users/{username}/accounts", "a user's")
-_declare_accounts("/system-accounts", "the system")
+_LIST_SUMMARIES = {  # not a message
+    "/users/{username}/accounts": "List a user's accounts that you may open.",
+    "/system-accounts": "List the system accounts that you may open.",
+}
+for _path, _summary in _LIST_SUMMARIES.items():
+    _declare_accounts(_path, _summary)
 
 
 @operations.add(
@@ -141,7 +138,8 @@ def update_limits(
     actor: Actor, username: str, account_type: str, body: Limits, query: Changing
 ) -> Reply:
     """Set or clear personal limits."""
-    user, account = load_user(actor, username), _load(actor, username, account_type)
+    user = load_user(actor, username)
+    account = _load_account(actor, username, account_type)
     limits = body.model_dump(exclude_unset=True)
     command = SetPersonalLimits(user_id=user.id, account_type_id=account.type.id, limits=limits)
     return run(actor, command, query)
@@ -154,39 +152,49 @@ def update_limits(
     body=NewPayment,
     query=Rehearsal,
     creates=True,
-    headers={
-        "Idempotency-Key": (
-            True,
-            "Any unique text. A retry with the same key pays nothing more, and answers 200.",
-        )
-    },
+    headers=_REQUIRED_KEY_HEADER,
 )
 def pay(actor: Actor, body: NewPayment) -> Reply:
     """Pay, or schedule a payment."""
     key = request.headers.get("Idempotency-Key", "").strip()
     if not key:
-        raise Failure(400, "Send an Idempotency-Key, so that a retry cannot pay twice.")
+        raise Failure(400, gettext("Send an Idempotency-Key, so that a retry cannot pay twice."))
+    payer = _load_payer(actor, body)
+    payment = PaymentRequest(body.transfer_type, body.payee, body.amount, body.description)
+    reply: dict[str, Any] = {"transfer": None, "scheduled_payment": None}
+    if body.due:
+        result = schedule(actor, payer, payment, read_moment(body.due), key)
+        reply["scheduled_payment"] = result.id
+    else:
+        result = payments.pay(actor, payer, payment, key)
+        reply["transfer"] = _transfer_to_json(transfers.read_transfer(result.id, actor.network))
+    return Reply(reply, 201 if result.is_new else 200)
+
+
+def _load_payer(actor: Actor, body: NewPayment) -> User | None:
     network = actor.network
     transfer_type = network.item(network.lookup("transfer_types", body.transfer_type).id)
-    usual = None if payments.is_system_end(transfer_type, "from", network) else actor.user
-    payer = load_user(actor, body.payer) if body.payer else usual
-    asked = payments.Request(body.transfer_type, body.payee, body.amount, body.description)
-    if body.due:
-        number, is_new = schedule(actor, payer, asked, read_moment(body.due), key)
-        return Reply({"transfer": None, "scheduled_payment": number}, 201 if is_new else 200)
-    number, is_new = payments.pay(actor, payer, asked, key)
-    [made] = _transfers([db.session.get_one(TransferRow, number)], actor)
-    return Reply({"transfer": made, "scheduled_payment": None}, 201 if is_new else 200)
+    if body.payer:
+        return load_user(actor, body.payer)
+    return None if is_system_end(transfer_type, "from", network) else actor.user
 
 
-def _load(actor: Actor, username: str | None, account_type: str) -> LedgerAccount:
-    for account in open_to(actor, load_user(actor, username) if username else None):
+def _open_accounts(actor: Actor, username: str | None) -> list[LedgerAccount]:
+    owner = load_user(actor, username) if username else None
+    return open_to(actor, owner)
+
+
+def _load_account(actor: Actor, username: str | None, account_type: str) -> LedgerAccount:
+    for account in _open_accounts(actor, username):
         if fold(account.type.key) == fold(account_type):
             return account
-    raise Failure(404, f"There is no account {quoted(account_type)} here that you may open.")
+    raise Failure(
+        404,
+        gettext("There is no account {name} here that you may open.", name=quoted(account_type)),
+    )
 
 
-def _account(account: LedgerAccount, actor: Actor) -> dict[str, Any]:
+def _account_to_json(account: LedgerAccount, actor: Actor) -> dict[str, Any]:
     currency = account.currency
     return {
         "account_type": account.type.key,
@@ -201,18 +209,15 @@ def _account(account: LedgerAccount, actor: Actor) -> dict[str, Any]:
     }
 
 
-def _transfers(rows: Sequence[TransferRow], actor: Actor) -> list[dict[str, Any]]:
-    return [
-        {
-            "id": each.id,
-            "at": moment_to_json(each.at),
-            "transfer_type": each.type.key,
-            "source": {"account_type": each.source.type.key, "user": each.source.username},
-            "target": {"account_type": each.target.type.key, "user": each.target.username},
-            "amount": each.currency.spell(each.amount),
-            "currency": each.currency.item.key,
-            "cause": each.cause,
-            "description": each.description,
-        }
-        for each in transfers.transfers_from(rows, actor.network)
-    ]
+def _transfer_to_json(transfer: transfers.Transfer) -> dict[str, Any]:
+    return {
+        "id": transfer.id,
+        "at": moment_to_json(transfer.at),
+        "transfer_type": transfer.type.key,
+        "source": {"account_type": transfer.source.type.key, "user": transfer.source.username},
+        "target": {"account_type": transfer.target.type.key, "user": transfer.target.username},
+        "amount": transfer.currency.spell(transfer.amount),
+        "currency": transfer.currency.item.key,
+        "cause": transfer.cause,
+        "description": transfer.description,
+    }

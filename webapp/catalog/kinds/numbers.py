@@ -147,8 +147,7 @@ class Amount(Kind):
         return self.to_file(merged, product_values)
 
     def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
-        sign = "−" if self.negative and merged else ""
-        return [sign + product_values.money(merged)]
+        return [product_values.money(merged.copy_negate() if self.negative else merged)]
 
 
 class Ceiling(Amount):

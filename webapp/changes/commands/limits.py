@@ -10,7 +10,7 @@ from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.wording.differences import Difference
 from webapp.ledger.accounts import Account, open_to
-from webapp.ledger.limits import BALANCE_KEYS, LABELS, widest_negative
+from webapp.ledger.limits import BALANCE_KEYS, LABELS, describe_widest_negative, widest_negative
 from webapp.text.messages import gettext
 from webapp.text.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
 from webapp.text.reading import Invalid, read_scalar
@@ -83,12 +83,5 @@ def _read_limit(key: str, typed: str | int | None, account: Account, draft: Draf
     if is_negative and account.owner and stored_amount(amount) != account.limits.get(key):
         widest = widest_negative(account, draft.base.active(account.owner.cohort))
         if account.currency.units(amount) > (widest.units or 0):
-            raise Invalid(
-                gettext(
-                    "It can reach {amount} at most: that is the “Max personalized negative "
-                    "balance limit”, or the default if larger, set by {source}.",
-                    amount=widest.words(account),
-                    source=widest.source,
-                )
-            )
+            raise Invalid(describe_widest_negative(widest, account))
     return stored_amount(amount)

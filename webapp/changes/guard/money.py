@@ -21,8 +21,9 @@ from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, accounts_of, rights_of
+from webapp.ledger.limit_checks import check_maximums
 from webapp.ledger.money import Currency
-from webapp.ledger.payments import is_system_end, usable_types
+from webapp.ledger.payment_rights import is_system_end, usable_types
 from webapp.ledger.transaction import Denied
 from webapp.models import AccountRow, db
 from webapp.resolver import Network
@@ -212,12 +213,8 @@ def _passed_limit(account: Account, transfer_type: Item, units: int) -> str:
     for key in limits.PAYMENT_KEYS:
         limit = limits.payment_limit(key, account, None, transfer_type)
         if limit.units is not None and units > limit.units:
-            return _over_limit(limit, account)
+            return limit.refusal(account)
     return ""
-
-
-def _over_limit(limit: limits.Limit, account: Account) -> str:
-    return gettext("This is over a limit: {limit}.", limit=limit.sentence(account))
 
 
 def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
@@ -308,7 +305,7 @@ def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
         transfer_type = network.item(type_id)
         account = _system_account(transfer_type, network)
         try:
-            limits.check_maximums(account, None, transfer_type, largest[type_id], total)
+            check_maximums(account, None, transfer_type, largest[type_id], total)
         except Denied as denied:
             refusal = gettext(
                 "This would pay {amount} in all from {account}, in initial credits or to settle "
@@ -339,7 +336,7 @@ def _credit_refusal(credit: PaidCredit, payer: Actor) -> str:
         return ""
     limit, account = max(passed, key=lambda pair: pair[0].units or 0)
     advice = gettext("Leave the user pending, for someone else to activate.")
-    return sentences(_over_limit(limit, account), advice)
+    return sentences(limit.refusal(account), advice)
 
 
 def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
@@ -361,7 +358,7 @@ def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
             network.item(row.type_id), owner, currency, row.id, row.balance, 0, row.limits or {}
         )
         try:
-            limits.check_maximums(
+            check_maximums(
                 account, rights_of(owner, before), transfer_type, row.balance, row.balance
             )
         except Denied as denied:

@@ -11,7 +11,8 @@ from webapp.changes.perform import perform
 from webapp.cli.common import named_users
 from webapp.holdings.registers import REGISTERS
 from webapp.holdings.scheduled import schedule
-from webapp.ledger.payments import Request, pay
+from webapp.ledger.payment_request import PaymentRequest
+from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied
 from webapp.models import UserRow, now
 from webapp.network.snapshot import current_network
@@ -36,7 +37,7 @@ def trade() -> None:
         amount = f"{chance.randint(3, 24)}.{chance.choice(('00', '50', '80'))}"
         _pay(
             payer,
-            Request(
+            PaymentRequest(
                 "trade", chance.choice([bakery, *shops]).username, amount, chance.choice(_PURCHASES)
             ),
             chance,
@@ -44,7 +45,7 @@ def trade() -> None:
     for payer in chance.sample(helpers, 25):
         _pay(
             payer,
-            Request(
+            PaymentRequest(
                 "swap",
                 chance.choice([ana] * 9 + helpers).username,
                 chance.randint(1, 3),
@@ -52,11 +53,11 @@ def trade() -> None:
             ),
             chance,
         )
-    pay(_as(bakery), bakery, Request("save", "", "15", "For a new oven"), "savings")
+    pay(_as(bakery), bakery, PaymentRequest("save", "", "15", "For a new oven"), "savings")
     schedule(
         _as(ana),
         ana,
-        Request("trade", "bakery", "12", "Bread subscription"),
+        PaymentRequest("trade", "bakery", "12", "Bread subscription"),
         now() + timedelta(days=9),
         "bread",
     )
@@ -86,7 +87,7 @@ def _as(user: User) -> Actor:
     return Actor(current_network(), user)
 
 
-def _pay(payer: User, request: Request, chance: random.Random) -> None:
+def _pay(payer: User, request: PaymentRequest, chance: random.Random) -> None:
     # A random pair may be one and the same user.
     with suppress(Denied):
         pay(_as(payer), payer, request, f"demo {chance.random()}")

@@ -9,6 +9,7 @@ from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup, escape
 
 from webapp.text.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
+from webapp.web.common.amounts import contains_amount, mark_amounts
 
 # An expression that ends in one of these prints one person's words, and not a sentence of ours.
 _USER_TEXT_ATTRIBUTES = {"name", "username", "subject_name", "author", "comment", "description"}
@@ -56,12 +57,25 @@ def _filter_after(html: str) -> str:
     return "isolate_without_tags" if _IN_PLAIN_TEXT.search(html) else "isolate_text"
 
 
+def text_as_html(text: str) -> Markup:
+    """Escapes a message, isolates its names, and keeps each of its amounts on one line."""
+    return mark_amounts(text, _part_as_html)
+
+
+def _part_as_html(text: str) -> Markup:
+    return text if isinstance(text, Markup) else isolates_as_html(with_names_isolated(text))
+
+
 def _isolate_name(value: object) -> object:
+    if isinstance(value, str) and contains_amount(value):
+        return text_as_html(value)
     text = _needing_isolation(value)
     return isolates_as_html(isolated(text)) if text else value
 
 
 def _isolate_text(value: object) -> object:
+    if isinstance(value, str) and contains_amount(value):
+        return text_as_html(value)
     text = _needing_isolation(value)
     return isolates_as_html(with_names_isolated(text)) if text else value
 

@@ -15,7 +15,6 @@ from webapp.text.messages import listed
 from webapp.text.names import UNPRINTABLE
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.web.common import template_messages
-from webapp.web.common.amounts import unbroken_amounts
 from webapp.web.common.indentation import StripIndentation
 from webapp.web.common.isolation import IsolateValues
 
@@ -37,7 +36,7 @@ def init_app(app: Flask) -> None:
     app.jinja_env.filters.update(
         counted=reading.counted, listed=listed, when=format_moment, number="{:,}".format
     )
-    app.jinja_env.filters.update(zip=zip, unbroken_amounts=unbroken_amounts)
+    app.jinja_env.filters.update(zip=zip)
     app.jinja_env.globals.update(template_messages.FUNCTIONS)
     app.jinja_env.globals.update(
         url_with=url_with, filters_in_url=filters_in_url, arg=arg, query_arg=arg

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 
 from webapp.ledger.accounts import Account, accounts_of, rights_of
-from webapp.ledger.payments import accesses, pays_others, usable_types
+from webapp.ledger.payment_rights import accesses, pays_others, usable_types
 from webapp.users.profile import profile_values, text_fields
 from webapp.users.records import ACTIVE, BLOCKED, User, user_by_name
 from webapp.web.common.access import actor, allow, has_permission, myself

@@ -1,100 +1,120 @@
-"""One page for every sort of holding: its list, its buttons, and the form that adds one."""
+"""One page for every type of holding: its list, its buttons, and the form that adds one."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
-from webapp.holdings.register import Input, Register
+from webapp.holdings.fields import Control, HoldingField
+from webapp.holdings.holding_type import HoldingType
 from webapp.holdings.registers import REGISTERS
+from webapp.holdings.wording import ACTION_LABELS, STATUS_LABELS, Action, with_number
 from webapp.ledger.transaction import Denied
 from webapp.users.records import ACTIVE, User
 from webapp.web.common.access import actor, any_of, has_permission
-from webapp.web.common.paging import page_of_rows
+from webapp.web.common.paging import page_number
 from webapp.web.common.personal import personal_page, personal_route, personal_url
 from webapp.web.common.rendering import go, number_in
 from webapp.web.forms.fields import ChoiceField, Field, Option, SwitchField
-from webapp.web.forms.form import KeyedForm
+from webapp.web.forms.form import Form, KeyedForm
 
 blueprint = Blueprint("holdings", __name__)
 
-_MANAGES_ANY = any_of(
-    *(has_permission(key) for each in REGISTERS.values() for key in each.manager_keys)
+_MANAGES_ANY_HOLDING = any_of(
+    *(
+        has_permission(key)
+        for holding_type in REGISTERS.values()
+        for key in holding_type.manager_keys
+    )
 )
-_DONE = {
-    "approve": "approved",
-    "close": "closed",
-    "place": "placed",
-    "discard": "discarded",
-    "complete": "completed and paid",
-    "cancel": "cancelled",
-    "end": "ended",
-}
 
 
 @blueprint.app_template_global()
-def registers_of(owner: User) -> list[Register[Any]]:
-    return [each for each in REGISTERS.values() if each.visible(actor(), owner) is not None]
+def visible_holding_types(owner: User) -> list[HoldingType[Any]]:
+    return [
+        holding_type for holding_type in REGISTERS.values() if holding_type.may_list(actor(), owner)
+    ]
 
 
-@personal_route(blueprint, "/holdings/<slug>", _MANAGES_ANY)
+@blueprint.app_template_filter()
+def holding_status_label(status: str) -> str:
+    return STATUS_LABELS[status]
+
+
+@blueprint.app_template_filter()
+def holding_action_label(action: Action) -> str:
+    return ACTION_LABELS[action]
+
+
+@personal_route(blueprint, "/holdings/<slug>", _MANAGES_ANY_HOLDING)
 def index(owner: User, slug: str) -> Response:
-    register, who = REGISTERS.get(slug) or abort(404), actor()
-    visible = register.visible(who, owner)
-    if visible is None:
-        abort(403, f"None of your products opens these {register.title.lower()} to you.")
-    inputs = register.inputs(who, owner) if owner.status == ACTIVE else []
-    fields = {each.name: _field(each) for each in inputs}
-    form = KeyedForm(fields)
-    action = next(
-        (name for name in _DONE if name in request.form and "adding" not in request.form), None
-    )
+    holding_type = _load_holding_type(slug, owner)
+    fields = holding_type.form_fields(actor(), owner) if owner.status == ACTIVE else []
+    form = KeyedForm({field.name: _form_field(field) for field in fields})
+    action = _requested_action()
     try:
         if action:
-            number = number_in(request.form[action]) or 0
-            register.act(who, owner, number, action)
-        elif form.is_ready():
-            values = {name: form.data[name] for name in fields}
-            number, _ = register.add_once(who, owner, values, form.data["key"] or "")
-        if action or (form.is_posted and "redraw" not in request.form and not form.summary):
-            flash(
-                f"The {register.noun} {number} is {_DONE[action] if action else 'added'}.",
-                "success",
-            )
-            # That may have been the last record for whose sake the list was open.
-            is_open = register.visible(who, owner) is not None
-            return go(
-                personal_url("holdings.index", owner, slug=slug)
-                if is_open
-                else url_for("home.index")
-            )
+            holding_id = number_in(request.form[action]) or 0
+            holding_type.perform_action(actor(), owner, holding_id, action)
+            done = with_number(holding_type.messages.done[action], holding_id)
+            return _confirm(done, holding_type, owner)
+        if form.is_ready():
+            return _confirm(_add(holding_type, owner, fields, form), holding_type, owner)
     except Denied as denied:
-        form.deny(denied, beside=not action)
-    found = page_of_rows(register.model, visible)
-    spelled = zip(register.spell(found.rows, who), found.rows, strict=True)
-    lines = [(entry, register.actions(who, owner, row)) for entry, row in spelled]
+        form.deny(denied, beside=action is None)
     return personal_page(
         "money/holdings.html",
         owner,
         form.status,
-        register=register,
-        found=found.with_rows(lines),
+        holding_type=holding_type,
+        holdings=holding_type.read_table(actor(), owner, page_number()),
         form=form,
-        inputs=inputs,
-        was_action=bool(action),
+        shows_form=bool(fields) and action is None,
+        suggesting_fields=[field for field in fields if field.control is Control.SUGGEST],
     )
 
 
-def _field(spec: Input) -> Any:
-    if spec.control == "switch":
-        return SwitchField(spec.label, spec.help)
-    if spec.control == "suggest":
-        return Field(
-            spec.label,
-            spec.help,
-            str,
-            required=spec.required,
-            attributes={"list": f"suggested-{spec.name}", "autocomplete": "off"},
-        )
-    if spec.options is not None:
-        return ChoiceField(spec.label, spec.help, [Option(*each) for each in spec.options])
-    return Field(spec.label, spec.help, str, required=spec.required, control=spec.control)
+def _load_holding_type(slug: str, owner: User) -> HoldingType[Any]:
+    if slug not in REGISTERS:
+        abort(404)
+    holding_type = REGISTERS[slug]
+    if not holding_type.may_list(actor(), owner):
+        abort(403, holding_type.messages.not_open)
+    return holding_type
+
+
+def _requested_action() -> Action | None:
+    # The form that adds an order has a field "place", which is also the name of an action.
+    if "adding" in request.form:
+        return None
+    return next((action for action in Action if action in request.form), None)
+
+
+def _add(
+    holding_type: HoldingType[Any], owner: User, fields: Sequence[HoldingField], form: Form
+) -> str:
+    """Adds the holding and returns the confirmation."""
+    values = {field.name: form.data[field.name] for field in fields}
+    result = holding_type.add_once(actor(), owner, values, form.data["key"] or "")
+    assert holding_type.messages.adding
+    return with_number(holding_type.messages.adding.added, result.id)
+
+
+def _confirm(message: str, holding_type: HoldingType[Any], owner: User) -> Response:
+    flash(message, "success")
+    # The list may have been open only because of the holding that has just ended.
+    if holding_type.may_list(actor(), owner):
+        return go(personal_url("holdings.index", owner, slug=holding_type.slug))
+    return go(url_for("home.index"))
+
+
+def _form_field(field: HoldingField) -> Any:
+    if field.control is Control.SWITCH:
+        return SwitchField(field.label, field.help)
+    if field.control is Control.SELECT:
+        options = [Option(option.value, option.label) for option in field.options]
+        return ChoiceField(field.label, field.help, options)
+    if field.control is Control.SUGGEST:
+        attributes = {"list": f"suggested-{field.name}", "autocomplete": "off"}
+        return Field(field.label, field.help, str, required=field.required, attributes=attributes)
+    return Field(field.label, field.help, str, required=field.required, control=field.control.value)

@@ -1,0 +1,111 @@
+"""Which transfer types an actor may pay by. A payer of None stands for a system account."""
+
+from enum import Enum, auto
+
+from webapp.access.actor import Actor
+from webapp.catalog.entities import Item
+from webapp.catalog.kinds import ALL_GROUPS
+from webapp.catalog.settings import SETTINGS
+from webapp.ledger.accounts import owned_types
+from webapp.ledger.money import Currency
+from webapp.resolver import ActiveProduct, Network
+from webapp.users.records import ACTIVE, User
+
+
+class Direction(Enum):
+    TO_SYSTEM = auto()
+    TO_USERS = auto()
+    TO_SELF = auto()
+
+
+# The setting that grants each direction, by whose money is paid.
+_OWN_SETTINGS = {
+    Direction.TO_SYSTEM: "payments_to_system",
+    Direction.TO_USERS: "payments_to_users",
+    Direction.TO_SELF: "payments_to_self",
+}
+_MANAGED_USER_SETTINGS = {
+    Direction.TO_SYSTEM: "user_payments_to_system",
+    Direction.TO_USERS: "user_payments_to_users",
+    Direction.TO_SELF: "user_payments_to_self",
+}
+_SYSTEM_SETTINGS = {
+    Direction.TO_SYSTEM: "system_to_system_payments",
+    Direction.TO_USERS: "system_to_user_payments",
+}
+
+
+def is_system_end(transfer_type: Item, end: str, network: Network) -> bool:
+    """Whether the account type at the end "from" or "to" is a system account."""
+    return bool(network.item(transfer_type.fields[end]).fields["nature"] == "system")
+
+
+def usable_types(actor: Actor, payer: User | None) -> list[Item]:
+    """The transfer types by which the actor may pay in the payer's name."""
+    network = actor.network
+    if payer is None:
+        account_type_ids = actor.rights.value("system_accounts")
+    elif payer.status == ACTIVE and reaches_payer(actor, payer):
+        account_type_ids = owned_types(payer, network)
+    else:
+        return []
+
+    def is_usable(transfer_type: Item) -> bool:
+        if transfer_type.fields["from"] not in account_type_ids:
+            return False
+        if disabled_items(transfer_type, network) or transfer_type.fields["requires_authorization"]:
+            return False
+        directions = [Direction.TO_SYSTEM, Direction.TO_USERS]
+        if transfer_type.fields["to"] in account_type_ids:
+            directions.append(Direction.TO_SELF)
+        return any(is_granted(actor, payer, transfer_type, direction) for direction in directions)
+
+    return [item for item in network.items("transfer_types") if is_usable(item)]
+
+
+def reaches_payer(actor: Actor, payer: User) -> bool:
+    return payer.id == actor.id or actor.reach.includes(payer)
+
+
+def pays_others(actor: Actor, payer: User | None, transfer_type: Item) -> bool:
+    return is_granted(actor, payer, transfer_type, Direction.TO_USERS)
+
+
+def is_granted(actor: Actor, payer: User | None, transfer_type: Item, direction: Direction) -> bool:
+    key = granting_setting(actor, payer, transfer_type, direction)
+    if key is None:
+        return False
+    account_type_id = transfer_type.fields["from"] if SETTINGS[key].per_account else None
+    return transfer_type.id in actor.rights.value(key, account_type_id)
+
+
+def granting_setting(
+    actor: Actor, payer: User | None, transfer_type: Item, direction: Direction
+) -> str | None:
+    """The key of the setting that must list the type; None if the type cannot go that way."""
+    goes_to_system = direction is Direction.TO_SYSTEM
+    if goes_to_system != is_system_end(transfer_type, "to", actor.network):
+        return None
+    if payer is None:
+        return _SYSTEM_SETTINGS.get(direction)
+    if payer.id == actor.id:
+        return _OWN_SETTINGS[direction]
+    return _MANAGED_USER_SETTINGS[direction]
+
+
+def disabled_items(transfer_type: Item, network: Network) -> list[Item]:
+    """Those of the transfer type, its account types and its currency that are disabled."""
+    items = (
+        transfer_type,
+        network.item(transfer_type.fields["from"]),
+        network.item(transfer_type.fields["to"]),
+        Currency.of(transfer_type.id, network).item,
+    )
+    return list({item.id: item for item in items if not item.enabled}.values())
+
+
+def accesses(rights: ActiveProduct, user: User, key: str = "accessible_groups") -> bool:
+    """Whether a setting that lists groups includes the user's group."""
+    group_ids = rights.value(key)
+    group = rights.directory.group(user.group_id)
+    return group.id in group_ids or (ALL_GROUPS in group_ids and group.type != "administrator")
