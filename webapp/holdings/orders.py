@@ -69,9 +69,9 @@ _MESSAGES = HoldingMessages(
     more_than=ngettext_noop("More than {count} order", "More than {count} orders"),
     name=gettext_noop("order {number}"),
     done={
-        Action.ordersACE: gettext_noop("The order {number} is placed."),
+        Action.PLACE: gettext_noop("The order {number} is placed."),
         Action.DISCARD: gettext_noop("The order {number} is discarded."),
-        Action.COMordersETE: gettext_noop("The order {number} is completed and paid."),
+        Action.COMPLETE: gettext_noop("The order {number} is completed and paid."),
         Action.CANCEL: gettext_noop("The order {number} is cancelled."),
     },
     not_possible={

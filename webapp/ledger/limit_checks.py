@@ -136,7 +136,9 @@ def _record(limit: Limit, moment: datetime) -> dict[str, Any]:
 
 def _allows_payments(account: Account, rights: ActiveProduct) -> bool:
     """Any product that gives the account grants a maximum per payment, where the product counts."""
-    return SETTINGS["max_per_payment"].kind.grants(rights.value("max_per_payment", account.type.id))
+    return bool(
+        SETTINGS["max_per_payment"].kind.grants(rights.value("max_per_payment", account.type.id))
+    )
 
 
 def _too_large_to_record(account: Account) -> Message:

@@ -9,7 +9,7 @@ from webapp.text.messages import gettext
 from webapp.users.records import User
 from webapp.web.common.access import actor, may_open
 from webapp.web.common.personal import personal_url
-from webapp.web.money.holdings import registers_of
+from webapp.web.money.holdings import visible_holding_types
 
 
 class Tab(NamedTuple):
@@ -29,8 +29,13 @@ def money_tabs(owner: User, *, shows_accounts: bool) -> list[Tab]:
     if shows_accounts:
         is_current = request.blueprint in ("accounts", "payments")
         tabs.append(Tab(gettext("Accounts"), personal_url("accounts.index", owner), is_current))
-    for register in registers_of(owner):
-        tabs.append(Tab(register.title, personal_url("holdings.index", owner, slug=register.slug)))
+    for holding_type in visible_holding_types(owner):
+        tabs.append(
+            Tab(
+                holding_type.messages.title,
+                personal_url("holdings.index", owner, slug=holding_type.slug),
+            )
+        )
     return tabs
 
 
