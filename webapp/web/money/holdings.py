@@ -29,7 +29,6 @@ _MANAGES_ANY_HOLDING = any_of(
 )
 
 
-@blueprint.app_template_global()
 def visible_holding_types(owner: User) -> list[HoldingType[Any]]:
     return [
         holding_type for holding_type in REGISTERS.values() if holding_type.may_list(actor(), owner)
