@@ -16,7 +16,7 @@ from benchmarks.workload import PASSWORD, SETTING, Workload, build
 from webapp.access.actor import Actor
 from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.perform import preview
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.models import UserRow, db
 from webapp.network.snapshot import current_network
 from webapp.users.records import user_by_name
@@ -135,7 +135,7 @@ def previews(place: Place, users: int) -> Iterator[Result]:
             if plan.blockers or not plan.fingerprint:
                 raise SystemExit("The preview is blocked.")
             affected[next(iter(values))] = plan.impact.users_affected
-            idle_edits(plan)
+            describe_edits_without_effect(plan)
 
         seen = medians(
             {

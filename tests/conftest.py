@@ -115,6 +115,8 @@ def reset(installation):
     def to(state="empty"):
         app, snapshots = installation.app, installation.snapshots
         app.extensions["grantbook.config"] = installation.config
+        # All apps of a process share one logger, whose level the newest of them has set.
+        app.logger.setLevel(installation.config.log_level.upper())
         with app.app_context():
             put_back(getattr(installation, state))
             # The state comes back with its stamp, so the snapshot that was read from it is valid.

@@ -17,7 +17,7 @@ from webapp.catalog.kinds import PaymentCeiling
 from webapp.config import CannotStart, Config
 from webapp.decisions.decide import Target, decide
 from webapp.decisions.denials import Denial
-from webapp.decisions.fast_lookup import QuickReader, Subject
+from webapp.decisions.fast_lookup import FastLookup, Subject
 from webapp.decisions.questions import payment_right
 from webapp.decisions.rights import Right, askable_setting
 from webapp.models.schema import known_revisions, stored_revision
@@ -165,7 +165,7 @@ class Grantbook:
                     "Run `grantbook verify` on it once."
                 )
             )
-        self._reader = QuickReader(app)
+        self._reader = FastLookup(app)
 
     def load(
         self, username: str, *, channel: str | None = None, method: str | None = None

@@ -3,7 +3,7 @@
 from tests.support.cast import found, is_logged_in, send, session_of, user_url
 from tests.support.world import PASSWORD
 from webapp.changes.commands.users import SetUserStatus
-from webapp.models import UserRow, writing
+from webapp.models import UserRow, write_transaction
 from webapp.models.bulk import update_where
 
 NEW_PASSWORD = "a different password"
@@ -68,7 +68,7 @@ def _brokered(world, status):
     is_broker = world.id("users", "tess") in world.user("ana").brokers
     world.apply({"users": {"gone": entry | {"brokers": ["tess"] if is_broker else []}}})
     user, tess = world.user("gone"), world.user("tess")
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         update_where(UserRow, UserRow.id == user.id, registered_by=tess.id)
     world.perform(SetUserStatus(user_id=user.id, status=status))
     return user

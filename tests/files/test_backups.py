@@ -13,7 +13,7 @@ from webapp.access.actor import Actor
 from webapp.cli.common import named_users
 from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
-from webapp.holdings.registers import REGISTERS
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
 from webapp.network.snapshot import current_network
@@ -40,7 +40,9 @@ def work_on(world, name):
         [ana] = named_users(["ana"])
         actor = Actor(current_network(), ana)
         pay(actor, ana, PaymentRequest("trade", name, "1", "Olá ✓"), name)
-        return REGISTERS["ads"].add(actor, ana, {"title": name, "price": "1", "currency": "hour"})
+        return HOLDING_TYPES["ads"].add(
+            actor, ana, {"title": name, "price": "1", "currency": "hour"}
+        )
 
 
 def test_the_demo_goes_from_sqlite_to_postgresql_and_back(cluster, tmp_path):

@@ -8,7 +8,7 @@ from tests.holdings.losing import ROUTES, stock_up
 from tests.support.cast import is_logged_in, session_of
 from tests.support.databases import all_rows
 from webapp.changes.problems import Refused
-from webapp.holdings.registers import REGISTERS
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.models import TransferRow
 
 _stocked, _taken = {}, {}
@@ -47,7 +47,9 @@ def take(markets, route):
     seen.consequences = lose(market).consequences
     seen.told = {n: [t for t in market.notices(n) if t not in old] for n, old in known.items()}
     seen.logged_in = {name for name, client in clients.items() if is_logged_in(client)}
-    seen.records = {s: {r.id: r for r in market.rows(each.model)} for s, each in REGISTERS.items()}
+    seen.records = {
+        s: {r.id: r for r in market.rows(each.model)} for s, each in HOLDING_TYPES.items()
+    }
     seen.balances = market.balance("ana"), market.balance(None, "reserve")
     seen.reserved = market.reserved("ana"), market.reserved("wes")
     seen.disposals = [row.amount for row in market.rows(TransferRow, cause="disposal")]

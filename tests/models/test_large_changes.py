@@ -5,7 +5,7 @@ import sqlalchemy as sa
 from tests.operations.steps import sql
 from tests.support.money import NETWORK, Market
 from webapp.config import Config
-from webapp.models import db, writing
+from webapp.models import db, write_transaction
 from webapp.runtime import bare_app
 
 
@@ -22,6 +22,6 @@ def test_tables_that_a_change_fills_are_analysed_within_it(cluster, tmp_path):
 def test_sqlite_has_a_large_cache_only_while_it_writes(tmp_path):
     size = sa.text("PRAGMA cache_size")
     with bare_app(Config(tmp_path)).app_context():
-        with writing():
+        with write_transaction():
             assert db.session.scalar(size) == -32_000
         assert db.session.scalar(size) == -2_000

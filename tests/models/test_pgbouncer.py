@@ -13,7 +13,7 @@ from tests.support.world import EXAMPLE, World
 from webapp import create_app
 from webapp.config import Config
 from webapp.embed import Grantbook, Unavailable
-from webapp.models import database, db, writing
+from webapp.models import database, db, write_transaction
 from webapp.runtime import bare_app
 
 TRADE = {"transfer_type": "trade", "payee": "bakery", "amount": "0.01"}
@@ -70,7 +70,7 @@ def test_nobody_waits_for_a_lock_for_ever(pooled_url, tmp_path, monkeypatch):
     world = example(pooled_url, tmp_path)
     ana, embedded = Api(world, "ana"), Grantbook(pooled_url)
     assert embedded.load("ana").allows("view_ads")
-    with bare_app(world.config).app_context(), writing():
+    with bare_app(world.config).app_context(), write_transaction():
         database.lock_named("network")
         assert_honest(ana.pay("blocked", **TRADE))
         db.session.execute(sa.text("LOCK TABLE users"))

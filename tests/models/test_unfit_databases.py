@@ -13,7 +13,7 @@ from tests.support.api import Api
 from tests.support.world import EXAMPLE, PASSWORD, ROOT, World
 from webapp import create_app
 from webapp.config import CannotStart, Config
-from webapp.models import database, db, writing
+from webapp.models import database, db, write_transaction
 from webapp.runtime import bare_app
 
 BACKUP = ROOT / "tests/operations/releases/0.1.0/backup.gz"
@@ -77,7 +77,7 @@ def test_a_read_only_database_is_read_and_refuses_writes_with_503(new_config, cl
 
 
 def test_health_does_not_wait_for_a_writer(world):
-    with bare_app(world.config).app_context(), writing():
+    with bare_app(world.config).app_context(), write_transaction():
         database.lock_named("network")
         db.session.execute(sa.text("UPDATE network SET revision = revision"))
         assert world.app.test_client().get("/healthz").text == "ok\n"

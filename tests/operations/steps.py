@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from tests.support.world import World
 from webapp.changes.commands import tokens
-from webapp.models import Base, db, writing
+from webapp.models import Base, db, write_transaction
 from webapp.runtime import bare_app
 
 HONEST = "A change is saved whole or not at all"
@@ -23,7 +23,7 @@ def new_token(world, username=None):
 
 
 def sql(world, statement):
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         result = db.session.execute(sa.text(statement))
         return result.scalars().all() if result.returns_rows else None
 

@@ -24,7 +24,7 @@ from tests.support.servers import Gunicorn, wait_until
 from tests.support.world import EXAMPLE, PASSWORD, World
 from webapp import create_app
 from webapp.config import Config
-from webapp.models import database, db, writing
+from webapp.models import database, db, write_transaction
 from webapp.runtime import bare_app
 
 
@@ -137,7 +137,7 @@ def test_a_writer_gives_up_on_a_lock_that_is_never_released(new_config, monkeypa
     world = example(new_config())
     headers = {"Authorization": f"Bearer {new_token(world, 'root')}"}
     client = create_app(world.config, address=None).test_client()
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         database.lock_named("network")
         assert_honest(client.delete("/api/v1/users/ana/brokers/bruno", headers=headers))
     assert client.delete("/api/v1/users/ana/brokers/bruno", headers=headers).status_code == 200

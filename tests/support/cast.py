@@ -6,7 +6,7 @@ from tests.support.world import World
 from webapp import create_app
 from webapp.changes.commands.users import UpdateUser
 from webapp.logins import sessions
-from webapp.models import db, writing
+from webapp.models import db, write_transaction
 
 NORTH = {"accessible_groups": "specific", "accessible_groups_specific": ["north"]}
 EVERYONE = {"accessible_groups": "all", "accessible_admin_groups": "all"}
@@ -42,7 +42,7 @@ def hired(world, settings, role="administrator", name="tess"):
 def session_of(world, username):
     """A logged-in client that skipped the login page, for tests that are not about logging in."""
     client, user = world.client(), world.user(username)
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         token = sessions.start(user, "127.0.0.1", "")
     with client.http.session_transaction() as session:
         session["_user_id"] = token

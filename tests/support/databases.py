@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from webapp.models import Base, ItemRow, db, writing
+from webapp.models import Base, ItemRow, db, write_transaction
 from webapp.models.database import is_sqlite
 
 
@@ -128,7 +128,7 @@ def _rows_of(table):
 def put_back(rows):
     """Built-in items that no test has touched stay where they are, as they are most of the rows."""
     items = ItemRow.__table__
-    with writing():
+    with write_transaction():
         deletions = [f"DELETE FROM {table.name}" for table in reversed(rows) if table is not items]
         deletions.append("DELETE FROM items WHERE revision <> 0")
         for statement in deletions if is_sqlite() else [";".join(deletions)]:

@@ -15,13 +15,13 @@ from webapp.access.actor import Actor
 from webapp.changes.commands.limits import SetPersonalLimits
 from webapp.changes.problems import Refused
 from webapp.diagnostics.verify import errors
-from webapp.holdings.registers import REGISTERS
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.scheduled import schedule
 from webapp.holdings.wording import Action
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied
-from webapp.models import AccountRow, db, now, writing
+from webapp.models import AccountRow, db, now, write_transaction
 from webapp.network.snapshot import current_network
 from webapp.notifications import notices
 from webapp.users.records import user_by_name
@@ -118,7 +118,7 @@ class Market(World):
 
     def add(self, slug, owner, actor=None, **values):
         with self.app.app_context():
-            return REGISTERS[slug].add(_actor(actor or owner), user_by_name(owner), values)
+            return HOLDING_TYPES[slug].add(_actor(actor or owner), user_by_name(owner), values)
 
     def article(self, seller, price=10, stock=5):
         values = {"kind": "article", "title": "Loaf", "currency": "unit"}
@@ -130,7 +130,7 @@ class Market(World):
 
     def act(self, slug, owner, number, action, actor=None):
         with self.app.app_context():
-            REGISTERS[slug].perform_action(
+            HOLDING_TYPES[slug].perform_action(
                 _actor(actor or owner), user_by_name(owner), number, Action(action)
             )
 
@@ -140,7 +140,7 @@ class Market(World):
             return db.session.execute(query).all()
 
     def record(self, slug, number):
-        return next(iter(self.rows(REGISTERS[slug].model, id=number)), None)
+        return next(iter(self.rows(HOLDING_TYPES[slug].model, id=number)), None)
 
     def status(self, slug, number):
         return getattr(self.record(slug, number), "status", "deleted")
@@ -162,7 +162,7 @@ class Market(World):
             return list(errors(current_network()))
 
     def execute(self, *statements):
-        with self.app.app_context(), writing():
+        with self.app.app_context(), write_transaction():
             for statement in statements:
                 db.session.execute(statement)
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from webapp.access.reach import STATUS_GATES, Reach
+from webapp.access.reach import SETTING_FOR_STATUS, Reach
 from webapp.catalog.caching import Cache, cached
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, Cohort, Entity, Group, Item, Product
 from webapp.catalog.lists.types import LISTS, ListType
@@ -11,7 +11,15 @@ from webapp.catalog.settings import SETTINGS
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct, Network
 from webapp.users.profile import text_fields
-from webapp.users.records import ACTIVE, BLOCKED, GONE, REMOVED, STATUSES, User, user_by_id
+from webapp.users.records import (
+    ACTIVE,
+    BLOCKED,
+    REMOVED,
+    REMOVED_STATUSES,
+    STATUSES,
+    User,
+    user_by_id,
+)
 
 # The channel and identification method of the pages, and of the API.
 WEB = ("main", "username")
@@ -71,12 +79,12 @@ class Actor:
         value = self.rights.value(key)
         return bool(kind.covers(value, step) if step else kind.grants(value))
 
-    def ticks(self, key: str, row: Entity | None, column: str) -> bool:
+    def has_grid_cell(self, key: str, row: Entity | None, column: str) -> bool:
         """Whether a cell of a grid setting is ticked."""
         return row is not None and (str(row.id), column) in self.rights.value(key)
 
     @property
-    def configures_users(self) -> bool:
+    def may_configure_users(self) -> bool:
         return self.has("user_configuration", MANAGE)
 
     @property
@@ -86,42 +94,42 @@ class Actor:
 
     # Configuration.
 
-    def may_all_products(self, step: str, product_type: str) -> bool:
+    def may_access_all_products(self, step: str, product_type: str) -> bool:
         return self.has("user_configuration", step) or (
             product_type != ADMINISTRATOR and self.has("accessible_groups_products", step)
         )
 
-    def may_product(self, step: str, product: Product) -> bool:
-        return self.may_all_products(step, product.type) or any(
-            self.ticks("product_management", product, column) for column in {step, MANAGE}
+    def may_access_product(self, step: str, product: Product) -> bool:
+        return self.may_access_all_products(step, product.type) or any(
+            self.has_grid_cell("product_management", product, column) for column in {step, MANAGE}
         )
 
-    def may_list(self, step: str, list_type: ListType) -> bool:
+    def may_access_list(self, step: str, list_type: ListType) -> bool:
         return self.has(list_type.required_setting, step)
 
-    def may_item(self, step: str, item: Item) -> bool:
+    def may_access_item(self, step: str, item: Item) -> bool:
         list_type = LISTS[item.collection]
-        return self.may_list(step, list_type) or bool(
+        return self.may_access_list(step, list_type) or bool(
             list_type.item_setting and item.id in self.rights.value(list_type.item_setting)
         )
 
-    def opens_list(self, list_type: ListType) -> bool:
+    def may_open_list(self, list_type: ListType) -> bool:
         has_items = list_type.item_setting is not None and self.has(list_type.item_setting)
-        return has_items or self.may_list(VIEW, list_type)
+        return has_items or self.may_access_list(VIEW, list_type)
 
     def may_assign(self, product: Product, group: Group) -> bool:
-        return self.configures_users or (
+        return self.may_configure_users or (
             group.type != ADMINISTRATOR
-            and self.may_product(MANAGE, product)
+            and self.may_access_product(MANAGE, product)
             and self.reach.includes_group(group)
         )
 
-    def sees(self, entity: Entity) -> bool:
+    def may_see(self, entity: Entity) -> bool:
         """Whether an administrator may know of a product or a group. Lists are no secret."""
         if isinstance(entity, Item) or self.has("user_configuration", VIEW):
             return True
         if isinstance(entity, Product):
-            return self.may_product(VIEW, entity) or self.may_assign_individually(entity)
+            return self.may_access_product(VIEW, entity) or self.may_assign_individually(entity)
         return entity.id in self._known_groups()
 
     @cached
@@ -137,31 +145,33 @@ class Actor:
         """The groups and sets whose names are kept from an administrator."""
         if self.role != ADMINISTRATOR or self.has("user_configuration", VIEW):
             return frozenset()
-        return frozenset(group.id for group in self.network.groups if not self.sees(group))
+        return frozenset(group.id for group in self.network.groups if not self.may_see(group))
 
-    def may_count(self, group_id: int) -> bool:
+    def may_count_users_of(self, group_id: int) -> bool:
         """Whether a plan may count a group's users. A broker's plans hold only their members."""
         return self.role != ADMINISTRATOR or self.reach.includes_group(self.network.group(group_id))
 
-    def sees_rights_of(self, group: Group) -> bool:
+    def may_see_rights_of(self, group: Group) -> bool:
         return self.has("user_configuration", VIEW) or (
             self.has("user_view_permissions") and self.reach.includes_group(group)
         )
 
     @property
-    def sees_everything(self) -> bool:
+    def may_see_everything(self) -> bool:
         """Whether the actor may see everything that a network file contains."""
         return (
             self.reach.is_everywhere
             and len(self.reach.statuses) == len(STATUSES)
             and all(map(self.has, ("user_configuration", "user_view_permissions", "user_brokers")))
-            and all(self.may_list(VIEW, list_type) for list_type in LISTS.values())
-            and all(self.may_field("visible", field) for field in text_fields(self.network))
+            and all(self.may_access_list(VIEW, list_type) for list_type in LISTS.values())
+            and all(
+                self.has_field_permission("visible", field) for field in text_fields(self.network)
+            )
         )
 
     # Users.
 
-    def sees_user_groups(self, *, sets: bool = False) -> bool:
+    def may_see_user_groups(self, *, sets: bool = False) -> bool:
         """Whether the actor may know a reached user's group or, with `sets`, its group set.
 
         Only brokers need a permission for this.
@@ -172,9 +182,9 @@ class Actor:
     def visible_group_of(self, user: User) -> Group | None:
         """The user's group, or only its group set, or None: as much as the actor may know."""
         group = self.network.group(user.group_id)
-        if self.sees_user_groups():
+        if self.may_see_user_groups():
             return group
-        if group.set_id and self.sees_user_groups(sets=True):
+        if group.set_id and self.may_see_user_groups(sets=True):
             return self.network.group(group.set_id)
         return None
 
@@ -182,34 +192,38 @@ class Actor:
         return product.id in self.rights.value("user_individual_products")
 
     def may_place_in(self, group: Group) -> bool:
-        return not group.is_set and (self.configures_users or self.reach.includes_group(group))
+        return not group.is_set and (self.may_configure_users or self.reach.includes_group(group))
 
     def may_register_in(self, group: Group) -> bool:
         if self.role == BROKER:
             return group.id in self.rights.value("user_register_groups")
         return self.has("user_register") and self.may_place_in(group)
 
-    def knows_broker(self, broker: User) -> bool:
+    def may_name_broker(self, broker: User) -> bool:
         """Whether the actor may choose this broker. Brokers may choose any active colleague."""
         return self.reach.includes(broker) or (self.role == BROKER and broker.status == ACTIVE)
 
     def may_change_status(self, old: str, new: str) -> bool:
         """Whether the actor holds the settings for lifting one status and giving the other."""
         # Purging a user who has not been removed yet also removes them.
-        needed = ({REMOVED, new} - {old}) if new in GONE else {old, new} - {ACTIVE}
+        needed = ({REMOVED, new} - {old}) if new in REMOVED_STATUSES else {old, new} - {ACTIVE}
         return all(
-            self.has("user_block") if status == BLOCKED else self.has(STATUS_GATES[status], MANAGE)
+            self.has("user_block")
+            if status == BLOCKED
+            else self.has(SETTING_FOR_STATUS[status], MANAGE)
             for status in needed
         )
 
-    def may_field(self, column: str, field: Entity | None, user: User | None = None) -> bool:
+    def has_field_permission(
+        self, column: str, field: Entity | None, user: User | None = None
+    ) -> bool:
         """Whether a profile field is `visible` or `editable`: their own, or a managed user's."""
         is_own = user is not None and user.id == self.id
-        if is_own and self.ticks("my_profile_fields", field, column):
+        if is_own and self.has_grid_cell("my_profile_fields", field, column):
             return True
         is_managed = user is None or self.reach.includes(user)
-        return is_managed and self.ticks("user_profile_fields", field, column)
+        return is_managed and self.has_grid_cell("user_profile_fields", field, column)
 
-    def may_password(self, column: str, *, own: bool = False) -> bool:
+    def has_password_permission(self, column: str, *, own: bool = False) -> bool:
         login = self.network.find("password_types", "login")
-        return self.ticks("my_passwords" if own else "user_passwords", login, column)
+        return self.has_grid_cell("my_passwords" if own else "user_passwords", login, column)

@@ -1,7 +1,7 @@
 """Which products the users within an actor's reach hold individually."""
 
 from webapp.access.actor import Actor
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.network.cohorts import holds_individually, individually_assigned
 from webapp.users.records import count_users
 
@@ -10,7 +10,7 @@ def individually_assigned_in_reach(actor: Actor, group_id: int | None = None) ->
     """The products' ids. With a group or a group set, only its users count."""
     conditions = [actor.reach.condition()]
     if group_id is not None:
-        conditions.append(among(UserRow.group_id, actor.network.expand([group_id])))
+        conditions.append(is_in(UserRow.group_id, actor.network.expand([group_id])))
     return individually_assigned(*conditions)
 
 

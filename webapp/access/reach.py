@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from webapp.catalog.caching import Cache, cached
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, Group
 from webapp.catalog.kinds import ALL_GROUPS
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.resolver import ActiveProduct
 from webapp.users.records import (
     ACTIVE,
@@ -21,7 +21,7 @@ from webapp.users.records import (
 )
 
 # The setting whose level reveals users of a status, and allows giving or lifting it.
-STATUS_GATES = {
+SETTING_FOR_STATUS = {
     PENDING: "user_pending",
     DISABLED: "user_disabled",
     REMOVED: "user_removed",
@@ -56,7 +56,9 @@ class Reach:
 
     @cached_property
     def statuses(self) -> list[str]:
-        shown = [status for status, key in STATUS_GATES.items() if self.rights.value(key) != "none"]
+        shown = [
+            status for status, key in SETTING_FOR_STATUS.items() if self.rights.value(key) != "none"
+        ]
         return [ACTIVE, BLOCKED, *shown]
 
     def includes(self, user: User) -> bool:
@@ -68,14 +70,14 @@ class Reach:
         return self.includes_group(self.rights.directory.group(user.group_id))
 
     def condition(self) -> sa.ColumnElement[bool]:
-        hidden = [status for status in STATUS_GATES if status not in self.statuses]
+        hidden = [status for status in SETTING_FOR_STATUS if status not in self.statuses]
         shown = UserRow.status.not_in(hidden) if hidden else sa.true()
         if self.rights.role == BROKER and self.user_id:
             is_theirs = (UserRow.status != PENDING) | (UserRow.registered_by == self.user_id)
             return shown & is_theirs & brokered_by(self.user_id)
         if self.is_everywhere:
             return shown
-        return shown & among(UserRow.group_id, self.group_ids)
+        return shown & is_in(UserRow.group_id, self.group_ids)
 
     @property
     def cache(self) -> Cache:

@@ -5,12 +5,12 @@ import sqlalchemy as sa
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import BROKER
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.network.paging import Page, read_id_page, row_limit
 from webapp.resolver import Network
 from webapp.users.records import (
     ACTIVE,
-    GONE,
+    REMOVED_STATUSES,
     STATUSES,
     User,
     any_user,
@@ -31,7 +31,7 @@ def page_of_users_where(condition: sa.ColumnElement[bool], page_number: int) -> 
 
 def count_changeable_matches(user_filter: UserFilter, actor: Actor) -> int:
     """The number of matches that a bulk action applies to: all but removed and purged users."""
-    return count_users(user_filter.condition(actor), UserRow.status.not_in(GONE))
+    return count_users(user_filter.condition(actor), UserRow.status.not_in(REMOVED_STATUSES))
 
 
 def known_broker_names(actor: Actor, limit: int) -> list[str]:
@@ -40,7 +40,7 @@ def known_broker_names(actor: Actor, limit: int) -> list[str]:
     # NOT IN keeps the planner off the unselective status index.
     is_active = UserRow.status.not_in([status for status in STATUSES if status != ACTIVE])
     brokers = users_where(
-        among(UserRow.group_id, group_ids), is_active, actor.reach.condition(), limit=limit
+        is_in(UserRow.group_id, group_ids), is_active, actor.reach.condition(), limit=limit
     )
     return [broker.username for broker in brokers]
 

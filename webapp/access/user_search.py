@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from webapp.access.actor import VIEW, Actor
 from webapp.access.word_search import WordSearch
 from webapp.catalog.entities import BROKER, PRODUCT_TYPES_OF, Group, Product
-from webapp.models import UserRow, among, db
+from webapp.models import UserRow, db, is_in
 from webapp.network.cohorts import holds_any_individually, holds_individually
 from webapp.resolver import Network
 from webapp.users.records import brokered_by, user_by_name
@@ -37,9 +37,9 @@ class UserFilter(NamedTuple):
                 sa.select(UserRow.id).where(condition).limit(_FEW_USERS + 1)
             ).all()
             if is_few := len(ids) <= _FEW_USERS:
-                condition = among(UserRow.id, ids)
+                condition = is_in(UserRow.id, ids)
         if words.words and not is_few:
-            condition = among(UserRow.id, words.first_matches(condition, most))
+            condition = is_in(UserRow.id, words.first_matches(condition, most))
         else:
             condition = sa.and_(condition, *map(words.user_has, words.words))
         return sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
@@ -74,14 +74,14 @@ def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:
     return (
         UserRow.group_id == min(group_ids)
         if len(group_ids) == 1
-        else among(UserRow.group_id, group_ids)
+        else is_in(UserRow.group_id, group_ids)
     )
 
 
 def may_filter_by(group: Group, actor: Actor) -> bool:
     if actor.role == BROKER:
-        return actor.sees_user_groups(sets=group.is_set)
-    return actor.sees(group)
+        return actor.may_see_user_groups(sets=group.is_set)
+    return actor.may_see(group)
 
 
 def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
@@ -92,4 +92,4 @@ def holds(product: Product, network: Network) -> sa.ColumnElement[bool]:
         for group_id in network.expand(assigned_groups)
         if product.type in PRODUCT_TYPES_OF[network.group(group_id).type]
     )
-    return among(UserRow.group_id, group_ids) | holds_individually(product.id)
+    return is_in(UserRow.group_id, group_ids) | holds_individually(product.id)

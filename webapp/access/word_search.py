@@ -58,7 +58,9 @@ class WordSearch:
         fields = (
             key
             for key in ("name", "email")
-            if actor.may_field("user_keywords", actor.network.find("profile_fields", key))
+            if actor.has_field_permission(
+                "user_keywords", actor.network.find("profile_fields", key)
+            )
         )
         self._bits = _FIELD_BITS["username"] + sum(_FIELD_BITS[key] for key in fields)
 

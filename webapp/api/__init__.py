@@ -17,7 +17,7 @@ from webapp.api.v1 import (
     settings,
     users,
 )
-from webapp.decisions.fast_lookup import QuickReader
+from webapp.decisions.fast_lookup import FastLookup
 
 _OPERATIONS = [
     *users.operations,
@@ -33,7 +33,7 @@ _OPERATIONS = [
 
 
 def init_app(app: Flask) -> None:
-    app.extensions["grantbook.quick"] = QuickReader(app)
+    app.extensions["grantbook.quick"] = FastLookup(app)
     for operation in _OPERATIONS:
         operation.register(app)
     app.wsgi_app = keeping_encoded_slashes(app.wsgi_app)  # type: ignore[method-assign,assignment]

@@ -18,12 +18,12 @@ from webapp.api.request import (
     actor_of,
     authenticate,
     check_plain,
-    fit_for,
+    message_for_actor,
     read_json,
 )
 from webapp.api.v1.schemas import Rehearsal, Strict
 from webapp.ledger.transaction import Denied
-from webapp.models.database import rehearsing
+from webapp.models.database import dry_run_transaction
 from webapp.routes import BY_TOKEN, allow
 from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
@@ -99,17 +99,17 @@ class Operation:
             arguments["body"] = _validated(self.body, sent, "body")
         is_rehearsal = isinstance(query, Rehearsal) and query.dry_run
         try:
-            with rehearsing() if is_rehearsal else nullcontext():
+            with dry_run_transaction() if is_rehearsal else nullcontext():
                 result = self.handler(actor, **arguments)
         except Denied as denied:
             raise Failure(
                 _STATUS_OF.get(denied.reason, 409),
-                fit_for(actor, str(denied)),
+                message_for_actor(actor, str(denied)),
                 reason=denied.reason,
             ) from None
         except Invalid as error:
-            errors = [fit_for(actor, message) for message in error.args]
-            raise Failure(422, fit_for(actor, error.message), errors=errors) from None
+            errors = [message_for_actor(actor, message) for message in error.args]
+            raise Failure(422, message_for_actor(actor, error.message), errors=errors) from None
         reply = result if isinstance(result, Reply) else Reply(result)
         if is_rehearsal:
             reply = Reply(reply.body)

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Flask, Response
 
 from webapp.access.actor import WEB_SERVICES, Actor
-from webapp.decisions.fast_lookup import Found, Token
+from webapp.decisions.fast_lookup import LookupResult, Token
 from webapp.files.network.document import without_exponent
 from webapp.logins import tokens
 from webapp.logins.passwords import digest
@@ -27,18 +27,20 @@ class Failure(Exception):
         return problem(self.status, self.detail, **self.members)
 
 
-def authenticate(app: Flask, environ: dict[str, Any], username: str = "") -> tuple[Found, Token]:
+def authenticate(
+    app: Flask, environ: dict[str, Any], username: str = ""
+) -> tuple[LookupResult, Token]:
     """The token and, from the same statement, the user whom the call asks about."""
     scheme, _, secret = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() != "bearer" or not secret:
         raise Failure(401, gettext("Send an API token, as in “Authorization: Bearer TOKEN”."))
-    found: Found = app.extensions["grantbook.quick"].find(username, digest(secret.strip()))
+    found: LookupResult = app.extensions["grantbook.quick"].find(username, digest(secret.strip()))
     token, moment = found.token, found.network.moment
-    if token is None or not tokens.is_good(token, moment):
+    if token is None or not tokens.is_unexpired(token, moment):
         raise Failure(401, gettext("This token is unknown, expired or revoked."))
-    if tokens.is_note_due(token, moment):
+    if tokens.should_record_use(token, moment):
         with app.app_context():
-            tokens.note_use(token, moment)
+            tokens.record_use(token, moment)
     return found, token
 
 
@@ -57,7 +59,7 @@ def actor_of(token: Token) -> Actor:
     return Actor(current_network(), user, WEB_SERVICES)
 
 
-def fit_for(actor: Actor, message: str) -> str:
+def message_for_actor(actor: Actor, message: str) -> str:
     """The message as this actor may read it: a suggestion could name something hidden."""
     if actor.is_network_admin:
         return message

@@ -9,7 +9,7 @@ from webapp.catalog.entities import ADMINISTRATOR, GROUPS, NETWORK_ADMINS, Entit
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.changes.planning.draft import Edit
 from webapp.changes.store import store_entities
-from webapp.models import GroupRow, ItemRow, NetworkRow, db, writing
+from webapp.models import GroupRow, ItemRow, NetworkRow, db, write_transaction
 from webapp.models.bulk import update_where
 
 _BUILTIN: dict[tuple[str, str], Entity] = {
@@ -23,7 +23,7 @@ _BUILTIN: dict[tuple[str, str], Entity] = {
 def install_builtins() -> None:
     if not _missing():
         return
-    with writing():
+    with write_transaction():
         last_id = db.session.execute(sa.select(NetworkRow.last_id).with_for_update()).scalar_one()
         entities = [replace(entity, id=id_) for id_, entity in enumerate(_missing(), last_id + 1)]
         store_entities([Edit(None, entity) for entity in entities], revision=0)

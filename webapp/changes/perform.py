@@ -15,7 +15,7 @@ from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.side_effects import apply_user_side_effects, publish_change_events
 from webapp.changes.store import store_entities, store_two_step_enrolment, store_users
-from webapp.models import NetworkRow, db, now, writing
+from webapp.models import NetworkRow, db, now, write_transaction
 from webapp.models.bulk import update_where
 from webapp.models.database import lock_named
 from webapp.network.snapshot import current_network
@@ -49,7 +49,7 @@ def perform(
     keep_session: int | None = None,
 ) -> Plan:
     """Applies the change whole, or raises Refused or Held and leaves everything as it was."""
-    with writing():
+    with write_transaction():
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
         state = db.session.execute(_STATE.with_for_update()).one()

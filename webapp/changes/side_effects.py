@@ -10,12 +10,12 @@ from webapp.changes.planning.draft import Edit
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import users_in
 from webapp.logins import sessions, throttle
-from webapp.models import RecoveryCodeRow, SessionRow, UserRow, among
+from webapp.models import RecoveryCodeRow, SessionRow, UserRow, is_in
 from webapp.models.bulk import delete_where
 from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
 from webapp.notifications.notices import Notice, send
-from webapp.users.records import ACTIVE, GONE, PURGED, USERS, User
+from webapp.users.records import ACTIVE, PURGED, REMOVED_STATUSES, USERS, User
 
 
 def publish_change_events(plan: Plan, change_id: int) -> None:
@@ -42,15 +42,17 @@ def apply_user_side_effects(plan: Plan, keep_session: int | None) -> None:
     logged_out += [new.id for old, new in pairs if old.status == ACTIVE and new.status != ACTIVE]
     others = SessionRow.id != keep_session if keep_session else sa.true()
     inactive = [new.id for _, new in pairs if new.status != ACTIVE]
-    sessions.end_where(among(SessionRow.user_id, logged_out) & others, plan.actor.id)
-    sessions.end_where(among(SessionRow.user_id, inactive), plan.actor.id)
+    sessions.end_where(is_in(SessionRow.user_id, logged_out) & others, plan.actor.id)
+    sessions.end_where(is_in(SessionRow.user_id, inactive), plan.actor.id)
     new_secret = (new.id for old, new in pairs if old.login.totp_secret != new.login.totp_secret)
-    delete_where(RecoveryCodeRow, among(RecoveryCodeRow.user_id, new_secret))
+    delete_where(RecoveryCodeRow, is_in(RecoveryCodeRow.user_id, new_secret))
     throttle.forgive(
         [new.username for old, new in pairs if old.login.password_hash != new.login.password_hash]
     )
     gone = {
-        edit.subject.id for edit in plan.user_edits if not edit.after or edit.after.status in GONE
+        edit.subject.id
+        for edit in plan.user_edits
+        if not edit.after or edit.after.status in REMOVED_STATUSES
     }
     notices = (notice for edit in plan.user_edits for notice in _notices(edit, plan.actor.id))
     send([notice for notice in notices if notice.user_id not in gone])

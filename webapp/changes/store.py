@@ -22,13 +22,13 @@ from webapp.models import (
     ProductRow,
     UserRow,
     UserWordRow,
-    among,
     db,
+    is_in,
 )
 from webapp.models.bulk import (
     delete_where,
     insert_rows,
-    staged,
+    temporary_rows,
     temporary_table,
     update_rows,
     update_where,
@@ -51,14 +51,14 @@ def store_entities(edits: Sequence[Edit[Entity]], revision: int) -> None:
             (edit.before, _entity_row(edit.after, revision)) for edit in table_edits if edit.after
         ]
         delete_where(
-            table, among(table.id, (edit.subject.id for edit in table_edits if not edit.after))
+            table, is_in(table.id, (edit.subject.id for edit in table_edits if not edit.after))
         )
         changed = [row for before, row in rows if before]
         _release_unique_names(table, changed, "folded_key", "folded_name")
         update_rows(table, changed)
         insert_rows(table, [row for before, row in rows if not before])
     groups = [edit.after for edit in edits if isinstance(edit.after, Group)]
-    delete_where(GroupProductRow, among(GroupProductRow.group_id, (group.id for group in groups)))
+    delete_where(GroupProductRow, is_in(GroupProductRow.group_id, (group.id for group in groups)))
     insert_rows(
         GroupProductRow,
         [{"group_id": g.id} | row for g in groups for row in _assignment_rows(g.assigned)],
@@ -71,7 +71,7 @@ def store_users(plan: Plan, revision: int) -> None:
     cohort_ids = _cohort_ids(set(wanted), plan.draft)
     if plan.moves:
         _move_cohorts(plan, cohort_ids, revision)
-    delete_where(UserRow, among(UserRow.id, (edit.subject.id for edit in edits if not edit.after)))
+    delete_where(UserRow, is_in(UserRow.id, (edit.subject.id for edit in edits if not edit.after)))
     rows = [(e.before, _user_row(e.after, cohort_ids, revision)) for e in edits if e.after]
     renamed = [row for old, row in rows if old and old.username != row["username"]]
     _release_unique_names(UserRow, renamed, "folded_username")
@@ -80,10 +80,10 @@ def store_users(plan: Plan, revision: int) -> None:
     reindexed = [
         (old, new) for old, new in edits if new and (not old or _texts(old) != _texts(new))
     ]
-    delete_where(UserWordRow, among(UserWordRow.user_id, (new.id for old, new in reindexed if old)))
+    delete_where(UserWordRow, is_in(UserWordRow.user_id, (new.id for old, new in reindexed if old)))
     insert_rows(UserWordRow, (row for _, user in reindexed for row in word_rows(user)))
     brokered = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
-    delete_where(BrokeringRow, among(BrokeringRow.member_id, (user.id for user in brokered)))
+    delete_where(BrokeringRow, is_in(BrokeringRow.member_id, (user.id for user in brokered)))
     insert_rows(
         BrokeringRow,
         [
@@ -95,7 +95,7 @@ def store_users(plan: Plan, revision: int) -> None:
     left = {e.before.cohort for e in edits if e.before} | {m.before for m in plan.moves if m.before}
     is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
     if left:
-        delete_where(CohortRow, among(CohortRow.digest, map(digest_of, left)) & is_empty)
+        delete_where(CohortRow, is_in(CohortRow.digest, map(digest_of, left)) & is_empty)
 
 
 def store_two_step_enrolment(enrolment: TwoStepEnrolment) -> None:
@@ -122,7 +122,7 @@ def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -
             continue
         # The revision keeps a user whom the bulk move has just moved from moving on again.
         is_moving = (UserRow.cohort_id == _TARGETS.c.id) & (UserRow.revision != revision)
-        with staged(_TARGETS, targets):
+        with temporary_rows(_TARGETS, targets):
             update_where(
                 UserRow,
                 is_moving & unnamed_users(plan.draft, is_in_bulk_move),
@@ -134,7 +134,7 @@ def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -
 
 def _cohort_ids(cohorts: set[Cohort], draft: Draft) -> dict[Cohort, int]:
     by_digest = {digest_of(cohort): cohort for cohort in cohorts}
-    query = sa.select(CohortRow.digest, CohortRow.id).where(among(CohortRow.digest, by_digest))
+    query = sa.select(CohortRow.digest, CohortRow.id).where(is_in(CohortRow.digest, by_digest))
     ids = {by_digest[digest]: id_ for digest, id_ in db.session.execute(query)} if cohorts else {}
     new = {digest: cohort for digest, cohort in by_digest.items() if cohort not in ids}
     ids |= {cohort: draft.new_id() for cohort in new.values()}

@@ -4,7 +4,7 @@ import click
 
 from webapp.cli.active import active
 from webapp.cli.backups import backup, restore
-from webapp.cli.files import apply, export, import_users, plan
+from webapp.cli.import_export import apply, export, import_users, plan
 from webapp.cli.passwd import passwd
 from webapp.cli.run_due import run_due
 from webapp.cli.serve import serve

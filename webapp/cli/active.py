@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from webapp.cli.common import named_users, with_database
-from webapp.decisions.outline import chapters
+from webapp.decisions.outline import explained_sections
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct
 from webapp.text.messages import gettext, listed
@@ -61,7 +61,7 @@ def _print_table(user: User, product: ActiveProduct) -> None:
     table = Table(
         gettext("Setting"), gettext("Value"), gettext("Decided by"), box=None, pad_edge=False
     )
-    for chapter in chapters(product):
+    for chapter in explained_sections(product):
         table.add_row()
         table.add_row(Text(chapter.title, style="bold"))
         for line in chapter.lines:

@@ -12,7 +12,7 @@ from webapp.cli.common import end_read_transaction, named_users, with_database
 from webapp.logins.passwords import MAX_LENGTH, hash_new
 from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
-from webapp.users.records import ACTIVE, GONE
+from webapp.users.records import ACTIVE, REMOVED_STATUSES
 
 
 @click.command()
@@ -25,7 +25,7 @@ def passwd(username: str, reset_totp: bool) -> None:
     This also forgives their failed logins, and ends their sessions.
     """
     [user] = named_users([username])
-    if user.status in GONE:
+    if user.status in REMOVED_STATUSES:
         raise Invalid(
             gettext(
                 "{user} is {status}, and can never log in again.",

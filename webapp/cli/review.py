@@ -13,7 +13,7 @@ from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.steps import StepKind
 from webapp.changes.problems import Problem, Refused
 from webapp.changes.wording.effects import effect_lines
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
 from webapp.cli.common import fail
 from webapp.models import db
@@ -48,7 +48,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
         )
         effects = [line.text for line in effect_lines(impact)]
         yield from _section(heading, effects + plan.later_consequences[moment])
-    yield from _section(gettext("Without effect:"), idle_edits(plan))
+    yield from _section(gettext("Without effect:"), describe_edits_without_effect(plan))
     yield from _section(gettext("What follows from it:"), plan.consequences)
     yield ""
     yield from _totals(plan)

@@ -48,13 +48,13 @@ class Token(NamedTuple):
     last_used: int | None
 
 
-class Found(NamedTuple):
+class LookupResult(NamedTuple):
     network: Network
     subject: Subject | None
     token: Token | None
 
 
-class QuickReader:
+class FastLookup:
     """Reads a user, a token and the current snapshot, without an app context."""
 
     def __init__(self, app: Flask) -> None:
@@ -71,14 +71,14 @@ class QuickReader:
         )
         self._driver_error = self._engine.dialect.loaded_dbapi.Error
 
-    def find(self, username: str, token_hash: str = "") -> Found:
+    def find(self, username: str, token_hash: str = "") -> LookupResult:
         name = fold(username) if is_storable(username) else ""
         result = self._find(self._by_folded_name, (name, token_hash))
         if result.subject is None and name and (visible := identity(username)):
             return self._find(self._by_identity, (visible, token_hash))
         return result
 
-    def _find(self, statement: str, parameters: tuple[str, str]) -> Found:
+    def _find(self, statement: str, parameters: tuple[str, str]) -> LookupResult:
         row = self._on_bare_connection(statement, parameters)
         network = row and cached_network(self.app, row[0])
         if not network:
@@ -88,7 +88,7 @@ class QuickReader:
         _, user_id, status, signature, token_id, token_user_id, expires, last_used = row
         subject = Subject(user_id, status, cohort_from(signature)) if user_id else None
         token = Token(token_id, token_user_id, expires, last_used) if token_id else None
-        return Found(network, subject, token)
+        return LookupResult(network, subject, token)
 
     def _on_bare_connection(self, statement: str, parameters: tuple[str, str]) -> Any:
         """The row, or None on an error. The ordinary session then recovers or reports it."""

@@ -13,12 +13,12 @@ from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.decisions.differences import ACCOUNT, context_limit, contexts_of, with_context_limit
 from webapp.decisions.rights import Right
-from webapp.models import UserRow, among
-from webapp.network.cohorts import census
+from webapp.models import UserRow, is_in
+from webapp.network.cohorts import count_by_cohort
 from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
 from webapp.text.messages import Joined, pgettext
 from webapp.text.names import sort_key
-from webapp.users.records import GONE, User, users_where
+from webapp.users.records import REMOVED_STATUSES, User, users_where
 
 # A product, or any one of some rights.
 Sought = Sequence[Right] | Product
@@ -44,7 +44,7 @@ class Holders(NamedTuple):
         # With many holders, reading users in name order is faster than sorting them all.
         # Adding zero keeps the planner off the cohort index.
         cohort_id = UserRow.cohort_id + 0 if self.total > _MANY_HOLDERS else UserRow.cohort_id
-        return self.reach & among(cohort_id, (entry.cohort_id for entry in self.cohorts.values()))
+        return self.reach & is_in(cohort_id, (entry.cohort_id for entry in self.cohorts.values()))
 
     def routes(self, user: User) -> list[str]:
         return self.cohorts[user.cohort].routes
@@ -55,11 +55,11 @@ class Holders(NamedTuple):
 
 def holders_of(sought: Sought, actor: Actor) -> Holders:
     """The holders within the actor's reach, on any channel. A removed user holds nothing."""
-    reach = actor.reach.condition() & UserRow.status.not_in(GONE)
+    reach = actor.reach.condition() & UserRow.status.not_in(REMOVED_STATUSES)
     relevant_products = _relevant_products(sought, actor.network)
     routes_of = cache(lambda cohort: _routes(sought, actor.network.resolve(cohort), actor))
     cohorts = {}
-    for cohort_id, cohort, users in census(reach):
+    for cohort_id, cohort, users in count_by_cohort(reach):
         if routes := routes_of(cohort.only(relevant_products)):
             cohorts[cohort] = CohortHolders(cohort_id, users, routes)
     return Holders(cohorts, reach)
@@ -121,7 +121,7 @@ def _visible_routes(assigned: AssignedProduct, actor: Actor) -> list[str]:
     """The labels of a product's routes, without the group names that the actor may not know."""
     labels = []
     for group, label in zip(assigned.routes, assigned.route_labels, strict=True):
-        if group is None or actor.sees_user_groups(sets=group.is_set):
+        if group is None or actor.may_see_user_groups(sets=group.is_set):
             labels.append(label)
         elif group.is_set:
             labels.append(pgettext("route of a product", "their group set"))

@@ -47,7 +47,7 @@ def outline(active: ActiveProduct) -> Iterator[SettingSection]:
         )
 
 
-def chapters(
+def explained_sections(
     active: ActiveProduct, *, everything: bool = False, query: str = ""
 ) -> list[ExplainedSection]:
     """The settings that are granted or have a note. With `everything`, the rest follow them."""

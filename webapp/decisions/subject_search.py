@@ -8,8 +8,8 @@ import sqlalchemy as sa
 from webapp.access.actor import Actor
 from webapp.catalog.entities import BROKER
 from webapp.decisions.fast_lookup import Subject
-from webapp.models import UserRow, among, db
-from webapp.network.cohorts import census
+from webapp.models import UserRow, db, is_in
+from webapp.network.cohorts import count_by_cohort
 from webapp.resolver import ActiveProduct, Context, Network
 from webapp.users.records import ACTIVE, User, after_cursor
 
@@ -39,7 +39,7 @@ def allowed_users(
     is_candidate = _candidates(asker)
     cohort_ids = []
     broker_conditions = []
-    for cohort_id, cohort, _ in census(is_candidate):
+    for cohort_id, cohort, _ in count_by_cohort(is_candidate):
         active = network.resolve(cohort, context)
         if is_allowed(Subject(_ANY_USER_ID, ACTIVE, cohort), active):
             cohort_ids.append(cohort_id)
@@ -51,9 +51,9 @@ def allowed_users(
                 if is_allowed(Subject(broker_id, ACTIVE, cohort), active)
             ]
             broker_conditions.append(
-                (UserRow.cohort_id == cohort_id) & among(UserRow.id, broker_ids)
+                (UserRow.cohort_id == cohort_id) & is_in(UserRow.id, broker_ids)
             )
-    is_granted = sa.or_(among(UserRow.cohort_id, cohort_ids), *broker_conditions)
+    is_granted = sa.or_(is_in(UserRow.cohort_id, cohort_ids), *broker_conditions)
     query = sa.select(UserRow.folded_username, UserRow.username).where(
         is_candidate, is_granted, after_cursor(after)
     )

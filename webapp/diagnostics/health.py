@@ -16,9 +16,9 @@ from webapp.catalog.values import ProductValues
 from webapp.changes.planning.bulk_moves import inherited_for_good
 from webapp.diagnostics.findings import Finding, Kind
 from webapp.models import UserRow
-from webapp.network.cohorts import Headcount, census, individually_assigned
+from webapp.network.cohorts import CohortCount, count_by_cohort, individually_assigned
 from webapp.resolver import ActiveProduct, AssignedProduct, Context
-from webapp.users.records import GONE
+from webapp.users.records import REMOVED_STATUSES
 
 SOON = timedelta(days=14)
 
@@ -32,8 +32,8 @@ class _NoEffect(NamedTuple):
 
 def findings(actor: Actor) -> list[Finding]:
     """The findings of every check, without those that name something hidden from the actor."""
-    reached = actor.reach.condition() & UserRow.status.not_in(GONE)
-    counts = census(reached) if actor.has("user_view_permissions") else []
+    reached = actor.reach.condition() & UserRow.status.not_in(REMOVED_STATUSES)
+    counts = count_by_cohort(reached) if actor.has("user_view_permissions") else []
     return [
         finding
         for check in _CHECKS
@@ -44,10 +44,10 @@ def findings(actor: Actor) -> list[Finding]:
 
 def _is_visible(finding: Finding, actor: Actor) -> bool:
     named = (finding.product, finding.group, finding.other_product)
-    return all(actor.sees(entity) for entity in named if entity)
+    return all(actor.may_see(entity) for entity in named if entity)
 
 
-def _ending_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _ending_assignments(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
     network = actor.network
 
     def ends_soon(period: Period) -> bool:
@@ -73,7 +73,7 @@ def _ending_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Findi
         )
 
 
-def _needless_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _needless_assignments(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
     users: Counter[int] = Counter()
     inherited = cache(lambda group_id: inherited_for_good(group_id, actor.network))
     for _, cohort, count in counts:
@@ -84,7 +84,7 @@ def _needless_assignments(actor: Actor, counts: list[Headcount]) -> Iterator[Fin
         yield Finding(kind=Kind.NEEDLESS_ASSIGNMENTS, product=product, count=count)
 
 
-def _merged_products(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _merged_products(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
     """Finds settings with no effect and accounts given twice, resolving each cohort only once."""
     network = actor.network
     suspects = {
@@ -138,7 +138,7 @@ def _merged_products(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]
 
 
 def _distinct_rights(
-    actor: Actor, counts: list[Headcount], suspects: dict[int, list[Setting]]
+    actor: Actor, counts: list[CohortCount], suspects: dict[int, list[Setting]]
 ) -> Iterator[tuple[ActiveProduct, int]]:
     """Active products with their counts. Cohorts that differ only in other products are merged."""
     network = actor.network
@@ -160,10 +160,10 @@ def _distinct_rights(
             yield network.resolve(cohort), count
 
 
-def _group_counts(actor: Actor) -> list[Headcount]:
+def _group_counts(actor: Actor) -> list[CohortCount]:
     """Counts each group as one, for an actor who may see the configuration but no user."""
     groups = actor.network.groups if actor.has("user_configuration", VIEW) else ()
-    return [Headcount(0, Cohort(group.id), 1) for group in groups if not group.is_set]
+    return [CohortCount(0, Cohort(group.id), 1) for group in groups if not group.is_set]
 
 
 def _suspects(product_values: ProductValues) -> Iterator[Setting]:
@@ -199,7 +199,7 @@ def _why_no_effect(
     if not isinstance(kind, Restriction):
         return _NoEffect(Kind.FEATURE_WITHOUT_ALLOWANCE)
     lifted_by = tuple(
-        other.source.name if actor.sees(other.source) else None
+        other.source.name if actor.may_see(other.source) else None
         for other, contribution in contributions.items()
         if not contribution.value
     )
@@ -208,11 +208,11 @@ def _why_no_effect(
     return _NoEffect(Kind.RESTRICTION_WITHOUT_RIGHT)
 
 
-def _unused_products(actor: Actor, counts: list[Headcount]) -> Iterator[Finding]:
+def _unused_products(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
     used = {product_id for group in actor.network.groups for product_id in group.products}
     used |= individually_assigned()
     for product in actor.network.products:
-        if product.id not in used and actor.may_product(VIEW, product):
+        if product.id not in used and actor.may_access_product(VIEW, product):
             yield Finding(kind=Kind.UNUSED_PRODUCT, product=product)
 
 

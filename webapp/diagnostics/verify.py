@@ -13,7 +13,7 @@ from webapp.catalog.forms import FORMS
 from webapp.changes.wording.differences import heading_of
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.cards import token_types
-from webapp.holdings.commissions import has_broker_product, is_standing
+from webapp.holdings.commissions import has_broker_product, is_active_commission
 from webapp.ledger.audit import payments_over_limits
 from webapp.ledger.money import Currency
 from webapp.models import (
@@ -30,14 +30,14 @@ from webapp.models import (
     ScheduledPaymentRow,
     TransferRow,
     UserRow,
-    among,
     db,
+    is_in,
 )
 from webapp.models.ledger import SYSTEM
-from webapp.network.cohorts import census
+from webapp.network.cohorts import count_by_cohort
 from webapp.resolver import ActiveProduct, Network
 from webapp.text.messages import Joined, gettext
-from webapp.users.records import GONE
+from webapp.users.records import REMOVED_STATUSES
 
 MOST_EXAMPLES = 5
 
@@ -72,7 +72,7 @@ class _Owners:
     def __init__(self, network: Network) -> None:
         self._rights = {
             headcount.cohort_id: network.ignoring_expiry.resolve(headcount.cohort)
-            for headcount in census()
+            for headcount in count_by_cohort()
         }
 
     def lacks(
@@ -81,7 +81,9 @@ class _Owners:
         """True for a user who is removed, or whose rights fail the test."""
         cohort_ids = [cohort_id for cohort_id, rights in self._rights.items() if has(rights)]
         return (user_id != SYSTEM) & ~sa.exists().where(
-            UserRow.id == user_id, UserRow.status.not_in(GONE), among(UserRow.cohort_id, cohort_ids)
+            UserRow.id == user_id,
+            UserRow.status.not_in(REMOVED_STATUSES),
+            is_in(UserRow.cohort_id, cohort_ids),
         )
 
     def lacks_account(
@@ -122,7 +124,7 @@ def _check_currency_totals(network: Network) -> Iterator[str]:
             yield gettext(
                 "The balances in {currency} sum to {amount}, not zero.",
                 currency=currency.item.name,
-                amount=currency.words(total),
+                amount=currency.format_amount(total),
             )
 
 
@@ -172,7 +174,7 @@ def _check_reservations(network: Network) -> Iterator[str]:
     held = db.session.execute(sa.select(AccountRow.__table__).where(AccountRow.reserved != 0))
     expected.subtract({(row.owner_id, row.type_id): row.reserved for row in held})
     owner_ids = sorted({owner_id for (owner_id, _), difference in expected.items() if difference})
-    wrong = sa.select(UserRow.username).where(among(UserRow.id, owner_ids))
+    wrong = sa.select(UserRow.username).where(is_in(UserRow.id, owner_ids))
     if examples := _select_examples(wrong):
         yield gettext(
             "Users whose reserved money is not that of their pending orders: {examples}.",
@@ -261,7 +263,7 @@ def _check_cards(owners: _Owners) -> Iterator[str]:
 
 def _check_commission_products(owners: _Owners) -> Iterator[str]:
     lost = sa.select(CommissionRow.id).where(
-        is_standing(), owners.lacks(CommissionRow.broker_id, has_broker_product)
+        is_active_commission(), owners.lacks(CommissionRow.broker_id, has_broker_product)
     )
     if examples := _select_examples(lost):
         yield gettext(
@@ -295,7 +297,7 @@ def _check_cohorts() -> Iterator[str]:
 
 def _check_brokers(network: Network) -> Iterator[str]:
     broker_groups = [group.id for group in network.groups if group.type == BROKER]
-    is_broker = among(UserRow.group_id, broker_groups) & UserRow.status.not_in(GONE)
+    is_broker = is_in(UserRow.group_id, broker_groups) & UserRow.status.not_in(REMOVED_STATUSES)
     has_members = sa.exists().where(BrokeringRow.broker_id == UserRow.id)
     if examples := _select_examples(sa.select(UserRow.username).where(has_members, ~is_broker)):
         yield gettext("Users who broker without being brokers: {examples}.", examples=examples)
@@ -306,7 +308,7 @@ def _check_commission_brokerings() -> Iterator[str]:
         BrokeringRow.broker_id == CommissionRow.broker_id,
         BrokeringRow.member_id == CommissionRow.member_id,
     )
-    wrong = sa.select(CommissionRow.id).where(is_standing(), ~has_brokering)
+    wrong = sa.select(CommissionRow.id).where(is_active_commission(), ~has_brokering)
     if examples := _select_examples(wrong):
         yield gettext("Commissions without their brokering: {examples}.", examples=examples)
 

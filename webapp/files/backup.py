@@ -20,7 +20,7 @@ from alembic import command
 from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.schema import AddConstraint, DropConstraint
 
-from webapp.models import EventRow, db, writing
+from webapp.models import EventRow, db, write_transaction
 from webapp.models.database import is_sqlite, lock_named, seconds
 from webapp.models.hosting import prepare_for_writing
 from webapp.models.schema import (
@@ -119,7 +119,7 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
     # Before anything is written, and again under the locks.
     _check_target(replace)
     prepare_for_writing(creates_tables=True)
-    with writing():
+    with write_transaction():
         lock_named("migration")
         lock_named("network")
         replaced = _check_target(replace)

@@ -20,7 +20,7 @@ from webapp.holdings.holding_type import (
 )
 from webapp.holdings.wording import Action, AddingMessages, HoldingMessages
 from webapp.ledger.transaction import Denied
-from webapp.models import CardRow, among, db
+from webapp.models import CardRow, db, is_in
 from webapp.models.database import lock_named
 from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish
@@ -79,7 +79,7 @@ class Cards(HoldingType[CardRow]):
             for item in actor.network.items("identification_methods")
             if _has_token_right(actor, owner, item, "view")
         ]
-        return is_owned & among(CardRow.type_id, types) if types else None
+        return is_owned & is_in(CardRow.type_id, types) if types else None
 
     def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         owned = token_types(actor.network.active(owner.cohort))
@@ -180,8 +180,8 @@ def _normalize_number(number: str) -> str:
 
 def _has_token_right(actor: Actor, owner: User, token_type: Item, column: str) -> bool:
     if owner.id == actor.id:
-        return actor.ticks("my_tokens", token_type, column)
-    return actor.reach.includes(owner) and actor.ticks("user_tokens", token_type, column)
+        return actor.has_grid_cell("my_tokens", token_type, column)
+    return actor.reach.includes(owner) and actor.has_grid_cell("user_tokens", token_type, column)
 
 
 def _may_issue(actor: Actor, owner: User, token_type: Item) -> bool:

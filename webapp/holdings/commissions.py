@@ -43,7 +43,7 @@ def has_broker_product(rights: ActiveProduct) -> bool:
     return any(assigned.source.type == BROKER for assigned in rights.assigned_products)
 
 
-def is_standing() -> sa.ColumnElement[bool]:
+def is_active_commission() -> sa.ColumnElement[bool]:
     return (CommissionRow.status == "active") & (
         CommissionRow.ends_on.is_(None) | (CommissionRow.ends_on >= today())
     )

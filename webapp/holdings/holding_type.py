@@ -206,13 +206,13 @@ def amount_to_json(
     if units is None or currency_id is None:
         return {name: None, "currency": None}
     currency = Currency.of(currency_id, network)
-    return {name: currency.spell(units), "currency": currency.item.key}
+    return {name: currency.to_json(units), "currency": currency.item.key}
 
 
 def amount_cell(label: str, units: int | None, currency_id: int | None, network: Network) -> Cell:
     if units is None or currency_id is None:
         return Cell(label, None)
-    return Cell(label, Currency.of(currency_id, network).words(units))
+    return Cell(label, Currency.of(currency_id, network).format_amount(units))
 
 
 def _reload_owner(actor: Actor, owner: User) -> User:

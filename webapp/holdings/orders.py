@@ -30,7 +30,7 @@ from webapp.holdings.permissions import (
 )
 from webapp.holdings.wording import Action, AddingMessages, HoldingMessages
 from webapp.ledger import payments
-from webapp.ledger.accounts import Account, open_to, owned_types, rights_of
+from webapp.ledger.accounts import Account, accounts_open_to, owned_types, rights_of
 from webapp.ledger.limit_checks import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.payment_request import Payment
@@ -38,7 +38,7 @@ from webapp.ledger.payment_rights import pays_others, usable_types
 from webapp.ledger.transaction import Denied
 from webapp.ledger.transfer_keys import order_key
 from webapp.ledger.transfers import reserve
-from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, among, db, now
+from webapp.models import AccountRow, AdRow, DeliveryMethodRow, OrderRow, UserRow, db, is_in, now
 from webapp.models.bulk import add_to_rows, update_where
 from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish
@@ -117,7 +117,7 @@ class Orders(HoldingType[OrderRow]):
         articles = db.session.scalars(
             _select_on_sale(actor, owner).order_by(AdRow.id.desc()).limit(_MAX_SUGGESTIONS)
         ).all()
-        of_sellers = among(DeliveryMethodRow.user_id, {article.user_id for article in articles})
+        of_sellers = is_in(DeliveryMethodRow.user_id, {article.user_id for article in articles})
         methods = db.session.scalars(
             sa.select(DeliveryMethodRow)
             .where(of_sellers)
@@ -127,7 +127,7 @@ class Orders(HoldingType[OrderRow]):
         sellers = usernames(article.user_id for article in articles)
 
         def suggestion(row: Any, name: str) -> FieldOption:
-            price = Currency.of(row.currency_id, actor.network).words(row.price)
+            price = Currency.of(row.currency_id, actor.network).format_amount(row.price)
             label = gettext("{price}, from {seller}", price=price, seller=sellers[row.user_id])
             return FieldOption(f"{row.id}: {name}", label)
 
@@ -219,7 +219,7 @@ class Orders(HoldingType[OrderRow]):
 
     def table_cells(self, rows: Sequence[OrderRow], actor: Actor) -> list[list[Cell]]:
         names = _party_names(rows)
-        query = sa.select(AdRow.id, AdRow.title).where(among(AdRow.id, {row.ad_id for row in rows}))
+        query = sa.select(AdRow.id, AdRow.title).where(is_in(AdRow.id, {row.ad_id for row in rows}))
         titles = {ad.id: ad.title for ad in db.session.execute(query)}
         return [
             [
@@ -247,7 +247,7 @@ def cancel_orders(orders: Sequence[Any], network: Network, advice: str) -> None:
         account_type_id = network.item(order.transfer_type_id).fields["from"]
         releases.append(({"owner_id": order.buyer_id, "type_id": account_type_id}, -order.amount))
     add_to_rows(AccountRow, "reserved", releases)
-    update_where(OrderRow, among(OrderRow.id, (order.id for order in orders)), status=CANCELLED)
+    update_where(OrderRow, is_in(OrderRow.id, (order.id for order in orders)), status=CANCELLED)
     notices = []
     for order in orders:
         subject = NoticeCode.ORDER_CANCELLED(number=str(order.id))
@@ -320,7 +320,7 @@ def _complete(actor: Actor, order: OrderRow) -> None:
         source = _lock_for_completion(as_placed, order, payment)
     except Denied as denied:
         is_buyers_limit = isinstance(denied, OverLimit) and denied.owner_id == buyer.id
-        open_type_ids = {account.type.id for account in open_to(actor, buyer)}
+        open_type_ids = {account.type.id for account in accounts_open_to(actor, buyer)}
         explanation = denied.message
         if is_buyers_limit and payment.type.fields["from"] not in open_type_ids:
             explanation = gettext(
@@ -358,7 +358,7 @@ def _acts_for(actor: Actor, owner: User) -> bool:
 
 def _select_on_sale(actor: Actor, buyer: User) -> sa.Select[AdRow]:
     groups = rights_of(buyer, actor).value("accessible_groups")
-    is_accessible = sa.true() if ALL_GROUPS in groups else among(UserRow.group_id, groups)
+    is_accessible = sa.true() if ALL_GROUPS in groups else is_in(UserRow.group_id, groups)
     seller = sa.exists().where(UserRow.id == AdRow.user_id, UserRow.status == ACTIVE, is_accessible)
     return sa.select(AdRow).where(
         AdRow.kind == ARTICLE, is_running(PUBLISHED), AdRow.user_id != buyer.id, seller

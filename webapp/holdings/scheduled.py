@@ -28,7 +28,7 @@ from webapp.ledger.payment_request import Payment, PaymentRequest, read_payment
 from webapp.ledger.payments import PayerNotice, PaymentResult, PaymentTerms
 from webapp.ledger.transaction import Denied, reload_user, transacting
 from webapp.ledger.transfer_keys import scheduled_payment_key
-from webapp.models import ScheduledPaymentRow, among, db, now
+from webapp.models import ScheduledPaymentRow, db, is_in, now
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.calendar import format_moment, moment_to_json
@@ -166,7 +166,7 @@ def cancel_scheduled(rows: Sequence[Any], network: Network, recipients: Sequence
     """Cancels payments. `recipients` has, for each payment, the ids of the users to notify."""
     update_where(
         ScheduledPaymentRow,
-        among(ScheduledPaymentRow.id, (row.id for row in rows)),
+        is_in(ScheduledPaymentRow.id, (row.id for row in rows)),
         status=CANCELLED,
     )
     notices = []
@@ -182,7 +182,7 @@ def cancel_scheduled(rows: Sequence[Any], network: Network, recipients: Sequence
 
 
 def _subject(code: NoticeCode, row: Any, network: Network) -> str:
-    amount = Currency.of(row.transfer_type_id, network).words(row.amount)
+    amount = Currency.of(row.transfer_type_id, network).format_amount(row.amount)
     return code(number=str(row.id), amount=amount, date=format_moment(row.due_at))
 
 
@@ -202,7 +202,7 @@ def _paid_from(actor: Actor, key: str) -> sa.ColumnElement[bool]:
         for item in actor.network.items("transfer_types")
         if item.fields["from"] in actor.rights.value(key)
     )
-    return among(ScheduledPaymentRow.transfer_type_id, types)
+    return is_in(ScheduledPaymentRow.transfer_type_id, types)
 
 
 _MESSAGES = HoldingMessages(

@@ -14,7 +14,7 @@ from webapp.models.bulk import delete_where, insert_missing
 from webapp.models.ledger import SYSTEM
 from webapp.resolver import ActiveProduct, Network
 from webapp.text.messages import gettext
-from webapp.users.records import GONE, User
+from webapp.users.records import REMOVED_STATUSES, User
 
 # The values of the setting `account_visibility` that show an account under each condition.
 _VISIBLE_WITH_NEGATIVE_LIMIT = ("when_negative_limit", "when_negative_limit_or_transactions")
@@ -48,7 +48,7 @@ class Account(NamedTuple):
 
 
 def owned_types(user: User, network: Network) -> frozenset[int]:
-    return frozenset() if user.status in GONE else network.active(user.cohort).accounts
+    return frozenset() if user.status in REMOVED_STATUSES else network.active(user.cohort).accounts
 
 
 def owned_currencies(user: User, network: Network) -> list[Item]:
@@ -71,7 +71,9 @@ def read_account(type_id: int, owner: User | None, network: Network) -> Account:
     return _account(network.item(type_id), owner, row, network)
 
 
-def lock(types_and_owners: Iterable[tuple[int, User | None]], network: Network) -> list[Account]:
+def lock_accounts(
+    types_and_owners: Iterable[tuple[int, User | None]], network: Network
+) -> list[Account]:
     """Locks accounts and returns them in the order given, creating the rows that are missing."""
     requested = list(types_and_owners)
     row_keys = {(owner_id_of(owner), type_id) for type_id, owner in requested}
@@ -111,7 +113,7 @@ def rights_of(user: User, actor: Actor) -> ActiveProduct:
     return actor.network.active(user.cohort, actor.rights.context)
 
 
-def open_to(actor: Actor, owner: User | None) -> list[Account]:
+def accounts_open_to(actor: Actor, owner: User | None) -> list[Account]:
     """The accounts whose balance and history the actor may open."""
     accounts = accounts_of(owner, actor.network)
     if owner is None:

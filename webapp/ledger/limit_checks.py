@@ -17,7 +17,7 @@ from webapp.ledger.limits import PAYMENT_KEYS, PERIOD_BY_KEY, Limit, balance_lim
 from webapp.ledger.money import MAX_UNITS
 from webapp.ledger.transaction import Denied, raise_first
 from webapp.ledger.transfer_keys import pays_order
-from webapp.models import OrderRow, TransferRow, among, db, now
+from webapp.models import OrderRow, TransferRow, db, is_in, now
 from webapp.network.calendar import period_bounds
 from webapp.resolver import ActiveProduct
 from webapp.text.messages import Message, gettext, sentences
@@ -48,7 +48,7 @@ def outgoing_denials(
         message = gettext(
             "{account} can pay {amount} at most: {explanation}",
             account=account.title,
-            amount=account.currency.words(max(0, account.available + floor.units)),
+            amount=account.currency.format_amount(max(0, account.available + floor.units)),
             explanation=floor.describe(account),
         )
         yield OverLimit(account, message, _without_payer(message, account))
@@ -96,7 +96,9 @@ def maximum_denials(
         if used + requested > limit.units:
             message = limit.refusal(account)
             if used:
-                usage = gettext("Of that, {amount} is used.", amount=account.currency.words(used))
+                usage = gettext(
+                    "Of that, {amount} is used.", amount=account.currency.format_amount(used)
+                )
                 message = sentences(message, usage)
             yield OverLimit(account, message)
 
@@ -186,7 +188,7 @@ def _used_in_period(
         OrderRow.buyer_id == account.owner_id,
         OrderRow.created_at >= since,
         OrderRow.created_at < until,
-        among(OrderRow.transfer_type_id, type_ids),
+        is_in(OrderRow.transfer_type_id, type_ids),
         # Under a limit that was lowered since, pending orders must not all block each other.
         is_paid if ordered_at else is_paid | (OrderRow.status == "pending"),
     )

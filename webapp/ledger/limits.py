@@ -19,7 +19,7 @@ PERIOD_BY_KEY = {
     "max_per_year": "year",
 }
 PAYMENT_KEYS = ("max_per_payment", *PERIOD_BY_KEY)
-LABELS = {
+LIMIT_LABELS = {
     "negative_limit": gettext("Negative balance limit"),
     "positive_limit": gettext("Positive balance limit"),
     "max_per_payment": gettext("Max amount per payment"),
@@ -91,19 +91,23 @@ class Limit(NamedTuple):
     # A transfer type's own maximum counts only the payments of that type.
     only_type: Item | None = None
 
-    def words(self, account: Account) -> str:
+    def format_amount(self, account: Account) -> str:
         """The limit's amount, for people."""
         if self.units is None:
             return gettext("Unlimited")
-        return account.currency.words(-self.units if self.key == "negative_limit" else self.units)
+        return account.currency.format_amount(
+            -self.units if self.key == "negative_limit" else self.units
+        )
 
     def format_with_source(self, account: Account) -> str:
         """The amount and what sets it, to be shown beside the limit's label."""
-        return self.source.format(_AMOUNTS_WITH_SOURCE, amount=self.words(account))
+        return self.source.format(_AMOUNTS_WITH_SOURCE, amount=self.format_amount(account))
 
     def describe(self, account: Account) -> str:
         """A sentence that gives the limit's label, amount and source."""
-        return self.source.format(_DESCRIPTIONS, limit=LABELS[self.key], amount=self.words(account))
+        return self.source.format(
+            _DESCRIPTIONS, limit=LIMIT_LABELS[self.key], amount=self.format_amount(account)
+        )
 
     def refusal(self, account: Account) -> str:
         return gettext("This is over a limit: {explanation}", explanation=self.describe(account))
@@ -124,7 +128,9 @@ def widest_negative(account: Account, rights: ActiveProduct) -> Limit:
 
 def describe_widest_negative(limit: Limit, account: Account) -> str:
     """Why a personal negative limit cannot be wider than `widest_negative` allows."""
-    return limit.source.format({SourceKind.PRODUCTS: _WIDEST_NEGATIVE}, amount=limit.words(account))
+    return limit.source.format(
+        {SourceKind.PRODUCTS: _WIDEST_NEGATIVE}, amount=limit.format_amount(account)
+    )
 
 
 def balance_limit(key: str, account: Account, rights: ActiveProduct | None) -> Limit:

@@ -32,11 +32,11 @@ class Currency(NamedTuple):
     def read(self, raw: Any) -> int:
         return self.units(read_amount(raw, self.decimals))
 
-    def spell(self, units: int) -> str:
+    def to_json(self, units: int) -> str:
         """The amount for programs, such as "-1200.50"."""
         return f"{Decimal(units).scaleb(-self.decimals):.{self.decimals}f}"
 
-    def words(self, units: int) -> FormattedAmount:
+    def format_amount(self, units: int) -> FormattedAmount:
         """The amount for people, with thousands separators and the symbol."""
         amount = Decimal(units).scaleb(-self.decimals)
         return money(amount, self.decimals, self.item.fields.get("symbol", ""))

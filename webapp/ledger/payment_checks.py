@@ -13,9 +13,9 @@ from webapp.ledger.accounts import Account, owned_types, owner_id_of, read_accou
 from webapp.ledger.payment_request import Payment, unknown_payee
 from webapp.ledger.payment_rights import (
     Direction,
-    accesses,
     disabled_items,
     granting_setting,
+    includes_group_of,
     is_granted,
     is_system_end,
     reaches_payer,
@@ -154,7 +154,7 @@ def _permission_denials(actor: Actor, payment: Payment) -> Iterator[Denied]:
 def _may_pay(actor: Actor, payer: User | None, payee: User) -> bool:
     if payer is None:
         return actor.reach.includes(payee)
-    return accesses(rights_of(payer, actor), payee)
+    return includes_group_of(rights_of(payer, actor), payee)
 
 
 def _describe_missing_grant(actor: Actor, payment: Payment) -> str:

@@ -104,7 +104,7 @@ def disabled_items(transfer_type: Item, network: Network) -> list[Item]:
     return list({item.id: item for item in items if not item.enabled}.values())
 
 
-def accesses(rights: ActiveProduct, user: User, key: str = "accessible_groups") -> bool:
+def includes_group_of(rights: ActiveProduct, user: User, key: str = "accessible_groups") -> bool:
     """Whether a setting that lists groups includes the user's group."""
     group_ids = rights.value(key)
     group = rights.directory.group(user.group_id)

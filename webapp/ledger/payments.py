@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.ledger.accounts import Account, lock, owner_id_of
+from webapp.ledger.accounts import Account, lock_accounts, owner_id_of
 from webapp.ledger.limit_checks import limit_records
 from webapp.ledger.money import Currency
 from webapp.ledger.payment_checks import (
@@ -89,7 +89,7 @@ def lock_within_limits(
     raise_first(party_denials(payment, actor.network))
     fields = payment.type.fields
     ends = [(fields["from"], payment.payer), (fields["to"], payment.payee)]
-    source, target = lock(ends, actor.network)
+    source, target = lock_accounts(ends, actor.network)
     without_reservation = source._replace(reserved=source.reserved - reserved)
     raise_first(limit_denials(actor, payment, without_reservation, target))
     return source, target
@@ -125,7 +125,7 @@ def notify_payer(
     if payment.payer is None or payment.payer.id == actor.id:
         return
     code = notice.by_system if actor.id is None else notice.by_manager
-    amount = Currency.of(payment.type.id, actor.network).words(payment.amount)
+    amount = Currency.of(payment.type.id, actor.network).format_amount(payment.amount)
     subject = code(user=ABOUT_USER, amount=amount, **parameters)
     account_type = actor.network.item(payment.type.fields["from"])
     details = NoticeCode.PAID_FROM_ACCOUNT(account=account_type.name)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from webapp.access.actor import Actor
-from webapp.models import writing
+from webapp.models import write_transaction
 from webapp.models.database import lock_named
 from webapp.network.snapshot import current_network
 from webapp.text.messages import gettext
@@ -46,7 +46,7 @@ def transacting(actor: Actor) -> Iterator[Actor]:
 
     Many of these run side by side, but none beside a change, which might take an account away.
     """
-    with writing():
+    with write_transaction():
         lock_named("network", shared=True)
         current = actor.reloaded(current_network())
         if current is None:

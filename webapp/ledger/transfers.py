@@ -10,7 +10,7 @@ from webapp.catalog.entities import Item
 from webapp.ledger.accounts import Account, involves_account
 from webapp.ledger.money import Currency
 from webapp.ledger.transfer_keys import is_order_key
-from webapp.models import AccountRow, TransferRow, among, db, now
+from webapp.models import AccountRow, TransferRow, db, is_in, now
 from webapp.models.bulk import insert_row, insert_selected, update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.paging import CursorPage, Page, read_cursor_page, read_page
@@ -47,8 +47,8 @@ class Transfer(NamedTuple):
     def format_movement(self, account: Account) -> str:
         """The amount with the sign that it has for one of the two accounts."""
         if self.source.account_id == account.id:
-            return self.currency.words(-self.amount)
-        return FormattedAmount(f"+{self.currency.words(self.amount)}")
+            return self.currency.format_amount(-self.amount)
+        return FormattedAmount(f"+{self.currency.format_amount(self.amount)}")
 
 
 def book(
@@ -82,14 +82,14 @@ def book(
     data = {
         "transfer": transfer_id,
         "transfer_type": transfer_type.key,
-        "amount": source.currency.spell(amount),
+        "amount": source.currency.to_json(amount),
     }
     publish([Event("payment.made", data, source.owner_id or None, target.owner_id or None)])
     return transfer_id
 
 
 def _notify_payee(source: Account, target: Account, units: int) -> None:
-    amount = target.currency.words(units)
+    amount = target.currency.format_amount(units)
     if source.owner:
         subject = NoticeCode.PAYMENT_RECEIVED(user=ABOUT_USER, amount=amount)
     else:
@@ -142,7 +142,7 @@ def read_newest_transfers(
 
 def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transfer]:
     account_ids = {account_id for row in rows for account_id in (row.from_id, row.to_id)}
-    query = sa.select(AccountRow.__table__).where(among(AccountRow.id, account_ids))
+    query = sa.select(AccountRow.__table__).where(is_in(AccountRow.id, account_ids))
     accounts = db.session.execute(query).all()
     names = usernames([account.owner_id for account in accounts] + [row.actor_id for row in rows])
     ends = {

@@ -20,7 +20,7 @@ class AccessEvent(StrEnum):
     UNBLOCKED = "unblocked"
 
 
-EVENTS: dict[str, str] = {
+ACCESS_EVENT_LABELS: dict[str, str] = {
     AccessEvent.LOGIN: pgettext("access event", "Logged in"),
     AccessEvent.RECOVERY_LOGIN: pgettext("access event", "Logged in with a recovery code"),
     AccessEvent.LOGOUT: pgettext("access event", "Logged out"),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from webapp.logins import passwords, sessions, throttle, totp
 from webapp.logins.access_log import AccessEvent, log_access
 from webapp.logins.eligibility import may_log_in
-from webapp.models import now, writing
+from webapp.models import now, write_transaction
 from webapp.text.names import identity
 from webapp.users.records import User, user_by_id, user_by_name
 
@@ -73,7 +73,7 @@ def check_password(typed_name: str, password: str, client: Client) -> User | Log
 def check_code(user: User, code: str, client: Client) -> AccessEvent | None:
     """Uses up a one-time or recovery code. Returns the kind of login, or None for a wrong code."""
     _count_attempt(user.username, client)
-    with writing():
+    with write_transaction():
         if totp.spend_code(user, code):
             return AccessEvent.LOGIN
         if totp.spend_recovery_code(user, code):
@@ -87,14 +87,14 @@ def recheck_password(user: User, password: str, client: Client) -> bool:
     _count_attempt(user.username, client)
     if not passwords.verify(user.login.password_hash, password):
         return False
-    with writing():
+    with write_transaction():
         _count_success(user.username, client)
     return True
 
 
 def log_in(user: User, client: Client, event: AccessEvent, replaced_session_id: int | None) -> str:
     """Starts a session, and returns its token."""
-    with writing():
+    with write_transaction():
         _count_success(user.username, client)
         if replaced_session_id:
             sessions.delete(replaced_session_id)
@@ -104,13 +104,13 @@ def log_in(user: User, client: Client, event: AccessEvent, replaced_session_id: 
 
 
 def log_out(user: User, session_id: int, address: str) -> None:
-    with writing():
+    with write_transaction():
         sessions.delete(session_id)
         log_access(AccessEvent.LOGOUT, user.id, address)
 
 
 def forgive_failed_logins(user: User, actor_id: int | None, address: str) -> None:
-    with writing():
+    with write_transaction():
         throttle.forgive([user.username])
         log_access(AccessEvent.UNBLOCKED, user.id, address, actor_id)
 
@@ -124,5 +124,5 @@ def _count_success(username: str, client: Client) -> None:
 
 
 def _log_failure(event: AccessEvent, user: User | None, client: Client) -> None:
-    with writing():
+    with write_transaction():
         log_access(event, user.id if user else None, client.address)

@@ -14,7 +14,7 @@ from webapp.config import current_config
 from webapp.logins.access_log import AccessEvent
 from webapp.logins.eligibility import may_log_in
 from webapp.logins.passwords import digest
-from webapp.models import AccessRow, SessionRow, UserRow, db, now, writing
+from webapp.models import AccessRow, SessionRow, UserRow, db, now, write_transaction
 from webapp.models.bulk import delete_where, insert_rows, insert_selected, update_where
 from webapp.network.snapshot import STAMP, current_network
 from webapp.users.records import ACTIVE, USER_QUERY, User, user_by_id, user_from
@@ -80,7 +80,7 @@ def resume(token: str) -> Visit | None:
 
 def touch(session_id: int) -> None:
     """Records activity, unless that would mean waiting for a long change to commit."""
-    with suppress(DBAPIError), writing(wait=False):
+    with suppress(DBAPIError), write_transaction(wait=False):
         update_where(SessionRow, SessionRow.id == session_id, seen_at=now())
 
 
@@ -102,13 +102,13 @@ def end_where(condition: sa.ColumnElement[bool], actor_id: int | None) -> int:
 
 def end_session(user_id: int, session_id: int, actor_id: int | None) -> None:
     """Ends the session if it is this user's, and commits."""
-    with writing():
+    with write_transaction():
         end_where((SessionRow.user_id == user_id) & (SessionRow.id == session_id), actor_id)
 
 
 def end_other_sessions(user_id: int, kept_session_id: int) -> None:
     """Ends all of a user's sessions but one, at their own request, and commits."""
-    with writing():
+    with write_transaction():
         end_where((SessionRow.user_id == user_id) & (SessionRow.id != kept_session_id), user_id)
 
 

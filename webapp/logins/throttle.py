@@ -13,7 +13,7 @@ from datetime import timedelta
 import sqlalchemy as sa
 from flask import current_app
 
-from webapp.models import AttemptRow, among, db, now, writing
+from webapp.models import AttemptRow, db, is_in, now, write_transaction
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.database import lock_named
 from webapp.text.messages import ngettext
@@ -47,7 +47,7 @@ def count_attempt(username: str, address: str, device: str | None) -> None:
     name = name_hash(username)
     at = now()
     limits = _limits(name, address, device)
-    with writing():
+    with write_transaction():
         lock_named(f"login {name}")  # not a message
         delete_where(AttemptRow, (AttemptRow.name_hash == name) & (AttemptRow.at <= at - WINDOW))
         query = sa.select(AttemptRow.bucket, sa.func.count(), sa.func.min(AttemptRow.at))
@@ -69,7 +69,7 @@ def count_success(username: str, address: str, device: str | None) -> None:
 
 
 def forgive(usernames: Sequence[str]) -> int:
-    return delete_where(AttemptRow, among(AttemptRow.name_hash, map(name_hash, usernames)))
+    return delete_where(AttemptRow, is_in(AttemptRow.name_hash, map(name_hash, usernames)))
 
 
 def _limits(name: str, address: str, device: str | None) -> dict[str, int]:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from webapp.decisions.fast_lookup import Token
-from webapp.models import TokenRow, db, writing
+from webapp.models import TokenRow, db, write_transaction
 from webapp.models.bulk import update_where
 
 PREFIX = "gb_"
@@ -20,16 +20,16 @@ def new_secret() -> str:
     return PREFIX + secrets.token_urlsafe(32)
 
 
-def is_good(token: Token, moment: float) -> bool:
+def is_unexpired(token: Token, moment: float) -> bool:
     return token.expires is None or moment < token.expires
 
 
-def is_note_due(token: Token, moment: float) -> bool:
+def should_record_use(token: Token, moment: float) -> bool:
     return token.last_used is None or moment - token.last_used >= _RECORD_USE_EVERY_SECONDS
 
 
-def note_use(token: Token, moment: float) -> None:
-    with suppress(DBAPIError), writing(wait=False):
+def record_use(token: Token, moment: float) -> None:
+    with suppress(DBAPIError), write_transaction(wait=False):
         update_where(TokenRow, TokenRow.id == token.id, last_used=int(moment))
 
 

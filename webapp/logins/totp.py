@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import pyotp
 
 from webapp.logins.passwords import digest, generate
-from webapp.models import RecoveryCodeRow, UserRow, now, writing
+from webapp.models import RecoveryCodeRow, UserRow, now, write_transaction
 from webapp.models.bulk import delete_where, insert_rows, update_where
 from webapp.users.records import User
 
@@ -66,7 +66,7 @@ def store_recovery_codes(user_id: int, code_hashes: Iterable[str]) -> None:
 def renew_recovery_codes(user_id: int) -> list[str]:
     """Replaces all of a user's recovery codes, commits, and returns the new ones."""
     codes = new_recovery_codes()
-    with writing():
+    with write_transaction():
         store_recovery_codes(user_id, recovery_code_hashes(codes))
     return codes
 

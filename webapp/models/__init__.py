@@ -1,7 +1,7 @@
 """The tables, and the connection to the database that holds them."""
 
 from webapp.models.configuration import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow
-from webapp.models.database import Base, among, db, now, writing
+from webapp.models.database import Base, db, is_in, now, write_transaction
 from webapp.models.history import ChangeRow, EntryRow, EventRow
 from webapp.models.holdings import (
     AdRow,
@@ -57,8 +57,8 @@ __all__ = [  # not a message
     "TransferRow",
     "UserRow",
     "UserWordRow",
-    "among",
     "db",
+    "is_in",
     "now",
-    "writing",
+    "write_transaction",
 ]

@@ -94,7 +94,7 @@ def add_to_rows(model: Any, column: str, amounts: Sequence[tuple[Mapping[str, in
 
 
 @contextmanager
-def staged(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterator[None]:
+def temporary_rows(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterator[None]:
     """Fills a temporary table for the block, so that one statement can join what differs by row."""
     db.session.execute(CreateTable(table, if_not_exists=True))
     insert_rows(table, rows)

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, Key, points_at
+from webapp.models.database import Base, Key, deferred_foreign_key
 
 
 class NetworkRow(Base):
@@ -66,7 +66,7 @@ class GroupRow(_Named, Base):
 
     type: Mapped[str]
     is_set: Mapped[bool]
-    set_id: Mapped[int | None] = mapped_column(points_at("groups.id"))
+    set_id: Mapped[int | None] = mapped_column(deferred_foreign_key("groups.id"))
     builtin: Mapped[bool]
     settings: Mapped[dict[str, Any]]
 
@@ -79,5 +79,9 @@ class Timed:
 class GroupProductRow(Timed, Base):
     __tablename__ = "group_products"
 
-    group_id: Mapped[int] = mapped_column(points_at("groups.id", cascade=True), primary_key=True)
-    product_id: Mapped[int] = mapped_column(points_at("products.id"), primary_key=True, index=True)
+    group_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("groups.id", cascade=True), primary_key=True
+    )
+    product_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("products.id"), primary_key=True, index=True
+    )

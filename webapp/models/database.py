@@ -62,7 +62,7 @@ class Base(DeclarativeBase):
 db = SQLAlchemy(metadata=Base.metadata, session_options={"expire_on_commit": False})
 
 
-def points_at(column: str, *, cascade: bool = False) -> sa.ForeignKey:
+def deferred_foreign_key(column: str, *, cascade: bool = False) -> sa.ForeignKey:
     """A foreign key that is checked at commit, so that rows may be written in any order."""
     ondelete = "CASCADE" if cascade else None
     return sa.ForeignKey(column, ondelete=ondelete, deferrable=True, initially="DEFERRED")
@@ -100,7 +100,7 @@ def is_pooled() -> bool:
     return getattr(db.session.connection().connection.driver_connection, "is_pooled", False)
 
 
-def among(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
+def is_in(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
     """`column IN values` with one parameter, however many values there are."""
     value_list = list(values)
     if not value_list:
@@ -121,7 +121,7 @@ def lock_named(name: str, *, shared: bool = False) -> None:
 
 
 @contextmanager
-def writing(*, wait: bool = True) -> Iterator[None]:
+def write_transaction(*, wait: bool = True) -> Iterator[None]:
     """One write transaction: committed at the end of the block, or rolled back whole.
 
     Without `wait`, it fails at once rather than queue behind another SQLite writer.
@@ -146,7 +146,7 @@ def writing(*, wait: bool = True) -> Iterator[None]:
 
 
 @contextmanager
-def rehearsing() -> Iterator[None]:
+def dry_run_transaction() -> Iterator[None]:
     """A write in this block can be read until the block ends, and is then rolled back."""
     db.session.info["is_dry_run"] = True
     try:

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, points_at
+from webapp.models.database import Base, deferred_foreign_key
 
 
 class ChangeRow(Base):
@@ -34,7 +34,7 @@ class EntryRow(Base):
     __table_args__ = (sa.Index(None, "subject_id", "id"), sa.Index(None, "log", "id"))
 
     id: Mapped[int] = mapped_column(primary_key=True)
-    change_id: Mapped[int] = mapped_column(points_at("changes.id"), index=True)
+    change_id: Mapped[int] = mapped_column(deferred_foreign_key("changes.id"), index=True)
     # `configuration` or `users`.
     log: Mapped[str]
     # `products`, `groups`, `users` or a list's name.

@@ -5,7 +5,7 @@ from datetime import date, datetime
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, points_at
+from webapp.models.database import Base, deferred_foreign_key
 from webapp.models.users import user_key
 
 
@@ -29,7 +29,7 @@ class AdRow(HoldingRow):
     title: Mapped[str]
     description: Mapped[str]
     price: Mapped[int | None]
-    currency_id: Mapped[int | None] = mapped_column(points_at("items.id"), index=True)
+    currency_id: Mapped[int | None] = mapped_column(deferred_foreign_key("items.id"), index=True)
     # What is left to sell, after pending orders. None for an advertisement.
     stock: Mapped[int | None] = mapped_column(sa.CheckConstraint("stock >= 0", name="ck_ads_stock"))
     expires_at: Mapped[datetime | None]
@@ -41,7 +41,7 @@ class DeliveryMethodRow(HoldingRow):
     user_id: Mapped[int] = user_key()
     name: Mapped[str]
     price: Mapped[int]
-    currency_id: Mapped[int] = mapped_column(points_at("items.id"), index=True)
+    currency_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"), index=True)
 
 
 class OrderRow(HoldingRow):
@@ -49,15 +49,17 @@ class OrderRow(HoldingRow):
 
     buyer_id: Mapped[int] = user_key()
     seller_id: Mapped[int] = user_key()
-    ad_id: Mapped[int] = mapped_column(points_at("ads.id"), index=True)
+    ad_id: Mapped[int] = mapped_column(deferred_foreign_key("ads.id"), index=True)
     quantity: Mapped[int]
-    delivery_method_id: Mapped[int | None] = mapped_column(points_at("delivery_methods.id"))
+    delivery_method_id: Mapped[int | None] = mapped_column(
+        deferred_foreign_key("delivery_methods.id")
+    )
     amount: Mapped[int]
-    currency_id: Mapped[int] = mapped_column(points_at("items.id"))
+    currency_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"))
     # Chosen when the order is placed, with the channel and method that it was placed by.
-    transfer_type_id: Mapped[int | None] = mapped_column(points_at("items.id"))
+    transfer_type_id: Mapped[int | None] = mapped_column(deferred_foreign_key("items.id"))
     via: Mapped[str | None]
-    transfer_id: Mapped[int | None] = mapped_column(points_at("transfers.id"))
+    transfer_id: Mapped[int | None] = mapped_column(deferred_foreign_key("transfers.id"))
 
 
 class CardRow(HoldingRow):
@@ -75,7 +77,7 @@ class CommissionRow(HoldingRow):
 
     broker_id: Mapped[int] = user_key()
     member_id: Mapped[int] = user_key()
-    transfer_type_id: Mapped[int] = mapped_column(points_at("items.id"))
+    transfer_type_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"))
     # A percentage, as decimal text.
     rate: Mapped[str]
     starts_on: Mapped[date]
@@ -88,7 +90,7 @@ class ScheduledPaymentRow(HoldingRow):
     # Zero for a system account.
     payer_id: Mapped[int] = mapped_column(index=True)
     payee_id: Mapped[int] = mapped_column(index=True)
-    transfer_type_id: Mapped[int] = mapped_column(points_at("items.id"))
+    transfer_type_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"))
     amount: Mapped[int]
     description: Mapped[str]
     due_at: Mapped[datetime] = mapped_column(index=True)
@@ -96,7 +98,7 @@ class ScheduledPaymentRow(HoldingRow):
     actor_id: Mapped[int | None]
     via: Mapped[str]
     key: Mapped[str] = mapped_column(unique=True)
-    transfer_id: Mapped[int | None] = mapped_column(points_at("transfers.id"))
+    transfer_id: Mapped[int | None] = mapped_column(deferred_foreign_key("transfers.id"))
     failure: Mapped[str | None]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, points_at
+from webapp.models.database import Base, deferred_foreign_key
 from webapp.models.users import user_key
 
 # The owner of a system account. Unlike NULL, a unique constraint compares it.
@@ -26,7 +26,7 @@ class AccountRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     owner_id: Mapped[int]
-    type_id: Mapped[int] = mapped_column(points_at("items.id"), index=True)
+    type_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"), index=True)
     balance: Mapped[int] = mapped_column(default=0)
     reserved: Mapped[int] = mapped_column(default=0)
     # Personal limits as decimal text, by the key of the setting that each overrides.
@@ -44,9 +44,9 @@ class TransferRow(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     at: Mapped[datetime]
-    type_id: Mapped[int] = mapped_column(points_at("items.id"), index=True)
-    from_id: Mapped[int] = mapped_column(points_at("accounts.id"))
-    to_id: Mapped[int] = mapped_column(points_at("accounts.id"), index=True)
+    type_id: Mapped[int] = mapped_column(deferred_foreign_key("items.id"), index=True)
+    from_id: Mapped[int] = mapped_column(deferred_foreign_key("accounts.id"))
+    to_id: Mapped[int] = mapped_column(deferred_foreign_key("accounts.id"), index=True)
     amount: Mapped[int]
     # `payment`, `initial_credit` or `disposal`.
     cause: Mapped[str]
@@ -64,7 +64,9 @@ class FirstOwnershipRow(Base):
     __tablename__ = "first_ownerships"
 
     user_id: Mapped[int] = user_key(primary_key=True)
-    type_id: Mapped[int] = mapped_column(points_at("items.id", cascade=True), primary_key=True)
+    type_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("items.id", cascade=True), primary_key=True
+    )
     change_id: Mapped[int] = mapped_column(index=True)
     credit: Mapped[int]
     transfer_type_id: Mapped[int | None]
@@ -76,5 +78,7 @@ class AccountChoiceRow(Base):
     __tablename__ = "account_choices"
 
     user_id: Mapped[int] = user_key(primary_key=True)
-    type_id: Mapped[int] = mapped_column(points_at("items.id", cascade=True), primary_key=True)
+    type_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("items.id", cascade=True), primary_key=True
+    )
     hidden: Mapped[bool]

@@ -10,7 +10,7 @@ from alembic.config import Config as AlembicConfig
 from alembic.script import ScriptDirectory
 
 from webapp.config import CannotStart, current_config, resource_folder
-from webapp.models.database import db, is_sqlite, lock_named, writing
+from webapp.models.database import db, is_sqlite, lock_named, write_transaction
 from webapp.models.hosting import prepare_for_writing
 from webapp.models.sqlite import avoid_returning, has_code
 from webapp.text.messages import gettext, sentences
@@ -39,7 +39,7 @@ def migrate() -> None:
     prepare_for_writing(creates_tables=not is_current)
     if is_current:
         return
-    with writing():
+    with write_transaction():
         lock_named("migration")
         command.upgrade(alembic_config(db.session.connection()), "head")
 

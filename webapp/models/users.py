@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
 from webapp.models.configuration import Timed
-from webapp.models.database import Base, Key, points_at
+from webapp.models.database import Base, Key, deferred_foreign_key
 
 
 class CohortRow(Base):
@@ -16,7 +16,7 @@ class CohortRow(Base):
     __tablename__ = "cohorts"
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
-    group_id: Mapped[int] = mapped_column(points_at("groups.id"), index=True)
+    group_id: Mapped[int] = mapped_column(deferred_foreign_key("groups.id"), index=True)
     # The whole cohort as text, so that one query loads a user with all their assignments.
     signature: Mapped[str]
     digest: Mapped[str] = mapped_column(unique=True)
@@ -25,8 +25,12 @@ class CohortRow(Base):
 class CohortProductRow(Timed, Base):
     __tablename__ = "cohort_products"
 
-    cohort_id: Mapped[int] = mapped_column(points_at("cohorts.id", cascade=True), primary_key=True)
-    product_id: Mapped[int] = mapped_column(points_at("products.id"), primary_key=True, index=True)
+    cohort_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("cohorts.id", cascade=True), primary_key=True
+    )
+    product_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("products.id"), primary_key=True, index=True
+    )
 
 
 class UserRow(Base):
@@ -48,8 +52,8 @@ class UserRow(Base):
     email: Mapped[str]
     profile: Mapped[dict[str, Any]]
     status: Mapped[str]
-    group_id: Mapped[int] = mapped_column(points_at("groups.id"))
-    cohort_id: Mapped[int] = mapped_column(points_at("cohorts.id"))
+    group_id: Mapped[int] = mapped_column(deferred_foreign_key("groups.id"))
+    cohort_id: Mapped[int] = mapped_column(deferred_foreign_key("cohorts.id"))
     registered_by: Mapped[int | None]
     revision: Mapped[int]
     password_hash: Mapped[str]
@@ -62,7 +66,7 @@ class UserRow(Base):
 
 def user_key(*, primary_key: bool = False) -> Any:
     """A reference to a user that goes when the user is deleted."""
-    target = points_at("users.id", cascade=True)
+    target = deferred_foreign_key("users.id", cascade=True)
     return mapped_column(target, primary_key=primary_key, index=not primary_key)
 
 
@@ -70,7 +74,9 @@ class BrokeringRow(Base):
     __tablename__ = "brokerings"
 
     member_id: Mapped[int] = user_key(primary_key=True)
-    broker_id: Mapped[int] = mapped_column(points_at("users.id"), primary_key=True, index=True)
+    broker_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("users.id"), primary_key=True, index=True
+    )
     # The main broker comes first.
     position: Mapped[int]
 

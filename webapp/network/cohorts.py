@@ -8,10 +8,10 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Assignments, Cohort, Period
-from webapp.models import CohortProductRow, CohortRow, ProductRow, UserRow, among, db
+from webapp.models import CohortProductRow, CohortRow, ProductRow, UserRow, db, is_in
 
 
-class Headcount(NamedTuple):
+class CohortCount(NamedTuple):
     cohort_id: int
     cohort: Cohort
     users: int
@@ -40,12 +40,12 @@ def cohort_from(signature: str) -> Cohort:
     return Cohort(int(group_id), *Assignments.of(periods))
 
 
-def census(*conditions: sa.ColumnElement[bool]) -> list[Headcount]:
+def count_by_cohort(*conditions: sa.ColumnElement[bool]) -> list[CohortCount]:
     """The users that meet some conditions, counted by cohort."""
-    return [Headcount(*row) for row in headcounts(*conditions)]
+    return [CohortCount(*row) for row in iter_counts_by_cohort(*conditions)]
 
 
-def headcounts(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple[int, Cohort, int]]:
+def iter_counts_by_cohort(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple[int, Cohort, int]]:
     """The counts one by one, since a list of many thousands sets off a full garbage collection."""
     counts = (
         sa.select(UserRow.cohort_id, sa.func.count().label("users"))
@@ -84,18 +84,18 @@ def group_sizes(group_ids: Iterable[int], statuses: Iterable[str]) -> dict[int, 
     )
     query = sa.select(CohortRow.group_id, sa.func.sum(in_cohort.scalar_subquery()))
     rows = db.session.execute(
-        query.where(among(CohortRow.group_id, sizes)).group_by(CohortRow.group_id)
+        query.where(is_in(CohortRow.group_id, sizes)).group_by(CohortRow.group_id)
     )
     return sizes | {group_id: int(users) for group_id, users in rows}
 
 
-def held_outside(group_ids: Iterable[int]) -> set[int]:
+def assigned_outside_groups(group_ids: Iterable[int]) -> set[int]:
     """The products that are assigned individually to a user outside these groups."""
     # Every stored cohort has a user, so the users table need not be read.
     outside = (
         sa.select(CohortRow.id)
         .join(CohortProductRow)
-        .where(CohortProductRow.product_id == ProductRow.id, ~among(CohortRow.group_id, group_ids))
+        .where(CohortProductRow.product_id == ProductRow.id, ~is_in(CohortRow.group_id, group_ids))
     )
     return set(
         db.session.scalars(

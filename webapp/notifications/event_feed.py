@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.models import AccountRow, EventRow, TransferRow, UserRow, among, db
+from webapp.models import AccountRow, EventRow, TransferRow, UserRow, db, is_in
 from webapp.network.calendar import moment_to_json
 from webapp.notifications.events import RESTORED
 from webapp.users.records import usernames
@@ -102,8 +102,8 @@ def _is_of_open_account(actor: Actor) -> sa.ColumnElement[bool]:
     """A payment or a lost account is shown only to those who may open such an account."""
     managed = actor.rights.value("user_accounts")
     system = actor.rights.value("system_accounts")
-    is_open = among(AccountRow.type_id, system) | (
-        among(AccountRow.type_id, managed) & _is_reached(AccountRow.owner_id, actor)
+    is_open = is_in(AccountRow.type_id, system) | (
+        is_in(AccountRow.type_id, managed) & _is_reached(AccountRow.owner_id, actor)
     )
     paid = (EventRow.type == "payment.made") & sa.exists().where(
         TransferRow.id == EventRow.data["transfer"].as_integer(),

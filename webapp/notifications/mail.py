@@ -16,13 +16,13 @@ from sqlalchemy.exc import OperationalError
 from webapp.access.actor import Actor
 from webapp.config import current_config
 from webapp.config.mail_addresses import read_mail_server, read_sender, smtp_address
-from webapp.models import NoticeRow, db, now, writing
+from webapp.models import NoticeRow, db, now, write_transaction
 from webapp.models.bulk import update_where
 from webapp.network.snapshot import current_network
 from webapp.notifications import smtp
 from webapp.notifications.mail_message import compose
 from webapp.text.reading import Invalid
-from webapp.users.records import GONE, user_by_id
+from webapp.users.records import REMOVED_STATUSES, user_by_id
 
 # The waits double from a minute, so the last attempt comes after about three days.
 MAX_ATTEMPTS = 13
@@ -60,13 +60,13 @@ def deliver() -> Delivery:
 def message_for(notice: NoticeRow) -> EmailMessage | None:
     """None unless the user has an address, and a product that allows this notice by e-mail."""
     user, network = user_by_id(notice.user_id), current_network()
-    if user is None or not user.email or user.status in GONE:
+    if user is None or not user.email or user.status in REMOVED_STATUSES:
         return None
     reader, kind = Actor(network, user), network.find("notification_types", notice.type)
     if not (
         kind
         and kind.enabled
-        and all(reader.ticks("notifications", kind, c) for c in ("enabled", "email"))
+        and all(reader.has_grid_cell("notifications", kind, c) for c in ("enabled", "email"))
     ):
         return None
     sender = read_sender(current_config().mail_from)
@@ -93,7 +93,7 @@ def _send(notice: NoticeRow, connect: Callable[[], smtplib.SMTP]) -> bool:
 
 def _claim() -> NoticeRow | None:
     """Keeps other workers off a notice for as long as sending can take; a crash means a retry."""
-    with writing():
+    with write_transaction():
         query = (
             sa.select(NoticeRow)
             .where(NoticeRow.mail_due_at <= now())
@@ -126,7 +126,7 @@ def _record(notice: NoticeRow, attempts: int, wait: timedelta | None) -> None:
 
     def write() -> None:
         due_at = now() + wait if wait else None
-        with writing():
+        with write_transaction():
             update_where(
                 NoticeRow, NoticeRow.id == notice.id, mail_attempts=attempts, mail_due_at=due_at
             )

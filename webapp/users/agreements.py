@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Item
-from webapp.models import AcceptanceRow, among, db, now, writing
+from webapp.models import AcceptanceRow, db, is_in, now, write_transaction
 from webapp.models.bulk import insert_rows, update_where
 from webapp.resolver import ActiveProduct
 from webapp.text.names import sort_key
@@ -35,7 +35,7 @@ def acceptances(user_id: int) -> Sequence[AcceptanceRow]:
 
 def save_choices(user_id: int, accepted: Iterable[Item], withdrawn: Sequence[Item] = ()) -> None:
     """Record acceptances and withdrawals in one transaction."""
-    with writing():
+    with write_transaction():
         _accept(user_id, accepted)
         if withdrawn:
             _withdraw(user_id, withdrawn)
@@ -60,6 +60,6 @@ def _accept(user_id: int, agreements: Iterable[Item]) -> None:
 
 
 def _withdraw(user_id: int, agreements: Iterable[Item]) -> None:
-    is_chosen = among(AcceptanceRow.agreement_id, (item.id for item in agreements))
+    is_chosen = is_in(AcceptanceRow.agreement_id, (item.id for item in agreements))
     condition = (AcceptanceRow.user_id == user_id) & is_chosen & _NOT_WITHDRAWN
     update_where(AcceptanceRow, condition, withdrawn_at=now())

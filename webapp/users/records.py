@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Assignments, Cohort
-from webapp.models import BrokeringRow, CohortRow, UserRow, among, db
+from webapp.models import BrokeringRow, CohortRow, UserRow, db, is_in
 from webapp.network.cohorts import cohort_from
 from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
 
@@ -15,7 +15,7 @@ USERS = "users"
 ACTIVE, PENDING, BLOCKED, DISABLED = "active", "pending", "blocked", "disabled"
 REMOVED, PURGED = "removed", "purged"
 STATUSES = (ACTIVE, PENDING, BLOCKED, DISABLED, REMOVED, PURGED)
-GONE = (REMOVED, PURGED)
+REMOVED_STATUSES = (REMOVED, PURGED)
 NEXT_STATUSES = {
     ACTIVE: (BLOCKED, DISABLED, REMOVED),
     PENDING: (ACTIVE,),
@@ -161,11 +161,11 @@ def after_cursor(cursor: str) -> sa.ColumnElement[bool]:
 
 
 def users_by_id(user_ids: Iterable[int]) -> dict[int, User]:
-    return {user.id: user for user in users_where(among(UserRow.id, user_ids))}
+    return {user.id: user for user in users_where(is_in(UserRow.id, user_ids))}
 
 
 def usernames(user_ids: Iterable[int | None]) -> dict[int, str]:
-    wanted = among(UserRow.id, {user_id for user_id in user_ids if user_id})
+    wanted = is_in(UserRow.id, {user_id for user_id in user_ids if user_id})
     query = sa.select(UserRow.id, UserRow.username).where(wanted)
     return {row.id: row.username for row in db.session.execute(query)}
 

@@ -9,7 +9,7 @@ from tests.support.commands import deletion
 from tests.support.refusals import assert_refused
 from webapp.changes.commands.users import DeleteUser
 from webapp.changes.problems import Forbidden, Refused
-from webapp.models import ChangeRow, db, writing
+from webapp.models import ChangeRow, db, write_transaction
 
 LOGS = {"configuration_logs": True, "user_logs": True}
 
@@ -164,7 +164,7 @@ def test_a_broker_is_undone_together_with_a_member_who_has_records(world):
         "max": {"group": "south_members", "brokers": ["bea"]},
     }
     plan = world.apply({"users": pair})
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         db.session.execute(sa.update(ChangeRow).values(actor_id=world.id("users", "max")))
     undo(world, plan)
     assert world.user("bea") is None

@@ -11,9 +11,9 @@ from tests.support.changes import NEW_YEAR, entity, max_images, previewed, produ
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.problems import Forbidden, Refused
 from webapp.changes.wording.effects import effect_lines
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.files.commands import ApplyNetworkFile
-from webapp.models import CardRow, db, writing
+from webapp.models import CardRow, db, write_transaction
 from webapp.models.bulk import insert_rows
 
 WEEK = until("business", "2040-01-09T00:00:00Z", starts="2040-01-02T00:00:00Z")
@@ -64,7 +64,7 @@ def test_run_due_draws_the_consequences_of_an_end(world, clock):
         "user_id": world.id("users", "ana"),
         "type_id": world.id("identification_methods", "card"),
     }
-    with world.app.app_context(), writing():
+    with world.app.app_context(), write_transaction():
         insert_rows(CardRow, [row | CARD])
     clock.advance(days=2)
     world.run("run-due")
@@ -144,7 +144,7 @@ def later(world, section, key, **changes):
             )
             for moment, then in plan.later
         }
-        return days, idle_edits(plan)
+        return days, describe_edits_without_effect(plan)
 
     return previewed(world, file, read)
 

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from tests.support.world import EXAMPLE
-from webapp.cli import files
+from webapp.cli import import_export
 
 CAFE = "format: 1\nproducts:\n  cafe:\n    name: Café €\n"
 
@@ -94,7 +94,7 @@ def test_a_bad_file_is_refused_with_its_cause(empty, content, cause):
 
 
 def test_a_file_past_the_size_limit_is_refused(empty, monkeypatch):
-    monkeypatch.setattr(files, "MAX_BYTES", 100)
+    monkeypatch.setattr(import_export, "MAX_BYTES", 100)
     result = empty.run("apply", "-y", EXAMPLE)
     assert result.exit_code == 1
     assert "larger than the limit" in result.stderr

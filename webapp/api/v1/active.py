@@ -7,7 +7,7 @@ from typing import Any
 from webapp.api.operation import Reply
 from webapp.api.v1.schemas import Asking
 from webapp.catalog.entities import Cohort
-from webapp.decisions.outline import chapters
+from webapp.decisions.outline import explained_sections
 from webapp.resolver import ActiveProduct, Network
 
 IF_NONE_MATCH = {  # not a message
@@ -41,7 +41,7 @@ def _sources(active: ActiveProduct) -> list[dict[str, Any]]:
             ],
             "notes": line.notes,
         }
-        for chapter in chapters(active, everything=True)
+        for chapter in explained_sections(active, everything=True)
         for line in chapter.lines
         if line.sources or line.notes
     ]

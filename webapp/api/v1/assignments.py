@@ -36,7 +36,7 @@ def unassign(actor: Actor, holder: Group | User, product_key: str, query: Changi
 
 def _load_product(actor: Actor, key: str) -> Product:
     product = actor.network.find(PRODUCTS, key)
-    if not isinstance(product, Product) or not actor.sees(product):
+    if not isinstance(product, Product) or not actor.may_see(product):
         raise Failure(
             404, gettext("There is no product {name} that you may see.", name=quoted(key))
         )

@@ -9,7 +9,7 @@ from flask import request
 
 from webapp.access.actor import Actor
 from webapp.api.operation import Reply
-from webapp.api.request import Failure, fit_for
+from webapp.api.request import Failure, message_for_actor
 from webapp.api.v1.body_fields import Body
 from webapp.api.v1.schemas import Changing, Paging
 from webapp.changes.commands.base import Command
@@ -120,7 +120,7 @@ def page_by_key(
 
 def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
     shown = [
-        error._replace(message=fit_for(actor, error.message))
+        error._replace(message=message_for_actor(actor, error.message))
         for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]
     ]
     texts = [str(problem) for problem in shown] or [gettext("The change is refused.")]

@@ -51,7 +51,7 @@ def update(actor: Actor, entity: Product | Group, body: BaseModel, query: Changi
     patch = body.model_dump(exclude_unset=True)
     changes.check_version(entity.revision, required=True)
     new_key = patch.pop("key", None) or entity.key
-    if isinstance(entity, Group) and not actor.configures_users and patch.keys() - {"products"}:
+    if isinstance(entity, Group) and not actor.may_configure_users and patch.keys() - {"products"}:
         if entity.is_set:
             raise Failure(
                 403, gettext("To change a group set you need “User configuration: Manage”.")
@@ -66,7 +66,7 @@ def update(actor: Actor, entity: Product | Group, body: BaseModel, query: Changi
 def active_product(
     actor: Actor, group: Group, query: schemas.Asking, role: str | None = None
 ) -> Reply:
-    if not actor.sees_rights_of(group):
+    if not actor.may_see_rights_of(group):
         raise Failure(403, gettext("You may not see what its users may do."))
     return active_reply(actor.network, Cohort(group.id), query, role)
 
@@ -101,7 +101,9 @@ def _product_fields(product: Product, actor: Actor) -> dict[str, Any]:
     product_values = actor.network.product_values(product)
     visible = {}
     for key, stored in product.settings.items():
-        value = product_values.form.settings[key].kind.filtered(stored, actor.sees, product_values)
+        value = product_values.form.settings[key].kind.filtered(
+            stored, actor.may_see, product_values
+        )
         if value is not None:
             visible[key] = value
     return {

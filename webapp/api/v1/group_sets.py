@@ -23,7 +23,7 @@ operations = Operations("Configuration")  # not a message
 
 def load_group_set(actor: Actor, key: str) -> Group:
     group_set = actor.network.find(GROUPS, key)
-    if isinstance(group_set, Group) and group_set.is_set and actor.sees(group_set):
+    if isinstance(group_set, Group) and group_set.is_set and actor.may_see(group_set):
         return group_set
     raise Failure(404, gettext("There is no group set {name} that you may see.", name=quoted(key)))
 
@@ -34,7 +34,7 @@ def list_group_sets(actor: Actor, query: Paging) -> Any:
     visible = [
         group_set
         for group_set in actor.network.groups
-        if group_set.is_set and actor.sees(group_set)
+        if group_set.is_set and actor.may_see(group_set)
     ]
     return entities.page(actor, visible, query)
 
@@ -42,7 +42,7 @@ def list_group_sets(actor: Actor, query: Paging) -> Any:
 @operations.add("POST", "/group-sets", Plan, body=schemas.NewGroupSet, query=Changing, creates=True)
 def create_group_set(actor: Actor, body: schemas.NewGroupSet, query: Changing) -> Reply:
     """Create a group set."""
-    if not actor.configures_users:
+    if not actor.may_configure_users:
         raise Failure(403, gettext("To create a group set you need “User configuration: Manage”."))
     return entities.create(actor, Group(OWN_ID, "", "", GROUP_SET), body, query)
 

@@ -22,7 +22,7 @@ operations = Operations("Configuration")  # not a message
 
 def load_group(actor: Actor, key: str) -> Group:
     group = actor.network.find(GROUPS, key)
-    if isinstance(group, Group) and not group.is_set and actor.sees(group):
+    if isinstance(group, Group) and not group.is_set and actor.may_see(group):
         return group
     raise Failure(404, gettext("There is no group {name} that you may see.", name=quoted(key)))
 
@@ -30,14 +30,14 @@ def load_group(actor: Actor, key: str) -> Group:
 @operations.add("GET", "/groups", Page[schemas.Group], query=Paging)
 def list_groups(actor: Actor, query: Paging) -> Any:
     """List groups."""
-    visible = [group for group in actor.network.groups if not group.is_set and actor.sees(group)]
+    visible = [group for group in actor.network.groups if not group.is_set and actor.may_see(group)]
     return entities.page(actor, visible, query)
 
 
 @operations.add("POST", "/groups", Plan, body=schemas.NewGroup, query=Changing, creates=True)
 def create_group(actor: Actor, body: schemas.NewGroup, query: Changing) -> Reply:
     """Create a group."""
-    if not actor.configures_users:
+    if not actor.may_configure_users:
         raise Failure(403, gettext("To create a group you need “User configuration: Manage”."))
     return entities.create(actor, Group(OWN_ID, "", "", body.type), body, query)
 

@@ -11,8 +11,8 @@ from webapp.api.request import Failure
 from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.v1.users import load_user
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.registers import REGISTERS
 from webapp.holdings.wording import ACTION_LABELS, Action, with_number
 from webapp.network.snapshot import current_network
 
@@ -128,7 +128,7 @@ class _Resource(NamedTuple):
 
     @property
     def holding_type(self) -> HoldingType[Any]:
-        return REGISTERS[self.path.rpartition("/")[2]]
+        return HOLDING_TYPES[self.path.rpartition("/")[2]]
 
     def declare_list(self) -> None:
         @operations.add(

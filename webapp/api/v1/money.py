@@ -12,11 +12,11 @@ from webapp.api.v1.changes import page_by_key, run
 from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Changing, Moment, Page, Paging, Plan, Rehearsal, Strict
 from webapp.api.v1.users import load_user
-from webapp.changes.commands.limits import SetPersonalLimits, gate_of
+from webapp.changes.commands.limits import SetPersonalLimits, setting_for_limit
 from webapp.holdings.scheduled import schedule
 from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
-from webapp.ledger.accounts import open_to
+from webapp.ledger.accounts import accounts_open_to
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payment_rights import is_system_end
 from webapp.network.calendar import moment_to_json, read_moment
@@ -181,7 +181,7 @@ def _load_payer(actor: Actor, body: NewPayment) -> User | None:
 
 def _open_accounts(actor: Actor, username: str | None) -> list[LedgerAccount]:
     owner = load_user(actor, username) if username else None
-    return open_to(actor, owner)
+    return accounts_open_to(actor, owner)
 
 
 def _load_account(actor: Actor, username: str | None, account_type: str) -> LedgerAccount:
@@ -199,12 +199,12 @@ def _account_to_json(account: LedgerAccount, actor: Actor) -> dict[str, Any]:
     return {
         "account_type": account.type.key,
         "currency": currency.item.key,
-        "balance": currency.spell(account.balance),
-        "reserved": currency.spell(account.reserved),
+        "balance": currency.to_json(account.balance),
+        "reserved": currency.to_json(account.reserved),
         "personal_limits": {
             key: value
             for key, value in account.limits.items()
-            if account.owner_id == actor.id or actor.has(gate_of(key))
+            if account.owner_id == actor.id or actor.has(setting_for_limit(key))
         },
     }
 
@@ -216,7 +216,7 @@ def _transfer_to_json(transfer: transfers.Transfer) -> dict[str, Any]:
         "transfer_type": transfer.type.key,
         "source": {"account_type": transfer.source.type.key, "user": transfer.source.username},
         "target": {"account_type": transfer.target.type.key, "user": transfer.target.username},
-        "amount": transfer.currency.spell(transfer.amount),
+        "amount": transfer.currency.to_json(transfer.amount),
         "currency": transfer.currency.item.key,
         "cause": transfer.cause,
         "description": transfer.description,

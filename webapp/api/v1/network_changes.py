@@ -18,7 +18,7 @@ operations = Operations("Configuration")  # not a message
 @operations.add("POST", "/changes", Plan, body=schemas.NetworkFile, query=schemas.Applying)
 def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying) -> Reply:
     """Apply a network file: lists, custom settings and many things at once."""
-    if not (actor.configures_users and actor.sees_everything):
+    if not (actor.may_configure_users and actor.may_see_everything):
         raise Failure(
             403,
             gettext("You need “User configuration: Manage”, and to see all that a file can hold."),

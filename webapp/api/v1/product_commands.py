@@ -84,7 +84,7 @@ def unseen_products(group: Group, actor: Actor) -> set[int]:
     return {
         product_id
         for product_id in group.products
-        if not actor.sees(actor.network.entities[product_id])
+        if not actor.may_see(actor.network.entities[product_id])
     }
 
 
@@ -99,7 +99,7 @@ def _with_unseen_values(new: Product, stored: Product | Group, actor: Actor) -> 
     product_values = actor.network.product_values(stored).with_values(new.settings)
     kept = {
         key: setting.kind.keeping_hidden(
-            new.settings.get(key), stored.settings[key], actor.sees, product_values
+            new.settings.get(key), stored.settings[key], actor.may_see, product_values
         )
         for key, setting in product_values.form.settings.items()
         if key in stored.settings and product_values.shows(setting)

@@ -22,7 +22,7 @@ operations = Operations("Configuration")  # not a message
 
 def load_product(actor: Actor, key: str) -> Product:
     product = actor.network.find(PRODUCTS, key)
-    if isinstance(product, Product) and actor.may_product(VIEW, product):
+    if isinstance(product, Product) and actor.may_access_product(VIEW, product):
         return product
     raise Failure(404, gettext("There is no product {name} that you may see.", name=quoted(key)))
 
@@ -30,14 +30,16 @@ def load_product(actor: Actor, key: str) -> Product:
 @operations.add("GET", "/products", Page[schemas.Product], query=Paging)
 def list_products(actor: Actor, query: Paging) -> Any:
     """List products."""
-    visible = [product for product in actor.network.products if actor.may_product(VIEW, product)]
+    visible = [
+        product for product in actor.network.products if actor.may_access_product(VIEW, product)
+    ]
     return entities.page(actor, visible, query)
 
 
 @operations.add("POST", "/products", Plan, body=schemas.NewProduct, query=Changing, creates=True)
 def create_product(actor: Actor, body: schemas.NewProduct, query: Changing) -> Reply:
     """Create a product."""
-    if not actor.may_all_products(MANAGE, MEMBER):
+    if not actor.may_access_all_products(MANAGE, MEMBER):
         raise Failure(403, gettext("To create a product you need “User configuration: Manage”."))
     return entities.create(actor, Product(OWN_ID, "", "", body.type), body, query)
 

@@ -170,7 +170,7 @@ def _filter_id(actor: Actor, collection: str, key: str) -> int | None:
     if entity := actor.network.find(collection, key):
         return entity.id
     # An error would tell this actor which hidden names exist.
-    if not actor.sees_everything:
+    if not actor.may_see_everything:
         return _MATCHES_NOTHING
     if collection == GROUPS:
         raise Failure(404, gettext("There is no group {name}.", name=quoted(key)))
@@ -190,7 +190,7 @@ def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any])
     hidden |= {
         field.key
         for field in text_fields(actor.network)
-        if as_word(field.key) in named and not actor.may_field("visible", field, user)
+        if as_word(field.key) in named and not actor.has_field_permission("visible", field, user)
     }
     if hidden:
         raise Failure(
@@ -199,7 +199,9 @@ def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any])
                 "You may not see, and so not set: {fields}.", fields=Joined(sorted(hidden), ", ")
             ),
         )
-    may_rename = actor.may_field("editable", actor.network.find("profile_fields", "username"), user)
+    may_rename = actor.has_field_permission(
+        "editable", actor.network.find("profile_fields", "username"), user
+    )
     if fold(new_name) != fold(user.username) and not may_rename:
         raise Failure(403, gettext("You may not change this user name."))
 
@@ -233,14 +235,14 @@ def _to_json(user: User, actor: Actor, brokers: dict[int, str]) -> dict[str, Any
 
 
 def _is_visible(actor: Actor, field: str, user: User) -> bool:
-    return actor.may_field("visible", actor.network.find("profile_fields", field), user)
+    return actor.has_field_permission("visible", actor.network.find("profile_fields", field), user)
 
 
 def _hidden_fields(user: User, actor: Actor) -> set[str]:
     shown = {
         "name": _is_visible(actor, "name", user),
         "email": _is_visible(actor, "email", user),
-        "group": actor.sees_user_groups(),
+        "group": actor.may_see_user_groups(),
         "products": user.id == actor.id or actor.has("user_view_permissions"),
         "brokers": actor.has("user_brokers"),
     }

@@ -11,6 +11,7 @@ from webapp.catalog.entities import Item
 from webapp.catalog.kinds import Choice
 from webapp.text import quantities, reading
 from webapp.text.messages import Joined, gettext, ngettext
+from webapp.text.names import fold
 
 MAX_WORDS = 200
 
@@ -144,7 +145,7 @@ class LimitField(ListField):
     either_sign: bool = False
 
     def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
-        if reading.fold(reading.read_scalar(raw)) in ("none", quantities.UNLIMITED):
+        if fold(reading.read_scalar(raw)) in ("none", quantities.UNLIMITED):
             return None
         decimals = self._decimals(siblings, directory)
         amount = quantities.read_amount(raw, decimals, either_sign=self.either_sign)

@@ -23,7 +23,7 @@ from webapp.changes.planning.bulk_moves import (
     group_after,
 )
 from webapp.changes.planning.draft import Draft
-from webapp.models import BrokeringRow, UserRow, among, db
+from webapp.models import BrokeringRow, UserRow, db, is_in
 from webapp.text.messages import ngettext
 from webapp.users.records import count_users, user_by_name, usernames, users_where
 
@@ -73,7 +73,7 @@ class AssignToMatches(Command):
             if group.type != ADMINISTRATOR and product.type in PRODUCT_TYPES_OF[group.type]
         )
         left_out = count_users(
-            matches.condition(draft.actor), ~among(UserRow.group_id, eligible_groups)
+            matches.condition(draft.actor), ~is_in(UserRow.group_id, eligible_groups)
         )
         if left_out:
             draft.side_effects.append(
@@ -164,7 +164,7 @@ def _may_end_brokering(
         return sa.true()
     if target.type == BROKER:
         return sa.false()
-    is_broker = among(
+    is_broker = is_in(
         UserRow.group_id, (group.id for group in draft.base.groups if group.type == BROKER)
     )
     leaving = sa.select(UserRow.id).where(is_match, is_broker).correlate(None)

@@ -16,7 +16,7 @@ from webapp.changes.problems import Problem, Refused
 from webapp.changes.wording.differences import heading_of
 from webapp.models import UserRow
 from webapp.text.messages import gettext
-from webapp.users.records import GONE, any_user
+from webapp.users.records import REMOVED_STATUSES, any_user
 
 
 class CreateGroup(Command):
@@ -103,7 +103,7 @@ class DeleteGroup(Command):
 def has_movable_removed_users(group: Group, actor: Actor) -> bool:
     """Whether it has users, and all of them are removed or purged and within the actor's reach."""
     in_group = UserRow.group_id == group.id
-    is_movable = UserRow.status.in_(GONE) & actor.reach.condition()
+    is_movable = UserRow.status.in_(REMOVED_STATUSES) & actor.reach.condition()
     return not group.builtin and any_user(in_group) and not any_user(in_group, ~is_movable)
 
 

@@ -9,8 +9,13 @@ from webapp.changes.planning.audited_writes import LimitsSet
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.wording.differences import Difference
-from webapp.ledger.accounts import Account, open_to
-from webapp.ledger.limits import BALANCE_KEYS, LABELS, describe_widest_negative, widest_negative
+from webapp.ledger.accounts import Account, accounts_open_to
+from webapp.ledger.limits import (
+    BALANCE_KEYS,
+    LIMIT_LABELS,
+    describe_widest_negative,
+    widest_negative,
+)
 from webapp.text.messages import gettext
 from webapp.text.quantities import UNLIMITED, is_unlimited, read_amount, stored_amount
 from webapp.text.reading import Invalid, read_scalar
@@ -21,12 +26,12 @@ class SetPersonalLimits(Command):
     user_id: int
     account_type_id: int
     # As typed. A blank goes back to the products' limit, and limits that are not named stay.
-    limits: dict[Annotated[str, one_of(LABELS)], str | int | None]
+    limits: dict[Annotated[str, one_of(LIMIT_LABELS)], str | int | None]
 
     def edit(self, draft: Draft) -> None:
         actor = draft.actor
         user = draft.user(self.user_id)
-        accounts = open_to(actor, user) if actor.reach.includes(user) else []
+        accounts = accounts_open_to(actor, user) if actor.reach.includes(user) else []
         account = next(
             (candidate for candidate in accounts if candidate.type.id == self.account_type_id), None
         )
@@ -37,12 +42,14 @@ class SetPersonalLimits(Command):
             message = gettext("A pending user has no personal limits. Activate them first.")
             raise Refused([Problem(message)])
         limits = self._new_limits(account, draft)
-        changed = [key for key in LABELS if limits.get(key, "") != account.limits.get(key, "")]
+        changed = [
+            key for key in LIMIT_LABELS if limits.get(key, "") != account.limits.get(key, "")
+        ]
         for key in changed:
-            if not actor.has(gate_of(key), MANAGE):
+            if not actor.has(setting_for_limit(key), MANAGE):
                 message = gettext(
                     "To set this limit you need {permission}.",
-                    permission=permission_label(gate_of(key), MANAGE),
+                    permission=permission_label(setting_for_limit(key), MANAGE),
                 )
                 raise Forbidden([Problem(message)])
         if changed:
@@ -56,20 +63,20 @@ class SetPersonalLimits(Command):
             try:
                 limits[key] = _read_limit(key, typed, account, draft)
             except Invalid as error:
-                problems.append(Problem(str(error), self.user_id, key, LABELS[key]))
+                problems.append(Problem(str(error), self.user_id, key, LIMIT_LABELS[key]))
         if problems:
             raise Refused(problems)
         return {key: value for key, value in limits.items() if value}
 
 
-def gate_of(key: str) -> str:
+def setting_for_limit(key: str) -> str:
     """The setting that allows changing this limit."""
     return "user_balance_limits" if key in BALANCE_KEYS else "user_payment_limits"
 
 
 def _difference(key: str, account: Account, limits: dict[str, str]) -> Difference:
     unset = gettext("as the products say")
-    label = gettext("{limit} ({account})", limit=LABELS[key], account=account.type.name)
+    label = gettext("{limit} ({account})", limit=LIMIT_LABELS[key], account=account.type.name)
     return Difference("limits", label, account.limits.get(key) or unset, limits.get(key) or unset)
 
 

@@ -116,7 +116,7 @@ def token_refusal(actor: Actor, user: User | None) -> str:
         )
     if user.id == actor.id:
         return ""
-    if not (actor.reach.includes(user) and actor.may_password("change")):
+    if not (actor.reach.includes(user) and actor.has_password_permission("change")):
         return gettext(
             "A token is as good as a password, so you must be able to change that user's."
         )

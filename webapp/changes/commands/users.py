@@ -14,7 +14,16 @@ from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem
 from webapp.logins.first_admin import setup_token
 from webapp.text.messages import gettext
-from webapp.users.records import ACTIVE, GONE, PENDING, PURGED, REMOVED, STATUSES, Login, User
+from webapp.users.records import (
+    ACTIVE,
+    PENDING,
+    PURGED,
+    REMOVED,
+    REMOVED_STATUSES,
+    STATUSES,
+    Login,
+    User,
+)
 
 Status = Annotated[str, one_of(STATUSES)]
 
@@ -146,5 +155,5 @@ def with_status(user: User, status: str) -> User:
 def delete_or_remove(draft: Draft, user: User) -> None:
     if user.status == PENDING:
         draft.put_user(user, None)
-    elif user.status not in GONE:
+    elif user.status not in REMOVED_STATUSES:
         draft.put_user(user, with_status(user, REMOVED))

@@ -13,13 +13,13 @@ from webapp.changes.consequences.ownership import GainedAccount, OwnershipChange
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.transitions import Transition, users_in
 from webapp.ledger.accounts import Account
-from webapp.ledger.limits import LABELS, balance_limit
+from webapp.ledger.limits import LIMIT_LABELS, balance_limit
 from webapp.ledger.money import Currency
 from webapp.ledger.transfers import book_many, system_account
-from webapp.models import AccountRow, FirstOwnershipRow, UserRow, among, db
+from webapp.models import AccountRow, FirstOwnershipRow, UserRow, db, is_in
 from webapp.models.bulk import insert_rows, insert_selected, update_where
 from webapp.text.messages import gettext
-from webapp.users.records import ACTIVE, GONE
+from webapp.users.records import ACTIVE, REMOVED_STATUSES
 
 
 class _FirstOwners(NamedTuple):
@@ -41,7 +41,7 @@ class _FirstOwners(NamedTuple):
         has_owned = FirstOwnershipRow.type_id == account_id
         named = {user_id for each in transitions for user_id in each.user_ids}
         known = sa.select(FirstOwnershipRow.user_id).where(
-            has_owned, among(FirstOwnershipRow.user_id, named)
+            has_owned, is_in(FirstOwnershipRow.user_id, named)
         )
         cohorts = [each for each in transitions if each.cohort_id]
         is_new = ~sa.exists().where(has_owned, FirstOwnershipRow.user_id == UserRow.id)
@@ -51,7 +51,7 @@ class _FirstOwners(NamedTuple):
         )
 
     def includes(self, user_id: sa.SQLColumnExpression[int]) -> sa.ColumnElement[bool]:
-        named = among(user_id, self.named)
+        named = is_in(user_id, self.named)
         if self.others is None:
             return named
         return named | sa.exists().where(UserRow.id == user_id, self.others)
@@ -61,7 +61,7 @@ class _FirstOwners(NamedTuple):
             return self
         return _FirstOwners(
             [each for each in self.named if each not in user_ids],
-            None if self.others is None else self.others & ~among(UserRow.id, user_ids),
+            None if self.others is None else self.others & ~is_in(UserRow.id, user_ids),
         )
 
     def number(self) -> int:
@@ -81,7 +81,7 @@ class _FirstOwners(NamedTuple):
 
 def is_due_on_activation(account_id: int, transitions: list[Transition], draft: Draft) -> bool:
     """Whether any of these users is not active, and gets an initial credit on becoming so."""
-    never = (ACTIVE, *GONE)
+    never = (ACTIVE, *REMOVED_STATUSES)
     waiting = [each for each in transitions if not each.statuses or each.statuses[1] not in never]
     return bool(_FirstOwners.of(account_id, waiting, draft, UserRow.status.not_in(never)).number())
 
@@ -153,9 +153,9 @@ def _by_credit(
 def _describe_credit(
     account_id: int, type_id: int | None, full: int, credit: int, number: int, draft: Draft
 ) -> str:
-    network, limit = draft.network, LABELS["positive_limit"]
+    network, limit = draft.network, LIMIT_LABELS["positive_limit"]
     currency = Currency.of(account_id, network)
-    full_amount = currency.words(full)
+    full_amount = currency.format_amount(full)
     if not type_id:
         return ConsequenceCode.CREDIT_WITHOUT_TRANSFER_TYPE(count=number, full=full_amount)
     if not credit:
@@ -164,7 +164,11 @@ def _describe_credit(
     if credit == full:
         return ConsequenceCode.CREDIT_PAID(count=number, amount=full_amount, source=source)
     return ConsequenceCode.CREDIT_PARTLY_PAID(
-        count=number, amount=currency.words(credit), source=source, full=full_amount, limit=limit
+        count=number,
+        amount=currency.format_amount(credit),
+        source=source,
+        full=full_amount,
+        limit=limit,
     )
 
 

@@ -13,7 +13,7 @@ from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.draft import Draft
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.transfers import book_many, system_account
-from webapp.models import AccountRow, UserRow, among, db
+from webapp.models import AccountRow, UserRow, db, is_in
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 from webapp.text.messages import Joined, gettext, ngettext
@@ -32,14 +32,16 @@ class Balance(NamedTuple):
     units: int
 
     def __str__(self) -> str:
-        return f"{self.username} ({self.currency.words(self.units)})"
+        return f"{self.username} ({self.currency.format_amount(self.units)})"
 
 
 def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
     draft = ownership.draft
     for account_id, who in ownership.lost_accounts.items():
         theirs = (AccountRow.type_id == account_id) & ownership.is_one_of(AccountRow.owner_id, who)
-        beyond = [t for t in who if t.before and not draft.actor.may_count(t.before.group_id)]
+        beyond = [
+            t for t in who if t.before and not draft.actor.may_count_users_of(t.before.group_id)
+        ]
         for sign, has_sign in (
             ("positive", AccountRow.balance > 0),
             ("negative", AccountRow.balance < 0),
@@ -74,7 +76,7 @@ def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
                 words = _SETTLED[sign](
                     count=number,
                     account=draft.base.item(account_id).name,
-                    total=currency.words(int(total)),
+                    total=currency.format_amount(int(total)),
                     system_account=draft.network.item(system_id).name,
                 )
                 outcome.add(
@@ -99,7 +101,7 @@ def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
     if not outcome.system_flows:
         return
     query = sa.select(AccountRow.type_id, AccountRow.balance).where(
-        AccountRow.owner_id == SYSTEM, among(AccountRow.type_id, outcome.system_flows)
+        AccountRow.owner_id == SYSTEM, is_in(AccountRow.type_id, outcome.system_flows)
     )
     balances = {row.type_id: row.balance for row in db.session.execute(query)}
     for account_id, flow in outcome.system_flows.items():
@@ -112,8 +114,8 @@ def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
                     "{account} cannot afford to pay {amount}: its negative "
                     "balance limit is {limit}. Pay into it, or widen that limit.",
                     account=account.name,
-                    amount=currency.words(-flow),
-                    limit=currency.words(floor),
+                    amount=currency.format_amount(-flow),
+                    limit=currency.format_amount(floor),
                 )
             )
 

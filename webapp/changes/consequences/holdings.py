@@ -11,7 +11,7 @@ from webapp.changes.consequences.outcome import Outcome
 from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.transitions import Transition
 from webapp.holdings import ads, orders, scheduled
-from webapp.holdings.commissions import is_standing
+from webapp.holdings.commissions import is_active_commission
 from webapp.logins import sessions
 from webapp.models import (
     AdRow,
@@ -21,14 +21,14 @@ from webapp.models import (
     OrderRow,
     ScheduledPaymentRow,
     SessionRow,
-    among,
     db,
+    is_in,
 )
 from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
 from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
-from webapp.users.records import GONE
+from webapp.users.records import REMOVED_STATUSES
 
 
 def _add_for_rows(
@@ -113,7 +113,7 @@ def _account_losses(ownership: OwnershipChanges, outcome: Outcome) -> None:
     def loses_end(user_id: Any, end: str) -> sa.ColumnElement[bool]:
         types = network.items("transfer_types")
         cases = (
-            among(
+            is_in(
                 ScheduledPaymentRow.transfer_type_id,
                 (t.id for t in types if t.fields[end] == account_id),
             )
@@ -170,18 +170,18 @@ def _ending_commissions(ownership: OwnershipChanges) -> sa.ColumnElement[bool] |
         for before, after in ownership.draft.users.values()
         if before
         for broker_id in set(before.brokers)
-        - set(after.brokers if after and after.status not in GONE else ())
+        - set(after.brokers if after and after.status not in REMOVED_STATUSES else ())
     }
     if not ended and not ownership.lost_broker_products:
         return None
-    of_members = among(CommissionRow.member_id, {member_id for _, member_id in ended})
+    of_members = is_in(CommissionRow.member_id, {member_id for _, member_id in ended})
     ids = (
         row.id
         for row in _rows(CommissionRow, of_members)
         if (row.broker_id, row.member_id) in ended
     )
-    return is_standing() & (
-        among(CommissionRow.id, ids)
+    return is_active_commission() & (
+        is_in(CommissionRow.id, ids)
         | ownership.is_one_of(CommissionRow.broker_id, ownership.lost_broker_products)
     )
 

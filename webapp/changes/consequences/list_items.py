@@ -17,8 +17,8 @@ from webapp.models import (
     OrderRow,
     ScheduledPaymentRow,
     TransferRow,
-    among,
     db,
+    is_in,
 )
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.ledger import SYSTEM
@@ -58,7 +58,7 @@ def plan(draft: Draft, outcome: Outcome) -> None:
             system_types += [after.id] if after and _field(after, "nature") == "system" else []
 
     def open_and_close(change_id: int) -> None:
-        delete_where(AccountRow, among(AccountRow.type_id, reset))
+        delete_where(AccountRow, is_in(AccountRow.type_id, reset))
         insert_rows(AccountRow, [{"owner_id": SYSTEM, "type_id": each} for each in system_types])
 
     if reset or system_types:
@@ -89,20 +89,20 @@ def _used_by(item: Item, after: object, network: Network) -> str:
         for t in network.items("transfer_types")
         if t.id == item.id or accounts & {t.fields["from"], t.fields["to"]}
     ]
-    limited = among(AccountRow.type_id, accounts if item.collection == "currencies" else ())
+    limited = is_in(AccountRow.type_id, accounts if item.collection == "currencies" else ())
     # Whoever has this account type would be left with prices in a currency that they lack.
     currency_id = item.fields.get("currency")
     is_given = any(product.account_id == item.id for product in network.products)
     leaves_currency = is_given and after and currency_id != _field(after, "currency")
     priced_in = currency_id if leaves_currency else item.id
     uses: list[tuple[str, Any, Any]] = [
-        (gettext("Transfers"), TransferRow, among(TransferRow.type_id, types)),
+        (gettext("Transfers"), TransferRow, is_in(TransferRow.type_id, types)),
         (
             gettext("Scheduled payments"),
             ScheduledPaymentRow,
-            among(ScheduledPaymentRow.transfer_type_id, types),
+            is_in(ScheduledPaymentRow.transfer_type_id, types),
         ),
-        (gettext("Orders"), OrderRow, among(OrderRow.transfer_type_id, types)),
+        (gettext("Orders"), OrderRow, is_in(OrderRow.transfer_type_id, types)),
         (gettext("Commissions"), CommissionRow, CommissionRow.transfer_type_id == item.id),
         (gettext("Advertisements"), AdRow, AdRow.currency_id == priced_in),
         (

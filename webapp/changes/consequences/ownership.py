@@ -15,7 +15,7 @@ from webapp.holdings.cards import token_types
 from webapp.holdings.commissions import has_broker_product
 from webapp.models import UserRow
 from webapp.resolver import ActiveProduct, Network
-from webapp.users.records import ACTIVE, GONE
+from webapp.users.records import ACTIVE, REMOVED_STATUSES
 
 
 class Ownership(NamedTuple):
@@ -59,7 +59,7 @@ class OwnershipChanges:
             self._note(transition)
 
     def users(self, transitions: Iterable[Transition]) -> sa.Select[int]:
-        found = users_in(transitions, self.draft) & UserRow.status.not_in(GONE)
+        found = users_in(transitions, self.draft) & UserRow.status.not_in(REMOVED_STATUSES)
         return sa.select(UserRow.id).where(found).correlate(None)
 
     def is_one_of(
@@ -76,8 +76,10 @@ class OwnershipChanges:
 
     def _note(self, transition: Transition) -> None:
         was, now = transition.statuses or (ACTIVE, ACTIVE)
-        old = self._ownership_of(self._before, None if was in GONE else transition.before)
-        new = self._ownership_of(self._after, None if now in GONE else transition.after)
+        old = self._ownership_of(
+            self._before, None if was in REMOVED_STATUSES else transition.before
+        )
+        new = self._ownership_of(self._after, None if now in REMOVED_STATUSES else transition.after)
         for losses, before, after in (
             (self.lost_accounts, old.accounts, new.accounts),
             (self.lost_currencies, old.currencies, new.currencies),

@@ -203,7 +203,7 @@ def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
     if reason:
         refusal = gettext(
             "This would offer an initial credit of {amount}, which you could not pay yourself.",
-            amount=account.currency.words(units),
+            amount=account.currency.format_amount(units),
         )
         yield sentences(refusal, reason)
 
@@ -281,7 +281,7 @@ def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
     for credit in plan.outcome.credits:
         type_id = credit.transfer_type_id
         if reason := _credit_refusal(credit, payer):
-            amount = Currency.of(type_id, network).words(credit.units)
+            amount = Currency.of(type_id, network).format_amount(credit.units)
             refusal = gettext(
                 "This would pay an initial credit of {amount}, which you could not pay yourself.",
                 amount=amount,
@@ -310,7 +310,7 @@ def _transfer_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
             refusal = gettext(
                 "This would pay {amount} in all from {account}, in initial credits or to settle "
                 "balances.",
-                amount=account.currency.words(total),
+                amount=account.currency.format_amount(total),
                 account=account.title,
             )
             yield sentences(refusal, str(denied))

@@ -19,7 +19,7 @@ from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.planning.validation.entities import Errors
 from webapp.changes.problems import Problem
-from webapp.network.cohorts import census
+from webapp.network.cohorts import count_by_cohort
 from webapp.text.messages import gettext, quoted
 from webapp.users.profile import profile_values
 from webapp.users.records import ACTIVE, PENDING, PURGED, User, any_user, users_by_id
@@ -54,7 +54,7 @@ def _unknown_brokers(draft: Draft, actor: Actor) -> set[int]:
     added -= {edit.subject.id for edit in draft.asked_of_users if edit.before is None}
     if not added:
         return set()
-    return {user.id for user in users_by_id(added).values() if not actor.knows_broker(user)}
+    return {user.id for user in users_by_id(added).values() if not actor.may_name_broker(user)}
 
 
 def _bulk_refusals(draft: Draft, actor: Actor) -> Iterator[str]:
@@ -63,9 +63,9 @@ def _bulk_refusals(draft: Draft, actor: Actor) -> Iterator[str]:
             "To change many users at once you need {permission}.",
             permission=permission_label("user_bulk_actions", MANAGE),
         )
-    if not actor.configures_users and any_user(draft.bulk_condition, ~actor.reach.condition()):
+    if not actor.may_configure_users and any_user(draft.bulk_condition, ~actor.reach.condition()):
         yield gettext("Some of these users are beyond your reach.")
-    for _, cohort, _ in census(draft.bulk_condition):
+    for _, cohort, _ in count_by_cohort(draft.bulk_condition):
         for _, message in _cohort_refusals(cohort, draft.after_bulk_move(cohort), actor):
             yield message
 
@@ -76,17 +76,17 @@ def _entity_refusals(edit: Edit[Entity], actor: Actor) -> Iterator[str]:
     if isinstance(entity, Item):
         list_type = LISTS[entity.collection]
         if before and after:
-            is_allowed = actor.may_item(MANAGE, entity)
+            is_allowed = actor.may_access_item(MANAGE, entity)
         else:
-            is_allowed = actor.may_list(MANAGE, list_type)
+            is_allowed = actor.may_access_list(MANAGE, list_type)
         if not is_allowed:
             yield wording.edit_refusal(edit, actor, list_type.required_setting)
     elif isinstance(entity, Product):
-        if before and not actor.may_product(MANAGE, entity):
+        if before and not actor.may_access_product(MANAGE, entity):
             yield wording.edit_refusal(edit, actor, "product_management")
-        elif not before and not actor.may_all_products(MANAGE, entity.type):
+        elif not before and not actor.may_access_all_products(MANAGE, entity.type):
             yield wording.edit_refusal(edit, actor, "user_configuration")
-    elif not actor.configures_users:
+    elif not actor.may_configure_users:
         yield from _group_refusals(edit, actor)
 
 
@@ -170,7 +170,9 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Errors:
     new = profile_values(after, actor.network)
     for field_id in old:
         field = actor.network.entities[field_id]
-        if old[field_id] != new[field_id] and not actor.may_field("editable", field, before):
+        if old[field_id] != new[field_id] and not actor.has_field_permission(
+            "editable", field, before
+        ):
             yield (
                 field.key,
                 gettext("You may not edit {field} of this profile.", field=quoted(field.name)),
@@ -224,5 +226,5 @@ def _login_refusals(before: User, after: User, actor: Actor) -> Errors:
         # Whoever was handed a temporary password must be able to replace it.
         if is_own and column == "change" and old.password_temporary:
             continue
-        if not actor.may_password(column, own=is_own):
+        if not actor.has_password_permission(column, own=is_own):
             yield "password", wording.password_refusal(column, is_own=is_own)

@@ -7,7 +7,7 @@ from webapp.access.actor import MANAGE, Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.entities import ADMINISTRATOR, Product
 from webapp.changes.planning.plan import Plan
-from webapp.network.cohorts import held_outside
+from webapp.network.cohorts import assigned_outside_groups
 from webapp.text.messages import gettext, sentences
 
 _NEEDS_CONFIGURATION = gettext("That needs “User configuration: Manage”.")
@@ -18,7 +18,7 @@ def products_held_beyond_reach(actor: Actor) -> set[int]:
 
     Empty groups count, and so do assignments that have not started.
     """
-    return _assigned_to_groups_beyond_reach(actor) | held_outside(actor.reach.group_ids)
+    return _assigned_to_groups_beyond_reach(actor) | assigned_outside_groups(actor.reach.group_ids)
 
 
 @cached
@@ -33,7 +33,7 @@ def shared_product_refusals(plan: Plan) -> Iterator[str]:
     Even a value that has no effect today can have one when another product is unassigned.
     """
     actor = plan.actor
-    if actor.configures_users:
+    if actor.may_configure_users:
         return
     asked = {edit.subject.id for edit in plan.draft.asked}
     edited = [
@@ -42,13 +42,13 @@ def shared_product_refusals(plan: Plan) -> Iterator[str]:
         if isinstance(product, Product)
         and product.type != ADMINISTRATOR
         # One that the actor may not edit at all is refused for that reason.
-        and (product.id not in asked or actor.may_product(MANAGE, product))
+        and (product.id not in asked or actor.may_access_product(MANAGE, product))
     ]
     shared = products_held_beyond_reach(actor) if edited else set()
     for product in edited:
         if product.id not in shared:
             continue
-        if actor.sees(product):
+        if actor.may_see(product):
             yield gettext(
                 "This would change {product}, which is also held beyond your reach. A change "
                 "outside your accessible groups needs “User configuration: Manage”.",
@@ -63,7 +63,7 @@ def shared_product_refusals(plan: Plan) -> Iterator[str]:
 
 def side_effect_refusals(plan: Plan, actor: Actor) -> Iterator[str]:
     """Refuses indirect changes beyond reach. `permissions` checks the users who are named."""
-    if actor.configures_users:
+    if actor.may_configure_users:
         return
     named = {edit.subject.id for edit in plan.draft.asked_of_users}
     if any(

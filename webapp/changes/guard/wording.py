@@ -38,7 +38,7 @@ def permission_label(key: str, step: str | None = None) -> str:
 def edit_refusal(edit: Edit[Entity], actor: Actor, key: str) -> str:
     """Says that the edit needs "Manage" in a setting. A hidden entity is not named."""
     entity, permission = edit.subject, permission_label(key, MANAGE)
-    is_hidden = edit.before is not None and not actor.sees(edit.before)
+    is_hidden = edit.before is not None and not actor.may_see(edit.before)
     name = "" if is_hidden else entity.name
     if edit.before is None:
         action = _Action.CREATE
@@ -164,7 +164,7 @@ def _item_refusal(action: _Action, permission: str, name: str, list_title: str) 
 
 
 def group_assignment_refusal(product: Product, group: Group, actor: Actor) -> str:
-    if not actor.sees(group):
+    if not actor.may_see(group):
         return gettext(
             "To assign or unassign {product} there, you must manage that product and reach every "
             "user of a group that you may not see.",

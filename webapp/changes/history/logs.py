@@ -11,7 +11,7 @@ from webapp.changes.history import reading
 from webapp.changes.history.reading import Entry
 from webapp.changes.history.search import mentioning
 from webapp.logins import sessions
-from webapp.models import AccessRow, ChangeRow, EntryRow, SessionRow, UserRow, db, writing
+from webapp.models import AccessRow, ChangeRow, EntryRow, SessionRow, UserRow, db, write_transaction
 from webapp.network.calendar import end_of, start_of
 from webapp.network.paging import Page, read_page
 from webapp.text.names import search_form
@@ -83,7 +83,7 @@ def session_user_id(session_id: int) -> int | None:
 
 def end_session(session_id: int, user_id: int, actor: Actor) -> None:
     """The caller checks that the actor may log this user out."""
-    with writing():
+    with write_transaction():
         sessions.end_where(
             (SessionRow.id == session_id) & (SessionRow.user_id == user_id), actor.id
         )

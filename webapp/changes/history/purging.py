@@ -17,8 +17,8 @@ from webapp.models import (
     EntryRow,
     NoticeRow,
     ScheduledPaymentRow,
-    among,
     db,
+    is_in,
 )
 from webapp.models.bulk import delete_where, update_rows, update_where
 from webapp.text.messages import gettext
@@ -50,7 +50,7 @@ def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
     aliases = {user.id: user.username for _, user in purged}
     if not aliases:
         return
-    about_purged = among(EntryRow.subject_id, aliases)
+    about_purged = is_in(EntryRow.subject_id, aliases)
     entries = db.session.execute(sa.select(EntryRow.__table__).where(about_purged)).all()
     update_rows(EntryRow, [_erased_entry(entry, aliases[entry.subject_id]) for entry in entries])
     # A comment on a change to a user is likely to name them.
@@ -60,12 +60,12 @@ def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
     )
     _erase_names_from_comment(change_id, [before for before, _ in purged])
     for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
-        delete_where(table, among(table.user_id, aliases))
-    update_where(AdRow, among(AdRow.user_id, aliases), title=gettext("Erased"), description="")
+        delete_where(table, is_in(table.user_id, aliases))
+    update_where(AdRow, is_in(AdRow.user_id, aliases), title=gettext("Erased"), description="")
     update_where(
-        DeliveryMethodRow, among(DeliveryMethodRow.user_id, aliases), name=gettext("Erased")
+        DeliveryMethodRow, is_in(DeliveryMethodRow.user_id, aliases), name=gettext("Erased")
     )
-    update_where(ScheduledPaymentRow, among(ScheduledPaymentRow.payer_id, aliases), description="")
+    update_where(ScheduledPaymentRow, is_in(ScheduledPaymentRow.payer_id, aliases), description="")
 
 
 def _erase_names_from_comment(change_id: int, users: list[User]) -> None:

@@ -15,10 +15,10 @@ from webapp.changes.history.actions import Action, describe_action
 from webapp.changes.history.recording import CONFIGURATION_LOG, USER_LOG
 from webapp.changes.history.titles import TitleCode, stored_title
 from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_differences
-from webapp.models import ChangeRow, EntryRow, UserRow, among, db
+from webapp.models import ChangeRow, EntryRow, UserRow, db, is_in
 from webapp.text.message_codes import from_json
 from webapp.text.messages import Joined, Message, gettext, listed
-from webapp.users.records import GONE, USERS, usernames
+from webapp.users.records import REMOVED_STATUSES, USERS, usernames
 
 COMMAND_LINE = gettext("The command line")
 
@@ -60,12 +60,12 @@ def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
     if actor.has("user_configuration", VIEW):
         return logged
     known: list[Entity] = [
-        *filter(actor.sees, actor.network.groups),
-        *(p for p in actor.network.products if actor.may_product(VIEW, p)),
+        *filter(actor.may_see, actor.network.groups),
+        *(p for p in actor.network.products if actor.may_access_product(VIEW, p)),
     ]
     return logged & (
         EntryRow.collection.not_in([PRODUCTS, GROUPS])
-        | among(EntryRow.subject_id, (t.id for t in known))
+        | is_in(EntryRow.subject_id, (t.id for t in known))
     )
 
 
@@ -86,7 +86,7 @@ def _partly_hidden(change_ids: Iterable[int], actor: Actor | None) -> set[int]:
     if actor is None or actor.is_network_admin:
         return set()
     hidden = sa.exists().where(EntryRow.change_id == ChangeRow.id, ~is_visible(actor))
-    query = sa.select(ChangeRow.id).where(among(ChangeRow.id, change_ids), hidden)
+    query = sa.select(ChangeRow.id).where(is_in(ChangeRow.id, change_ids), hidden)
     return set(db.session.scalars(query))
 
 
@@ -106,7 +106,7 @@ def is_about_reached(
 
 def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:
     """With an actor, without the profile values and groups that are hidden from them."""
-    query = sa.select(ChangeRow).where(among(ChangeRow.id, {row.change_id for row in rows}))
+    query = sa.select(ChangeRow).where(is_in(ChangeRow.id, {row.change_id for row in rows}))
     changes = {change.id: change for change in db.session.scalars(query)}
     brokers = (each for row in rows for side in _brokers(row) for each in side)
     names = usernames([*brokers, *(change.actor_id for change in changes.values())])
@@ -134,7 +134,7 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 row.before != row.after
                 and change.id not in partly_hidden
                 and change.title_code != TitleCode.DUE_ASSIGNMENTS_SETTLED.stored
-                and not (row.before and (row.after or {}).get("status") in GONE),
+                and not (row.before and (row.after or {}).get("status") in REMOVED_STATUSES),
             )
         )
     return entries
@@ -173,7 +173,7 @@ def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
     if not change.consequences or ALL_GROUPS in scope:
         return consequences
     groups = (group.id for group in actor.network.groups if actor.reach.includes_group(group))
-    is_reached = in_user_log(actor) | among(EntryRow.subject_id, groups)
+    is_reached = in_user_log(actor) | is_in(EntryRow.subject_id, groups)
     others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
     if db.session.scalar(others.limit(1)) is None:
         return consequences
@@ -215,7 +215,7 @@ def redacted(difference: Difference, actor: Actor) -> Difference:
     )
     return (
         difference
-        if actor.may_field("visible", field)
+        if actor.has_field_permission("visible", field)
         else difference._replace(old="", new=gettext("hidden from you"))
     )
 

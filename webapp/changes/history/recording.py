@@ -17,7 +17,7 @@ from webapp.changes.wording.differences import (
     user_differences,
 )
 from webapp.models import ChangeRow, EntryRow, UserRow
-from webapp.models.bulk import insert_rows, insert_selected, staged, temporary_table
+from webapp.models.bulk import insert_rows, insert_selected, temporary_rows, temporary_table
 from webapp.text.message_codes import CodedMessage, to_json
 from webapp.text.names import search_form
 from webapp.users.records import USERS
@@ -129,5 +129,5 @@ def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
     moved = sa.select(*columns.values()).where(
         UserRow.cohort_id == _MOVES.c.id, unnamed_users(plan.draft, is_in_bulk_move)
     )
-    with staged(_MOVES, contents):
+    with temporary_rows(_MOVES, contents):
         insert_selected(EntryRow, columns, moved)

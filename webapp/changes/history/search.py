@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.changes.history.reading import is_visible
-from webapp.models import BrokeringRow, ChangeRow, EntryRow, UserRow, among, db
+from webapp.models import BrokeringRow, ChangeRow, EntryRow, UserRow, db, is_in
 from webapp.text.names import search_form
 
 _MOST_WORDS = 8
@@ -35,7 +35,7 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
     conditions = []
     for word in words:
         matching = [entity for entity, names in entities if word in names]
-        visible_ids = [entity.id for entity in matching if actor.sees(entity)]
+        visible_ids = [entity.id for entity in matching if actor.may_see(entity)]
         hidden = [entity.id for entity in matching if entity.id in actor.hidden_groups]
         subject_matches = sa.exists().where(
             UserRow.id == EntryRow.subject_id,
@@ -52,7 +52,7 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
                 EntryRow.change_id.in_(_changes_with(word, words, authors)),
                 subject_matches,
                 _names_broker(word),
-                among(EntryRow.subject_id, visible_ids),
+                is_in(EntryRow.subject_id, visible_ids),
                 *_mentions_under_former_names(word, visible_ids),
             )
         )
@@ -81,7 +81,7 @@ def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.
         for end in range(start + 1, len(words) + 1)
         if word in words[start:end]
     }
-    present = sa.select(UserRow.id).where(among(UserRow.search_username, names))
+    present = sa.select(UserRow.id).where(is_in(UserRow.search_username, names))
     former = (
         (ChangeRow.actor_id == former_name.subject_id)
         & ChangeRow.id.between(former_name.since + 1, former_name.until)
@@ -98,7 +98,7 @@ def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
     """Only from renames that the actor may read, since nothing else tells of a former name."""
     # Read first, so that the entries are found by the index of subjects.
     ids = db.session.scalars(sa.select(ChangeRow.actor_id).distinct())
-    authors = among(EntryRow.subject_id, filter(None, ids))
+    authors = is_in(EntryRow.subject_id, filter(None, ids))
     mentioned = sa.or_(*(EntryRow.folded_text.contains(word, autoescape=True) for word in words))
     query = " ".join(words)
     former_names = _former_names("username", authors & mentioned & is_visible(actor))
@@ -109,7 +109,7 @@ def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
 
 def _mentions_under_former_names(word: str, ids: list[int]) -> Iterator[sa.ColumnElement[bool]]:
     """Entries about others, such as a user who was given the product before it was renamed."""
-    former = _former_names("name", among(EntryRow.subject_id, ids)) if ids else []
+    former = _former_names("name", is_in(EntryRow.subject_id, ids)) if ids else []
     for former_name in [former_name for former_name in former if word not in former_name.name][
         -_MOST_FORMER_NAMES:
     ]:

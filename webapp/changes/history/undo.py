@@ -37,8 +37,8 @@ from webapp.models import (
     EntryRow,
     OrderRow,
     ScheduledPaymentRow,
-    among,
     db,
+    is_in,
 )
 from webapp.text.message_codes import gettext_noop, ngettext_noop
 from webapp.text.messages import (
@@ -48,7 +48,7 @@ from webapp.text.messages import (
     listed,
     sentences,
 )
-from webapp.users.records import GONE, PENDING, PURGED, USERS, User, users_by_id
+from webapp.users.records import PENDING, PURGED, REMOVED_STATUSES, USERS, User, users_by_id
 
 _MOST_CONFLICTS = 50
 _MAX_LISTED_CHANGES = 5
@@ -189,7 +189,7 @@ def _deleted_since(draft: Draft) -> list[Problem]:
         wanted |= {cohort.group_id, *cohort.products}
     missing = wanted - {None} - draft.base.entities.keys() - draft.entities.keys()
     deletions = sa.select(EntryRow).where(
-        among(EntryRow.subject_id, missing), EntryRow.after.is_(None)
+        is_in(EntryRow.subject_id, missing), EntryRow.after.is_(None)
     )
     latest = {row.subject_id: row for row in db.session.scalars(deletions.order_by(EntryRow.id))}
     if latest and not draft.actor.has("user_configuration", VIEW):
@@ -223,7 +223,7 @@ class _Undoing:
             for column in _USER_REFERENCES
             if at_risk
             for each in db.session.scalars(
-                sa.select(column).where(among(column, at_risk)).distinct()
+                sa.select(column).where(is_in(column, at_risk)).distinct()
             )
         }
         self.irreversible: dict[Template, list[str]] = {}
@@ -264,7 +264,9 @@ class _Undoing:
             )
         elif self._only_left_restored_group(entry):
             self._revert_user(entry, user)
-        elif user.status == PURGED or ((entry.after or {}).get("status") in GONE and entry.before):
+        elif user.status == PURGED or (
+            (entry.after or {}).get("status") in REMOVED_STATUSES and entry.before
+        ):
             self._note_irreversible(gettext_noop("Removing and purging are final: {names}."), user)
         elif entry.before is None:
             self._unregister(entry, user)
@@ -274,7 +276,9 @@ class _Undoing:
     def release_removed(self) -> None:
         """Users who are removed instead of deleted lose the brokers who go with the same undo."""
         edits = list(self.draft.users.values())
-        gone = {e.subject.id for e in edits if e.after is None or e.after.status in GONE}
+        gone = {
+            e.subject.id for e in edits if e.after is None or e.after.status in REMOVED_STATUSES
+        }
         for before, after in edits:
             if after and after.id in gone:
                 brokers = tuple(each for each in after.brokers if each not in gone)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from webapp.changes.wording.differences import Difference
-from webapp.ledger.accounts import lock
+from webapp.ledger.accounts import lock_accounts
 from webapp.models import AccountRow, TokenRow, now
 from webapp.models.bulk import insert_rows, update_where
 from webapp.resolver import Network
@@ -77,5 +77,5 @@ def store_audited_write(write: AuditedWrite, network: Network) -> None:
             is_token = TokenRow.id == write.subject_id
             update_where(TokenRow, is_token, revoked_at=now(), folded_name=None)
         case LimitsSet():
-            [account] = lock([(write.account_type_id, write.user)], network)
+            [account] = lock_accounts([(write.account_type_id, write.user)], network)
             update_where(AccountRow, AccountRow.id == account.id, limits=dict(write.limits) or None)

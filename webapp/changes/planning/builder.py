@@ -45,7 +45,7 @@ def build_plan(
         # A network with errors cannot be resolved, so such a plan has no impact.
         transitions=[] if errors else _transitions_with_impact(draft, transitions),
         keys=relevance.keys,
-        may_count=actor.may_count,
+        may_count=actor.may_count_users_of,
         hidden_groups=actor.hidden_groups,
     )
     return Plan(

@@ -19,11 +19,11 @@ from webapp.catalog.entities import (
     Period,
     Product,
 )
-from webapp.models import CohortProductRow, UserRow, among
+from webapp.models import CohortProductRow, UserRow, is_in
 from webapp.network.calendar import moment_from
 from webapp.network.cohorts import holds_individually
 from webapp.resolver import Network
-from webapp.users.records import GONE
+from webapp.users.records import REMOVED_STATUSES
 
 
 class UserSelection(NamedTuple):
@@ -44,7 +44,7 @@ class UserSelection(NamedTuple):
         if self.search is not None:
             conditions.append(self.search.condition(actor))
         if self.in_groups is not None:
-            conditions.append(among(UserRow.group_id, self.in_groups))
+            conditions.append(is_in(UserRow.group_id, self.in_groups))
         if self.outside_group is not None:
             conditions.append(UserRow.group_id != self.outside_group)
         if self.with_individual_product is not None:
@@ -52,9 +52,9 @@ class UserSelection(NamedTuple):
         if self.with_due_period:
             conditions.append(UserRow.cohort_id.in_(cohorts_with_due_period(actor.network.moment)))
         if self.removed_users == "left_out":
-            conditions += [UserRow.status != status for status in GONE]
+            conditions += [UserRow.status != status for status in REMOVED_STATUSES]
         elif self.removed_users == "only":
-            conditions.append(UserRow.status.in_(GONE))
+            conditions.append(UserRow.status.in_(REMOVED_STATUSES))
         return sa.and_(sa.true(), *conditions)
 
 

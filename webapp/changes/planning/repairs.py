@@ -13,10 +13,10 @@ from webapp.catalog.lists.types import LISTS
 from webapp.catalog.validation import product_values_of, repaired_values
 from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.wording.differences import entity_differences, heading_of
-from webapp.models import BrokeringRow, UserRow, among
+from webapp.models import BrokeringRow, UserRow, is_in
 from webapp.resolver import Network
 from webapp.text.messages import gettext, ngettext
-from webapp.users.records import GONE, User, user_by_name, users_where
+from webapp.users.records import REMOVED_STATUSES, User, user_by_name, users_where
 
 
 def repair_entities(draft: Draft) -> None:
@@ -35,7 +35,7 @@ def repair_entities(draft: Draft) -> None:
         if repaired == entity:
             continue
         draft.put(repaired)
-        if draft.actor.sees(entity):
+        if draft.actor.may_see(entity):
             differences = entity_differences(Edit(entity, repaired), draft.base, network)
             draft.side_effects += [
                 gettext(
@@ -78,14 +78,18 @@ def _repaired(entity: Entity, deleted: Set[int], network: Network) -> Entity:
 
 
 def can_broker(user: User | None, network: Network) -> bool:
-    group = network.entities.get(user.group_id) if user and user.status not in GONE else None
+    group = (
+        network.entities.get(user.group_id)
+        if user and user.status not in REMOVED_STATUSES
+        else None
+    )
     return isinstance(group, Group) and group.type == BROKER
 
 
 def known_broker(actor: Actor, name: str) -> User | None:
     """The broker of that name, or None. No reason is given, as it would reveal who exists."""
     broker = user_by_name(name)
-    if broker and can_broker(broker, actor.network) and actor.knows_broker(broker):
+    if broker and can_broker(broker, actor.network) and actor.may_name_broker(broker):
         return broker
     return None
 
@@ -107,7 +111,7 @@ def _end_brokerings(draft: Draft) -> None:
     }
     if former_brokers:
         member_ids = sa.select(BrokeringRow.member_id).where(
-            among(BrokeringRow.broker_id, former_brokers)
+            is_in(BrokeringRow.broker_id, former_brokers)
         )
         stored = {
             member.id: member for member in users_where(UserRow.id.in_(member_ids.correlate(None)))
@@ -123,7 +127,9 @@ def _end_brokerings(draft: Draft) -> None:
         for member in members:
             brokers = tuple(broker for broker in member.brokers if broker not in former_brokers)
             draft.put_user(member, replace(member, brokers=brokers))
-        reached = sum(draft.actor.may_count(stored[member.id].group_id) for member in members)
+        reached = sum(
+            draft.actor.may_count_users_of(stored[member.id].group_id) for member in members
+        )
         if reached:
             draft.side_effects.append(
                 ngettext(

@@ -46,7 +46,7 @@ def step_kind(edit: Edit[Entity | User]) -> StepKind:
 
 def steps_of(plan: "Plan") -> Steps:
     actor = plan.actor
-    entity_edits = [edit for edit in plan.edits if not edit.before or actor.sees(edit.before)]
+    entity_edits = [edit for edit in plan.edits if not edit.before or actor.may_see(edit.before)]
     user_edits = plan.user_edits
     if not actor.is_network_admin:
         user_edits = [

@@ -8,9 +8,9 @@ import sqlalchemy as sa
 
 from webapp.catalog.entities import Cohort
 from webapp.changes.planning.draft import Draft
-from webapp.models import UserRow, among
-from webapp.network.cohorts import census, headcounts
-from webapp.users.records import GONE, User
+from webapp.models import UserRow, is_in
+from webapp.network.cohorts import count_by_cohort, iter_counts_by_cohort
+from webapp.users.records import REMOVED_STATUSES, User
 
 
 class Transition(NamedTuple):
@@ -51,7 +51,7 @@ class Transition(NamedTuple):
     def removes_users(self) -> bool:
         """Whether existing users become removed or purged."""
         old, new = self.statuses or (None, None)
-        return old is not None and old != new and new in GONE
+        return old is not None and old != new and new in REMOVED_STATUSES
 
 
 def transitions_of(draft: Draft, relevant_products: frozenset[int]) -> list[Transition]:
@@ -78,7 +78,9 @@ def _bulk_transitions(draft: Draft, deleted_ids: set[int]) -> list[Transition]:
     if not draft.bulk_move:
         return []
     transitions = []
-    for cohort_id, cohort, users in census(draft.bulk_condition, ~among(UserRow.id, draft.users)):
+    for cohort_id, cohort, users in count_by_cohort(
+        draft.bulk_condition, ~is_in(UserRow.id, draft.users)
+    ):
         after = _without_products(draft.after_bulk_move(cohort), deleted_ids)
         transitions.append(
             Transition(cohort, after, users, cohort_id=cohort_id, is_in_bulk_move=True)
@@ -96,7 +98,7 @@ def _remaining_transitions(
     transitions = []
     # By group and relevant products: the number of users in each such cohort.
     batches: dict[tuple[int, frozenset[int]], dict[int, int]] = defaultdict(dict)
-    for cohort_id, cohort, users in headcounts():
+    for cohort_id, cohort, users in iter_counts_by_cohort():
         remaining = users - counted.get(cohort, 0)
         if not remaining:
             continue
@@ -122,7 +124,7 @@ def _without_products(cohort: Cohort, product_ids: set[int]) -> Cohort:
 def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElement[bool]:
     """Selects the stored users of some transitions, as long as the change is not yet applied."""
     batches = list(transitions)
-    condition = among(UserRow.id, (user_id for batch in batches for user_id in batch.user_ids))
+    condition = is_in(UserRow.id, (user_id for batch in batches for user_id in batch.user_ids))
     for is_in_bulk_move in (True, False):
         cohort_ids = [
             cohort_id
@@ -132,13 +134,13 @@ def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElemen
         ]
         if cohort_ids:
             is_unnamed = unnamed_users(draft, is_in_bulk_move)
-            condition |= among(UserRow.cohort_id, cohort_ids) & is_unnamed
+            condition |= is_in(UserRow.cohort_id, cohort_ids) & is_unnamed
     return condition
 
 
 def unnamed_users(draft: Draft, is_in_bulk_move: bool) -> sa.ColumnElement[bool]:
     """Selects users whom the change does not edit one by one: in the bulk move, or outside it."""
-    unnamed = ~among(UserRow.id, draft.users)
+    unnamed = ~is_in(UserRow.id, draft.users)
     if draft.bulk_move is None:
         return unnamed
     if is_in_bulk_move:

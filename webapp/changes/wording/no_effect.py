@@ -39,7 +39,7 @@ _TEMPLATES = {
 }
 
 
-def idle_edits(plan: Plan) -> list[str]:
+def describe_edits_without_effect(plan: Plan) -> list[str]:
     """One sentence for each edit without effect, in alphabetical order."""
     return sorted(
         _describe(edit, describe_users(transitions, plan.impact), plan)

@@ -6,7 +6,7 @@ from webapp.catalog.registry import catalog_of
 from webapp.changes.consequences.disposals import blocking_balances
 from webapp.changes.planning.plan import Plan
 from webapp.changes.wording.effects import effect_lines
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import StepLines, step_lines
 from webapp.network.calendar import moment_from, moment_to_json
 
@@ -36,7 +36,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "users_affected_only_later": plan.users_affected_only_later,
         "blockers": [str(problem) for problem in plan.blockers],
         "blocking_balances": [
-            {"user": name, "account_type": account.key, "balance": currency.spell(balance)}
+            {"user": name, "account_type": account.key, "balance": currency.to_json(balance)}
             for name, account, currency, balance in blocking_balances(
                 plan.outcome.unsettled, plan.draft, MAX_BALANCES
             )
@@ -48,7 +48,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "edits_not_listed": steps.not_listed,
         "losses": effects(is_gain=False),
         "gains": effects(is_gain=True),
-        "without_effect": idle_edits(plan),
+        "without_effect": describe_edits_without_effect(plan),
         "later": [
             {
                 "from": moment_to_json(moment_from(moment)),

@@ -9,7 +9,7 @@ from webapp.access.actor import Actor
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users
-from webapp.holdings.registers import REGISTERS
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.scheduled import schedule
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
@@ -94,4 +94,4 @@ def _pay(payer: User, request: PaymentRequest, chance: random.Random) -> None:
 
 
 def _add(slug: str, actor: User, owner: User, **values: Any) -> int:
-    return REGISTERS[slug].add(_as(actor), owner, values)
+    return HOLDING_TYPES[slug].add(_as(actor), owner, values)

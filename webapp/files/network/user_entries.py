@@ -18,7 +18,7 @@ from webapp.files.network.user_fields import (
     read_profile,
     values_of_deleted_fields,
 )
-from webapp.models import UserRow, among, db
+from webapp.models import UserRow, db, is_in
 from webapp.progress import tracked
 from webapp.resolver import Network
 from webapp.text.messages import gettext, quoted, sentences
@@ -26,7 +26,15 @@ from webapp.text.names import fold
 from webapp.text.reading import Invalid, read_line, read_list, read_scalar, read_word
 from webapp.text.suggestions import suggestion
 from webapp.users.profile import read_email
-from webapp.users.records import ACTIVE, GONE, PENDING, PURGED, STATUSES, User, users_where
+from webapp.users.records import (
+    ACTIVE,
+    PENDING,
+    PURGED,
+    REMOVED_STATUSES,
+    STATUSES,
+    User,
+    users_where,
+)
 
 _FIELDS = ("name", "renamed_from", "email", "group", "status", "products", "brokers", "profile")
 _MAX_NAMES_TO_SUGGEST_FROM = 2000
@@ -59,18 +67,22 @@ class UserReader:
             if user := self._read_user(entry, stored, network):
                 self.entries[user.id] = entry
                 self.draft.put_user(stored, user)
-                if user.status not in GONE:
+                if user.status not in REMOVED_STATUSES:
                     self.draft.brokers_stated.add(user.id)
         if prune:
-            for user in list(users_where(self._is_unlisted, UserRow.status.not_in(GONE))):
+            for user in list(
+                users_where(self._is_unlisted, UserRow.status.not_in(REMOVED_STATUSES))
+            ):
                 delete_or_remove(self.draft, user)
 
     @cached_property
     def _is_unlisted(self) -> sa.ColumnElement[bool]:
-        return ~among(UserRow.id, (user.id for user in self._stored if user))
+        return ~is_in(UserRow.id, (user.id for user in self._stored if user))
 
     def _unlisted_names(self) -> list[str]:
-        query = sa.select(UserRow.username).where(self._is_unlisted, UserRow.status.not_in(GONE))
+        query = sa.select(UserRow.username).where(
+            self._is_unlisted, UserRow.status.not_in(REMOVED_STATUSES)
+        )
         return list(db.session.scalars(query))
 
     def _load_mentioned(self) -> dict[str, User]:
@@ -86,7 +98,7 @@ class UserReader:
                 fold(name) for name in mentioned if isinstance(name, str) and "\0" not in name
             }
         return {
-            fold(user.username): user for user in users_where(among(UserRow.folded_username, names))
+            fold(user.username): user for user in users_where(is_in(UserRow.folded_username, names))
         }
 
     def _read_user(self, entry: Entry, stored: User | None, network: Network) -> User | None:

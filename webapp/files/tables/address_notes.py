@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import sqlalchemy as sa
 
 from webapp.changes.planning.draft import Draft
-from webapp.models import UserRow, among, db
+from webapp.models import UserRow, db, is_in
 from webapp.text.messages import gettext, ngettext, quoted
 
 _MOST_NOTES = 20
@@ -58,12 +58,12 @@ def address_notes(draft: Draft, row_of: Mapping[int, int]) -> list[str]:
 def _stored_owners(draft: Draft, addresses: set[str]) -> dict[str, str]:
     """Among the users whose address the importer may see, and whom the file does not name."""
     actor = draft.actor
-    if not addresses or not actor.may_field(
+    if not addresses or not actor.has_field_permission(
         "visible", actor.network.find("profile_fields", "email")
     ):
         return {}
     query = sa.select(UserRow.id, UserRow.email, UserRow.username).where(
-        among(sa.func.lower(UserRow.email, type_=sa.Text), addresses), actor.reach.condition()
+        is_in(sa.func.lower(UserRow.email, type_=sa.Text), addresses), actor.reach.condition()
     )
     return {
         row.email.lower(): row.username

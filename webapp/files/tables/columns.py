@@ -46,7 +46,8 @@ class ImportFields:
         self.profile = {
             PROFILE_PREFIX + item.key: item
             for item in every
-            if importer.may_field("visible", item) and importer.may_field("editable", item)
+            if importer.has_field_permission("visible", item)
+            and importer.has_field_permission("editable", item)
         }
         self.labels = FIELD_LABELS | {field: item.name for field, item in self.profile.items()}
         self._by_key = {fold(PROFILE_PREFIX + i.key): PROFILE_PREFIX + i.key for i in every}

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import PRODUCTS, Cohort, Item
-from webapp.decisions.outline import chapters
+from webapp.decisions.outline import explained_sections
 from webapp.files.tables.columns import ImportFields, further_fields
 from webapp.files.tables.csv_writer import as_csv
 from webapp.files.tables.name_lists import join_names
@@ -21,11 +21,11 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
     """In the columns that an import reads."""
     network = reader.network
     columns: dict[str, Callable[[User], str]] = {"username": lambda user: user.username}
-    if reader.may_field("visible", network.find("profile_fields", "name")):
+    if reader.has_field_permission("visible", network.find("profile_fields", "name")):
         columns["name"] = lambda user: user.name
-    if reader.may_field("visible", network.find("profile_fields", "email")):
+    if reader.has_field_permission("visible", network.find("profile_fields", "email")):
         columns["email"] = lambda user: user.email
-    if reader.sees_user_groups():
+    if reader.may_see_user_groups():
         columns["group"] = lambda user: network.group(user.group_id).key
     columns["status"] = lambda user: user.status
     if reader.has("user_view_permissions"):
@@ -48,7 +48,7 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
         )
     fields = ImportFields(reader)
     for item in further_fields(reader):
-        if reader.may_field("visible", item):
+        if reader.has_field_permission("visible", item):
             columns[fields.heading_for(item)] = partial(_profile_value, item)
     rows = (
         [cell(user) for cell in columns.values()] for user in users_where(who.condition(reader))
@@ -76,7 +76,7 @@ def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
                     source.assigned_product.source.name for source in line.sources if source.decides
                 ),
             ]
-            for chapter in chapters(active)
+            for chapter in explained_sections(active)
             for line in chapter.lines
             if line.granted
         ]

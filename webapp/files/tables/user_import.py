@@ -15,14 +15,14 @@ from webapp.files.tables.address_notes import address_notes
 from webapp.files.tables.headings import NAME_PARTS, PROFILE_PREFIX, status_meant
 from webapp.files.tables.name_lists import possible_names, split_names
 from webapp.files.tables.user_table import RowProblem, UserList, UserRecord
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.progress import tracked
 from webapp.text.messages import gettext, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable
 from webapp.text.reading import Invalid, read_line, read_name, read_word
 from webapp.text.suggestions import suggestion
 from webapp.users.profile import read_email, read_value, with_profile
-from webapp.users.records import ACTIVE, GONE, STATUSES, User, users_where
+from webapp.users.records import ACTIVE, REMOVED_STATUSES, STATUSES, User, users_where
 
 MOST_ERRORS = 1000
 _FIELDS = {"group_id": "group", "brokers": "broker"}
@@ -109,7 +109,7 @@ class _RowEdits:
         wanted = filter(is_storable, mentioned | self._records.keys())
         self._stored = {
             fold(user.username): user
-            for user in users_where(among(UserRow.folded_username, wanted))
+            for user in users_where(is_in(UserRow.folded_username, wanted))
         }
         self._ids = {login: user.id for login, user in self._stored.items()}
         self._ids |= {login: draft.new_id() for login in self._records if login not in self._ids}
@@ -186,7 +186,7 @@ class _RowEdits:
             registered_by=self._draft.actor.id,
         )
         status = values.get("status", user.status)
-        if status in GONE and status != user.status:
+        if status in REMOVED_STATUSES and status != user.status:
             self._fail(record, "status", gettext("An import cannot remove or purge a user."))
             return None
         cohort = user.cohort._replace(group_id=group_id)
@@ -227,7 +227,7 @@ class _RowEdits:
         hidden = [
             field
             for field, item in (items | self._profile_items).items()
-            if field in texts and not actor.may_field("visible", item, user)
+            if field in texts and not actor.has_field_permission("visible", item, user)
         ]
         for field in hidden:
             self._fail(
@@ -305,7 +305,7 @@ class _RowEdits:
             names = (
                 each
                 for entity in self._network.collection(collection)
-                if self._draft.actor.sees(entity) and not getattr(entity, "is_set", False)
+                if self._draft.actor.may_see(entity) and not getattr(entity, "is_set", False)
                 for each in (entity.name, entity.key)
             )
             error = (

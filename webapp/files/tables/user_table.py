@@ -18,7 +18,7 @@ from webapp.files.tables.headings import (
 )
 from webapp.files.tables.reading import no_header, read_table
 from webapp.files.tables.rows import Cell, DoubtfulCell, Row
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.text.messages import gettext, listed, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable
 from webapp.text.reading import Invalid
@@ -289,5 +289,5 @@ def _text_of(cell: Cell, field: str, *, is_address: bool) -> str:
 
 def _are_users(names: Iterable[str]) -> bool:
     folded = set(map(fold, names))
-    found = count_users(among(UserRow.folded_username, filter(is_storable, folded)))
+    found = count_users(is_in(UserRow.folded_username, filter(is_storable, folded)))
     return found == len(folded) > 0

@@ -7,14 +7,21 @@ from flask import Blueprint, Response, flash, request, session, url_for
 from flask_login import current_user, login_user, logout_user
 
 from webapp.logins import authentication, sessions
-from webapp.logins.access_log import EVENTS, AccessEvent
+from webapp.logins.access_log import ACCESS_EVENT_LABELS, AccessEvent
 from webapp.logins.authentication import Client, LoginDenial, PendingTwoStep
 from webapp.logins.throttle import Throttled
 from webapp.text.messages import gettext
 from webapp.users.records import User
 from webapp.web.auth.device_cookie import read_device, remember_device
-from webapp.web.common.access import ARRIVING, PUBLIC, Visitor, allow, myself, visit
-from webapp.web.common.rendering import go, page
+from webapp.web.common.access import (
+    LOGGED_IN_BEFORE_FIRST_STEPS,
+    PUBLIC,
+    SessionUser,
+    acting_user,
+    allow,
+    current_visit,
+)
+from webapp.web.common.rendering import redirect_to, render_page
 from webapp.web.common.security import local_path
 from webapp.web.forms.fields import Field, PasswordField
 from webapp.web.forms.form import Form
@@ -50,7 +57,7 @@ def login() -> Response:
             if isinstance(result, User):
                 return _ask_for_code(result) if result.login.totp_secret else start_session(result)
             form.problems.append(_DENIAL_MESSAGES[result])
-    return page(
+    return render_page(
         "auth/login.html",
         form.status,
         form=form,
@@ -64,7 +71,7 @@ def login() -> Response:
 def code() -> Response:
     user = _pending_two_step_user()
     if user is None:
-        return go(url_for(".login", next=local_path(request.args.get("next"))))
+        return redirect_to(url_for(".login", next=local_path(request.args.get("next"))))
     attributes = {"autocomplete": "one-time-code", "autofocus": "", "autocapitalize": "none"}
     help_text = gettext("From your authenticator app, or one of your recovery codes.")
     form = Form({"code": Field(gettext("Code"), help_text, required=True, attributes=attributes)})
@@ -75,22 +82,22 @@ def code() -> Response:
             form.reject(
                 "code", gettext("That code is wrong, or has been used. Wait for the next one.")
             )
-    return page("auth/code.html", form.status, form=form)
+    return render_page("auth/code.html", form.status, form=form)
 
 
 @blueprint.post("/logout")
-@allow(ARRIVING)
+@allow(LOGGED_IN_BEFORE_FIRST_STEPS)
 def logout() -> Response:
-    authentication.log_out(myself(), visit().session_id, client_address())
+    authentication.log_out(acting_user(), current_visit().session_id, client_address())
     logout_user()
     session.clear()
     flash(gettext("You are logged out."), "success")
-    return go(url_for(".login"))
+    return redirect_to(url_for(".login"))
 
 
 @blueprint.app_template_global()
 def access_event_label(event: str) -> str:
-    return EVENTS[event]
+    return ACCESS_EVENT_LABELS[event]
 
 
 def next_url() -> str:
@@ -106,7 +113,7 @@ def start_session(user: User, event: AccessEvent = AccessEvent.LOGIN) -> Respons
     token = authentication.log_in(user, _client(), event, replaced_id)
     session.clear()
     if started := sessions.resume(token):
-        login_user(Visitor(token, started))
+        login_user(SessionUser(token, started))
     if event is AccessEvent.RECOVERY_LOGIN:
         flash(
             gettext(
@@ -114,7 +121,7 @@ def start_session(user: User, event: AccessEvent = AccessEvent.LOGIN) -> Respons
             ),
             "warning",
         )
-    response = go(next_url())
+    response = redirect_to(next_url())
     remember_device(response, user.username)
     return response
 
@@ -122,7 +129,7 @@ def start_session(user: User, event: AccessEvent = AccessEvent.LOGIN) -> Respons
 def confirm_password(form: Form, field_name: str) -> bool:
     """Whether the field holds the logged-in user's password. If not, the form says why."""
     with _reporting_throttle(form):
-        if authentication.recheck_password(myself(), form[field_name].data, _client()):
+        if authentication.recheck_password(acting_user(), form[field_name].data, _client()):
             return True
         form.reject(field_name, gettext("That is not your password."))
     return False
@@ -139,7 +146,7 @@ def _reporting_throttle(form: Form) -> Iterator[None]:
 
 def _ask_for_code(user: User) -> Response:
     session[_PENDING_KEY] = PendingTwoStep.start(user)._asdict()
-    return go(url_for(".code", next=local_path(request.args.get("next"))))
+    return redirect_to(url_for(".code", next=local_path(request.args.get("next"))))
 
 
 def _pending_two_step_user() -> User | None:

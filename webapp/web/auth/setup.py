@@ -16,7 +16,7 @@ from webapp.users.profile import read_value
 from webapp.users.records import User
 from webapp.web.auth.login import start_session
 from webapp.web.common.access import PUBLIC, allow
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.fields import Field, PasswordField
 from webapp.web.forms.form import Form
 
@@ -56,7 +56,7 @@ def first_admin(token: str) -> Response:
             abort(404)
         except Refused as refused:
             form.place(refused.problems, None)
-    return page("auth/setup.html", form.status, form=form)
+    return render_page("auth/setup.html", form.status, form=form)
 
 
 def _create_administrator(name: str, password: str) -> User:

@@ -15,7 +15,7 @@ from webapp.text.messages import gettext, quoted
 from webapp.text.reading import read_name
 from webapp.users.records import User, user_by_name, users_by_id
 from webapp.web.common.access import actor, allow, has_permission
-from webapp.web.common.rendering import page, typed
+from webapp.web.common.rendering import clean_filter_text, render_page
 from webapp.web.forms.fields import Field
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import act
@@ -38,19 +38,23 @@ class ListedToken(NamedTuple):
 def index() -> Response:
     form = _form()
     secret = _issue(form) if form.is_ready() else ""
-    return page("auth/tokens.html", form.status, form=form, secret=secret, tokens=_listed_tokens())
+    return render_page(
+        "auth/tokens.html", form.status, form=form, secret=secret, tokens=_listed_tokens()
+    )
 
 
 @blueprint.post("/revoke")
 @allow(_MANAGES_CONFIGURATION)
 def revoke() -> Response:
-    name = typed(request.form.get("name", ""))
+    name = clean_filter_text(request.form.get("name", ""))
     back = url_for(".index")
     action = gettext("Revoke {name}", name=name)
     try:
         command = revocation_of(name)
     except Refused as refused:
-        return page("forms/refused.html", 409, action=action, problems=[str(refused)], back=back)
+        return render_page(
+            "forms/refused.html", 409, action=action, problems=[str(refused)], back=back
+        )
     return act(
         command,
         gettext("{name} is revoked.", name=name),

@@ -10,8 +10,14 @@ from webapp.logins import totp
 from webapp.text.messages import gettext
 from webapp.web.auth.first_steps import must_use_totp
 from webapp.web.auth.login import confirm_password, next_url
-from webapp.web.common.access import ARRIVING, actor, allow, myself, visit
-from webapp.web.common.rendering import page
+from webapp.web.common.access import (
+    LOGGED_IN_BEFORE_FIRST_STEPS,
+    acting_user,
+    actor,
+    allow,
+    current_visit,
+)
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.fields import Field, PasswordField
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -20,12 +26,12 @@ blueprint = Blueprint("two_step", __name__)
 
 
 @blueprint.route("/me/two-step", methods=["GET", "POST"])
-@allow(ARRIVING)
+@allow(LOGGED_IN_BEFORE_FIRST_STEPS)
 def settings() -> Response:
     password = PasswordField(
         gettext("Your password"), required=True, attributes={"autocomplete": "current-password"}
     )
-    if myself().login.totp_secret:
+    if acting_user().login.totp_secret:
         return _manage(Form({"password": password}))
     code = Field(
         gettext("Code from the app"),
@@ -36,7 +42,7 @@ def settings() -> Response:
 
 
 def _enrol(form: Form) -> Response:
-    user = myself()
+    user = acting_user()
     secret = session.setdefault("totp_secret", totp.new_secret())
     if form.is_ready() and confirm_password(form, "password"):
         if step := totp.matching_step(secret, form["code"].data):
@@ -47,16 +53,16 @@ def _enrol(form: Form) -> Response:
                 used_step=step,
                 recovery_code_hashes=totp.recovery_code_hashes(codes),
             )
-            perform(actor(), command, keep_session=visit().session_id)
+            perform(actor(), command, keep_session=current_visit().session_id)
             session.pop("totp_secret")
-            return page("me/recovery_codes.html", codes=codes, next_url=next_url())
+            return render_page("me/recovery_codes.html", codes=codes, next_url=next_url())
         form.reject(
             "code", gettext("That code is wrong. Check the phone's clock, and try the next one.")
         )
     qr_code = segno.make(totp.enrolment_uri(secret, user.username)).svg_inline(
         scale=4, light="#fff", title=gettext("QR code for your authenticator app")
     )
-    return page(
+    return render_page(
         "me/enrol.html",
         form.status,
         form=form,
@@ -67,12 +73,12 @@ def _enrol(form: Form) -> Response:
 
 
 def _manage(form: Form) -> Response:
-    user = myself()
+    user = acting_user()
     is_required = must_use_totp(actor())
     if form.is_ready() and confirm_password(form, "password"):
         if "off" not in request.form:
             codes = totp.renew_recovery_codes(user.id)
-            return page("me/recovery_codes.html", codes=codes, next_url=url_for(".settings"))
+            return render_page("me/recovery_codes.html", codes=codes, next_url=url_for(".settings"))
         if is_required:
             abort(403, gettext("This installation requires two-step login of administrators."))
         done = gettext("Two-step login is turned off.")
@@ -84,4 +90,4 @@ def _manage(form: Form) -> Response:
             review=False,
         ):
             return saved
-    return page("me/two_step.html", form.status, form=form, is_required=is_required)
+    return render_page("me/two_step.html", form.status, form=form, is_required=is_required)

@@ -17,14 +17,14 @@ from webapp.routes import allow as allow
 from webapp.text.messages import Joined, gettext, quoted, sentences
 from webapp.users.records import User
 from webapp.web.auth.first_steps import first_step_due
-from webapp.web.common.rendering import go
-from webapp.web.common.security import page_in_view
+from webapp.web.common.rendering import redirect_to
+from webapp.web.common.security import return_path
 
 _LOG_IN = gettext("You need to be logged in for this.")
 _ASK_FOR_PRODUCT = gettext("An administrator can give you a product that has it.")
 
 # Open even to someone who must first accept an agreement or secure their login.
-ARRIVING = Rule(_LOG_IN, lambda _: True)
+LOGGED_IN_BEFORE_FIRST_STEPS = Rule(_LOG_IN, lambda _: True)
 LOGGED_IN = Rule(_LOG_IN, lambda _: True)
 ADMINISTRATORS = Rule(
     gettext("You need to be an administrator for this."), lambda actor: actor.role == ADMINISTRATOR
@@ -79,7 +79,7 @@ def may_open(endpoint: str) -> bool:
     return rule.test(actor())
 
 
-class Visitor(UserMixin):  # type: ignore[misc]
+class SessionUser(UserMixin):  # type: ignore[misc]
     """Flask-Login's user. Its id, which the cookie keeps, is the session's token."""
 
     def __init__(self, token: str, visit: sessions.Visit) -> None:
@@ -90,16 +90,16 @@ class Visitor(UserMixin):  # type: ignore[misc]
         return self.token
 
 
-def visit() -> sessions.Visit:
+def current_visit() -> sessions.Visit:
     resumed: sessions.Visit = g.visit
     return resumed
 
 
 def actor() -> Actor:
-    return visit().actor
+    return current_visit().actor
 
 
-def myself() -> User:
+def acting_user() -> User:
     user = actor().user
     assert user
     return user
@@ -113,18 +113,20 @@ class Viewer(NamedTuple):
 
 
 def viewer() -> Viewer:
-    return Viewer(myself().username, actor().role == BROKER)
+    return Viewer(acting_user().username, actor().role == BROKER)
 
 
-def to_login(message: str = "", *, cause: str | None = None) -> Response:
+def redirect_to_login(message: str = "", *, cause: str | None = None) -> Response:
     if message:
         flash(message, "warning")
-    next_path = page_in_view()
+    next_path = return_path()
     is_worth_returning_to = next_path and next_path.partition("?")[0] not in (
         url_for("home.index"),
         url_for("auth.login"),
     )
-    return go(url_for("auth.login", next=next_path if is_worth_returning_to else None, cause=cause))
+    return redirect_to(
+        url_for("auth.login", next=next_path if is_worth_returning_to else None, cause=cause)
+    )
 
 
 def init_app(app: Flask) -> None:
@@ -136,9 +138,9 @@ def init_app(app: Flask) -> None:
     app.jinja_env.globals.update(actor=actor, may_open=may_open, viewer=viewer)
 
 
-def _load_session_user(token: str) -> Visitor | None:
+def _load_session_user(token: str) -> SessionUser | None:
     resumed = sessions.resume(token)
-    return Visitor(token, resumed) if resumed else None
+    return SessionUser(token, resumed) if resumed else None
 
 
 def _enforce_rule() -> Response | None:
@@ -151,15 +153,17 @@ def _enforce_rule() -> Response | None:
         return None
     if not current_user.is_authenticated:
         was_working = request.method != "GET" or "HX-Request" in request.headers
-        return to_login(gettext("Your session has ended. Log in to go on.") if was_working else "")
+        return redirect_to_login(
+            gettext("Your session has ended. Log in to go on.") if was_working else ""
+        )
     g.visit = current_user.visit
-    if rule is not ARRIVING and (step := first_step_due(actor())):
-        return go(url_for(step, next=page_in_view()))
+    if rule is not LOGGED_IN_BEFORE_FIRST_STEPS and (step := first_step_due(actor())):
+        return redirect_to(url_for(step, next=return_path()))
     require(rule)
     return None
 
 
 def _note_activity(response: Response) -> Response:
-    if "visit" in g and visit().is_touch_due and response.status_code < 500:
-        sessions.touch(visit().session_id)
+    if "visit" in g and current_visit().is_touch_due and response.status_code < 500:
+        sessions.touch(current_visit().session_id)
     return response

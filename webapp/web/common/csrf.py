@@ -8,7 +8,7 @@ from flask_wtf.csrf import CSRFError, CSRFProtect
 from itsdangerous import BadData
 
 from webapp.text.messages import gettext
-from webapp.web.common.access import to_login
+from webapp.web.common.access import redirect_to_login
 
 
 class Cause(NamedTuple):
@@ -72,8 +72,8 @@ def _refuse_token(error: CSRFError) -> Response:
     cause = _cause_of(error)
     _log(cause.code)
     if cause.code in _COOKIE_CAUSES:
-        return to_login(cause=cause.code)
-    return to_login(cause.message)
+        return redirect_to_login(cause=cause.code)
+    return redirect_to_login(cause.message)
 
 
 def _cause_of(error: CSRFError) -> Cause:

@@ -6,7 +6,7 @@ from werkzeug.exceptions import HTTPException
 
 from webapp.routes import is_api_request, problem
 from webapp.text.messages import gettext
-from webapp.web.common.rendering import is_swap, page
+from webapp.web.common.rendering import is_swap, render_page
 from webapp.web.common.security import MAX_FORM_BYTES
 from webapp.web.files.pages import MAX_UPLOAD_BYTES
 
@@ -86,4 +86,4 @@ def _error_response(status: int, title: str, message: str) -> Response:
         return problem(status, message)
     if is_swap():
         return Response(message, status, mimetype="text/plain")
-    return page("common/error.html", status, title=title, message=message)
+    return render_page("common/error.html", status, title=title, message=message)

@@ -10,14 +10,14 @@ from webapp.web.common.access import actor
 
 def load_product(product_id: int) -> Product:
     product = actor().network.entities.get(product_id)
-    if not isinstance(product, Product) or not actor().may_product(VIEW, product):
+    if not isinstance(product, Product) or not actor().may_access_product(VIEW, product):
         abort(404)
     return product
 
 
 def load_group(group_id: int) -> Group:
     group = actor().network.entities.get(group_id)
-    if not isinstance(group, Group) or not actor().sees(group):
+    if not isinstance(group, Group) or not actor().may_see(group):
         abort(404)
     return group
 

@@ -10,14 +10,14 @@ from webapp.network.paging import COUNT_AHEAD as COUNT_AHEAD
 from webapp.network.paging import PAGE_SIZE as PAGE_SIZE
 from webapp.network.paging import Page as Page
 from webapp.network.paging import read_id_page, read_page, row_limit
-from webapp.web.common.rendering import number_in
+from webapp.web.common.rendering import parse_int
 
 T = TypeVar("T")
 _MAX_PAGE_NUMBER = 10**9
 
 
 def page_number() -> int:
-    return min(number_in(request.args.get("page")) or 1, _MAX_PAGE_NUMBER)
+    return min(parse_int(request.args.get("page")) or 1, _MAX_PAGE_NUMBER)
 
 
 def page_of(rows: Sequence[T]) -> Page[T]:

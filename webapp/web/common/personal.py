@@ -6,9 +6,9 @@ from typing import Any
 from flask import Blueprint, Response, request, url_for
 
 from webapp.users.records import User
-from webapp.web.common.access import LOGGED_IN, Rule, allow, myself
+from webapp.web.common.access import LOGGED_IN, Rule, acting_user, allow
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 
 View = Callable[..., Response]
 
@@ -18,7 +18,7 @@ def personal_route(blueprint: Blueprint, path: str, for_managers: Rule) -> Calla
 
     def add(view: View) -> View:
         def own(**arguments: Any) -> Response:
-            return view(myself(), **arguments)
+            return view(acting_user(), **arguments)
 
         def of_user(id: int, **arguments: Any) -> Response:
             return view(load_user(id), **arguments)
@@ -47,6 +47,6 @@ def personal_url(endpoint: str, owner: User, **arguments: Any) -> str:
     return url_for(f"{blueprint}.user_{name}", id=owner.id, **arguments)
 
 
-def personal_page(template: str, owner: User, status: int = 200, **context: Any) -> Response:
+def render_personal_page(template: str, owner: User, status: int = 200, **context: Any) -> Response:
     frame = "me/frame.html" if is_own_page() else "users/frame.html"
-    return page(template, status, owner=owner, frame=frame, **context)
+    return render_page(template, status, owner=owner, frame=frame, **context)

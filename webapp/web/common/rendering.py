@@ -39,7 +39,7 @@ def init_app(app: Flask) -> None:
     app.jinja_env.filters.update(zip=zip)
     app.jinja_env.globals.update(template_messages.FUNCTIONS)
     app.jinja_env.globals.update(
-        url_with=url_with, filters_in_url=filters_in_url, arg=arg, query_arg=arg
+        url_with=url_with, filters_in_url=filters_in_url, query_arg=query_arg
     )
 
 
@@ -49,17 +49,19 @@ def is_swap() -> bool:
     return bool(htmx) and not htmx.history_restore_request
 
 
-def page(template: str, status: int = 200, **context: Any) -> Response:
+def render_page(template: str, status: int = 200, **context: Any) -> Response:
     return make_response(render_template(template, **context), status)
 
 
-def searchable(template: str, results: str, target: str = "results", **context: Any) -> Response:
+def render_search_page(
+    template: str, results: str, target: str = "results", **context: Any
+) -> Response:
     """The whole page, or only its results when the filters ask for them."""
     wants_results = is_swap() and request.htmx.target == target  # type: ignore[attr-defined]
-    return page(results if wants_results else template, **context)
+    return render_page(results if wants_results else template, **context)
 
 
-def go(url: str) -> Response:
+def redirect_to(url: str) -> Response:
     """A redirect that opens a whole page even when it answers a swap."""
     response: Any = (
         htmx_response("", 200, redirect=url)
@@ -69,27 +71,27 @@ def go(url: str) -> Response:
     return make_response(response)
 
 
-def typed(value: str) -> str:
+def clean_filter_text(value: str) -> str:
     """A filter's text, cut short and without control characters, which a database may refuse."""
     return UNPRINTABLE.sub("", value[:MAX_QUERY_LENGTH]).strip()
 
 
-def arg(name: str) -> str:
+def query_arg(name: str) -> str:
     """A parameter of the query string, cleaned, or "" if it is missing."""
-    return typed(request.args.get(name, ""))
+    return clean_filter_text(request.args.get(name, ""))
 
 
-def asked_day(name: str) -> date | None:
+def query_date(name: str) -> date | None:
     # A date field sends years such as 0002 while one is being typed.
-    if not arg(name) or arg(name).startswith("0"):
+    if not query_arg(name) or query_arg(name).startswith("0"):
         return None
     try:
-        return read_day(arg(name))
+        return read_day(query_arg(name))
     except reading.Invalid as error:
         abort(400, str(error))
 
 
-def number_in(value: str | None) -> int | None:
+def parse_int(value: str | None) -> int | None:
     """The number in a string of digits, or None for anything that cannot be an id."""
     if value and value.isascii() and value.isdigit() and len(value) <= MAX_ID_DIGITS:
         return int(value)

@@ -79,7 +79,7 @@ def local_path(target: str | None) -> str | None:
     return target
 
 
-def page_in_view() -> str | None:
+def return_path() -> str | None:
     """The page to come back to: for a swap or a form, the one that it was sent from."""
     if request.method == "GET" and "HX-Request" not in request.headers:
         return request.script_root + request.full_path.removesuffix("?")

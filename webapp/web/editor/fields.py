@@ -15,9 +15,9 @@ from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
 from webapp.text.messages import gettext, listed, pgettext
 from webapp.text.reading import Invalid, matches
-from webapp.web.common.rendering import typed
+from webapp.web.common.rendering import clean_filter_text
 from webapp.web.editor.drawn_state import DrawnState, RowFlag, StaleParts, checksum, stale_parts
-from webapp.web.forms.fields import NOTHING_CHOSEN, Field, heading_of_group, under_their_sets
+from webapp.web.forms.fields import NOTHING_CHOSEN, Field, heading_of_group, sorted_by_group_set
 
 SEARCHABLE_FROM = 13
 MAX_UNCHOSEN = {"pick": 60, "grid": 100}
@@ -71,14 +71,14 @@ class SettingField(Field):
         super().__init__(setting.label, setting.help, **bound)
         self.setting = setting
         self.editor = editor
-        self.sees = editor.sees
+        self.sees = editor.may_see
         self.kind: Any = setting.kind
         self.warning = ""
         self.tokens: list[str] = []
         # How the browser has it drawn. A field that was never drawn was not sent, and is kept.
         posted_state = request.form.get(f"drawn.{self.name}")
         self.state_in_browser = None if posted_state is None else DrawnState.from_form(posted_state)
-        self.query = typed(request.form.get(f"find.{self.name}", ""))
+        self.query = clean_filter_text(request.form.get(f"find.{self.name}", ""))
         self.shows_all = f"all.{self.name}" in request.form
 
     def process_formdata(self, valuelist: list[Any]) -> None:
@@ -239,7 +239,7 @@ class SettingField(Field):
         else:
             entries = list(filter(self.sees, self.kind.options.of(self.product_values)))
             if self.kind.options.collection == GROUPS:
-                entries = under_their_sets(entries, self.product_values.directory)
+                entries = sorted_by_group_set(entries, self.product_values.directory)
         by_id = {str(entry.id): entry for entry in entries}
         return Choices(by_id, checksum(list(by_id)))
 

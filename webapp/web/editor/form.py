@@ -70,7 +70,7 @@ class SettingsForm(Form):
             )
             if field.is_shown:
                 field.warning = validation.warning(
-                    setting, self.entered_values, self.owner.id, actor().sees
+                    setting, self.entered_values, self.owner.id, actor().may_see
                 )
 
     def _add_broken_rules(self) -> None:

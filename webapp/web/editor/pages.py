@@ -14,7 +14,7 @@ from webapp.changes.history.reading import changes_since
 from webapp.text.messages import gettext, listed, ngettext
 from webapp.text.reading import matches
 from webapp.web.common.access import actor
-from webapp.web.common.rendering import arg, is_swap, page, searchable
+from webapp.web.common.rendering import is_swap, query_arg, render_page, render_search_page
 from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -71,7 +71,7 @@ def edit_section(
         abort(403, gettext("You may see these permissions, but not change them."))
     form = SettingsForm(section.settings, product_values, owner)
     if request.method == "POST" and is_swap():
-        return page("editor/swap.html", form=form)
+        return render_page("editor/swap.html", form=form)
     if form.is_ready():
         saved = save(
             SaveSettings(owner_id=owner.id, revision=owner.revision, values=form.values),
@@ -83,7 +83,7 @@ def edit_section(
         if saved:
             _flash_concurrent_edits(owner, form, saved)
             return saved
-    return page(
+    return render_page(
         "editor/section.html",
         form.status,
         owner=owner,
@@ -110,14 +110,16 @@ def _flash_concurrent_edits(owner: Product | Group, form: Form, saved: Response)
 
 def render_setting_search(owner: Product | Group) -> Response:
     product_values = actor().network.product_values(owner)
-    query = arg("q")
+    query = query_arg("q")
     hits = [
         _search_result(owner, setting, product_values)
         for setting in product_values.form.settings.values()
         if query and matches(query, setting.label, setting.key, setting.help)
     ]
     hits.sort(key=lambda hit: not matches(query, hit.setting.label))
-    return searchable("editor/find.html", "editor/hits.html", "hits", owner=owner, hits=hits)
+    return render_search_page(
+        "editor/find.html", "editor/hits.html", "hits", owner=owner, hits=hits
+    )
 
 
 def _search_result(

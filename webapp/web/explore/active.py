@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort
 from webapp.access.actor import VIEW, WEB
 from webapp.catalog.entities import BROKER, MEMBER, Cohort, Group, Product
 from webapp.changes.history.as_of import as_it_was
-from webapp.decisions.outline import chapters
+from webapp.decisions.outline import explained_sections
 from webapp.network.calendar import end_of
 from webapp.resolver import ActiveProduct, Context
 from webapp.text.messages import gettext, pgettext
@@ -17,8 +17,8 @@ from webapp.users.labels import ROLE_LABELS
 from webapp.users.records import ACTIVE, BLOCKED, DISABLED, PENDING, PURGED, REMOVED, User
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
-from webapp.web.common.rendering import arg, asked_day, number_in, searchable
-from webapp.web.forms.fields import Chooser, Option, entity_options
+from webapp.web.common.rendering import parse_int, query_arg, query_date, render_search_page
+from webapp.web.forms.fields import Option, SearchableSelect, entity_options
 
 blueprint = Blueprint("active", __name__)
 
@@ -36,7 +36,7 @@ def may_open_editor(source: Product | Group) -> bool:
     if source.id not in actor().network.entities:
         return False
     if isinstance(source, Product):
-        return actor().may_product(VIEW, source)
+        return actor().may_access_product(VIEW, source)
     return actor().has("user_configuration", VIEW)
 
 
@@ -50,7 +50,7 @@ def matches_first(entries: list[str], query: str) -> list[str]:
 @allow(has_permission("user_view_permissions"))
 def of_user(id: int) -> Response:
     user = load_user(id)
-    day = asked_day("on")
+    day = query_date("on")
     if day is None:
         return _show(user, actor().network.active(user.cohort, asked_context()))
     return _show_past(user, day)
@@ -85,11 +85,11 @@ def _describe_past_day(day: str, status: str) -> str:
 @allow(any_of(has_permission("user_configuration", VIEW), has_permission("user_view_permissions")))
 def of_group(id: int) -> Response:
     group = load_group(id)
-    if not actor().sees_rights_of(group):
+    if not actor().may_see_rights_of(group):
         abort(403, gettext("You need to reach every user of it to see what they may do."))
     role = None
     if group.is_set:
-        role = BROKER if arg("role") == BROKER else MEMBER
+        role = BROKER if query_arg("role") == BROKER else MEMBER
     return _show(group, actor().network.active(Cohort(id), asked_context(), role), role)
 
 
@@ -103,9 +103,9 @@ def asked_context() -> Context:
 
 
 def _asked_item_id(name: str, collection: str, default: int | None) -> int | None:
-    if not arg(name):
+    if not query_arg(name):
         return default
-    item = actor().network.entities.get(number_in(arg(name)) or 0)
+    item = actor().network.entities.get(parse_int(query_arg(name)) or 0)
     return item.id if item and item.collection == collection else None
 
 
@@ -118,24 +118,26 @@ def context_selects() -> dict[str, Any]:
     }
 
 
-def _context_select(name: str, collection: str, chosen_id: int | None) -> Chooser:
+def _context_select(name: str, collection: str, chosen_id: int | None) -> SearchableSelect:
     unspecified = Option("none", pgettext("channel or identification method", "Not specified"))
     options = [*entity_options(actor().network.items(collection)), unspecified]
-    return Chooser(name, options, str(chosen_id or "none"), None)
+    return SearchableSelect(name, options, str(chosen_id or "none"), None)
 
 
 def _show(
     owner: User | Group, active: ActiveProduct | None, role: str | None = None, note: str = ""
 ) -> Response:
     roles = [Option(key, ROLE_LABELS[key]) for key in (MEMBER, BROKER)]
-    return searchable(
+    return render_search_page(
         "explore/active.html",
         "explore/active_results.html",
         owner=owner,
         active=active,
         note=note,
         status_warning=_STATUS_WARNINGS.get(owner.status) if isinstance(owner, User) else None,
-        sections=chapters(active, everything=bool(arg("all")), query=arg("q")) if active else [],
-        role=Chooser("role", roles, role, None) if role else None,
+        sections=explained_sections(active, everything=bool(query_arg("all")), query=query_arg("q"))
+        if active
+        else [],
+        role=SearchableSelect("role", roles, role, None) if role else None,
         **context_selects(),
     )

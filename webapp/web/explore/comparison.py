@@ -15,10 +15,10 @@ from webapp.text.reading import matches
 from webapp.users.records import user_by_name
 from webapp.web.common.access import actor, allow, any_of
 from webapp.web.common.paging import page_of
-from webapp.web.common.rendering import arg, number_in, searchable
+from webapp.web.common.rendering import parse_int, query_arg, render_search_page
 from webapp.web.explore.right_picker import PRODUCT_TYPE_ORDER
 from webapp.web.explore.rights import SEES_RIGHTS
-from webapp.web.forms.fields import Chooser, Option, group_options, under_their_sets
+from webapp.web.forms.fields import Option, SearchableSelect, group_options, sorted_by_group_set
 from webapp.web.products.search import SEES_PRODUCTS
 
 blueprint = Blueprint("comparison", __name__)
@@ -49,16 +49,18 @@ def compare() -> Response:
     options = [
         Option(str(product.id), product.name, gettext("Products"))
         for product in network.products
-        if actor().may_product(VIEW, product)
+        if actor().may_access_product(VIEW, product)
     ]
-    options += group_options(filter(actor().sees_rights_of, network.groups), network)
+    options += group_options(filter(actor().may_see_rights_of, network.groups), network)
     first, second = (side.active for side in sides)
     verdict, lines = compare_products(first, second) if first and second else (None, [])
     choosers = {
-        name: Chooser(name, options, arg(name), gettext("Choose one")) if options else None
+        name: SearchableSelect(name, options, query_arg(name), gettext("Choose one"))
+        if options
+        else None
         for name in ("a", "b")
     }
-    return searchable(
+    return render_search_page(
         "explore/compare.html",
         "explore/contrast.html",
         sides=sides,
@@ -88,21 +90,21 @@ def overview() -> Response:
     products = [
         p
         for p in network.products
-        if actor().may_product(VIEW, p) and matches(arg("products"), p.name)
+        if actor().may_access_product(VIEW, p) and matches(query_arg("products"), p.name)
     ]
     products.sort(key=lambda product: PRODUCT_TYPE_ORDER.index(product.type))
     groups = (
         g
         for g in network.groups
         if not g.builtin
-        and actor().sees(g)
-        and matches(arg("q"), g.name, *network.names([g.set_id or 0]))
+        and actor().may_see(g)
+        and matches(query_arg("q"), g.name, *network.names([g.set_id or 0]))
     )
-    skipped = min(number_in(arg("across")) or 0, max(0, len(products) - 1))
-    return searchable(
+    skipped = min(parse_int(query_arg("across")) or 0, max(0, len(products) - 1))
+    return render_search_page(
         "explore/overview.html",
         "explore/matrix.html",
-        found=page_of(under_their_sets(groups, network)),
+        found=page_of(sorted_by_group_set(groups, network)),
         products=products[skipped : skipped + PRODUCTS_ACROSS],
         earlier=max(0, skipped - PRODUCTS_ACROSS) if skipped else None,
         further=skipped + PRODUCTS_ACROSS if products[skipped + PRODUCTS_ACROSS :] else None,
@@ -130,7 +132,7 @@ def _cell(group: Group, product: Product) -> Cell | None:
 
 def _side(name: str) -> Side:
     network = actor().network
-    if username := arg(f"{name}_user"):
+    if username := query_arg(f"{name}_user"):
         user = user_by_name(username)
         if user and actor().has("user_view_permissions") and actor().reach.includes(user):
             return Side(user.username, network.active(user.cohort))
@@ -140,10 +142,10 @@ def _side(name: str) -> Side:
                 "There is no user {name} whose permissions you may see.", name=quoted(username)
             ),
         )
-    entity = network.entities.get(number_in(arg(name)) or 0)
-    if isinstance(entity, Product) and actor().may_product(VIEW, entity):
+    entity = network.entities.get(parse_int(query_arg(name)) or 0)
+    if isinstance(entity, Product) and actor().may_access_product(VIEW, entity):
         return Side(entity.name, network.resolve_product(entity))
-    if isinstance(entity, Group) and actor().sees_rights_of(entity):
+    if isinstance(entity, Group) and actor().may_see_rights_of(entity):
         return Side(
             entity.name, network.active(Cohort(entity.id), role=MEMBER if entity.is_set else None)
         )

@@ -9,16 +9,16 @@ from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold
 from webapp.text.reading import Invalid
 from webapp.web.common.access import actor
-from webapp.web.common.rendering import arg
-from webapp.web.forms.fields import Chooser, Option
+from webapp.web.common.rendering import query_arg
+from webapp.web.forms.fields import Option, SearchableSelect
 
 PRODUCT_TYPE_ORDER = (MEMBER, BROKER, ADMINISTRATOR)
 
 
 class Picked(NamedTuple):
-    settings: Chooser
+    settings: SearchableSelect
     # None where an amount is typed instead, or there is nothing to choose.
-    items: Chooser | None = None
+    items: SearchableSelect | None = None
     takes_amount: bool = False
     right: Right | None = None
     words: str = ""
@@ -36,14 +36,18 @@ def picked_right(role: str | None = None) -> Picked:
                 options.setdefault(
                     each.key, Option(catalog.names[each.key], each.label, section.title)
                 )
-    chooser = Chooser(
-        "key", list(options.values()), arg("key"), gettext("Choose a setting"), most=len(options)
+    chooser = SearchableSelect(
+        "key",
+        list(options.values()),
+        query_arg("key"),
+        gettext("Choose a setting"),
+        most=len(options),
     )
-    is_stale = arg("of") not in ("", arg("key") or "-")
+    is_stale = query_arg("of") not in ("", query_arg("key") or "-")
     try:
         return (
-            _with_item(Picked(chooser, is_stale=is_stale), "" if is_stale else arg("item"))
-            if arg("key")
+            _with_item(Picked(chooser, is_stale=is_stale), "" if is_stale else query_arg("item"))
+            if query_arg("key")
             else Picked(chooser, is_stale=is_stale)
         )
     except Invalid as error:
@@ -52,13 +56,13 @@ def picked_right(role: str | None = None) -> Picked:
 
 def _with_item(picked: Picked, item: str) -> Picked:
     who = actor()
-    setting = askable_setting(who.network, arg("key"))
+    setting = askable_setting(who.network, query_arg("key"))
     askable = setting.kind.askable(blank_product_values(who.network, setting))
     options = [
-        Option(a.item, a.label) for a in askable or () if a.entity is None or who.sees(a.entity)
+        Option(a.item, a.label) for a in askable or () if a.entity is None or who.may_see(a.entity)
     ]
     picked = picked._replace(
-        items=Chooser("item", options, item, gettext("Anything")) if options else None,
+        items=SearchableSelect("item", options, item, gettext("Anything")) if options else None,
         takes_amount=askable is None,
     )
     label = (
@@ -71,7 +75,7 @@ def _with_item(picked: Picked, item: str) -> Picked:
             error=gettext("{item} is not among the choices of this setting.", item=quoted(item))
         )
     try:
-        right = Right.read(who.network, arg("key"), item)
+        right = Right.read(who.network, query_arg("key"), item)
     except Invalid as error:
         return picked._replace(error=str(error))
     return picked._replace(right=right, words=setting.label + (f": {label}" if label else ""))

@@ -8,14 +8,14 @@ from flask import Blueprint, Response, abort, url_for
 from webapp.access.actor import Actor
 from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
-from webapp.changes.commands.limits import gate_of
+from webapp.changes.commands.limits import setting_for_limit
 from webapp.decisions.decide import all_denials
 from webapp.decisions.fast_lookup import Subject
 from webapp.decisions.holders import Holders, Sought, holders_of, rights_over
 from webapp.decisions.rights import can_hold, would_grant
 from webapp.files.tables.csv_writer import as_csv
 from webapp.ledger import limits
-from webapp.ledger.accounts import Account, open_to, rights_of
+from webapp.ledger.accounts import Account, accounts_open_to, rights_of
 from webapp.resolver import ActiveProduct
 from webapp.text.messages import gettext
 from webapp.users.records import User
@@ -23,7 +23,7 @@ from webapp.web.common.access import actor, allow, has_permission, may_open
 from webapp.web.common.downloads import download
 from webapp.web.common.loading import load_user
 from webapp.web.common.paging import page_number
-from webapp.web.common.rendering import arg, number_in, searchable
+from webapp.web.common.rendering import parse_int, query_arg, render_search_page
 from webapp.web.explore.active import asked_context, context_selects
 from webapp.web.explore.right_picker import picked_right
 
@@ -52,13 +52,13 @@ def who() -> Response:
     sought: Sought | None = [picked.right] if picked.right else None
     if entity:
         sought = entity if isinstance(entity, Product) else rights_over(entity, actor().network)
-    if sought is not None and arg("format") == "csv":
+    if sought is not None and query_arg("format") == "csv":
         return download(
             "who-has-it.csv",
             lambda reader: as_csv(["user", "group", "status", "route"], _rows(sought, reader)),
         )
     holders = None if sought is None else holders_of(sought, actor())
-    return searchable(
+    return render_search_page(
         "explore/who.html",
         "explore/holders.html",
         picked=picked,
@@ -87,13 +87,13 @@ def why_not(id: int) -> Response:
             "can_be_held": can_hold(active, right.setting),
             "personal": _personal_limits(user, right.setting.key),
             "givers": list(dict.fromkeys(right.granting_products(active))),
-            "candidates": list(filter(actor().sees, candidates)),
+            "candidates": list(filter(actor().may_see, candidates)),
             "assignable_ids": {
                 product.id for product in candidates if actor().may_assign_individually(product)
             },
-            "has_unseen": not all(map(actor().sees, candidates)),
+            "has_unseen": not all(map(actor().may_see, candidates)),
         }
-    return searchable(
+    return render_search_page(
         "explore/why.html",
         "explore/answer.html",
         owner=user,
@@ -104,10 +104,10 @@ def why_not(id: int) -> Response:
 
 
 def _personal_limits(user: User, key: str) -> list[str]:
-    if key not in limits.LABELS or not actor().has(gate_of(key)):
+    if key not in limits.LIMIT_LABELS or not actor().has(setting_for_limit(key)):
         return []
     rights = rights_of(user, actor())
-    accounts = (each for each in open_to(actor(), user) if key in each.limits)
+    accounts = (each for each in accounts_open_to(actor(), user) if key in each.limits)
     return [_personal_limit_words(key, account, rights) for account in accounts]
 
 
@@ -121,26 +121,26 @@ def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> 
             "When paying, the limit on {account} is {limit}. The personal limit of "
             "{personal} is cut down to what the products allow.",
             account=account.type.name,
-            limit=in_force.words(account),
-            personal=personal.words(account),
+            limit=in_force.format_amount(account),
+            personal=personal.format_amount(account),
         )
     return gettext(
         "When paying, a personal limit of {limit} on {account} takes the place of the products'.",
-        limit=personal.words(account),
+        limit=personal.format_amount(account),
         account=account.type.name,
     )
 
 
 def _asked_entity() -> Item | Product | None:
-    if not arg("thing"):
+    if not query_arg("thing"):
         return None
-    entity = actor().network.entities.get(number_in(arg("thing")) or 0)
-    return entity if isinstance(entity, Item | Product) and actor().sees(entity) else abort(404)
+    entity = actor().network.entities.get(parse_int(query_arg("thing")) or 0)
+    return entity if isinstance(entity, Item | Product) and actor().may_see(entity) else abort(404)
 
 
 def _group_name(group_id: int, reader: Actor) -> str:
     group = reader.network.group(group_id)
-    return group.name if reader.sees_user_groups() else gettext("Your members")
+    return group.name if reader.may_see_user_groups() else gettext("Your members")
 
 
 def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:

@@ -26,10 +26,10 @@ from webapp.web.common.access import (
     permission_rule,
 )
 from webapp.web.common.downloads import download
-from webapp.web.common.rendering import page, typed
+from webapp.web.common.rendering import clean_filter_text, render_page
 from webapp.web.files.upload_choices import UploadChoices
 from webapp.web.forms.saving import act
-from webapp.web.users.search import asked_filter
+from webapp.web.users.search import user_filter_from_query
 
 blueprint = Blueprint("transfer", __name__)
 
@@ -38,13 +38,13 @@ MAX_UPLOAD_BYTES = 10 * 2**20
 
 EXPORTS = Rule(
     gettext("You need to see every list, product, group, user and profile field for this."),
-    lambda actor: actor.sees_everything,
+    lambda actor: actor.may_see_everything,
 )
 APPLIES = Rule(
     gettext(
         "You need “User configuration: Manage”, and to see all that the file can hold for this."
     ),
-    lambda actor: actor.has("user_configuration", MANAGE) and actor.sees_everything,
+    lambda actor: actor.has("user_configuration", MANAGE) and actor.may_see_everything,
 )
 IMPORTS = permission_rule(
     lambda actor: "users" in actor.rights.value("imports"), permission_label("imports", "users")
@@ -54,7 +54,7 @@ IMPORTS = permission_rule(
 @blueprint.get("/transfer")
 @allow(any_of(EXPORTS, IMPORTS))
 def index() -> Response:
-    return page("files/index.html", limit=MAX_UPLOAD_BYTES // 2**20)
+    return render_page("files/index.html", limit=MAX_UPLOAD_BYTES // 2**20)
 
 
 @blueprint.get("/transfer/network.yaml")
@@ -78,14 +78,14 @@ def import_users() -> Response:
 @blueprint.get("/transfer/users.csv")
 @allow(MANAGERS)
 def users_csv() -> Response:
-    user_filter = asked_filter()
+    user_filter = user_filter_from_query()
     return download("users.csv", lambda reader: users_as_csv(reader, user_filter))
 
 
 @blueprint.get("/transfer/active-products.csv")
 @allow(has_permission("user_view_permissions"))
 def active_csv() -> Response:
-    user_filter = asked_filter()
+    user_filter = user_filter_from_query()
     return download("active-products.csv", lambda reader: active_products_csv(reader, user_filter))
 
 
@@ -102,7 +102,7 @@ def _upload(
         command = read(data, name, choices)
     except Invalid as error:
         choices.is_undecodable = isinstance(error, WrongEncoding)
-        return page(
+        return render_page(
             "files/refused.html",
             422,
             action=error_heading,
@@ -164,4 +164,4 @@ def _uploaded_file() -> tuple[bytes, str]:
         raise Invalid(
             sentences(error.message, gettext("The `grantbook` command takes larger ones."))
         ) from None
-    return data, typed(name)[:80] or gettext("The file")
+    return data, clean_filter_text(name)[:80] or gettext("The file")

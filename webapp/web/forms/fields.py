@@ -13,9 +13,9 @@ from webapp.catalog.entities import ADMINISTRATOR, Entity, Group
 from webapp.text.messages import gettext, pgettext
 from webapp.text.names import sort_key
 from webapp.text.reading import Invalid, matches, read_line
-from webapp.web.common.rendering import typed
+from webapp.web.common.rendering import clean_filter_text
 
-MOST_CHOICES = 150
+MAX_CHOICES = 150
 NOTHING_CHOSEN = pgettext("value of a field", "none")
 
 
@@ -94,7 +94,7 @@ class Option(NamedTuple):
     enabled: bool = True
 
 
-class Chooser:
+class SearchableSelect:
     """One choice among options. A long list is searched rather than sent whole."""
 
     def __init__(
@@ -103,13 +103,13 @@ class Chooser:
         options: Sequence[Option],
         value: str,
         blank: str | None,
-        most: int = MOST_CHOICES,
+        most: int = MAX_CHOICES,
     ) -> None:
         self.name = name
         self.value = value
         self.blank = blank
         self.is_long = len(options) > most
-        self.query = typed(request.values.get(f"find_{name}", ""))
+        self.query = clean_filter_text(request.values.get(f"find_{name}", ""))
         matching = options
         if self.query:
             matching = [
@@ -148,8 +148,8 @@ class ChoiceField(Field):
         return value
 
     @property
-    def chooser(self) -> Chooser:
-        return Chooser(self.name, self.options, self.text, self.blank)
+    def chooser(self) -> SearchableSelect:
+        return SearchableSelect(self.name, self.options, self.text, self.blank)
 
     def describe(self, value: Any) -> str:
         labels = (option.label for option in self.options if option.value == value)
@@ -176,7 +176,7 @@ def heading_of_group(group: Group, directory: Directory) -> GroupHeading:
     return _ADMINISTRATOR_GROUPS if group.type == ADMINISTRATOR else _WITHOUT_SET
 
 
-def under_their_sets(groups: Iterable[Group], directory: Directory) -> list[Group]:
+def sorted_by_group_set(groups: Iterable[Group], directory: Directory) -> list[Group]:
     """Each group set followed by its groups, then groups in no set, then administrator groups."""
 
     def position(group: Group) -> tuple[int, str, bool]:
@@ -193,13 +193,13 @@ def group_options(groups: Iterable[Group], directory: Directory) -> list[Option]
             gettext("{name} (group set)", name=group.name) if group.is_set else group.name,
             heading_of_group(group, directory).title,
         )
-        for group in under_their_sets(groups, directory)
+        for group in sorted_by_group_set(groups, directory)
     ]
 
 
 @cached
 def known_group_options(actor: Actor) -> list[Option]:
-    return group_options(filter(actor.sees, actor.network.groups), actor.network)
+    return group_options(filter(actor.may_see, actor.network.groups), actor.network)
 
 
 def name_fields(name_help: str) -> dict[str, Any]:

@@ -150,7 +150,7 @@ class Form(BaseForm):
             self._started = self._current
 
 
-class KeyedForm(Form):
+class IdempotentForm(Form):
     """A form with an idempotency key, by which a double click or a retry is recognised."""
 
     def __init__(self, fields: Mapping[str, Any], stored: Mapping[str, Any] | None = None) -> None:

@@ -16,10 +16,10 @@ from webapp.changes.planning.effects.user_lists import (
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.changes.wording.effects import effect_lines
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
 from webapp.network.calendar import format_moment
-from webapp.web.common.rendering import number_in, page
+from webapp.web.common.rendering import parse_int, render_page
 
 MAX_STEPS = 30
 MAX_LINES = 60
@@ -109,7 +109,7 @@ def review_page(
     effects = _EffectSections(plan)
     not_carried = {*_REVIEW_FIELDS, *carried, *extras.fields}
     posted = [field for field in request.form.items(multi=True) if field[0] not in not_carried]
-    return page(
+    return render_page(
         f"{extras.folder}/review.html",
         409 if is_outdated else 200,
         plan=plan,
@@ -120,7 +120,7 @@ def review_page(
         can_confirm=not (plan.blockers or plan.is_empty),
         users_affected=plan.users_affected - plan.impact.list_followers,
         effects=effects,
-        without_effect=[Line(text) for text in idle_edits(plan)],
+        without_effect=[Line(text) for text in describe_edits_without_effect(plan)],
         consequences=[Line(text) for text in plan.consequences],
         steps=step_lines(plan, MAX_STEPS),
         UserList=UserList,
@@ -132,7 +132,7 @@ def review_page(
 
 def _read_open_list(plan: Plan, effects: _EffectSections) -> OpenList:
     list_id, _, start_text = request.form["show"].partition(":")
-    start = number_in(start_text) or 0
+    start = parse_int(start_text) or 0
     match list_id:
         case UserList.BLOCKING_BALANCES.value:
             return OpenList(list_id, read_blocking_balances(plan, start))
@@ -141,5 +141,5 @@ def _read_open_list(plan: Plan, effects: _EffectSections) -> OpenList:
         case UserList.AFFECTED.value:
             transitions = transitions_with(plan.impact.effects) + plan.timeline.affected_only_later
         case _:
-            transitions = effects.transitions_by_number.get(number_in(list_id) or 0, [])
+            transitions = effects.transitions_by_number.get(parse_int(list_id) or 0, [])
     return OpenList(list_id, read_usernames(plan, transitions, start))

@@ -13,11 +13,11 @@ from webapp.changes.commands.base import Command
 from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
-from webapp.changes.wording.no_effect import idle_edits
+from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.text.messages import gettext, sentences
 from webapp.text.reading import Invalid, read_text
-from webapp.web.common.access import actor, visit
-from webapp.web.common.rendering import go, page
+from webapp.web.common.access import actor, current_visit
+from webapp.web.common.rendering import redirect_to, render_page
 from webapp.web.forms.form import Form
 from webapp.web.forms.review import ReviewedAction, ReviewExtras, review_page
 
@@ -76,7 +76,7 @@ def act(
             command, done, to, needs_review, ReviewedAction(action, is_destructive), back, options
         )
     except Refused as refused:
-        return page(
+        return render_page(
             f"{extras.folder}/refused.html",
             _refusal_status(refused),
             extras=extras.context,
@@ -129,7 +129,7 @@ def _submit(
             command,
             comment=_read_comment(),
             agreed=lambda plan: plan.fingerprint == agreed if agreed else not needs_review(plan),
-            keep_session=visit().session_id,
+            keep_session=current_visit().session_id,
             **options,
         )
     except ConfirmationRequired as required:
@@ -139,9 +139,9 @@ def _submit(
     )
     if not agreed:
         # No review has shown these.
-        for line in [*plan.consequences, *idle_edits(plan)][:_MAX_NOTES]:
+        for line in [*plan.consequences, *describe_edits_without_effect(plan)][:_MAX_NOTES]:
             flash(line if len(line) <= _MAX_NOTE_LENGTH else line[:_MAX_NOTE_LENGTH], "warning")
-    return go(to if isinstance(to, str) else to(plan))
+    return redirect_to(to if isinstance(to, str) else to(plan))
 
 
 def _read_comment() -> str:

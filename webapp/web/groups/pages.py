@@ -21,14 +21,14 @@ from webapp.users.labels import GROUP_TYPE_LABELS
 from webapp.web.common.access import ADMINISTRATORS, actor, allow, has_permission, require
 from webapp.web.common.loading import load_group
 from webapp.web.common.paging import page_of
-from webapp.web.common.rendering import arg, number_in, page, searchable
+from webapp.web.common.rendering import parse_int, query_arg, render_page, render_search_page
 from webapp.web.editor import pages
 from webapp.web.forms.fields import (
     ChoiceField,
     entity_options,
     group_options,
     name_fields,
-    under_their_sets,
+    sorted_by_group_set,
 )
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import act, save
@@ -67,14 +67,14 @@ class GroupRow(NamedTuple):
 
 @blueprint.app_template_global()
 def group_actions(group: Group) -> GroupActions:
-    return GroupActions(_may_change(group), actor().sees_rights_of(group))
+    return GroupActions(_may_change(group), actor().may_see_rights_of(group))
 
 
 @blueprint.get("")
 @allow(ADMINISTRATORS)
 def index() -> Response:
     network = actor().network
-    query = arg("q")
+    query = query_arg("q")
     types = [key for key in GROUP_TYPE_LABELS if key in request.args.getlist("type")]
     groups = (
         group
@@ -84,8 +84,8 @@ def index() -> Response:
             not query or matches(query, group.name, group.key, *network.names([group.set_id or 0]))
         )
     )
-    found = page_of(under_their_sets(filter(actor().sees, groups), network))
-    return searchable(
+    found = page_of(sorted_by_group_set(filter(actor().may_see, groups), network))
+    return render_search_page(
         "groups/search.html",
         "groups/results.html",
         found=found.with_rows(_result_rows(found.rows)),
@@ -105,7 +105,7 @@ def _result_rows(groups: Sequence[Group]) -> list[GroupRow]:
     may_delete = CONFIGURES.test(viewer)
     rows = []
     for group in groups:
-        product_ids = [id for id in group.products if viewer.sees(network.entities[id])]
+        product_ids = [id for id in group.products if viewer.may_see(network.entities[id])]
         is_in_use = bool(group.builtin or sizes.get(group.id) or network.children(group.id))
         rows.append(
             GroupRow(
@@ -118,7 +118,7 @@ def _result_rows(groups: Sequence[Group]) -> list[GroupRow]:
 @blueprint.route("/new", methods=["GET", "POST"])
 @allow(CONFIGURES)
 def new() -> Response:
-    group_type = arg("type") or MEMBER
+    group_type = query_arg("type") or MEMBER
     if group_type not in GROUP_TYPE_LABELS:
         abort(404)
     form = _group_form(Group(0, "", "", group_type))
@@ -133,7 +133,7 @@ def new() -> Response:
         if saved:
             return saved
     title = _NEW_GROUP_TITLES[group_type]
-    return page(
+    return render_page(
         "forms/new.html",
         form.status,
         form=form,
@@ -160,13 +160,13 @@ def details(id: int) -> Response:
             subject_id=id,
         ):
             return saved
-    return page(
+    return render_page(
         "groups/details.html",
         form.status,
         owner=group,
         form=form,
         editable=_may_change(group),
-        members=page_of(list(filter(actor().sees, actor().network.children(id)))),
+        members=page_of(list(filter(actor().may_see, actor().network.children(id)))),
     )
 
 
@@ -187,7 +187,7 @@ def find(id: int) -> Response:
 @allow(CONFIGURES)
 def delete(id: int) -> Response:
     group = load_group(id)
-    target_id = number_in(arg("move_removed_users_to"))
+    target_id = parse_int(query_arg("move_removed_users_to"))
     if not target_id and has_movable_removed_users(group, actor()):
         return _choose_group_for_removed_users(group)
     return act(
@@ -218,7 +218,9 @@ def _choose_group_for_removed_users(group: Group) -> Response:
     form = Form({"move_removed_users_to": field}, {"move_removed_users_to": chosen})
     # A confirmation that was sent without a group has deleted nothing.
     status = 409 if form.is_posted else 200
-    return page("groups/delete.html", status, owner=group, form=form, has_targets=bool(targets))
+    return render_page(
+        "groups/delete.html", status, owner=group, form=form, has_targets=bool(targets)
+    )
 
 
 def _load_admin_group(group_id: int) -> Group:
@@ -229,7 +231,7 @@ def _load_admin_group(group_id: int) -> Group:
 
 
 def _may_change(group: Group) -> bool:
-    return actor().configures_users and not group.builtin
+    return actor().may_configure_users and not group.builtin
 
 
 def _group_form(group: Group) -> Form:
@@ -238,7 +240,9 @@ def _group_form(group: Group) -> Form:
     else:
         fields = name_fields(gettext("What people see. No other group can have it."))
     if group.type in (MEMBER, BROKER):
-        sets = (other for other in actor().network.groups if other.is_set and actor().sees(other))
+        sets = (
+            other for other in actor().network.groups if other.is_set and actor().may_see(other)
+        )
         help_text = gettext("The group's users also hold the products of its set.")
         fields["set_id"] = ChoiceField(
             gettext("Group set"), help_text, entity_options(sets), blank=gettext("None")

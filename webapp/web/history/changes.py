@@ -9,7 +9,7 @@ from webapp.changes.problems import Forbidden, Refused
 from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, any_of, may_open
 from webapp.web.common.paging import page_number
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.saving import act
 from webapp.web.history.logs import CONFIGURATION, USER_LOG
 
@@ -34,7 +34,7 @@ def change(id: int) -> Response:
     if not entries:
         abort(404)
     is_whole = reading.is_wholly_visible(id, actor())
-    return page(
+    return render_page(
         "history/change.html",
         change=entries[0].change,
         author=entries[0].author,

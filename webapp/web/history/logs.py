@@ -9,14 +9,14 @@ from webapp.catalog.lists.types import LISTS
 from webapp.changes.history import logs
 from webapp.changes.history.actions import Action
 from webapp.changes.history.reading import Entry
-from webapp.logins.access_log import EVENTS
+from webapp.logins.access_log import ACCESS_EVENT_LABELS
 from webapp.text.messages import gettext
 from webapp.users.records import USERS, User, usernames
 from webapp.web.common.access import actor, allow, any_of, has_permission, may_open
 from webapp.web.common.loading import load_group, load_product, load_user
 from webapp.web.common.paging import page_number
-from webapp.web.common.rendering import arg, asked_day, go, searchable
-from webapp.web.forms.fields import Chooser, Option
+from webapp.web.common.rendering import query_arg, query_date, redirect_to, render_search_page
+from webapp.web.forms.fields import Option, SearchableSelect
 
 blueprint = Blueprint("logs", __name__)
 
@@ -29,14 +29,14 @@ CONFIGURATION, USER_LOG, ACCESS = map(
 @allow(any_of(CONFIGURATION, USER_LOG, ACCESS, has_permission("user_sessions", VIEW)))
 def index() -> Response:
     endpoints = ("logs.configuration", "logs.users", "logs.access", "connected.index")
-    return go(url_for(next(filter(may_open, endpoints))))
+    return redirect_to(url_for(next(filter(may_open, endpoints))))
 
 
 @blueprint.get("/logs/configuration")
 @allow(CONFIGURATION)
 def configuration() -> Response:
     found = logs.configuration_entries(_log_query(), actor())
-    return searchable(
+    return render_search_page(
         "history/changes.html",
         "history/entries.html",
         title=gettext("Configuration log"),
@@ -48,7 +48,7 @@ def configuration() -> Response:
 @allow(USER_LOG)
 def users() -> Response:
     found = logs.user_entries(_log_query(), actor())
-    return searchable(
+    return render_search_page(
         "history/changes.html", "history/entries.html", title=gettext("User log"), found=found
     )
 
@@ -56,15 +56,15 @@ def users() -> Response:
 @blueprint.get("/logs/access")
 @allow(ACCESS)
 def access() -> Response:
-    found = logs.access_records(arg("event"), _log_query(), actor())
-    options = [Option(event, words.capitalize()) for event, words in EVENTS.items()]
-    return searchable(
+    found = logs.access_records(query_arg("event"), _log_query(), actor())
+    options = [Option(event, words.capitalize()) for event, words in ACCESS_EVENT_LABELS.items()]
+    return render_search_page(
         "history/access.html",
         "history/access_results.html",
         found=found,
         names=usernames(each for row in found.rows for each in (row.user_id, row.actor_id)),
-        events=EVENTS,
-        event=Chooser("event", options, arg("event"), gettext("All")),
+        events=ACCESS_EVENT_LABELS,
+        event=SearchableSelect("event", options, query_arg("event"), gettext("All")),
     )
 
 
@@ -98,10 +98,14 @@ def subject_url(entry: Entry) -> str | None:
         )
     entity = viewer.network.entities.get(entry.subject_id)
     if isinstance(entity, Product):
-        return url_for("products.basic", id=entity.id) if viewer.may_product(VIEW, entity) else None
+        return (
+            url_for("products.basic", id=entity.id)
+            if viewer.may_access_product(VIEW, entity)
+            else None
+        )
     if entity and entity.collection == GROUPS:
-        return url_for("groups.details", id=entity.id) if viewer.sees(entity) else None
-    is_open = entity and viewer.may_list(VIEW, LISTS[entity.collection])
+        return url_for("groups.details", id=entity.id) if viewer.may_see(entity) else None
+    is_open = entity and viewer.may_access_list(VIEW, LISTS[entity.collection])
     return url_for("lists.edit", name=entry.collection, id=entry.subject_id) if is_open else None
 
 
@@ -112,11 +116,11 @@ def history_of_field(user: User, field: str) -> list[Entry]:
 
 def _history_tab(owner: Product | Group | User) -> Response:
     found = logs.subject_entries(owner.id, _log_query(), actor())
-    return searchable("history/tab.html", "history/entries.html", owner=owner, found=found)
+    return render_search_page("history/tab.html", "history/entries.html", owner=owner, found=found)
 
 
 def _log_query() -> logs.LogQuery:
-    return logs.LogQuery(page_number(), arg("q"), asked_day("from"), asked_day("to"))
+    return logs.LogQuery(page_number(), query_arg("q"), query_date("from"), query_date("to"))
 
 
 @blueprint.app_template_global()

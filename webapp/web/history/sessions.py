@@ -11,7 +11,7 @@ from webapp.users.records import usernames
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_user
 from webapp.web.common.paging import page_number
-from webapp.web.common.rendering import arg, go, number_in, searchable
+from webapp.web.common.rendering import parse_int, query_arg, redirect_to, render_search_page
 
 blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
 
@@ -19,9 +19,9 @@ blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
 @blueprint.get("")
 @allow(has_permission("user_sessions", VIEW))
 def index() -> Response:
-    found = logs.live_sessions(logs.LogQuery(page_number(), arg("q")), actor())
+    found = logs.live_sessions(logs.LogQuery(page_number(), query_arg("q")), actor())
     names = usernames(row.user_id for row in found.rows)
-    return searchable(
+    return render_search_page(
         "history/sessions.html", "history/session_results.html", found=found, names=names
     )
 
@@ -29,7 +29,7 @@ def index() -> Response:
 @blueprint.post("/end")
 @allow(has_permission("user_sessions", MANAGE))
 def end() -> Response:
-    session_id = number_in(request.form.get("session")) or 0
+    session_id = parse_int(request.form.get("session")) or 0
     user = load_user(logs.session_user_id(session_id) or 0)
     manager = actor()
     if manager.network.group(user.group_id).type == ADMINISTRATOR and (
@@ -38,4 +38,4 @@ def end() -> Response:
         abort(403, reason)
     logs.end_session(session_id, user.id, manager)
     flash(gettext("That session of {user} has ended.", user=user.username), "success")
-    return go(url_for(".index"))
+    return redirect_to(url_for(".index"))

@@ -10,7 +10,7 @@ from webapp.diagnostics.findings import Finding, Kind
 from webapp.text.messages import gettext
 from webapp.web.common.access import actor, may_open
 from webapp.web.editor.pages import section_url
-from webapp.web.products.search import may_change
+from webapp.web.products.search import may_change_product
 
 
 class FixType(StrEnum):
@@ -63,7 +63,7 @@ def _unassign(finding: Finding) -> FixLink | None:
 
 def _change_setting(finding: Finding) -> FixLink | None:
     product, setting = finding.product, finding.setting
-    if not (setting and may_change(product)):
+    if not (setting and may_change_product(product)):
         return None
     if setting.proposed_value:
         label = gettext("Set to {value}", value=str(setting.proposed_value))
@@ -76,7 +76,7 @@ def _change_setting(finding: Finding) -> FixLink | None:
 
 def _fold_or_compare(finding: Finding) -> FixLink | None:
     product, other = finding.product, finding.other_product
-    if not (other and may_change(product)):
+    if not (other and may_change_product(product)):
         return None
     if finding.is_partial:
         # Folding would give the wider product to everyone who has only one of the two.
@@ -91,7 +91,7 @@ def _fold_or_compare(finding: Finding) -> FixLink | None:
 
 def _delete_product(finding: Finding) -> FixLink | None:
     product = finding.product
-    if not may_change(product):
+    if not may_change_product(product):
         return None
     return FixLink(gettext("Delete"), url_for("products.delete", id=product.id), product.name)
 

@@ -13,7 +13,7 @@ from webapp.diagnostics.findings import Finding
 from webapp.text.messages import gettext, quoted
 from webapp.web.common.access import ADMINISTRATORS, LOGGED_IN, actor, allow
 from webapp.web.common.loading import load_group
-from webapp.web.common.rendering import arg, number_in, page
+from webapp.web.common.rendering import parse_int, query_arg, render_page
 from webapp.web.forms.saving import act
 from webapp.web.home.fixes import FixLink, FixType, fix_link
 from webapp.web.me import pages
@@ -36,7 +36,7 @@ class _Section(NamedTuple):
 def index() -> Response:
     if actor().role != ADMINISTRATOR:
         return search.index() if actor().role == BROKER else pages.overview()
-    return page(
+    return render_page(
         "home/administrator.html",
         user=actor().user,
         sections=_sections(health.findings(actor())),
@@ -58,7 +58,7 @@ def _sections(findings: list[Finding]) -> list[_Section]:
 @allow(ADMINISTRATORS)
 def fix(sort: str, id: int) -> Response:
     product = actor().network.entities.get(id)
-    if not isinstance(product, Product) or not actor().sees(product):
+    if not isinstance(product, Product) or not actor().may_see(product):
         abort(404)
     action, command = _fix(sort, product)
     return act(
@@ -77,14 +77,14 @@ def _fix(fix_type: str, product: Product) -> tuple[str, Command]:
         action = gettext("Unassign {product} where it is needless", product=product.name)
         return action, UnassignWhereInherited(product_id=product.id)
     if fix_type == FixType.REMOVE_END:
-        group = load_group(number_in(arg("group")) or 0) if arg("group") else None
+        group = load_group(parse_int(query_arg("group")) or 0) if query_arg("group") else None
         action = gettext("Let {product} go on without an end", product=product.name)
         return action, MakePermanent(
             product_id=product.id,
             group_id=group.id if group else None,
             within_seconds=int(health.SOON.total_seconds()),
         )
-    setting = actor().network.product_values(product).form.settings.get(arg("key"))
+    setting = actor().network.product_values(product).form.settings.get(query_arg("key"))
     if fix_type != FixType.SET_VALUE or setting is None:
         abort(404)
     if setting.proposed_value:

@@ -10,7 +10,7 @@ from webapp.text.messages import gettext
 from webapp.text.reading import matches
 from webapp.web.common.access import Rule, actor, allow, has_permission, permission_label, require
 from webapp.web.common.paging import page_of
-from webapp.web.common.rendering import arg, number_in, page, searchable
+from webapp.web.common.rendering import parse_int, query_arg, render_page, render_search_page
 from webapp.web.forms.saving import act, save
 from webapp.web.lists.item_form import item_form, read_item_form
 
@@ -19,7 +19,7 @@ blueprint = Blueprint("lists", __name__, url_prefix="/lists")
 
 SEES_LISTS = Rule(
     gettext("You need a configuration or category permission for this."),
-    lambda actor: any(map(actor.opens_list, LISTS.values())),
+    lambda actor: any(map(actor.may_open_list, LISTS.values())),
 )
 _AREAS = {
     "account_configuration": gettext("Accounts"),
@@ -30,7 +30,7 @@ _AREAS = {
 
 @blueprint.app_template_global()
 def list_url(collection: str) -> str | None:
-    is_open = collection in LISTS and actor().opens_list(LISTS[collection])
+    is_open = collection in LISTS and actor().may_open_list(LISTS[collection])
     return url_for("lists.items", name=collection) if is_open else None
 
 
@@ -39,35 +39,36 @@ def list_url(collection: str) -> str | None:
 def index() -> Response:
     areas: dict[str, list[ListType]] = {}
     for list_type in LISTS.values():
-        if not list_type.parent and actor().opens_list(list_type):
+        if not list_type.parent and actor().may_open_list(list_type):
             areas.setdefault(_AREAS.get(list_type.required_setting, gettext("Content")), []).append(
                 list_type
             )
     sizes = {key: len(actor().network.collection(key)) for key in LISTS}
-    return page("lists/index.html", areas=areas, sizes=sizes)
+    return render_page("lists/index.html", areas=areas, sizes=sizes)
 
 
 @blueprint.get("/<name>")
 @allow(SEES_LISTS)
 def items(name: str) -> Response:
     list_type = _load_list(name)
-    query = arg("q")
+    query = query_arg("q")
     if list_type.parent:
         abort(404)
     found = [
         item
         for item in actor().network.items(name)
-        if (not query or matches(query, item.name, item.key)) and actor().may_item(VIEW, item)
+        if (not query or matches(query, item.name, item.key))
+        and actor().may_access_item(VIEW, item)
     ]
     columns = [field for field in list_type.fields if field.widget != "text" and not field.when][:3]
-    return searchable(
+    return render_search_page(
         "lists/items.html",
         "lists/results.html",
         list_type=list_type,
         found=page_of(found),
         columns=columns,
         network=actor().network,
-        may_manage=actor().may_list(MANAGE, list_type),
+        may_manage=actor().may_access_list(MANAGE, list_type),
     )
 
 
@@ -77,7 +78,9 @@ def new(name: str) -> Response:
     list_type = _load_list(name)
     require(has_permission(list_type.required_setting, MANAGE))
     parent = (
-        _load_item(list_type.parent, number_in(arg("parent")) or 0) if list_type.parent else None
+        _load_item(list_type.parent, parse_int(query_arg("parent")) or 0)
+        if list_type.parent
+        else None
     )
     start = Item(0, "", "", name, True, list_type.with_defaults({}), parent.id if parent else None)
     form = item_form(start)
@@ -92,7 +95,7 @@ def new(name: str) -> Response:
         ):
             return saved
     parent_link = (parent.name if parent else list_type.title, back)
-    return page(
+    return render_page(
         "forms/new.html", form.status, form=form, title=list_type.new_title, parent=parent_link
     )
 
@@ -102,7 +105,7 @@ def new(name: str) -> Response:
 def edit(name: str, id: int) -> Response:
     item = _load_item(name, id)
     list_type = LISTS[name]
-    editable = actor().may_item(MANAGE, item)
+    editable = actor().may_access_item(MANAGE, item)
     form = item_form(item)
     back = _list_url(item)
     if form.is_posted and not editable:
@@ -121,16 +124,16 @@ def edit(name: str, id: int) -> Response:
     parent_label = (
         actor().network.entities[item.parent_id].name if item.parent_id else list_type.title
     )
-    return page(
+    return render_page(
         "lists/item.html",
         form.status,
         item=item,
         list_type=list_type,
         form=form,
         editable=editable,
-        may_manage=actor().may_list(MANAGE, list_type),
+        may_manage=actor().may_access_list(MANAGE, list_type),
         children=actor().network.children(id),
-        may_manage_children=list_type.child and actor().may_list(MANAGE, list_type.child),
+        may_manage_children=list_type.child and actor().may_access_list(MANAGE, list_type.child),
         parent=(parent_label, back),
     )
 
@@ -154,7 +157,7 @@ def _load_list(name: str) -> ListType:
     list_type = LISTS.get(name)
     if list_type is None:
         abort(404)
-    if not actor().opens_list(list_type):
+    if not actor().may_open_list(list_type):
         require(has_permission(list_type.required_setting, VIEW))
     return list_type
 
@@ -162,7 +165,11 @@ def _load_list(name: str) -> ListType:
 def _load_item(name: str, item_id: int) -> Item:
     _load_list(name)
     item = actor().network.entities.get(item_id)
-    if not isinstance(item, Item) or item.collection != name or not actor().may_item(VIEW, item):
+    if (
+        not isinstance(item, Item)
+        or item.collection != name
+        or not actor().may_access_item(VIEW, item)
+    ):
         abort(404)
     return item
 

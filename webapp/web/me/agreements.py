@@ -6,26 +6,32 @@ from webapp.catalog.entities import Item
 from webapp.text.messages import gettext
 from webapp.users.agreements import acceptances, accepted_ids, agreements_of, save_choices
 from webapp.web.auth.login import next_url
-from webapp.web.common.access import ARRIVING, actor, allow, has_permission, myself
-from webapp.web.common.rendering import go, page
+from webapp.web.common.access import (
+    LOGGED_IN_BEFORE_FIRST_STEPS,
+    acting_user,
+    actor,
+    allow,
+    has_permission,
+)
+from webapp.web.common.rendering import redirect_to, render_page
 
 blueprint = Blueprint("my_agreements", __name__, url_prefix="/me")
 
 
 @blueprint.route("/accept", methods=["GET", "POST"])
-@allow(ARRIVING)
+@allow(LOGGED_IN_BEFORE_FIRST_STEPS)
 def accept() -> Response:
-    accepted = accepted_ids(myself().id)
+    accepted = accepted_ids(acting_user().id)
     unaccepted = [item for item in agreements_of(actor().rights) if item.id not in accepted]
     ticked = _ticked(unaccepted)
     missing = [item for item in unaccepted if item.fields["required"] and item not in ticked]
     is_posted = request.method == "POST"
     if not missing:
         if is_posted:
-            save_choices(myself().id, ticked)
+            save_choices(acting_user().id, ticked)
             flash(gettext("Thank you. Your acceptance is recorded."), "success")
-        return go(next_url())
-    return page(
+        return redirect_to(next_url())
+    return render_page(
         "me/accept.html",
         422 if is_posted else 200,
         agreements=unaccepted,
@@ -37,15 +43,15 @@ def accept() -> Response:
 @blueprint.route("/agreements", methods=["GET", "POST"])
 @allow(has_permission("manage_my_agreements"))
 def index() -> Response:
-    user_id = myself().id
+    user_id = acting_user().id
     optional = [item for item in agreements_of(actor().rights) if not item.fields["required"]]
     if request.method == "POST":
         ticked = _ticked(optional)
         save_choices(user_id, ticked, [item for item in optional if item not in ticked])
         flash(gettext("Your choices are saved."), "success")
-        return go(url_for(".index"))
+        return redirect_to(url_for(".index"))
     accepted = accepted_ids(user_id)
-    return page(
+    return render_page(
         "me/agreements.html",
         agreements=optional,
         ticked=[item for item in optional if item.id in accepted],

@@ -6,14 +6,9 @@ from webapp.notifications.notices import received
 from webapp.notifications.read_marks import mark_read
 from webapp.text.messages import gettext
 from webapp.users.records import User, users_by_id
-from webapp.web.common.access import (
-    LOGGED_IN,
-    actor,
-    allow,
-    myself,
-)
+from webapp.web.common.access import LOGGED_IN, acting_user, actor, allow
 from webapp.web.common.paging import PAGE_SIZE
-from webapp.web.common.rendering import arg, go, number_in, page
+from webapp.web.common.rendering import parse_int, query_arg, redirect_to, render_page
 from webapp.web.me.tabs import own_tabs
 from webapp.web.users.profile_form import profile_of, save_profile
 
@@ -26,11 +21,11 @@ _RECENT_NOTICES = 5
 @blueprint.route("", methods=["GET", "POST"])
 @allow(LOGGED_IN)
 def overview() -> Response:
-    user = myself()
+    user = acting_user()
     form, facts = profile_of(user)
     if saved := save_profile(user, form, url_for("me.overview")):
         return saved
-    return page(
+    return render_page(
         "me/overview.html",
         form.status,
         form=form,
@@ -44,11 +39,13 @@ def overview() -> Response:
 @allow(LOGGED_IN)
 def notices() -> Response:
     if request.method == "POST":
-        mark_read(myself().id, number_in(request.form.get("newest")) or 0)
+        mark_read(acting_user().id, parse_int(request.form.get("newest")) or 0)
         flash(gettext("Your notices are marked as read."), "success")
-        return go(url_for(".notices"))
-    newest = received(myself().id, PAGE_SIZE + 1, number_in(arg("before")))
-    return page("me/notices.html", notices=newest[:PAGE_SIZE], has_older=len(newest) > PAGE_SIZE)
+        return redirect_to(url_for(".notices"))
+    newest = received(acting_user().id, PAGE_SIZE + 1, parse_int(query_arg("before")))
+    return render_page(
+        "me/notices.html", notices=newest[:PAGE_SIZE], has_older=len(newest) > PAGE_SIZE
+    )
 
 
 def _visible_brokers(user: User) -> list[User]:

@@ -7,8 +7,8 @@ from webapp.logins import passwords
 from webapp.text.messages import gettext, ngettext
 from webapp.text.reading import Invalid
 from webapp.web.auth.login import confirm_password, next_url
-from webapp.web.common.access import ARRIVING, actor, allow, myself
-from webapp.web.common.rendering import page
+from webapp.web.common.access import LOGGED_IN_BEFORE_FIRST_STEPS, acting_user, actor, allow
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.fields import PasswordField
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -17,10 +17,10 @@ blueprint = Blueprint("my_password", __name__, url_prefix="/me")
 
 
 @blueprint.route("/password", methods=["GET", "POST"])
-@allow(ARRIVING)
+@allow(LOGGED_IN_BEFORE_FIRST_STEPS)
 def change() -> Response:
-    is_temporary = myself().login.password_temporary
-    if not (is_temporary or actor().may_password("change", own=True)):
+    is_temporary = acting_user().login.password_temporary
+    if not (is_temporary or actor().has_password_permission("change", own=True)):
         abort(
             403,
             gettext(
@@ -49,7 +49,7 @@ def change() -> Response:
     form = Form(fields)
     if form.is_ready() and confirm_password(form, "current") and (saved := _save_password(form)):
         return saved
-    return page("me/password.html", form.status, form=form, is_temporary=is_temporary)
+    return render_page("me/password.html", form.status, form=form, is_temporary=is_temporary)
 
 
 def _save_password(form: Form) -> Response | None:
@@ -57,9 +57,9 @@ def _save_password(form: Form) -> Response | None:
         form.reject("password", gettext("Choose one that differs from the current password."))
         return None
     try:
-        password_hash = passwords.hash_new(form["password"].data, myself().username)
+        password_hash = passwords.hash_new(form["password"].data, acting_user().username)
     except Invalid as error:
         form.reject("password", str(error))
         return None
-    command = SetPassword(user_id=myself().id, password_hash=password_hash)
+    command = SetPassword(user_id=acting_user().id, password_hash=password_hash)
     return save(command, gettext("Your password is changed."), next_url(), form=form, review=False)

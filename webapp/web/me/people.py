@@ -5,12 +5,12 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 
 from webapp.ledger.accounts import Account, accounts_of, rights_of
-from webapp.ledger.payment_rights import accesses, pays_others, usable_types
+from webapp.ledger.payment_rights import includes_group_of, pays_others, usable_types
 from webapp.users.profile import profile_values, text_fields
 from webapp.users.records import ACTIVE, BLOCKED, User, user_by_name
-from webapp.web.common.access import actor, allow, has_permission, myself
-from webapp.web.common.rendering import arg, page
-from webapp.web.money.accounts import history_of
+from webapp.web.common.access import acting_user, actor, allow, has_permission
+from webapp.web.common.rendering import query_arg, render_page
+from webapp.web.money.accounts import transfer_history
 
 blueprint = Blueprint("profiles", __name__)
 
@@ -25,10 +25,10 @@ class ShownAccount(NamedTuple):
 @blueprint.get("/me/people")
 @allow(has_permission("view_profile_groups"))
 def find() -> Response:
-    user = user_by_name(arg("name"))
+    user = user_by_name(query_arg("name"))
     if user is None or not _may_view(user):
-        return page("me/person.html", person=None, has_searched=bool(arg("name")))
-    return page(
+        return render_page("me/person.html", person=None, has_searched=bool(query_arg("name")))
+    return render_page(
         "me/person.html",
         person=user,
         facts=_visible_fields(user),
@@ -40,7 +40,7 @@ def find() -> Response:
 def _may_view(user: User) -> bool:
     if user.status not in (ACTIVE, BLOCKED):
         return False
-    return accesses(actor().rights, user, "view_profile_groups")
+    return includes_group_of(actor().rights, user, "view_profile_groups")
 
 
 def _visible_fields(user: User) -> list[tuple[str, str]]:
@@ -49,7 +49,7 @@ def _visible_fields(user: User) -> list[tuple[str, str]]:
     return [
         (field.name, values[field.id])
         for field in text_fields(network)
-        if field.enabled and actor().ticks("other_profile_fields", field, "visible")
+        if field.enabled and actor().has_grid_cell("other_profile_fields", field, "visible")
     ]
 
 
@@ -61,7 +61,7 @@ def _shown_accounts(user: User) -> list[ShownAccount]:
         shows_balance = choice in ("balance", "balance_and_activity")
         shows_activity = choice in ("activity", "balance_and_activity")
         if shows_balance or shows_activity:
-            activity = history_of(account) if shows_activity else None
+            activity = transfer_history(account) if shows_activity else None
             shown.append(ShownAccount(account, shows_balance, activity))
     return shown
 
@@ -71,6 +71,6 @@ def _may_pay(user: User) -> bool:
         return False
     accounts = rights_of(user, actor()).accounts
     return any(
-        pays_others(actor(), myself(), payment_type) and payment_type.fields["to"] in accounts
-        for payment_type in usable_types(actor(), myself())
+        pays_others(actor(), acting_user(), payment_type) and payment_type.fields["to"] in accounts
+        for payment_type in usable_types(actor(), acting_user())
     )

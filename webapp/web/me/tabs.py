@@ -3,7 +3,7 @@
 from flask import request, url_for
 
 from webapp.text.messages import gettext
-from webapp.web.common.access import actor, myself
+from webapp.web.common.access import acting_user, actor
 from webapp.web.users.tabs import Tab, money_tabs, tab_if_allowed
 
 
@@ -13,11 +13,11 @@ def own_tabs() -> list[list[Tab]]:
     general = [
         Tab(gettext("Overview"), url_for("me.overview"), is_overview),
         *tab_if_allowed(gettext("Notices"), "me.notices"),
-        *money_tabs(myself(), shows_accounts=bool(actor().rights.accounts)),
+        *money_tabs(acting_user(), shows_accounts=bool(actor().rights.accounts)),
         *tab_if_allowed(gettext("Other members"), "profiles.find"),
     ]
     login = []
-    if actor().may_password("change", own=True):
+    if actor().has_password_permission("change", own=True):
         login += tab_if_allowed(gettext("Password"), "my_password.change")
     login += tab_if_allowed(gettext("Two-step login"), "two_step.settings")
     login += tab_if_allowed(gettext("Sessions"), "my_sessions.index")

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW
-from webapp.changes.commands.limits import SetPersonalLimits, gate_of
+from webapp.changes.commands.limits import SetPersonalLimits, setting_for_limit
 from webapp.holdings.scheduled import ScheduledPayments
 from webapp.ledger import limits
 from webapp.ledger.accounts import (
     Account,
+    accounts_open_to,
     hidden_by_type,
     may_hide_accounts,
-    open_to,
     rights_of,
     set_account_hidden,
 )
@@ -25,8 +25,8 @@ from webapp.text.messages import gettext
 from webapp.users.records import PENDING, User
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.paging import page_number
-from webapp.web.common.personal import personal_page, personal_route, personal_url
-from webapp.web.common.rendering import go, number_in, page
+from webapp.web.common.personal import personal_route, personal_url, render_personal_page
+from webapp.web.common.rendering import parse_int, redirect_to, render_page
 from webapp.web.forms.fields import Field
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -49,7 +49,7 @@ class AccountSummary(NamedTuple):
 @blueprint.app_template_global()
 def account_summary(owner: User) -> AccountSummary:
     return AccountSummary(
-        accounts=open_to(actor(), owner),
+        accounts=accounts_open_to(actor(), owner),
         hidden=hidden_by_type(actor(), owner),
         may_hide=may_hide_accounts(actor(), owner),
         may_pay=bool(usable_types(actor(), owner)),
@@ -60,8 +60,8 @@ def account_summary(owner: User) -> AccountSummary:
 def index(owner: User) -> Response:
     if request.method == "POST":
         _hide_or_show(owner)
-        return go(personal_url("accounts.index", owner))
-    return personal_page(
+        return redirect_to(personal_url("accounts.index", owner))
+    return render_personal_page(
         "money/index.html", owner, summary=account_summary(owner), pay_label=pay_label(owner)
     )
 
@@ -77,14 +77,14 @@ def account(owner: User, type_id: int) -> Response:
             command, gettext("The personal limits are saved."), account_url, form=form
         ):
             return saved
-    return personal_page(
+    return render_personal_page(
         "money/account.html",
         owner,
         form.status,
         account=account,
         form=form,
         limits=list(_limit_facts(account, owner)),
-        transfers=history_of(account),
+        transfers=transfer_history(account),
     )
 
 
@@ -94,14 +94,14 @@ def system() -> Response:
     scheduled = ScheduledPayments()
     if request.method == "POST":
         try:
-            scheduled.cancel_for_system(actor(), number_in(request.form.get("cancel")) or 0)
+            scheduled.cancel_for_system(actor(), parse_int(request.form.get("cancel")) or 0)
             flash(gettext("The scheduled payment is cancelled."), "success")
         except Denied as denied:
             flash(denied.message, "error")
-        return go(url_for(".system"))
-    return page(
+        return redirect_to(url_for(".system"))
+    return render_page(
         "money/system.html",
-        accounts=open_to(actor(), None),
+        accounts=accounts_open_to(actor(), None),
         may_pay=bool(usable_types(actor(), None)),
         holding_type=scheduled,
         scheduled_payments=scheduled.read_system_table(actor(), page_number()),
@@ -113,15 +113,15 @@ def system() -> Response:
 def system_account(type_id: int) -> Response:
     account = _load_account(None, type_id)
     limit = limits.balance_limit("negative_limit", account, None)
-    return page(
+    return render_page(
         "money/system_account.html",
         account=account,
-        limits=[(limits.LABELS[limit.key], limit.words(account))],
-        transfers=history_of(account),
+        limits=[(limits.LIMIT_LABELS[limit.key], limit.format_amount(account))],
+        transfers=transfer_history(account),
     )
 
 
-def history_of(account: Account) -> Page[Transfer]:
+def transfer_history(account: Account) -> Page[Transfer]:
     """The page of the account's transfers that the request asks for."""
     return read_transfer_page(account, page_number(), actor().network)
 
@@ -134,7 +134,7 @@ def pay_label(payer: User) -> str:
 
 def _hide_or_show(owner: User) -> None:
     hides = "hide" in request.form
-    type_id = number_in(request.form.get("hide" if hides else "show")) or 0
+    type_id = parse_int(request.form.get("hide" if hides else "show")) or 0
     try:
         set_account_hidden(actor(), owner, type_id, hides)
     except Denied as denied:
@@ -144,7 +144,7 @@ def _hide_or_show(owner: User) -> None:
 
 
 def _load_account(owner: User | None, type_id: int) -> Account:
-    accounts = {account.type.id: account for account in open_to(actor(), owner)}
+    accounts = {account.type.id: account for account in accounts_open_to(actor(), owner)}
     if type_id not in accounts:
         abort(404)
     return accounts[type_id]
@@ -154,8 +154,8 @@ def _limits_form(account: Account, owner: User) -> Form:
     """The personal limits that the actor may set. Refuses a submission if there are none."""
     fields: dict[str, Field] = {}
     if actor().reach.includes(owner) and owner.status != PENDING:
-        for key, label in limits.LABELS.items():
-            if actor().has(gate_of(key), MANAGE):
+        for key, label in limits.LIMIT_LABELS.items():
+            if actor().has(setting_for_limit(key), MANAGE):
                 # The help applies to all the fields, so only the first shows it.
                 help_text = "" if fields else gettext("Left blank, the products decide.")
                 fields[key] = Field(label, help_text)
@@ -171,8 +171,8 @@ def _limits_form(account: Account, owner: User) -> Form:
 def _limit_facts(account: Account, owner: User) -> Iterator[tuple[str, str]]:
     """The label and the value of each limit that the actor may see."""
     rights = rights_of(owner, actor())
-    for key, label in limits.LABELS.items():
-        if owner.id != actor().id and not actor().has(gate_of(key), VIEW):
+    for key, label in limits.LIMIT_LABELS.items():
+        if owner.id != actor().id and not actor().has(setting_for_limit(key), VIEW):
             continue
         if key in limits.BALANCE_KEYS:
             yield label, limits.balance_limit(key, account, rights).format_with_source(account)

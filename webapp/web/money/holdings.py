@@ -5,25 +5,25 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
+from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.fields import Control, HoldingField
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.registers import REGISTERS
 from webapp.holdings.wording import ACTION_LABELS, STATUS_LABELS, Action, with_number
 from webapp.ledger.transaction import Denied
 from webapp.users.records import ACTIVE, User
 from webapp.web.common.access import actor, any_of, has_permission
 from webapp.web.common.paging import page_number
-from webapp.web.common.personal import personal_page, personal_route, personal_url
-from webapp.web.common.rendering import go, number_in
+from webapp.web.common.personal import personal_route, personal_url, render_personal_page
+from webapp.web.common.rendering import parse_int, redirect_to
 from webapp.web.forms.fields import ChoiceField, Field, Option, SwitchField
-from webapp.web.forms.form import Form, KeyedForm
+from webapp.web.forms.form import Form, IdempotentForm
 
 blueprint = Blueprint("holdings", __name__)
 
 _MANAGES_ANY_HOLDING = any_of(
     *(
         has_permission(key)
-        for holding_type in REGISTERS.values()
+        for holding_type in HOLDING_TYPES.values()
         for key in holding_type.manager_keys
     )
 )
@@ -31,7 +31,9 @@ _MANAGES_ANY_HOLDING = any_of(
 
 def visible_holding_types(owner: User) -> list[HoldingType[Any]]:
     return [
-        holding_type for holding_type in REGISTERS.values() if holding_type.may_list(actor(), owner)
+        holding_type
+        for holding_type in HOLDING_TYPES.values()
+        if holding_type.may_list(actor(), owner)
     ]
 
 
@@ -49,11 +51,11 @@ def holding_action_label(action: Action) -> str:
 def index(owner: User, slug: str) -> Response:
     holding_type = _load_holding_type(slug, owner)
     fields = holding_type.form_fields(actor(), owner) if owner.status == ACTIVE else []
-    form = KeyedForm({field.name: _form_field(field) for field in fields})
+    form = IdempotentForm({field.name: _form_field(field) for field in fields})
     action = _requested_action()
     try:
         if action:
-            holding_id = number_in(request.form[action]) or 0
+            holding_id = parse_int(request.form[action]) or 0
             holding_type.perform_action(actor(), owner, holding_id, action)
             done = with_number(holding_type.messages.done[action], holding_id)
             return _confirm(done, holding_type, owner)
@@ -61,7 +63,7 @@ def index(owner: User, slug: str) -> Response:
             return _confirm(_add(holding_type, owner, fields, form), holding_type, owner)
     except Denied as denied:
         form.deny(denied, beside=action is None)
-    return personal_page(
+    return render_personal_page(
         "money/holdings.html",
         owner,
         form.status,
@@ -74,9 +76,9 @@ def index(owner: User, slug: str) -> Response:
 
 
 def _load_holding_type(slug: str, owner: User) -> HoldingType[Any]:
-    if slug not in REGISTERS:
+    if slug not in HOLDING_TYPES:
         abort(404)
-    holding_type = REGISTERS[slug]
+    holding_type = HOLDING_TYPES[slug]
     if not holding_type.may_list(actor(), owner):
         abort(403, holding_type.messages.not_open)
     return holding_type
@@ -103,8 +105,8 @@ def _confirm(message: str, holding_type: HoldingType[Any], owner: User) -> Respo
     flash(message, "success")
     # The list may have been open only because of the holding that has just ended.
     if holding_type.may_list(actor(), owner):
-        return go(personal_url("holdings.index", owner, slug=holding_type.slug))
-    return go(url_for("home.index"))
+        return redirect_to(personal_url("holdings.index", owner, slug=holding_type.slug))
+    return redirect_to(url_for("home.index"))
 
 
 def _form_field(field: HoldingField) -> Any:

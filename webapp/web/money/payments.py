@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.catalog.entities import Item
 from webapp.holdings.scheduled import may_use_scheduled_payments, schedule
-from webapp.ledger.accounts import open_to
+from webapp.ledger.accounts import accounts_open_to
 from webapp.ledger.money import Currency
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payment_rights import pays_others, usable_types
@@ -17,10 +17,10 @@ from webapp.text.messages import gettext, sentences
 from webapp.users.records import User
 from webapp.web.common.access import actor, allow
 from webapp.web.common.isolation import text_as_html
-from webapp.web.common.personal import personal_page, personal_route, personal_url
-from webapp.web.common.rendering import arg, go, page
+from webapp.web.common.personal import personal_route, personal_url, render_personal_page
+from webapp.web.common.rendering import query_arg, redirect_to, render_page
 from webapp.web.forms.fields import ChoiceField, Field, Option
-from webapp.web.forms.form import Form, KeyedForm
+from webapp.web.forms.form import Form, IdempotentForm
 from webapp.web.money.accounts import SYSTEM_ACCOUNTS, USER_ACCOUNTS, pay_label
 
 blueprint = Blueprint("payments", __name__)
@@ -30,8 +30,8 @@ blueprint = Blueprint("payments", __name__)
 def new(payer: User) -> Response:
     form = _payment_form(payer)
     if form.is_ready() and _submit(payer, form):
-        return go(personal_url("accounts.index", payer))
-    return personal_page(
+        return redirect_to(personal_url("accounts.index", payer))
+    return render_personal_page(
         "money/pay.html", payer, form.status, form=form, pay_label=pay_label(payer)
     )
 
@@ -41,8 +41,8 @@ def new(payer: User) -> Response:
 def from_system() -> Response:
     form = _payment_form(None)
     if form.is_ready() and _submit(None, form):
-        return go(url_for("accounts.system"))
-    return page("money/system_pay.html", form.status, form=form)
+        return redirect_to(url_for("accounts.system"))
+    return render_page("money/system_pay.html", form.status, form=form)
 
 
 def _payment_form(payer: User | None) -> Form:
@@ -72,7 +72,7 @@ def _payment_form(payer: User | None) -> Form:
         fields["due"] = Field(
             gettext("Pay on"), gettext("Left blank, it is paid now."), control="date"
         )
-    form = KeyedForm(fields, {"transfer_type": default_type.key, "to": arg("to")})
+    form = IdempotentForm(fields, {"transfer_type": default_type.key, "to": query_arg("to")})
     if not pays_others(actor(), payer, chosen_type):
         form.concealed.add("to")
     return form
@@ -90,9 +90,9 @@ def _amount_help(payer: User | None, transfer_type: Item) -> str:
         gettext(
             "{account} stands at {balance}.",
             account=account.type.name,
-            balance=currency.words(account.balance),
+            balance=currency.format_amount(account.balance),
         )
-        for account in open_to(actor(), payer)
+        for account in accounts_open_to(actor(), payer)
         if account.type.id == transfer_type.fields["from"]
     ]
     return sentences(gettext("Currency: {currency}.", currency=currency.item.name), *balances)
@@ -124,7 +124,7 @@ def _confirmation(payment: PaymentRequest, due_at: datetime | None) -> str:
     network = actor().network
     transfer_type = network.item(network.lookup("transfer_types", payment.transfer_type).id)
     currency = Currency.of(transfer_type.id, network)
-    amount = currency.words(currency.read(payment.amount))
+    amount = currency.format_amount(currency.read(payment.amount))
     payee = payment.to or network.item(transfer_type.fields["to"]).name
     if due_at is None:
         return gettext("Paid {amount} to {payee}.", amount=amount, payee=payee)

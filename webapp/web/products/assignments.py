@@ -10,10 +10,10 @@ from webapp.config import current_config
 from webapp.network.calendar import format_period, read_seconds
 from webapp.text.messages import gettext
 from webapp.text.names import sort_key
-from webapp.users.records import GONE, User
+from webapp.users.records import REMOVED_STATUSES, User
 from webapp.web.common.access import ADMINISTRATORS, actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
-from webapp.web.common.rendering import number_in, page
+from webapp.web.common.rendering import parse_int, render_page
 from webapp.web.forms.fields import ChoiceField, Field, Option
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import act, save
@@ -92,7 +92,7 @@ def _products_tab(holder: Group | User) -> Response:
             return saved
     rows = _assignment_rows(holder)
     shown = [row for row in rows if _may_know_of(holder, row.product)]
-    return page(
+    return render_page(
         "products/assignments.html",
         form.status,
         owner=holder,
@@ -105,7 +105,7 @@ def _products_tab(holder: Group | User) -> Response:
 
 
 def _unassign(holder: Group | User, here: str) -> Response:
-    product = actor().network.entities.get(number_in(request.form["unassign"]) or 0)
+    product = actor().network.entities.get(parse_int(request.form["unassign"]) or 0)
     if not isinstance(product, Product) or not _may_know_of(holder, product):
         abort(404)
     return act(
@@ -133,7 +133,7 @@ def _assignment_rows(holder: Group | User) -> list[AssignmentRow]:
                 AssignmentRow(
                     product,
                     None if is_own else via,
-                    via is not None and actor().sees(via),
+                    via is not None and actor().may_see(via),
                     counts,
                     may_unassign,
                     format_period(period),
@@ -145,7 +145,7 @@ def _assignment_rows(holder: Group | User) -> list[AssignmentRow]:
 
 def _assignable_options(holder: Group | User) -> list[Option]:
     role = _role(holder)
-    if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in GONE):
+    if isinstance(holder, User) and (role == ADMINISTRATOR or holder.status in REMOVED_STATUSES):
         return []
     offered = [
         product
@@ -174,7 +174,7 @@ def _may_assign(holder: Group | User, product: Product) -> bool:
 
 def _may_know_of(holder: Group | User, product: Product) -> bool:
     # Whoever may see a user's permissions may know which products give them.
-    return actor().sees(product) or (
+    return actor().may_see(product) or (
         actor().has("user_view_permissions")
         and (isinstance(holder, User) or actor().reach.includes_group(holder))
     )

@@ -9,7 +9,7 @@ from webapp.web.products.labels import (
     PRODUCT_TYPE_BADGES,
     PRODUCT_TYPE_LABELS,
 )
-from webapp.web.products.search import may_change
+from webapp.web.products.search import may_change_product
 
 
 class ProductActions(NamedTuple):
@@ -18,7 +18,9 @@ class ProductActions(NamedTuple):
 
 
 def product_actions(product: Product) -> ProductActions:
-    return ProductActions(actor().may_all_products(MANAGE, product.type), may_change(product))
+    return ProductActions(
+        actor().may_access_all_products(MANAGE, product.type), may_change_product(product)
+    )
 
 
 def account_name(product: Product) -> str:

@@ -29,7 +29,7 @@ from webapp.text.reading import read_text
 from webapp.web.common.access import Rule, actor, allow, permission_label, permission_rule, require
 from webapp.web.common.loading import load_product
 from webapp.web.common.paging import COUNT_AHEAD
-from webapp.web.common.rendering import arg, is_swap, page
+from webapp.web.common.rendering import is_swap, query_arg, render_page
 from webapp.web.editor import pages
 from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.fields import (
@@ -37,14 +37,14 @@ from webapp.web.forms.fields import (
     Field,
     entity_options,
     name_fields,
-    under_their_sets,
+    sorted_by_group_set,
 )
 from webapp.web.forms.saving import act, save
 from webapp.web.products.display import TEMPLATE_GLOBALS
 from webapp.web.products.labels import (
     NEW_PRODUCT_TITLES,
 )
-from webapp.web.products.search import SEES_PRODUCTS, may_change
+from webapp.web.products.search import SEES_PRODUCTS, may_change_product
 
 blueprint = Blueprint("products", __name__, url_prefix="/products")
 blueprint.add_app_template_global(pages.section_links)
@@ -69,7 +69,7 @@ _CHANNEL_AND_METHOD_LIMITS = (
 
 def _may_create(product_type: str) -> Rule:
     return permission_rule(
-        lambda actor: actor.may_all_products(MANAGE, product_type),
+        lambda actor: actor.may_access_all_products(MANAGE, product_type),
         permission_label("user_configuration", MANAGE),
     )
 
@@ -77,7 +77,7 @@ def _may_create(product_type: str) -> Rule:
 @blueprint.route("/new", methods=["GET", "POST"])
 @allow(_may_create(MEMBER))
 def new() -> Response:
-    product_type = arg("type") or MEMBER
+    product_type = query_arg("type") or MEMBER
     if product_type not in ROLES:
         abort(404)
     return _create(Product(0, "", "", product_type), NEW_PRODUCT_TITLES[product_type])
@@ -111,7 +111,7 @@ def _create(start: Product, title: str, original: Product | None = None) -> Resp
     require(_may_create(start.type))
     form = _basic_form(start)
     if form.is_posted and is_swap():
-        return page("editor/swap.html", form=form)
+        return render_page("editor/swap.html", form=form)
     if form.is_ready():
         first_slug = FORMS[start.type].sections[0].slug
         success_message = gettext(
@@ -124,7 +124,7 @@ def _create(start: Product, title: str, original: Product | None = None) -> Resp
             form=form,
         ):
             return saved
-    return page(
+    return render_page(
         "forms/new.html",
         form.status,
         form=form,
@@ -147,12 +147,12 @@ def _create_command(form: SettingsForm, start: Product, original: Product | None
 @allow(SEES_PRODUCTS)
 def basic(id: int) -> Response:
     product = load_product(id)
-    editable = actor().may_product(MANAGE, product)
+    editable = actor().may_access_product(MANAGE, product)
     if request.method == "POST" and not editable:
         abort(403, gettext("You may see this product, but not change it."))
     form = _basic_form(product)
     if form.is_posted and is_swap():
-        return page("editor/swap.html", form=form)
+        return render_page("editor/swap.html", form=form)
     if form.is_ready():
         here = url_for(".basic", id=id)
         success_message = gettext("{name} is saved.", name=form["name"].data)
@@ -164,18 +164,18 @@ def basic(id: int) -> Response:
             subject_id=id,
         ):
             return saved
-    is_held_beyond_reach = editable and not may_change(product)
+    is_held_beyond_reach = editable and not may_change_product(product)
     individuals = count_individual_holders(actor(), id, COUNT_AHEAD)
     groups = [group for group in actor().network.groups if id in group.products]
-    return page(
+    return render_page(
         "products/basic.html",
         form.status,
         owner=product,
         form=form,
         editable=editable and (form.is_posted or not is_held_beyond_reach),
         is_held_beyond_reach=is_held_beyond_reach,
-        groups=under_their_sets(filter(actor().sees, groups), actor().network),
-        has_hidden_groups=not all(map(actor().sees, groups)),
+        groups=sorted_by_group_set(filter(actor().may_see, groups), actor().network),
+        has_hidden_groups=not all(map(actor().may_see, groups)),
         individuals=individuals,
         is_count_exact=individuals < COUNT_AHEAD,
     )
@@ -185,9 +185,12 @@ def basic(id: int) -> Response:
 @allow(SEES_PRODUCTS)
 def section(id: int, slug: str) -> Response:
     product = load_product(id)
-    editable = actor().may_product(MANAGE, product)
+    editable = actor().may_access_product(MANAGE, product)
     return pages.edit_section(
-        product, slug, editable=editable, is_held_beyond_reach=editable and not may_change(product)
+        product,
+        slug,
+        editable=editable,
+        is_held_beyond_reach=editable and not may_change_product(product),
     )
 
 

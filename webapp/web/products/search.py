@@ -13,8 +13,8 @@ from webapp.text.messages import gettext
 from webapp.text.reading import matches
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.paging import page_of
-from webapp.web.common.rendering import arg, number_in, searchable
-from webapp.web.forms.fields import Chooser, entity_options, known_group_options
+from webapp.web.common.rendering import parse_int, query_arg, render_search_page
+from webapp.web.forms.fields import SearchableSelect, entity_options, known_group_options
 from webapp.web.products.labels import (
     PRODUCT_TYPE_LABELS,
 )
@@ -28,11 +28,11 @@ SEES_PRODUCTS = any_of(
 )
 
 
-def may_change(product: Product) -> bool:
+def may_change_product(product: Product) -> bool:
     """Whether the guard lets the actor edit, fold or delete the product."""
-    if actor().configures_users:
+    if actor().may_configure_users:
         return True
-    if not actor().may_product(MANAGE, product):
+    if not actor().may_access_product(MANAGE, product):
         return False
     if "held_beyond_reach" not in g:
         g.held_beyond_reach = products_held_beyond_reach(actor())
@@ -43,11 +43,13 @@ def may_change(product: Product) -> bool:
 @allow(SEES_PRODUCTS)
 def index() -> Response:
     network = actor().network
-    is_advanced = (arg("switch") or arg("mode")) == "advanced"
+    is_advanced = (query_arg("switch") or query_arg("mode")) == "advanced"
     types = [role for role in ROLES if role in request.args.getlist("type")]
-    query = arg("q")
-    account_id = number_in(arg("account"))
-    assigned = _assigned_product_ids(actor(), is_individual=is_advanced and bool(arg("individual")))
+    query = query_arg("q")
+    account_id = parse_int(query_arg("account"))
+    assigned = _assigned_product_ids(
+        actor(), is_individual=is_advanced and bool(query_arg("individual"))
+    )
     products = [
         product
         for product in _visible_products(actor())
@@ -58,27 +60,33 @@ def index() -> Response:
     ]
     accounts = (item for item in network.items("account_types") if item.fields["nature"] == "user")
     found = page_of(products)
-    return searchable(
+    return render_search_page(
         "products/search.html",
         "products/results.html",
         found=found,
-        deletable_ids={product.id for product in found.rows if may_change(product)},
+        deletable_ids={product.id for product in found.rows if may_change_product(product)},
         has_products=bool(network.products),
         types=types,
         is_advanced=is_advanced,
         creatable=[
             (PRODUCT_TYPE_LABELS[role], url_for("products.new", type=role))
             for role in ROLES
-            if actor().may_all_products(MANAGE, role)
+            if actor().may_access_all_products(MANAGE, role)
         ],
-        group=lambda: Chooser("group", known_group_options(actor()), arg("group"), gettext("All")),
-        account=Chooser("account", entity_options(accounts), arg("account"), gettext("All")),
+        group=lambda: SearchableSelect(
+            "group", known_group_options(actor()), query_arg("group"), gettext("All")
+        ),
+        account=SearchableSelect(
+            "account", entity_options(accounts), query_arg("account"), gettext("All")
+        ),
     )
 
 
 @cached
 def _visible_products(viewer: Actor) -> list[Product]:
-    products = (product for product in viewer.network.products if viewer.may_product(VIEW, product))
+    products = (
+        product for product in viewer.network.products if viewer.may_access_product(VIEW, product)
+    )
     return sorted(products, key=lambda product: ROLES.index(product.type))
 
 
@@ -86,8 +94,8 @@ def _assigned_product_ids(
     viewer: Actor, *, is_individual: bool
 ) -> frozenset[int] | set[int] | None:
     """The ids that pass the group filter and the individual filter; None if neither is set."""
-    group = viewer.network.entities.get(number_in(arg("group")) or 0)
-    if arg("group") and not (isinstance(group, Group) and viewer.sees(group)):
+    group = viewer.network.entities.get(parse_int(query_arg("group")) or 0)
+    if query_arg("group") and not (isinstance(group, Group) and viewer.may_see(group)):
         return set()
     if not is_individual:
         return group.products if isinstance(group, Group) else None

@@ -8,11 +8,11 @@ from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.commands.users import UpdateUser
 from webapp.changes.planning.repairs import known_broker
 from webapp.text.messages import gettext, quoted
-from webapp.users.records import GONE, User, users_by_id
+from webapp.users.records import REMOVED_STATUSES, User, users_by_id
 from webapp.web.common.access import actor, allow, has_permission, require
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import number_in, page
-from webapp.web.forms.fields import MOST_CHOICES, Field
+from webapp.web.common.rendering import parse_int, render_page
+from webapp.web.forms.fields import MAX_CHOICES, Field
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import act, save
 from webapp.web.history.logs import history_of_field
@@ -42,8 +42,8 @@ def of_user(id: int) -> Response:
             return saved
     brokers = users_by_id(user.brokers)
     role = actor().network.group(user.group_id).type
-    can_have_brokers = user.status not in GONE and role != ADMINISTRATOR
-    return page(
+    can_have_brokers = user.status not in REMOVED_STATUSES and role != ADMINISTRATOR
+    return render_page(
         "users/brokers.html",
         form.status,
         owner=user,
@@ -51,14 +51,14 @@ def of_user(id: int) -> Response:
         brokers=[brokers[broker_id] for broker_id in user.brokers],
         reached_ids={broker.id for broker in brokers.values() if actor().reach.includes(broker)},
         editable=can_have_brokers and actor().has("user_brokers", MANAGE),
-        known_brokers=known_broker_names(actor(), MOST_CHOICES),
+        known_brokers=known_broker_names(actor(), MAX_CHOICES),
         entries=history_of_field(user, "brokers"),
     )
 
 
 def _end_or_promote(user: User, page_url: str) -> Response:
     is_ending = "end" in request.form
-    broker_id = number_in(request.form["end" if is_ending else "promote"])
+    broker_id = parse_int(request.form["end" if is_ending else "promote"])
     if broker_id is None or broker_id not in user.brokers:
         abort(409, gettext("That is no longer one of their brokers. Go back and reload the page."))
     ends_own_brokering = is_ending and broker_id == actor().id

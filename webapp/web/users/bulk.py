@@ -16,12 +16,12 @@ from webapp.changes.commands.products import FoldProduct
 from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_product
-from webapp.web.common.rendering import arg, filters_in_url, page
+from webapp.web.common.rendering import filters_in_url, query_arg, render_page
 from webapp.web.forms.fields import ChoiceField, Option, SwitchField, entity_options, group_options
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 from webapp.web.products.assignments import period_fields
-from webapp.web.users.search import asked_filter
+from webapp.web.users.search import user_filter_from_query
 
 blueprint = Blueprint("bulk", __name__)
 
@@ -73,8 +73,8 @@ def users() -> Response:
             review=lambda _: True,
         ):
             return saved
-    match_count = count_changeable_matches(asked_filter(), actor())
-    return page(
+    match_count = count_changeable_matches(user_filter_from_query(), actor())
+    return render_page(
         "users/bulk.html",
         form.status,
         form=form,
@@ -94,7 +94,7 @@ def fold(id: int) -> Response:
         if other.id != id
         and other.type == product.type
         and product.account_id in (None, other.account_id)
-        and actor().may_product(MANAGE, other)
+        and actor().may_access_product(MANAGE, other)
     ]
     fields = {
         "into": ChoiceField(
@@ -112,7 +112,7 @@ def fold(id: int) -> Response:
             ),
         ),
     }
-    form = Form(fields, {"into": arg("into"), "with_settings": True})
+    form = Form(fields, {"into": query_arg("into"), "with_settings": True})
     if form.is_ready():
         target = actor().network.product(int(form["into"].data))
         saved = save(
@@ -124,14 +124,14 @@ def fold(id: int) -> Response:
         )
         if saved:
             return saved
-    return page(
+    return render_page(
         "products/fold.html", form.status, owner=product, form=form, has_targets=bool(targets)
     )
 
 
 def _command(form: Form) -> Command | None:
     data = form.data
-    search = UserSearch.of(asked_filter())
+    search = UserSearch.of(user_filter_from_query())
     required_field = "group_id" if data["action"] == "move" else "product_id"
     if not data[required_field]:
         form.reject(required_field, gettext("It is required."))

@@ -10,7 +10,7 @@ from webapp.catalog.entities import BROKER
 from webapp.changes.guard.checks import field_refusal
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
-from webapp.users.records import ACTIVE, GONE, PENDING, User
+from webapp.users.records import ACTIVE, PENDING, REMOVED_STATUSES, User
 from webapp.web.common.access import actor
 from webapp.web.users.tabs import Tab, user_tabs
 
@@ -54,7 +54,7 @@ def _delete_button(user: User) -> Link | None:
     url = url_for("user_status.delete", id=user.id)
     if user.status == PENDING:
         return Link(gettext("Delete"), url) if actor().has("user_pending", MANAGE) else None
-    if user.status in GONE or not actor().has("user_removed", MANAGE):
+    if user.status in REMOVED_STATUSES or not actor().has("user_removed", MANAGE):
         return None
     if is_last_network_admin(user, actor().network) or group_or_status_refusal(user):
         return None

@@ -10,15 +10,10 @@ from webapp.changes.commands.users import MoveUser
 from webapp.changes.guard.checks import adds_powers
 from webapp.text.messages import gettext
 from webapp.text.reading import read_text
-from webapp.users.records import (
-    GONE,
-    PURGED,
-    REMOVED,
-    User,
-)
+from webapp.users.records import PURGED, REMOVED, REMOVED_STATUSES, User
 from webapp.web.common.access import actor, allow, has_permission, require
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.fields import ChoiceField, Field, Option, group_options
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import MAX_COMMENT_LENGTH, save
@@ -46,7 +41,7 @@ def change(id: int) -> Response:
     if form.is_ready() and (saved := _move(user, form)):
         return saved
     may_move = _MAY_MOVE.test(actor())
-    return page(
+    return render_page(
         "users/group.html",
         form.status,
         owner=user,
@@ -77,7 +72,7 @@ def group_choices(is_allowed: Callable[[Group], bool], old_cohort: Cohort | None
 def _may_move_to(user: User, group: Group) -> bool:
     if group.id == user.group_id or not actor().may_place_in(group):
         return False
-    if user.status in GONE and group.type == ADMINISTRATOR:
+    if user.status in REMOVED_STATUSES and group.type == ADMINISTRATOR:
         return actor().network.group(user.group_id).type == ADMINISTRATOR
     return True
 

@@ -20,9 +20,9 @@ from webapp.text.messages import gettext, ngettext, pgettext
 from webapp.text.reading import Invalid
 from webapp.users.records import PURGED, REMOVED, Login, User
 from webapp.web.auth.login import client_address
-from webapp.web.common.access import Rule, actor, allow, myself
+from webapp.web.common.access import Rule, acting_user, actor, allow
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import go, page
+from webapp.web.common.rendering import redirect_to, render_page
 from webapp.web.forms.fields import PasswordField
 from webapp.web.forms.form import Form
 
@@ -52,7 +52,7 @@ _GONE_REFUSALS = {
 
 
 def _allowed_columns(viewer: Actor) -> set[str]:
-    return set(filter(viewer.may_password, _COLUMNS))
+    return set(filter(viewer.has_password_permission, _COLUMNS))
 
 
 @blueprint.route("/users/<id:id>/login", methods=["GET", "POST"])
@@ -86,12 +86,12 @@ def of_user(id: int) -> Response:
                 temporary_password = _reset_password(user)
             else:
                 _perform_action(action, user, form["password"].data)
-                return go(url_for(".of_user", id=id))
+                return redirect_to(url_for(".of_user", id=id))
         except Invalid as error:
             form.reject("password", str(error))
         except Refused as refused:
             form.place(refused.problems, id)
-    return page(
+    return render_page(
         "users/login.html",
         form.status,
         owner=user,
@@ -104,7 +104,7 @@ def of_user(id: int) -> Response:
 
 
 def _refusal(user: User) -> str:
-    if user.id == myself().id:
+    if user.id == acting_user().id:
         return gettext(
             "This is you. Change your own login under your name, at the top of the page."
         )

@@ -5,7 +5,7 @@ from flask import Blueprint, Response, url_for
 from webapp.users.agreements import acceptances
 from webapp.web.common.access import MANAGERS, allow, has_permission
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 from webapp.web.users.frame import user_frame
 from webapp.web.users.profile_form import profile_of, save_profile
 
@@ -19,10 +19,12 @@ def profile(id: int) -> Response:
     user = load_user(id)
     form, facts = profile_of(user)
     saved = save_profile(user, form, url_for(".profile", id=id))
-    return saved or page("users/profile.html", form.status, owner=user, form=form, facts=facts)
+    return saved or render_page(
+        "users/profile.html", form.status, owner=user, form=form, facts=facts
+    )
 
 
 @blueprint.get("/<id:id>/agreements")
 @allow(has_permission("user_agreements"))
 def agreements(id: int) -> Response:
-    return page("users/agreements.html", owner=load_user(id), acceptances=acceptances(id))
+    return render_page("users/agreements.html", owner=load_user(id), acceptances=acceptances(id))

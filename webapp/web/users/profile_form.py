@@ -10,7 +10,7 @@ from webapp.changes.commands.users import UpdateUser
 from webapp.changes.guard.checks import field_refusal
 from webapp.text.messages import gettext
 from webapp.users.profile import ATTRIBUTES, profile_values, read_value, text_fields, with_profile
-from webapp.users.records import GONE, User
+from webapp.users.records import REMOVED_STATUSES, User
 from webapp.web.common.access import actor
 from webapp.web.forms.fields import Field
 from webapp.web.forms.form import Form
@@ -43,13 +43,13 @@ def profile_of(user: User) -> Profile:
         if _is_editable(item, user):
             fields[field_name(item)] = profile_field(item)
             stored[field_name(item)] = values[item.id]
-        elif actor().may_field("visible", item, user):
+        elif actor().has_field_permission("visible", item, user):
             facts.append((item.name, values[item.id]))
     return Profile(Form(fields, stored, user.revision), facts)
 
 
 def _is_editable(item: Item, user: User) -> bool:
-    if user.status in GONE or not actor().may_field("editable", item, user):
+    if user.status in REMOVED_STATUSES or not actor().has_field_permission("editable", item, user):
         return False
     # A posted field is kept even if the guard will refuse it, so that the guard can say why.
     name = field_name(item)

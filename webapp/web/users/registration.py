@@ -11,8 +11,8 @@ from webapp.text.reading import Invalid
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import ATTRIBUTES, text_fields
 from webapp.users.records import ACTIVE, PENDING, User
-from webapp.web.common.access import actor, allow, any_of, has_permission, myself
-from webapp.web.common.rendering import arg, number_in, page
+from webapp.web.common.access import acting_user, actor, allow, any_of, has_permission
+from webapp.web.common.rendering import parse_int, query_arg, render_page
 from webapp.web.forms.fields import ChoiceField, Option, PasswordField
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -45,14 +45,14 @@ def new() -> Response:
         )
         if saved:
             return saved
-    return page(
+    return render_page(
         "forms/new.html", form.status, form=form, title=gettext("New user"), parent=search_link()
     )
 
 
 def _fields_asked_at_registration(group_id: str) -> list[Item]:
     network = actor().network
-    group = network.entities.get(number_in(group_id) or 0)
+    group = network.entities.get(parse_int(group_id) or 0)
     if not isinstance(group, Group) or not actor().may_register_in(group):
         return []
     ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_profile_fields")
@@ -78,7 +78,7 @@ def _registration_form() -> Form:
         required=True,
         live=True,
     )
-    asked = _fields_asked_at_registration(request.form.get("group_id", arg("group")))
+    asked = _fields_asked_at_registration(request.form.get("group_id", query_arg("group")))
     fields |= {field_name(item): profile_field(item) for item in asked}
     if PENDING in actor().reach.statuses:
         statuses = [Option(status, USER_STATUS_LABELS[status]) for status in (ACTIVE, PENDING)]
@@ -96,11 +96,11 @@ def _registration_form() -> Form:
     # The password is kept after an error elsewhere: it is optional, so its loss would go unnoticed.
     kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
     fields["password"] = PasswordField(gettext("Password"), help_text, attributes=kept)
-    return Form(fields, {"group_id": arg("group"), "status": ACTIVE})
+    return Form(fields, {"group_id": query_arg("group"), "status": ACTIVE})
 
 
 def _registration_command(form: Form) -> RegisterUser | None:
-    brokers = (myself().id,) if actor().role == BROKER else ()
+    brokers = (acting_user().id,) if actor().role == BROKER else ()
     cohort = Cohort(int(form["group_id"].data))
     user = with_posted_profile(
         User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form

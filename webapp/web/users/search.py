@@ -10,16 +10,16 @@ from webapp.access.user_search import UserFilter, may_filter_by
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import display_order
 from webapp.catalog.entities import BROKER
-from webapp.network.cohorts import census
+from webapp.network.cohorts import count_by_cohort
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import profile_values, text_fields
 from webapp.web.common.access import MANAGERS, actor, allow
 from webapp.web.common.paging import page_number
-from webapp.web.common.rendering import arg, number_in, searchable
+from webapp.web.common.rendering import parse_int, query_arg, render_search_page
 from webapp.web.forms.fields import (
-    Chooser,
     Option,
+    SearchableSelect,
     entity_options,
     group_options,
     known_group_options,
@@ -35,9 +35,9 @@ _MAX_PROFILE_COLUMNS = 3
 class SearchFilters(NamedTuple):
     """The filters that the actor is offered."""
 
-    group: Chooser | None
-    status: Chooser
-    product: Chooser | None
+    group: SearchableSelect | None
+    status: SearchableSelect
+    product: SearchableSelect | None
     has_broker: bool
 
 
@@ -48,15 +48,15 @@ def index() -> Response:
     columns = [
         field
         for field in text_fields(network)
-        if field.key != "username" and actor().may_field("user_list", field)
+        if field.key != "username" and actor().has_field_permission("user_list", field)
     ]
-    return searchable(
+    return render_search_page(
         "users/search.html",
         "users/results.html",
-        matches=page_of_matches(asked_filter(), actor(), page_number()),
+        matches=page_of_matches(user_filter_from_query(), actor(), page_number()),
         columns=columns[:_MAX_PROFILE_COLUMNS],
         is_broker=actor().role == BROKER,
-        shows_group=actor().sees_user_groups(sets=True),
+        shows_group=actor().may_see_user_groups(sets=True),
         group_name_of=visible_group_name,
         values_of=lambda user: profile_values(user, network),
         # A function, since a refresh of the results alone does not need the filters.
@@ -64,20 +64,20 @@ def index() -> Response:
     )
 
 
-def asked_filter() -> UserFilter:
+def user_filter_from_query() -> UserFilter:
     return UserFilter(
-        arg("q"),
-        number_in(arg("group")),
-        arg("status"),
-        arg("broker"),
-        number_in(arg("product")),
-        bool(arg("individually")),
+        query_arg("q"),
+        parse_int(query_arg("group")),
+        query_arg("status"),
+        query_arg("broker"),
+        parse_int(query_arg("product")),
+        bool(query_arg("individually")),
     )
 
 
 @cached
 def _known_product_options(viewer: Actor) -> list[Option]:
-    return entity_options(filter(viewer.sees, viewer.network.products))
+    return entity_options(filter(viewer.may_see, viewer.network.products))
 
 
 def _build_filters() -> SearchFilters:
@@ -97,14 +97,14 @@ def _build_filters() -> SearchFilters:
     )
 
 
-def _chooser(name: str, options: list[Option]) -> Chooser:
-    return Chooser(name, options, arg(name), gettext("All"))
+def _chooser(name: str, options: list[Option]) -> SearchableSelect:
+    return SearchableSelect(name, options, query_arg(name), gettext("All"))
 
 
 def _broker_options(broker: Actor) -> tuple[list[Option], list[Option]]:
     """The groups and the products of a broker's own members. A broker may know no others."""
     network = broker.network
-    cohorts = [entry.cohort for entry in census(broker.reach.condition())]
+    cohorts = [entry.cohort for entry in count_by_cohort(broker.reach.condition())]
     group_ids = {via.id for cohort in cohorts for via, _ in network.levels(cohort) if via}
     groups = (group for group in map(network.group, group_ids) if may_filter_by(group, broker))
     product_ids = {product_id for cohort in cohorts for product_id in network.assigned(cohort)}

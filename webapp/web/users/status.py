@@ -5,7 +5,7 @@ from typing import NamedTuple
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW
-from webapp.access.reach import STATUS_GATES
+from webapp.access.reach import SETTING_FOR_STATUS
 from webapp.access.user_queries import is_last_network_admin
 from webapp.changes.commands.users import DeleteUser, SetUserStatus
 from webapp.text.messages import gettext
@@ -13,16 +13,16 @@ from webapp.users.records import (
     ACTIVE,
     BLOCKED,
     DISABLED,
-    GONE,
     NEXT_STATUSES,
     PENDING,
     PURGED,
     REMOVED,
+    REMOVED_STATUSES,
     User,
 )
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_user
-from webapp.web.common.rendering import page
+from webapp.web.common.rendering import render_page
 from webapp.web.forms.saving import act
 from webapp.web.history.logs import history_of_field
 from webapp.web.users.frame import group_or_status_refusal
@@ -71,7 +71,8 @@ _UNBLOCK_BUTTON = _BUTTONS[ACTIVE]._replace(label=gettext("Unblock"))
 @blueprint.route("/<id:id>/status", methods=["GET", "POST"])
 @allow(
     any_of(
-        has_permission("user_block"), *(has_permission(key, VIEW) for key in STATUS_GATES.values())
+        has_permission("user_block"),
+        *(has_permission(key, VIEW) for key in SETTING_FOR_STATUS.values()),
     )
 )
 def change(id: int) -> Response:
@@ -79,7 +80,7 @@ def change(id: int) -> Response:
     if request.method == "POST":
         return _set_status(user, request.form.get("status", ""))
     buttons = _buttons(user)
-    return page(
+    return render_page(
         "users/status.html",
         owner=user,
         buttons=buttons,
@@ -126,7 +127,7 @@ def _buttons(user: User) -> dict[str, StatusButton]:
 def _set_status(user: User, status: str) -> Response:
     if status not in _BUTTONS:
         abort(400, gettext("Choose one of the statuses on the page."))
-    if status == PURGED and user.status not in GONE:
+    if status == PURGED and user.status not in REMOVED_STATUSES:
         abort(409, gettext("Only a removed user can be purged. Remove them first."))
     status_url = url_for(".change", id=user.id)
     stays_in_reach = status in actor().reach.statuses and user.id != actor().id

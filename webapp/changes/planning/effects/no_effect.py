@@ -101,7 +101,7 @@ def _setting_without_effect(
     contributions = active.contributions(setting, account_id if setting.per_account else None)
     all_contributions = list(contributions.values())
     granting_ids = dict.fromkeys(
-        assigned.source.id if plan.actor.sees(assigned.source) else None
+        assigned.source.id if plan.actor.may_see(assigned.source) else None
         for assigned, contribution in contributions.items()
         if assigned.source.id != entity_id and setting.kind.decides(contribution, all_contributions)
     )

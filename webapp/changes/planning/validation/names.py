@@ -8,7 +8,7 @@ from webapp.catalog.entities import Entity, Group, Product
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
-from webapp.models import UserRow, among, db
+from webapp.models import UserRow, db, is_in
 from webapp.text.message_codes import gettext_noop
 from webapp.text.messages import Message, gettext, quoted, sentences
 from webapp.text.names import fold, identity
@@ -40,7 +40,7 @@ def username_problems(draft: Draft) -> Iterator[Problem]:
     identities = {user_id: identity(user.username) for user_id, user in named.items()}
     deleted = {user_id for user_id, edit in draft.users.items() if not edit.after}
     query = sa.select(UserRow.id, UserRow.username_identity, UserRow.username).where(
-        among(UserRow.username_identity, set(identities.values()))
+        is_in(UserRow.username_identity, set(identities.values()))
     )
     taken = {
         row.username_identity: row.username

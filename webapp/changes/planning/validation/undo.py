@@ -24,10 +24,12 @@ def undo_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     names = [
         title_of(subject)
         for subject in repaired
-        if (actor.reach.includes(subject) if isinstance(subject, User) else actor.sees(subject))
+        if (actor.reach.includes(subject) if isinstance(subject, User) else actor.may_see(subject))
     ]
     moves = [transition for transition in transitions if transition.is_unnamed_move]
-    reached = [move for move in moves if not move.before or actor.may_count(move.before.group_id)]
+    reached = [
+        move for move in moves if not move.before or actor.may_count_users_of(move.before.group_id)
+    ]
     is_partly_hidden = len(names) < len(repaired) or len(reached) < len(moves)
     if users := sum(move.users for move in reached):
         names.append(ngettext("{count} user", "{count} users", users))

@@ -12,16 +12,16 @@ from webapp.changes.planning.validation.entities import Errors, assignment_error
 from webapp.changes.planning.validation.names import username_problems
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
-from webapp.models import UserRow, among
+from webapp.models import UserRow, is_in
 from webapp.resolver import Network
 from webapp.text.messages import gettext, ngettext, quoted, sentences
 from webapp.users.records import (
     ACTIVE,
-    GONE,
     NEXT_STATUSES,
     PENDING,
     PURGED,
     REMOVED,
+    REMOVED_STATUSES,
     User,
     any_user,
 )
@@ -78,7 +78,7 @@ def _status_errors(before: User | None, after: User | None) -> Errors:
 def _promotion_errors(
     before: User | None, after: User | None, old: Network, new: Network
 ) -> Errors:
-    if before and after and before.status in GONE:
+    if before and after and before.status in REMOVED_STATUSES:
         if _is_administrator(after, new) and not _is_administrator(before, old):
             yield "group_id", messages.CANNOT_BECOME_ADMINISTRATOR[before.status]
 
@@ -137,7 +137,7 @@ def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Pr
         )
         if not users:
             continue
-        if draft.actor.may_count(group.id):
+        if draft.actor.may_count_users_of(group.id):
             message = ngettext(
                 "It still has {count} user, counting removed ones. "
                 "Move them to another group first.",
@@ -172,7 +172,7 @@ def _last_network_admin(draft: Draft, transitions: list[Transition]) -> Iterator
         return
     if not leaving and not any(is_network_admin(edit.before) for edit in edits):
         return
-    stays = ~among(UserRow.id, draft.users) & ~users_in(leaving, draft)
+    stays = ~is_in(UserRow.id, draft.users) & ~users_in(leaving, draft)
     if not any_user(UserRow.group_id == group_id, UserRow.status == ACTIVE, stays):
         yield Problem(
             gettext("One active network administrator must remain. Add another one first.")

@@ -19,6 +19,6 @@ _ALL: list[HoldingType[Any]] = [
     Cards(),
     Commissions(),
 ]
-REGISTERS: Mapping[str, HoldingType[Any]] = {
+HOLDING_TYPES: Mapping[str, HoldingType[Any]] = {
     holding_type.slug: holding_type for holding_type in _ALL
 }
