@@ -1,4 +1,4 @@
-"""The yardstick for throughput: a Flask route that does nothing."""
+"""The baseline for throughput: a Flask route that does nothing."""
 
 from flask import Flask
 

@@ -23,7 +23,7 @@ _ROUNDS, _SMALL_RUNS = 3, 2
 
 
 def measure(place: Place, users: int) -> Iterator[Result]:
-    """Each large run is set against the small ones on both sides of it, as speed drifts."""
+    """Compares each large run with the small runs before and after it, since speed drifts."""
     small, large = [[_timings(place, users // 10) for _ in range(_SMALL_RUNS)]], []
     for _ in range(_ROUNDS):
         large.append(_timings(place, users))

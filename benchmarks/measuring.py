@@ -1,4 +1,4 @@
-"""Timing rivals turn by turn, so that a busy moment hits them alike, and reporting ratios."""
+"""Times the candidates in turn, so that machine load affects them alike, and reports ratios."""
 
 import statistics
 import time

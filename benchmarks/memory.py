@@ -22,7 +22,7 @@ def measure(place: Place, users: int) -> Iterator[Result]:
     token = new_token(app)
     cookie = log_in(app, "root")[0].get_cookie(app.config["SESSION_COOKIE_NAME"])
     assert cookie
-    # Users with a product of their own are those who fill the caches.
+    # Users with an individual product fill the caches.
     unusual = [name for name, _, _, own in workload.people() if own][:_DECISIONS]
     with gunicorn("wsgi:app", place.config(workload.name), workers=1) as (port, master):
         for name in unusual:

@@ -81,7 +81,7 @@ def _queries(app: Flask, visit: Callable[[], Any]) -> int:
     statements = []
 
     def note(connection: object, cursor: object, statement: str, *rest: object) -> None:
-        # A session's activity is noted now and then, whatever the page.
+        # Any page may update the session's last activity, at intervals.
         if statement.startswith("SELECT"):
             statements.append(statement)
 
@@ -121,7 +121,7 @@ def previews(place: Place, users: int) -> Iterator[Result]:
     with build(Workload(users), place).app_context():
         network = current_network()
         product = network.product(network.lookup("products", "everyone").id)
-        # One that no product has yet would be the easy case; this one is in some.
+        # Some products already have this permission; an unused one would be the easy case.
         permission = network.lookup(SETTING, Workload().permissions_of["product0"][0]).id
         by_group = sa.select(UserRow.group_id, sa.func.count()).group_by(UserRow.group_id)
 

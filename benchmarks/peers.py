@@ -78,7 +78,7 @@ def django_users(workload: Workload, config: Config) -> Callable[[str], Any]:
 
 
 def _edges(workload: Workload) -> dict[str, list[str]]:
-    """From each user, group and set to what it inherits from."""
+    """The edges from each user, group and group set to what it inherits from."""
     edges = {name: [group, *own] for name, _, group, own in workload.people()}
     for holder, products in workload.products_of.items():
         edges[holder] = [*products, *([workload.set_of(holder)] if holder[0] == "g" else [])]

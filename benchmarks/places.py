@@ -30,7 +30,7 @@ class Place:
         return Config(self.home(name), text, log_level="warning")
 
     def create(self, name: str) -> Config:
-        """Empty, whatever an earlier run left under that name."""
+        """Creates an empty database, replacing any that an earlier run left under that name."""
         self.remove(name)
         self.home(name).mkdir(parents=True)
         if self.server:
@@ -54,7 +54,7 @@ class Place:
             self.remove(name)
 
     def settle(self, name: str) -> None:
-        """What autovacuum would do by itself within minutes of a large load."""
+        """Does the maintenance that autovacuum would do within minutes of a large load."""
         if self.server:
             self._run("VACUUM ANALYZE", PREFIX + name)
 

@@ -58,7 +58,7 @@ class Workload:
 
     @cached_property
     def products_of(self) -> dict[str, list[str]]:
-        """Of each group set and group."""
+        """The products of each group set and group."""
         chance, names = random.Random(2), list(self.permissions_of)
         holders = [
             *(f"set{n}" for n in range(self.sets)),
@@ -146,7 +146,7 @@ def open_app(config: Config) -> Flask:
 
 
 def build(workload: Workload, place: Place) -> Flask:
-    """A network that an earlier run left in that place is used again."""
+    """Builds the network, or reuses the one that an earlier run left in that place."""
     built = place.home(workload.name) / "built"
     app = open_app((place.config if built.exists() else place.create)(workload.name))
     if not built.exists():

@@ -24,7 +24,7 @@ DATABASES = ("sqlite", "postgresql")
 
 register_profiles()
 refuse_newer_sql()
-# The real cost is the point of argon2 in production, and only a delay here.
+# argon2 is slow on purpose, which only delays the tests.
 passwords.hasher = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
 
 
@@ -119,7 +119,7 @@ def reset(installation):
         app.logger.setLevel(installation.config.log_level.upper())
         with app.app_context():
             put_back(getattr(installation, state))
-            # The state comes back with its stamp, so the snapshot that was read from it is valid.
+            # The state is restored with its stamp, so the cached snapshot stays valid.
             if state not in snapshots:
                 app.extensions.pop(SNAPSHOT_KEY, None)
                 current_network()

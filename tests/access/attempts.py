@@ -1,4 +1,4 @@
-"""Things to try. Each takes the world and tess's client, and tells whether it worked."""
+"""Actions to attempt. Each takes the world and tess's client, and returns whether it worked."""
 
 from tests.support.cast import found, is_logged_in, send, session_of, user_url
 from tests.support.world import PASSWORD
@@ -21,7 +21,7 @@ def opens(*target, showing=""):
 
 
 def posts(*target, **data):
-    """Worked if the network changed. A (shelf, key) in the data stands for its id."""
+    """Succeeds if the network changed. A (collection, key) in the data is replaced by its id."""
 
     def attempt(world, client):
         before = world.export()
@@ -63,7 +63,7 @@ def sets_status(old, new):
 
 
 def _brokered(world, status):
-    """Registered by tess and, if she is a broker, hers."""
+    """A user whom tess registered, and whose broker she is if she has that role."""
     entry = {"group": "north_members", "status": "pending" if status == "pending" else "active"}
     is_broker = world.id("users", "tess") in world.user("ana").brokers
     world.apply({"users": {"gone": entry | {"brokers": ["tess"] if is_broker else []}}})

@@ -17,7 +17,7 @@ class Case(NamedTuple):
     value: Any
     attempt: Callable
     lesser: Any = None
-    # Settings held both times.
+    # Settings that are granted in both attempts.
     beside: dict | None = None
     # By default, every role whose own type of product has the setting.
     roles: tuple = ()

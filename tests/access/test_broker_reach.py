@@ -92,7 +92,7 @@ def test_no_filter_fragment_or_count_shows_another_user(world, tess):
     assert found(tess, f"product={world.id('products', 'business')}") == []
 
 
-def test_pickers_name_only_what_their_members_have(world, tess):
+def test_pickers_offer_only_what_the_brokers_members_have(world, tess):
     page = tess.get("/users")
     assert page.texts("[name=group] option") == ["All", "North (group set)", "North members"]
     products = set(page.texts("[name=product] option"))
@@ -119,7 +119,7 @@ def test_only_their_members_sessions_are_listed_and_ended(world, root, tess):
     assert is_logged_in(bakery)
 
 
-def test_a_registered_member_is_theirs(world, tess):
+def test_a_broker_becomes_the_broker_of_a_member_they_register(world, tess):
     form = tess.get("/").click("New user")
     assert form.texts("[name=group_id] option") == ["Choose a group", "North members"]
     form.save(username="nina", group_id=world.id("groups", "north_members"))
@@ -127,7 +127,7 @@ def test_a_registered_member_is_theirs(world, tess):
     assert found(tess) == ["ana", "nina"]
 
 
-def test_only_pending_users_whom_they_registered_are_reached(world, tess):
+def test_a_broker_reaches_only_the_pending_users_they_registered(world, tess):
     group = world.id("groups", "north_members")
     send(tess, "/users/new", username="nina", group_id=group, status="pending")
     other = {"group": "north_members", "status": "pending", "brokers": ["tess"]}
@@ -136,7 +136,7 @@ def test_only_pending_users_whom_they_registered_are_reached(world, tess):
     assert tess.get(user_url(world, "otto")).status == 404
 
 
-def test_an_ended_brokering_closes_the_member_at_once(world, tess):
+def test_ending_a_brokering_ends_access_to_the_member_at_once(world, tess):
     url = user_url(world, "ana", "/active")
     assert tess.get(url).status == 200
     world.edit("users", "ana", brokers=["bruno"])

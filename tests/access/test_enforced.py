@@ -1,4 +1,4 @@
-"""Each enforced setting allows its action, and nothing less does."""
+"""Each enforced setting allows its action, and a lesser value does not."""
 
 import pytest
 
@@ -47,8 +47,10 @@ def test_an_action_is_refused_without_its_setting_and_allowed_with_it(world, key
     check(lambda: world, key, case, role, case.beside or {})
 
 
-# Where brokers and administrators share a setting, the same code serves both: brokers stand in.
+# A setting that brokers and administrators share runs the same code, so only brokers are tested.
 @pytest.mark.parametrize(("key", "case", "role"), list(each_of(ON_THE_MARKET, most_roles=1)))
-def test_so_it_is_with_money_and_holdings(markets, key, case, role):
+def test_a_money_or_holding_action_is_refused_without_its_setting_and_allowed_with_it(
+    markets, key, case, role
+):
     reach = {} if role == "broker" else {"accessible_groups": "all"}
     check(markets, key, case, role, reach | (case.beside or {}))

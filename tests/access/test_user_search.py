@@ -43,21 +43,21 @@ def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world
         assert "North office" not in text
 
 
-def test_a_filter_on_what_may_not_be_seen_tells_nothing(world):
+def test_a_filter_on_hidden_data_reveals_nothing(world):
     tess = hired(world, {})
     assert found(tess, "broker=bruno") == found(tess, "broker=nobody")
     held, not_held = (world.id("products", key) for key in ("business", "auditing"))
     assert found(tess, f"product={held}") == found(tess, f"product={not_held}")
 
 
-def test_paging_keeps_the_filter_and_loses_nobody(world, root):
+def test_paging_keeps_the_filter_and_skips_no_user(world, root):
     names = [f"user{number:02}" for number in range(45)]
     world.apply({"users": {name: {"group": "south_members"} for name in names}})
     first = root.get("/users?q=user")
     assert first.texts(".row-link") + first.click("Next").texts(".row-link") == names
 
 
-def test_filters_and_words_find_the_same_by_either_way_of_searching(world, root, monkeypatch):
+def test_both_search_strategies_return_the_same_users(world, root, monkeypatch):
     queries = ["q=b&status=active", f"q=ba&group={world.id('groups', 'north')}", "individually=1"]
     for few in (0, 5000):
         monkeypatch.setattr("webapp.access.user_search._FEW_USERS", few)

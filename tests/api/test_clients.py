@@ -1,4 +1,4 @@
-"""The API as other people's tools see it."""
+"""The API works with third-party tools."""
 
 import threading
 
@@ -23,7 +23,7 @@ CHECKS = [
     content_type_conformance,
     response_schema_conformance,
 ]
-# Made-up names would only ever find nothing.
+# Generated names would never match an existing resource.
 KNOWN = {
     "username": "ana",
     "product": "business",

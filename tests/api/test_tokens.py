@@ -35,12 +35,12 @@ def test_a_token_expires(world, clock):
     assert "expired" in world.run("token", "list").stdout
 
 
-def test_neither_a_session_nor_a_wrong_token_opens_the_api(world, root):
+def test_the_api_rejects_a_session_cookie_and_a_wrong_token(world, root):
     for reply in (root.http.get("/api/v1/users"), Api(world, token="gb_x").get("/users")):
         assert (reply.status_code, reply.headers["WWW-Authenticate"]) == (401, "Bearer")
 
 
-def test_a_decision_token_opens_nothing_else(world):
+def test_a_decision_token_is_refused_on_other_endpoints(world):
     api = Api(world)
     assert {api.get(path).status_code for path in ("/users/ana", "/events", "/settings")} == {403}
     assert api.http.get("/products").status_code == 302
@@ -67,7 +67,7 @@ def test_the_page_shows_a_token_once_and_revokes_it(world, root):
     assert status(world, token) == 401
 
 
-def test_nobody_gets_a_token_that_is_stronger_than_they_are(world):
+def test_nobody_gets_a_token_with_more_powers_than_their_own(world):
     assert world.run("token", "create", "other").exit_code == 0
     tess = hired(world, {"system_configuration": "manage"})
     assert "other" not in tess.get("/tokens").texts("td")

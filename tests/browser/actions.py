@@ -62,7 +62,7 @@ def swap(tab):
 
 @contextmanager
 def held_swap(tab):
-    """Keeps back the answer to the swap that the block causes. Yields a way to deliver it."""
+    """Delays the response to the swap that the block causes. Yields a function to deliver it."""
     routes = []
 
     def hold(route):

@@ -39,7 +39,7 @@ def chromium():
 
 @pytest.fixture
 def share(dialect, pytestconfig):
-    """Markup does not depend on the database, so each of two databases takes half of a walk."""
+    """Splits the pages between the two databases, since markup does not depend on the database."""
     is_shared = pytestconfig.getoption("--db") == "all"
     return lambda steps: list(steps)[dialect == "postgresql" :: 2] if is_shared else list(steps)
 

@@ -39,7 +39,8 @@ def errors(tab, looks=LOOKS):
 def test_every_linked_page_is_accessible(empty, browse, share):
     empty.apply(DEMO_FILE)
     seen, found = set(), []
-    # Axe is slow, so pages take turns at the two looks, and what roles see alike is checked once.
+    # Axe is slow, so pages alternate between the two display modes, and a page that looks the same
+    # to several roles is checked once.
     looks = cycle(LOOKS)
     for username in LOGINS:
         reached, tab = crawl(empty, username), browse(username)
@@ -58,7 +59,7 @@ def test_no_link_is_broken_or_refused(empty):
     assert [(name, each) for name in LOGINS for each in crawl(empty, name).broken] == []
 
 
-def test_errors_review_and_conflict(world, tab, edit):
+def test_error_review_and_conflict_pages_are_accessible(world, tab, edit):
     edit("basics", "advertisements")
     tab.fill("#max_ads", "many")
     press(tab, "Save")
@@ -92,7 +93,7 @@ def test_menus_and_other_parts_that_open_are_accessible(world, tab):
     assert errors(tab, LOOKS[1:]) == []
 
 
-def test_setup_and_two_step_login(empty, browse):
+def test_setup_and_two_step_login_pages_are_accessible(empty, browse):
     tab = browse()
     with empty.app.app_context():
         tab.goto(f"/setup/{setup_token()}")
@@ -112,7 +113,7 @@ def test_setup_and_two_step_login(empty, browse):
     assert errors(tab, LOOKS[:1]) == []
 
 
-def test_login_agreements_and_refusals(world, browse):
+def test_login_agreement_and_refusal_pages_are_accessible(world, browse):
     world.set_password("ana")
     tab = browse()
     tab.goto("/login")

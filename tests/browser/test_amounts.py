@@ -19,7 +19,7 @@ BROKEN_AMOUNTS = """() => {
 }"""
 
 
-def test_no_amount_breaks_on_a_phone(market, browse):
+def test_no_amount_wraps_on_a_phone(market, browse):
     market.set("wallet", negative_limit=9_000_000)
     market.pay("ana", "shop", "1234567.5", actor="root")
     market.add("orders", "ana", "root", article=market.article("shop", 12_345), place=True)

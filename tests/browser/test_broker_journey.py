@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from tests.browser.actions import link, log_in, press
 
 
-def test_a_broker_looks_after_their_members(world, browse):
+def test_a_broker_manages_their_members_in_the_browser(world, browse):
     world.edit("products", "brokering", settings={"user_register_groups": ["north_members"]})
     world.apply({"users": {"abel": {"group": "north_members", "brokers": ["bruno"]}}})
     world.set_password("bruno")

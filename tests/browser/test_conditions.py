@@ -1,4 +1,4 @@
-"""Every conditional field of the catalogue comes and goes with its controller."""
+"""Every conditional field of the catalogue is shown and hidden by its controlling field."""
 
 import pytest
 from playwright.sync_api import expect
@@ -27,7 +27,7 @@ def dependents(form):
 
 
 def make(tab, form, condition, holds):
-    """Works the controller until the condition holds, or does not."""
+    """Sets the controlling field so that the condition is true, or false."""
     key, kind = condition.key, form.settings[condition.key].kind
     match condition, kind.widget:
         case IsSet(), "flag" | "pick":
@@ -124,7 +124,9 @@ def test_account_fields_show_only_on_a_product_with_an_account(tab, edit):
         expect_shown(tab, settings, shown)
 
 
-def test_hiding_a_controller_hides_its_chain_and_showing_it_brings_the_input_back(world, tab, edit):
+def test_hiding_a_controller_hides_its_dependents_and_showing_it_restores_their_input(
+    world, tab, edit
+):
     edit("basics", "accessibility")
     tab.select_option("#search_groups", "specific")
     south = row(tab, "search_groups_specific").get_by_label("South members")
@@ -138,7 +140,7 @@ def test_hiding_a_controller_hides_its_chain_and_showing_it_brings_the_input_bac
     assert stored(world, "basics")["search_groups_specific"] == ["south_members"]
 
 
-def test_unreadable_input_survives_being_hidden(tab, edit):
+def test_invalid_input_is_kept_while_its_field_is_hidden(tab, edit):
     edit("basics", "advertisements")
     tab.fill("#default_publication_time", "a few")
     tab.select_option("#default_publication_time-unit", "week")

@@ -1,4 +1,4 @@
-"""The editor leaves a person's place and input alone."""
+"""The editor keeps focus, scroll position and typed input."""
 
 import pytest
 from playwright.sync_api import expect

@@ -59,7 +59,7 @@ def test_a_stale_token_in_a_live_session_leads_back_without_a_password(tab, edit
     expect(tab.locator("#my_contacts")).to_be_checked()
 
 
-def test_edits_are_not_offered_to_the_next_person_at_the_tab(world, tab, edit, clock):
+def test_unsaved_edits_are_not_offered_to_another_user_who_logs_in(world, tab, edit, clock):
     world.apply({"users": {"other": {"group": "network_admins"}}})
     world.set_password("other")
     edit("basics", "general")

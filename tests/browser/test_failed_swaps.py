@@ -1,4 +1,4 @@
-"""A swap that fails says so, and one that is overtaken never undoes newer input."""
+"""A failed swap shows an error, and an outdated swap never overwrites newer input."""
 
 import pytest
 from playwright.sync_api import expect
@@ -7,7 +7,7 @@ from tests.browser.actions import button, held_swap, row
 from webapp.changes.commands.products import DeleteProduct
 
 
-def test_a_refusal_is_shown_in_the_servers_words(world, tab, edit):
+def test_a_refused_swap_shows_the_servers_message(world, tab, edit):
     edit("mobile_extras", "general")
     product_id = world.id("products", "mobile_extras")
     world.perform(DeleteProduct(product_id=product_id))
@@ -39,7 +39,7 @@ def test_a_failed_swap_can_be_tried_again(tab, edit, failure):
     expect(row(tab, "my_contact_fields")).to_be_visible()
 
 
-def test_the_message_goes_when_a_later_swap_succeeds(tab, edit):
+def test_the_error_message_is_cleared_when_a_later_swap_succeeds(tab, edit):
     edit("basics", "general")
     tab.context.set_offline(True)
     tab.check("#my_contacts")
@@ -70,7 +70,7 @@ def test_a_slow_redraw_is_dropped_for_a_newer_one(tab, edit):
     expect(row(tab, "search_groups")).to_be_visible()
 
 
-def test_a_late_redraw_leaves_what_was_typed_meanwhile(world, tab):
+def test_a_late_redraw_keeps_text_typed_in_the_meantime(world, tab):
     tab.goto(world.url("account_types", "reserve"))
     with held_swap(tab) as deliver:
         tab.select_option("#nature", "user")

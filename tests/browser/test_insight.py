@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from tests.browser.actions import link, press, stored, swap
 
 
-def test_edit_preview_who_save_and_undo(world, tab, edit):
+def test_an_edit_is_previewed_with_its_affected_users_then_saved_and_undone(world, tab, edit):
     export = world.export()
     edit("basics", "general")
     tab.fill("#max_profile_images", "15")

@@ -76,7 +76,7 @@ def test_a_number_and_unlimited_exclude_each_other(world, tab, edit):
     assert stored(world, "basics")["max_ads"] == 8
 
 
-def test_an_open_limit_warns_that_it_lifts_another_products(tab, edit):
+def test_an_open_limit_warns_that_it_lifts_the_limit_of_another_product(tab, edit):
     edit("business_credit", "accounts")
     warning = tab.locator("#warning-positive_limit")
     expect(warning).to_contain_text("lifts the limit set by Trading account")

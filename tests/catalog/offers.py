@@ -1,4 +1,4 @@
-"""What the specification offers in each list and grid, for a network in file spelling."""
+"""What the specification offers in each list and grid, for a network in file format."""
 
 import yaml
 

@@ -63,7 +63,7 @@ PLACES = {
 
 
 def value_of(key, product_type, settings):
-    """A value in file spelling, or its default. None while its field is hidden."""
+    """A value in file format, or its default. None while its field is hidden."""
     row = ROWS[key]
     return settings.get(key, row.default) if is_shown(row, product_type, settings) else None
 

@@ -25,7 +25,7 @@ def test_the_table_names_each_values_source(world):
         ("--channel mobile --method email", True),
     ],
 )
-def test_a_product_limited_twice_needs_both_its_channel_and_its_method(world, options, counts):
+def test_a_product_limited_to_a_channel_and_a_method_needs_both(world, options, counts):
     world.edit("products", "mobile_extras", identification_methods=["email"])
     found = json.loads(world.run("active", "bakery", "--json", *options.split()).stdout)
     assert ("mobile_extras" in found["products"]) == counts

@@ -20,7 +20,7 @@ def change(tmp_path):
     return path
 
 
-def test_a_plan_tells_who_is_affected_and_writes_nothing(world, change):
+def test_a_plan_lists_the_affected_users_and_writes_nothing(world, change):
     before = world.export()
     assert "3 users" in world.run("plan", change).stdout
     plan = json.loads(world.run("plan", change, "--json").stdout)
@@ -68,7 +68,7 @@ def test_the_first_command_creates_the_database(new_config):
 
 
 @pytest.mark.parametrize("name", ["missing.yaml", "."])
-def test_a_path_that_is_no_file_is_bad_input(empty, tmp_path, name):
+def test_a_path_that_is_not_a_file_is_bad_input(empty, tmp_path, name):
     result = empty.run("apply", tmp_path / name)
     assert result.exit_code == 1
     assert str(tmp_path) in result.stderr

@@ -37,7 +37,7 @@ from webapp.config import CannotStart, Config
         ("LOG_LEVEL", "loud"),
     ],
 )
-def test_a_bad_value_is_refused_by_name_and_no_secret_is_repeated(name, value):
+def test_a_bad_value_is_refused_by_variable_name_without_printing_secrets(name, value):
     with pytest.raises(CannotStart, match=f"^GRANTBOOK_{name}: ") as refusal:
         Config.from_environment({f"GRANTBOOK_{name}": value})
     assert "hunter2" not in str(refusal.value)

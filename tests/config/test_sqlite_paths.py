@@ -1,4 +1,4 @@
-"""A SQLite database is where its path says, whatever the path holds."""
+"""A SQLite database is at the configured path, whatever characters the path contains."""
 
 import shutil
 from urllib.parse import quote
@@ -35,7 +35,7 @@ def opened(**variables):
 
 
 @pytest.mark.parametrize("name", FOLDERS)
-def test_the_database_is_in_the_home(tmp_path, name):
+def test_the_database_is_in_the_home_folder(tmp_path, name):
     assert opened(HOME=tmp_path / name) == str(tmp_path / name / "grantbook.sqlite3")
     assert [each.name for each in tmp_path.iterdir()] == [name]
 
@@ -73,7 +73,7 @@ def test_a_database_that_the_first_release_misplaced_is_found(tmp_path, stored, 
     assert World(bare_app(Config(home))).user("ana")
 
 
-def test_a_new_home_ignores_a_neighbour_with_the_decoded_name(tmp_path, stored):
+def test_a_new_home_ignores_a_sibling_folder_with_the_decoded_name(tmp_path, stored):
     shutil.copytree(stored.parent, tmp_path / "aA")
     home = tmp_path / "a%41"
     assert World(bare_app(Config(home))).user("ana") is None

@@ -35,7 +35,7 @@ def verdict(page):
         ({"view_ads": True}, {"max_profile_images": 5}, NEITHER),
     ],
 )
-def test_the_verdict_on_two_products(world, root, first, second, expected):
+def test_comparing_two_products_gives_the_expected_verdict(world, root, first, second, expected):
     world.apply({"products": {"one": {"settings": first}, "two": {"settings": second}}})
     assert verdict(compared(world, root, "products:one", "products:two")) == expected
 
@@ -83,7 +83,7 @@ def marks(page):
     }
 
 
-def test_the_overview_tells_assigned_from_inherited_and_timed(world):
+def test_the_overview_distinguishes_assigned_inherited_and_timed_products(world):
     world.edit("groups", "north_brokers", products=[until("business", "2090-01-01")])
     found = marks(session_of(world, "root").get("/overview"))
     assert found["North", "Basics"] == found["South members", "Basics"] == "Assigned"
@@ -92,7 +92,7 @@ def test_the_overview_tells_assigned_from_inherited_and_timed(world):
     assert ("North members", "Brokering") not in found
 
 
-def test_the_overview_keeps_to_the_groups_and_products_within_reach(world):
+def test_the_overview_shows_only_groups_and_products_within_reach(world):
     page = hired(world, {"product_management": {"basics": ["view"]}}).get("/overview")
     assert page.texts("thead th") == ["Basics"]
     assert page.texts("tbody th") == ["North", "North brokers", "North members"]

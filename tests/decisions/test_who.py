@@ -11,7 +11,7 @@ def holders(page):
     return dict(zip(page.texts("#holders a"), page.texts("#holders td + td"), strict=True))
 
 
-def test_holders_of_a_product_by_set_group_and_individually_come_with_their_route(world, root):
+def test_holders_of_a_product_are_listed_with_their_assignment_route(world, root):
     world.edit("users", "ana", products=["basics"])
     page = root.get(world.url("products", "basics")).click("Who has it")
     assert holders(page) == {
@@ -23,7 +23,7 @@ def test_holders_of_a_product_by_set_group_and_individually_come_with_their_rout
     assert page.texts("#tally td.end") == ["2", "1", "1"]
 
 
-def test_holders_of_a_right_through_a_group_or_set_come_with_product_and_route(root):
+def test_holders_of_a_right_are_listed_with_product_and_route(root):
     assert holders(root.get("/who?key=max_profile_images&item=15")) == {
         "bakery": "Business (individual)",
         "bruno": "Brokering (group set North)",
@@ -55,7 +55,7 @@ def test_the_command_prints_a_name_a_line(world, question, names):
     assert world.run("who", *question).stdout.splitlines() == names.split()
 
 
-def test_the_command_suggests_a_key_and_passes_over_removed_users(world):
+def test_the_command_suggests_a_key_and_skips_removed_users(world):
     refused = world.run("who", "publish_adz")
     assert (refused.exit_code, "publish_ads" in refused.stderr) == (1, True)
     world.edit("users", "sol", status="removed")
@@ -84,12 +84,12 @@ def test_routes_name_groups_only_to_a_broker_who_may_know_them(world, visibility
     assert ("North members" in text) == (visibility == "group")
 
 
-def test_a_product_that_the_asker_may_not_see_does_not_exist(world):
+def test_a_hidden_product_is_treated_as_unknown(world):
     tess = hired(world, {"user_view_permissions": True})
     assert tess.get(f"/who?thing={world.id('products', 'business')}").status == 404
 
 
-def test_a_question_that_makes_no_sense_is_answered_in_words(world):
+def test_an_invalid_question_gets_an_error_message(world):
     root = session_of(world, "root")
     assert "not among the choices" in root.get("/who?key=agreements&item=nope").text
     assert "“many”" in root.get("/who?key=max_ads&item=many").text
@@ -100,6 +100,6 @@ def test_a_currency_is_held_by_those_with_an_account_in_it(world, root):
     assert list(holders(page)) == ["bakery", "sol"]
 
 
-def test_many_holders_are_listed_like_few(world, monkeypatch):
+def test_many_holders_are_listed_in_the_same_way_as_a_few(world, monkeypatch):
     monkeypatch.setattr("webapp.decisions.holders._MANY_HOLDERS", 1)
     assert world.run("who", "user_account", "time").stdout.split() == ["bakery", "sol"]

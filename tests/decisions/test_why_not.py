@@ -21,7 +21,9 @@ def why(world, client, query, user="ana"):
         ("bruno", "key=payments_to_users&item=swap", "does not own", ["Time account"]),
     ],
 )
-def test_the_cause_and_the_products_that_would_grant_it(world, root, user, query, cause, products):
+def test_the_page_shows_the_cause_and_the_products_that_would_grant_the_right(
+    world, root, user, query, cause, products
+):
     page = why(world, root, query, user)
     assert cause in page.texts("#results .warning")[0]
     assert page.texts("#results td:first-child") == products
@@ -40,7 +42,7 @@ def test_a_suggestion_is_assigned_through_the_review(world, root):
     assert "Business (individual)" in why(world, root, "key=max_profile_images&item=11").text
 
 
-def test_it_keeps_to_the_users_and_products_within_reach(world):
+def test_the_page_shows_only_users_and_products_within_reach(world):
     tess = hired(world, {"user_view_permissions": True})
     page = why(world, tess, "key=max_profile_images&item=11")
     assert "Only products that you may not see" in page.text
@@ -56,7 +58,7 @@ def test_a_personal_limit_is_mentioned(world, root):
     assert "a personal limit of 80.00" in why(world, root, "key=max_per_day&item=70").text
 
 
-def test_a_personal_limit_that_products_cut_down_is_given_as_it_applies(world, root):
+def test_a_personal_limit_capped_by_products_is_shown_at_its_effective_value(world, root):
     ana, account = world.user("ana"), world.id("account_types", "trading")
     settings = {"user_account": "trading", "max_personal_negative_limit": 90_000}
     world.apply({"products": {"wide": {"name": "Wide", "settings": settings}}})

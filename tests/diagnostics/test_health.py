@@ -16,7 +16,7 @@ def fix(client, words):
     return client.get(line.a["href"])
 
 
-def test_assignments_made_needless_by_a_group_set_are_listed_and_removed_in_one_step(world, root):
+def test_assignments_made_redundant_by_a_group_set_are_listed_and_removed_in_one_step(world, root):
     for name in ("ana", "sol"):
         world.edit("users", name, products=["business"])
     world.apply(
@@ -37,7 +37,7 @@ def test_assignments_made_needless_by_a_group_set_are_listed_and_removed_in_one_
     assert findings(root, "individually") == []
 
 
-def test_a_group_that_gives_it_only_for_a_time_makes_nothing_needless(world, root):
+def test_a_timed_group_assignment_makes_no_assignment_redundant(world, root):
     world.edit("group_sets", "north", products=[until("business", "2090-01-01")])
     assert findings(root, "individually") == []
 
@@ -65,7 +65,7 @@ def test_a_zero_maximum_is_given_a_value(world, root):
     assert world.active("ana")["settings"]["max_ads"] > 0
 
 
-def test_a_lifted_restriction_is_cleared_only_once_it_binds_nobody(world, root):
+def test_a_lifted_restriction_is_cleared_only_once_it_applies_to_nobody(world, root):
     editor = fix(root, "for 1 user: it is lifted by Business")
     assert editor.soup.select("#row-ads_require_authorization")
     world.edit("group_sets", "north", products=["basics", "business"])
@@ -92,7 +92,7 @@ def test_an_assignment_about_to_end_can_be_made_permanent(world, clock, section,
     assert products_of(world, "sol") != ["business"]
 
 
-def test_findings_and_fixes_keep_to_the_actors_reach(world):
+def test_findings_and_fixes_stay_within_the_actors_reach(world):
     world.apply({"products": {"spare": {}}})
     for name in ("ana", "sol"):
         world.edit("users", name, products=["basics"])

@@ -1,4 +1,4 @@
-"""`grantbook verify` finds each kind of damage, planted behind the app's back."""
+"""`grantbook verify` finds each kind of corruption, written directly to the database."""
 
 import pytest
 import sqlalchemy as sa
@@ -22,7 +22,7 @@ def update(model, user=None, column="id", **values):
 
 
 def move_unseen(name, to):
-    """Puts a user among those of another's cohort, with no consequences."""
+    """Moves a user into another user's cohort without applying the consequences."""
 
     def plant(market):
         [row] = market.rows(m.UserRow, username=to)
@@ -75,7 +75,7 @@ DAMAGE = {
 }
 
 
-def test_a_sound_database_passes(markets):
+def test_a_consistent_database_passes(markets):
     result = markets(busy).run("verify")
     assert (result.exit_code, result.output) == (0, "All is consistent.\n")
 
@@ -86,7 +86,7 @@ def test_the_database_refuses_to_edit_a_transfer(markets):
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_damage_is_found(markets, damage):
+def test_each_kind_of_corruption_is_found(markets, damage):
     market, (plant, expected) = markets(busy), DAMAGE[damage]
     plant(market)
     result = market.run("verify")
@@ -125,7 +125,7 @@ def test_a_payment_past_a_limit_is_found_even_once_repaid_and_widened(
     ],
     ids=["product", "personal", "group"],
 )
-def test_a_limit_that_was_lowered_afterwards_is_no_damage(market, tighten):
+def test_a_limit_that_was_lowered_afterwards_is_not_reported(market, tighten):
     market.set("till", negative_limit=1)
     market.pay("ana", "shop", 50)
     tighten(market)

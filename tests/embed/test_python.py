@@ -36,7 +36,7 @@ def test_a_channel_and_an_account_can_be_named(grantbook):
         assert not bakery.allows("negative_limit", amount, account="time")
 
 
-def test_a_right_over_a_user_is_judged_as_by_authzen(world, grantbook):
+def test_a_right_over_a_user_is_decided_as_in_authzen(world, grantbook):
     shop, seen = Api(world), set()
     for asker in ("bruno", "olga", "root", "ana"):
         for other in ("ana", "sol", "root", "nobody"):
@@ -49,7 +49,7 @@ def test_a_right_over_a_user_is_judged_as_by_authzen(world, grantbook):
     assert seen >= {"granted", "beyond_reach", "group_not_accessible", "unknown_user"}
 
 
-def test_a_payment_limit_heeds_the_transfer_types_own_maximum(world, grantbook):
+def test_a_payment_limit_respects_the_transfer_types_own_maximum(world, grantbook):
     world.apply("lists: {transfer_types: {trade: {from: trading, to: trading, max_per_year: 70}}}")
     ana = grantbook.load("ana")
     assert ana.allows("max_per_year", 70, transfer_type="trade")

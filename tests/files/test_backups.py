@@ -34,7 +34,7 @@ def refusal(world, *arguments):
 
 
 def work_on(world, name):
-    """Writes to tables that the database numbers. Returns the new ad's id."""
+    """Writes to tables with generated ids. Returns the new ad's id."""
     world.apply({"users": {name: {"group": "riverside_residents"}}})
     with world.app.app_context():
         [ana] = named_users(["ana"])
@@ -72,7 +72,7 @@ def test_a_database_in_use_is_replaced_only_on_request_and_sessions_end(world, r
     assert root.get("/products").url.startswith("/login")
 
 
-def test_a_backup_takes_a_database_back_from_a_newer_release(world, file, new_config):
+def test_restoring_a_backup_replaces_a_database_of_a_newer_release(world, file, new_config):
     target = untouched(new_config())
     succeed(target, "restore", file)
     sql(target, "UPDATE alembic_version SET version_num = '9999'")
@@ -90,7 +90,7 @@ def test_a_backup_takes_a_database_back_from_a_newer_release(world, file, new_co
     assert_consistent(target)
 
 
-def test_someone_elses_tables_are_neither_saved_nor_dropped(file, new_config):
+def test_unrelated_tables_are_neither_saved_nor_dropped(file, new_config):
     target = untouched(new_config())
     sql(target, "CREATE TABLE theirs AS SELECT 7 AS number")
     assert "not Grantbook's" in refusal(target, "restore", file)
@@ -125,7 +125,7 @@ def test_a_damaged_or_newer_backup_changes_nothing(world, file):
         assert contents(world) == before
 
 
-def test_a_backup_is_private_and_a_failed_one_leaves_the_last(file, new_config):
+def test_a_backup_is_private_and_a_failed_backup_keeps_the_previous_one(file, new_config):
     good = file.read_bytes()
     assert file.stat().st_mode & 0o077 == 0
     assert "no Grantbook data here" in refusal(untouched(new_config()), "backup", file)
@@ -150,7 +150,7 @@ def test_a_backup_overwrites_nothing_but_a_backup(world, file, tmp_path):
     assert_consistent(world)
 
 
-def test_a_cursor_from_after_the_backup_misses_nothing_once_that_is_restored(world, tmp_path):
+def test_an_event_cursor_newer_than_the_restored_backup_misses_no_events(world, tmp_path):
     ana = Api(world, "ana")
     succeed(world, "backup", tmp_path / "backup")
     for number in range(3):

@@ -44,7 +44,7 @@ def test_a_batch_without_items_is_one_evaluation(world):
         assert api.access("evaluations", DEFAULTS | YES | more).json == {"decision": True}
 
 
-def test_a_error_of_the_whole_batch_is_400(world):
+def test_an_error_of_the_whole_batch_is_400(world):
     api = Api(world)
     for more, reason in (
         ({"evaluations": {}}, "must be an array"),
@@ -84,7 +84,7 @@ def test_resource_and_action_searches_list_what_is_granted(world):
         assert found(api, sought, asked) == wanted, asked
 
 
-def test_a_page_token_carries_its_limit_and_fits_only_its_request(world):
+def test_a_page_token_keeps_its_limit_and_is_valid_only_for_its_request(world):
     api, asked = Api(world), question("", "view_ads")
     pages, page = [], {"limit": 1}
     while page.get("token") != "":
@@ -103,7 +103,7 @@ def test_a_page_token_carries_its_limit_and_fits_only_its_request(world):
         assert_refused(api.access("search/subject", wrong), 400, reason)
 
 
-def test_a_limit_of_zero_does_not_claim_the_end(world):
+def test_a_limit_of_zero_does_not_report_the_last_page(world):
     reply = Api(world).access("search/subject", question("", "view_ads") | {"page": {"limit": 0}})
     assert reply.json["results"] == []
     assert reply.json["page"]["next_token"]

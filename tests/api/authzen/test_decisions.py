@@ -53,7 +53,7 @@ VERDICTS = [
 ]
 
 
-def test_a_denial_is_200_and_tells_its_reason(world):
+def test_a_denial_is_200_and_includes_its_reason(world):
     world.edit("users", "sol", status="blocked")
     api = Api(world)
     for wanted, asked in VERDICTS:
@@ -62,7 +62,7 @@ def test_a_denial_is_200_and_tells_its_reason(world):
         assert wanted == "granted" or reply.json["context"]["reasons"][0]
 
 
-def test_the_shortcut_and_the_ordinary_view_answer_alike(world, monkeypatch):
+def test_the_fast_path_and_the_ordinary_view_give_the_same_answer(world, monkeypatch):
     api, singles = Api(world), [asked for _, asked in VERDICTS]
     calls = [("evaluation", each) for each in [*singles, {}]]
     calls += [("evaluations", ASKED | {"evaluations": [each, 7]}) for each in singles]
@@ -110,7 +110,7 @@ def test_an_amount_may_have_an_exponent_of_any_size(world):
         assert verdict_of(reply.json) == wanted, number
 
 
-def test_a_right_that_is_not_yet_due_says_so(world):
+def test_a_denial_says_when_a_right_has_not_started_yet(world):
     api = Api(world, "root")
     api.call("PUT", "/users/ana/products/business", {"starts": "2999-01-01"})
     assert api.verdict("ana", "max_ads", amount=6) == "outside_period"

@@ -46,13 +46,13 @@ def test_every_error_of_a_new_user_names_its_field(world, root):
         ("/group-sets/north", {"products": ["auditing"]}, ["products"]),
     ],
 )
-def test_a_faulty_patch_names_its_fields_and_changes_nothing(world, root, path, patch, fields):
+def test_an_invalid_patch_names_its_fields_and_changes_nothing(world, root, path, patch, fields):
     before = world.export()
     assert failed_fields(root.patch(path, patch)) == fields
     assert world.export() == before
 
 
-def test_a_new_group_can_name_itself(root):
+def test_a_new_group_can_refer_to_itself(root):
     reach = {"accessible_admin_groups": "specific", "accessible_admin_groups_specific": ["desk"]}
     reply = root.post("/groups", {"key": "desk", "type": "administrator", "settings": reach})
     assert reply.status_code == 201, reply.text

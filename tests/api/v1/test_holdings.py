@@ -1,4 +1,4 @@
-"""Each sort of holding is added, listed and ended, in the documented shape."""
+"""Each kind of holding is added, listed and ended, in the documented shape."""
 
 import pytest
 

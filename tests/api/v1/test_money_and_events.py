@@ -1,4 +1,4 @@
-"""Payments, accounts, holdings, and the feed that tells of them."""
+"""Payments, accounts, holdings, and the event feed."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,7 +40,7 @@ def test_a_payment_is_made_once_for_each_key(world):
     assert ana.every("/users/ana/accounts/trading/transfers", "amount", limit=1) == ["10.50"] * 2
 
 
-def test_a_dry_run_of_a_payment_checks_it_and_leaves_no_trace(world):
+def test_a_dry_run_of_a_payment_checks_it_and_writes_nothing(world):
     ana = Api(world, "ana")
     cursor = end_of_feed(ana)
     tried = ana.pay("k", dry_run=True, **TRADE)
@@ -69,7 +69,7 @@ def test_simultaneous_retries_pay_once(world):
     assert sorted(reply.status_code for reply in replies) == [200, 200, 200, 201]
 
 
-def test_a_refused_payment_tells_why(world):
+def test_a_denied_payment_includes_the_reason(world):
     ana = Api(world, "ana")
     for more, status, reason in [
         ({"amount": "50.01"}, 409, "over_limit"),
@@ -82,7 +82,7 @@ def test_a_refused_payment_tells_why(world):
     assert ana.pay("k", **TRADE | {"payer": "bakery", "payee": "ana"}).status_code == 404
 
 
-def test_a_personal_limit_binds_payments_but_not_decisions(world):
+def test_a_personal_limit_applies_to_payments_but_not_to_decisions(world):
     admin, ana = Api(world, "root"), Api(world, "ana")
     path, limits = "/users/ana/accounts/trading/limits", {"max_per_day": "5"}
     assert admin.call("PATCH", path, limits, dry_run=1).json["change"] is None
@@ -120,7 +120,7 @@ def test_only_the_seller_completes_an_order(world, order):
     assert (balance(ana, "ana"), bakery.every("/users/bakery/ads", "stock")) == ("-5.00", [3])
 
 
-def test_a_shop_learns_of_changed_rights_and_cancelled_orders(world, order):
+def test_the_event_feed_reports_changed_rights_and_cancelled_orders(world, order):
     admin = Api(world, "root")
     cursor = end_of_feed(admin)
     assert admin.call("DELETE", "/groups/north_members/products/trading_account").status_code == 200

@@ -39,7 +39,7 @@ def test_every_change_has_a_dry_run_that_gives_its_plan_and_writes_nothing(world
     assert world.export() == start
 
 
-def test_a_dry_run_that_no_longer_holds_is_not_applied(world):
+def test_an_outdated_dry_run_is_not_applied(world):
     api, path = Api(world, "root"), "/groups/north_members/products/business"
     plan = api.call("PUT", path, dry_run="true").json
     assert plan["users_affected"] == 1
@@ -88,7 +88,7 @@ def test_an_active_product_has_an_etag_that_follows_its_content(world):
         assert api.get(path, seen).json["settings"]["max_ads"] == limit
 
 
-def test_a_cached_copy_does_not_outlive_the_renaming_of_what_it_names(world):
+def test_renaming_a_referenced_entity_invalidates_a_cached_copy(world):
     api = Api(world, "root")
     seen = {"If-None-Match": api.get("/users/sol").headers["ETag"]}
     api.patch("/groups/south_members", {"key": "south"})

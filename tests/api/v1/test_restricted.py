@@ -23,7 +23,7 @@ BODIES = {
 
 
 @pytest.mark.parametrize("username", REACHED)
-def test_a_stranger_is_the_same_as_nobody_on_every_route(world, username):
+def test_a_user_beyond_reach_looks_like_an_unknown_user_on_every_route(world, username):
     api, before = Api(world, username), world.export()
     assert api.every("/users", "username") == REACHED[username]
     values = {"product": "business", "broker": "bruno", "account_type": "time", "number": "1"}
@@ -145,7 +145,7 @@ def test_an_administrator_changes_what_they_may_and_keeps_what_they_do_not_see(w
     ]
 
 
-def test_nobody_hands_out_powers_that_they_lack(world):
+def test_nobody_grants_powers_that_they_lack(world):
     hire(world, MOVER)
     world.apply({"users": {"rita": {"group": "network_admins"}}})
     api, before = Api(world, "tess"), world.export()

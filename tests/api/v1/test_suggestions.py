@@ -37,7 +37,7 @@ def reply_text(api, method, path, body):
     return str(reply.json)
 
 
-def test_a_misspelt_name_is_completed_only_for_a_network_administrator(world):
+def test_only_a_network_administrator_gets_a_suggestion_for_a_misspelt_name(world):
     hire(world, CONFIGURER | REGISTRAR)
     root, restricted = Api(world, "root"), Api(world, "tess")
     for *call, name in MISSPELT_CALLS:
@@ -60,7 +60,7 @@ def test_a_misspelt_name_is_completed_only_for_a_network_administrator(world):
         ),
     ],
 )
-def test_a_misspelt_user_is_not_completed(world, call):
+def test_a_misspelt_user_name_gets_no_suggestion(world, call):
     hire(world, CONFIGURER | REGISTRAR)
     assert "bruno" not in reply_text(Api(world, "tess"), *call)
 

@@ -33,7 +33,7 @@ def test_the_matches_of_a_search_are_changed_as_one_previewed_change(world, root
     assert world.export() == export
 
 
-def test_those_who_cannot_hold_the_product_are_left_out_and_counted(world, root):
+def test_users_who_cannot_hold_the_product_are_skipped_and_counted(world, root):
     data = {"action": "assign", "product_id": world.id("products", "brokering")}
     assert "Left out: 5 users" in root.post("/users/bulk", data).text
 
@@ -45,7 +45,7 @@ def test_assigning_for_a_time_and_unassigning_by_text(world, root):
     assert "business" not in products_of(world, "bakery")
 
 
-def test_a_text_search_that_spans_several_groups_is_changed_whole(world, root):
+def test_a_text_search_across_several_groups_changes_every_match(world, root):
     groups = {"pia_north": "north_members", "pia_south": "south_members"}
     world.apply({"users": {name: {"group": group} for name, group in groups.items()}})
     bulk(world, root, "assign", "business", "q=pia&status=active")
@@ -59,7 +59,7 @@ def test_a_broker_and_their_members_move_together(world, root):
     assert {(u.group_id, u.brokers) for u in users} == {(world.id("groups", "south_members"), ())}
 
 
-def test_it_needs_the_permission_and_stops_at_the_actors_reach(world):
+def test_a_bulk_change_needs_the_permission_and_stays_within_the_actors_reach(world):
     assert_refused(
         bulk(world, session_of(world, "olga"), "assign", "business"), 403, "Bulk actions"
     )
@@ -74,7 +74,7 @@ def test_it_needs_the_permission_and_stops_at_the_actors_reach(world):
     ("group", "query"),
     [("north_office", "q=ana"), ("network_admins", "q=tess"), ("south_members", "q=olga")],
 )
-def test_a_move_neither_hands_out_nor_takes_over_powers(world, group, query):
+def test_a_bulk_move_neither_grants_nor_takes_over_powers(world, group, query):
     tess, export = hired(world, MOVING | EVERYONE), world.export()
     assert_refused(bulk(world, tess, "move", group, query), 403, "powers that you lack")
     assert world.export() == export
@@ -85,7 +85,7 @@ def test_the_last_network_administrator_survives_a_bulk_change(world, root):
 
 
 @pytest.mark.parametrize(("with_settings", "images"), [({"with_settings": "y"}, 20), ({}, 10)])
-def test_a_fold_hands_over_every_assignment(world, root, with_settings, images):
+def test_folding_a_product_transfers_every_assignment(world, root, with_settings, images):
     world.apply({"products": {"plus": {}}})
     world.edit("groups", "north_brokers", products=[until("business", "2090-01-01")])
     fold(world, root, "business", "plus", **with_settings)
@@ -95,13 +95,13 @@ def test_a_fold_hands_over_every_assignment(world, root, with_settings, images):
     assert max_images(world, "bakery") == images
 
 
-def test_a_fold_keeps_type_and_account(world, root):
+def test_folding_needs_the_same_product_type_and_account(world, root):
     assert "no other product" in root.get(world.url("products", "time_account", "/fold")).text
     assert_refused(fold(world, root, "business", "brokering"), 422, "Fold into: Choose one")
     assert_refused(fold(world, root, "time_account", "trading_account"), 422, "no other product")
 
 
-def test_a_fold_does_not_reach_holders_beyond_the_actor(world):
+def test_folding_does_not_change_holders_beyond_the_actors_reach(world):
     world.edit("users", "sol", products=["mobile_extras"])
     rights = {
         "accessible_groups_products": "manage",

@@ -26,7 +26,7 @@ from webapp.files.network import network_file
 
 # The example network has its administrator. tests/logins/test_setup.py performs this command.
 ALWAYS_REFUSED = {"RegisterFirstAdministrator"}
-# The samples that name something that the test of deleted targets deletes.
+# The samples whose target is deleted in the test of deleted targets.
 NEED_WHAT_IS_SPARE = """
     AssignProduct UnassignProduct Batch AssignToMatches UnassignFromMatches MoveMatches
     MakePermanent CreateGroup UpdateGroup DeleteGroup UpdateItem DeleteItem SetPassword
@@ -47,7 +47,7 @@ def stored(command):
 
 
 def outcome(world, command):
-    """All that its plan holds, or None if it is refused."""
+    """The contents of the command's plan, or None if the command is refused."""
 
     def read(plan):
         if plan.blockers or plan.is_empty:
@@ -74,7 +74,7 @@ def test_every_command_gives_the_same_plan_from_its_json(world, commands):
         assert outcome(world, stored(command)) == outcome(world, command), name
 
 
-def test_another_process_reads_them_all(commands):
+def test_another_process_can_read_every_stored_command(commands):
     script = (
         "import json, sys, webapp.files.commands as files;"
         "print(*(type(files.Command.from_json(each)).__name__ for each in json.load(sys.stdin)))"
@@ -91,7 +91,8 @@ def test_a_command_whose_target_is_deleted_is_refused(world, commands):
     spare = ["products/spare", "groups/spare_group", "groups/spare_set", "channels/kiosk"]
     deletions = [deletion(world, *each.split("/")) for each in [*spare, "agreements/spare_terms"]]
     world.perform(Batch(commands=(DeleteUser(user_id=pia.id, revision=pia.revision), *deletions)))
-    # Namesakes inherit nothing. Only the files go by names, so the group gets none.
+    # A new entity with the same name inherits nothing. Files refer to entities by name, so the
+    # group is not recreated.
     world.apply({"products": {"spare": {}}, "users": {"pia": {"group": "south_members"}}})
     expected = {*NEED_WHAT_IS_SPARE.split(), *ALWAYS_REFUSED, "UnassignWhereInherited"}
     assert refused(world, commands) == expected
@@ -131,7 +132,7 @@ def test_saving_a_choice_that_has_been_deleted_since_is_refused(
     assert world.export() == before
 
 
-def test_a_command_outlives_the_renaming_of_what_it_names(world):
+def test_a_command_still_works_after_its_target_is_renamed(world):
     with world.app.app_context():
         search = UserSearch.of(UserFilter(broker="bruno"))
     command = stored(AssignToMatches(search=search, product_id=world.id("products", "business")))
@@ -159,7 +160,7 @@ def test_an_edit_of_what_has_changed_since_is_a_conflict(world):
             world.perform(stored(command))
 
 
-def test_the_matches_and_the_rights_are_those_of_whoever_performs_it(world):
+def test_matches_and_rights_are_evaluated_for_the_actor_who_performs_the_command(world):
     command = stored(
         AssignToMatches(search=UserSearch(), product_id=world.id("products", "business"))
     )
@@ -172,7 +173,7 @@ def test_the_matches_and_the_rights_are_those_of_whoever_performs_it(world):
     assert products_of(world, "sol") == ["business"]
 
 
-def test_times_are_judged_when_it_is_planned(world, clock):
+def test_times_are_validated_when_the_command_is_planned(world, clock):
     clock.set(NEW_YEAR)
     now = int(NEW_YEAR.timestamp())
     ids = {"holder_id": world.id("users", "ana"), "product_id": world.id("products", "business")}
@@ -202,7 +203,7 @@ def test_a_command_is_frozen_and_holds_no_token_secret():
         {"type": "Batch", "commands": [{"type": "Nothing"}]},
     ],
 )
-def test_json_that_is_no_command_is_refused(data):
+def test_json_that_is_not_a_command_is_refused(data):
     with pytest.raises(ValueError, match=r"no command of the type|validation error"):
         Command.from_json(data)
 

@@ -1,6 +1,6 @@
-"""docs/access.md, as plainly as possible. It reads exported networks, and uses no app code.
+"""A simple model of docs/access.md. It reads exported networks, and uses no app code.
 
-It says what must never happen. It leaves the app free to refuse more.
+It says what must never happen. The app may refuse more.
 """
 
 import re
@@ -56,7 +56,7 @@ class State:
         return [each.get("settings", {}) for each in owners]
 
     def powers(self, holder):
-        """As pairs of a setting and one thing that it allows."""
+        """The powers, as pairs of a setting and one value that it allows."""
         role, found = self.role(holder), set()
         for key, value in (pair for each in self.settings(holder) for pair in each.items()):
             if role == "member" or (role == "broker" and not key.startswith("user_")):
@@ -136,7 +136,7 @@ def reach_violations(actor, old, new):
     if old.configures(actor):
         return
     beyond = set(old.users) - old.reached_users(actor) | set(old.groups) - old.reached_groups(actor)
-    # Administrators' rights over a product go with that product.
+    # Deleting a product also deletes administrators' rights over it.
     for holder in (each for each in beyond if old.role(each) != "administrator"):
         if (old.users | old.groups)[holder] != (new.users | new.groups).get(holder):
             yield f"{holder} was changed"

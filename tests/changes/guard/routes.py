@@ -83,7 +83,7 @@ class Routes:
         self.replies.append(reply.text)
 
     def file(self, network):
-        """Straight to the write path, since uploading is only for those who see everything."""
+        """Applies the file directly, since only actors who see everything may upload one."""
         text = json.dumps({"format": 1} | network)
         self.sent.append(text)
         try:

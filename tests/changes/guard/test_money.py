@@ -40,7 +40,7 @@ def units(north, username, account="trading"):
     return north.balance(username, account) * 100
 
 
-def test_a_credit_is_held_to_the_maximum_of_its_transfer_type_on_every_route(north):
+def test_a_credit_is_limited_by_the_maximum_of_its_transfer_type_on_every_route(north):
     page = session_of(north, "cashier").get(north.url("products", "wallet", "/settings/accounts"))
     page = page.save(initial_credit="500000")
     assert (page.status, OVER in page.text) == (403, True)
@@ -60,7 +60,7 @@ def test_changing_the_transfer_type_needs_the_right_to_it_and_lowering_needs_non
     assert north.apply(entry(north, "products", "wallet", settings=credit(19)), actor="clerk").edits
 
 
-def test_a_limit_is_not_lifted_in_the_change_that_passes_it(north):
+def test_one_change_cannot_both_raise_a_limit_and_exceed_it(north):
     lifted = item(north, "transfer_types", "welcome", max_per_payment=800)
     refused(north, "cashier", lifted | {"products": {"big": {"settings": credit(800)}}}, OVER)
 
@@ -95,7 +95,9 @@ def test_picking_a_group_cannot_bypass_a_maximum(north):
         ("group_sets", "g_north", {"products": ["basics", "silver"]}),
     ],
 )
-def test_assigning_and_moving_choose_a_credit_whenever_it_is_paid(north, section, key, changes):
+def test_assigning_and_moving_need_the_right_to_pay_a_credit_whenever_it_is_paid(
+    north, section, key, changes
+):
     network = entry(north, section, key, **changes)
     refused(north, "cashier", network, f"{OVER}|{NO_RIGHT}")
     refused(north, "clerk", network, NO_RIGHT)
@@ -107,7 +109,7 @@ def test_a_product_that_pays_its_holder_nothing_needs_no_right_to_pay(north):
     assert not plan.consequences
 
 
-def test_a_fold_cannot_hand_out_a_credit(north):
+def test_folding_a_product_cannot_grant_a_credit(north):
     url, gold = north.url("products", "local", "/fold"), north.id("products", "gold")
     page = send(session_of(north, "cashier"), url, into=gold)
     assert (page.status, NO_RIGHT in page.text) == (403, True)
@@ -160,7 +162,7 @@ def test_a_balance_of_either_sign_is_disposed_of_within_the_limits(north, paid, 
         ("transfer_types", "pocket", {"max_per_payment": 31}, NO_RIGHT),
     ],
 )
-def test_editing_a_list_arranges_no_payment_beyond_the_editor(
+def test_editing_a_list_cannot_arrange_a_payment_that_the_actor_may_not_make(
     north, collection, key, fields, reason
 ):
     north.set("purse", **credit(10, "pocket"))

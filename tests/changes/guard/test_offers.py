@@ -16,12 +16,12 @@ def test_no_group_with_more_powers_is_offered(world):
     assert groups(tess.get(user_url(world, "ana", "/group"))) == ["South members", "tess_group"]
 
 
-def test_with_nowhere_to_move_a_user_there_is_no_form(world):
+def test_the_move_form_is_absent_when_no_target_group_is_allowed(world):
     page = session_of(world, "olga").get(user_url(world, "ana", "/group"))
     assert ("no other group" in page.text, groups(page)) == (True, [])
 
 
-def test_a_stronger_administrator_is_shown_without_what_would_be_refused(world):
+def test_the_page_of_a_stronger_administrator_omits_refused_actions(world):
     rights = {"user_profile_fields": FIELDS, "user_change_group": "manage", "user_block": True}
     tess = hired(world, EVERYONE | rights)
     assert [
@@ -93,5 +93,5 @@ def test_a_brokers_page_leads_to_their_members(world, root):
     assert members.texts("#results .row-link") == ["ana"]
 
 
-def test_held_individually_without_a_product_finds_whoever_holds_any(root):
+def test_the_individual_filter_without_a_product_finds_users_with_any_individual_product(root):
     assert found(root, "individually=1") == ["bakery"]

@@ -1,4 +1,4 @@
-"""Nobody changes users beyond their reach, or by a file what no page would let them."""
+"""Nobody changes users beyond their reach, and a file allows no more than the pages do."""
 
 import pytest
 
@@ -43,7 +43,9 @@ def edit_as_tess(world, section, key, **changes):
         ("groups", "north_members", {"group_set": None}, "User configuration: Manage"),
     ],
 )
-def test_a_file_is_held_to_the_actors_settings_and_groups(world, section, key, changes, reason):
+def test_a_file_is_limited_to_the_actors_permissions_and_groups(
+    world, section, key, changes, reason
+):
     hire(world, MANAGER)
     with pytest.raises(Forbidden, match=reason):
         edit_as_tess(world, section, key, **changes)
@@ -76,7 +78,7 @@ def test_a_prune_removes_nobody_beyond_reach(world):
         world.apply(network, prune=True, actor="tess")
 
 
-def test_a_file_hands_no_member_to_a_broker_beyond_reach(world):
+def test_a_file_assigns_no_member_to_a_broker_beyond_reach(world):
     world.apply({"groups": {"far": {"type": "broker"}}, "users": {"fred": {"group": "far"}}})
     hire(world, MANAGER)
     with pytest.raises(Refused, match="broker is beyond your reach"):

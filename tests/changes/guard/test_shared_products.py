@@ -1,4 +1,4 @@
-"""A product held beyond reach cannot be edited, and no reply names or counts what lies there."""
+"""A product held beyond reach cannot be edited, and no reply names or counts hidden entities."""
 
 import re
 
@@ -14,7 +14,7 @@ SHARED = "also held beyond your reach"
 
 
 @pytest.mark.parametrize("key", ["purse", "of_set", "of_empty_group", "of_user", "of_future"])
-def test_no_edit_passes_however_the_product_is_held_and_whether_or_not_it_has_effect(north, key):
+def test_every_edit_of_a_product_held_beyond_reach_is_refused(north, key):
     api, clerk = Api(north, "clerk"), session_of(north, "clerk")
     # Basics gives five addresses, which masks a second one.
     edits = [{"name": "Other"}, {"description": "New"}, {"channels": ["main"]}]
@@ -36,7 +36,7 @@ def test_no_edit_passes_however_the_product_is_held_and_whether_or_not_it_has_ef
     assert Api(north, "configurer").patch(f"/products/{key}", edits[0]).status_code == 200
 
 
-def test_deleting_a_list_item_clears_nothing_from_such_a_product(north):
+def test_deleting_a_list_item_clears_nothing_from_a_product_held_beyond_reach(north):
     north.set("purse", payments_to_system=["dues"])
     north.edit("groups", "g_coast", products=[])
     north.edit("groups", "g_desert", products=["purse"])
@@ -84,7 +84,7 @@ def test_the_history_names_no_hidden_group(north):
         assert not re.search("g_south|g_coast|g_desert", page.text)
 
 
-def test_what_followed_for_a_set_that_is_partly_beyond_reach_is_not_counted(north):
+def test_consequences_are_not_counted_for_a_group_set_partly_beyond_reach(north):
     north.edit("products", "office", settings={"accessible_groups_specific": ["g_town"]})
     change = north.edit("group_sets", "g_north", products=["basics", "nest"]).change_id
     assert "to 6 users" in session_of(north, "root").get(f"/changes/{change}").text

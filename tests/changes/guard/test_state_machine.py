@@ -1,7 +1,7 @@
 """Restricted administrators and a broker try random changes by every route.
 
-After each, the model of docs/access.md judges what changed and what was said. A network
-administrator joins in unjudged, to leave things that the others should not be able to undo or use.
+After each, the model of docs/access.md checks the change and the reply. A network administrator
+makes unchecked changes too, which the others must not be able to undo or use.
 """
 
 from collections import Counter
@@ -77,7 +77,7 @@ class Machine:
             )
         return self.actor, route, is_changed, len(new.transfers) > len(old.transfers)
 
-    # Choices lean towards what the actor may do, or too little would get through.
+    # Prefer choices that the actor may make, or too few changes would be applied.
 
     def pick(self, *options):
         return self.random.choice(options)
@@ -161,14 +161,14 @@ class Machine:
     def assign_to_group(self):
         key = self.group(or_set=True)
         section = "groups" if key in self.state.network["groups"] else "group_sets"
-        # The actors keep their jobs.
+        # The actors keep their roles.
         product = self.product()
         return self.assign(
             section, key, "auditing" if product in ("office", "brokering") else product
         )
 
     def assign(self, section, key, product, *more_routes):
-        """Assigns it, perhaps from a day yet to come, or else unassigns one of the holder's."""
+        """Assigns a product, perhaps from a future date, or unassigns one of the holder's."""
         route = self.pick("page", "api", "file", *more_routes)
         entries = {
             each if isinstance(each, str) else each["product"]: each
@@ -308,7 +308,9 @@ class Machine:
 
 
 @pytest.mark.hypothesis
-def test_no_route_gains_a_power_or_passes_reach_or_moves_money_beyond_the_actor(offices, clock):
+def test_no_route_lets_an_actor_gain_a_power_exceed_their_reach_or_move_forbidden_money(
+    offices, clock
+):
     # Midday, so that all transfers fall on one day.
     clock.set(now().replace(hour=12))
     tried, made, paid = Counter(), Counter(), 0

@@ -1,4 +1,4 @@
-"""Nobody takes over a stronger account, and one network administrator always remains."""
+"""Nobody takes over the login of a user with more powers, and one network administrator remains."""
 
 import pytest
 

@@ -21,7 +21,7 @@ def images(page):
     return page.texts("#right-max_profile_images .value")
 
 
-def test_edits_assignments_and_deletions_are_all_wound_back(world, clock, seen):
+def test_an_earlier_date_ignores_later_edits_assignments_and_deletions(world, clock, seen):
     world.edit("products", "basics", settings={"max_profile_images": 12})
     clock.advance(days=1)
     world.edit("users", "sol", products=["business"])
@@ -34,7 +34,7 @@ def test_edits_assignments_and_deletions_are_all_wound_back(world, clock, seen):
     assert "Business (individual)" in seen("2040-01-02").text
 
 
-def test_a_timed_assignment_counts_on_its_days_though_recorded_late(world, clock, seen):
+def test_a_timed_assignment_counts_during_its_period_even_if_recorded_late(world, clock, seen):
     world.edit("users", "sol", products=[until("business", "2040-01-04", starts="2040-01-03")])
     clock.advance(days=9)
     world.run("run-due")

@@ -24,7 +24,9 @@ MOMENT = datetime(2040, 3, 4, 12, 0, tzinfo=UTC)
         ("group_sets", "north", "configuration"),
     ],
 )
-def test_assigning_and_unassigning_tell_who_when_and_what(world, clock, route, section, key, log):
+def test_assigning_and_unassigning_record_author_time_and_product(
+    world, clock, route, section, key, log
+):
     clock.set(MOMENT)
     root, business = session_of(world, "root"), world.id("products", "business")
     url = world.url("users" if section == "users" else "groups", key)
@@ -52,7 +54,7 @@ def test_deleting_a_product_is_in_the_history_of_each_holder(world, root):
         assert entries(root, f"{url}/history")[0].endswith("removed Business")
 
 
-def test_a_change_and_its_entry_stand_or_fall_together(world, root, monkeypatch):
+def test_a_change_and_its_log_entry_commit_or_roll_back_together(world, root, monkeypatch):
     before = entries(root, "/logs/users"), world.export()
     with pytest.raises(Refused, match="must remain"):
         world.edit("users", "root", status="blocked")
@@ -76,13 +78,13 @@ def test_the_configuration_log_is_searched_by_name_setting_author_comment_and_da
     assert entries(root, "/logs/users?q=board") == []
 
 
-def test_the_user_log_shows_that_a_password_changed_and_no_more(world, root):
+def test_the_user_log_shows_a_password_change_without_the_password(world, root):
     send(root, user_url(world, "ana", "/login"), action="change", password=PASSWORD)
     [entry] = entries(root, "/logs/users?q=ana+password")
     assert entry.endswith("Password: set")
 
 
-def test_the_access_log_tells_logins_failures_and_endings(world, root):
+def test_the_access_log_records_logins_failures_and_ended_sessions(world, root):
     world.log_in("ana").get("/").submit("Log out")
     world.client("192.0.2.5").log_in("ana", "wrong")
     world.log_in("ana")
@@ -102,7 +104,7 @@ def test_the_access_log_tells_logins_failures_and_endings(world, root):
     assert lines("to=2001-01-01") == []
 
 
-def test_the_logs_keep_to_what_the_reader_reaches(world):
+def test_the_logs_show_only_what_is_within_the_readers_reach(world):
     for name in ("ana", "sol"):
         world.log_in(name)
     tess = hired(world, dict.fromkeys(["user_logs", "access_log", "configuration_logs"], True))
@@ -114,7 +116,7 @@ def test_the_logs_keep_to_what_the_reader_reaches(world):
     assert tess.get(user_url(world, "sol", "/history")).status == 404
 
 
-def test_the_user_log_does_not_betray_a_hidden_profile_field(world, root):
+def test_the_user_log_does_not_reveal_a_hidden_profile_field(world, root):
     world.edit("users", "ana", email="secret@example.org", profile={"phone": "555 0100"})
     assert "secret@example.org" in entries(root, "/logs/users")[0]
     tess = hired(world, {"user_logs": True})

@@ -17,7 +17,7 @@ def stored(world):
 
 @pytest.fixture
 def zelda(world, root):
-    """The id of a broker who has left traces: a former name, a member, logins and comments."""
+    """The id of a broker with a former name, a member, logins and comments."""
     entry = {
         "group": "north_brokers",
         "name": "Zelda Quist",
@@ -51,7 +51,7 @@ def test_no_table_keeps_personal_data(world, root, zelda, route):
     assert left == []
 
 
-def test_the_history_still_tells_what_happened(world, root, zelda):
+def test_the_history_keeps_its_entries_after_a_purge(world, root, zelda):
     world.edit("users", "zelda", status="purged")
     history = entries(root, f"/users/{zelda}/history")
     assert "Status: blocked to purged" in history[0]
@@ -59,7 +59,7 @@ def test_the_history_still_tells_what_happened(world, root, zelda):
     assert f"purged-{zelda} changed the user ana" in " ".join(entries(root, "/logs/users"))
 
 
-def test_a_purge_is_final_and_a_namesake_inherits_nothing(world, root, zelda):
+def test_a_purge_is_final_and_a_new_user_with_the_same_name_inherits_nothing(world, root, zelda):
     world.edit("users", "zelda", status="purged")
     for change, reason in (
         ({"status": "active"}, "Purging is final"),

@@ -1,4 +1,4 @@
-"""Undoing a change: conflicts, what lasts, and who may."""
+"""Undoing a change: conflicts, what cannot be undone, and who may undo."""
 
 import pytest
 import sqlalchemy as sa
@@ -43,7 +43,7 @@ def test_a_later_edit_elsewhere_is_kept(world):
     assert (max_images(world, "ana"), world.active("ana")["settings"]["max_ads"]) == (10, 7)
 
 
-def test_a_later_edit_in_the_same_place_is_shown_and_never_overwritten(world, root):
+def test_a_later_edit_of_the_same_field_is_shown_and_never_overwritten(world, root):
     first, second = images(world, 12), images(world, 13)
     for number in range(6):
         world.edit("products", "basics", settings={"max_ads": number + 10})
@@ -56,7 +56,7 @@ def test_a_later_edit_in_the_same_place_is_shown_and_never_overwritten(world, ro
 
 
 @pytest.mark.parametrize(("section", "key"), [("users", "ana"), ("groups", "north_brokers")])
-def test_a_creation_is_not_undone_under_a_later_use(world, section, key):
+def test_a_creation_cannot_be_undone_once_the_entity_is_in_use(world, section, key):
     plan = world.apply({"products": {"fresh": {}}})
     world.edit(section, key, products=["fresh"])
     with pytest.raises(Refused, match="Later changes rest on this one"):
@@ -72,7 +72,9 @@ def test_a_creation_is_not_undone_under_a_later_use(world, section, key):
         ("field deleted", "My profile fields: What it names would no longer exist"),
     ],
 )
-def test_a_deletion_is_not_undone_into_a_broken_network(world, root, later, reason):
+def test_a_deletion_cannot_be_undone_if_that_would_break_an_integrity_rule(
+    world, root, later, reason
+):
     plan = delete(world, "products", "business")
     {
         "name taken": lambda: world.apply({"products": {"other": {"name": "Business"}}}),
@@ -85,7 +87,7 @@ def test_a_deletion_is_not_undone_into_a_broken_network(world, root, later, reas
     assert world.export() == export
 
 
-def test_the_preview_says_that_money_does_not_come_back(world, root):
+def test_the_preview_says_that_transfers_are_not_reversed(world, root):
     credit = {"initial_credit": "25.00", "initial_credit_transfer_type": "welcome"}
     world.edit("products", "trading_account", settings=credit)
     plan = world.edit("users", "sol", products=["trading_account"])
@@ -94,7 +96,7 @@ def test_the_preview_says_that_money_does_not_come_back(world, root):
     assert "This is blocked" in review.text
 
 
-def test_a_removed_user_stays_removed_and_the_rest_comes_back(world):
+def test_a_removed_user_stays_removed_and_the_rest_is_undone(world):
     network = world.exported()
     del network["users"]["sol"], network["products"]["mobile_extras"]
     network["users"]["bakery"]["products"].remove("mobile_extras")
@@ -116,7 +118,7 @@ def test_the_command_undoes_the_latest_change_or_a_named_one(world):
     assert (missing.exit_code, "There is no change 9999" in missing.stderr) == (1, True)
 
 
-def test_an_api_token_is_said_to_stay(world):
+def test_the_preview_says_that_an_api_token_is_not_undone(world):
     number = images(world, 12).change_id + 1
     world.run("token", "create", "shop")
     assert "API tokens stay as they are: shop" in world.run("undo", number, "--yes").stderr
@@ -129,7 +131,7 @@ def test_undoing_needs_the_right_to_make_the_reverse_change(world):
     assert max_images(world, "ana") == 12
 
 
-def test_undoing_cannot_hand_back_a_power_that_the_actor_lacks(world):
+def test_undoing_cannot_restore_a_power_that_the_actor_lacks(world):
     hire(world, LOGS | EVERYONE | {"user_configuration": "manage"})
     plan = world.edit("groups", "north_office", settings={"user_change_group": None})
     with pytest.raises(Forbidden, match="powers that you lack"):
@@ -172,7 +174,7 @@ def test_a_broker_is_undone_together_with_a_member_who_has_records(world):
 
 
 @pytest.mark.parametrize(("section", "key"), [("users", "bakery"), ("groups", "north_brokers")])
-def test_an_undo_names_the_deletion_that_stands_in_its_way(world, section, key):
+def test_an_undo_names_the_deletion_that_blocks_it(world, section, key):
     world.edit(section, key, products=["business"])
     plan = world.edit(section, key, products=[])
     deletion = delete(world, "products", "business").change_id

@@ -1,4 +1,4 @@
-"""Seeded networks, and one maker for each sort of change to them."""
+"""Seeded networks, and one generator for each kind of change to them."""
 
 import json
 from copy import deepcopy
@@ -19,7 +19,7 @@ from webapp.files.commands import ApplyNetworkFile
 
 TYPES = {"m0": "member", "m1": "member", "m2": "member", "b": "broker", "a": "administrator"}
 MEMBERS = ["m0", "m1", "m2"]
-# A product keeps its account for life.
+# A product's account cannot be changed.
 ACCOUNTS = {"m0": "trading", "m1": "trading"}
 ORDINARY = ["farmers", "traders", "visitors", "agents"]
 
@@ -35,7 +35,7 @@ def settings_for(random, key, network):
     while settings is None or settings.get("user_account") != account:
         density = random.choice([0.15, 0.5])
         settings = random_settings(random, product_type, network, density, given)
-    # Money that has moved does not come back, and has tests of its own.
+    # Transfers cannot be undone, and are tested separately.
     settings = {key: value for key, value in settings.items() if "initial_credit" not in key}
     return settings | ({"seats": random.randint(1, 9)} if product_type == "member" else {})
 

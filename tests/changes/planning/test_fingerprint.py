@@ -24,31 +24,31 @@ def read_plan(world, text, read=lambda plan: plan.fingerprint):
     return previewed(world, command, read_valid)
 
 
-def test_rewording_every_message_leaves_it_equal(world, monkeypatch):
+def test_rewording_messages_does_not_change_the_fingerprint(world, monkeypatch):
     fingerprint, shown = read_plan(world, LIMIT % 15), read_plan(world, LIMIT % 15, plan_as_json)
     monkeypatch.setattr(Template, "text_for", lambda self, _: f"Reworded: {self.singular}")
     assert read_plan(world, LIMIT % 15, plan_as_json)["gains"] != shown["gains"]
     assert read_plan(world, LIMIT % 15) == fingerprint
 
 
-def test_other_edits_and_other_ends_give_other_fingerprints(world):
+def test_different_edits_and_end_dates_give_different_fingerprints(world):
     files = [LIMIT % 15, LIMIT % 16, NEW_USER % "", NEW_USER % "business", END % 2090, END % 2091]
     assert len({read_plan(world, text) for text in files}) == len(files)
 
 
-def test_it_changes_with_who_is_affected(world):
+def test_the_fingerprint_changes_with_the_affected_users(world):
     fingerprint = read_plan(world, LIMIT % 15)
     world.apply(NEW_USER % "")
     assert read_plan(world, LIMIT % 15) != fingerprint
 
 
-def test_it_does_not_depend_on_the_ids_of_what_is_created(world):
+def test_the_fingerprint_does_not_depend_on_the_ids_of_new_entities(world):
     fingerprint = read_plan(world, NEW_USER % "business")
     world.apply("products: {unrelated: {}}")
     assert read_plan(world, NEW_USER % "business") == fingerprint
 
 
-def test_sets_and_dicts_of_facts_are_written_alike_in_every_process():
+def test_sets_and_dicts_are_serialised_alike_in_every_process():
     script = (
         "from webapp.changes.planning.fingerprint import _canonical;"
         "print(_canonical({word: frozenset('abcdef') for word in set('uvwxyz')}, range(0)))"

@@ -18,7 +18,7 @@ def new_year(world, clock):
 
 
 def bulk_review(world, **period):
-    """Business for North members: bakery holds it for good, and ana does not hold it."""
+    """Reviews assigning Business to North members: bakery holds it permanently, ana does not."""
     url = f"/users/bulk?group={world.id('groups', 'north_members')}"
     product_id = world.id("products", "business")
     return session_of(world, "root").get(url).submit(product_id=product_id, **period)
@@ -45,7 +45,7 @@ def test_a_bulk_end_counts_and_names_everyone_who_will_lose_the_product(world):
     assert named(review, ".lead", "changes for") == ["ana", "bakery"]
 
 
-def test_a_bulk_start_tells_who_loses_the_product_until_then(world):
+def test_a_bulk_start_date_lists_who_loses_the_product_until_then(world):
     review = bulk_review(world, starts="2040-01-02T00:00")
     assert "changes for 2 users. For 1 of them it changes only later." in review.text
     assert named(review, ".lost li", IMAGES_LOST) == ["bakery"]
@@ -101,7 +101,7 @@ def test_the_command_line_counts_a_groups_new_end(world):
     assert (plan["users_affected"], later_users(plan)) == (1, {"01-09": 1})
 
 
-def test_a_changed_period_reads_as_the_new_one_and_then_the_old(world):
+def test_a_changed_period_shows_the_new_period_and_then_the_old(world):
     words = "until 2040-01-09 00:00 UTC (was: always)"
     review = bulk_review(world, ends="2040-01-09T00:00")
     assert f"Period of Business: {words}" in review.text

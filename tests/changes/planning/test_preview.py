@@ -1,4 +1,4 @@
-"""The review page, and the same words from `grantbook plan`."""
+"""The review page, and the same text from `grantbook plan`."""
 
 import json
 
@@ -14,7 +14,7 @@ def raised(world, client, number=15):
     return client.get(editor_url(world, "basics", "general")).submit(max_profile_images=number)
 
 
-def test_it_counts_and_names_those_really_affected_and_says_who_is_not(world, root):
+def test_the_preview_counts_and_names_affected_users_and_reports_unaffected_ones(world, root):
     review = raised(world, root)
     assert "The active product changes for 2 users" in review.text
     assert review.texts(".gained span") == [
@@ -36,7 +36,7 @@ def test_losses_come_first(world, root):
     assert review.texts("main h2")[:2] == ["Lost", "Gained"]
 
 
-def test_a_restriction_that_binds_on_one_channel_only_is_previewed(world):
+def test_a_restriction_that_applies_on_one_channel_only_is_previewed(world):
     ads = {"enable_ads": True, "publish_ads": True}
     world.apply({"products": {"app": {"channels": ["mobile"], "settings": ads}}})
     world.edit("groups", "south_members", products=["app"])
@@ -44,13 +44,13 @@ def test_a_restriction_that_binds_on_one_channel_only_is_previewed(world):
     assert [effect.key for effect in plan.impact.effects] == ["ads_require_authorization"]
 
 
-def test_a_change_that_touches_nobody_is_saved_at_once(world, root):
+def test_a_change_that_affects_nobody_is_saved_at_once(world, root):
     page = root.get(editor_url(world, "business_credit", "general")).submit(max_profile_images=3)
     assert not page.is_review
     assert world.exported()["products"]["business_credit"]["settings"]["max_profile_images"] == 3
 
 
-def test_a_moved_outcome_is_shown_again_and_an_unrelated_change_is_not(world, root):
+def test_the_review_is_repeated_only_if_the_outcome_has_changed(world, root):
     review = raised(world, root)
     world.apply({"users": {"newcomer": {"group": "south_members"}}})
     again = review.confirm()
@@ -109,7 +109,7 @@ def test_a_repair_does_not_name_a_product_that_the_actor_may_not_see(world):
     assert "secret" not in review.text
 
 
-def test_a_loss_that_reads_the_same_on_every_channel_is_told_once(world):
+def test_a_loss_that_is_the_same_on_every_channel_is_listed_once(world):
     world.apply("lists: {custom_web_services: [news]}")
     world.edit("products", "basics", settings={"custom_web_services": ["news"]})
     impact = world.edit("products", "basics", settings={"custom_web_services": None}).impact

@@ -17,7 +17,7 @@ from webapp.models import UserRow, db
 from webapp.network.snapshot import current_network
 from webapp.users.records import users_where
 
-# Each seed tries every sort of change.
+# Each seed tries every kind of change.
 SEEDS = range(scaled(2))
 CONTEXTS = list(pairs([None, *CHANNELS], [None, *METHODS]))
 RESTRICTED = {k: s.kind.of for k, s in SETTINGS.items() if isinstance(s.kind, Restriction)}
@@ -49,7 +49,7 @@ def rights_of(user, network):
 
 
 def changed_keys(old, new):
-    """A whole account is one effect. A restriction that goes with its right is none."""
+    """The changed settings. An account counts once; a restriction lost with its right does not."""
     differing = {place for place in old.keys() | new.keys() if old.get(place) != new.get(place)}
     moved = {account for key, account, _ in differing if key == "user_account"}
     return {

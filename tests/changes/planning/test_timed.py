@@ -55,7 +55,7 @@ def test_run_due_records_the_start_and_the_end_once(world, clock, section, key):
     assert "Undo" not in latest
 
 
-def test_run_due_draws_the_consequences_of_an_end(world, clock):
+def test_run_due_applies_the_consequences_of_an_ended_assignment(world, clock):
     tokens = {"my_tokens": {"card": ["enabled"]}}
     card = {"identification_methods": {"card": {"kind": "token", "token_type": "barcode"}}}
     world.apply({"lists": card, "products": {"cards": {"settings": tokens}}})
@@ -92,12 +92,12 @@ def test_the_form_previews_what_will_happen_later(world):
         ("users", "ana", {"ends": "2041-01-01"}, "is written"),
     ],
 )
-def test_what_cannot_be_timed_is_refused(world, section, key, entry, reason):
+def test_an_invalid_timed_assignment_is_refused(world, section, key, entry, reason):
     with pytest.raises(Refused, match=reason):
         world.edit(section, key, products=[entry])
 
 
-def test_an_old_file_does_not_bring_back_what_has_ended(world, clock):
+def test_an_old_file_does_not_restore_an_ended_assignment(world, clock):
     clock.advance(days=30)
     assert world.edit("users", "ana", products=[WEEK]).is_empty
 
@@ -128,7 +128,7 @@ def test_a_power_cannot_be_granted_for_later_or_prolonged_by_undoing(world):
 
 
 def later(world, section, key, **changes):
-    """What the plan of an edit says will happen on later days, and what it calls idle."""
+    """The later effects in the plan of an edit, and what the plan says has no effect."""
     entry = world.exported()[section][key]
     entry |= changes | (
         {"settings": entry["settings"] | changes["settings"]} if "settings" in changes else {}
@@ -149,7 +149,7 @@ def later(world, section, key, **changes):
     return previewed(world, file, read)
 
 
-def test_a_preview_tells_what_a_group_will_inherit_later(world):
+def test_a_preview_shows_what_a_group_will_inherit_later(world):
     world.edit("group_sets", "north", products=["basics", WEEK])
     days, _ = later(world, "groups", "south_members", group_set="north")
     assert list(days) == ["01-02", "01-09"]
@@ -157,7 +157,7 @@ def test_a_preview_tells_what_a_group_will_inherit_later(world):
     assert "10 to 20" in days["01-02"] and "South members" in days["01-02"]
 
 
-def test_a_preview_tells_what_an_edit_does_once_its_product_starts(world):
+def test_a_preview_shows_what_an_edit_does_once_its_product_starts(world):
     world.edit("users", "sol", products=[WEEK])
     days, idle = later(world, "products", "business", settings={"max_profile_images": 30})
     assert list(days) == ["01-02"]
@@ -165,7 +165,7 @@ def test_a_preview_tells_what_an_edit_does_once_its_product_starts(world):
     assert not any("South members" in line for line in idle)
 
 
-def test_a_preview_tells_what_an_edit_does_once_a_better_product_ends(world):
+def test_a_preview_shows_what_an_edit_does_once_a_better_product_ends(world):
     world.edit("users", "sol", products=[until("business", WEEK["ends"])])
     days, idle = later(world, "products", "basics", settings={"max_profile_images": 5})
     assert list(days) == ["01-09"]

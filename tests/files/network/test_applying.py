@@ -127,7 +127,7 @@ def test_a_prune_drops_a_broker_together_with_their_member(world):
 
 
 @pytest.mark.parametrize(("section", "old"), [("users", "sol"), ("products", "time_account")])
-def test_a_misspelt_old_name_is_pointed_out_and_stops_a_prune(world, section, old):
+def test_a_misspelt_old_name_is_reported_and_blocks_a_prune(world, section, old):
     network = world.exported()
     network[section]["fresh"] = network[section].pop(old) | {"renamed_from": f"{old}x", "name": "F"}
     text = json.dumps(network)

@@ -26,7 +26,7 @@ def test_json_gives_the_same_network_as_yaml(reset, indent):
     assert empty.export() == wanted
 
 
-def test_names_that_look_like_other_entities_keep_their_spelling(reset):
+def test_names_that_look_like_other_value_types_stay_text(reset):
     names = ["no", "on", "007", "1e3", "1.50", "null", "0x1F", "2024-01-02", "a@example.org"]
     products = "".join(f"  {name}:\n" for name in names)
     users = "".join(f"  {name}: {{group: off, products: [{name}]}}\n" for name in names)
@@ -131,7 +131,7 @@ users:
     assert (result.exit_code, result.stdout, world.export()) == (1, "", before)
 
 
-def test_the_twenty_first_level_of_nesting_is_the_first_to_be_refused(empty):
+def test_nesting_is_refused_from_the_twenty_first_level(empty):
     for levels, is_refused in ((20, False), (21, True)):
         text = "format: 1\nusers: " + "[" * (levels - 1) + "]" * (levels - 1)
         assert ("limit of 20 levels" in empty.run("plan", "-", input=text).stderr) == is_refused
@@ -144,7 +144,7 @@ def test_a_year_out_of_range_is_refused_with_the_range(world, end):
     assert "1971 to 2999" in result.stderr
 
 
-def test_a_text_in_quotation_marks_may_go_on_over_indented_lines(empty):
+def test_quoted_text_may_continue_over_indented_lines(empty):
     empty.apply('products:\n  p:\n    description: "Two\n      parts: a and b"')
     assert empty.exported()["products"]["p"]["description"] == "Two parts: a and b"
 

@@ -89,7 +89,7 @@ def test_other_languages_and_programs_are_understood(club, listing):
     assert users(club) == {login: MIRA}, result.output
 
 
-def test_all_parts_of_a_name_are_joined_but_half_a_name_replaces_none(club):
+def test_name_parts_are_joined_but_a_partial_name_does_not_replace_a_full_one(club):
     for table in (
         "Usuario;Segundo apellido;Primer apellido;Nombre\nana;López;García;Ana",
         "login,Achternaam,Tussenvoegsel,Voornaam\njan,Berg,van den,Jan",
@@ -109,7 +109,7 @@ def test_the_default_group_is_for_new_users_without_one(club):
     assert users(club) == {"mira": MIRA, "bo": {"group": "brokers"}, "cy": {"group": "members"}}
 
 
-def test_names_serve_as_logins_where_they_can_and_the_plan_warns_first(club):
+def test_names_are_used_as_logins_where_possible_and_the_plan_warns_first(club):
     club.apply(
         "users: {ana: {group: members, email: ana@example.org},"
         " bruno: {group: brokers, email: Bruno@example.org}}"
@@ -158,7 +158,7 @@ def test_the_address_may_be_chosen_as_login_beside_names(club):
     assert users(club) == {"mira@example.org": MIRA}
 
 
-def test_a_password_is_in_no_record_sample_or_note(world, root):
+def test_a_password_appears_in_no_record_sample_or_note(world, root):
     table = "login,Mot de passe,Kennwort,PIN,group\nmira,sésame,geheim,4711,north_members"
     data = table.encode("cp1252")
     shown = upload(root, "users", data)
@@ -168,7 +168,7 @@ def test_a_password_is_in_no_record_sample_or_note(world, root):
         assert not any(secret in text for secret in ("sésame", "geheim", "4711"))
 
 
-def test_the_page_shows_its_choices_and_takes_others_without_a_second_upload(world, root):
+def test_the_page_shows_its_column_choices_and_changes_them_without_a_second_upload(world, root):
     page = upload(root, "users", "Code;Qui;Courriel\nmira;Mira Chen;mira@example.org")
     assert "Choose a default group" in page.text
     assert page.values("[name=column_2] [selected]") == ["email"]
@@ -204,7 +204,7 @@ def test_a_duplicate_address_of_a_user_beyond_reach_is_not_revealed(world):
     assert ("“ana” has too" in text, "“sol”" in text) == (True, False)
 
 
-def test_two_columns_for_one_field_are_settled_on_the_page(world, root):
+def test_the_page_resolves_two_columns_for_one_field(world, root):
     page = upload(root, "users", "username,login,group\nmira,mchen,south_members")
     assert "mean the same" in page.text
     page.submit().confirm()
@@ -234,7 +234,7 @@ def test_numbered_columns_lose_no_row(empty, table, columns, logins):
     assert import_into_members(empty, table, *columns)[1].keys() - {"ana"} == logins
 
 
-def test_the_plan_names_an_unknown_row_that_is_taken_for_the_header(empty):
+def test_the_plan_names_an_unrecognised_row_that_is_used_as_the_header(empty):
     output, _ = import_into_members(empty, "mira;Mira\nbo;Bo", "username=#1")
     assert "Row 1 is taken for the header" in output
 
@@ -272,7 +272,7 @@ def test_another_systems_id_is_neither_a_name_nor_a_new_login(empty, table):
     assert import_into_members(empty, table)[1] == {"ana": "Ana Lee"}
 
 
-def test_chosen_name_parts_beat_a_detected_name(empty):
+def test_chosen_name_parts_override_a_detected_name(empty):
     table = "Name,Etunimi,Sukunimi,Email\nAcme Ltd,Mira,Chen,m@x.org"
     output, names = import_into_members(empty, table, "first_name=Etunimi", "last_name=Sukunimi")
     assert names["m@x.org"] == "Mira Chen"

@@ -80,11 +80,11 @@ def table(names):
 
 
 @pytest.mark.parametrize(("codec", "names"), TABLES, ids=[codec for codec, _ in TABLES])
-def test_the_code_page_of_four_names_is_found(codec, names):
+def test_the_code_page_is_detected_from_four_names(codec, names):
     assert decode(table(names).encode(codec)).text == table(names)
 
 
-def test_a_single_western_name_or_sign_stays_western():
+def test_a_single_western_name_or_symbol_is_read_as_western_encoding():
     for name in [*"|".join(NAMES["cp1252"]).split("|"), *WESTERN_ODDITIES]:
         assert decode(table([name]).encode("cp1252")).text == table([name])
 
@@ -102,7 +102,7 @@ def test_a_file_that_is_partly_utf8_is_refused(codec):
         ("apply", "format: 1\nusers: {user0: {name: Szőke , group: south_members}}"),
     ],
 )
-def test_a_guess_is_shown_and_a_command_takes_another_encoding(world, command, text):
+def test_the_guessed_encoding_is_shown_and_the_command_can_override_it(world, command, text):
     data = text.encode("cp1250")
     assert "read as Windows-1252, line 2 has “Szõke”" in world.run(command, "-", input=data).stdout
     chosen = world.run(command, "--yes", "--encoding", "Windows-1250", "-", input=data)

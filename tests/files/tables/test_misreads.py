@@ -1,4 +1,4 @@
-"""Tables that could be read wrongly without a word: each is read rightly, or refused by its row."""
+"""Tables that could be misread silently: each is read correctly, or refused with its row."""
 
 from datetime import date
 
@@ -55,7 +55,7 @@ def test_a_stray_quotation_mark_loses_no_user(empty):
 
 
 @pytest.mark.parametrize("case", FAULTY_IN_ROW_2)
-def test_a_row_whose_cells_are_astray_is_an_error(empty, case):
+def test_a_row_with_misaligned_cells_is_an_error(empty, case):
     assert read(empty, HEADER + FAULTY_IN_ROW_2[case]).errors[0].row == 2
 
 
@@ -101,7 +101,7 @@ def test_a_merged_cell_counts_in_each_of_its_rows(empty):
     ]
 
 
-def test_a_banner_across_the_table_is_no_user(empty):
+def test_a_banner_row_is_not_imported_as_a_user(empty):
     table = xlsx([["username", "name"], ["North"], ["ada"]], lambda s: s.merge_cells("A2:B2"))
     assert [error.row for error in read(empty, table).errors] == [2]
 
@@ -155,7 +155,7 @@ def test_an_unreadable_table_is_refused_with_its_cause(empty, table, limit):
         read(empty, table)
 
 
-def test_a_spoilt_profile_value_is_left_out_and_named(empty):
+def test_an_invalid_profile_value_is_skipped_and_reported(empty):
     users = read(empty, "login,Phone\nada,4.47911E+11")
     assert values(users) == [{"username": "ada"}]
     assert "row 2, column “Phone” is left out. A spreadsheet has rounded it" in users.notes[0]

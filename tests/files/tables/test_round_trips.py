@@ -1,4 +1,4 @@
-"""An exported table imports as it was, whatever the names hold."""
+"""An exported table imports unchanged, whatever characters the names contain."""
 
 import csv
 import io
@@ -79,7 +79,7 @@ def test_a_typed_list_is_split_between_names(world, cell, products):
     assert world.exported()["users"]["sol"]["products"] == products
 
 
-def test_an_export_without_quoted_names_changes_nothing_either(world):
+def test_importing_an_export_without_quoted_names_changes_nothing(world):
     world.apply("products: {both: {name: 'Seeds, tools'}, seeds: {}, tools: {}}")
     world.edit("users", "sol", products=["seeds", "tools"])
     assert (

@@ -127,7 +127,7 @@ def test_all_errors_are_listed_by_row_and_column_and_nothing_is_imported(world):
     assert world.export() == before
 
 
-def test_a_workbook_is_read_as_it_is_seen_and_other_sheets_are_named(world):
+def test_a_workbook_is_read_as_displayed_and_other_sheets_are_named(world):
     header = ["username", "group", "joined"]
     result = imported(
         world,
