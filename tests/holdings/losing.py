@@ -1,4 +1,4 @@
-"""ana with one of everything, and every route by which she can lose Wallet."""
+"""Gives ana one holding of each kind, and lists every route by which she can lose Wallet."""
 
 from types import SimpleNamespace
 
@@ -64,7 +64,7 @@ def _bulk(command, field, collection, key):
 
 
 def _undoably(market):
-    """Her Wallet then rests on the last assignment, which the route undoes."""
+    """Makes her Wallet depend on the last assignment, which the route undoes."""
     _individually(market)
     market.operate("assign", "groups/east", "products/wallet")
     market.operate("unassign", "users/ana", "products/wallet")

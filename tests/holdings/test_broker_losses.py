@@ -20,7 +20,7 @@ def bulk_move(market):
     ],
     ids=["change group", "apply file", "bulk move"],
 )
-def test_a_broker_who_becomes_a_member_loses_all_that_went_with_it(market, demote):
+def test_a_broker_who_becomes_a_member_loses_everything_tied_to_the_broker_role(market, demote):
     market.operate("assign", "users/bruno", "products/brokering")
     his, hers = market.commission(), market.commission(broker="berta")
     demote(market)
@@ -52,7 +52,7 @@ def test_a_commission_ends_with_the_brokering_or_the_last_broker_product(market,
     assert market.errors() == []
 
 
-def test_a_commission_stays_while_any_broker_product_does(market):
+def test_a_commission_stays_while_any_broker_product_remains(market):
     commission = market.commission()
     market.apply({"products": {"field": {"type": "broker", "channels": ["mobile"]}}})
     market.operate("assign", "users/bruno", "products/field")

@@ -1,4 +1,4 @@
-"""Each consequence of losing an account, by each route. A route is taken once, and then read."""
+"""Each consequence of losing an account, by each route. Tests share one run of each route."""
 
 from types import SimpleNamespace
 
@@ -84,14 +84,14 @@ def test_the_user_is_logged_out(lost):
     assert lost.logged_in == {"shop"}
 
 
-def test_pending_orders_are_cancelled_and_money_and_stock_return(lost):
+def test_pending_orders_are_cancelled_and_money_and_stock_are_released(lost):
     found = statuses(lost, "orders", "bought", "sold", "unrelated")
     assert found == ["cancelled", "cancelled", "pending"]
     assert lost.reserved == (0, 10)
     assert [lost.records["ads"][each].stock for each in (lost.n.theirs, lost.n.hers)] == [4, 5]
 
 
-def test_buyer_and_seller_are_told_and_carts_go_without_notice(lost):
+def test_buyer_and_seller_are_notified_and_carts_are_dropped_silently(lost):
     bought, sold = (
         f"The order {number} was cancelled. Contact the administrator for more information."
         for number in (lost.n.bought, lost.n.sold)
@@ -101,7 +101,7 @@ def test_buyer_and_seller_are_told_and_carts_go_without_notice(lost):
     assert statuses(lost, "orders", "cart", "other_cart") == ["deleted", "cart"]
 
 
-def test_scheduled_payments_are_cancelled_and_the_other_party_is_told(lost):
+def test_scheduled_payments_are_cancelled_and_the_other_party_is_notified(lost):
     found = statuses(lost, "scheduled-payments", "outgoing", "incoming", "elsewhere")
     assert found == ["cancelled", "cancelled", "scheduled"]
     told = {n: [t.split(",")[0] for t in ts if "order" not in t] for n, ts in lost.told.items()}

@@ -62,7 +62,7 @@ def test_a_transfer_types_limit_counts_only_its_own_orders(market, clock):
     market.pay("ana", "wes", 50, "wage")
 
 
-def test_under_a_lowered_limit_an_order_waits_for_a_day_with_room(market, loaf, clock):
+def test_an_order_cannot_be_completed_until_the_lowered_daily_limit_allows_it(market, loaf, clock):
     market.set("wallet", max_per_day=60)
     first, second = (market.add("orders", "ana", article=loaf, place=True) for _ in range(2))
     market.set("wallet", max_per_day=50)

@@ -51,7 +51,7 @@ def test_reserved_money_cannot_be_spent_twice(market):
     assert market.balance("ana") == -100
 
 
-def test_limits_hold_again_at_completion(market):
+def test_limits_are_checked_again_at_completion(market):
     order = market.add("orders", "ana", article=market.article("shop"), place=True)
     market.set("wallet", max_per_day=9)
     assert "cannot be paid now" in denial(market.act, "orders", "shop", order, "complete")
@@ -117,7 +117,7 @@ def test_a_seller_does_not_learn_the_buyers_limits(market):
     assert "8.00" in denial(market.act, "orders", "shop", order, "complete")
 
 
-def test_after_losing_the_shop_a_user_can_still_tidy_up(market):
+def test_a_user_who_lost_the_shop_can_still_close_their_holdings(market):
     ad = market.add("ads", "ana", title="Bike")
     order = market.add("orders", "ana", article=market.article("shop"), place=True)
     cart = market.add("orders", "ana", article=market.article("shop"))

@@ -1,4 +1,4 @@
-"""Losses that take only some things, and the review that comes before them."""
+"""Losses that end only some holdings, and the review that comes before them."""
 
 import json
 
@@ -43,14 +43,14 @@ def test_losing_another_currency_keeps_orders_and_scheduled_payments(market):
     ],
     ids=["edit product", "delete token type"],
 )
-def test_losing_only_a_token_type_cancels_cards_and_no_more(market, lose):
+def test_losing_only_a_token_type_cancels_only_cards(market, lose):
     card, ana = market.add("cards", "ana", token_type="card", number="1"), session_of(market, "ana")
     assert lose(market).outcome.words == ["1 card is cancelled."]
     assert market.status("cards", card) == "cancelled"
     assert is_logged_in(ana)
 
 
-def test_editing_a_product_cannot_take_its_account(market):
+def test_editing_a_product_cannot_remove_its_account(market):
     with pytest.raises(Refused, match="account"):
         market.apply({"products": {"wallet": {"name": "Wallet"}}})
     assert "trading" in market.active("ana")["accounts"]
@@ -62,7 +62,7 @@ def test_limiting_a_product_to_a_channel_loses_nothing(market):
     assert market.errors() == []
 
 
-def test_cards_go_when_a_timed_product_has_ended(market, clock):
+def test_cards_are_cancelled_when_a_timed_product_ends(market, clock):
     badge = {"settings": {"my_tokens": {"card": ["enabled", "activate"]}}}
     market.apply({"products": {"badge": badge}})
     tab = session_of(market, "root").get(market.url("users", "wes", "/products"))
@@ -86,7 +86,7 @@ def test_positive_and_negative_balances_need_separate_disposals(market):
     assert [row.amount for row in market.rows(TransferRow, cause="disposal")] == [1234, 1234]
 
 
-def test_a_system_account_that_cannot_take_a_debt_blocks(market):
+def test_a_system_account_that_cannot_absorb_a_debt_blocks_the_change(market):
     stock_up(market)
     market.set_item("account_types", "reserve", negative_limit="29.99")
     with pytest.raises(Refused, match=r"Reserve cannot afford to pay 30\.00 U"):
@@ -107,7 +107,7 @@ def test_a_blocker_names_only_users_within_reach(market):
     assert "11.00" not in text
 
 
-def test_the_review_comes_first_and_is_shown_again_if_the_consequences_move(market):
+def test_the_review_comes_first_and_is_repeated_if_the_consequences_change(market):
     n = stock_up(market)
     review = session_of(market, "root").get(market.url("products", "wallet", "/delete"))
     assert "2 pending orders are cancelled" in review.text
@@ -120,7 +120,7 @@ def test_the_review_comes_first_and_is_shown_again_if_the_consequences_move(mark
     assert market.status("orders", n.cart) == "cancelled"
 
 
-def test_a_failure_after_the_consequences_takes_them_all_back(market, monkeypatch):
+def test_a_failure_after_the_consequences_rolls_them_all_back(market, monkeypatch):
     n = stock_up(market)
     told = market.notices("shop")
     monkeypatch.setattr(perform, "store_users", lambda *_: 1 / 0)
@@ -145,7 +145,7 @@ def test_items_used_by_transfers_cannot_change_meaning(market, collection, key, 
     assert market.set_item(collection, key, enabled=False).change_id
 
 
-def test_the_preview_of_an_end_says_which_cards_will_go(market):
+def test_the_preview_of_an_end_date_lists_the_cards_to_be_cancelled(market):
     badge = {"settings": {"my_tokens": {"card": ["enabled", "activate"]}}}
     market.apply({"products": {"badge": badge}})
     market.operate("assign", "users/wes", "products/badge")

@@ -65,7 +65,7 @@ def test_an_article_is_not_on_sale_until_it_is_approved(market):
     assert market.add("orders", "wes", article=loaf)
 
 
-def test_the_owners_product_binds_an_administrator_too(market):
+def test_the_owners_product_also_limits_an_administrator(market):
     for slug, values, words in (
         ("ads", {"title": "Ad", "price": 1, "currency": "hour"}, "no usable account in Hour"),
         ("ads", {"title": "Ad", "description": "x" * 21}, "is 20, set by the product Basics"),
@@ -76,7 +76,7 @@ def test_the_owners_product_binds_an_administrator_too(market):
         assert words in denial(market.add, slug, "wes", "root", **values)
 
 
-def test_a_card_number_is_in_use_once_at_a_time(market):
+def test_a_card_number_cannot_be_in_use_twice(market):
     values = {"token_type": "card", "number": "7"}
     card = market.add("cards", "ana", **values)
     assert "in use" in denial(market.add, "cards", "ana", **values)
@@ -84,7 +84,7 @@ def test_a_card_number_is_in_use_once_at_a_time(market):
     assert market.add("cards", "ana", **values) != card
 
 
-def test_a_commission_needs_sound_terms(market):
+def test_a_commission_needs_valid_terms(market):
     for values, words in (
         ({"broker": "wes"}, "not a broker of ana"),
         ({"rate": "100.1"}, "up to 100"),

@@ -62,7 +62,7 @@ def test_the_payee_is_not_shown_why_it_failed(market, clock):
     assert "100.00" not in payee
 
 
-def test_only_the_payer_cancels_and_the_payee_is_told(market, clock):
+def test_only_the_payer_cancels_and_the_payee_is_notified(market, clock):
     number = market.pay("ana", "shop", 5, days=1)
     assert_refused(session_of(market, "shop").post(PAGE, {"cancel": number}), 422, "You cannot")
     assert "is cancelled" in session_of(market, "ana").get(PAGE).submit("Cancel").text

@@ -34,7 +34,7 @@ def test_active_users_get_the_initial_credit_and_others_wait(market):
     assert (market.balance(None, "reserve"), market.errors()) == (-125, [])
 
 
-def test_those_who_owned_the_account_already_get_nothing(market):
+def test_existing_owners_of_the_account_get_no_initial_credit(market):
     market.operate("assign", "users/wes", "products/gift")
     market.set("wallet", **GIFT)
     for status in ("blocked", "active"):
@@ -55,7 +55,7 @@ def test_a_system_account_that_cannot_afford_everyone_blocks_the_change(market):
     assert market.active("ida")["accounts"] == {}
 
 
-def test_regaining_an_account_brings_its_history_and_no_second_credit(market):
+def test_regaining_an_account_restores_its_history_without_a_second_credit(market):
     market.set_item("account_types", "trading", **DISPOSALS)
     for operation in ("assign", "unassign", "assign"):
         market.operate(operation, "users/ida", "products/gift")
@@ -64,14 +64,14 @@ def test_regaining_an_account_brings_its_history_and_no_second_credit(market):
     assert market.balance("ida") == 0
 
 
-def test_a_credit_without_a_transfer_type_is_said_to_go_unpaid(market):
+def test_a_credit_without_a_transfer_type_is_reported_as_unpaid(market):
     market.set("wallet", initial_credit=9)
     plan = market.operate("assign", "users/ida", "products/wallet")
     assert plan.consequences[0].startswith("No initial credit is paid to 1 user")
     assert market.balance("ida") == 0
 
 
-def test_a_credit_is_cut_down_to_the_positive_limit_and_the_preview_says_so(market):
+def test_a_credit_is_capped_at_the_positive_limit_and_the_preview_says_so(market):
     market.set("gift", positive_limit=10)
     plan = market.operate("assign", "groups/idle", "products/gift")
     assert plan.consequences == [
@@ -82,7 +82,7 @@ def test_a_credit_is_cut_down_to_the_positive_limit_and_the_preview_says_so(mark
 
 
 @pytest.mark.parametrize(("limit", "balance"), [("8", 8), ("5", 5), ("unlimited", 30)])
-def test_a_personal_limit_and_an_earlier_balance_count(market, limit, balance):
+def test_a_personal_limit_and_an_earlier_balance_affect_the_credit(market, limit, balance):
     market.set("gift", positive_limit=10)
     market.operate("assign", "users/blocked", "products/gift")
     market.pay(None, "blocked", 5, "grant")

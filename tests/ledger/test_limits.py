@@ -56,7 +56,7 @@ def test_periods_follow_the_local_calendar(market, clock, period, first_day, nex
     assert market.errors() == []
 
 
-def test_a_types_maximum_counts_that_type_and_a_product_overrules_it(market):
+def test_a_types_maximum_counts_only_that_type_and_a_product_overrides_it(market):
     market.set_item("transfer_types", "trade", max_per_day=10)
     market.pay("ana", "shop", 20, "wage")
     market.pay("ana", "shop", 10)

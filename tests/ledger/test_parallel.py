@@ -1,4 +1,4 @@
-"""Real processes, let go at the same moment. The assertions hold in whatever order they run."""
+"""Real processes, started at the same moment. The assertions hold in any order of execution."""
 
 import multiprocessing
 from datetime import timedelta
@@ -11,7 +11,7 @@ from webapp.changes.problems import Refused
 from webapp.ledger.transaction import Denied
 from webapp.models import OrderRow, ScheduledPaymentRow, TransferRow, db, now
 
-# Forking spares each process the seconds that importing takes. It opens its own connections.
+# Forking saves each process the import time. Each process opens its own connections.
 pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
 PATIENCE = 120
 
@@ -81,7 +81,7 @@ def test_paying_each_other_does_not_deadlock(market):
     assert len(market.rows(TransferRow)) == 24
 
 
-def test_no_money_lands_in_an_account_that_is_being_taken_away(market):
+def test_no_payment_reaches_an_account_that_is_being_removed(market):
     market.set_item("account_types", "trading", **DISPOSALS)
 
     def changing(operation):
@@ -98,7 +98,7 @@ def test_no_money_lands_in_an_account_that_is_being_taken_away(market):
     assert market.balance(None, "reserve") == sum(bool(each) for job in payments for each in job)
 
 
-def test_stock_is_sold_once_and_an_order_ends_one_way(market):
+def test_stock_is_sold_once_and_an_order_has_one_outcome(market):
     loaf = market.article("shop", stock=4)
     buyers = ("ana", "wes")
     race(

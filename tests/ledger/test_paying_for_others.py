@@ -1,4 +1,4 @@
-"""A user is told of what others pay in their name."""
+"""A user is notified of payments that others make in their name."""
 
 from tests.support.api import Api
 from tests.support.cast import session_of

@@ -20,7 +20,7 @@ def test_a_member_pays_from_their_home_page_and_a_double_click_pays_once(market)
     assert market.notices("shop") == ["ana paid you 10.10 U."]
 
 
-def test_a_used_form_pays_something_else_only_when_sent_again(market):
+def test_a_reused_form_makes_a_different_payment_only_after_resubmission(market):
     form = session_of(market, "ana").get("/me/pay")
     form.submit(to="shop", amount="1")
     warned = form.submit(to="shop", amount="2")
@@ -29,7 +29,7 @@ def test_a_used_form_pays_something_else_only_when_sent_again(market):
     assert market.balance("shop") == 3
 
 
-def test_keys_of_different_people_do_not_clash(market):
+def test_idempotency_keys_of_different_users_do_not_clash(market):
     assert market.pay("ana", "shop", 1, key="1") != market.pay("wes", "shop", 1, key="1")
 
 
@@ -56,7 +56,7 @@ def test_bad_input_is_refused_beside_its_field_and_kept(market):
     assert market.rows(TransferRow) == []
 
 
-def test_a_stranger_and_nobody_get_the_same_answer(market):
+def test_a_hidden_payee_and_an_unknown_payee_get_the_same_answer(market):
     market.set("basics", accessible_groups="own_group")
     stranger, nobody = (denial(market.pay, "ana", name, 1) for name in ("shop", "none"))
     assert stranger == nobody.replace("none", "shop")

@@ -1,4 +1,4 @@
-"""Random payments, orders, assignments and moves, against books that the test keeps itself."""
+"""Random payments, orders, assignments and moves, compared with a simple model of balances."""
 
 from collections import Counter
 from datetime import timedelta
@@ -15,7 +15,7 @@ from webapp.models import AccountRow, AdRow, now
 
 NAMES = ("ana", "shop", "wes")
 NO_LIMIT = 10**9
-# How far below zero, how far above, and how much a day.
+# The negative limit, the positive limit and the daily maximum.
 LIMITS = {"wallet": (60, 70, 80), "till": (30, NO_LIMIT, 50)}
 PRICE, STOCK = 20, 3
 users, any_product = st.sampled_from(NAMES), st.sampled_from(sorted(LIMITS))
@@ -27,7 +27,7 @@ def arranged(market):
     market.set("wallet", negative_limit=60, positive_limit=70, max_per_day=80)
     market.set("basics", default_publication_time=None, max_publication_time="unlimited")
     market.set("till", negative_limit=30, max_per_day=50)
-    # A credit is disposed of, and a debt blocks.
+    # A positive balance has a disposal, and a negative one blocks the change.
     market.set_item("account_types", "trading", dispose_positive="dues")
     for name in NAMES:
         market.article(name, PRICE, STOCK)

@@ -22,7 +22,7 @@ def test_a_session_lasts_while_used_and_expires_when_idle(world, clock):
     assert login.submit(username="ana", password=PASSWORD).url == "/me/notices"
 
 
-def test_a_cookie_is_worthless_after_logging_out(world):
+def test_a_cookie_is_invalid_after_logging_out(world):
     ana, copy = world.log_in("ana"), world.client()
     copy.http.set_cookie(ana.cookie().key, ana.cookie().value)
     assert is_logged_in(copy)
@@ -30,7 +30,7 @@ def test_a_cookie_is_worthless_after_logging_out(world):
     assert not is_logged_in(copy)
 
 
-def test_a_cookie_from_before_the_login_opens_nothing(world):
+def test_a_cookie_from_before_the_login_grants_no_access(world):
     world.set_password("root")
     client, copy = world.client(), world.client()
     form = client.get("/login")
@@ -49,10 +49,10 @@ def test_own_sessions_are_listed_and_ended(world):
     assert [is_logged_in(each) for each in (first, second)] == [True, False]
 
 
-def test_nobody_ends_anothers_session_as_their_own(world, root):
+def test_a_user_cannot_end_the_session_of_another_user(world, root):
     session = root.get("/sessions").soup.select_one("[name=session]")["value"]
     page = world.log_in("ana").post("/me/sessions", {"session": session})
-    # The answer is that for a session which does not exist.
+    # The reply is the same as for an unknown session.
     assert (page.status, page.url) == (200, "/me/sessions")
     assert is_logged_in(root)
 

@@ -9,7 +9,7 @@ def link(world):
         return f"/setup/{setup_token()}"
 
 
-def test_the_link_works_exactly_once(empty):
+def test_the_setup_link_works_exactly_once(empty):
     first, second = (empty.client().get(link(empty)) for _ in range(2))
     assert first.submit(username="boss", password=PASSWORD).client.get("/logs/users").status == 200
     assert second.submit(username="rival", password=PASSWORD).status == 404

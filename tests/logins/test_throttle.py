@@ -1,4 +1,4 @@
-"""Failed logins are slowed down, lock nobody out for good, and betray no names."""
+"""Failed logins are throttled, lock nobody out permanently, and reveal no user names."""
 
 from tests.support.world import PASSWORD
 from webapp.logins import passwords, throttle
@@ -9,7 +9,7 @@ def fail(world, username, times, address="192.0.2.1"):
     return [form.submit(username=username, password="wrong") for _ in range(times)]
 
 
-def test_a_lock_lapses_even_while_the_guessing_goes_on(world, clock):
+def test_a_lock_expires_even_while_failed_logins_continue(world, clock):
     world.set_password("root")
     assert fail(world, "root", 6)[-1].status == 429
     clock.advance(minutes=14)
@@ -18,13 +18,13 @@ def test_a_lock_lapses_even_while_the_guessing_goes_on(world, clock):
     assert world.client("192.0.2.1").log_in("root", PASSWORD).url == "/"
 
 
-def test_a_stranger_does_not_lock_out_another_address(world):
+def test_failures_from_one_address_do_not_lock_out_another(world):
     world.set_password("root")
     fail(world, "root", 8)
     assert world.client("192.0.2.2").log_in("root", PASSWORD).url == "/"
 
 
-def test_guessing_from_many_addresses_is_stopped_but_a_known_browser_gets_in(world, root):
+def test_guessing_from_many_addresses_is_blocked_except_for_a_known_browser(world, root):
     root.get("/").submit("Log out")
     for number in range(5):
         fail(world, "root", 5, f"192.0.2.{number}")
@@ -32,17 +32,17 @@ def test_guessing_from_many_addresses_is_stopped_but_a_known_browser_gets_in(wor
     assert root.log_in("root", PASSWORD).url == "/"
 
 
-def test_one_address_cannot_try_name_after_name(world, monkeypatch):
+def test_failures_with_many_names_from_one_address_are_throttled(world, monkeypatch):
     monkeypatch.setattr(throttle, "PER_ADDRESS", 3)
     assert [fail(world, f"name{n}", 1)[0].status for n in range(4)] == [422, 422, 422, 429]
 
 
-def test_other_spellings_of_a_name_share_its_allowance(world):
+def test_other_spellings_of_a_name_share_its_failure_limit(world):
     names = ["ana", "ANA", " Ana ", "\uff41na", "a\u200bna", "anA"]
     assert [fail(world, name, 1)[0].status for name in names] == [422] * 5 + [429]
 
 
-def test_logging_in_as_oneself_does_not_renew_the_guesses_at_another(world):
+def test_a_successful_login_does_not_reset_the_failures_for_another_name(world):
     world.set_password("olga")
     fail(world, "root", 5)
     client = world.client("192.0.2.1")
@@ -61,7 +61,7 @@ def test_answers_are_the_same_whether_or_not_a_name_exists(world):
     assert answers[1:] == answers[:1] * 3
 
 
-def test_an_unknown_name_costs_a_password_check_too(world, monkeypatch):
+def test_an_unknown_name_also_runs_a_password_check(world, monkeypatch):
     checks, verify = [], type(passwords.hasher).verify
     monkeypatch.setattr(
         type(passwords.hasher), "verify", lambda *given: checks.append(1) or verify(*given)

@@ -9,7 +9,7 @@ from tests.support.world import PASSWORD
 
 
 class Phone:
-    """Enrols at the page that it is given."""
+    """An authenticator app that enrols on the given page."""
 
     def __init__(self, page, clock):
         self.clock, self.generator = clock, pyotp.TOTP(page.texts(".secret")[0])
@@ -30,14 +30,14 @@ def give_password(world, url="/login"):
     return world.client().get(url).submit(username="ana", password=PASSWORD)
 
 
-def test_the_password_alone_opens_nothing(world, phone):
+def test_the_password_alone_grants_no_access(world, phone):
     page = give_password(world, "/login?next=/me/notices")
     assert not is_logged_in(page.client)
     assert page.submit(code=phone.code(-300)).status == 422
     assert page.submit(code=phone.code()).url == "/me/notices"
 
 
-def test_a_code_alone_opens_nothing(world, phone):
+def test_a_code_alone_grants_no_access(world, phone):
     client = world.client()
     assert client.post("/login/code", {"code": phone.code(), "username": "ana"}).url == "/login"
     assert not is_logged_in(client)
@@ -57,7 +57,7 @@ def test_a_recovery_code_works_once_and_new_ones_replace_the_rest(world, phone):
     assert give_password(world).submit(code=second).status == 422
 
 
-def test_giving_the_password_again_does_not_renew_the_guesses_at_a_code(world, phone):
+def test_entering_the_password_again_does_not_reset_failed_code_attempts(world, phone):
     for _ in range(2):
         assert give_password(world).submit(code="wrong").status == 422
     assert give_password(world).submit(code=phone.code()).status == 429
@@ -75,7 +75,7 @@ def test_a_pending_two_step_login_expires(world, phone, clock, meanwhile):
     assert page.submit(code=phone.code()).url == "/login"
 
 
-def test_enrolling_needs_the_right_code_and_the_password(world):
+def test_enrolling_needs_the_correct_code_and_the_password(world):
     page = world.log_in("ana").get("/me/two-step")
     code = pyotp.TOTP(page.texts(".secret")[0]).now()
     assert page.submit(code="wrong", password=PASSWORD).status == 422
@@ -83,14 +83,14 @@ def test_enrolling_needs_the_right_code_and_the_password(world):
     assert not world.user("ana").login.totp_secret
 
 
-def test_turning_it_off_needs_the_password(world, phone):
+def test_disabling_two_step_login_needs_the_password(world, phone):
     page = phone.page.client.get("/me/two-step")
     assert page.submit("Turn off", password="wrong").status == 422
     page.submit("Turn off", password=PASSWORD)
     assert give_password(world).url == "/"
 
 
-def test_a_password_reset_leaves_it_on_until_a_manager_turns_it_off(world, phone, root):
+def test_a_password_reset_keeps_two_step_login_until_a_manager_disables_it(world, phone, root):
     url = user_url(world, "ana", "/login")
     send(root, url, action="change", password=PASSWORD)
     assert give_password(world).url == "/login/code"
@@ -98,7 +98,7 @@ def test_a_password_reset_leaves_it_on_until_a_manager_turns_it_off(world, phone
     assert give_password(world).url == "/"
 
 
-def test_an_installation_can_require_it_of_administrators(world, root, clock):
+def test_an_installation_can_require_two_step_login_of_administrators(world, root, clock):
     world.configure(require_admin_totp=True)
     assert world.log_in("bruno").get("/users").url == "/users"
     page = send(root, user_url(world, "ana", "/status"), status="blocked")

@@ -1,4 +1,4 @@
-"""Another application's database is refused by every way in, and left as it was."""
+"""Another application's database is refused by every entry point, and left unchanged."""
 
 import sqlite3
 from contextlib import closing
@@ -59,7 +59,7 @@ def assert_refused_everywhere(config, tmp_path):
 
 
 def stored(engine):
-    """For SQLite the very bytes, which include the journal mode."""
+    """The stored content. For SQLite, the file's bytes, which include the journal mode."""
     if engine.name == "sqlite":
         return Path(engine.url.database).read_bytes()
     metadata = sa.MetaData()
@@ -69,7 +69,7 @@ def stored(engine):
 
 
 @pytest.mark.parametrize("kind", FOREIGN)
-def test_someone_elses_database_is_refused_and_unchanged(new_config, tmp_path, kind):
+def test_another_applications_database_is_refused_and_unchanged(new_config, tmp_path, kind):
     config = new_config()
     engine = sa.create_engine(config.resolved_database_url(), poolclass=sa.NullPool)
     with engine.begin() as connection:
@@ -81,7 +81,7 @@ def test_someone_elses_database_is_refused_and_unchanged(new_config, tmp_path, k
 
 
 @pytest.mark.parametrize("content", [b"\n", b"Dear members", b"name,email\n" * 1000], ids=len)
-def test_a_file_that_is_no_database_is_refused_and_unchanged(tmp_path, content):
+def test_a_file_that_is_not_a_database_is_refused_and_unchanged(tmp_path, content):
     file = tmp_path / "grantbook.sqlite3"
     file.write_bytes(content)
     assert_refused_everywhere(Config(tmp_path), tmp_path)
@@ -94,7 +94,7 @@ def test_sqlite_ignores_the_case_of_table_names(tmp_path):
     assert_refused_everywhere(Config(tmp_path), tmp_path)
 
 
-def test_grantbook_lives_beside_unrelated_tables(new_config):
+def test_grantbook_works_beside_unrelated_tables(new_config):
     config = new_config()
     sql(untouched(config), INVOICES)
     world = World(bare_app(config))
@@ -109,7 +109,7 @@ def test_a_lost_schema_version_is_explained(tmp_path):
         bare_app(Config(tmp_path))
 
 
-def test_a_sqlite_file_of_our_own_is_in_wal_mode(tmp_path):
+def test_a_grantbook_sqlite_file_is_in_wal_mode(tmp_path):
     restored = untouched(Config(tmp_path / "restored"))
     assert restored.run("restore", BACKUP).exit_code == 0
     for app in (restored.app, bare_app(Config(tmp_path / "new"))):

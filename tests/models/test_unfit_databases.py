@@ -21,7 +21,7 @@ TRADE = {"transfer_type": "trade", "payee": "bakery", "amount": 1, "description"
 
 
 def administer(url, *statements):
-    """As the superuser, from outside the database that `{name}` stands for."""
+    """Runs SQL as the superuser, from another database. `{name}` is the database under test."""
     url = sa.make_url(url)
     engine = sa.create_engine(url.set(database="postgres"), poolclass=sa.NullPool)
     with engine.execution_options(isolation_level="AUTOCOMMIT").connect() as connection:
@@ -41,7 +41,7 @@ def read_only(world):
         administer(url, "ALTER DATABASE {name} RESET default_transaction_read_only")
         return
 
-    # File modes would not bind root, who runs the tests in a container.
+    # File modes do not restrict root, which runs the tests in a container.
     def forbid_writes(connection, record):
         connection.execute("PRAGMA query_only = ON")
 
@@ -58,7 +58,7 @@ def test_a_read_only_database_is_read_and_refuses_writes_with_503(new_config, cl
     root, shop, ana = world.log_in("root"), Api(world), Api(world, "ana")
     editor = root.get(world.url("products", "mobile_extras", "/settings/general"))
     before = contents(world)
-    # So that reading tries to note the session's activity.
+    # Makes the next read try to update the session's last activity.
     clock.advance(minutes=5)
     with read_only(world):
         assert_honest(ana.pay("once", **TRADE))
@@ -99,7 +99,7 @@ def test_an_encoding_other_than_utf8_is_refused(cluster, tmp_path, encoding):
     assert sql(untouched(config), "SELECT to_regclass('network')") == [None]
 
 
-def test_a_role_is_told_which_privilege_it_lacks(cluster, tmp_path):
+def test_the_error_names_the_missing_database_privilege(cluster, tmp_path):
     url = cluster.new_database()
     administer(url, "CREATE ROLE {name} LOGIN", "REVOKE TEMPORARY ON DATABASE {name} FROM PUBLIC")
     role = sa.make_url(url).database
@@ -113,7 +113,7 @@ def test_a_role_is_told_which_privilege_it_lacks(cluster, tmp_path):
         sql(owner, f"GRANT {privilege} TO {role}")
     World(bare_app(limited)).apply(EXAMPLE)
 
-    # Serving needs no CREATE, and a privilege that goes later is an outage, not a crash.
+    # Serving needs no CREATE. A privilege revoked later is an outage, not a crash.
     sql(owner, f"REVOKE CREATE ON SCHEMA public FROM {role}")
     ana = Api(World(create_app(limited, address=None)), "ana")
     assert ana.pay("first", **TRADE).status_code == 201
@@ -133,12 +133,12 @@ def test_an_old_sqlite_is_refused(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "statement", ["DELETE FROM ads RETURNING id", "ALTER TABLE ads DROP COLUMN title"]
 )
-def test_the_suite_notices_sql_that_the_oldest_sqlite_lacks(tmp_path, statement):
+def test_the_suite_detects_sql_that_the_oldest_sqlite_lacks(tmp_path, statement):
     with pytest.raises(AssertionError, match=r"SQLite 3\.34 lacks"):
         sql(untouched(Config(tmp_path)), statement)
 
 
-def test_a_psycopg_below_the_declared_bound_is_refused(cluster, tmp_path, monkeypatch):
+def test_a_psycopg_below_the_minimum_version_is_refused(cluster, tmp_path, monkeypatch):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     [requirement] = project["optional-dependencies"]["postgresql"]
     config = Config(tmp_path, cluster.new_database())

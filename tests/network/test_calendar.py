@@ -1,4 +1,4 @@
-"""Dates and times are read rightly or refused."""
+"""Dates and times are parsed correctly or refused."""
 
 import pytest
 
@@ -16,14 +16,14 @@ def in_app(empty):
     "typed",
     ["2030-01-31 18:30", "2030-01-31t18:30:00.25z", "2030-01-31 19:30 +01:00", "20300131T1830"],
 )
-def test_a_moment_is_read(typed):
+def test_a_date_and_time_is_parsed(typed):
     assert moment_to_json(read_moment(typed)) == "2030-01-31T18:30:00Z"
 
 
 @pytest.mark.parametrize(
     "typed", ["2030-01-31 18.30", "2030-01-31 18:30.5", "2030-01-31+01:00", "2030-01-31-05:00"]
 )
-def test_a_doubtful_moment_is_refused(typed):
+def test_an_invalid_or_ambiguous_date_and_time_is_refused(typed):
     with pytest.raises(Invalid, match="such as 2030-01-31 18:00"):
         read_moment(typed)
 

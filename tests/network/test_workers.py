@@ -12,7 +12,7 @@ def other(world):
     yield from other_worker(world)
 
 
-def test_whatever_one_worker_revokes_the_other_refuses_at_once(world, other):
+def test_a_right_revoked_on_one_worker_is_refused_by_the_other_at_once(world, other):
     bruno, url = other.log_in("bruno"), user_url(world, "ana", "/active")
     revocations = [
         ("group_sets", "north", {"products": ["basics"]}),

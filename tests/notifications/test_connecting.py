@@ -27,7 +27,7 @@ def as_if_remote(monkeypatch):
         ("smtps://me:secret@mail.example", "192.0.2.1", False),
     ],
 )
-def test_when_starttls_is_required(url, peer_ip, expected):
+def test_starttls_is_required_depending_on_the_server_address(url, peer_ip, expected):
     assert smtp.needs_starttls(read_mail_server(url), peer_ip, offers_login=True) == expected
 
 
@@ -49,7 +49,7 @@ def test_a_password_may_hold_any_character(market, serve, without):
     ("scheme", "option"),
     [("smtp", "tls_context"), ("smtp+starttls", "tls_context"), ("smtps", "ssl_context")],
 )
-def test_a_password_goes_encrypted(market, serve, tls, as_if_remote, scheme, option):
+def test_the_password_is_sent_encrypted(market, serve, tls, as_if_remote, scheme, option):
     inbox = serve(f"{scheme}://me:secret@", **{option: tls})
     market.pay("ana", "shop", 1)
     assert deliver(market) == (1, 0)
@@ -62,7 +62,7 @@ def test_a_local_server_may_ask_for_tls_before_a_login(market, serve, tls):
     assert (deliver(market), inbox.logins) == ((1, 0), [("me", "secret", True)])
 
 
-def test_without_trusted_tls_the_password_stays_and_the_mail_waits(
+def test_without_trusted_tls_the_password_is_not_sent_and_the_mail_stays_queued(
     market, serve, tls, as_if_remote, monkeypatch, caplog, clock
 ):
     serve()

@@ -15,7 +15,7 @@ from webapp.notifications import mail, smtp
 SHOP = "shop@example.org"
 
 
-def test_a_page_mails_once_it_has_committed(market, inbox):
+def test_a_page_sends_mail_after_it_has_committed(market, inbox):
     session_of(market, "ana").get("/me/pay").submit(to="shop", amount="2")
     wait_for_mail_threads()
     assert inbox.mails == [("shop@example.org", "ana paid you 2.00 U.")]
@@ -37,14 +37,14 @@ def test_a_loss_is_mailed_only_if_it_commits(market, inbox, monkeypatch):
 
 
 @pytest.mark.parametrize("columns", [["enabled"], None])
-def test_without_the_products_leave_a_notice_is_only_in_the_app(market, inbox, columns):
+def test_a_notice_is_not_mailed_unless_a_product_allows_it(market, inbox, columns):
     market.set("basics", notifications=columns and {"payment_received": columns})
     market.pay("ana", "shop", 2)
     assert (deliver(market), inbox.mails) == ((0, 0), [])
     assert "ana paid you 2.00 U." in session_of(market, "shop").get("/me/notices").text
 
 
-def test_a_refused_mail_is_retried_later_and_holds_up_no_other(market, inbox, clock):
+def test_a_refused_mail_is_retried_later_and_delays_no_other(market, inbox, clock):
     inbox.replies["DATA", SHOP] = "451 Try later"
     market.pay("wes", "shop", 1)
     market.pay("wes", "ana", 1)
@@ -56,7 +56,7 @@ def test_a_refused_mail_is_retried_later_and_holds_up_no_other(market, inbox, cl
     assert [to for to, _ in inbox.mails] == ["ana@example.org", "shop@example.org"]
 
 
-def test_run_due_sends_what_a_dead_server_missed(market, inbox, clock):
+def test_run_due_sends_mail_queued_while_the_server_was_down(market, inbox, clock):
     more = {"GRANTBOOK_SMTP_URL": market.config.smtp_url, "GRANTBOOK_MAIL_FROM": "b@example.org"}
     market.pay("ana", "shop", 1)
     market.configure(smtp_url=f"smtp://127.0.0.1:{free_port()}")
@@ -67,7 +67,7 @@ def test_run_due_sends_what_a_dead_server_missed(market, inbox, clock):
     assert len(inbox.mails) == 1
 
 
-def test_retrying_ends(market, inbox, clock):
+def test_retries_eventually_stop(market, inbox, clock):
     inbox.replies["DATA", SHOP] = "451 Try later"
     market.pay("ana", "shop", 1)
     failures = []
@@ -78,7 +78,7 @@ def test_retrying_ends(market, inbox, clock):
 
 
 @pytest.mark.parametrize("address", ["a@[", 'a"@b', "a:@b", "é@example.org"])
-def test_an_odd_address_holds_up_no_other(market, inbox, address):
+def test_an_invalid_address_delays_no_other_mail(market, inbox, address):
     market.edit("users", "shop", email=address)
     market.pay("wes", "shop", 1)
     market.pay("wes", "ana", 1)
@@ -86,13 +86,13 @@ def test_an_odd_address_holds_up_no_other(market, inbox, address):
     assert inbox.mails[-1][0] == "ana@example.org"
 
 
-def test_without_a_server_nothing_waits_to_be_mailed(market):
+def test_without_a_server_no_mail_is_queued(market):
     market.configure(smtp_url="")
     market.pay("ana", "shop", 1)
     assert {row.mail_due_at for row in market.rows(NoticeRow)} == {None}
 
 
-def test_a_slow_server_gets_one_copy_and_holds_up_no_page(market, inbox, clock):
+def test_a_slow_server_gets_one_copy_and_delays_no_page(market, inbox, clock):
     inbox.may_answer.clear()
     session_of(market, "ana").get("/me/pay").submit(to="shop", amount="2")
     assert inbox.has_data.wait(30)
@@ -108,7 +108,7 @@ def test_a_slow_server_gets_one_copy_and_holds_up_no_page(market, inbox, clock):
     assert inbox.subjects == [f"ana paid you {amount}.00 U" for amount in (2, 3, 4)]
 
 
-def test_the_answer_to_data_is_awaited_for_ten_minutes(market, inbox, monkeypatch):
+def test_the_reply_to_the_data_command_has_a_ten_minute_timeout(market, inbox, monkeypatch):
     timeouts, data = [], smtp.smtplib.SMTP.data
 
     def noting_the_timeout(client, content):
@@ -154,7 +154,7 @@ def test_every_attempt_has_the_same_message_id(market, inbox, clock):
     assert len({each.message["Message-ID"] for each in inbox.offered}) == 1
 
 
-def test_a_notice_whose_id_comes_round_again_has_a_new_message_id(market, inbox):
+def test_a_notice_with_a_reused_id_has_a_new_message_id(market, inbox):
     for _ in range(2):
         market.pay("ana", "shop", 1)
         market.execute(

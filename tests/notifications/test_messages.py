@@ -17,7 +17,7 @@ NAMES = [
 ]
 
 
-def test_a_subject_holds_the_name_of_an_account_as_typed(market, inbox):
+def test_a_subject_contains_the_name_of_an_account_as_typed(market, inbox):
     for name in NAMES:
         market.set_item("account_types", "reserve", name=name)
         market.pay(None, "shop", 1, "grant")
@@ -30,7 +30,7 @@ def test_a_subject_holds_the_name_of_an_account_as_typed(market, inbox):
 
 
 @pytest.mark.parametrize("name", NAMES[:3])
-def test_a_subject_holds_the_name_of_a_user_as_typed(market, inbox, name):
+def test_a_subject_contains_the_name_of_a_user_as_typed(market, inbox, name):
     market.apply({"users": {name: {"group": "west"}}})
     market.pay(name, "shop", 1)
     deliver(market)
@@ -68,7 +68,7 @@ def test_a_notice_that_the_first_release_left_waiting_is_mailed(market, inbox):
         ("book@localhost (Exchange)", "Exchange", "book@localhost"),
     ],
 )
-def test_a_sender_is_read_as_people_write_it(market, inbox, typed, name, address):
+def test_a_sender_is_accepted_in_the_usual_formats(market, inbox, typed, name, address):
     market.configure(mail_from=typed)
     market.pay("ana", "shop", 1)
     deliver(market)
@@ -99,7 +99,7 @@ def test_a_bad_sender_is_refused_at_the_start(typed):
         ("a(b)@example.org", '"a(b)"@example.org'),
     ],
 )
-def test_a_recipient_needs_no_extension_of_the_server(market, inbox, typed, used):
+def test_a_recipient_address_needs_no_smtp_extension(market, inbox, typed, used):
     market.edit("users", "shop", email=typed)
     market.pay("ana", "shop", 1)
     deliver(market)

@@ -1,4 +1,4 @@
-"""Payments and changes sent side by side, a bounded number of each."""
+"""Payments and changes sent concurrently, a bounded number of each."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -46,7 +46,7 @@ class Load:
             sender.result()
 
     def wait_for(self, *statuses, times=2):
-        """Until that many more payments, and changes, have been answered so."""
+        """Waits until that many more payments and changes have been answered with that status."""
 
         def count(replies):
             return sum(each.status_code in statuses for each in list(replies.values()))

@@ -29,7 +29,7 @@ def sql(world, statement):
 
 
 def contents(world):
-    """Every row, but for what mere use alters, and the news of a restore."""
+    """Every row, except those that ordinary use alters and the event of a restore."""
     with world.app.app_context():
         return {
             table.name: [

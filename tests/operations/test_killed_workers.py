@@ -22,7 +22,7 @@ def killed(server, token, point, step, *arguments):
         step(remote, *arguments)
 
 
-def test_a_change_and_a_payment_are_whole_or_absent_and_work_goes_on(world):
+def test_a_killed_worker_leaves_no_partial_change_or_payment(world):
     ana, root = new_token(world, "ana"), new_token(world, "root")
     with Gunicorn(world, "--workers=1", target="tests.operations.mortal:create_app()") as server:
         assert pay(server.remote(ana), "acknowledged").status_code == 201

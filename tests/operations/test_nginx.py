@@ -84,7 +84,7 @@ def test_authzen_answers_at_the_address_that_its_metadata_gives(site):
     assert (reply.json, reply.headers["X-Request-ID"]) == ({"decision": True}, "mine")
 
 
-def test_a_clients_own_forwarded_headers_count_for_nothing(site):
+def test_forwarded_headers_sent_by_a_client_are_ignored(site):
     forged = {"For": "127.9.9.9", "Proto": "http", "Host": "forged.invalid", "Prefix": "/forged"}
     page = logged_in(site, **{f"X-Forwarded-{name}": value for name, value in forged.items()})
     assert page.url == f"{site.prefix}/products?q=busi"
@@ -95,7 +95,7 @@ def test_a_clients_own_forwarded_headers_count_for_nothing(site):
 
 @pytest.mark.parametrize("scheme", ["https", "http"])
 @pytest.mark.parametrize("headers", [{}, {"Referer": None}], ids=["referer", "no referer"])
-def test_a_mapped_port_is_the_public_one(site, scheme, headers):
+def test_a_mapped_port_is_used_as_the_public_port(site, scheme, headers):
     remote = site.remote() if scheme == "https" else Remote(site.unencrypted_port)
     remote.public_port, remote.headers = 8443, headers
     login = remote.get(f"{site.prefix}/products")
@@ -112,12 +112,12 @@ def test_gunicorn_ignores_forwarded_headers_unless_a_proxy_is_trusted(tmp_path):
         assert_forwarded_headers_are_ignored(server.remote())
 
 
-def test_plain_http_leads_to_https(site):
+def test_plain_http_redirects_to_https(site):
     reply = Remote(site.plain_port).http.get(f"{site.prefix}/login?a=b")
     assert (reply.status_code, reply.location) == (308, f"https://127.0.0.1{site.prefix}/login?a=b")
 
 
-def test_nginx_lets_through_as_much_as_the_app_accepts(site):
+def test_nginx_accepts_uploads_as_large_as_the_app_does(site):
     reply = site.remote().http.post(
         f"{site.prefix}/login",
         data=b"a" * MAX_FORM_BYTES,
@@ -126,7 +126,7 @@ def test_nginx_lets_through_as_much_as_the_app_accepts(site):
     assert "X-Request-ID" in reply.headers
 
 
-def test_from_the_setup_link_to_an_outage_no_log_line_holds_a_secret(tmp_path):
+def test_no_log_line_contains_a_secret_from_setup_to_outage(tmp_path):
     world = World(bare_app(Config(tmp_path / "home")))
     debug = {"GRANTBOOK_LOG_LEVEL": "debug"}
     with Gunicorn(world, environ=debug) as server, Nginx(tmp_path, server, "root.conf") as nginx:

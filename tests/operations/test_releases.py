@@ -15,12 +15,12 @@ from webapp import create_app
 KEPT = sorted(each for each in RELEASES.iterdir() if each.is_dir())
 
 
-def test_there_is_one():
+def test_at_least_one_release_database_is_kept():
     assert "0.1.0" in [each.name for each in KEPT]
 
 
 @pytest.mark.parametrize("release", KEPT, ids=lambda folder: folder.name)
-def test_a_kept_database_is_restored_and_works(release, new_config, clock):
+def test_a_release_database_is_restored_and_works(release, new_config, clock):
     facts, config = json.loads((release / "facts.json").read_text()), new_config()
     # The demo has a timed assignment and a scheduled payment, which must not come due.
     clock.set(datetime.fromtimestamp(facts["made_at"], UTC))

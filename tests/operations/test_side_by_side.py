@@ -95,7 +95,7 @@ def test_two_servers_share_logins_and_never_serve_a_revoked_right(cluster, tmp_p
         assert {each.remote(token).ask().status_code for each in (one, other) * 4} == {401}
 
 
-def test_a_backup_made_while_serving_is_of_one_moment(world, tmp_path, monkeypatch):
+def test_a_backup_made_while_serving_is_consistent(world, tmp_path, monkeypatch):
     with Gunicorn(world) as server, Load(world, server) as load:
         load.wait_for(200, 201)
         acknowledged = set(load.payments)

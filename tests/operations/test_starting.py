@@ -10,7 +10,7 @@ from tests.support.world import World
 from webapp.config import CannotStart, Config
 from webapp.runtime import bare_app
 
-# The workers import first, and then all meet the database in the same moment.
+# The workers import first, and then all open the database at the same moment.
 TOGETHER = """
 import multiprocessing
 import webapp.api, webapp.web, webapp.runtime
@@ -21,7 +21,7 @@ timeout = 120
 """
 
 
-def test_several_workers_meet_an_unmigrated_database(new_config, tmp_path):
+def test_several_workers_can_start_together_on_an_unmigrated_database(new_config, tmp_path):
     world = untouched(new_config())
     (tmp_path / "together.py").write_text(TOGETHER)
     with Gunicorn(world, config=tmp_path / "together.py") as server:
@@ -55,7 +55,7 @@ def test_gunicorn_refuses_a_newer_database_without_a_traceback(tmp_path):
     assert "Traceback" not in server.log
 
 
-def test_a_database_out_of_reach_is_named_without_its_password(cluster, tmp_path):
+def test_an_unreachable_database_is_named_without_its_password(cluster, tmp_path):
     url = f"postgresql+psycopg://test:hunter2@127.0.0.1:{cluster.port}/absent"
     with pytest.raises(CannotStart, match='database "absent" does not exist') as refusal:
         bare_app(Config(tmp_path, url))
@@ -66,7 +66,7 @@ def test_a_database_out_of_reach_is_named_without_its_password(cluster, tmp_path
     ("file", "words"),
     [("grantbook.sqlite3", "file is not a database"), ("secret_key", "too short")],
 )
-def test_a_spoilt_file_in_the_data_folder_is_explained(tmp_path, file, words):
+def test_a_corrupt_file_in_the_data_folder_is_explained(tmp_path, file, words):
     (tmp_path / file).write_bytes(b"spoilt \xff\xfe spoilt")
     with pytest.raises(CannotStart, match=words):
         bare_app(Config(tmp_path))

@@ -26,7 +26,7 @@ def test_unlimited_zero_and_blank_are_stored_and_merged_differently(empty, value
 
 
 @pytest.mark.parametrize(("other", "merged"), [(0, "5.00"), (None, "unlimited")])
-def test_a_blank_positive_limit_lifts_another_but_zero_does_not(empty, other, merged):
+def test_a_blank_positive_limit_overrides_another_but_zero_does_not(empty, other, merged):
     products = ({"user_account": "trading", "positive_limit": each} for each in (5, other))
     assert active_product_with(empty, *products)["accounts"]["trading"]["positive_limit"] == merged
 

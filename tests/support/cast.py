@@ -1,4 +1,4 @@
-"""Users with exactly the rights that a test names, and short ways to use them."""
+"""Creates users with exactly the rights that a test names, and sends requests as them."""
 
 import re
 
@@ -13,7 +13,7 @@ EVERYONE = {"accessible_groups": "all", "accessible_admin_groups": "all"}
 
 
 def hire(world, settings, role="administrator", name="tess"):
-    """Makes or remakes a user who holds one product, `<name>_rights`, with these settings.
+    """Creates or updates a user who holds one product, `<name>_rights`, with these settings.
 
     An administrator reaches the north unless the settings say otherwise; a broker has ana.
     """
@@ -34,7 +34,7 @@ def hire(world, settings, role="administrator", name="tess"):
 
 
 def hired(world, settings, role="administrator", name="tess"):
-    """The same, logged in."""
+    """Creates such a user, and returns a client that is logged in as them."""
     hire(world, settings, role, name)
     return session_of(world, name)
 

@@ -17,7 +17,7 @@ def entity(world, collection, key):
 
 
 def previewed(world, change, read):
-    """What `read` makes of the plan, which lives no longer than its app context."""
+    """The result of `read(plan)`, since a plan is valid only within its app context."""
     with world.app.app_context():
         return read(preview(Actor.system(), change))
 

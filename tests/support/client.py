@@ -22,7 +22,7 @@ class Page:
 
     @cached_property
     def soup(self):
-        """Slow, so it is made on demand. What a test changes in it is submitted with the form."""
+        """The parsed page, made on demand as parsing is slow. Edits to it are submitted."""
         return BeautifulSoup(self.html, "html.parser")
 
     @property
@@ -40,11 +40,11 @@ class Page:
         return [words(element) for element in markup.select(self._tree, selector)]
 
     def values(self, selector, name="value"):
-        """That attribute of each element."""
+        """The value of that attribute for each matching element."""
         return [attribute(element, name) for element in markup.select(self._tree, selector)]
 
     def click(self, text):
-        """Follows the last link whose text or label is this, or failing that starts so."""
+        """Follows the last link whose text or label equals this, or else starts with it."""
         links = self._tree.css("a[href]")
         found = [a for a in links if text in (words(a), attribute(a, "aria-label"))]
         found = found or [a for a in links if words(a).startswith(text)]
@@ -71,7 +71,7 @@ class Page:
         return self.client.post(url, data)
 
     def confirm(self, **values):
-        """Agrees to the review that this page must be."""
+        """Confirms the review. Fails if this page is not a review."""
         assert self.is_review, self.text[:500]
         return self.submit(**values)
 
@@ -108,7 +108,7 @@ class Client:
         return Page(self, self.http.post(url, data=data, **{"follow_redirects": True} | options))
 
     def cookie(self, kind="session", path="/"):
-        """Its full name differs from one installation to the next."""
+        """Finds a cookie, whose full name differs between installations."""
         [name] = {key for _, _, key in self.http._cookies if key.startswith(f"grantbook_{kind}_")}
         return self.http.get_cookie(name, path=path)
 

@@ -1,4 +1,4 @@
-"""Throwaway databases, and putting one back to a known state between tests."""
+"""Temporary databases, and resetting one to a known state between tests."""
 
 import glob
 import os
@@ -18,7 +18,7 @@ from webapp.models.database import is_sqlite
 
 
 def unavailable(reason):
-    """A user's machine may lack a browser or PostgreSQL. CI may not."""
+    """Skips a test that needs a missing program, or fails it in CI."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
@@ -68,7 +68,7 @@ class Cluster:
 
     @contextmanager
     def frozen(self):
-        """Its sockets stay open and its kernel acknowledges what is sent, but nothing answers."""
+        """Suspends the server: its sockets stay open and accept data, but nothing answers."""
         master = int((self.folder / "data/postmaster.pid").read_text().split()[0])
         others = "SELECT pid FROM pg_stat_activity WHERE pid <> pg_backend_pid()"
         listing = self._run("psql", *self._address, "-At", "-c", others, "postgres")
@@ -108,7 +108,7 @@ def _signal(processes, number):
 
 
 def skip_disk_syncs():
-    """For the current app's SQLite file. They guard against a power cut, and slow every commit."""
+    """Turns off disk syncs for the current app's SQLite file, since they slow every commit."""
     if is_sqlite():
         sa.event.listen(
             db.engine, "connect", lambda driver, _: driver.execute("PRAGMA synchronous = OFF")
@@ -126,7 +126,7 @@ def _rows_of(table):
 
 
 def put_back(rows):
-    """Built-in items that no test has touched stay where they are, as they are most of the rows."""
+    """Restores the rows. Unchanged built-in items are kept, as they are most of the rows."""
     items = ItemRow.__table__
     with write_transaction():
         deletions = [f"DELETE FROM {table.name}" for table in reversed(rows) if table is not items]

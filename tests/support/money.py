@@ -1,4 +1,4 @@
-"""A small trading network, and short ways to move its money and to read its books."""
+"""A small trading network, and helpers to move its money and read its balances."""
 
 from datetime import timedelta
 from decimal import Decimal
@@ -188,7 +188,7 @@ def _actor(username):
 
 
 def works(attempt, *arguments, **options):
-    """Its result, or True if it has none; False if it is refused."""
+    """The call's result, or True if it has none; False if the call is refused."""
     try:
         return attempt(*arguments, **options) or True
     except (Denied, Refused):
@@ -196,7 +196,7 @@ def works(attempt, *arguments, **options):
 
 
 def denial(attempt, *arguments, **options):
-    """The message with which it is denied."""
+    """The message with which the call is denied."""
     with pytest.raises(Denied) as caught:
         attempt(*arguments, **options)
     return str(caught.value)

@@ -1,4 +1,4 @@
-"""Valid networks in file spelling, made from the specification alone."""
+"""Valid networks in file format, made from the specification alone."""
 
 from copy import deepcopy
 from random import Random
@@ -124,7 +124,7 @@ def _all_messages(product_type):
 
 
 def _value(random, row, product_type, settings, network):
-    """Never the default, for which a setting is left out."""
+    """A random value other than the default, since a file omits default settings."""
 
     def some(options):
         return sorted(random.sample(options, min(len(options), random.randint(1, 4))))

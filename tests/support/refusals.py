@@ -1,4 +1,4 @@
-"""Asserting a refusal's status and its reason, so that no other refusal passes for it."""
+"""Asserts a refusal's status and reason, so that a different refusal fails the test."""
 
 from tests.support.client import Page
 

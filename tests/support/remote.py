@@ -8,7 +8,7 @@ from werkzeug import Request, Response
 
 from tests.support.client import Client
 
-# What a call raises when the server dies under it.
+# The errors that a call raises when the server dies during it.
 CUT_OFF = (ConnectionError, HTTPException)
 
 

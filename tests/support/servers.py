@@ -35,7 +35,7 @@ def program(name):
 
 
 def unit_command(unit):
-    """The unit's ExecStart, with its paths turned to this checkout."""
+    """The unit's ExecStart, with its paths pointing to this checkout."""
     line = re.search("^ExecStart=(.+)", (DEPLOY / unit).read_text(), re.M)[1]
     executable, *arguments = shlex.split(line)
     module = {
@@ -54,7 +54,7 @@ def unit_environ(world):
 
 
 class Process:
-    """Its output goes through a pipe, which no limit on the size of files touches."""
+    """A child process. Its output goes through a pipe, so file size limits do not affect it."""
 
     def start(self, command, **options):
         self.log = ""

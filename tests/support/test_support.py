@@ -45,7 +45,7 @@ def test_a_page_needs_unique_ids_one_heading_and_a_title(body, title, reason):
         check(body, title)
 
 
-def test_no_property_test_fixes_what_the_profile_decides():
+def test_no_property_test_overrides_the_hypothesis_profile():
     fixing = [
         path.name
         for path in (ROOT / "tests").rglob("*.py")

@@ -1,4 +1,4 @@
-"""Whatever a release offered is still offered, and asks for nothing more than it did."""
+"""Everything that a release offered is still offered, with no new required input."""
 
 from pathlib import Path
 

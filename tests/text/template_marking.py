@@ -24,7 +24,7 @@ def jinja_errors(path):
 
 
 def _without_jinja(source, environment):
-    """With every line where it was."""
+    """The template without its Jinja syntax, keeping the line numbers."""
     return "".join(
         text if kind == "data" else " " + "\n" * text.count("\n")
         for _, kind, text in environment.lex(source)

@@ -50,7 +50,7 @@ def test_suggestions_are_dropped_at_any_depth_and_lookalikes_are_kept():
     assert without_suggestions(str(placed)) == "group: There is no x Did you mean y."
 
 
-def test_a_stored_message_comes_back_whole():
+def test_a_stored_message_is_restored_with_all_its_parts():
     message = Codes.CANCELLED(count=1200, who=listed([gettext("a deleted user"), "ana", "cy"], 2))
     stored = json.loads(json.dumps(to_json(message)))
     assert stored["code"] == "cancelled"
@@ -58,13 +58,13 @@ def test_a_stored_message_comes_back_whole():
     assert to_json(from_json(stored, Codes)) == to_json(copy.deepcopy(message)) == stored
 
 
-def test_a_stored_message_takes_the_present_wording_and_plain_text_stays():
+def test_a_stored_message_uses_the_current_wording_and_plain_text_is_unchanged():
     stored = to_json(Codes.PAID(payer="ana", amount="3 h"))
     assert from_json(stored, Reworded) == "You got 3 h from ana."
     assert from_json("Paid {by} hand.", Reworded) == "Paid {by} hand."
 
 
-def test_names_are_isolated_once_and_cannot_turn_the_sentence_around():
+def test_names_are_isolated_once_and_cannot_reverse_the_sentence_direction():
     names = listed(["\u05d3\u05df", "\u202eana"])
     message = gettext("{names} joined {group}.", names=names, group=quoted("\u0645\u0635\u0631"))
     assert message == "\u2068\u05d3\u05df\u2069, ana joined “\u2068\u0645\u0635\u0631\u2069”."

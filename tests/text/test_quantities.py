@@ -1,4 +1,4 @@
-"""Numbers, amounts and spans as people type them: read rightly or refused, never guessed."""
+"""Numbers, amounts and spans as people type them: parsed correctly or refused, never guessed."""
 
 from decimal import Decimal
 
@@ -14,7 +14,7 @@ def test_a_whole_number_is_read(typed):
 
 
 @pytest.mark.parametrize("typed", ["", "-1", "1.5", "1e3", "0x10", "ten", "1,20,0", "9" * 50])
-def test_anything_else_is_no_whole_number(typed):
+def test_an_invalid_whole_number_is_refused(typed):
     with pytest.raises(Invalid):
         read_integer(typed)
 
@@ -23,7 +23,7 @@ def test_anything_else_is_no_whole_number(typed):
     "typed",
     ["1234.5", "1234,50", "1,234.50", "1.234,50", "1 234,5", "1\xa0234.50", "1'234.5", "+1234.500"],
 )
-def test_an_amount_is_read_in_any_custom(typed):
+def test_an_amount_is_read_in_any_regional_format(typed):
     assert read_amount(typed, 2) == Decimal("1234.5")
 
 
@@ -37,7 +37,7 @@ def test_an_amount_is_read_in_any_custom(typed):
         ("9" * 13, "Use an amount below"),
     ],
 )
-def test_a_doubtful_amount_is_refused(typed, reason):
+def test_an_invalid_or_ambiguous_amount_is_refused(typed, reason):
     with pytest.raises(Invalid, match=reason):
         read_amount(typed, 2)
 
@@ -62,13 +62,13 @@ def test_a_span_is_read(typed, spelled, days):
 
 
 @pytest.mark.parametrize("typed", ["30", "days", "-1 day", "1.5 days", "3 m", "unlimited"])
-def test_anything_else_is_no_span(typed):
+def test_an_invalid_span_is_refused(typed):
     with pytest.raises(Invalid):
         read_span(typed)
 
 
 @pytest.mark.parametrize("typed", ["10²", "100¹", "5₂", "⒈5", "1½", "١٢٣"])
-def test_a_character_that_is_no_plain_digit_is_refused(typed):
+def test_a_character_that_is_not_a_plain_digit_is_refused(typed):
     for read in (read_integer, lambda t: read_amount(t, 2), lambda t: read_span(f"{t} days")):
         with pytest.raises(Invalid):
             read(typed)

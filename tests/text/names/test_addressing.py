@@ -46,7 +46,7 @@ def check_addresses(world, call):
     assert world.user("ana").brokers == (world.id("users", "bruno"),)
 
 
-def test_in_process(world):
+def test_every_name_is_addressable_in_process(world):
     add_names(world)
     api = Api(world, "root")
 
@@ -60,7 +60,7 @@ def test_in_process(world):
     assert call("GET", "/users/a%00b")[0] == 400
 
 
-def test_a_list_item(world):
+def test_every_list_item_name_is_addressable(world):
     accounts = world.exported()["lists"]["account_types"]
     renamed = {"a/transfers": accounts["trading"] | {"renamed_from": "trading"}}
     world.apply({"lists": {"account_types": renamed}})
@@ -89,7 +89,7 @@ def over(connection, world, prefix=""):
 @pytest.mark.parametrize(
     ("locations", "prefix"), [("root.conf", ""), ("prefix.conf", "/grantbook")]
 )
-def test_behind_nginx_and_gunicorn(served, tmp_path, locations, prefix):
+def test_every_name_is_addressable_behind_nginx_and_gunicorn(served, tmp_path, locations, prefix):
     with (
         Gunicorn(served, "--workers", "1") as server,
         Nginx(tmp_path, server, locations) as nginx,
@@ -98,7 +98,7 @@ def test_behind_nginx_and_gunicorn(served, tmp_path, locations, prefix):
         check_addresses(served, over(connection, served, prefix))
 
 
-def test_on_waitress_under_a_prefix(served):
+def test_every_name_is_addressable_on_waitress_under_a_prefix(served):
     port = free_port()
     options = [f"--listen=127.0.0.1:{port}", "--url-prefix=/book", "--call", "webapp:create_app"]
     with Process() as server, closing(HTTPConnection("127.0.0.1", port)) as connection:

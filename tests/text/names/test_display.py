@@ -42,13 +42,13 @@ def test_every_page_isolates_names_and_leaves_fields_exact(world, root):
 
 
 @pytest.mark.parametrize(("name", "shown"), [("דנה", "<bdi>דנה</bdi>"), ("\u202eeve", "eve")])
-def test_a_notice(world, name, shown):
+def test_a_notice_isolates_names(world, name, shown):
     world.apply({"users": {name: {"group": "north_brokers"}}})
     world.edit("users", "ana", brokers=[name])
     assert f"{shown} is now your broker." in world.log_in("ana").get("/me/notices").html
 
 
-def test_what_programs_read_holds_the_name_as_it_is(world):
+def test_machine_readable_output_keeps_names_unchanged(world):
     world.apply({"users": {"דנה": {"group": "south_members", "name": "דנה כהן"}}})
     user = Api(world, "root").read("/users/דנה")
     assert (user["username"], user["name"]) == ("דנה", "דנה כהן")

@@ -1,4 +1,4 @@
-"""The forms of a name, and the migration's copy of them."""
+"""The normalised forms of a name, and the migration's copy of that code."""
 
 import runpy
 import unicodedata
@@ -23,7 +23,7 @@ TEXTS = st.text(
 )
 
 
-def test_no_character_that_draws_nothing_makes_a_new_name():
+def test_an_invisible_character_does_not_make_a_different_name():
     for span in IGNORABLE.split():
         first, _, last = span.partition("-")
         for code in range(int(first, 16), int(last or first, 16) + 1):
@@ -52,12 +52,12 @@ def test_no_character_that_draws_nothing_makes_a_new_name():
         ("احمد", "أَحْمَد"),
     ],
 )
-def test_what_a_search_takes_as_equal(typed, stored):
+def test_search_treats_equivalent_spellings_as_equal(typed, stored):
     assert names.search_form(typed) == names.search_form(stored)
 
 
 @pytest.mark.parametrize(("one", "other"), [("काम", "कम"), ("か", "が"), ("мой", "мои")])
-def test_the_marks_that_make_a_letter_of_their_own_count(one, other):
+def test_marks_that_form_a_distinct_letter_are_significant(one, other):
     assert names.search_form(one) != names.search_form(other)
 
 
@@ -85,7 +85,7 @@ def test_the_migration_stores_what_the_app_would(username, name, email):
 
 
 @given(st.text("aד ,“”1\u202a\u202c\u202e\u2066\u2067\u2068\u2069"))
-def test_no_text_leaves_a_direction_open(text):
+def test_no_text_leaves_a_direction_control_unclosed(text):
     for shown in (names.isolated(text), names.with_names_isolated(text)):
         controls = "".join(c for c in shown if c in "\u202a\u202c\u202e\u2066\u2067\u2068\u2069")
         assert controls.replace("\u2068\u2069", "") == ""
@@ -102,6 +102,6 @@ def test_no_text_leaves_a_direction_open(text):
         ("\u202eevil paid you.", "evil paid you."),
     ],
 )
-def test_names_in_a_finished_sentence(text, shown):
+def test_names_are_isolated_in_a_finished_sentence(text, shown):
     brackets = str.maketrans("[]()", "\u2068\u2069[]")
     assert names.with_names_isolated(text) == shown.translate(brackets)

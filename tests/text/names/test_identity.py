@@ -41,17 +41,17 @@ def test_a_look_alike_is_refused_by_every_route(world, root, unseen, tmp_path):
     assert world.export() == before
 
 
-def test_a_token_cannot_look_like_another(world):
+def test_a_token_name_cannot_look_like_another(world):
     assert world.run("token", "create", "till").exit_code == 0
     assert "exists" in world.run("token", "create", "till\ufe0f").output
 
 
-def test_a_filter_takes_a_name_with_a_private_character_whole(world, root):
+def test_a_filter_accepts_a_name_with_a_private_use_character(world, root):
     world.apply({"users": {"\ue000bruno": {"group": "north_brokers"}}})
     assert (found(root, "broker=bruno"), found(root, "broker=%EE%80%80bruno")) == (["ana"], [])
 
 
-def test_accents_make_another_name_and_joiners_are_kept(world):
+def test_accents_make_a_different_name_and_joiners_are_kept(world):
     usernames = [
         "ines",
         "inês",
@@ -67,7 +67,7 @@ def test_accents_make_another_name_and_joiners_are_kept(world):
     assert {api.verdict(each, "view_ads") for each in usernames} == {api.verdict("sol", "view_ads")}
 
 
-def test_a_name_is_found_with_or_without_what_draws_nothing(world):
+def test_a_name_is_found_with_or_without_invisible_characters(world):
     world.apply({"users": {"shop❤\ufe0f": MEMBER}, "products": {"gold⭐\ufe0f": {}}})
     api = Api(world, "root")
     assert api.read("/users/shop❤")["username"] == "shop❤\ufe0f"
@@ -77,7 +77,7 @@ def test_a_name_is_found_with_or_without_what_draws_nothing(world):
     assert api.patch("/users/shop❤", {"username": "shop❤"}).status_code == 200
 
 
-def test_spellings_of_one_name_share_one_allowance_of_failed_logins(world):
+def test_spellings_of_one_name_share_one_limit_of_failed_logins(world):
     world.set_password("sol")
     client = world.client()
     for selector in range(5):

@@ -1,4 +1,4 @@
-"""A present name finds the whole history, and a former one what was done under it."""
+"""A current name finds the whole history, and a former name the entries made under it."""
 
 import pytest
 
@@ -10,7 +10,7 @@ def rename(world, section, old, new, **changes):
     return world.apply({section: {new: entry}})
 
 
-def test_a_user(world, root):
+def test_a_renamed_user_is_found_in_the_logs(world, root):
     world.apply({"users": {"Peña": {"group": "south_members"}}})
     world.edit("users", "Peña", status="blocked")
     rename(world, "users", "Peña", "Muñoz")
@@ -26,7 +26,7 @@ def test_a_user(world, root):
 
 
 @pytest.mark.parametrize("section", ["products", "groups"])
-def test_a_product_or_a_group_and_those_who_were_given_it(world, root, section):
+def test_a_renamed_product_or_group_is_found_with_its_assignments(world, root, section):
     world.apply({section: {"p1": {"name": "Quince"}, "p2": {"name": "Quince jam"}}})
     for username, key in (("sol", "p1"), ("bruno", "p2"))[: 2 if section == "products" else 1]:
         world.edit(
@@ -40,7 +40,7 @@ def test_a_product_or_a_group_and_those_who_were_given_it(world, root, section):
     assert "sol" in given
 
 
-def test_an_author(world, root):
+def test_a_renamed_author_is_found_in_the_logs(world, root):
     world.apply({"products": {"first": {}}}, actor="root")
     rename(world, "users", "root", "Renée Roy")
     world.apply({"products": {"second": {}}}, actor="Renée Roy")
@@ -49,7 +49,7 @@ def test_an_author(world, root):
     assert "first" in former
 
 
-def test_a_search_tells_of_no_name_beyond_reach(world):
+def test_a_search_reveals_no_name_beyond_reach(world):
     world.apply({"products": {"first": {}}}, actor="root")
     world.edit("groups", "north_office", settings={"user_logs": True})
     rename(world, "users", "root", "chief")

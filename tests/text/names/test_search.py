@@ -20,7 +20,7 @@ def add_people(world):
     world.apply({"users": {name: {"group": "south_members"} | e for name, e in PEOPLE.items()}})
 
 
-def test_users(world, root):
+def test_user_search_ignores_accents_case_and_apostrophes(world, root):
     add_people(world)
     api = Api(world, "root")
     for query, expected in {
@@ -46,7 +46,7 @@ def test_a_domain_finds_nobody_for_those_who_may_not_search_addresses(world):
     assert (found(bruno, "q=ana"), found(bruno, "q=@orchard")) == (["ana"], [])
 
 
-def test_sessions_and_logs(world, root):
+def test_session_and_log_searches_ignore_accents_and_case(world, root):
     add_people(world)
     world.set_password("Muñoz")
     world.client().log_in("muñoz", PASSWORD)
@@ -54,7 +54,7 @@ def test_sessions_and_logs(world, root):
         assert "Muñoz" in root.get(f"{url}?q=munoz").texts("#results")[0], url
 
 
-def test_entities_and_pickers(world, root):
+def test_entity_searches_and_pickers_ignore_accents_and_case(world, root):
     entity = {"x": {"name": "Élevage d’Œuf"}}
     world.apply({"products": entity, "groups": entity, "lists": {"channels": entity}})
     for url in ("/products?q=", "/groups?q=", "/lists/channels?q=", "/logs/configuration?q="):

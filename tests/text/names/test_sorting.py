@@ -1,4 +1,4 @@
-"""Lists are in alphabetical order, read off an index."""
+"""Lists are in alphabetical order, read from an index."""
 
 import sqlalchemy as sa
 
@@ -23,7 +23,7 @@ def add_all(world):
     )
 
 
-def test_pages(world, root):
+def test_pages_list_names_alphabetically(world, root):
     add_all(world)
     assert among_ours(found(root)) == ORDER
     assert among_ours(found(root, f"group={world.id('groups', 'south_members')}")) == ORDER
@@ -34,7 +34,7 @@ def test_pages(world, root):
         assert among_ours(each.strip("\u2068\u2069") for each in options) == ORDER
 
 
-def test_the_api_pages_through_that_order(world):
+def test_the_api_pages_in_alphabetical_order(world):
     add_all(world)
     api = Api(world, "root")
     for path, field in (("/users", "username"), ("/products", "key"), ("/groups", "key")):
@@ -49,7 +49,7 @@ def test_the_api_pages_through_that_order(world):
     assert among_ours(ids) == ORDER
 
 
-def test_users_come_off_an_index_in_order(world):
+def test_users_are_read_in_order_from_an_index(world):
     group = world.id("groups", "south_members")
     for condition in (
         UserRow.sort_key > "m",

@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored opens whole, with names that would be refused today."""
+"""Data of release 0.1.0 opens completely, even with names that would be refused today."""
 
 import gzip
 import json

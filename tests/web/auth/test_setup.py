@@ -19,12 +19,12 @@ def test_the_link_works_once_even_for_a_form_that_is_already_open(empty, link):
     assert empty.exported()["users"] == {"ada": {"group": "network_admins"}}
 
 
-def test_a_weak_password_does_not_use_the_link_up(empty, link):
+def test_a_weak_password_does_not_consume_the_link(empty, link):
     page = empty.client().get(link).submit(username="ada", password="short")
     assert page.texts("#row-password .fault")
     assert page.submit(password=PASSWORD).url == "/"
 
 
-def test_a_wrong_link_finds_nothing(empty, link):
+def test_a_wrong_link_is_not_found(empty, link):
     assert empty.client().get(link[:-1]).status == 404
     assert empty.client().get("/setup/é").status == 404

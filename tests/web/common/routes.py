@@ -16,7 +16,7 @@ ANYONE = USERS | {"guest"}
 
 
 class Route:
-    """A value of `args` or `form` is text, a (shelf, key) for an id, or a function of the world."""
+    """Values of `args` and `form` are text, (collection, key) ids, or functions of the world."""
 
     def __init__(self, get=None, post=None, args=None, form=None):
         self.methods = {k: v for k, v in (("GET", get), ("POST", post)) if v is not None}

@@ -42,7 +42,7 @@ def test_cookies_are_out_of_reach_of_scripts_and_other_sites(world, scheme):
 
 
 @pytest.mark.parametrize("url", ["/login", "/", "/nothing-here", "/logout"])
-def test_every_answer_carries_the_safety_headers(world, url):
+def test_every_response_has_the_security_headers(world, url):
     headers = world.client().http.get(url).headers
     policy = headers["Content-Security-Policy"]
     assert {"script-src 'self'", "frame-ancestors 'none'"} <= set(policy.split("; "))
@@ -61,7 +61,7 @@ def test_no_page_needs_inline_script_or_style(world, root):
     assert [endpoint for endpoint, each in responses.items() if INLINE.search(each.text)] == []
 
 
-def test_next_never_leads_off_the_site(world):
+def test_next_never_redirects_to_another_site(world):
     world.set_password("root")
     client, login = world.client(), {"username": "root", "password": PASSWORD}
     for target in ELSEWHERE:

@@ -15,6 +15,6 @@ from webapp.web.common.indentation import StripIndentation
         ("<textarea>\n  one</textarea>", "<textarea>\n  one</textarea>"),
     ],
 )
-def test_indentation_goes_but_words_stay_apart_and_preformatted_text_is_kept(source, expected):
+def test_indentation_is_stripped_but_word_spacing_and_preformatted_text_are_kept(source, expected):
     environment = Environment(extensions=[StripIndentation], trim_blocks=True, lstrip_blocks=True)
     assert environment.from_string(source).render() == expected

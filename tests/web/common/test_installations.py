@@ -32,7 +32,7 @@ def test_two_installations_keep_their_logins_apart_even_with_one_key(world, new_
     assert first.get("/me/sessions").url == "/me/sessions"
 
 
-def test_a_device_cookie_under_its_first_name_is_carried_over(world):
+def test_a_device_cookie_with_the_old_name_is_carried_over(world):
     known, upgraded = world.log_in("root").cookie("device"), world.client()
     upgraded.http.set_cookie("grantbook_device", known.value)
     upgraded.log_in("root", PASSWORD)

@@ -56,7 +56,7 @@ def test_odd_forms_give_no_server_error(world, root):
     assert root.get("/users").url == "/users"
 
 
-def test_one_odd_field_in_a_good_form(world, root):
+def test_one_odd_field_in_a_valid_form_gives_no_server_error(world, root):
     group, token = world.id("groups", "south_members"), csrf_token(root)
     forms = {
         "/users/new": {"username": "new", "email": "", "group_id": group, "password": ""},
@@ -79,7 +79,7 @@ def test_a_garbled_cookie_is_ignored(world, cookie):
     assert client.log_in("ana", "wrong").status == 422
 
 
-def test_what_users_write_stays_text(world, root):
+def test_user_text_is_escaped_in_pages(world, root):
     world.apply({"lists": {"agreements": {"terms": {"name": MARKUP, "text": MARKUP}}}})
     world.edit("groups", "north_members", name=MARKUP)
     world.edit("products", "basics", name=MARKUP, description=MARKUP)

@@ -5,7 +5,7 @@ import pytest
 from tests.support.cast import csrf_token, other_worker, session_of
 from tests.web.common.routes import ROUTES, VISITORS, address, each_route, form_for, takes_token
 
-# These lead to the login page when they succeed, but then with no way back.
+# These redirect to the login page on success, but without a `next` address.
 ENDS_AT_LOGIN = {"auth.code", "auth.logout"}
 
 
@@ -25,7 +25,7 @@ def test_every_route_declares_a_rule_and_is_listed_in_the_table(world):
 
 
 @pytest.mark.parametrize("visitor", VISITORS)
-def test_each_route_lets_in_those_whom_the_table_names(world, visitor):
+def test_each_route_admits_only_the_users_listed_in_the_table(world, visitor):
     session_of(world, "ana")
     client = world.log_in(VISITORS[visitor]) if VISITORS[visitor] else world.client()
     token = csrf_token(client)

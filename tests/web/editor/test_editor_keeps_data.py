@@ -61,7 +61,7 @@ def test_saving_a_list_keeps_the_items_that_the_editor_may_not_see(world):
     assert settings_of(world, "spare")["register_groups"] == ["north_members", "south_members"]
 
 
-def test_a_grid_is_whole_after_a_validation_error(world, root):
+def test_a_grid_keeps_its_input_after_a_validation_error(world, root):
     before = settings_of(world)["my_profile_fields"]
     page = root.get(world.url("products", "basics", "/settings/general"))
     page.soup.select_one('[aria-label^="Website: Enable"]')["checked"] = ""
@@ -102,7 +102,7 @@ def test_a_forged_choice_is_never_stored(world, root, token):
     assert world.export() == before
 
 
-def test_a_forged_grid_row_with_a_part_breaks_nothing(world, root):
+def test_a_forged_grid_row_with_a_part_causes_no_error(world, root):
     row = f"{world.id('notification_types', 'member_assigned')}.{world.id('channels', 'sms')}"
     page = root.get(world.url("products", "brokering", "/settings/messages"))
     assert "nothing was saved" in page.submit(notifications=[f"{row}:sms"]).text

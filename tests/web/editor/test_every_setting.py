@@ -9,7 +9,7 @@ from webapp.network.snapshot import current_network
 
 
 def typed(row, value, directory):
-    """What a browser sends for a value in file spelling."""
+    """What a browser sends for a value in file format."""
 
     def row_id(name):
         head, _, part = name.partition(".")

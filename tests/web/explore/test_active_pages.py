@@ -18,7 +18,7 @@ def test_a_value_names_its_source_shows_the_others_and_links_to_the_editor(world
     )
 
 
-def test_the_search_and_the_switch_for_what_is_not_granted(world, root):
+def test_settings_can_be_searched_and_ungranted_ones_shown(world, root):
     page = root.get(world.url("users", "ana", "/active?q=maximum addresses"))
     assert value(page, "max_addresses") == value(page, "view_ads") == ""
     assert value(page.submit("Search", all=1), "max_addresses") == "0"
@@ -86,7 +86,7 @@ def test_the_number_of_queries_does_not_grow_with_the_network(world, username):
     assert client.get(urls[2]).html.count("<input") < 500
 
 
-def test_it_opens_on_the_channel_of_these_pages(world, root):
+def test_the_active_product_page_defaults_to_the_web_channel(world, root):
     world.edit("products", "business", channels=["main"])
     page = root.get(world.url("users", "bakery", "/active"))
     assert "20" in page.texts("#right-max_profile_images .value")

@@ -27,14 +27,14 @@ def test_the_network_file_is_downloaded_edited_planned_and_applied(world, root):
     assert world.export() == edited
 
 
-def test_pruning_lasts_through_the_review(world, root):
+def test_the_prune_option_is_kept_through_the_review(world, root):
     text = world.export()
     world.apply("products: {extra: {}}")
     upload(root, "network", text, prune="on").confirm()
     assert world.export() == text
 
 
-def test_a_faulty_upload_is_explained(root, monkeypatch):
+def test_an_invalid_upload_is_explained(root, monkeypatch):
     assert (
         "sent.txt:2: products.p" in upload(root, "network", "format: 1\nproducts: {p: {x: 1}}").text
     )
@@ -44,7 +44,7 @@ def test_a_faulty_upload_is_explained(root, monkeypatch):
     assert "larger than the limit" in upload(root, "users", "name,group").text
 
 
-def test_an_upload_of_several_megabytes_lasts_through_the_review(root):
+def test_an_upload_of_several_megabytes_is_kept_through_the_review(root):
     text = "format: 1\nproducts: {p: {}}\n#" + "x" * 3 * 2**20
     assert "is applied" in upload(root, "network", text).confirm().text
 
@@ -61,7 +61,7 @@ def test_a_file_from_excel_works_within_the_importers_reach_only(world):
     assert world.exported()["users"]["new"] == {"group": "north_members"}
 
 
-def test_an_import_confirms_no_guess_about_what_is_hidden(world):
+def test_an_import_reveals_nothing_about_hidden_data(world):
     world.edit("users", "ana", email="ana@example.org")
     tess = hired(world, IMPORTER)
     for start, right, wrong in [
@@ -74,7 +74,7 @@ def test_an_import_confirms_no_guess_about_what_is_hidden(world):
         assert first.text.replace(right, "", 1) == second.text.replace(wrong, "", 1)
 
 
-def test_an_import_hands_out_no_powers_that_the_importer_lacks(world):
+def test_an_import_grants_no_powers_that_the_importer_lacks(world):
     tess, before = hired(world, IMPORTER | EVERYONE), world.export()
     for row in ("tess,network_admins", "tess,north_office", "new,north_office"):
         page = upload(tess, "users", f"name,group\n{row}")
@@ -113,6 +113,6 @@ def test_an_export_runs_no_formula_and_imports_back_unchanged(world, root):
     assert world.export() == before
 
 
-def test_an_upload_past_the_size_of_any_form_is_told_the_limit_for_a_file(root):
+def test_an_oversized_upload_gets_the_file_size_limit_in_its_error(root):
     page = upload(root, "users", bytes(17 * 2**20))
     assert (page.status, "a file may have 10 MB" in page.text) == (413, True)

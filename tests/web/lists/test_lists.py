@@ -31,7 +31,7 @@ def test_a_transfer_type_cannot_cross_currencies(root):
     assert "same currency" in page.texts("#row-to .fault")[0]
 
 
-def test_deleting_an_item_lists_where_it_is_used_and_clears_that(world, root):
+def test_deleting_an_item_lists_and_clears_its_references(world, root):
     for collection, key, place in [
         ("transfer_types", "dues", "Trading account, System payments"),
         ("profile_fields", "website", "Business, My profile fields"),

@@ -72,7 +72,7 @@ def test_a_change_of_products_sends_no_notice(world):
     assert entries(sol, "/me/notices") == []
 
 
-def test_a_brokering_is_told_to_both_and_each_reads_their_own(world):
+def test_a_brokering_notifies_both_users_and_each_reads_only_their_own_notice(world):
     sol, bruno = world.log_in("sol"), world.log_in("bruno")
     world.edit("users", "sol", brokers=["bruno"])
     assert "New bruno is now your broker." in sol.get("/").text

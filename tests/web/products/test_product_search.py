@@ -68,7 +68,7 @@ def test_back_and_reload_give_the_whole_page_with_its_filters(root, headers):
     }
 
 
-def test_nonsense_in_the_address_breaks_nothing(root):
+def test_invalid_query_parameters_cause_no_error(root):
     page = root.get(f"/products?page=-1&group=x&account={'9' * 30}&type=%00&q=%00")
     assert page.status == 200
 

@@ -32,14 +32,14 @@ def test_there_is_always_one_main_broker_and_each_step_is_in_the_history(world, 
 
 
 @pytest.mark.parametrize("name", ["bakery", "olga", "ana", "bruno", "nobody"])
-def test_only_a_further_user_of_a_broker_group_can_be_added(world, root, tab, name):
+def test_only_a_broker_who_is_not_yet_assigned_can_be_added(world, root, tab, name):
     reason = "stands twice" if name == "bruno" else f"no broker called “{name}”"
     assert_refused(root.get(tab).save(brokers=name), 422, reason)
     assert brokers(world) == ["bruno"]
 
 
 @pytest.mark.parametrize("change", [{"status": "removed"}, {"group": "north_members"}])
-def test_the_next_broker_takes_over_from_one_who_stops(world, tab, change):
+def test_the_next_broker_becomes_main_when_the_main_one_is_removed(world, tab, change):
     world.edit("users", "ana", brokers=["bruno", "berta"])
     world.edit("users", "bruno", **change)
     assert brokers(world) == ["berta"]

@@ -14,7 +14,7 @@ def set_status(world, client, status, username="ana", **more):
 @pytest.mark.parametrize(
     ("button", "status"), [("Block", "blocked"), ("Disable", "disabled"), ("Remove", "removed")]
 )
-def test_shutting_a_user_out_ends_their_sessions_and_is_recorded(world, root, button, status):
+def test_a_status_that_forbids_login_ends_sessions_and_is_recorded(world, root, button, status):
     ana, url = world.log_in("ana"), user_url(world, "ana", "/status")
     root.get(url).save(button, comment="Unpaid dues")
     assert world.user("ana").status == status
@@ -27,7 +27,7 @@ def test_shutting_a_user_out_ends_their_sessions_and_is_recorded(world, root, bu
 
 
 @pytest.mark.parametrize("status", ["blocked", "disabled"])
-def test_lifting_a_status_allows_a_new_login_but_revives_no_session(world, root, status):
+def test_reactivating_a_user_allows_a_new_login_but_restores_no_session(world, root, status):
     ana, rights = world.log_in("ana"), world.active("ana")
     set_status(world, root, status)
     assert world.active("ana") == rights
