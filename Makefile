@@ -33,6 +33,7 @@ format: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 

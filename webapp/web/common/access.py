@@ -106,14 +106,16 @@ def acting_user() -> User:
 
 
 class Viewer(NamedTuple):
-    """What the navigation shows of the logged-in user."""
+    """What the navigation and the headings show of the logged-in user."""
 
     username: str
+    name: str
     is_broker: bool
 
 
 def viewer() -> Viewer:
-    return Viewer(acting_user().username, actor().role == BROKER)
+    user = acting_user()
+    return Viewer(user.username, user.name, actor().role == BROKER)
 
 
 def redirect_to_login(message: str = "", *, cause: str | None = None) -> Response:
@@ -135,7 +137,7 @@ def init_app(app: Flask) -> None:
     manager.user_loader(_load_session_user)
     app.before_request(_enforce_rule)
     app.after_request(_note_activity)
-    app.jinja_env.globals.update(actor=actor, may_open=may_open, viewer=viewer)
+    app.jinja_env.globals.update(may_open=may_open, viewer=viewer)
 
 
 def _load_session_user(token: str) -> SessionUser | None:

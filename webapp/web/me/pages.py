@@ -10,6 +10,7 @@ from webapp.web.common.access import LOGGED_IN, acting_user, actor, allow
 from webapp.web.common.paging import PAGE_SIZE
 from webapp.web.common.rendering import parse_int, query_arg, redirect_to, render_page
 from webapp.web.me.tabs import own_tabs
+from webapp.web.money.accounts import account_summary
 from webapp.web.users.profile_form import profile_of, save_profile
 
 blueprint = Blueprint("me", __name__, url_prefix="/me")
@@ -25,11 +26,14 @@ def overview() -> Response:
     form, facts = profile_of(user)
     if saved := save_profile(user, form, url_for("me.overview")):
         return saved
+    summary = account_summary(user)
     return render_page(
         "me/overview.html",
         form.status,
         form=form,
         facts=facts,
+        accounts=summary.shown_accounts,
+        may_pay=summary.may_pay,
         brokers=_visible_brokers(user),
         notices=received(user.id, _RECENT_NOTICES),
     )

@@ -45,8 +45,11 @@ class AccountSummary(NamedTuple):
     may_hide: bool
     may_pay: bool
 
+    @property
+    def shown_accounts(self) -> list[Account]:
+        return [account for account in self.accounts if not self.hidden.get(account.type.id)]
 
-@blueprint.app_template_global()
+
 def account_summary(owner: User) -> AccountSummary:
     return AccountSummary(
         accounts=accounts_open_to(actor(), owner),
