@@ -82,7 +82,7 @@ def test_nobody_waits_for_a_lock_for_ever(pooled_url, tmp_path, monkeypatch):
 def test_a_frozen_server_is_noticed_and_a_slow_one_is_not(
     cluster, pooled_url, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("webapp.models.postgresql.PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.2)
     world = example(pooled_url, tmp_path)
     shop, ana = Api(world), Api(world, "ana")
     assert shop.verdict("ana", "view_ads") == "granted"

@@ -73,7 +73,7 @@ def test_postgresql_crashes_under_load_and_comes_back(own_cluster, tmp_path):
 
 
 def test_postgresql_hangs_and_then_goes_on(own_cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("webapp.models.postgresql.PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.2)
     world = example(Config(tmp_path, f"{own_cluster.new_database()}?connect_timeout=2"))
     world.app = create_app(world.config, address=None)
     shop, ana = Api(world), Api(world, "ana")
@@ -92,7 +92,7 @@ def test_postgresql_hangs_and_then_goes_on(own_cluster, tmp_path, monkeypatch):
 
 
 def test_a_slow_statement_is_not_taken_for_a_hang(cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("webapp.models.postgresql.PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.1)
     with bare_app(Config(tmp_path, cluster.new_database()), prepare=False).app_context():
         assert db.session.scalar(sa.text("SELECT 7 FROM pg_sleep(0.6)")) == 7
 

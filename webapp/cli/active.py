@@ -13,8 +13,27 @@ from webapp.cli.common import named_users, with_database
 from webapp.decisions.outline import explained_sections
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct
-from webapp.text.messages import gettext, listed
-from webapp.users.records import ACTIVE, User, users_where
+from webapp.text.message_codes import gettext_noop
+from webapp.text.messages import Message, gettext, listed
+from webapp.users.records import (
+    ACTIVE,
+    BLOCKED,
+    DISABLED,
+    PENDING,
+    PURGED,
+    REMOVED,
+    User,
+    users_where,
+)
+
+_HEADINGS = {
+    ACTIVE: gettext_noop("{user}, in {group}"),
+    PENDING: gettext_noop("{user}, in {group}, pending and so allowed nothing"),
+    BLOCKED: gettext_noop("{user}, in {group}, blocked and so allowed nothing"),
+    DISABLED: gettext_noop("{user}, in {group}, disabled and so allowed nothing"),
+    REMOVED: gettext_noop("{user}, in {group}, removed and so allowed nothing"),
+    PURGED: gettext_noop("{user}, in {group}, purged and so allowed nothing"),
+}
 
 
 @click.command()
@@ -57,28 +76,20 @@ def _print_table(user: User, product: ActiveProduct) -> None:
     if not console.is_terminal:
         console.width = 160
     group = product.directory.group(user.group_id)
-    console.print(Text(_heading(user, group.name), style="bold"))
+    heading = Message(_HEADINGS[user.status], {"user": user.username, "group": group.name})
+    console.print(Text(heading, style="bold"))
     table = Table(
         gettext("Setting"), gettext("Value"), gettext("Decided by"), box=None, pad_edge=False
     )
-    for chapter in explained_sections(product):
+    for section in explained_sections(product):
         table.add_row()
-        table.add_row(Text(chapter.title, style="bold"))
-        for line in chapter.lines:
+        table.add_row(Text(section.title, style="bold"))
+        for line in section.lines:
             deciding = (source.assigned_product for source in line.sources if source.decides)
-            sources = "\n".join(f"{h.source.name} ({', '.join(h.route_labels)})" for h in deciding)
+            sources = "\n".join(
+                f"{assigned.source.name} ({', '.join(assigned.route_labels)})"
+                for assigned in deciding
+            )
             value = "\n".join([listed(line.description, 30) or gettext("None"), *line.notes])
             table.add_row(Text(f"  {line.setting.label}"), Text(value), Text(sources))
     console.print(table if table.rows else gettext("Nothing is granted."))
-
-
-def _heading(user: User, group: str) -> str:
-    if user.status == ACTIVE:
-        return gettext("{user}, in {group}", user=user.username, group=group)
-    # The status is the keyword that files and commands use.
-    return gettext(
-        "{user}, in {group}, {status} and so allowed nothing",
-        user=user.username,
-        group=group,
-        status=user.status,
-    )

@@ -12,7 +12,7 @@ from webapp.changes.wording.plan_json import plan_as_json
 from webapp.cli.common import fail, with_database
 from webapp.cli.review import review_and_apply, show
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
-from webapp.files.decoding import errors_in_file, in_file, refuse_past
+from webapp.files.decoding import check_file_size, errors_in_file, in_file
 from webapp.files.network import export as exporting
 from webapp.files.network.network_file import MAX_BYTES
 from webapp.files.tables.user_table import UserTable
@@ -118,7 +118,7 @@ def _read_bytes_and_name(file: str) -> tuple[bytes, str]:
     if file == "-":
         return sys.stdin.buffer.read(MAX_BYTES + 1), gettext("standard input")
     try:
-        refuse_past(Path(file).stat().st_size, MAX_BYTES)
+        check_file_size(Path(file).stat().st_size, MAX_BYTES)
         with open(file, "rb") as stream:
             data = stream.read(MAX_BYTES + 1)
     except OSError as error:

@@ -10,9 +10,28 @@ from webapp.changes.commands.logins import EnablePassword, SetPassword, TurnOffT
 from webapp.changes.perform import perform
 from webapp.cli.common import end_read_transaction, named_users, with_database
 from webapp.logins.passwords import MAX_LENGTH, hash_new
-from webapp.text.messages import gettext
+from webapp.text.message_codes import gettext_noop
+from webapp.text.messages import Message, gettext
 from webapp.text.reading import Invalid
-from webapp.users.records import ACTIVE, REMOVED_STATUSES
+from webapp.users.records import (
+    ACTIVE,
+    BLOCKED,
+    DISABLED,
+    PENDING,
+    PURGED,
+    REMOVED,
+    REMOVED_STATUSES,
+)
+
+_CAN_NEVER_LOG_IN = {
+    REMOVED: gettext_noop("{user} is removed, and can never log in again."),
+    PURGED: gettext_noop("{user} is purged, and can never log in again."),
+}
+_CANNOT_LOG_IN_YET = {
+    PENDING: gettext("They are pending, so they cannot log in yet."),
+    BLOCKED: gettext("They are blocked, so they cannot log in yet."),
+    DISABLED: gettext("They are disabled, so they cannot log in yet."),
+}
 
 
 @click.command()
@@ -26,13 +45,7 @@ def passwd(username: str, reset_totp: bool) -> None:
     """
     [user] = named_users([username])
     if user.status in REMOVED_STATUSES:
-        raise Invalid(
-            gettext(
-                "{user} is {status}, and can never log in again.",
-                user=user.username,
-                status=user.status,
-            )
-        )
+        raise Invalid(Message(_CAN_NEVER_LOG_IN[user.status], {"user": user.username}))
     end_read_transaction()
     commands: list[Command] = [
         SetPassword(user_id=user.id, password_hash=hash_new(_read_password(), user.username)),
@@ -43,9 +56,7 @@ def passwd(username: str, reset_totp: bool) -> None:
     perform(Actor.system(), Batch(commands=tuple(commands)))
     click.echo(gettext("The password of {user} is set.", user=user.username), err=True)
     if user.status != ACTIVE:
-        click.echo(
-            gettext("They are {status}, so they cannot log in yet.", status=user.status), err=True
-        )
+        click.echo(_CANNOT_LOG_IN_YET[user.status], err=True)
     if user.login.totp_secret and not reset_totp:
         click.echo(
             gettext("Two-step login is still on. Pass --reset-totp to turn it off."), err=True

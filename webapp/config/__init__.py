@@ -110,6 +110,7 @@ class Config:
         return key
 
     def _create_home(self) -> Path:
+        """Creates the data folder if it is missing, and returns its path."""
         database = self.home / _DATABASE_FILE
         misplaced = None if self.database_url else misplaced_database(database)
         try:

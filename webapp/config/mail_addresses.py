@@ -13,7 +13,7 @@ import idna
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_line
 
-_USUAL_PORTS = {"smtp": 25, "smtps": 465, "smtp+starttls": 587}
+_DEFAULT_PORTS = {"smtp": 25, "smtps": 465, "smtp+starttls": 587}
 _ATOM = r'[^\x00-\x20\x7f()<>\[\]:;@\\,."]+'
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _SENDER_FORMS = (
@@ -37,7 +37,7 @@ class MailServer:
 
 
 def smtp_address(email: str) -> str:
-    """With an ASCII domain, and the part before the @ in quotes if it needs them."""
+    """The address with an ASCII domain, and its local part in quotes if it needs them."""
     local, _, domain = email.rpartition("@")
     if not local or not local.isprintable():
         raise Invalid(gettext("{text} is not an e-mail address.", text=quoted(email)))
@@ -48,7 +48,7 @@ def smtp_address(email: str) -> str:
 
 
 def read_sender(text: str) -> Sender:
-    """An address, alone or with a name. The name needs no quotes, whatever it holds."""
+    """Reads an address, alone or with a name. The name never needs quotes."""
     line = read_line(text)
     parts = next(filter(None, (form.fullmatch(line) for form in _SENDER_FORMS)), None)
     if parts is None or not re.fullmatch(rf"(?:{_QUOTED}|[^@\s,;:]+)@[^@]+", parts["address"]):
@@ -73,10 +73,10 @@ def read_sender(text: str) -> Sender:
 
 
 def read_mail_server(text: str) -> MailServer:
-    """No message repeats any of the text, since a misplaced password could be anywhere in it."""
+    """Reads an SMTP URL. Errors quote none of it, as a password could be anywhere in it."""
     try:
         url = urlsplit(text)
-        if url.scheme not in _USUAL_PORTS or not url.hostname or url.port == 0:
+        if url.scheme not in _DEFAULT_PORTS or not url.hostname or url.port == 0:
             raise ValueError
         is_cut_short = "@" in url.path + url.query + url.fragment
         if is_cut_short or (url.password and not url.username):
@@ -96,11 +96,12 @@ def read_mail_server(text: str) -> MailServer:
             host = _ascii_domain(url.hostname)
         except Invalid:
             raise Invalid(gettext("The host is neither a domain name nor an IP address.")) from None
-    username, password = (
-        unquote_to_bytes((each or "").encode(errors="surrogateescape"))
-        for each in (url.username, url.password)
-    )
-    return MailServer(url.scheme, host, url.port or _USUAL_PORTS[url.scheme], username, password)
+    port = url.port or _DEFAULT_PORTS[url.scheme]
+    return MailServer(url.scheme, host, port, _credential(url.username), _credential(url.password))
+
+
+def _credential(percent_encoded: str | None) -> bytes:
+    return unquote_to_bytes((percent_encoded or "").encode(errors="surrogateescape"))
 
 
 def _ascii_domain(domain: str) -> str:

@@ -1,4 +1,4 @@
-"""Between the path of a SQLite file and its URL, in which ? and % have a meaning."""
+"""Converts between the path of a SQLite file and its URL, in which ? and % are special."""
 
 import re
 from pathlib import Path
@@ -24,19 +24,20 @@ def sqlite_url(path: Path) -> str:
 
 
 def misplaced_database(path: Path) -> Path | None:
-    """Release 0.1.0 read a path as part of a URL. This is the file that it then used, if any."""
+    """The file, if any, that release 0.1.0 used because it read this path as part of a URL."""
     misread = Path(unquote(str(path).partition("?")[0]))
-    return misread if misread != path and _holds_data(misread) else None
+    return misread if misread != path and _has_data(misread) else None
 
 
 def read_sqlite_url(location: str) -> str:
-    """`location` follows `sqlite:///`. It may be a plain path or a percent-encoded one."""
+    """The URL for what follows `sqlite:///`, which is a plain or a percent-encoded path."""
     parts = _PATH_AND_OPTIONS.fullmatch(location)
     typed, options = parts.groups("") if parts else (location, "")
     # Flask-SQLAlchemy would put a relative path inside the virtual environment.
-    literal, decoded = read_path(typed), read_path(unquote(typed, errors="surrogateescape"))
+    literal = read_path(typed)
+    decoded = read_path(unquote(typed, errors="surrogateescape"))
     candidates = dict.fromkeys([decoded, literal, misplaced_database(literal)])
-    used = [path for path in candidates if path and _holds_data(path)]
+    used = [path for path in candidates if path and _has_data(path)]
     if len(used) > 1:
         raise Invalid(
             gettext(
@@ -46,11 +47,13 @@ def read_sqlite_url(location: str) -> str:
                 second=str(used[1]),
             )
         )
+    if used:
+        return sqlite_url(used[0]) + options
     is_literal = literal.parent != decoded.parent and literal.parent.is_dir()
-    return sqlite_url(used[0] if used else literal if is_literal else decoded) + options
+    return sqlite_url(literal if is_literal else decoded) + options
 
 
-def _holds_data(path: Path) -> bool:
+def _has_data(path: Path) -> bool:
     # The file is not opened: closing it would drop the locks that this process holds on it.
     try:
         return path.is_file() and path.stat().st_size > 0

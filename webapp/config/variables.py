@@ -24,7 +24,7 @@ def read_database_url(text: str) -> str:
             raise Invalid(
                 gettext("Expected postgresql://user:password@host:port/database.")
             ) from None
-        # The end of such a password is taken for the host, and shown in error messages.
+        # What follows an @ in a password would be read as the host, and shown in error messages.
         if "@" in host:
             raise Invalid(gettext("Write an @ in the password as %40."))
         return url

@@ -37,15 +37,15 @@ from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 
 FORMAT = 1
-# Restoring these would bring ended sessions back to life.
+# Migrations write the schema version, and restored login rows would reopen ended sessions.
 _SKIPPED_TABLES = ("alembic_version", "login_sessions", "login_attempts")
-_BATCH = 5000
-_START = b'{"grantbook_backup":'
+_BATCH_SIZE = 5000
+_FILE_START = b'{"grantbook_backup":'
 _DAMAGED = gettext("This is not a Grantbook backup, or it is damaged. Nothing was restored.")
 
 
 def write_backup(target: IO[bytes]) -> int:
-    """Reads one consistent moment, and stops no writer. Returns the number of rows."""
+    """Writes a consistent backup without blocking writers. Returns the number of rows."""
     total = 0
     revision = stored_revision()
     if not revision:
@@ -62,11 +62,11 @@ def write_backup(target: IO[bytes]) -> int:
             )
 
         write({"grantbook_backup": FORMAT, "schema": revision})
-        for table in _tables(table_names(revision)).values():
+        for table in _reflect_tables(table_names(revision)).values():
             if table.name not in _SKIPPED_TABLES:
                 columns = table.columns.keys()
                 write({"table": table.name, "columns": columns, "last_id": _last_id(table)})
-                rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH))
+                rows = db.session.execute(sa.select(table).execution_options(yield_per=_BATCH_SIZE))
                 for row in tracked(rows, gettext("Saving {table}", table=table.name)):
                     write(tuple(row))
                     total += 1
@@ -78,14 +78,14 @@ def is_backup(source: IO[bytes]) -> bool:
     """Whether the file starts like a backup."""
     try:
         with gzip.open(source) as unpacked:
-            return unpacked.read(len(_START)) == _START
+            return unpacked.read(len(_FILE_START)) == _FILE_START
     except (OSError, EOFError, zlib.error):
         return False
 
 
 def restore_backup(source: IO[bytes], *, replace: bool) -> int:
-    """All or nothing. Returns the number of rows."""
-    values = _values(source)
+    """Restores the whole backup or nothing. Returns the number of rows."""
+    values = _read_json_lines(source)
     header = next(values, None)
     if not isinstance(header, dict) or "grantbook_backup" not in header:
         raise Invalid(gettext("This is not a Grantbook backup."))
@@ -98,7 +98,7 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
     except Invalid:
         raise
     except (KeyError, TypeError, ValueError, DataError, IntegrityError):
-        # Damage can yield sound JSON, and gzip checks its sum only at the end.
+        # A damaged file can yield valid JSON, and gzip verifies its checksum only at the end.
         raise Invalid(_DAMAGED) from None
 
 
@@ -116,7 +116,7 @@ def _own_table_names(revision: str | None) -> frozenset[str]:
 
 
 def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
-    # Before anything is written, and again under the locks.
+    # The target is checked before anything is written, and again under the locks.
     _check_target(replace)
     prepare_for_writing(creates_tables=True)
     with write_transaction():
@@ -124,12 +124,12 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
         lock_named("network")
         replaced = _check_target(replace)
         with _references_detached(replaced):
-            for table in reversed(_tables(_own_table_names(replaced)).values()):
+            for table in reversed(_reflect_tables(_own_table_names(replaced)).values()):
                 table.drop(db.session.connection())
             config = alembic_config(db.session.connection())
             command.upgrade(config, revision)
             db.session.execute(sa.text("DELETE FROM network"))
-            total = _load(values, _tables(table_names(revision)))
+            total = _load_tables(values, _reflect_tables(table_names(revision)))
             db.session.execute(
                 sa.text("UPDATE network SET stamp = :stamp"), {"stamp": secrets.token_hex(8)}
             )
@@ -137,13 +137,14 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
                 # PostgreSQL alters no table that has checks pending.
                 db.session.execute(sa.text("SET CONSTRAINTS ALL IMMEDIATE"))
             command.upgrade(config, "head")
-        _announce()
+        _publish_restored_event()
     return total
 
 
-def _announce() -> None:
-    """Readers of events may hold cursors from after the backup, which nothing here remembers.
+def _publish_restored_event() -> None:
+    """Publishes the restore as an event with a higher id than any reader's cursor.
 
+    Readers may have cursors from after the backup, which the restored data does not know of.
     The time in microseconds is above all of those, and still exact as a JSON number.
     """
     events: Any = EventRow.__table__
@@ -151,18 +152,19 @@ def _announce() -> None:
     publish([Event(RESTORED, {})])
 
 
-def _tables(names: Collection[str]) -> dict[str, sa.Table]:
-    """Those of the names that exist, each after the tables that it refers to."""
+def _reflect_tables(names: Collection[str]) -> dict[str, sa.Table]:
+    """The named tables that exist, each after the tables that it refers to."""
     metadata = sa.MetaData()
     metadata.reflect(db.session.connection(), only=lambda name, _: name in names)
-    for column in (each for table in metadata.tables.values() for each in table.columns):
-        if isinstance(column.type, sa.JSON):
-            column.type = sa.JSON(none_as_null=True)
+    for table in metadata.tables.values():
+        for column in table.columns:
+            if isinstance(column.type, sa.JSON):
+                column.type = sa.JSON(none_as_null=True)
     return {table.name: table for table in metadata.sorted_tables if table.fullname in names}
 
 
 def _check_target(replace: bool) -> str | None:
-    """Returns the revision of what the restore replaces."""
+    """Refuses a database that must not be overwritten. Returns its schema revision, if any."""
     revision = any_stored_revision()
     # A newer release's own tables cannot be told from anyone else's, so both are kept.
     is_newer = revision is not None and revision not in known_revisions()
@@ -188,7 +190,7 @@ def _references_detached(revision: str | None) -> Iterator[None]:
     own_tables = _own_table_names(revision)
     references = [
         key
-        for table in _tables(unknown_tables(revision)).values()
+        for table in _reflect_tables(unknown_tables(revision)).values()
         for key in table.foreign_key_constraints
         if key.referred_table.fullname in own_tables
     ]
@@ -215,42 +217,52 @@ def _has_rows(table: sa.Table) -> bool:
     return bool(db.session.scalar(sa.select(sa.exists().select_from(table))))
 
 
-def _load(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
-    total, marker = 0, [next(values, None)]
+def _load_tables(values: Iterator[Any], tables: dict[str, sa.Table]) -> int:
+    """Inserts the rows that follow the backup's header. Returns their number."""
+    total = 0
+    # A table's heading or the end mark. Those are JSON objects, and rows are arrays.
+    marker = next(values, None)
 
-    def rows() -> Iterator[list[Any]]:
-        marker[0] = None
+    def rows_until_marker() -> Iterator[list[Any]]:
+        nonlocal marker
+        marker = None
         for value in values:
             if isinstance(value, dict):
-                marker[0] = value
+                marker = value
                 return
             yield value
 
-    while marker[0] and "table" in marker[0]:
-        table, names = tables[marker[0]["table"]], marker[0]["columns"]
-        last_id = marker[0]["last_id"]
-        readers = [_reader(table.c[name]) for name in names]
-        remaining = tracked(rows(), gettext("Restoring {table}", table=table.name))
-        while batch := list(islice(remaining, _BATCH)):
-            records = [
-                {
-                    n: None if v is None else read(v)
-                    for n, read, v in zip(names, readers, row, strict=True)
-                }
-                for row in batch
-            ]
-            db.session.execute(sa.insert(table), records)
-            total += len(batch)
+    while marker and "table" in marker:
+        table = tables[marker["table"]]
+        last_id = marker["last_id"]
+        total += _insert_rows(table, marker["columns"], rows_until_marker())
         if "id" in table.c:
             _continue_ids_after(table, last_id)
-    # Reading to the very end is what makes gzip check its sum.
-    if marker[0] != {"rows": total} or next(values, None) is not None:
+    # gzip verifies its checksum only when the file is read to the very end.
+    if marker != {"rows": total} or next(values, None) is not None:
         raise Invalid(gettext("This backup is incomplete. Nothing was restored."))
     return total
 
 
+def _insert_rows(table: sa.Table, columns: list[str], rows: Iterator[list[Any]]) -> int:
+    inserted = 0
+    parsers = [_value_parser(table.c[column]) for column in columns]
+    remaining = tracked(rows, gettext("Restoring {table}", table=table.name))
+    while batch := list(islice(remaining, _BATCH_SIZE)):
+        records = [
+            {
+                column: None if value is None else parse(value)
+                for column, parse, value in zip(columns, parsers, row, strict=True)
+            }
+            for row in batch
+        ]
+        db.session.execute(sa.insert(table), records)
+        inserted += len(batch)
+    return inserted
+
+
 def _last_id(table: sa.Table) -> int:
-    """The highest id that the database has handed out, to a row since deleted perhaps."""
+    """The highest id that the database has generated, even if its row was deleted."""
     if "id" not in table.c:
         return 0
     query = (  # not a message
@@ -263,6 +275,8 @@ def _last_id(table: sa.Table) -> int:
 
 def _continue_ids_after(table: sa.Table, last_id: int) -> None:
     last_id = max(last_id, db.session.scalar(sa.select(sa.func.max(table.c.id))) or 0)
+    if not last_id:
+        return
     statements = (  # not a message
         [
             "DELETE FROM sqlite_sequence WHERE name = :name",
@@ -271,17 +285,19 @@ def _continue_ids_after(table: sa.Table, last_id: int) -> None:
         if is_sqlite()
         else ["SELECT setval(pg_get_serial_sequence(:name, 'id'), :id)"]
     )
-    for statement in statements if last_id else ():
+    for statement in statements:
         db.session.execute(sa.text(statement), {"name": table.name, "id": last_id})
 
 
-def _reader(column: sa.Column[Any]) -> Callable[[Any], Any]:
+def _value_parser(column: sa.Column[Any]) -> Callable[[Any], Any]:
     if isinstance(column.type, sa.DateTime):
         return datetime.fromisoformat
-    return date.fromisoformat if isinstance(column.type, sa.Date) else lambda value: value
+    if isinstance(column.type, sa.Date):
+        return date.fromisoformat
+    return lambda value: value
 
 
-def _values(source: IO[bytes]) -> Iterator[Any]:
+def _read_json_lines(source: IO[bytes]) -> Iterator[Any]:
     try:
         with gzip.open(source, "rt", encoding="utf-8") as lines:
             yield from map(json.loads, lines)

@@ -41,7 +41,7 @@ CODE_PAGES = {
 _SAMPLED_WORDS = 500
 # The second byte of a two-byte character may be any from "@" on.
 _WORD_BYTES = re.compile(rb"(?<![@-\xff])[@-\x7f]*+[\x80-\xff][@-\xff]*+")
-# The letters beyond ASCII of each language. A word keeps to one language.
+# The letters beyond ASCII of each language. A real word uses those of one language only.
 _ALPHABETS = [
     set(letters)
     for letters in [
@@ -68,6 +68,7 @@ _ALPHABETS = [
         "ąčęėįšųūž",
     ]
 ]
+# Signs that may stand within a word, before it and after it.
 _JOINERS = re.compile("[\xa0\xad’‘´·•–—…×°ºª]")  # noqa: RUF001
 _OPENERS = "«»‹›“”„‚¿¡©§€µ"  # noqa: RUF001
 _CLOSERS = "«»‹›“”®™©²€"  # noqa: RUF001
@@ -82,35 +83,38 @@ _SCRIPT_OF = {"HIRAGANA": "CJK", "KATAKANA": "CJK", "KATAKANA-HIRAGANA": "CJK"}
 
 def sampled_words(data: bytes) -> list[bytes]:
     """The first words that have a byte beyond ASCII, each once."""
-    found = (match[0][:200] for match in _WORD_BYTES.finditer(data))
-    return list(dict.fromkeys(islice(found, _SAMPLED_WORDS)))
+    words = (match[0][:200] for match in _WORD_BYTES.finditer(data))
+    return list(dict.fromkeys(islice(words, _SAMPLED_WORDS)))
 
 
 def guess_code_page(data: bytes) -> str | None:
-    words, garbled = sampled_words(data), {}
+    """The codec of the likeliest code page. None if most words look garbled in all of them."""
+    words = sampled_words(data)
+    garbled_counts: dict[str, int] = {}
     for codec in CODE_PAGES:
         with suppress(UnicodeDecodeError):
             data.decode(codec)
-            garbled[codec] = sum(
-                _is_rare(word, codec) or is_garbled(word.decode(codec, "ignore")) for word in words
+            garbled_counts[codec] = sum(
+                _has_rare_characters(word, codec) or is_garbled(word.decode(codec, "ignore"))
+                for word in words
             )
-    fewest = min(garbled.values())
-    if WESTERN in garbled and garbled[WESTERN] <= 2 * fewest:
+    fewest = min(garbled_counts.values())
+    if WESTERN in garbled_counts and garbled_counts[WESTERN] <= 2 * fewest:
         return WESTERN
     if fewest > len(words) / 2:
         return None
     # Imported here, since it is slow to load and seldom needed.
     import chardet
 
-    likely = [codec for codec, count in garbled.items() if count == fewest]
+    likely = [codec for codec, count in garbled_counts.items() if count == fewest]
     detected = chardet.detect(
         b" ".join(words), include_encodings=likely, no_match_encoding=likely[0], compat_names=False
     )["encoding"]
     return detected if detected in likely else likely[0]
 
 
-def _is_rare(word: bytes, codec: str) -> bool:
-    """These two decode nearly any bytes, but names keep to their everyday characters."""
+def _has_rare_characters(word: bytes, codec: str) -> bool:
+    """For EUC-KR and GBK, which decode nearly any bytes: names use only everyday characters."""
     if codec == "cp949":
         return not _EVERYDAY_HANGUL.fullmatch(word)
     return codec == "gb18030" and not _EVERYDAY_HANZI.fullmatch(word)
@@ -127,19 +131,22 @@ def _is_garbled_word(word: str) -> bool:
         return False
     if _AMOUNT.fullmatch(word):
         return False
-    if _NOT_WESTERN.search(word) or any(unicodedata.category(each)[0] not in "LM" for each in word):
+    if _NOT_WESTERN.search(word) or any(
+        unicodedata.category(letter)[0] not in "LM" for letter in word
+    ):
         return True
     # An accented capital within a word of small letters, as in "JosŽ".
     inner = re.sub("^(Mc|Mac|O|D)(?=[ÁÉÍÓÚ])|ß", "", word)[1:]
     if any(map(str.islower, word.replace("ß", ""))) and any(
-        each.isupper() and not each.isascii() for each in inner
+        letter.isupper() and not letter.isascii() for letter in inner
     ):
         return True
-    scripts = {_script(each) for each in word}
+    scripts = {_script(letter) for letter in word}
     if scripts != {"LATIN"}:
         return len(scripts) > 1 or scripts == {"HALFWIDTH"} or not word[0].isalpha()
-    accented = [each for each in word.replace("İ", "i").lower() if not each.isascii()]
-    if len(accented) == len(word) > 2 or re.search(r"[^\x00-\x7f]{5}", word):
+    accented = [letter for letter in word.replace("İ", "i").lower() if not letter.isascii()]
+    is_all_accented = len(word) > 2 and len(accented) == len(word)
+    if is_all_accented or re.search(r"[^\x00-\x7f]{5}", word):
         return True
     return not any(alphabet.issuperset(accented) for alphabet in _ALPHABETS)
 

@@ -1,4 +1,4 @@
-"""From the bytes that editors and spreadsheets save, to text."""
+"""Decodes the files that editors and spreadsheets save."""
 
 import codecs
 import re
@@ -16,21 +16,21 @@ from webapp.files.code_pages import (
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.reading import Invalid, as_word
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODEC_NAMED = {as_word(page.name): codec for codec, page in CODE_PAGES.items()}
+_CODECS_BY_NAME = {as_word(page.name): codec for codec, page in CODE_PAGES.items()}
 # Python has these codecs, but no file is saved in them.
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape")
 _ADVICE = gettext("Save the file as UTF-8, or choose its encoding (--encoding, in a command).")
 
 
 class WrongEncoding(Invalid):
-    """Choosing another encoding may help."""
+    """A decoding error that choosing another encoding may fix."""
 
 
 class Decoded(NamedTuple):
@@ -52,7 +52,7 @@ def in_file(name: str, message: str) -> str:
     return gettext("{file}: {message}", file=name, message=message)
 
 
-def refuse_past(size: int, limit: int) -> None:
+def check_file_size(size: int, limit: int) -> None:
     if size > limit:
         raise Invalid(
             gettext(
@@ -63,7 +63,7 @@ def refuse_past(size: int, limit: int) -> None:
 
 def codec_named(name: str) -> str:
     with suppress(LookupError, ValueError):
-        codec = _CODEC_NAMED.get(as_word(name)) or codecs.lookup(name).name
+        codec = _CODECS_BY_NAME.get(as_word(name)) or codecs.lookup(name).name
         # Raises LookupError for a codec that is not for text, such as base64.
         "a".encode(codec)
         if codec not in _NOT_FOR_FILES:
@@ -77,14 +77,16 @@ def codec_named(name: str) -> str:
 
 
 def decode(data: bytes, encoding: str = "") -> Decoded:
-    """A byte-order mark decides, then `encoding`. Without either: UTF-16, UTF-8, or a guess."""
-    stated = next((name for mark, name in _MARKS if data.startswith(mark)), "")
-    stated = stated or (encoding and codec_named(encoding))
-    codec, guess = stated or _unmarked(data), ""
+    """Decodes by the byte-order mark, or else `encoding`, or else as UTF-16, UTF-8 or a guess."""
+    stated = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "")
+    if encoding and not stated:
+        stated = codec_named(encoding)
+    codec = stated or _codec_without_mark(data)
+    guess = ""
     try:
         text = data.decode(codec)
     except UnicodeError as error:
-        guessed = _guess(data) if codec == "utf-8" and not stated else None
+        guessed = _guess_codec(data) if codec == "utf-8" and not stated else None
         if guessed is None:
             line = data[: getattr(error, "start", 0)].count(b"\n") + 1
             name = CODE_PAGES[codec].name if codec in CODE_PAGES else codec.upper()
@@ -97,12 +99,13 @@ def decode(data: bytes, encoding: str = "") -> Decoded:
                 _ADVICE,
             )
             raise WrongEncoding(message) from None
-        text, guess = data.decode(guessed), CODE_PAGES[guessed].name
+        text = data.decode(guessed)
+        guess = CODE_PAGES[guessed].name
     if "\x00" in text:
         raise Invalid(gettext("This is not a text file."))
-    # Old DOS tools end a file with Ctrl-Z, and joining files can double the mark.
+    # Old DOS tools end a file with Ctrl-Z, and joining files can repeat the byte-order mark.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return Decoded(_unfenced(text.replace("\r\n", "\n").replace("\r", "\n")), guess)
+    return Decoded(_strip_markdown_fence(text.replace("\r\n", "\n").replace("\r", "\n")), guess)
 
 
 def guess_note(guess: str, line: int, sample: str) -> str:
@@ -116,30 +119,33 @@ def guess_note(guess: str, line: int, sample: str) -> str:
 
 
 def guess_notes(decoded: Decoded) -> list[str]:
-    """A sample for checking, where the encoding is a guess."""
-    sample = decoded.guess and re.search(r"\w{0,30}[^\x00-\x7f]\S{0,30}", decoded.text)
+    """A note with a sample to check, if the encoding is a guess."""
+    if not decoded.guess:
+        return []
+    sample = re.search(r"\w{0,30}[^\x00-\x7f]\S{0,30}", decoded.text)
     if not sample:
         return []
     return [guess_note(decoded.guess, decoded.text.count("\n", 0, sample.start()) + 1, sample[0])]
 
 
-def _unfenced(text: str) -> str:
-    """Without a Markdown fence around the whole. Line numbers stay."""
+def _strip_markdown_fence(text: str) -> str:
+    """Removes a Markdown code fence around the whole text, and keeps line numbers."""
     fence = re.match(r"\s*```\w* *\n", text)
     if not fence or not text.rstrip().endswith("\n```"):
         return text
     return "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
 
 
-def _unmarked(data: bytes) -> str:
+def _codec_without_mark(data: bytes) -> str:
+    """UTF-16 if many of the even or the odd bytes are zero, and otherwise UTF-8."""
     start = data[:200]
     if start[1::2].count(0) > len(start) / 4:
         return "utf-16-le"
     return "utf-16-be" if start[::2].count(0) > len(start) / 4 else "utf-8"
 
 
-def _guess(data: bytes) -> str | None:
-    """None for a file that is partly UTF-8, which any one code page would misread."""
+def _guess_codec(data: bytes) -> str | None:
+    """The likeliest code page. None if the file is partly UTF-8, which all would misread."""
     if b"\x00" in data:
         raise Invalid(gettext("This is not a text file."))
     guessed = guess_code_page(data)
@@ -148,7 +154,8 @@ def _guess(data: bytes) -> str | None:
     # In other scripts, a few short words are valid UTF-8 by chance.
     words = sampled_words(data)
     in_utf8 = [word for word in words if _is_utf8_word(word)]
-    is_mixed = len(in_utf8) > len(words) / 4 or any(re.search(rb"[A-Za-z]{2}", w) for w in in_utf8)
+    has_latin_word = any(re.search(rb"[A-Za-z]{2}", word) for word in in_utf8)
+    is_mixed = len(in_utf8) > len(words) / 4 or has_latin_word
     return None if is_mixed or guessed == WESTERN else guessed
 
 

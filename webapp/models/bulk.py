@@ -13,9 +13,9 @@ from webapp.models.database import Id, db, is_pooled, is_sqlite
 from webapp.progress import tracked
 from webapp.text.messages import gettext
 
-_BATCH = 5000
-# Fewer rows than this do little harm under any plan.
-_MANY = 500
+_BATCH_SIZE = 5000
+# With fewer new rows than this, even a bad query plan is quick enough.
+_MIN_ROWS_TO_ANALYZE = 500
 
 
 def insert_row(model: Any, row: Mapping[str, Any]) -> int:
@@ -25,26 +25,28 @@ def insert_row(model: Any, row: Mapping[str, Any]) -> int:
 
 
 def insert_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
-    table, added = getattr(model, "__table__", model), 0
+    table = getattr(model, "__table__", model)
+    added = 0
     remaining = tracked(rows, gettext("Storing {table}", table=table.name))
-    while batch := list(islice(remaining, _BATCH)):
+    while batch := list(islice(remaining, _BATCH_SIZE)):
         db.session.execute(sa.insert(table), batch)
         added += len(batch)
-    _note_growth(table, added)
+    _analyze_if_grown(table, added)
 
 
 def insert_selected(model: Any, columns: Iterable[str], query: Any) -> None:
     statement = sa.insert(model.__table__).from_select(list(columns), query)
     result = db.session.connection().execute(statement.execution_options(preserve_rowcount=True))
-    _note_growth(model.__table__, result.rowcount)
+    _analyze_if_grown(model.__table__, result.rowcount)
 
 
-def _note_growth(table: sa.Table, added: int) -> None:
-    """PostgreSQL plans by the size that a table had, and autovacuum cannot see these rows yet.
+def _analyze_if_grown(table: sa.Table, added: int) -> None:
+    """Refreshes PostgreSQL's statistics of a table that has grown by more than a tenth.
 
-    Unless told, it reads the whole table for each row that it joins or whose references it checks.
+    Autovacuum cannot see uncommitted rows. With stale statistics, PostgreSQL reads the whole
+    table for each row that it joins or whose references it checks.
     """
-    if added < _MANY or is_sqlite():
+    if added < _MIN_ROWS_TO_ANALYZE or is_sqlite():
         return
     size = sa.text("SELECT reltuples FROM pg_class WHERE oid = to_regclass(:name)")
     if added > db.session.execute(size, {"name": table.name}).scalar_one() / 10:
@@ -54,28 +56,31 @@ def _note_growth(table: sa.Table, added: int) -> None:
 def update_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
     """Updates rows by `id`. All rows must have the same keys."""
     statement = sa.update(model.__table__).where(model.id == sa.bindparam("row_id"))
-    remaining = ({"row_id" if k == "id" else k: value for k, value in row.items()} for row in rows)
-    while batch := list(islice(remaining, _BATCH)):
+    remaining = (
+        {"row_id" if column == "id" else column: value for column, value in row.items()}
+        for row in rows
+    )
+    while batch := list(islice(remaining, _BATCH_SIZE)):
         db.session.execute(statement, batch)
 
 
 def update_where(model: Any, condition: sa.ColumnElement[bool], **values: Any) -> int:
-    """Returns how many rows matched."""
-    return _run(sa.update(model.__table__).values(**values), condition)
+    """Updates the rows that meet the condition, and returns their number."""
+    return _execute_where(sa.update(model.__table__).values(**values), condition)
 
 
 def delete_where(model: Any, condition: sa.ColumnElement[bool]) -> int:
-    return _run(sa.delete(model.__table__), condition)
+    return _execute_where(sa.delete(model.__table__), condition)
 
 
-def _run(statement: sa.Update | sa.Delete, condition: sa.ColumnElement[bool]) -> int:
+def _execute_where(statement: sa.Update | sa.Delete, condition: sa.ColumnElement[bool]) -> int:
     if condition is sa.false():
         return 0
     return db.session.connection().execute(statement.where(condition)).rowcount
 
 
 def insert_missing(model: Any, **values: Any) -> None:
-    """Does nothing if the row exists, or is being inserted by someone else."""
+    """Inserts a row, unless it exists or another transaction is inserting it."""
     insert = sqlite.insert if is_sqlite() else postgresql.insert
     db.session.execute(insert(model.__table__).values(**values).on_conflict_do_nothing())
 
@@ -89,13 +94,16 @@ def add_to_rows(model: Any, column: str, amounts: Sequence[tuple[Mapping[str, in
     statement = (
         sa.update(table).where(*keys).values({column: table.c[column] + sa.bindparam("added")})
     )
-    rows = [{f"key_{k}": v for k, v in key.items()} | {"added": added} for key, added in amounts]
+    rows = [
+        {f"key_{name}": value for name, value in key.items()} | {"added": added}
+        for key, added in amounts
+    ]
     db.session.execute(statement, rows)
 
 
 @contextmanager
 def temporary_rows(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterator[None]:
-    """Fills a temporary table for the block, so that one statement can join what differs by row."""
+    """Fills a temporary table for the block, so that one statement can join per-row values."""
     db.session.execute(CreateTable(table, if_not_exists=True))
     insert_rows(table, rows)
     yield
@@ -104,6 +112,6 @@ def temporary_rows(table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> Iterat
 
 
 def temporary_table(name: str, *columns: sa.Column[Any]) -> sa.Table:
-    """Keyed by `id`."""
+    """Defines a temporary table with these columns and the primary key `id`."""
     key = sa.Column("id", Id, primary_key=True, autoincrement=False)
     return sa.Table(name, sa.MetaData(), key, *columns, prefixes=["TEMPORARY"])

@@ -38,8 +38,9 @@ class ItemRow(_Named, Base):
         sa.UniqueConstraint("collection", "parent_id", "folded_name"),
     )
 
+    # The column keeps the name that release 0.1.0 gave it.
     collection: Mapped[str] = mapped_column("shelf", key="collection")
-    # Zero rather than NULL, which a unique constraint would not compare.
+    # Zero if there is no parent, because a unique constraint does not compare NULLs.
     parent_id: Mapped[int]
     enabled: Mapped[bool]
     builtin: Mapped[bool]

@@ -1,7 +1,7 @@
 """Connections and transactions, made to behave alike on SQLite and PostgreSQL.
 
 A reader sees one consistent moment for its whole transaction. A writer sees the latest commits,
-and takes its turn through a lock.
+and waits for a lock before it writes.
 """
 
 import hashlib
@@ -23,7 +23,7 @@ from webapp.models import sqlite
 
 LOCK_WAIT_SECONDS = 20
 
-# SQLite numbers rows by itself only in a column that is declared exactly INTEGER.
+# SQLite generates ids only for a column that is declared exactly INTEGER.
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 Json = sa.JSON(none_as_null=True)
 # Compared byte by byte, so that order and prefix searches are the same on both databases.
@@ -69,6 +69,7 @@ def deferred_foreign_key(column: str, *, cascade: bool = False) -> sa.ForeignKey
 
 
 def seconds() -> float:
+    """The current Unix time."""
     return time.time()
 
 
@@ -113,7 +114,7 @@ def is_in(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
 
 
 def lock_named(name: str, *, shared: bool = False) -> None:
-    """Writers who lock the same name take turns, in order of arrival. On SQLite all writers do."""
+    """Takes a lock until the transaction ends. On SQLite, writers already run one at a time."""
     if not is_sqlite():
         lock = sa.func.pg_advisory_xact_lock_shared if shared else sa.func.pg_advisory_xact_lock
         key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], signed=True)
@@ -173,7 +174,7 @@ def connect(app: Flask, url: str) -> None:
         if is_sqlite():
             sqlite.set_up(db.engine, LOCK_WAIT_SECONDS)
         else:
-            # Its driver is an optional extra.
+            # Imported here, because the PostgreSQL driver is an optional extra.
             from webapp.models.postgresql import set_up
 
             set_up(db.engine, LOCK_WAIT_SECONDS)

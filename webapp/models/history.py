@@ -18,17 +18,17 @@ class ChangeRow(Base):
     # None for the command line.
     actor_id: Mapped[int | None] = mapped_column(index=True)
     title: Mapped[str]
-    # A `TitleCode`, or empty if the change has only the text above.
+    # A `TitleCode`, or empty if the change has only the text in `title`.
     title_code: Mapped[str] = mapped_column(server_default="")
     title_parameters: Mapped[dict[str, Any] | None]
     comment: Mapped[str]
     folded_comment: Mapped[str]
-    # What followed from it, in words. No undo brings these back.
+    # Descriptions of its consequences, which an undo does not reverse.
     consequences: Mapped[list[Any]]
 
 
 class EntryRow(Base):
-    """What one change did to one thing or user."""
+    """What one change did to one entity or user."""
 
     __tablename__ = "history"
     __table_args__ = (sa.Index(None, "subject_id", "id"), sa.Index(None, "log", "id"))
@@ -37,21 +37,21 @@ class EntryRow(Base):
     change_id: Mapped[int] = mapped_column(deferred_foreign_key("changes.id"), index=True)
     # `configuration` or `users`.
     log: Mapped[str]
-    # `products`, `groups`, `users` or a list's name.
+    # `products`, `groups`, `users` or a list's name. The column's name is from release 0.1.0.
     collection: Mapped[str] = mapped_column("shelf", key="collection")
     subject_id: Mapped[int]
     subject_name: Mapped[str]
     folded_subject: Mapped[str]
-    # Whole images of a thing; of a user, the fields that changed. None where it did not exist.
+    # The whole entity, or the changed fields of a user. None where the subject did not exist.
     before: Mapped[dict[str, Any] | None]
     after: Mapped[dict[str, Any] | None]
-    # The change in words, with names as they were then, and the same in search form.
+    # A description of the change with the names of that time, and the same text in search form.
     differences: Mapped[list[Any]]
     folded_text: Mapped[str]
 
 
 class EventRow(Base):
-    """Something that other applications may want to hear of. Ids rise in the order of commits."""
+    """An event for other applications to read. Ids rise in the order of commits."""
 
     __tablename__ = "events"
     __table_args__ = ({"sqlite_autoincrement": True},)

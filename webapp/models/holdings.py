@@ -1,4 +1,4 @@
-"""Tables for what users hold through their products."""
+"""Tables for holdings: ads, orders, cards and the like."""
 
 from datetime import date, datetime
 
@@ -107,7 +107,7 @@ class ReceiptRow(Base):
 
     __tablename__ = "receipts"
 
-    # Digests, which leave nothing for a purge to erase: of the key, and of the whole request.
+    # Hashes of the idempotency key and of the whole request, so a purge has nothing to erase.
     key: Mapped[str] = mapped_column(primary_key=True)
     digest: Mapped[str]
     number: Mapped[int]

@@ -1,4 +1,4 @@
-"""What Grantbook needs of the database that hosts it, and whether that holds."""
+"""Checks that the database meets Grantbook's requirements."""
 
 from pathlib import Path
 
@@ -68,7 +68,7 @@ def _check_postgresql(creates_tables: bool) -> None:
 
 
 def can_write() -> bool:
-    """Cheap, and waits for no writer. Ends the open transaction."""
+    """Whether the database accepts writes. Waits for no writer, and ends the open transaction."""
     if is_sqlite():
         db.session.rollback()
         return sqlite.can_write(db.engine)
@@ -81,7 +81,7 @@ def can_write() -> bool:
 
 
 def database_identity() -> str:
-    """The same for every process that uses this database, by whatever address it connects."""
+    """A text that identifies this database, whatever address a process connects by."""
     if is_sqlite():
         file = Path(db.engine.url.database or "")
         # Containers keep different files at the same path.

@@ -9,14 +9,14 @@ from sqlalchemy.orm import Mapped, mapped_column
 from webapp.models.database import Base, deferred_foreign_key
 from webapp.models.users import user_key
 
-# The owner of a system account. Unlike NULL, a unique constraint compares it.
+# The owner id of system accounts. It is not NULL, which a unique constraint does not compare.
 SYSTEM = 0
-# How the key of a transfer that pays an order begins.
+# The prefix of the idempotency key of a transfer that pays an order.
 ORDER_KEY_PREFIX = "order "
 
 
 class AccountRow(Base):
-    """A user owns an account without this row, which comes with the first transfer or limit."""
+    """An account's balance and limits. The row is created by the first transfer or limit."""
 
     __tablename__ = "accounts"
     __table_args__ = (
@@ -52,7 +52,7 @@ class TransferRow(Base):
     cause: Mapped[str]
     description: Mapped[str]
     actor_id: Mapped[int | None]
-    # For a payment, the limits that bound it then, so that it can be checked at any later time.
+    # For a payment, the limits that applied when it was made, so that it can be checked later.
     limits: Mapped[list[Any] | None]
     # The idempotency key, by which a retry is recognised as the same payment.
     key: Mapped[str | None] = mapped_column(unique=True)

@@ -1,7 +1,7 @@
-"""Connections to PostgreSQL on which neither end waits for ever for the other.
+"""Connections to PostgreSQL on which neither the client nor the server waits for ever.
 
-A statement may take as long as it needs, since a change can reach a million users. What is
-limited is silence: a statement is given up once the server answers no new connection either.
+A statement may take as long as it needs, since a change can reach a million users. It is
+abandoned only when it gets no reply and the server does not answer a new connection either.
 
 Behind a pooler such as PgBouncer, each transaction may run in another server session. Such a
 connection prepares no statements, and repeats its settings in every transaction.
@@ -18,17 +18,18 @@ import sqlalchemy as sa
 from webapp.config import CannotStart
 from webapp.text.messages import gettext
 
-# With older releases, a call to a frozen server can hang despite `_Connection._watched`.
+# With older releases, a call to a frozen server can hang despite `_abort_if_unresponsive`.
 MINIMUM_PSYCOPG = (3, 2, 13)
-PATIENCE_SECONDS = 5
+# How long a statement waits for a reply before it checks that the server still answers.
+PROBE_AFTER_SECONDS = 5
 _CONNECT_SECONDS = 5
-# After a silence, callers fail at once for this long, so that they do not take up every thread.
+# After a timeout, new connections fail at once for this long, so that threads do not pile up.
 _PAUSE_SECONDS = 2
 # Either end gives up on a machine that has vanished after about half a minute. Without this the
 # server would keep a dead client's locks, and so stop all writers, for over two hours.
 _KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 4}
 _UNACKNOWLEDGED_MILLISECONDS = 30_000
-_SILENT = gettext("The database server does not answer.")
+_NO_ANSWER = gettext("The database server does not answer.")
 
 
 def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
@@ -36,7 +37,10 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
     server = _Server()
     # Writers who waited for ever would take up every thread, and so stop readers too.
     lock_timeout = f"lock_timeout = {round(lock_wait_seconds * 1000)}"
-    session = [lock_timeout, *(f"tcp_{name} = {value}" for name, value in _KEEPALIVES.items())]
+    session_settings = [
+        lock_timeout,
+        *(f"tcp_{name} = {value}" for name, value in _KEEPALIVES.items()),
+    ]
 
     @sa.event.listens_for(engine, "do_connect")
     def connect(dialect: object, record: object, args: Any, from_url: dict[str, Any]) -> Any:
@@ -48,12 +52,12 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
         }
         parameters = defaults | from_url
         connection = server.connect(args, parameters)
-        connection.is_silent = lambda: server.is_silent(args, parameters)
+        connection.is_unresponsive = lambda: server.is_unresponsive(args, parameters)
         if connection.is_pooled:
             connection.prepare_threshold = None
             connection.transaction_settings = f"SET LOCAL {lock_timeout}"  # not a message
         else:
-            connection.execute("; ".join(f"SET {setting}" for setting in session))
+            connection.execute("; ".join(f"SET {setting}" for setting in session_settings))
         connection.autocommit = False
         return connection
 
@@ -82,7 +86,7 @@ def _begin(dbapi_connection: Any) -> None:
 
 
 def _report_as_unavailable(context: sa.engine.ExceptionContext) -> Exception | None:
-    """These describe the server's state, and no fault in the statement."""
+    """Turns errors about the server's state, not the statement, into an OperationalError."""
     error = context.original_exception
     if isinstance(error, psycopg.errors.ReadOnlySqlTransaction):
         # After a failover or a changed default, only a new session can write again.
@@ -95,8 +99,8 @@ def _report_as_unavailable(context: sa.engine.ExceptionContext) -> Exception | N
 class _Connection(psycopg.Connection[Any]):
     is_pooled = False
     transaction_settings = ""
-    patience: float | None = None
-    is_silent: Callable[[], bool]
+    probe_after_seconds: float | None = None
+    is_unresponsive: Callable[[], bool]
 
     def fetch_pooled(self, statement: str, parameters: Sequence[str]) -> Any:
         """The first row, in autocommit mode. One round trip carries the settings as well."""
@@ -106,42 +110,48 @@ class _Connection(psycopg.Connection[Any]):
         return cursor.fetchone()
 
     def wait(self, gen: Any, *args: Any, **options: Any) -> Any:
-        return super().wait(self._watched(gen), *args, **options)
+        return super().wait(self._abort_if_unresponsive(gen), *args, **options)
 
-    def _watched(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
-        """psycopg resumes this ten times a second, with nothing ready while nothing arrives."""
+    def _abort_if_unresponsive(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        """Wraps psycopg's I/O generator, and aborts it if the server stops answering.
+
+        psycopg resumes the generator ten times a second, with a false `ready` if nothing arrived.
+        """
         try:
-            wanted, heard = next(steps), time.monotonic()
+            awaited = next(steps)
+            last_answer_at = time.monotonic()
             while True:
-                if ready := (yield wanted):
-                    heard = time.monotonic()
-                elif time.monotonic() - heard > (self.patience or PATIENCE_SECONDS):
-                    if self.is_silent():
+                if ready := (yield awaited):
+                    last_answer_at = time.monotonic()
+                elif time.monotonic() - last_answer_at > (
+                    self.probe_after_seconds or PROBE_AFTER_SECONDS
+                ):
+                    if self.is_unresponsive():
                         self.pgconn.finish()
-                        raise psycopg.errors.ConnectionTimeout(_SILENT)
-                    heard = time.monotonic()
-                wanted = steps.send(ready)
+                        raise psycopg.errors.ConnectionTimeout(_NO_ANSWER)
+                    last_answer_at = time.monotonic()
+                awaited = steps.send(ready)
         except StopIteration as end:
             return end.value
 
 
 class _Server:
     def __init__(self) -> None:
-        self._silent_until = 0.0
+        self._unresponsive_until = 0.0
 
     def connect(self, args: Any, parameters: dict[str, Any]) -> _Connection:
         """A connection in autocommit mode, on which the server itself has answered."""
-        if time.monotonic() < self._silent_until:
-            raise psycopg.errors.ConnectionTimeout(_SILENT)
+        if time.monotonic() < self._unresponsive_until:
+            raise psycopg.errors.ConnectionTimeout(_NO_ANSWER)
         try:
             connection = _Connection.connect(*args, **parameters)
-            _greet(connection, float(parameters["connect_timeout"]))
+            _detect_pooler(connection, float(parameters["connect_timeout"]))
         except psycopg.errors.ConnectionTimeout:
-            self._silent_until = time.monotonic() + _PAUSE_SECONDS
+            self._unresponsive_until = time.monotonic() + _PAUSE_SECONDS
             raise
         return connection
 
-    def is_silent(self, args: Any, parameters: dict[str, Any]) -> bool:
+    def is_unresponsive(self, args: Any, parameters: dict[str, Any]) -> bool:
         try:
             self.connect(args, parameters).close()
         except psycopg.OperationalError as error:
@@ -150,15 +160,18 @@ class _Server:
         return False
 
 
-def _greet(connection: _Connection, seconds: float) -> None:
-    """A pooler accepts connections without the server, and makes up their process ids."""
-    connection.patience = seconds if seconds > 0 else float("inf")
-    connection.is_silent = lambda: True
+def _detect_pooler(connection: _Connection, timeout: float) -> None:
+    """Waits for the server's first answer, and sets `is_pooled`.
+
+    A pooler accepts connections without the server, and makes up their process ids.
+    """
+    connection.probe_after_seconds = timeout if timeout > 0 else float("inf")
+    connection.is_unresponsive = lambda: True
     connection.autocommit = True
     try:
-        [(process,)] = connection.execute("SELECT pg_backend_pid()").fetchall()
+        [(process_id,)] = connection.execute("SELECT pg_backend_pid()").fetchall()
     except BaseException:
         connection.close()
         raise
-    connection.is_pooled = process != connection.info.backend_pid
-    connection.patience = None
+    connection.is_pooled = process_id != connection.info.backend_pid
+    connection.probe_after_seconds = None

@@ -34,7 +34,7 @@ def known_revisions() -> list[str]:
 
 
 def migrate() -> None:
-    """All or nothing, and safe when several workers start at once."""
+    """Upgrades the schema in one transaction. Safe when several workers start at once."""
     is_current = stored_revision() == known_revisions()[0]
     prepare_for_writing(creates_tables=not is_current)
     if is_current:
@@ -60,12 +60,15 @@ def own_table_names() -> frozenset[str]:
 
 
 def any_stored_revision() -> str | None:
-    """None if Grantbook is not installed here. Refuses another application's database."""
+    """The schema revision, known to this release or not. None if Grantbook is not installed.
+
+    Refuses another application's database.
+    """
     names = _stored_names()
     if "network" in names and _column_names("network") >= _IDENTIFYING_COLUMNS:
         return _recorded_revision(names)
-    # Many applications use Alembic, so its table says nothing about whose the revision is.
-    taken = names and {name for name in names if name.lower() in own_table_names()}
+    # Many applications use Alembic, so its version table does not show whose database this is.
+    taken = {name for name in names if name.lower() in own_table_names()}
     if taken:
         raise _foreign_database_error(
             gettext(

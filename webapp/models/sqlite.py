@@ -12,13 +12,14 @@ from webapp.text.messages import gettext
 
 MINIMUM_VERSION = (3, 34)
 # A large change would spill out of SQLite's usual page cache, which is enough for readers.
-_WRITER_CACHE_KB, _READER_CACHE_KB = 32_000, 2_000
+_WRITER_CACHE_KB = 32_000
+_READER_CACHE_KB = 2_000
 
 
 def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
     _check_library()
     avoid_returning(engine)
-    lock_wait = round(lock_wait_seconds * 1000)
+    lock_wait_ms = round(lock_wait_seconds * 1000)
 
     @sa.event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, record: object) -> None:
@@ -30,17 +31,17 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
         options = connection.get_execution_options()
         driver: Any = connection.connection.driver_connection
         if not options.get("is_writer"):
-            # It takes no lock and cannot fail, so it skips SQLAlchemy's costlier statement path.
+            # A plain BEGIN takes no lock and cannot fail, so it can skip SQLAlchemy's overhead.
             driver.execute("BEGIN")
             return
-        milliseconds = lock_wait if options["wait_for_lock"] else 50
+        milliseconds = lock_wait_ms if options["wait_for_lock"] else 50
         driver.execute(f"PRAGMA busy_timeout = {milliseconds}")
         driver.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KB}")
         connection.info["has_written"] = True
         try:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         finally:
-            driver.execute(f"PRAGMA busy_timeout = {lock_wait}")
+            driver.execute(f"PRAGMA busy_timeout = {lock_wait_ms}")
 
     @sa.event.listens_for(engine, "checkin")
     def shrink_cache(connection: sqlite3.Connection | None, record: Any) -> None:
@@ -49,18 +50,18 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
 
 
 def avoid_returning(engine: sa.Engine) -> None:
-    """RETURNING needs 3.35. Leaving it off everywhere makes all versions run the same SQL."""
+    """Turns off RETURNING, which needs SQLite 3.35, so that all versions run the same SQL."""
     dialect = engine.dialect
     dialect.insert_returning = dialect.update_returning = dialect.delete_returning = False
 
 
 def has_code(error: BaseException | None, code: int) -> bool:
-    """Whether it is that SQLite error, or one of its extended forms."""
+    """Whether the error has this SQLite result code, or an extended form of it."""
     return getattr(error, "sqlite_errorcode", 0) & 0xFF == code
 
 
 def switch_to_wal(engine: sa.Engine, lock_wait_seconds: float) -> None:
-    """The mode is stored in the file, so call this only on a file that Grantbook may write."""
+    """Turns on write-ahead logging. This alters the file, so use it only on Grantbook's own."""
     # The switch ignores the busy timeout, and workers start together.
     deadline = time.monotonic() + lock_wait_seconds
     with closing(engine.raw_connection()) as connection:
@@ -77,11 +78,11 @@ def switch_to_wal(engine: sa.Engine, lock_wait_seconds: float) -> None:
 
 
 def can_write(engine: sa.Engine) -> bool:
-    """Rewrites the file's first page unchanged, since only a real write meets a full disk."""
+    """Whether a write succeeds. Only a real write finds a full disk, so one page is rewritten."""
     with closing(engine.raw_connection()) as connection:
         # Waits neither for another writer nor for the disk.
         temporary = {"busy_timeout": 0, "synchronous": "NORMAL"}
-        usual = {name: connection.execute(f"PRAGMA {name}").fetchone()[0] for name in temporary}
+        previous = {name: connection.execute(f"PRAGMA {name}").fetchone()[0] for name in temporary}
         try:
             _set_pragmas(connection, temporary)
             version = connection.execute("PRAGMA user_version").fetchone()[0]
@@ -90,7 +91,7 @@ def can_write(engine: sa.Engine) -> bool:
             # Another connection is writing at this moment.
             return has_code(error, sqlite3.SQLITE_BUSY)
         finally:
-            _set_pragmas(connection, usual)
+            _set_pragmas(connection, previous)
     return True
 
 
@@ -101,13 +102,12 @@ def _set_pragmas(connection: Any, values: dict[str, Any]) -> None:
 
 def _check_library() -> None:
     if sqlite3.sqlite_version_info < MINIMUM_VERSION:
-        found, minimum = map(_dotted, (sqlite3.sqlite_version_info, MINIMUM_VERSION))
         raise CannotStart(
             gettext(
                 "This Python uses SQLite {version}, and Grantbook needs {minimum} or "
                 "newer. Upgrade SQLite, or use PostgreSQL.",
-                version=found,
-                minimum=minimum,
+                version=_dotted(sqlite3.sqlite_version_info),
+                minimum=_dotted(MINIMUM_VERSION),
             )
         )
     with closing(sqlite3.connect(":memory:")) as scratch:

@@ -11,7 +11,7 @@ from webapp.models.database import Base, Key, deferred_foreign_key
 
 
 class CohortRow(Base):
-    """Never edited: a user whose products change moves to another cohort."""
+    """A group and individual assignments. Never edited: a user moves to another cohort instead."""
 
     __tablename__ = "cohorts"
 
@@ -44,7 +44,7 @@ class UserRow(Base):
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     username: Mapped[str]
     folded_username: Mapped[str] = mapped_column(Key, unique=True)
-    # More forms of the user name: see text/names.py. Users of release 0.1.0 may share the first.
+    # More forms of the user name: see text/names.py. Users from 0.1.0 may share an identity.
     username_identity: Mapped[str] = mapped_column(Key, index=True, server_default="")
     search_username: Mapped[str] = mapped_column(Key, server_default="")
     sort_key: Mapped[str] = mapped_column(Key, index=True, server_default="")
@@ -65,7 +65,7 @@ class UserRow(Base):
 
 
 def user_key(*, primary_key: bool = False) -> Any:
-    """A reference to a user that goes when the user is deleted."""
+    """A foreign key to a user. The row is deleted with the user."""
     target = deferred_foreign_key("users.id", cascade=True)
     return mapped_column(target, primary_key=primary_key, index=not primary_key)
 
@@ -109,7 +109,7 @@ class NoticeRow(Base):
     about_id: Mapped[int | None]
     created_at: Mapped[datetime]
     read: Mapped[bool] = mapped_column(default=False)
-    # When it is next to be offered to the mail server; None once that is settled.
+    # The time of the next attempt to mail the notice. None if no attempt is due.
     mail_due_at: Mapped[datetime | None] = mapped_column(index=True)
     mail_attempts: Mapped[int] = mapped_column(default=0)
 

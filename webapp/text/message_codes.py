@@ -18,7 +18,7 @@ class CodedMessage(Message):
 
 
 class MessageCode(Enum):
-    """A member's name is stored, so never rename or remove one. Calling it words the message."""
+    """Calling a member builds its message. Names are stored, so never rename or remove one."""
 
     def __call__(self, /, **parameters: Parameter) -> CodedMessage:
         message = CodedMessage(self.value, parameters)
@@ -36,12 +36,12 @@ def gettext_noop(text: str) -> Template:
 
 
 def ngettext_noop(singular: str, plural: str) -> Template:
-    """The same with a plural, which the parameter `count` chooses."""
+    """Marks a text and its plural, between which the later parameter `count` chooses."""
     return Template(singular, plural)
 
 
 def to_json(value: Parameter) -> Any:
-    """A message without a code, such as a label, is known by its template as it is to gettext."""
+    """The stored form of a message. One without a code, such as a label, stores its template."""
     if isinstance(value, FormattedAmount):
         return {"amount": value}
     if isinstance(value, Joined):
@@ -54,12 +54,14 @@ def to_json(value: Parameter) -> Any:
     else:
         stored = {name: text for name, text in value.template._asdict().items() if text}
     if value.parameters:
-        stored["parameters"] = {name: to_json(each) for name, each in value.parameters.items()}
+        stored["parameters"] = {
+            name: to_json(parameter) for name, parameter in value.parameters.items()
+        }
     return stored
 
 
 def from_json(stored: Any, codes: type[MessageCode] | None = None) -> str:
-    """Plain text, which is all that release 0.1.0 stored, comes back as it is."""
+    """Rebuilds a stored message. Plain text, as release 0.1.0 stored it, comes back as it is."""
     if not isinstance(stored, dict):
         return str(stored)
     if "amount" in stored:
@@ -67,8 +69,8 @@ def from_json(stored: Any, codes: type[MessageCode] | None = None) -> str:
     if "parts" in stored:
         return Joined((from_json(part, codes) for part in stored["parts"]), stored["separator"])
     parameters = {
-        name: each if isinstance(each, int) else from_json(each, codes)
-        for name, each in stored.get("parameters", {}).items()
+        name: parameter if isinstance(parameter, int) else from_json(parameter, codes)
+        for name, parameter in stored.get("parameters", {}).items()
     }
     if codes and "code" in stored:
         return codes[stored["code"].upper()](**parameters)

@@ -30,7 +30,10 @@ class Template(NamedTuple):
 
 
 class Message(str):
-    """An integer parameter is a quantity and gets thousands separators. Pass an id as `str`."""
+    """Formatted text that keeps its template and parameters.
+
+    An integer parameter is a quantity and gets thousands separators. Pass an id as `str`.
+    """
 
     template: Template
     parameters: Mapping[str, Parameter]
@@ -60,7 +63,7 @@ class FormattedAmount(str):
 
 
 class Joined(str):
-    """Names in a list, or whole sentences in a row, that remembers its parts."""
+    """A list of names, or a run of whole sentences, as text that keeps its parts."""
 
     parts: tuple[str, ...]
     separator: str
@@ -87,7 +90,7 @@ def ngettext(singular: str, plural: str, count: int, /, **parameters: Parameter)
 
 
 def pgettext(context: str, text: str, /, **parameters: Parameter) -> Message:
-    """For a short text that other languages word differently from place to place."""
+    """A message with a context, for a short text whose translation depends on where it stands."""
     return Message(Template(text, context=context), parameters)
 
 
@@ -97,13 +100,13 @@ def sentences(*parts: str) -> Joined:
 
 
 def listed(names: Iterable[str], most: int = 8, separator: str = ", ") -> str:
-    """Such as "ana, bruno and 3 more"."""
-    every = list(names)
-    shown = Joined(every[:most], separator)
-    if len(every) <= most:
+    """A list of names that is cut short after `most`, such as "ana, bruno and 3 more"."""
+    all_names = list(names)
+    shown = Joined(all_names[:most], separator)
+    if len(all_names) <= most:
         return shown
     return ngettext(
-        "{names} and {count} more", "{names} and {count} more", len(every) - most, names=shown
+        "{names} and {count} more", "{names} and {count} more", len(all_names) - most, names=shown
     )
 
 

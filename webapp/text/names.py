@@ -1,4 +1,4 @@
-"""The one treatment of names: which are the same, how they are searched, sorted and shown.
+"""How names are compared, searched, sorted and shown.
 
 The database stores these forms, so a change to `fold`, `identity`, `search_form` or `sort_key`
 needs a migration.
@@ -17,7 +17,7 @@ _BLANKS = "\u115f\u1160\u2800\u3164\uffa0\ufffc\U0001d159"
 # Unicode's default-ignorable code points, but for the format characters, which `fold` drops.
 _IGNORABLE = (
     "\u034f\u17b4\u17b5\u180b-\u180f\u2065\ufe00-\ufe0f\ufff0-\ufff8\U000e0000-\U000e0fff"
-    # The Khitan filler, which Unicode does not list and which draws nothing all the same.
+    # The Khitan filler, which is invisible although Unicode does not list it.
     "\U00016fe4"
 )
 _BLANK = re.compile(f"[{_BLANKS}]")
@@ -37,7 +37,7 @@ _PUNCTUATION = {
     # The dot of the Catalan l·l.
     "\u00b7": "",
 }
-# Latin letters whose Unicode name does not spell the letters that people type for them.
+# Latin letters whose Unicode name does not contain the letters that people type for them.
 _TYPED_AS = {
     "ALPHA": "a",
     "DELTA": "d",
@@ -76,11 +76,15 @@ def fold(name: str) -> str:
     if name.isascii():
         return " ".join(name.lower().split())
     caseless = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
-    return " ".join("".join(c for c in caseless if unicodedata.category(c) != "Cf").split())
+    return " ".join(
+        "".join(
+            character for character in caseless if unicodedata.category(character) != "Cf"
+        ).split()
+    )
 
 
 def identity(name: str) -> str:
-    """Equal for names that count as the same: `fold`, without any character that draws nothing.
+    """The form in which equal names match: `fold`, without any invisible character.
 
     A new name needs an identity of its own. Names stored by release 0.1.0 may share one, so a
     look-up tries `fold` first, and then the identity if only one name has it.
@@ -89,7 +93,7 @@ def identity(name: str) -> str:
 
 
 def is_storable(name: str) -> bool:
-    """Whether both databases take it as text. No stored name fails this."""
+    """Whether both databases accept the name as text. Every stored name passes."""
     return name.isprintable() or not _UNSTORABLE.search(name)
 
 
@@ -114,12 +118,12 @@ def search_form(text: str) -> str:
 
 
 def sort_key(name: str) -> str:
-    """Alphabetical order when compared by code point. Accents only break ties."""
+    """A key that sorts alphabetically when compared by code point. Accents only break ties."""
     return sort_key_of_folded(fold(name))
 
 
 def sort_key_of_folded(folded: str) -> str:
-    """For a paging cursor, which is the folded name of the last item shown."""
+    """The sort key of a name that is folded already, such as a paging cursor."""
     return folded if folded.isascii() else f"{_unaccented(folded)[:_SORTED_LENGTH]}\x01{folded}"
 
 
@@ -128,7 +132,10 @@ def without_direction_controls(text: str) -> str:
 
 
 def isolated(name: str) -> str:
-    """A name as it is shown among other text, whose direction it neither takes nor changes."""
+    """The name wrapped so that its writing direction does not affect the text around it.
+
+    A wholly invisible name is shown as its code points.
+    """
     if name.isascii():
         return name
     if name.strip() and not identity(name):
@@ -138,12 +145,13 @@ def isolated(name: str) -> str:
 
 
 def with_names_isolated(text: str) -> str:
-    """For a finished sentence or list, in which names can only be told by their script."""
+    """Isolates the names in a finished sentence or list, recognising them by their script."""
     if text.isascii():
         return text
     has_other_words = _OTHER_LETTER.search(_BLANK.sub("", text)) or ", " in text
     if START_ISOLATE not in text and not has_other_words:
         return isolated(text)
+    # The odd parts are the names that are isolated already, and the even ones the text between.
     parts = _ISOLATED.split(text)
     parts[1::2] = [isolated(part[1:-1]) for part in parts[1::2]]
     parts[::2] = [

@@ -39,8 +39,10 @@ _SPAN_LABELS = {
 
 
 def _fold_number(text: str) -> str:  # not a message
-    """Text with a power or a footnote mark stays as it is, as folding turns 10² into 102."""
-    has_marks = not text.isascii() and any(unicodedata.category(c) == "No" for c in text)
+    """Folds typed text, unless it has a power or a footnote mark: folding turns 10² into 102."""
+    has_marks = not text.isascii() and any(
+        unicodedata.category(character) == "No" for character in text
+    )
     return text if has_marks else fold(text)
 
 

@@ -39,8 +39,8 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 def matches(query: str, *texts: str) -> bool:
     """Whether every word of the query occurs somewhere in the texts."""
-    haystack = search_form(" ".join(texts))
-    return all(word in haystack for word in search_form(query).split())
+    searched = search_form(" ".join(texts))
+    return all(word in searched for word in search_form(query).split())
 
 
 def read_scalar(raw: Any) -> str:
@@ -84,7 +84,7 @@ def read_name(raw: Any) -> str:
 
 
 def new_name_error(name: str) -> str | None:
-    """Why nothing may be given this name. Whatever has the name already may keep it."""
+    """Why this cannot be a new name, or None. A stored name is not held to these rules."""
     if name.isascii():
         return None
     if not identity(name):

@@ -41,9 +41,10 @@ class _Credit(NamedTuple):
 
 
 class _Offer(NamedTuple):
-    """An initial credit that a change puts in place for users yet to come or to be activated."""
+    """An initial credit that a change sets up for users who are registered or activated later."""
 
     product: Product
+    # Whether all who would get the credit are within the actor's reach.
     is_reached: bool
 
 
@@ -61,7 +62,7 @@ def refusals(plan: Plan, actor: Actor) -> Iterator[str]:
     yield from _list_refusals(plan, payers[-1])
 
 
-def _missing_right(payer: Actor, transfer_type: Item) -> str:
+def _missing_right_reason(payer: Actor, transfer_type: Item) -> str:
     """Why the actor could not pay by this type, from a system account or as a user into one."""
     name = transfer_type.name
     network = payer.network
@@ -128,6 +129,8 @@ def _added_credits(old: Cohort | None, new: Cohort, plan: Plan) -> list[Product]
 
 
 def _offers(plan: Plan, actor: Actor) -> Iterator[_Offer]:
+    """The credits that edited products, edited groups and users' new products would add."""
+
     def reaches(group_id: int) -> bool:
         return actor.reach.includes_group(actor.network.group(group_id))
 
@@ -142,22 +145,21 @@ def _offers(plan: Plan, actor: Actor) -> Iterator[_Offer]:
         for product in _added_credits(Cohort(group_id), Cohort(group_id), plan):
             # A set has no users of its own. Its groups are judged now, or when they join it.
             yield _Offer(product, plan.after.group(group_id).is_set or reaches(group_id))
-    waiting: dict[tuple[int, bool], list[Transition]] = {}
+    transitions_by_offer: dict[tuple[int, bool], list[Transition]] = {}
     for transition in plan.transitions:
         if transition.after and transition.before != transition.after:
             old_cohort = transition.before or Cohort(transition.after.group_id)
             for product in _added_credits(old_cohort, transition.after, plan):
-                waiting.setdefault((product.id, reaches(transition.after.group_id)), []).append(
-                    transition
-                )
-    for (product_id, is_reached), transitions in waiting.items():
+                offer_key = (product.id, reaches(transition.after.group_id))
+                transitions_by_offer.setdefault(offer_key, []).append(transition)
+    for (product_id, is_reached), transitions in transitions_by_offer.items():
         product = plan.after.product(product_id)
         if is_due_on_activation(product.account_id or 0, transitions, plan.draft):
             yield _Offer(product, is_reached)
 
 
 def _offers_by_wider_limits(plan: Plan, actor: Actor) -> Iterator[_Offer]:
-    """A positive limit cuts a credit down, so widening the limit raises the credit."""
+    """The credits that a change raises by widening the positive limit that caps them."""
     if not any(_credit_of(product, plan.before) for product in plan.before.products):
         return
     for group in plan.before.groups:
@@ -179,7 +181,7 @@ def _offers_by_wider_limits(plan: Plan, actor: Actor) -> Iterator[_Offer]:
 
 
 def _less_limited_credits(old: Cohort, new: Cohort, plan: Plan) -> Iterator[Product]:
-    """The products whose credit was cut down by a positive limit, and would be cut less."""
+    """The products whose credit a positive limit capped, and would cap less."""
     before, after = plan.before.active(old), plan.after.active(new)
     for account_id in before.accounts & after.accounts:
         credit = after.value("initial_credit", account_id)
@@ -197,9 +199,13 @@ def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
     transfer_type = payer.network.item(settings["initial_credit_transfer_type"])
     account = _system_account(transfer_type, payer.network)
     units = account.currency.units(settings["initial_credit"])
-    reason = _missing_right(payer, transfer_type)
+    reason = _missing_right_reason(payer, transfer_type)
     if not reason:
-        reason = _passed_limit(account, transfer_type, units) if offer.is_reached else _BEYOND_REACH
+        reason = (
+            _exceeded_limit_reason(account, transfer_type, units)
+            if offer.is_reached
+            else _BEYOND_REACH
+        )
     if reason:
         refusal = gettext(
             "This would offer an initial credit of {amount}, which you could not pay yourself.",
@@ -208,8 +214,8 @@ def _offer_refusals(offer: _Offer, payer: Actor) -> Iterator[str]:
         yield sentences(refusal, reason)
 
 
-def _passed_limit(account: Account, transfer_type: Item, units: int) -> str:
-    """Names the first limit that a single payment of this size would pass; empty if none."""
+def _exceeded_limit_reason(account: Account, transfer_type: Item, units: int) -> str:
+    """Names the first limit that a single payment of this size would exceed. Empty if none."""
     for key in limits.PAYMENT_KEYS:
         limit = limits.payment_limit(key, account, None, transfer_type)
         if limit.units is not None and units > limit.units:
@@ -227,7 +233,7 @@ def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
                 is_kept = isinstance(old, Item) and old.fields.get(field) == type_id
                 if not type_id or is_kept:
                     continue
-                if reason := _missing_right(payer, after.item(type_id)):
+                if reason := _missing_right_reason(payer, after.item(type_id)):
                     refusal = gettext(
                         "This would dispose of balances of {account} by a payment that you "
                         "could not make yourself.",
@@ -236,7 +242,7 @@ def _list_refusals(plan: Plan, payer: Actor) -> Iterator[str]:
                     yield sentences(refusal, reason)
         elif isinstance(old, Item) and isinstance(new, Item) and new.collection == "transfer_types":
             if _is_widened(old, new, after) and _pays_automatically(new, after):
-                if reason := _missing_right(payer, new):
+                if reason := _missing_right_reason(payer, new):
                     refusal = gettext(
                         "{transfer_type} pays initial credits or disposes of balances, so only "
                         "those who could pay by it may enable it, redirect it or lift its limits.",
@@ -263,7 +269,7 @@ def _is_widened(old: Item, new: Item, network: Network) -> bool:
 
 def _pays_automatically(transfer_type: Item, network: Network) -> bool:
     credits = filter(None, (_credit_of(product, network) for product in network.products))
-    return any(type_id == transfer_type.id for type_id, _ in credits) or any(
+    return any(credit.transfer_type_id == transfer_type.id for credit in credits) or any(
         account.fields.get(field) == transfer_type.id
         for account in network.items("account_types")
         for field in _DISPOSAL_FIELDS
@@ -320,10 +326,11 @@ def _credit_refusal(credit: PaidCredit, payer: Actor) -> str:
     network = payer.network
     transfer_type = network.item(credit.transfer_type_id)
     if not credit.is_preset:
-        reach = "" if credit.is_reached else _BEYOND_REACH
-        return _missing_right(payer, transfer_type) or reach
+        if reason := _missing_right_reason(payer, transfer_type):
+            return reason
+        return "" if credit.is_reached else _BEYOND_REACH
     # A preset credit needs no right to pay. An actor who has such a right is held to its maximum.
-    passed = []
+    exceeded = []
     for usable_type in usable_types(payer, None):
         if usable_type.fields["to"] != transfer_type.fields["to"]:
             continue
@@ -331,19 +338,22 @@ def _credit_refusal(credit: PaidCredit, payer: Actor) -> str:
         limit = limits.payment_limit(_PER_PAYMENT, account, None, usable_type)
         if limit.units is None or limit.units >= credit.units:
             return ""
-        passed.append((limit, account))
-    if not passed:
+        exceeded.append((limit, account))
+    if not exceeded:
         return ""
-    limit, account = max(passed, key=lambda pair: pair[0].units or 0)
+    limit, account = max(exceeded, key=lambda pair: pair[0].units or 0)
     advice = gettext("Leave the user pending, for someone else to activate.")
     return sentences(limit.refusal(account), advice)
 
 
-def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
-    """The owners' limits are those from `before`, while they still have the account."""
+def _disposal_refusal(disposal: Disposal, payer: Actor, actor_before: Actor) -> str:
+    """Why the payer could not make this disposal. Empty if they could.
+
+    The owners' limits are read through `actor_before`, in whose network they have the account.
+    """
     network = payer.network
     transfer_type = network.item(disposal.transfer_type_id)
-    if reason := _missing_right(payer, transfer_type):
+    if reason := _missing_right_reason(payer, transfer_type):
         return reason
     if not disposal.is_reached:
         return gettext("Some of their owners are beyond your reach.")
@@ -353,13 +363,14 @@ def _disposal_refusal(disposal: Disposal, payer: Actor, before: Actor) -> str:
     rows = db.session.execute(sa.select(AccountRow.__table__).where(disposal.accounts)).all()
     owners = users_by_id(row.owner_id for row in rows)
     for row in rows:
-        owner, currency = owners[row.owner_id], Currency.of(row.type_id, network)
+        owner = owners[row.owner_id]
+        currency = Currency.of(row.type_id, network)
         account = Account(
             network.item(row.type_id), owner, currency, row.id, row.balance, 0, row.limits or {}
         )
         try:
             check_maximums(
-                account, rights_of(owner, before), transfer_type, row.balance, row.balance
+                account, rights_of(owner, actor_before), transfer_type, row.balance, row.balance
             )
         except Denied as denied:
             return str(denied)

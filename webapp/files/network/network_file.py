@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
-from webapp.files.decoding import decode, errors_in_file, guess_notes, refuse_past
+from webapp.files.decoding import check_file_size, decode, errors_in_file, guess_notes
 from webapp.files.network.document import Error, Unreadable, parse
 from webapp.files.network.entity_entries import EntityReader
 from webapp.files.network.entries import Entry
@@ -35,7 +35,7 @@ class NetworkFile:
         self._settings_entries: dict[int, Entry] = {}
         self._errors: dict[Problem, Error] = {}
         with errors_in_file(name):
-            refuse_past(len(data), MAX_BYTES)
+            check_file_size(len(data), MAX_BYTES)
             decoded = decode(data, encoding)
         # The name of the code page, if it is a guess.
         self.guess = decoded.guess

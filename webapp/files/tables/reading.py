@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, Protocol
 
-from webapp.files.decoding import decode, refuse_past
+from webapp.files.decoding import check_file_size, decode
 from webapp.files.tables.csv_reader import splittings
 from webapp.files.tables.rows import Row
 from webapp.progress import tracked
@@ -52,7 +52,7 @@ class Table(NamedTuple):
 
 
 def read_table(data: bytes, score: Score, encoding: str = "") -> Table:
-    refuse_past(len(data), MAX_BYTES)
+    check_file_size(len(data), MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise Invalid(
             gettext("This is an old or password-protected Excel file. Save it as xlsx or CSV.")

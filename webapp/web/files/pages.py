@@ -8,7 +8,7 @@ from flask import Blueprint, Response, request, url_for
 
 from webapp.access.actor import MANAGE
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
-from webapp.files.decoding import WrongEncoding, errors_in_file, refuse_past
+from webapp.files.decoding import WrongEncoding, check_file_size, errors_in_file
 from webapp.files.network.export import export
 from webapp.files.tables.user_export import active_products_csv
 from webapp.files.tables.user_export import users_csv as users_as_csv
@@ -159,7 +159,7 @@ def _uploaded_file() -> tuple[bytes, str]:
     if not data:
         raise Invalid(gettext("Choose a file that is not empty."))
     try:
-        refuse_past(len(data), MAX_UPLOAD_BYTES)
+        check_file_size(len(data), MAX_UPLOAD_BYTES)
     except Invalid as error:
         raise Invalid(
             sentences(error.message, gettext("The `grantbook` command takes larger ones."))

@@ -1,4 +1,4 @@
-"""What must hold of products, groups and lists after any change, by whichever route it came."""
+"""The integrity rules for products, groups and list items."""
 
 from collections.abc import Iterator, Mapping
 
@@ -41,23 +41,24 @@ def entity_problems(draft: Draft) -> Iterator[Problem]:
     # A deletion or an edited list item can invalidate entities that the change does not edit.
     checks_all = any(edit.after is None or isinstance(edit.before, Item) for edit in edits)
     deleted_ids = {entity_id for entity_id, entity in draft.entities.items() if entity is None}
-    for entity in network.entities.values() if checks_all else draft.entities.values():
+    to_check = network.entities if checks_all else draft.entities
+    for entity in to_check.values():
         # The groups of a deleted set are named in the error about that deletion.
         is_in_deleted_set = isinstance(entity, Group) and entity.set_id in deleted_ids
         if entity and not is_in_deleted_set:
-            yield from _as_problems(entity, _errors(entity, network), network)
+            yield from _as_problems(entity, _entity_errors(entity, network), network)
     yield from entity_name_problems(draft)
 
 
 def _as_problems(entity: Entity, errors: Errors, network: Network) -> Iterator[Problem]:
     for field, message in errors:
         place = heading_of(entity)
-        if label := _label(entity, field, network):
+        if label := _field_label(entity, field, network):
             place = gettext("{subject}, {field}", subject=place, field=label)
         yield Problem(message, entity.id, field, place)
 
 
-def _label(entity: Entity, field: str, network: Network) -> str:
+def _field_label(entity: Entity, field: str, network: Network) -> str:
     if isinstance(entity, Item):
         labels = {
             item_field.key: item_field.label for item_field in LISTS[entity.collection].fields
@@ -98,7 +99,9 @@ def _edit_errors(before: Entity, after: Entity | None, network: Network) -> Erro
     elif not isinstance(before, Item) and not isinstance(after, Item):
         if before.type != after.type:
             yield "type", messages.TYPE_IS_FIXED[before.type]
-        for key, setting in FORMS[before.type].settings.items() if before.type in FORMS else ():
+        if before.type not in FORMS:
+            return
+        for key, setting in FORMS[before.type].settings.items():
             if setting.kind.fixed and before.settings.get(key) != after.settings.get(key):
                 yield (
                     f"settings.{key}",
@@ -106,7 +109,7 @@ def _edit_errors(before: Entity, after: Entity | None, network: Network) -> Erro
                 )
 
 
-def _errors(entity: Entity, network: Network) -> Errors:
+def _entity_errors(entity: Entity, network: Network) -> Errors:
     if isinstance(entity, Item):
         yield from _item_errors(entity, network)
         return

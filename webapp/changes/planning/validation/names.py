@@ -1,4 +1,4 @@
-"""What a new name must meet. A stored name stays valid for as long as it is left as it is."""
+"""The rules for new names. A stored name stays valid until it is changed."""
 
 from collections.abc import Iterator
 
@@ -30,14 +30,14 @@ _TAKEN = {
 
 
 def username_problems(draft: Draft) -> Iterator[Problem]:
-    named = {
+    newly_named = {
         after.id: after
         for before, after in draft.users.values()
         if after and not (before and fold(before.username) == fold(after.username))
     }
-    if not named:
+    if not newly_named:
         return
-    identities = {user_id: identity(user.username) for user_id, user in named.items()}
+    identities = {user_id: identity(user.username) for user_id, user in newly_named.items()}
     deleted = {user_id for user_id, edit in draft.users.items() if not edit.after}
     query = sa.select(UserRow.id, UserRow.username_identity, UserRow.username).where(
         is_in(UserRow.username_identity, set(identities.values()))
@@ -45,16 +45,16 @@ def username_problems(draft: Draft) -> Iterator[Problem]:
     taken = {
         row.username_identity: row.username
         for row in db.session.execute(query)
-        if row.id not in named and row.id not in deleted
+        if row.id not in newly_named and row.id not in deleted
     }
-    for user_id, user in sorted(named.items()):
+    for user_id, user in sorted(newly_named.items()):
         name = user.username
-        other = taken.get(identities[user_id])
+        taken_name = taken.get(identities[user_id])
         taken.setdefault(identities[user_id], name)
         message = None if draft.is_undo else new_name_error(name)
-        if other is not None and not message:
+        if taken_name is not None and not message:
             error = gettext("The user name {name} is taken.", name=quoted(name))
-            message = sentences(error, _why_alike(name, other))
+            message = sentences(error, _invisible_difference_hint(name, taken_name))
         if message:
             yield Problem(message, user_id, "username", heading_of(user))
 
@@ -62,23 +62,25 @@ def username_problems(draft: Draft) -> Iterator[Problem]:
 def entity_name_problems(draft: Draft) -> Iterator[Problem]:
     edited = [edit.after for edit in draft.edits() if edit.after]
     for field in ("key", "name"):
-        named = {entity.id: entity for entity in edited if _is_newly_named(entity, field, draft)}
-        for collection in sorted({entity.collection for entity in named.values()}):
+        newly_named = {
+            entity.id: entity for entity in edited if _is_newly_named(entity, field, draft)
+        }
+        for collection in sorted({entity.collection for entity in newly_named.values()}):
             owners: dict[tuple[object, ...], Entity] = {}
             # Entities that keep their name come first, so that the error is on the new name.
             for entity in sorted(
                 draft.network.collection(collection),
-                key=lambda other: (other.id in named, other.id),
+                key=lambda other: (other.id in newly_named, other.id),
             ):
                 text = getattr(entity, field)
                 # A group and a group set may share a name, but not an internal name.
                 scope = _kind_of(entity) if field == "name" else ""
                 owner = owners.setdefault((scope, entity.parent_id, identity(text)), entity)
-                if entity.id not in named:
+                if entity.id not in newly_named:
                     continue
                 message = None if draft.is_undo else new_name_error(text)
                 if owner is not entity and not message:
-                    message = _taken_by(owner, field, text)
+                    message = _name_taken_error(owner, field, text)
                 if message:
                     yield Problem(message, entity.id, field, heading_of(entity))
 
@@ -98,13 +100,13 @@ def _kind_of(entity: Entity) -> str:
     return "product" if isinstance(entity, Product) else "item"
 
 
-def _taken_by(owner: Entity, field: str, text: str) -> str:
+def _name_taken_error(owner: Entity, field: str, text: str) -> str:
     other = owner.name if field == "key" else owner.key
     error = Message(_TAKEN[_kind_of(owner), field], {"name": quoted(text), "other": quoted(other)})
-    return sentences(error, _why_alike(text, getattr(owner, field)))
+    return sentences(error, _invisible_difference_hint(text, getattr(owner, field)))
 
 
-def _why_alike(name: str, other: str) -> str:
+def _invisible_difference_hint(name: str, other: str) -> str:
     if fold(name) == fold(other):
         return ""
     return gettext("Characters that draw nothing make no new name.")

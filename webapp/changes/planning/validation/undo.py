@@ -12,7 +12,7 @@ from webapp.users.records import User
 
 
 def undo_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
-    """An undo needs repairs only if something later refers to what it takes back."""
+    """Blocks an undo that needs repairs, since later changes then use what it takes back."""
     actor = draft.actor
     asked = {edit.subject.id: edit.after for edit in (*draft.asked, *draft.asked_of_users)}
     edits: list[Edit[Entity | User]] = [*draft.edits(), *draft.user_edits()]

@@ -1,4 +1,4 @@
-"""What must hold of users after any change, by whichever route it came."""
+"""The integrity rules for users."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -31,26 +31,36 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     network = draft.network
     users = [edit.after for edit in draft.users.values() if edit.after]
     brokers = draft.find_users(broker for user in users for broker in user.brokers)
-    checked: dict[Cohort, list[tuple[str, str]]] = {}
+    errors_by_cohort: dict[Cohort, list[tuple[str, str]]] = {}
     for edit in draft.users.values():
         errors = [] if draft.is_undo else list(_status_errors(*edit))
         errors += _promotion_errors(*edit, draft.base, network)
         if edit.after:
             cohort = edit.after.cohort
-            if cohort not in checked:
+            if cohort not in errors_by_cohort:
                 # Deleting a group that has users is reported once, as an error of the group.
-                is_group_deleted = draft.entities.get(cohort.group_id, True) is None
-                checked[cohort] = [] if is_group_deleted else list(_cohort_errors(cohort, network))
-            errors += [*checked[cohort], *_broker_errors(edit.after, brokers, network)]
+                is_group_deleted = (
+                    cohort.group_id in draft.entities and draft.entities[cohort.group_id] is None
+                )
+                errors_by_cohort[cohort] = (
+                    [] if is_group_deleted else list(_cohort_errors(cohort, network))
+                )
+            errors += [*errors_by_cohort[cohort], *_broker_errors(edit.after, brokers, network)]
         for field, message in errors:
             yield Problem(message, edit.subject.id, field, heading_of(edit.subject))
-    moved = {batch.after for batch in transitions if batch.is_in_bulk_move and batch.after}
-    bulk_errors = {message for cohort in moved for _, message in _cohort_errors(cohort, network)}
+    bulk_move_cohorts = {
+        transition.after
+        for transition in transitions
+        if transition.is_in_bulk_move and transition.after
+    }
+    bulk_errors = {
+        message for cohort in bulk_move_cohorts for _, message in _cohort_errors(cohort, network)
+    }
     for message in sorted(bulk_errors):
         yield Problem(message, field="products")
     yield from username_problems(draft)
-    yield from _occupied_groups(draft, transitions)
-    yield from _last_network_admin(draft, transitions)
+    yield from _deleted_group_problems(draft, transitions)
+    yield from _last_network_admin_problems(draft, transitions)
 
 
 def _status_errors(before: User | None, after: User | None) -> Errors:
@@ -128,12 +138,14 @@ def _broker_errors(user: User, brokers: Mapping[int, User], network: Network) ->
             )
 
 
-def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
+def _deleted_group_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
     for group, after in draft.edits():
         if not isinstance(group, Group) or after is not None:
             continue
         users = sum(
-            batch.users for batch in transitions if batch.after and batch.after.group_id == group.id
+            transition.users
+            for transition in transitions
+            if transition.after and transition.after.group_id == group.id
         )
         if not users:
             continue
@@ -152,20 +164,20 @@ def _occupied_groups(draft: Draft, transitions: list[Transition]) -> Iterator[Pr
         yield Problem(message, group.id, "", heading_of(group))
 
 
-def _last_network_admin(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
+def _last_network_admin_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Problem]:
     group_id = draft.base.network_admins.id
 
     def is_network_admin(user: User | None) -> bool:
         return user is not None and user.status == ACTIVE and user.group_id == group_id
 
     leaving = [
-        batch
-        for batch in transitions
-        if batch.is_in_bulk_move
-        and batch.before
-        and batch.after
-        and batch.before.group_id == group_id
-        and batch.after.group_id != group_id
+        transition
+        for transition in transitions
+        if transition.is_in_bulk_move
+        and transition.before
+        and transition.after
+        and transition.before.group_id == group_id
+        and transition.after.group_id != group_id
     ]
     edits = draft.users.values()
     if any(is_network_admin(edit.after) for edit in edits):
