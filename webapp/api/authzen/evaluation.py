@@ -97,10 +97,7 @@ class Decider:
     ) -> Denial | None:
         right = right_asked(question, self.network)
         if isinstance(right, Denial):
-            if self.asker and not self.asker.is_network_admin:
-                # A suggestion could name something that this caller may not know of.
-                return Denial(right.reason, without_suggestions(right.message))
-            return right
+            return self._for_asker(right)
         target = None
         if right.setting.over_user:
             # AuthZEN always checks reach, so a question that names no user is denied.
@@ -114,7 +111,7 @@ class Decider:
         try:
             return self.network.context(_text(sent.get("channel")), _text(sent.get("method")))
         except Invalid as error:
-            return Denial("unknown_channel", str(error))
+            return self._for_asker(Denial("unknown_channel", str(error)))
 
     def user(self, name: str) -> User | None:
         if not self.has_database:
@@ -130,6 +127,12 @@ class Decider:
             or asker.id == user.id
             or (asker.has("user_view_permissions") and asker.reach.includes(user))
         )
+
+    def _for_asker(self, denial: Denial) -> Denial:
+        """Drops a restricted asker's suggestions, which could name what they may not know of."""
+        if self.asker and not self.asker.is_network_admin:
+            return Denial(denial.reason, without_suggestions(denial.message))
+        return denial
 
     def _is_visible(self, user: User) -> bool:
         asker = self.asker
