@@ -114,7 +114,8 @@ class ActiveProduct:
         self.catalog = catalog_of(directory)
         self.settings = self.catalog.settings_of[role]
         self.cache = Cache({})
-        self._merged: dict[tuple[str, int | None], Any] = {}
+        # What `value` has merged so far, by key, or by key and account type.
+        self.merged_so_far: dict[str | tuple[str, int], Any] = {}
 
     def in_context(self, context: Context) -> "ActiveProduct":
         if context == self.context:
@@ -149,8 +150,9 @@ class ActiveProduct:
 
     def value(self, key: str, account_id: int | None = None) -> Any:
         """The merged value. A setting that no product has gets its kind's empty value."""
+        cache_key = key if account_id is None else (key, account_id)
         try:
-            return self._merged[key, account_id]
+            return self.merged_so_far[cache_key]
         except KeyError:
             setting = self.catalog.settings[key]
         if setting.kind.fixed:
@@ -159,7 +161,7 @@ class ActiveProduct:
         if setting.limited_by:
             limit = self.value(setting.limited_by)
             merged = setting.kind.limit_to(merged, limit, self.product_values(), self.own_group)
-        self._merged[key, account_id] = merged
+        self.merged_so_far[cache_key] = merged
         return merged
 
     def product_values(self, account_id: int | None = None) -> ProductValues:

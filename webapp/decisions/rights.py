@@ -54,9 +54,14 @@ class Right:
         key = self._plain_key
         if key is None or key not in active.settings:
             return bool(self.accounts_in(active))
+        try:
+            # Every check comes through here, so the call of `value` is saved where it can be.
+            merged = active.merged_so_far[key]
+        except KeyError:
+            merged = active.value(key)
         # Read into a variable, because CPython cannot speed up calling a field as a method.
         test = self.test
-        return test(active.value(key))
+        return test(merged)
 
     def granting_products(self, active: ActiveProduct) -> Iterator[AssignedProduct]:
         """The products that each grant the right alone, or else those that grant it together."""
