@@ -150,8 +150,3 @@ def _describe_case(case: frozenset[int], directory: Directory) -> str:
     if len(names) == 2:
         return gettext("{first} and {second}", first=names[0], second=names[1])
     return names[0] if names else ""
-
-
-def where_words(inside: Sequence[Context], outside: Sequence[Context], directory: Directory) -> str:
-    """The limit alone, such as " (only with Mobile)". Prefer `with_context_limit`."""
-    return with_context_limit("", context_limit(inside, outside), directory)

@@ -1,20 +1,30 @@
 """Who holds a right, a list item or a product, and by which route, worked out per cohort."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
+from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import Cohort, Item, Product
 from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
-from webapp.decisions.differences import ACCOUNT, context_limit, contexts_of, with_context_limit
+from webapp.decisions.differences import (
+    ACCOUNT,
+    ContextLimit,
+    context_limit,
+    contexts_of,
+    with_context_limit,
+)
 from webapp.decisions.rights import Right
 from webapp.models import UserRow, is_in
 from webapp.network.cohorts import count_by_cohort
+from webapp.network.paging import Page
 from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
 from webapp.text.messages import Joined, pgettext
 from webapp.text.names import sort_key
@@ -23,12 +33,43 @@ from webapp.users.records import REMOVED_STATUSES, User, users_where
 # A product, or any one of some rights.
 Sought = Sequence[Right] | Product
 _MANY_HOLDERS = 20_000
+_THEIR_GROUP = pgettext("route of a product", "their group")
+_THEIR_GROUP_SET = pgettext("route of a product", "their group set")
+
+
+@dataclass(frozen=True)
+class Assignee:
+    """The user, group or group set that a product is assigned to, as far as the actor may know."""
+
+    is_individual: bool
+    is_set: bool
+    # None for the user, and for a group or set that the actor may not know.
+    group_id: int | None
+    label: str = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Route:
+    """One way in which users hold what is sought. Routes are equal if their facts are."""
+
+    product_id: int
+    assignees: tuple[Assignee, ...]
+    limit: ContextLimit | None
+    label: str = field(compare=False)
 
 
 class CohortHolders(NamedTuple):
     cohort_id: int
     users: int
-    routes: list[str]
+    routes: list[Route]
+
+
+@dataclass
+class GroupTally:
+    """How many holders a group has, in all and by each route."""
+
+    users: int = 0
+    users_by_route: Counter[Route] = field(default_factory=Counter)
 
 
 class Holders(NamedTuple):
@@ -40,17 +81,30 @@ class Holders(NamedTuple):
         return sum(entry.users for entry in self.cohorts.values())
 
     @property
-    def condition(self) -> sa.ColumnElement[bool]:
+    def _condition(self) -> sa.ColumnElement[bool]:
         # With many holders, reading users in name order is faster than sorting them all.
         # Adding zero keeps the planner off the cohort index.
         cohort_id = UserRow.cohort_id + 0 if self.total > _MANY_HOLDERS else UserRow.cohort_id
         return self.reach & is_in(cohort_id, (entry.cohort_id for entry in self.cohorts.values()))
 
-    def routes(self, user: User) -> list[str]:
-        return self.cohorts[user.cohort].routes
+    def route_labels(self, user: User) -> list[str]:
+        return [route.label for route in self.cohorts[user.cohort].routes]
 
     def users(self) -> Iterator[User]:
-        return users_where(self.condition)
+        return users_where(self._condition)
+
+    def page(self, number: int) -> Page[User]:
+        return page_of_users_where(self._condition, number)
+
+    def tally_by_group(self, actor: Actor) -> dict[int | None, GroupTally]:
+        """By group id, or all under None if the actor may not know the users' groups."""
+        may_see_groups = actor.may_see_user_groups()
+        tallies: dict[int | None, GroupTally] = defaultdict(GroupTally)
+        for cohort, entry in self.cohorts.items():
+            tally = tallies[cohort.group_id if may_see_groups else None]
+            tally.users += entry.users
+            tally.users_by_route.update(dict.fromkeys(entry.routes, entry.users))
+        return tallies
 
 
 def holders_of(sought: Sought, actor: Actor) -> Holders:
@@ -117,26 +171,24 @@ def _mention_test(setting: Setting, item: Item) -> Callable[[Any], bool]:
     return lambda merged: item.id in merged if isinstance(merged, frozenset) else merged == item.id
 
 
-def _visible_routes(assigned: AssignedProduct, actor: Actor) -> list[str]:
-    """The labels of a product's routes, without the group names that the actor may not know."""
-    labels = []
+def _assignees(assigned: AssignedProduct, actor: Actor) -> Iterator[Assignee]:
     for group, label in zip(assigned.routes, assigned.route_labels, strict=True):
-        if group is None or actor.may_see_user_groups(sets=group.is_set):
-            labels.append(label)
-        elif group.is_set:
-            labels.append(pgettext("route of a product", "their group set"))
+        if group is None:
+            yield Assignee(is_individual=True, is_set=False, group_id=None, label=label)
+        elif actor.may_see_user_groups(sets=group.is_set):
+            yield Assignee(is_individual=False, is_set=group.is_set, group_id=group.id, label=label)
         else:
-            labels.append(pgettext("route of a product", "their group"))
-    return labels
+            anonymous = _THEIR_GROUP_SET if group.is_set else _THEIR_GROUP
+            yield Assignee(is_individual=False, is_set=group.is_set, group_id=None, label=anonymous)
 
 
-def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
+def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[Route]:
     if isinstance(sought, Product):
         return [
-            label
+            Route(sought.id, (assignee,), None, assignee.label)
             for assigned in active.assigned_products
             if assigned.source.id == sought.id
-            for label in _visible_routes(assigned, actor)
+            for assignee in _assignees(assigned, actor)
         ]
     contexts = contexts_of(active)
     granting_contexts: dict[AssignedProduct, list[Context]] = {}
@@ -145,16 +197,17 @@ def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[str]:
         granting = {product for right in sought for product in right.granting_products(in_context)}
         for assigned in granting:
             granting_contexts.setdefault(assigned, []).append(context)
-    lines = []
+    routes = []
     for assigned, granted_in in granting_contexts.items():
         denied_in = [context for context in contexts if context not in granted_in]
-        line = pgettext(
+        limit = context_limit(granted_in, denied_in)
+        assignees = tuple(_assignees(assigned, actor))
+        label = pgettext(
             "product and its routes",
             "{product} ({routes})",
             product=assigned.source.name,
-            routes=Joined(_visible_routes(assigned, actor), ", "),
+            routes=Joined([assignee.label for assignee in assignees], ", "),
         )
-        lines.append(
-            with_context_limit(line, context_limit(granted_in, denied_in), active.directory)
-        )
-    return sorted(lines, key=sort_key)
+        label = with_context_limit(label, limit, active.directory)
+        routes.append(Route(assigned.source.id, assignees, limit, label))
+    return sorted(routes, key=lambda route: sort_key(route.label))

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from flask import request
 
 from webapp.network.paging import COUNT_AHEAD as COUNT_AHEAD
 from webapp.network.paging import PAGE_SIZE as PAGE_SIZE
 from webapp.network.paging import Page as Page
-from webapp.network.paging import read_id_page, read_page, row_limit
 from webapp.web.common.rendering import parse_int
 
 T = TypeVar("T")
@@ -25,15 +24,3 @@ def page_of(rows: Sequence[T]) -> Page[T]:
     last_page = max(1, math.ceil(len(rows) / PAGE_SIZE))
     number = min(page_number(), last_page)
     return Page(rows[(number - 1) * PAGE_SIZE : number * PAGE_SIZE], number, len(rows))
-
-
-def page_of_query(query: Any, id_column: Any) -> Page[Any]:
-    return read_id_page(page_number(), query, id_column)
-
-
-def page_of_rows(model: Any, *conditions: Any) -> Page[Any]:
-    return read_page(page_number(), model, *conditions)
-
-
-def rows_needed() -> int:
-    return row_limit(page_number())

@@ -18,6 +18,7 @@ from webapp.users.records import ACTIVE, BLOCKED, DISABLED, PENDING, PURGED, REM
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.loading import load_group, load_user
 from webapp.web.common.rendering import parse_int, query_arg, query_date, render_search_page
+from webapp.web.editor.pages import section_url
 from webapp.web.forms.fields import Option, SearchableSelect, entity_options
 
 blueprint = Blueprint("active", __name__)
@@ -38,6 +39,12 @@ def may_open_editor(source: Product | Group) -> bool:
     if isinstance(source, Product):
         return actor().may_access_product(VIEW, source)
     return actor().has("user_configuration", VIEW)
+
+
+@blueprint.app_template_global()
+def editor_url(source: Product | Group, key: str) -> str | None:
+    """The address where a product's setting is edited, or None if the actor may not open it."""
+    return section_url(source, key) if may_open_editor(source) else None
 
 
 @blueprint.app_template_global()
@@ -128,6 +135,10 @@ def _show(
     owner: User | Group, active: ActiveProduct | None, role: str | None = None, note: str = ""
 ) -> Response:
     roles = [Option(key, ROLE_LABELS[key]) for key in (MEMBER, BROKER)]
+    sections = []
+    if active:
+        shows_all = bool(query_arg("all"))
+        sections = explained_sections(active, everything=shows_all, query=query_arg("q"))
     return render_search_page(
         "explore/active.html",
         "explore/active_results.html",
@@ -135,9 +146,18 @@ def _show(
         active=active,
         note=note,
         status_warning=_STATUS_WARNINGS.get(owner.status) if isinstance(owner, User) else None,
-        sections=explained_sections(active, everything=bool(query_arg("all")), query=query_arg("q"))
-        if active
-        else [],
+        sections=sections,
+        empty_message=_empty_message(),
         role=SearchableSelect("role", roles, role, None) if role else None,
         **context_selects(),
+    )
+
+
+def _empty_message() -> str:
+    if not query_arg("q"):
+        return gettext("Nothing is granted. Products are assigned on the Products tab.")
+    if query_arg("all"):
+        return gettext("No setting matches.")
+    return gettext(
+        "Nothing granted matches. Tick “Also show what is not granted” to search every setting."
     )

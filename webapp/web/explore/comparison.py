@@ -6,7 +6,7 @@ from flask import Blueprint, Response
 
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import MEMBER, PRODUCT_TYPES_OF, Cohort, Group, Product
-from webapp.decisions.comparison import NARROWER, NEITHER, SAME, WIDER
+from webapp.decisions.comparison import NARROWER, NEITHER, SAME, WIDER, Contrast
 from webapp.decisions.comparison import compare as compare_products
 from webapp.network.calendar import format_period
 from webapp.resolver import ActiveProduct
@@ -23,7 +23,7 @@ from webapp.web.products.search import SEES_PRODUCTS
 
 blueprint = Blueprint("comparison", __name__)
 
-PRODUCTS_ACROSS = 20
+_MAX_PRODUCT_COLUMNS = 20
 
 
 class Cell(NamedTuple):
@@ -41,33 +41,62 @@ class Side(NamedTuple):
     error: str = ""
 
 
+class SideControls(NamedTuple):
+    """The fields for choosing one side."""
+
+    # None if the actor may see no product or group.
+    select: SearchableSelect | None
+    select_label: str
+    user_field: str
+    user_label: str
+
+
 @blueprint.get("/compare")
 @allow(any_of(SEES_PRODUCTS, SEES_RIGHTS))
 def compare() -> Response:
+    first = _read_side("a")
+    second = _read_side("b")
+    verdict = None
+    contrasts: list[Contrast] = []
+    if first.active and second.active:
+        outcome, contrasts = compare_products(first.active, second.active)
+        verdict = _describe_verdict(outcome, first.name, second.name)
+    options = _comparable_options()
+    return render_search_page(
+        "explore/compare.html",
+        "explore/contrast.html",
+        first=first,
+        second=second,
+        verdict=verdict,
+        contrasts=contrasts,
+        controls=_side_controls(options),
+        offers_entities=bool(options),
+        offers_users=SEES_RIGHTS.test(actor()),
+    )
+
+
+def _comparable_options() -> list[Option]:
     network = actor().network
-    sides = [_side("a"), _side("b")]
-    options = [
+    products = [
         Option(str(product.id), product.name, gettext("Products"))
         for product in network.products
         if actor().may_access_product(VIEW, product)
     ]
-    options += group_options(filter(actor().may_see_rights_of, network.groups), network)
-    first, second = (side.active for side in sides)
-    verdict, lines = compare_products(first, second) if first and second else (None, [])
-    choosers = {
-        name: SearchableSelect(name, options, query_arg(name), gettext("Choose one"))
-        if options
-        else None
-        for name in ("a", "b")
-    }
-    return render_search_page(
-        "explore/compare.html",
-        "explore/contrast.html",
-        sides=sides,
-        verdict=_describe_verdict(verdict, sides[0].name, sides[1].name) if verdict else None,
-        lines=lines,
-        choosers=choosers,
-    )
+    return products + group_options(filter(actor().may_see_rights_of, network.groups), network)
+
+
+def _side_controls(options: list[Option]) -> list[SideControls]:
+    def select(field: str) -> SearchableSelect | None:
+        if not options:
+            return None
+        return SearchableSelect(field, options, query_arg(field), gettext("Choose one"))
+
+    first_user = gettext("Or first user name") if options else gettext("First user name")
+    second_user = gettext("Or second user name") if options else gettext("Second user name")
+    return [
+        SideControls(select("a"), gettext("First product or group"), "a_user", first_user),
+        SideControls(select("b"), gettext("Second product or group"), "b_user", second_user),
+    ]
 
 
 def _describe_verdict(verdict: str, first: str, second: str) -> str:
@@ -88,27 +117,29 @@ def _describe_verdict(verdict: str, first: str, second: str) -> str:
 def overview() -> Response:
     network = actor().network
     products = [
-        p
-        for p in network.products
-        if actor().may_access_product(VIEW, p) and matches(query_arg("products"), p.name)
+        product
+        for product in network.products
+        if actor().may_access_product(VIEW, product)
+        and matches(query_arg("products"), product.name)
     ]
     products.sort(key=lambda product: PRODUCT_TYPE_ORDER.index(product.type))
     groups = (
-        g
-        for g in network.groups
-        if not g.builtin
-        and actor().may_see(g)
-        and matches(query_arg("q"), g.name, *network.names([g.set_id or 0]))
+        group
+        for group in network.groups
+        if not group.builtin
+        and actor().may_see(group)
+        and matches(query_arg("q"), group.name, *network.names([group.set_id or 0]))
     )
-    skipped = min(parse_int(query_arg("across")) or 0, max(0, len(products) - 1))
+    start = min(parse_int(query_arg("across")) or 0, max(0, len(products) - 1))
+    end = start + _MAX_PRODUCT_COLUMNS
     return render_search_page(
         "explore/overview.html",
         "explore/matrix.html",
-        found=page_of(sorted_by_group_set(groups, network)),
-        products=products[skipped : skipped + PRODUCTS_ACROSS],
-        earlier=max(0, skipped - PRODUCTS_ACROSS) if skipped else None,
-        further=skipped + PRODUCTS_ACROSS if products[skipped + PRODUCTS_ACROSS :] else None,
-        cell=_cell,
+        page=page_of(sorted_by_group_set(groups, network)),
+        products=products[start:end],
+        previous_start=max(0, start - _MAX_PRODUCT_COLUMNS) if start else None,
+        next_start=end if end < len(products) else None,
+        cell_of=_cell,
     )
 
 
@@ -130,11 +161,11 @@ def _cell(group: Group, product: Product) -> Cell | None:
     return None
 
 
-def _side(name: str) -> Side:
+def _read_side(field: str) -> Side:
     network = actor().network
-    if username := query_arg(f"{name}_user"):
+    if username := query_arg(f"{field}_user"):
         user = user_by_name(username)
-        if user and actor().has("user_view_permissions") and actor().reach.includes(user):
+        if user and SEES_RIGHTS.test(actor()) and actor().reach.includes(user):
             return Side(user.username, network.active(user.cohort))
         return Side(
             username,
@@ -142,7 +173,7 @@ def _side(name: str) -> Side:
                 "There is no user {name} whose permissions you may see.", name=quoted(username)
             ),
         )
-    entity = network.entities.get(parse_int(query_arg(name)) or 0)
+    entity = network.entities.get(parse_int(query_arg(field)) or 0)
     if isinstance(entity, Product) and actor().may_access_product(VIEW, entity):
         return Side(entity.name, network.resolve_product(entity))
     if isinstance(entity, Group) and actor().may_see_rights_of(entity):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER, PRODUCT_TYPES_OF
 from webapp.catalog.registry import catalog_of
-from webapp.decisions.rights import Right, askable_setting, blank_product_values
+from webapp.decisions.rights import Right, askable_setting, blank_product_values, is_askable
 from webapp.text.messages import gettext, quoted
 from webapp.text.names import fold
 from webapp.text.reading import Invalid
@@ -15,67 +15,73 @@ from webapp.web.forms.fields import Option, SearchableSelect
 PRODUCT_TYPE_ORDER = (MEMBER, BROKER, ADMINISTRATOR)
 
 
-class Picked(NamedTuple):
-    settings: SearchableSelect
+class RightPicker(NamedTuple):
+    """The controls for choosing a right, and the right that the address asks for."""
+
+    setting_select: SearchableSelect
+    # True if the item control in the browser still belongs to another setting.
+    is_stale: bool
     # None where an amount is typed instead, or there is nothing to choose.
-    items: SearchableSelect | None = None
+    item_select: SearchableSelect | None = None
     takes_amount: bool = False
     right: Right | None = None
-    words: str = ""
+    right_label: str = ""
     error: str = ""
-    # The item control in the browser still belongs to another setting.
-    is_stale: bool = False
 
 
-def picked_right(role: str | None = None) -> Picked:
-    network = actor().network
-    catalog, options = catalog_of(network), dict[str, Option]()
-    for product_type in PRODUCT_TYPES_OF[role] if role else PRODUCT_TYPE_ORDER:
-        for section in catalog.forms[product_type].sections:
-            for each in (s for s in section.settings if s.kind.fixed or not s.auxiliary):
-                options.setdefault(
-                    each.key, Option(catalog.names[each.key], each.label, section.title)
-                )
-    chooser = SearchableSelect(
-        "key",
-        list(options.values()),
-        query_arg("key"),
-        gettext("Choose a setting"),
-        most=len(options),
+def read_right_picker(role: str | None = None) -> RightPicker:
+    """With a role, only the settings of that role's products are offered."""
+    key = query_arg("key")
+    options = _setting_options(role)
+    picker = RightPicker(
+        SearchableSelect("key", options, key, gettext("Choose a setting"), most=len(options)),
+        is_stale=query_arg("of") not in ("", key or "-"),
     )
-    is_stale = query_arg("of") not in ("", query_arg("key") or "-")
+    if not key:
+        return picker
     try:
-        return (
-            _with_item(Picked(chooser, is_stale=is_stale), "" if is_stale else query_arg("item"))
-            if query_arg("key")
-            else Picked(chooser, is_stale=is_stale)
-        )
+        return _with_right(picker, key, "" if picker.is_stale else query_arg("item"))
     except Invalid as error:
-        return Picked(chooser, error=str(error), is_stale=is_stale)
+        return picker._replace(error=str(error))
 
 
-def _with_item(picked: Picked, item: str) -> Picked:
-    who = actor()
-    setting = askable_setting(who.network, query_arg("key"))
-    askable = setting.kind.askable(blank_product_values(who.network, setting))
+def _setting_options(role: str | None) -> list[Option]:
+    catalog = catalog_of(actor().network)
+    product_types = PRODUCT_TYPES_OF[role] if role else PRODUCT_TYPE_ORDER
+    options: dict[str, Option] = {}
+    for product_type in product_types:
+        for section in catalog.forms[product_type].sections:
+            for setting in filter(is_askable, section.settings):
+                option = Option(catalog.names[setting.key], setting.label, section.title)
+                options.setdefault(setting.key, option)
+    return list(options.values())
+
+
+def _with_right(picker: RightPicker, key: str, item: str) -> RightPicker:
+    network = actor().network
+    setting = askable_setting(network, key)
+    choices = setting.kind.askable(blank_product_values(network, setting))
     options = [
-        Option(a.item, a.label) for a in askable or () if a.entity is None or who.may_see(a.entity)
+        Option(choice.item, choice.label)
+        for choice in choices or ()
+        if choice.entity is None or actor().may_see(choice.entity)
     ]
-    picked = picked._replace(
-        items=SearchableSelect("item", options, item, gettext("Anything")) if options else None,
-        takes_amount=askable is None,
-    )
-    label = (
-        item
-        if askable is None
-        else next((o.label for o in options if fold(o.value) == fold(item)), "")
-    )
-    if item and not label:
-        return picked._replace(
+    item_select = SearchableSelect("item", options, item, gettext("Anything")) if options else None
+    picker = picker._replace(item_select=item_select, takes_amount=choices is None)
+    item_label = item if picker.takes_amount else _option_label(options, item)
+    if item and not item_label:
+        return picker._replace(
             error=gettext("{item} is not among the choices of this setting.", item=quoted(item))
         )
     try:
-        right = Right.read(who.network, query_arg("key"), item)
+        right = Right.read(network, key, item)
     except Invalid as error:
-        return picked._replace(error=str(error))
-    return picked._replace(right=right, words=setting.label + (f": {label}" if label else ""))
+        return picker._replace(error=str(error))
+    right_label = setting.label
+    if item_label:
+        right_label = gettext("{setting}: {value}", setting=setting.label, value=item_label)
+    return picker._replace(right=right, right_label=right_label)
+
+
+def _option_label(options: list[Option], value: str) -> str:
+    return next((option.label for option in options if fold(option.value) == fold(value)), "")

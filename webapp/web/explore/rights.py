@@ -1,133 +1,88 @@
-"""Who has it, and why not."""
+"""The pages “Who has it” and “Why not?”."""
 
-from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.access.actor import Actor
-from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import CUSTOM_SETTINGS, Entity, Item, Product
-from webapp.changes.commands.limits import setting_for_limit
-from webapp.decisions.decide import all_denials
-from webapp.decisions.fast_lookup import Subject
-from webapp.decisions.holders import Holders, Sought, holders_of, rights_over
-from webapp.decisions.rights import can_hold, would_grant
+from webapp.decisions.holders import Holders, Route, Sought, holders_of, rights_over
 from webapp.files.tables.csv_writer import as_csv
-from webapp.ledger import limits
-from webapp.ledger.accounts import Account, accounts_open_to, rights_of
-from webapp.resolver import ActiveProduct
 from webapp.text.messages import gettext
-from webapp.users.records import User
 from webapp.web.common.access import actor, allow, has_permission, may_open
 from webapp.web.common.downloads import download
 from webapp.web.common.loading import load_user
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import parse_int, query_arg, render_search_page
 from webapp.web.explore.active import asked_context, context_selects
-from webapp.web.explore.right_picker import picked_right
+from webapp.web.explore.right_picker import RightPicker, read_right_picker
+from webapp.web.explore.why_not import answer_why_not
 
 blueprint = Blueprint("insight", __name__)
 
 SEES_RIGHTS = has_permission("user_view_permissions")
-MOST_GROUPS = 100
+_MAX_GROUP_ROWS = 100
+
+
+class GroupRow(NamedTuple):
+    """One group's holders, with the most common route first."""
+
+    name: str
+    users: int
+    users_by_route: dict[Route, int]
 
 
 @blueprint.app_template_global()
 def who_url(entity: Entity) -> str | None:
+    """The address of “Who has it” for an entity, if it can be held and the actor may look."""
     if not may_open("insight.who"):
         return None
     if entity.collection == CUSTOM_SETTINGS:
         return url_for("insight.who", key=entity.key)
-    is_granted = isinstance(entity, Product) or (
+    can_be_held = isinstance(entity, Product) or (
         isinstance(entity, Item) and rights_over(entity, actor().network)
     )
-    return url_for("insight.who", thing=entity.id) if is_granted else None
+    return url_for("insight.who", thing=entity.id) if can_be_held else None
 
 
 @blueprint.get("/who")
 @allow(SEES_RIGHTS)
 def who() -> Response:
-    picked, entity = picked_right(), _asked_entity()
-    sought: Sought | None = [picked.right] if picked.right else None
-    if entity:
-        sought = entity if isinstance(entity, Product) else rights_over(entity, actor().network)
+    picker = read_right_picker()
+    entity = _asked_entity()
+    sought = _sought(entity, picker)
     if sought is not None and query_arg("format") == "csv":
-        return download(
-            "who-has-it.csv",
-            lambda reader: as_csv(["user", "group", "status", "route"], _rows(sought, reader)),
-        )
+        header = ["user", "group", "status", "route"]
+        return download("who-has-it.csv", lambda reader: as_csv(header, _csv_rows(sought, reader)))
     holders = None if sought is None else holders_of(sought, actor())
+    group_rows = _group_rows(holders) if holders else []
     return render_search_page(
         "explore/who.html",
         "explore/holders.html",
-        picked=picked,
+        picker=picker,
         entity=entity,
         holders=holders,
-        tally=_tally(holders) if holders else [],
-        most=MOST_GROUPS,
-        found=page_of_users_where(holders.condition, page_number()) if holders else None,
+        group_rows=group_rows[:_MAX_GROUP_ROWS],
+        omitted_groups=len(group_rows[_MAX_GROUP_ROWS:]),
+        page=holders.page(page_number()) if holders else None,
     )
 
 
 @blueprint.get("/users/<id:id>/why")
 @allow(SEES_RIGHTS)
 def why_not(id: int) -> Response:
-    user, network, context = load_user(id), actor().network, asked_context()
-    active = network.active(user.cohort, context)
-    picked = picked_right(active.role)
-    answer = {}
-    if right := picked.right:
-        has_it = right.is_in(active)
-        candidates = [] if has_it else list(would_grant(right, user.cohort, network, context))
-        answer = {
-            "denials": all_denials(
-                right, Subject(user.id, user.status, user.cohort), active, network
-            ),
-            "can_be_held": can_hold(active, right.setting),
-            "personal": _personal_limits(user, right.setting.key),
-            "givers": list(dict.fromkeys(right.granting_products(active))),
-            "candidates": list(filter(actor().may_see, candidates)),
-            "assignable_ids": {
-                product.id for product in candidates if actor().may_assign_individually(product)
-            },
-            "has_unseen": not all(map(actor().may_see, candidates)),
-        }
+    user = load_user(id)
+    context = asked_context()
+    active = actor().network.active(user.cohort, context)
+    picker = read_right_picker(active.role)
     return render_search_page(
         "explore/why.html",
         "explore/answer.html",
         owner=user,
-        picked=picked,
-        answer=answer,
+        picker=picker,
+        answer=answer_why_not(picker.right, user, active, context) if picker.right else None,
         **context_selects(),
-    )
-
-
-def _personal_limits(user: User, key: str) -> list[str]:
-    if key not in limits.LIMIT_LABELS or not actor().has(setting_for_limit(key)):
-        return []
-    rights = rights_of(user, actor())
-    accounts = (each for each in accounts_open_to(actor(), user) if key in each.limits)
-    return [_personal_limit_words(key, account, rights) for account in accounts]
-
-
-def _personal_limit_words(key: str, account: Account, rights: ActiveProduct) -> str:
-    personal = limits.personal_limit(key, account)
-    in_force = (
-        limits.balance_limit(key, account, rights) if key in limits.BALANCE_KEYS else personal
-    )
-    if in_force.units != personal.units:
-        return gettext(
-            "When paying, the limit on {account} is {limit}. The personal limit of "
-            "{personal} is cut down to what the products allow.",
-            account=account.type.name,
-            limit=in_force.format_amount(account),
-            personal=personal.format_amount(account),
-        )
-    return gettext(
-        "When paying, a personal limit of {limit} on {account} takes the place of the products'.",
-        limit=personal.format_amount(account),
-        account=account.type.name,
     )
 
 
@@ -135,31 +90,42 @@ def _asked_entity() -> Item | Product | None:
     if not query_arg("thing"):
         return None
     entity = actor().network.entities.get(parse_int(query_arg("thing")) or 0)
-    return entity if isinstance(entity, Item | Product) and actor().may_see(entity) else abort(404)
+    if not isinstance(entity, Item | Product) or not actor().may_see(entity):
+        abort(404)
+    return entity
 
 
-def _group_name(group_id: int, reader: Actor) -> str:
-    group = reader.network.group(group_id)
-    return group.name if reader.may_see_user_groups() else gettext("Your members")
+def _sought(entity: Item | Product | None, picker: RightPicker) -> Sought | None:
+    if isinstance(entity, Product):
+        return entity
+    if entity:
+        return rights_over(entity, actor().network)
+    return [picker.right] if picker.right else None
 
 
-def _tally(holders: Holders) -> list[tuple[str, int, list[tuple[str, int]]]]:
-    """By group: its name, how many hold it, and how many by each route."""
-    users: Counter[str] = Counter()
-    routes: dict[str, Counter[str]] = {}
-    for cohort, (_, number, words) in holders.cohorts.items():
-        name = _group_name(cohort.group_id, actor())
-        users[name] += number
-        routes.setdefault(name, Counter()).update(dict.fromkeys(words, number))
-    return [(name, number, routes[name].most_common()) for name, number in users.most_common()]
+def _group_name(group_id: int | None, reader: Actor) -> str:
+    if group_id is None or not reader.may_see_user_groups():
+        return gettext("Your members")
+    return reader.network.group(group_id).name
 
 
-def _rows(sought: Sought, reader: Actor) -> Iterator[list[str]]:
+def _group_rows(holders: Holders) -> list[GroupRow]:
+    """The group with the most holders comes first."""
+    rows = [
+        GroupRow(
+            _group_name(group_id, actor()), tally.users, dict(tally.users_by_route.most_common())
+        )
+        for group_id, tally in holders.tally_by_group(actor()).items()
+    ]
+    return sorted(rows, key=lambda row: row.users, reverse=True)
+
+
+def _csv_rows(sought: Sought, reader: Actor) -> Iterator[list[str]]:
     holders = holders_of(sought, reader)
     for user in holders.users():
         yield [
             user.username,
             _group_name(user.group_id, reader),
             user.status,
-            "; ".join(holders.routes(user)),
+            "; ".join(holders.route_labels(user)),
         ]

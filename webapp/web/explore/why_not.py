@@ -1,0 +1,84 @@
+"""What the page “Why not?” says about one right of one user."""
+
+from typing import NamedTuple
+
+from webapp.catalog.entities import Product
+from webapp.changes.commands.limits import setting_for_limit
+from webapp.decisions.decide import all_denials
+from webapp.decisions.denials import Denial
+from webapp.decisions.fast_lookup import Subject
+from webapp.decisions.rights import Right, can_hold, would_grant
+from webapp.ledger import limits
+from webapp.ledger.accounts import Account, accounts_open_to, rights_of
+from webapp.resolver import ActiveProduct, AssignedProduct, Context
+from webapp.text.messages import gettext
+from webapp.users.records import User
+from webapp.web.common.access import actor
+
+
+class Candidate(NamedTuple):
+    """A product that would grant the right."""
+
+    product: Product
+    is_assignable: bool
+
+
+class Answer(NamedTuple):
+    denials: list[Denial]
+    personal_limit_notes: list[str]
+    granting_products: list[AssignedProduct]
+    # False if no product for the user's role could grant the right.
+    can_be_held: bool
+    candidates: list[Candidate]
+    has_hidden_candidates: bool
+
+
+def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Context) -> Answer:
+    network = actor().network
+    products = []
+    if not right.is_in(active):
+        products = list(would_grant(right, user.cohort, network, context))
+    candidates = [
+        Candidate(product, actor().may_assign_individually(product))
+        for product in products
+        if actor().may_see(product)
+    ]
+    return Answer(
+        denials=all_denials(right, Subject(user.id, user.status, user.cohort), active, network),
+        personal_limit_notes=_personal_limit_notes(user, right.setting.key),
+        granting_products=list(dict.fromkeys(right.granting_products(active))),
+        can_be_held=can_hold(active, right.setting),
+        candidates=candidates,
+        has_hidden_candidates=len(candidates) < len(products),
+    )
+
+
+def _personal_limit_notes(user: User, key: str) -> list[str]:
+    if key not in limits.LIMIT_LABELS or not actor().has(setting_for_limit(key)):
+        return []
+    rights = rights_of(user, actor())
+    return [
+        _describe_personal_limit(key, account, rights)
+        for account in accounts_open_to(actor(), user)
+        if key in account.limits
+    ]
+
+
+def _describe_personal_limit(key: str, account: Account, rights: ActiveProduct) -> str:
+    personal = limits.personal_limit(key, account)
+    in_force = personal
+    if key in limits.BALANCE_KEYS:
+        in_force = limits.balance_limit(key, account, rights)
+    if in_force.units != personal.units:
+        return gettext(
+            "When paying, the limit on {account} is {limit}. The personal limit of "
+            "{personal} is cut down to what the products allow.",
+            account=account.type.name,
+            limit=in_force.format_amount(account),
+            personal=personal.format_amount(account),
+        )
+    return gettext(
+        "When paying, a personal limit of {limit} on {account} takes the place of the products'.",
+        limit=personal.format_amount(account),
+        account=account.type.name,
+    )
