@@ -31,9 +31,9 @@ def medians(rivals: Mapping[str, Callable[[], object]], rounds: int) -> dict[str
     """Seconds for one call of each, after one call to warm it up."""
     times: dict[str, list[float]] = {name: [] for name in rivals}
     for _ in range(rounds + 1):
-        for name, rival in rivals.items():
+        for name, candidate in rivals.items():
             start = time.perf_counter()
-            rival()
+            candidate()
             times[name].append(time.perf_counter() - start)
     return {name: statistics.median(seen[1:]) for name, seen in times.items()}
 

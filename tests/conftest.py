@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 from argon2 import PasswordHasher
 
-from tests.support.databases import Cluster, all_rows, put_back, skip_disk_syncs
+from tests.support.databases import Cluster, all_rows, restore_rows, skip_disk_syncs
 from tests.support.examples import register_profiles
 from tests.support.old_sqlite import refuse_newer_sql
 from tests.support.pooler import PgBouncer
@@ -118,7 +118,7 @@ def reset(installation):
         # All apps of a process share one logger, whose level the newest of them has set.
         app.logger.setLevel(installation.config.log_level.upper())
         with app.app_context():
-            put_back(getattr(installation, state))
+            restore_rows(getattr(installation, state))
             # The state is restored with its stamp, so the cached snapshot stays valid.
             if state not in snapshots:
                 app.extensions.pop(SNAPSHOT_KEY, None)

@@ -1,6 +1,6 @@
 """Actions to attempt. Each takes the world and tess's client, and returns whether it worked."""
 
-from tests.support.cast import found, is_logged_in, send, session_of, user_url
+from tests.support.actors import is_logged_in, searched_usernames, send, session_of, user_url
 from tests.support.world import PASSWORD
 from webapp.changes.commands.users import SetUserStatus
 from webapp.models import UserRow, write_transaction
@@ -33,13 +33,13 @@ def posts(*target, **data):
 
 
 def finds(username, query=""):
-    return lambda world, client: username in found(client, query)
+    return lambda world, client: username in searched_usernames(client, query)
 
 
 def sees_user(username):
     def attempt(world, client):
         is_open = client.get(user_url(world, username)).status == 200
-        assert is_open == (username in found(client))
+        assert is_open == (username in searched_usernames(client))
         return is_open
 
     return attempt

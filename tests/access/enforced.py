@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from tests.access import attempts as a
 from tests.access.attempts import finds, opens, posts
-from tests.support.cast import send
+from tests.support.actors import send
 
 
 class Case(NamedTuple):

@@ -2,7 +2,7 @@
 
 from tests.access.attempts import opens
 from tests.access.enforced import ANA, Case, cell, levels
-from tests.support.cast import send, session_of
+from tests.support.actors import send, session_of
 from tests.support.money import works
 from webapp.models import AccountChoiceRow, AccountRow, ScheduledPaymentRow, db
 

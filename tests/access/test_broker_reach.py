@@ -2,12 +2,12 @@
 
 import pytest
 
-from tests.support.cast import (
+from tests.support.actors import (
+    create_actor,
     csrf_token,
-    found,
-    hire,
-    hired,
     is_logged_in,
+    log_in_new_actor,
+    searched_usernames,
     send,
     session_of,
     user_url,
@@ -32,7 +32,7 @@ SWAP = {"HX-Request": "true", "HX-Target": "results"}
 @pytest.fixture
 def tess(world):
     """Every broker power over ana, and a member product that makes every group accessible."""
-    hire(world, ALL_POWERS, "broker")
+    create_actor(world, ALL_POWERS, "broker")
     wide = {"settings": {"accessible_groups": "all", "search_groups": "all"}}
     tess = {"group": "tess_group", "products": ["wide"]}
     world.apply({"products": {"wide": wide}, "users": {"tess": tess}})
@@ -88,8 +88,8 @@ def test_no_filter_fragment_or_count_shows_another_user(world, tess):
         fragment = tess.get(f"/users?{query}", headers=SWAP)
         assert fragment.texts(".row-link") == ["ana"], query
         assert fragment.texts(".pager span") == ["1 user"]
-    assert found(tess, "q=bakery") == []
-    assert found(tess, f"product={world.id('products', 'business')}") == []
+    assert searched_usernames(tess, "q=bakery") == []
+    assert searched_usernames(tess, f"product={world.id('products', 'business')}") == []
 
 
 def test_pickers_offer_only_what_the_brokers_members_have(world, tess):
@@ -104,7 +104,7 @@ def test_pickers_offer_only_what_the_brokers_members_have(world, tess):
 
 @pytest.mark.parametrize("status", ["pending", "disabled"])
 def test_adding_a_broker_does_not_reveal_a_hidden_user(world, status):
-    tess = hired(world, {"user_brokers": "manage"}, "broker")
+    tess = log_in_new_actor(world, {"user_brokers": "manage"}, "broker")
     world.apply({"users": {"berta": {"group": "north_brokers", "status": status}}})
     for name in ("berta", "bakery", "nobody"):
         page = send(tess, user_url(world, "ana", "/brokers"), brokers=name)
@@ -124,7 +124,7 @@ def test_a_broker_becomes_the_broker_of_a_member_they_register(world, tess):
     assert form.texts("[name=group_id] option") == ["Choose a group", "North members"]
     form.save(username="nina", group_id=world.id("groups", "north_members"))
     assert world.user("nina").brokers == (world.id("users", "tess"),)
-    assert found(tess) == ["ana", "nina"]
+    assert searched_usernames(tess) == ["ana", "nina"]
 
 
 def test_a_broker_reaches_only_the_pending_users_they_registered(world, tess):
@@ -132,7 +132,7 @@ def test_a_broker_reaches_only_the_pending_users_they_registered(world, tess):
     send(tess, "/users/new", username="nina", group_id=group, status="pending")
     other = {"group": "north_members", "status": "pending", "brokers": ["tess"]}
     world.apply({"users": {"otto": other}})
-    assert found(tess, "status=pending") == ["nina"]
+    assert searched_usernames(tess, "status=pending") == ["nina"]
     assert tess.get(user_url(world, "otto")).status == 404
 
 
@@ -145,7 +145,7 @@ def test_ending_a_brokering_ends_access_to_the_member_at_once(world, tess):
 
 @pytest.mark.parametrize("settings", [{}, ALL_POWERS], ids=["no powers", "all powers"])
 def test_every_page_works_for_a_broker_without_a_member_product(world, settings):
-    tess, seen, queue = hired(world, settings, "broker"), {"/"}, ["/"]
+    tess, seen, queue = log_in_new_actor(world, settings, "broker"), {"/"}, ["/"]
     assert tess.get("/").texts(".row-link") == ["ana"]
     while queue:
         page = tess.get(queue.pop())

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.access import enforced, enforced_holdings, enforced_money
-from tests.support.cast import hire, hired
+from tests.support.actors import create_actor, log_in_new_actor
 from tests.support.money import markets
 from webapp.catalog.forms import FORMS
 from webapp.catalog.settings import SETTINGS
@@ -24,14 +24,16 @@ def each_of(table, most_roles=None):
 
 def check(new_world, key, case, role, beside):
     world = new_world()
-    client = hired(world, beside | ({} if case.lesser is None else {key: case.lesser}), role)
+    client = log_in_new_actor(
+        world, beside | ({} if case.lesser is None else {key: case.lesser}), role
+    )
     assert not case.attempt(world, client)
 
     if case.afresh:
         world = new_world()
-        client = hired(world, beside | {key: case.value}, role)
+        client = log_in_new_actor(world, beside | {key: case.value}, role)
     else:
-        hire(world, beside | {key: case.value}, role)
+        create_actor(world, beside | {key: case.value}, role)
     assert case.attempt(world, client)
 
 

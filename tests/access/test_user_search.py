@@ -1,6 +1,6 @@
 """The user search and its filters."""
 
-from tests.support.cast import found, hired
+from tests.support.actors import log_in_new_actor, searched_usernames
 
 
 def test_each_filter_narrows_the_search(world, root):
@@ -27,13 +27,13 @@ def test_each_filter_narrows_the_search(world, root):
         f"product={product('time_account')}&individually=1": "bakery",
         f"product={product('time_account')}&group={group('north')}&status=active": "bakery",
     }
-    assert {query: " ".join(found(root, query)) for query in expected} == expected
+    assert {query: " ".join(searched_usernames(root, query)) for query in expected} == expected
 
 
 def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world):
-    tess = hired(world, {"user_change_group": "manage", "user_register": True})
-    assert found(tess) == ["ana", "bakery", "bruno"]
-    assert found(tess, f"group={world.id('groups', 'south_members')}") == []
+    tess = log_in_new_actor(world, {"user_change_group": "manage", "user_register": True})
+    assert searched_usernames(tess) == ["ana", "bakery", "bruno"]
+    assert searched_usernames(tess, f"group={world.id('groups', 'south_members')}") == []
     for url in ("/users", "/groups", "/users/new", world.url("users", "ana", "/group")):
         text = tess.get(url).text
         assert "North members" in text
@@ -44,10 +44,12 @@ def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world
 
 
 def test_a_filter_on_hidden_data_reveals_nothing(world):
-    tess = hired(world, {})
-    assert found(tess, "broker=bruno") == found(tess, "broker=nobody")
+    tess = log_in_new_actor(world, {})
+    assert searched_usernames(tess, "broker=bruno") == searched_usernames(tess, "broker=nobody")
     held, not_held = (world.id("products", key) for key in ("business", "auditing"))
-    assert found(tess, f"product={held}") == found(tess, f"product={not_held}")
+    assert searched_usernames(tess, f"product={held}") == searched_usernames(
+        tess, f"product={not_held}"
+    )
 
 
 def test_paging_keeps_the_filter_and_skips_no_user(world, root):
@@ -61,7 +63,7 @@ def test_both_search_strategies_return_the_same_users(world, root, monkeypatch):
     queries = ["q=b&status=active", f"q=ba&group={world.id('groups', 'north')}", "individually=1"]
     for few in (0, 5000):
         monkeypatch.setattr("webapp.access.user_search._FEW_USERS", few)
-        assert [found(root, each) for each in queries] == [
+        assert [searched_usernames(root, each) for each in queries] == [
             ["bakery", "bruno"],
             ["bakery"],
             ["bakery"],
@@ -71,5 +73,5 @@ def test_both_search_strategies_return_the_same_users(world, root, monkeypatch):
 def test_punctuation_around_a_searched_word_is_ignored(world, root):
     world.edit("users", "sol", name="José Muñoz", email="jose@example.org")
     for text in ("Muñoz, José", '"José Muñoz"', "<jose@example.org>;", "Muñoz , José"):
-        assert found(root, f"q={text}") == ["sol"]
-    assert found(root, "q=,") == []
+        assert searched_usernames(root, f"q={text}") == ["sol"]
+    assert searched_usernames(root, "q=,") == []

@@ -1,7 +1,7 @@
 """API tokens, by command and by page."""
 
+from tests.support.actors import log_in_new_actor
 from tests.support.api import Api, question
-from tests.support.cast import hired
 from tests.support.databases import all_rows
 from tests.support.refusals import assert_refused
 
@@ -69,7 +69,7 @@ def test_the_page_shows_a_token_once_and_revokes_it(world, root):
 
 def test_nobody_gets_a_token_with_more_powers_than_their_own(world):
     assert world.run("token", "create", "other").exit_code == 0
-    tess = hired(world, {"system_configuration": "manage"})
+    tess = log_in_new_actor(world, {"system_configuration": "manage"})
     assert "other" not in tess.get("/tokens").texts("td")
     for user, code, reason in (
         ("", 403, "reveals everyone's rights"),

@@ -12,7 +12,7 @@ _LINK = re.compile(r'<a [^>]*?href="(/[^/"#][^"#]*)')
 _TAG = re.compile(r'<(\w+)(?:[^>]*? class="([^"]*)")?')
 
 
-class Found(NamedTuple):
+class CrawlResult(NamedTuple):
     """An address for each endpoint and for each section of the editor, and links that fail."""
 
     # By endpoint and the kinds of element on the page, which tell one role's view from another's.
@@ -46,4 +46,4 @@ def crawl(world, username):
             pages.setdefault(endpoint, ((endpoint, elements), url))
             sections.setdefault(slug, url)
             queue += map(html.unescape, _LINK.findall(response.text))
-    return Found(dict(pages.values()), list(sections.values()), broken)
+    return CrawlResult(dict(pages.values()), list(sections.values()), broken)

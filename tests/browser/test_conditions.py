@@ -26,7 +26,7 @@ def dependents(form):
     return found
 
 
-def make(tab, form, condition, holds):
+def set_condition(tab, form, condition, holds):
     """Sets the controlling field so that the condition is true, or false."""
     key, kind = condition.key, form.settings[condition.key].kind
     match condition, kind.widget:
@@ -54,7 +54,7 @@ def reveal(tab, form, setting):
     for condition in alternatives(setting, form)[:1]:
         if condition.key != ACCOUNT_KEY:
             reveal(tab, form, form.settings[condition.key])
-            make(tab, form, condition, True)
+            set_condition(tab, form, condition, True)
 
 
 def expect_shown(tab, settings, shown):
@@ -88,7 +88,7 @@ def test_every_conditional_field_follows_its_controller(world, tab, edit, form, 
         for condition, settings in local.items():
             reveal(tab, form, form.settings[condition.key])
             for holds in (False, True, False):
-                make(tab, form, condition, holds)
+                set_condition(tab, form, condition, holds)
                 expect_shown(tab, settings, holds)
             assert tab.evaluate("window.isSamePage")
 
@@ -109,7 +109,7 @@ def test_a_controller_in_another_section_counts_once_saved(
     add_blank(world, form)
     for holds in (False, True):
         edit("blank", form.section_of[condition.key].slug)
-        make(tab, form, condition, holds)
+        set_condition(tab, form, condition, holds)
         save(tab)
         edit("blank", form.section_of[setting.key].slug)
         expect_shown(tab, [setting], holds)

@@ -105,12 +105,12 @@ def test_a_swap_saves_nothing(world, tab, edit):
 
 
 @pytest.fixture
-def scriptless(world, browse):
+def tab_without_javascript(world, browse):
     return browse("root", java_script_enabled=False)
 
 
-def test_the_editor_works_without_javascript(world, scriptless):
-    tab = scriptless
+def test_the_editor_works_without_javascript(world, tab_without_javascript):
+    tab = tab_without_javascript
     tab.goto(editor_url(world, "basics", "accessibility"))
     tab.select_option("#search_groups", "specific")
     press(tab, "Update the form")
@@ -122,8 +122,8 @@ def test_the_editor_works_without_javascript(world, scriptless):
     expect(tab.locator(".pane .hits a")).to_have_count(1)
 
 
-def test_a_ceiling_takes_an_amount_without_javascript(world, scriptless):
-    tab = scriptless
+def test_a_ceiling_takes_an_amount_without_javascript(world, tab_without_javascript):
+    tab = tab_without_javascript
     tab.goto(editor_url(world, "time_account", "accounts"))
     tab.select_option("#positive_limit", "amount")
     press(tab, "Save")

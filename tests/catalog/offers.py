@@ -116,7 +116,7 @@ def _admin_notifications(network):
     return plain + [f"{name}.{item}" for name, items in carried.items() for item in items]
 
 
-def lawful_ticks(key, row, ticked):
+def valid_ticks(key, row, ticked):
     """The ticks of a grid's row, corrected to obey the rules between its columns."""
     ticked = set(ticked)
     if "." in row:

@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.support.actors import EVERYONE, create_actor
 from tests.support.api import Api
-from tests.support.cast import EVERYONE, hire
 from webapp.changes.planning.validation import entities
 from webapp.changes.problems import Forbidden, Refused
 
@@ -172,7 +172,7 @@ def test_a_later_built_in_setting_does_not_shadow_a_custom_one(world, monkeypatc
 
 def test_a_custom_setting_for_administrators_is_guarded_as_a_power(world):
     world.apply("custom_settings: {deploy: {types: [administrator]}}")
-    hire(world, {"user_configuration": "manage"} | EVERYONE)
+    create_actor(world, {"user_configuration": "manage"} | EVERYONE)
     assert world.active("root")["settings"]["deploy"] is True
     with pytest.raises(Forbidden, match="powers that you lack"):
         world.apply("products: {p: {type: administrator, settings: {deploy: true}}}", actor="tess")

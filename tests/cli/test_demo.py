@@ -1,6 +1,6 @@
 """The demo has enough in it to show blockers and consequences."""
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 from webapp.cli.demo.loading import load_demo
 
 

@@ -4,8 +4,8 @@ from itertools import permutations
 
 import pytest
 
-from tests.support.cast import hired, session_of
-from tests.support.changes import until
+from tests.support.actors import log_in_new_actor, session_of
+from tests.support.changes import timed_assignment
 from tests.support.networks import full_network
 from webapp.decisions.comparison import compare
 from webapp.network.snapshot import current_network
@@ -65,7 +65,7 @@ def test_products_of_any_two_types_compare_both_ways(empty):
 
 
 def test_nothing_beyond_reach_is_compared(world):
-    tess = hired(world, {"user_view_permissions": True})
+    tess = log_in_new_actor(world, {"user_view_permissions": True})
     assert verdict(compared(world, tess, "ana", "groups:north_members")) == SAME
     for hidden in ("sol", "groups:south_members", "products:business"):
         page = compared(world, tess, "ana", hidden)
@@ -84,7 +84,7 @@ def marks(page):
 
 
 def test_the_overview_distinguishes_assigned_inherited_and_timed_products(world):
-    world.edit("groups", "north_brokers", products=[until("business", "2090-01-01")])
+    world.edit("groups", "north_brokers", products=[timed_assignment("business", "2090-01-01")])
     found = marks(session_of(world, "root").get("/overview"))
     assert found["North", "Basics"] == found["South members", "Basics"] == "Assigned"
     assert found["North brokers", "Brokering"] == "From the group set"
@@ -93,6 +93,6 @@ def test_the_overview_distinguishes_assigned_inherited_and_timed_products(world)
 
 
 def test_the_overview_shows_only_groups_and_products_within_reach(world):
-    page = hired(world, {"product_management": {"basics": ["view"]}}).get("/overview")
+    page = log_in_new_actor(world, {"product_management": {"basics": ["view"]}}).get("/overview")
     assert page.texts("thead th") == ["Basics"]
     assert page.texts("tbody th") == ["North", "North brokers", "North members"]

@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from tests.support.cast import hired, session_of
+from tests.support.actors import log_in_new_actor, session_of
 
 
 def holders(page):
@@ -78,14 +78,14 @@ def test_page_and_csv_stay_within_reach(world, asker, names):
 @pytest.mark.parametrize("visibility", ["none", "group"])
 def test_routes_name_groups_only_to_a_broker_who_may_know_them(world, visibility):
     rights = {"user_view_permissions": True, "user_group_visibility": visibility}
-    tess = hired(world, rights, "broker")
+    tess = log_in_new_actor(world, rights, "broker")
     text = tess.get("/who?key=payments_to_users").text
     assert "Trading account" in text
     assert ("North members" in text) == (visibility == "group")
 
 
 def test_a_hidden_product_is_treated_as_unknown(world):
-    tess = hired(world, {"user_view_permissions": True})
+    tess = log_in_new_actor(world, {"user_view_permissions": True})
     assert tess.get(f"/who?thing={world.id('products', 'business')}").status == 404
 
 

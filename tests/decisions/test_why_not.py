@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.cast import hired
-from tests.support.changes import max_images, until
+from tests.support.actors import log_in_new_actor
+from tests.support.changes import max_images, timed_assignment
 from webapp.changes.commands.limits import SetPersonalLimits
 
 
@@ -31,7 +31,9 @@ def test_the_page_shows_the_cause_and_the_products_that_would_grant_the_right(
 
 def test_a_status_and_a_period_are_causes(world, root):
     world.edit("users", "sol", status="blocked")
-    world.edit("users", "ana", products=[until("business", "2090-02-01", starts="2090-01-01")])
+    world.edit(
+        "users", "ana", products=[timed_assignment("business", "2090-02-01", starts="2090-01-01")]
+    )
     assert "The user is blocked" in why(world, root, "key=publish_ads", "sol").text
     assert "Business from 2090-01-01" in why(world, root, "key=max_ads&item=9").text
 
@@ -43,7 +45,7 @@ def test_a_suggestion_is_assigned_through_the_review(world, root):
 
 
 def test_the_page_shows_only_users_and_products_within_reach(world):
-    tess = hired(world, {"user_view_permissions": True})
+    tess = log_in_new_actor(world, {"user_view_permissions": True})
     page = why(world, tess, "key=max_profile_images&item=11")
     assert "Only products that you may not see" in page.text
     assert "Business" not in page.text

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.cast import hired, session_of
-from tests.support.changes import BULK, NEW_YEAR, products_of, until
+from tests.support.actors import log_in_new_actor, session_of
+from tests.support.changes import BULK, NEW_YEAR, products_of, timed_assignment
 from tests.support.refusals import assert_refused
 
 
@@ -38,7 +38,7 @@ def test_assignments_made_redundant_by_a_group_set_are_listed_and_removed_in_one
 
 
 def test_a_timed_group_assignment_makes_no_assignment_redundant(world, root):
-    world.edit("group_sets", "north", products=[until("business", "2090-01-01")])
+    world.edit("group_sets", "north", products=[timed_assignment("business", "2090-01-01")])
     assert findings(root, "individually") == []
 
 
@@ -85,8 +85,8 @@ def test_a_scope_without_an_accessible_group_leads_to_its_row(world, root):
 @pytest.mark.parametrize(("section", "key"), [("users", "ana"), ("groups", "north_brokers")])
 def test_an_assignment_about_to_end_can_be_made_permanent(world, clock, section, key):
     clock.set(NEW_YEAR)
-    world.edit(section, key, products=[until("business", "2040-01-10")])
-    world.edit("users", "sol", products=[until("business", "2040-06-01")])
+    world.edit(section, key, products=[timed_assignment("business", "2040-01-10")])
+    world.edit("users", "sol", products=[timed_assignment("business", "2040-06-01")])
     fix(session_of(world, "root"), "until 2040-01-10").confirm()
     assert products_of(world, key, section) == ["business"]
     assert products_of(world, "sol") != ["business"]
@@ -96,7 +96,7 @@ def test_findings_and_fixes_stay_within_the_actors_reach(world):
     world.apply({"products": {"spare": {}}})
     for name in ("ana", "sol"):
         world.edit("users", name, products=["basics"])
-    tess = hired(world, BULK | {"user_individual_products": ["basics"]})
+    tess = log_in_new_actor(world, BULK | {"user_individual_products": ["basics"]})
     assert not any(name in line for line in findings(tess) for name in ("spare", "Business"))
     fix(tess, "individually to 1 user").confirm()
     assert (products_of(world, "ana"), products_of(world, "sol")) == ([], ["basics"])

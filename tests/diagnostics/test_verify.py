@@ -3,13 +3,13 @@
 import pytest
 import sqlalchemy as sa
 
-from tests.holdings.losing import stock_up
+from tests.holdings.loss_routes import add_holdings
 from webapp import models as m
 from webapp.ledger import limit_checks
 
 
-def busy(market):
-    stock_up(market)
+def add_activity(market):
+    add_holdings(market)
     market.commission()
 
 
@@ -21,7 +21,7 @@ def update(model, user=None, column="id", **values):
     return plant
 
 
-def move_unseen(name, to):
+def move_without_consequences(name, to):
     """Moves a user into another user's cohort without applying the consequences."""
 
     def plant(market):
@@ -40,7 +40,7 @@ def repeat_transfer(times, **values):
     return plant
 
 
-def stray(market):
+def move_out_of_cohort(market):
     update(m.UserRow, "wes", group_id=market.id("groups", "idle"))(market)
 
 
@@ -54,7 +54,7 @@ DAMAGE = {
         ["Reserve does not match"],
     ),
     "lost account": (
-        move_unseen("ana", "ida"),
+        move_without_consequences("ana", "ida"),
         [
             "that they do not own",
             "Waiting orders on a lost account",
@@ -65,29 +65,32 @@ DAMAGE = {
         ],
     ),
     "removed user": (update(m.UserRow, "shop", status="removed"), ["that they do not own"]),
-    "lost role": (move_unseen("bruno", "ida"), ["without being brokers", "no broker product"]),
+    "lost role": (
+        move_without_consequences("bruno", "ida"),
+        ["without being brokers", "no broker product"],
+    ),
     "brokering": (
         lambda market: market.execute(sa.delete(m.BrokeringRow)),
         ["Commissions without their brokering"],
     ),
-    "cohort": (stray, ["cohort is of another group: wes"]),
+    "cohort": (move_out_of_cohort, ["cohort is of another group: wes"]),
     "history": (update(m.NetworkRow, revision=999), ["one change for each revision"]),
 }
 
 
 def test_a_consistent_database_passes(markets):
-    result = markets(busy).run("verify")
+    result = markets(add_activity).run("verify")
     assert (result.exit_code, result.output) == (0, "All is consistent.\n")
 
 
 def test_the_database_refuses_to_edit_a_transfer(markets):
     with pytest.raises(sa.exc.DBAPIError, match="never edited"):
-        update(m.TransferRow, amount=1)(markets(busy))
+        update(m.TransferRow, amount=1)(markets(add_activity))
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_each_kind_of_corruption_is_found(markets, damage):
-    market, (plant, expected) = markets(busy), DAMAGE[damage]
+    market, (plant, expected) = markets(add_activity), DAMAGE[damage]
     plant(market)
     result = market.run("verify")
     assert result.exit_code == 1

@@ -33,7 +33,7 @@ def refusal(world, *arguments):
     return result.stderr
 
 
-def work_on(world, name):
+def add_user_and_ad(world, name):
     """Writes to tables with generated ids. Returns the new ad's id."""
     world.apply({"users": {name: {"group": "riverside_residents"}}})
     with world.app.app_context():
@@ -49,7 +49,7 @@ def test_the_demo_goes_from_sqlite_to_postgresql_and_back(cluster, tmp_path):
     source = World(bare_app(Config(tmp_path / "first")))
     with source.app.app_context():
         load_demo()
-    last_ad = work_on(source, "first")
+    last_ad = add_user_and_ad(source, "first")
     for name, url in (("second", cluster.new_database()), ("third", "")):
         sql(source, f"DELETE FROM ads WHERE id = {last_ad}")
         target = untouched(Config(tmp_path / name, url))
@@ -57,7 +57,7 @@ def test_the_demo_goes_from_sqlite_to_postgresql_and_back(cluster, tmp_path):
         succeed(target, "restore", tmp_path / "backup")
         assert contents(target) == contents(source)
         # Even the id of a deleted row is not used again.
-        assert work_on(target, name) == last_ad + 1
+        assert add_user_and_ad(target, name) == last_ad + 1
         assert_consistent(target)
         source, last_ad = target, last_ad + 1
 

@@ -4,21 +4,21 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.holdings.losing import ROUTES, stock_up
-from tests.support.cast import is_logged_in, session_of
+from tests.holdings.loss_routes import ROUTES, add_holdings
+from tests.support.actors import is_logged_in, session_of
 from tests.support.databases import all_rows
 from webapp.changes.problems import Refused
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.models import TransferRow
 
-_stocked, _taken = {}, {}
+_holding_ids, _route_results = {}, {}
 
 
-def stocked(market):
-    _stocked[market.app] = stock_up(market)
+def with_holdings(market):
+    _holding_ids[market.app] = add_holdings(market)
 
 
-def everything(market):
+def database_rows(market):
     with market.app.app_context():
         return all_rows()
 
@@ -31,17 +31,17 @@ def with_till(market):
     market.operate("assign", "users/ana", "products/till")
 
 
-def take(markets, route):
+def run_route(markets, route):
     arrange, lose = ROUTES[route]
-    market = markets(stocked, arrange, without_disposal_of_debts)
-    seen = SimpleNamespace(route=route, n=_stocked[market.app])
-    before = everything(market)
+    market = markets(with_holdings, arrange, without_disposal_of_debts)
+    seen = SimpleNamespace(route=route, n=_holding_ids[market.app])
+    before = database_rows(market)
     with pytest.raises(Refused) as refused:
         lose(market)
     seen.blockers = list(map(str, refused.value.problems))
-    seen.is_untouched = everything(market) == before
+    seen.is_untouched = database_rows(market) == before
 
-    market = markets(stocked, arrange)
+    market = markets(with_holdings, arrange)
     clients = {name: session_of(market, name) for name in ("ana", "shop")}
     known = {name: market.notices(name) for name in ("ana", "shop", "wes")}
     seen.consequences = lose(market).consequences
@@ -59,9 +59,9 @@ def take(markets, route):
 
 @pytest.fixture(params=ROUTES)
 def lost(request, dialect, markets):
-    if (dialect, request.param) not in _taken:
-        _taken[dialect, request.param] = take(markets, request.param)
-    return _taken[dialect, request.param]
+    if (dialect, request.param) not in _route_results:
+        _route_results[dialect, request.param] = run_route(markets, request.param)
+    return _route_results[dialect, request.param]
 
 
 def statuses(lost, slug, *names):
@@ -145,6 +145,6 @@ def test_the_plan_counts_the_consequences(lost):
 @pytest.mark.parametrize("route", [name for name in ROUTES if name != "remove user"])
 def test_an_account_stays_if_another_product_gives_it(markets, route):
     arrange, lose = ROUTES[route]
-    market = markets(stocked, arrange, with_till)
+    market = markets(with_holdings, arrange, with_till)
     assert lose(market).outcome.words == ["1 card is cancelled."]
     assert (market.balance("ana"), market.reserved("ana")) == (-30, 20)

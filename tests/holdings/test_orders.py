@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support.actors import session_of
 from tests.support.api import Api
-from tests.support.cast import session_of
 from tests.support.money import denial
 
 

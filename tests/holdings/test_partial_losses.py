@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from tests.holdings.losing import stock_up
-from tests.support.cast import hire, is_logged_in, session_of
+from tests.holdings.loss_routes import add_holdings
+from tests.support.actors import create_actor, is_logged_in, session_of
 from tests.support.money import DISPOSALS
 from webapp.changes import perform
 from webapp.changes.consequences import disposals
@@ -16,7 +16,7 @@ UNASSIGN = ("unassign", "groups/east", "products/wallet")
 
 
 def test_ads_stay_while_another_account_has_their_currency(market):
-    n = stock_up(market)
+    n = add_holdings(market)
     market.operate("assign", "users/ana", "products/nest")
     market.operate(*UNASSIGN)
     assert market.status("ads", n.hers) == "published"
@@ -25,7 +25,7 @@ def test_ads_stay_while_another_account_has_their_currency(market):
 
 
 def test_losing_another_currency_keeps_orders_and_scheduled_payments(market):
-    n = stock_up(market)
+    n = add_holdings(market)
     market.operate("unassign", "users/ana", "products/hours")
     assert [market.status("orders", each) for each in (n.bought, n.cart)] == ["pending", "deleted"]
     assert market.status("scheduled-payments", n.outgoing) == "scheduled"
@@ -57,7 +57,7 @@ def test_editing_a_product_cannot_remove_its_account(market):
 
 
 def test_limiting_a_product_to_a_channel_loses_nothing(market):
-    stock_up(market)
+    add_holdings(market)
     assert market.edit("products", "wallet", channels=["mobile"]).consequences == []
     assert market.errors() == []
 
@@ -87,7 +87,7 @@ def test_positive_and_negative_balances_need_separate_disposals(market):
 
 
 def test_a_system_account_that_cannot_absorb_a_debt_blocks_the_change(market):
-    stock_up(market)
+    add_holdings(market)
     market.set_item("account_types", "reserve", negative_limit="29.99")
     with pytest.raises(Refused, match=r"Reserve cannot afford to pay 30\.00 U"):
         market.operate(*UNASSIGN)
@@ -99,7 +99,7 @@ def test_a_blocker_names_only_users_within_reach(market):
     market.pay("ana", "shop", 5)
     market.pay("wes", "shop", 6)
     reach = {"accessible_groups": "specific", "accessible_groups_specific": ["east"]}
-    hire(market, reach | {"user_configuration": "manage"})
+    create_actor(market, reach | {"user_configuration": "manage"})
     text = session_of(market, "tess").get(market.url("products", "wallet", "/delete")).text
     assert "with a negative balance: ana (−5.00 U). Bring" in text
     assert "Users beyond your reach would lose Trading account" in text
@@ -108,7 +108,7 @@ def test_a_blocker_names_only_users_within_reach(market):
 
 
 def test_the_review_comes_first_and_is_repeated_if_the_consequences_change(market):
-    n = stock_up(market)
+    n = add_holdings(market)
     review = session_of(market, "root").get(market.url("products", "wallet", "/delete"))
     assert "2 pending orders are cancelled" in review.text
     assert market.status("orders", n.bought) == "pending"
@@ -121,7 +121,7 @@ def test_the_review_comes_first_and_is_repeated_if_the_consequences_change(marke
 
 
 def test_a_failure_after_the_consequences_rolls_them_all_back(market, monkeypatch):
-    n = stock_up(market)
+    n = add_holdings(market)
     told = market.notices("shop")
     monkeypatch.setattr(perform, "store_users", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.support.cast import hired, session_of
+from tests.support.actors import log_in_new_actor, session_of
 from tests.support.money import denial
 from tests.support.refusals import assert_refused
 from webapp.changes.problems import Refused
@@ -95,7 +95,7 @@ def test_a_commission_needs_valid_terms(market):
 
 
 def test_a_broker_reaches_only_the_records_of_their_own_members(market):
-    tess = hired(market, {"user_ads": "manage"}, "broker")
+    tess = log_in_new_actor(market, {"user_ads": "manage"}, "broker")
     ad = market.add("ads", "wes", title="Ad")
     assert tess.get(market.url("users", "wes", "/holdings/ads")).status == 404
     page = tess.post(market.url("users", "ana", "/holdings/ads"), {"close": ad})

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 from tests.support.refusals import assert_refused
 from webapp.models import ScheduledPaymentRow
 

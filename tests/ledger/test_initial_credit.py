@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 from tests.support.money import DISPOSALS
 from webapp.changes.problems import Refused
 

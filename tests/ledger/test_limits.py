@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.support.cast import hired, session_of
+from tests.support.actors import log_in_new_actor, session_of
 from tests.support.money import denial
 from tests.support.refusals import assert_refused
 
@@ -110,7 +110,10 @@ def test_a_personal_limit_may_lift_a_maximum(market):
 def test_balance_and_payment_limits_need_separate_permissions(market):
     page = f"/accounts/{market.id('account_types', 'trading')}"
     settings = {"user_accounts": ["trading"], "user_payment_limits": "manage"}
-    tess, both = hired(market, settings, "broker"), {"negative_limit": "150", "max_per_day": "5"}
+    tess, both = (
+        log_in_new_actor(market, settings, "broker"),
+        {"negative_limit": "150", "max_per_day": "5"},
+    )
     tess.post(market.url("users", "ana", page), both)
     assert_refused(
         session_of(market, "ana").post(f"/me{page}", both), 403, "Account balance limits"

@@ -1,12 +1,12 @@
 """A user is notified of payments that others make in their name."""
 
+from tests.support.actors import session_of
 from tests.support.api import Api
-from tests.support.cast import session_of
 
 FROM = "The money comes from your Trading account."
 
 
-def told(market):
+def payment_notices(market):
     return [text for text in market.notices("ana") if "in your name" in text]
 
 
@@ -17,7 +17,7 @@ def test_the_payer_is_notified_once_of_a_payment_by_page_or_api(market):
     body = {"payer": "ana", "payee": "shop", "amount": "3", "transfer_type": "trade"}
     reply = Api(market, "root").call("POST", "/payments", body, {"Idempotency-Key": "k"})
     assert reply.status_code == 201
-    assert told(market) == [
+    assert payment_notices(market) == [
         f"root paid 3.00 U in your name. {FROM}",
         f"bruno paid 2.00 U in your name. {FROM}",
     ]
@@ -27,7 +27,7 @@ def test_the_payer_is_notified_when_a_payment_is_scheduled_and_paid(market, cloc
     market.pay("ana", "shop", 2, actor="root", days=1)
     clock.advance(days=2)
     market.run("run-due")
-    paid, scheduled = told(market)
+    paid, scheduled = payment_notices(market)
     assert scheduled.startswith("root scheduled a payment of 2.00 U in your name for 2")
     assert paid == f"root paid 2.00 U in your name, as scheduled. {FROM}"
 
@@ -35,7 +35,9 @@ def test_the_payer_is_notified_when_a_payment_is_scheduled_and_paid(market, cloc
 def test_the_buyer_is_notified_when_an_order_is_placed(market):
     order = market.add("orders", "ana", "root", article=market.article("shop"), place=True)
     market.act("orders", "shop", order, "complete")
-    assert told(market) == [f"root placed the order {order} for 10.00 U in your name. {FROM}"]
+    assert payment_notices(market) == [
+        f"root placed the order {order} for 10.00 U in your name. {FROM}"
+    ]
 
 
 def test_nobody_is_notified_of_their_own_payments(market, clock):
@@ -44,4 +46,4 @@ def test_nobody_is_notified_of_their_own_payments(market, clock):
     market.add("orders", "ana", article=market.article("shop"), place=True)
     clock.advance(days=2)
     market.run("run-due")
-    assert (market.balance("shop"), told(market)) == (2, [])
+    assert (market.balance("shop"), payment_notices(market)) == (2, [])

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 from tests.support.money import denial
 from webapp.models import AccountRow, TransferRow
 

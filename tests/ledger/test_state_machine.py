@@ -23,7 +23,7 @@ amounts = st.sampled_from([10, 20, 30, 31, 50])
 pairs = st.permutations(NAMES).map(lambda names: names[:2])
 
 
-def arranged(market):
+def set_limits(market):
     market.set("wallet", negative_limit=60, positive_limit=70, max_per_day=80)
     market.set("basics", default_publication_time=None, max_publication_time="unlimited")
     market.set("till", negative_limit=30, max_per_day=50)
@@ -33,7 +33,7 @@ def arranged(market):
         market.article(name, PRICE, STOCK)
 
 
-class Books(RuleBasedStateMachine):
+class LedgerMachine(RuleBasedStateMachine):
     def __init__(self, market, clock, seen):
         super().__init__()
         self.market, self.clock, self.seen = market, clock, seen
@@ -168,7 +168,7 @@ def test_balances_match_a_simple_model(markets, clock):
 
     def machine():
         clock.offset = 0
-        return Books(markets(arranged), clock, seen)
+        return LedgerMachine(markets(set_limits), clock, seen)
 
     run(machine, settings=examples(7, stateful_step_count=30))
     assert {what for what, happened in seen if happened} >= {"pay", "order", "change"}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 
 
-def sees(market, client):
+def is_account_visible(market, client):
     is_open = client.get(f"/me/accounts/{market.id('account_types', 'trading')}").status == 200
     assert is_open == ("Trading account" in client.get("/me").texts(".row-link"))
     return is_open
@@ -15,24 +15,24 @@ def test_an_account_appears_with_its_first_transfer(market):
     market.set("till", account_visibility="when_transactions")
     wes = session_of(market, "wes")
     market.set_limits("wes", negative_limit="5")
-    assert not sees(market, wes)
+    assert not is_account_visible(market, wes)
     market.pay("ana", "wes", 1)
-    assert sees(market, wes)
+    assert is_account_visible(market, wes)
 
 
 def test_an_account_appears_with_a_negative_limit_that_can_be_used(market):
     market.set("wallet", account_visibility="when_negative_limit", negative_limit=None)
     ana = session_of(market, "ana")
-    assert not sees(market, ana)
+    assert not is_account_visible(market, ana)
     market.set_limits("ana", negative_limit="5")
-    assert sees(market, ana)
+    assert is_account_visible(market, ana)
     market.set("wallet", max_personal_negative_limit=None)
-    assert not sees(market, ana)
+    assert not is_account_visible(market, ana)
 
 
 def test_an_account_that_is_never_visible_is_still_open_to_managers(market):
     market.set("till", account_visibility="never", payments_to_users=None)
-    assert not sees(market, session_of(market, "wes"))
+    assert not is_account_visible(market, session_of(market, "wes"))
     page = session_of(market, "root").get(market.url("users", "wes", "/accounts"))
     assert page.texts(".row-link") == ["Trading account"]
 

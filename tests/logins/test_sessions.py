@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import is_logged_in, send, user_url
+from tests.support.actors import is_logged_in, send, user_url
 from tests.support.databases import all_rows
 from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD

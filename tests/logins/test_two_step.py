@@ -3,7 +3,7 @@
 import pyotp
 import pytest
 
-from tests.support.cast import is_logged_in, send, user_url
+from tests.support.actors import is_logged_in, send, user_url
 from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 

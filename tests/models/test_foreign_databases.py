@@ -22,14 +22,18 @@ USERS = "CREATE TABLE users AS SELECT 7 AS id"
 NETWORK = "CREATE TABLE network AS SELECT 1 AS id, 0 AS revision"
 
 
-def at(revision):
+def alembic_version_sql(revision):
     return ALEMBIC, f"INSERT INTO alembic_version VALUES ('{revision}')"
 
 
 FOREIGN = {
-    "a revision of its own": [*at("ae1027a6acf"), INVOICES],
-    "a revision and tables named like ours": [*at("0001"), USERS, NETWORK],
-    "several revisions": [*at("9999"), "INSERT INTO alembic_version VALUES ('b')", INVOICES],
+    "a revision of its own": [*alembic_version_sql("ae1027a6acf"), INVOICES],
+    "a revision and tables named like ours": [*alembic_version_sql("0001"), USERS, NETWORK],
+    "several revisions": [
+        *alembic_version_sql("9999"),
+        "INSERT INTO alembic_version VALUES ('b')",
+        INVOICES,
+    ],
     "no revision": [ALEMBIC],
     "no Alembic": [USERS, INVOICES],
     "a view": ["CREATE VIEW products AS SELECT 7 AS id"],

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import is_logged_in, other_worker, user_url
+from tests.support.actors import is_logged_in, other_worker, user_url
 from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 import sqlalchemy as sa
 
-from tests.support.cast import session_of
+from tests.support.actors import session_of
 from tests.support.databases import free_port
 from tests.support.mail import deliver, wait_for_mail_threads
 from webapp.changes import perform

@@ -7,7 +7,7 @@ from webapp.changes.commands import tokens
 from webapp.models import Base, db, write_transaction
 from webapp.runtime import bare_app
 
-HONEST = "A change is saved whole or not at all"
+UNAVAILABLE_MESSAGE = "A change is saved whole or not at all"
 
 
 def untouched(config):
@@ -56,7 +56,7 @@ def assert_consistent(world):
 
 def assert_honest(response):
     assert (response.status_code, response.headers.get("Retry-After")) == (503, "5"), response.text
-    assert HONEST in response.text
+    assert UNAVAILABLE_MESSAGE in response.text
 
 
 def assert_forwarded_headers_are_ignored(remote):

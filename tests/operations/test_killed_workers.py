@@ -24,7 +24,9 @@ def killed(server, token, point, step, *arguments):
 
 def test_a_killed_worker_leaves_no_partial_change_or_payment(world):
     ana, root = new_token(world, "ana"), new_token(world, "root")
-    with Gunicorn(world, "--workers=1", target="tests.operations.mortal:create_app()") as server:
+    with Gunicorn(
+        world, "--workers=1", target="tests.operations.killable_app:create_app()"
+    ) as server:
         assert pay(server.remote(ana), "acknowledged").status_code == 201
         before = contents(world)
         for point in ("INSERT INTO users", "UPDATE network"):

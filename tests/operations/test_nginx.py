@@ -4,7 +4,12 @@ import re
 
 import pytest
 
-from tests.operations.steps import HONEST, assert_forwarded_headers_are_ignored, new_token, sql
+from tests.operations.steps import (
+    UNAVAILABLE_MESSAGE,
+    assert_forwarded_headers_are_ignored,
+    new_token,
+    sql,
+)
 from tests.support.remote import Remote
 from tests.support.servers import Gunicorn, Nginx, wait_until
 from tests.support.world import EXAMPLE, PASSWORD, World
@@ -142,7 +147,7 @@ def test_no_log_line_contains_a_secret_from_setup_to_outage(tmp_path):
 
         server.stop()
         down = remote.get("/products")
-        assert (down.status, HONEST in down.text) == (503, True)
+        assert (down.status, UNAVAILABLE_MESSAGE in down.text) == (503, True)
 
     access = tmp_path / "access.log"
     logs = server.log + nginx.log + (access.read_text() if access.exists() else "")

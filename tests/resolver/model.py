@@ -41,7 +41,7 @@ def active_product(network, username, channel=None, method=None):
         if not (row.per_account or row.kind == "fixed" or row.key.endswith("_specific"))
     }
     _add_implied(settings, network)
-    _cut_down(settings)
+    _limit_to_accessible_groups(settings)
     for product in held:
         for token, ticked in product["settings"].get("my_tokens", {}).items():
             if "enabled" in ticked:
@@ -148,7 +148,7 @@ def _add_implied(settings, network):
         settings["manage_content"] = offered("manage_content", "administrator", {}, network)
 
 
-def _cut_down(settings):
+def _limit_to_accessible_groups(settings):
     accessible = settings["accessible_groups"]
     for key in settings.keys() & WITHIN_ACCESSIBLE:
         if settings[key] == "all":

@@ -38,5 +38,5 @@ def max_images(world, username):
     return world.active(username)["settings"]["max_profile_images"]
 
 
-def until(product, ends, **more):
+def timed_assignment(product, ends, **more):
     return {"product": product, "ends": ends, **more}

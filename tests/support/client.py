@@ -7,7 +7,7 @@ from bs4 import BeautifulSoup
 from werkzeug.datastructures import MultiDict
 
 from tests.support import markup
-from tests.support.markup import attribute, form_around, submitted_data, words
+from tests.support.markup import attribute, form_around, submitted_data, visible_text
 
 
 class Page:
@@ -27,7 +27,7 @@ class Page:
 
     @property
     def text(self):
-        return words(self._tree.css_first("main") or self._tree)
+        return visible_text(self._tree.css_first("main") or self._tree)
 
     @property
     def is_review(self):
@@ -37,7 +37,7 @@ class Page:
         return self._tree.css_first(selector) is not None
 
     def texts(self, selector):
-        return [words(element) for element in markup.select(self._tree, selector)]
+        return [visible_text(element) for element in markup.select(self._tree, selector)]
 
     def values(self, selector, name="value"):
         """The value of that attribute for each matching element."""
@@ -46,8 +46,8 @@ class Page:
     def click(self, text):
         """Follows the last link whose text or label equals this, or else starts with it."""
         links = self._tree.css("a[href]")
-        found = [a for a in links if text in (words(a), attribute(a, "aria-label"))]
-        found = found or [a for a in links if words(a).startswith(text)]
+        found = [a for a in links if text in (visible_text(a), attribute(a, "aria-label"))]
+        found = found or [a for a in links if visible_text(a).startswith(text)]
         assert found, f"No link {text!r} on {self.url}: {self.text[:500]}"
         return self.client.get(urljoin(self.url, attribute(found[-1], "href")).partition("#")[0])
 
@@ -86,8 +86,8 @@ class Page:
         if text is None:
             found = tree.css("main button.primary, main button.danger")
         else:
-            found = [b for b in tree.css("button") if words(b).startswith(text)]
-            found.sort(key=lambda button: words(button) != text)
+            found = [b for b in tree.css("button") if visible_text(b).startswith(text)]
+            found.sort(key=lambda button: visible_text(button) != text)
         assert found, f"No button {text!r} on {self.url}: {self.text[:500]}"
         return found[0]
 

@@ -125,7 +125,7 @@ def _rows_of(table):
     return [dict(zip(keys, row, strict=True)) for row in db.session.execute(sa.select(table))]
 
 
-def put_back(rows):
+def restore_rows(rows):
     """Restores the rows. Unchanged built-in items are kept, as they are most of the rows."""
     items = ItemRow.__table__
     with write_transaction():

@@ -54,7 +54,7 @@ def select(tree, selector):
     return list({element.mem_id: element for element in tree.css(selector)}.values())
 
 
-def words(element):
+def visible_text(element):
     return " ".join(element.text().split())
 
 

@@ -5,7 +5,7 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from tests.catalog.offers import LISTS, lawful_ticks, offered
+from tests.catalog.offers import LISTS, offered, valid_ticks
 from tests.catalog.specification import PLACES, ROWS, is_shown
 
 CHANNELS = ["main", "mobile"]
@@ -148,7 +148,7 @@ def _value(random, row, product_type, settings, network):
             return random.choice(["trading", "trading", "time"])
         case "grid":
             ticks = {
-                name: lawful_ticks(row.key, name, some(row.words(product_type)))
+                name: valid_ticks(row.key, name, some(row.words(product_type)))
                 for name in some(options())
             }
             return {name: ticked for name, ticked in ticks.items() if ticked}

@@ -13,7 +13,7 @@ def batch(api, *items, **more):
     return [verdict_of(each) for each in reply.json["evaluations"]]
 
 
-def found(api, sought, asked):
+def search_results(api, sought, asked):
     results = api.access(f"search/{sought}", asked).json["results"]
     return [each.get("id") or each["name"] for each in results]
 
@@ -64,7 +64,7 @@ def test_a_subject_search_finds_exactly_those_who_are_granted(world):
         (question("", "user_view_permissions", over="bakery"), ["olga", "root"]),
         (question("", "flying"), []),
     ]:
-        assert found(api, "subject", asked) == wanted
+        assert search_results(api, "subject", asked) == wanted
 
 
 def test_resource_and_action_searches_list_what_is_granted(world):
@@ -81,7 +81,7 @@ def test_resource_and_action_searches_list_what_is_granted(world):
         ("action", question("root", "user_configuration"), ["manage", "view"]),
         ("action", question("ana", "flying"), []),
     ]:
-        assert found(api, sought, asked) == wanted, asked
+        assert search_results(api, sought, asked) == wanted, asked
 
 
 def test_a_page_token_keeps_its_limit_and_is_valid_only_for_its_request(world):

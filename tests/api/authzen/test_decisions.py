@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from tests.support.actors import other_worker
 from tests.support.api import Api, question, verdict_of
-from tests.support.cast import other_worker
 from webapp.api.authzen import shortcut
 
 ASKED = question("ana", "view_ads")
@@ -117,12 +117,12 @@ def test_a_denial_says_when_a_right_has_not_started_yet(world):
 
 
 @pytest.fixture
-def second(world):
+def second_worker(world):
     yield from other_worker(world)
 
 
-def test_a_product_revoked_on_one_worker_is_denied_by_another_at_once(world, second):
-    admin, asker = Api(world, "root"), Api(second)
+def test_a_product_revoked_on_one_worker_is_denied_by_another_at_once(world, second_worker):
+    admin, asker = Api(world, "root"), Api(second_worker)
     for path, asked, wanted in [
         (
             "/users/bakery/products/business",
@@ -136,8 +136,8 @@ def test_a_product_revoked_on_one_worker_is_denied_by_another_at_once(world, sec
         assert asker.verdict(*asked) == wanted
 
 
-def test_an_import_on_one_worker_is_seen_by_another_at_once(world, second):
-    asker = Api(second)
+def test_an_import_on_one_worker_is_seen_by_another_at_once(world, second_worker):
+    asker = Api(second_worker)
     assert asker.verdict("bakery", "max_ads", amount=99) == "granted"
     world.run(
         "import-users", "-y", "-", input='username,products\nbakery,"business_credit,time_account"'

@@ -69,19 +69,19 @@ def test_null_restores_a_default_and_fields_that_are_not_named_stay(root):
 
 
 @pytest.mark.parametrize(
-    ("path", "body", "rival"),
+    ("path", "body", "competing_entry"),
     [
         ("/users", {"username": "Mira", "group": "north_members"}, {"group": "south_members"}),
         ("/products", {"key": "Mira"}, {}),
     ],
 )
 def test_a_name_that_is_taken_while_the_call_waits_is_a_conflict(
-    world, root, monkeypatch, path, body, rival
+    world, root, monkeypatch, path, body, competing_entry
 ):
     perform = changes.perform
 
     def perform_after_rival(*arguments, **options):
-        world.apply({path[1:]: {"mira": rival}})
+        world.apply({path[1:]: {"mira": competing_entry}})
         return perform(*arguments, **options)
 
     monkeypatch.setattr(changes, "perform", perform_after_rival)

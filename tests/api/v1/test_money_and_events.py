@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support.actors import create_actor
 from tests.support.api import Api
-from tests.support.cast import hire
 from tests.support.refusals import assert_refused
 
 TRADE = {"transfer_type": "trade", "payee": "bakery", "amount": "10.50"}
@@ -21,7 +21,7 @@ def balance(api, username):
     return api.read(f"/users/{username}/accounts")["items"][-1]["balance"]
 
 
-def news(api, cursor):
+def events_after(api, cursor):
     return [(e["type"], e["user"]) for e in api.read("/events", cursor=cursor)["items"]]
 
 
@@ -46,7 +46,7 @@ def test_a_dry_run_of_a_payment_checks_it_and_writes_nothing(world):
     tried = ana.pay("k", dry_run=True, **TRADE)
     assert (tried.status_code, tried.json["transfer"]["amount"]) == (200, "10.50")
     assert ana.pay("k", dry_run=True, **TRADE | {"amount": 51}).json["reason"] == "over_limit"
-    assert (balance(ana, "ana"), news(ana, cursor)) == ("0.00", [])
+    assert (balance(ana, "ana"), events_after(ana, cursor)) == ("0.00", [])
     assert ana.pay("k", **TRADE | {"amount": 1}).status_code == 201
     assert balance(ana, "ana") == "-1.00"
 
@@ -124,20 +124,20 @@ def test_the_event_feed_reports_changed_rights_and_cancelled_orders(world, order
     admin = Api(world, "root")
     cursor = end_of_feed(admin)
     assert admin.call("DELETE", "/groups/north_members/products/trading_account").status_code == 200
-    assert set(news(admin, cursor)) >= {
+    assert set(events_after(admin, cursor)) >= {
         ("configuration.changed", None),
         ("rights.changed", "ana"),
         ("account.lost", "ana"),
         ("order.cancelled", "ana"),
     }
-    assert ("rights.changed", "sol") not in news(admin, cursor)
-    hire(world, {"user_accounts": ["trading"]})
-    assert news(Api(world, "tess"), cursor)[0] == ("account.lost", "ana")
+    assert ("rights.changed", "sol") not in events_after(admin, cursor)
+    create_actor(world, {"user_accounts": ["trading"]})
+    assert events_after(Api(world, "tess"), cursor)[0] == ("account.lost", "ana")
 
 
 def test_the_feed_shows_only_what_its_reader_may_open(world):
     world.edit("users", "ana", products=["time_account"])
-    hire(world, {"system_accounts": ["reserve"]})
+    create_actor(world, {"system_accounts": ["reserve"]})
     readers = {name: Api(world, name) for name in ("root", "ana", "bruno", "olga", "sol", "tess")}
     cursor = end_of_feed(readers["root"])
     for kind, payee in (("trade", "bakery"), ("swap", "bakery"), ("dues", "")):
@@ -156,7 +156,7 @@ def test_the_feed_shows_only_what_its_reader_may_open(world):
 
     cursor = end_of_feed(readers["root"])
     world.edit("products", "basics", settings={"max_ads": 6})
-    assert sorted(news(readers["bruno"], cursor)) == [
+    assert sorted(events_after(readers["bruno"], cursor)) == [
         ("rights.changed", n) for n in ("ana", "bruno")
     ]
 

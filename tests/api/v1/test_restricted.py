@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from tests.support.actors import EVERYONE, create_actor
 from tests.support.api import Api, question
-from tests.support.cast import EVERYONE, hire
 from tests.support.refusals import assert_refused
 
 MOVER = {"user_change_group": "manage", "user_configuration": "manage"} | EVERYONE
@@ -61,7 +61,7 @@ def test_decisions_are_only_about_oneself_and_those_within_reach(world, username
 
 
 def test_a_broker_may_still_ask_about_viewing_anyones_ads(world):
-    hire(world, {"user_ads": "manage"}, "broker")
+    create_actor(world, {"user_ads": "manage"}, "broker")
     api = Api(world, "tess")
     assert api.verdict("tess", "user_ads", "view", over="sol") == "granted"
     assert api.verdict("tess", "user_ads", "manage", over="sol") == "unknown_user"
@@ -108,7 +108,7 @@ def test_members_and_brokers_neither_see_nor_change_the_configuration(world, use
 
 def test_a_hidden_field_is_not_shown_and_cannot_be_guessed(world):
     world.edit("users", "ana", email="ana@example.org", profile={"website": "example.org"})
-    hire(world, {}, "broker")
+    create_actor(world, {}, "broker")
     api = Api(world, "tess")
     assert set(api.read("/users/ana")) == {"username", "version", "status", "profile"}
     assert api.read("/users/ana")["profile"] == {}
@@ -126,7 +126,7 @@ def test_a_hidden_field_is_not_shown_and_cannot_be_guessed(world):
 
 
 def test_an_administrator_changes_what_they_may_and_keeps_what_they_do_not_see(world):
-    hire(world, {"product_management": {"business": ["view", "manage"]}})
+    create_actor(world, {"product_management": {"business": ["view", "manage"]}})
     api = Api(world, "tess")
     assert api.every("/products", "key") == ["business"]
     assert api.every("/groups", "key") == ["north_brokers", "north_members"]
@@ -146,7 +146,7 @@ def test_an_administrator_changes_what_they_may_and_keeps_what_they_do_not_see(w
 
 
 def test_nobody_grants_powers_that_they_lack(world):
-    hire(world, MOVER)
+    create_actor(world, MOVER)
     world.apply({"users": {"rita": {"group": "network_admins"}}})
     api, before = Api(world, "tess"), world.export()
     stronger = {"system_configuration": "manage"}
@@ -170,7 +170,7 @@ def test_nobody_grants_powers_that_they_lack(world):
 
 
 def test_a_broker_registers_their_own_members_in_their_groups_only(world):
-    hire(world, {"user_register_groups": ["north_members"]}, "broker")
+    create_actor(world, {"user_register_groups": ["north_members"]}, "broker")
     api, new = Api(world, "tess"), {"username": "new", "group": "north_members"}
     for more, reason in (
         ({"group": "south_members"}, "register users in that group"),

@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.support.actors import EVERYONE, create_actor
 from tests.support.api import Api, question
-from tests.support.cast import EVERYONE, hire
 
 CONFIGURER = {"user_configuration": "manage", "user_change_group": "manage"} | EVERYONE
 REGISTRAR = {"user_register": True, "user_brokers": "manage", "user_view_permissions": True}
@@ -38,7 +38,7 @@ def reply_text(api, method, path, body):
 
 
 def test_only_a_network_administrator_gets_a_suggestion_for_a_misspelt_name(world):
-    hire(world, CONFIGURER | REGISTRAR)
+    create_actor(world, CONFIGURER | REGISTRAR)
     root, restricted = Api(world, "root"), Api(world, "tess")
     for *call, name in MISSPELT_CALLS:
         assert name in reply_text(root, *call), call
@@ -61,12 +61,12 @@ def test_only_a_network_administrator_gets_a_suggestion_for_a_misspelt_name(worl
     ],
 )
 def test_a_misspelt_user_name_gets_no_suggestion(world, call):
-    hire(world, CONFIGURER | REGISTRAR)
+    create_actor(world, CONFIGURER | REGISTRAR)
     assert "bruno" not in reply_text(Api(world, "tess"), *call)
 
 
 def test_a_name_that_looks_like_a_suggestion_is_quoted_whole(world):
-    hire(world, CONFIGURER | REGISTRAR)
+    create_actor(world, CONFIGURER | REGISTRAR)
     typed = "south Did you mean members"
     api = Api(world, "tess")
     created = reply_text(api, "POST", "/users", NEW_USER | {"group": typed})

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.changes import entity, until
+from tests.support.changes import entity, timed_assignment
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Period
 from webapp.changes.commands import (
@@ -38,8 +38,14 @@ def arrange(world, clock):
             "users": {
                 "rita": {"group": "closed", "status": "removed"},
                 "pia": {"group": "south_members", "status": "pending", "products": ["basics"]},
-                "tina": {"group": "south_members", "products": [until("spare", "2040-01-05")]},
-                "tom": {"group": "south_members", "products": [until("business", "2040-01-02")]},
+                "tina": {
+                    "group": "south_members",
+                    "products": [timed_assignment("spare", "2040-01-05")],
+                },
+                "tom": {
+                    "group": "south_members",
+                    "products": [timed_assignment("business", "2040-01-02")],
+                },
             },
         }
     )

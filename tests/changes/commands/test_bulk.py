@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.cast import EVERYONE, hired, send, session_of
-from tests.support.changes import BULK, max_images, products_of, until
+from tests.support.actors import EVERYONE, log_in_new_actor, send, session_of
+from tests.support.changes import BULK, max_images, products_of, timed_assignment
 from tests.support.refusals import assert_refused
 
 MOVING = BULK | {"user_change_group": "manage"}
@@ -41,7 +41,7 @@ def test_users_who_cannot_hold_the_product_are_skipped_and_counted(world, root):
 def test_assigning_for_a_time_and_unassigning_by_text(world, root):
     bulk(world, root, "assign", "business", "q=sol", ends="2090-01-01T00:00")
     bulk(world, root, "unassign", "business", "q=bakery")
-    assert products_of(world, "sol") == [until("business", "2090-01-01T00:00:00Z")]
+    assert products_of(world, "sol") == [timed_assignment("business", "2090-01-01T00:00:00Z")]
     assert "business" not in products_of(world, "bakery")
 
 
@@ -63,7 +63,7 @@ def test_a_bulk_change_needs_the_permission_and_stays_within_the_actors_reach(wo
     assert_refused(
         bulk(world, session_of(world, "olga"), "assign", "business"), 403, "Bulk actions"
     )
-    tess = hired(world, MOVING | {"user_individual_products": ["business"]})
+    tess = log_in_new_actor(world, MOVING | {"user_individual_products": ["business"]})
     assert_refused(bulk(world, tess, "assign", "mobile_extras"), 422, "Product: Choose one")
     assert_refused(bulk(world, tess, "move", "south_members"), 422, "Group: Choose one")
     bulk(world, tess, "assign", "business")
@@ -75,7 +75,7 @@ def test_a_bulk_change_needs_the_permission_and_stays_within_the_actors_reach(wo
     [("north_office", "q=ana"), ("network_admins", "q=tess"), ("south_members", "q=olga")],
 )
 def test_a_bulk_move_neither_grants_nor_takes_over_powers(world, group, query):
-    tess, export = hired(world, MOVING | EVERYONE), world.export()
+    tess, export = log_in_new_actor(world, MOVING | EVERYONE), world.export()
     assert_refused(bulk(world, tess, "move", group, query), 403, "powers that you lack")
     assert world.export() == export
 
@@ -87,11 +87,13 @@ def test_the_last_network_administrator_survives_a_bulk_change(world, root):
 @pytest.mark.parametrize(("with_settings", "images"), [({"with_settings": "y"}, 20), ({}, 10)])
 def test_folding_a_product_transfers_every_assignment(world, root, with_settings, images):
     world.apply({"products": {"plus": {}}})
-    world.edit("groups", "north_brokers", products=[until("business", "2090-01-01")])
+    world.edit("groups", "north_brokers", products=[timed_assignment("business", "2090-01-01")])
     fold(world, root, "business", "plus", **with_settings)
     assert "business" not in world.exported()["products"]
     assert "plus" in products_of(world, "bakery")
-    assert products_of(world, "north_brokers", "groups") == [until("plus", "2090-01-01T00:00:00Z")]
+    assert products_of(world, "north_brokers", "groups") == [
+        timed_assignment("plus", "2090-01-01T00:00:00Z")
+    ]
     assert max_images(world, "bakery") == images
 
 
@@ -108,7 +110,7 @@ def test_folding_does_not_change_holders_beyond_the_actors_reach(world):
         "accessible_admin_groups": "all",
         "user_individual_products": ["business", "mobile_extras"],
     }
-    tess = hired(world, BULK | rights)
+    tess = log_in_new_actor(world, BULK | rights)
     assert "beyond your reach" in fold(world, tess, "mobile_extras", "business").text
     world.edit("users", "sol", products=[])
     fold(world, tess, "mobile_extras", "business")

@@ -8,7 +8,7 @@ import pytest
 from pydantic import ValidationError
 
 from tests.changes.commands.samples import arrange, samples
-from tests.support.cast import hire
+from tests.support.actors import create_actor
 from tests.support.changes import NEW_YEAR, entity, previewed, products_of
 from tests.support.commands import deletion
 from tests.support.world import ROOT
@@ -166,7 +166,7 @@ def test_matches_and_rights_are_evaluated_for_the_actor_who_performs_the_command
     )
     with pytest.raises(Forbidden, match="Bulk actions"):
         world.perform(command, "olga")
-    hire(world, {"user_bulk_actions": "manage", "user_individual_products": ["business"]})
+    create_actor(world, {"user_bulk_actions": "manage", "user_individual_products": ["business"]})
     world.perform(command, "tess")
     assert (products_of(world, "ana"), products_of(world, "sol")) == (["business"], [])
     world.perform(command, "root")

@@ -3,8 +3,8 @@
 import io
 import json
 
+from tests.support.actors import csrf_token, session_of
 from tests.support.api import Api
-from tests.support.cast import csrf_token, session_of
 from webapp.access.actor import Actor
 from webapp.catalog.forms import FORMS
 from webapp.changes.perform import preview

@@ -5,8 +5,8 @@ The cashier may pay 100 at a time by welcome and by bonus, and the clerk may pay
 
 import pytest
 
+from tests.support.actors import send, session_of
 from tests.support.api import Api
-from tests.support.cast import send, session_of
 from tests.support.money import denial
 from tests.support.refusals import assert_refused
 from webapp.changes.commands.undo import UndoChange
@@ -36,7 +36,7 @@ def credit(amount, by="welcome"):
     return {"user_account": "trading", "initial_credit": amount, "initial_credit_transfer_type": by}
 
 
-def units(north, username, account="trading"):
+def balance_in_units(north, username, account="trading"):
     return north.balance(username, account) * 100
 
 
@@ -50,7 +50,7 @@ def test_a_credit_is_limited_by_the_maximum_of_its_transfer_type_on_every_route(
 
     north.apply(entry(north, "products", "wallet", settings=credit(100)), actor="cashier")
     north.apply({"users": {"new": {"group": "g_town"}}}, actor="cashier")
-    assert units(north, "new") == 100
+    assert balance_in_units(north, "new") == 100
 
 
 def test_changing_the_transfer_type_needs_the_right_to_it_and_lowering_needs_none(north):
@@ -70,9 +70,9 @@ def test_registering_and_activating_pay_a_preset_credit_without_any_right_to_pay
     client, town = session_of(north, actor), north.id("groups", "g_town")
     send(client, "/users/new", username="first", group_id=town, status="active")
     send(client, "/users/new", username="second", group_id=town, status="pending")
-    assert (units(north, "first"), units(north, "second")) == (20, 0)
+    assert (balance_in_units(north, "first"), balance_in_units(north, "second")) == (20, 0)
     send(client, north.url("users", "second", "/status"), status="active")
-    assert units(north, "second") == 20
+    assert balance_in_units(north, "second") == 20
 
 
 def test_picking_a_group_cannot_bypass_a_maximum(north):
@@ -151,7 +151,7 @@ def test_a_balance_of_either_sign_is_disposed_of_within_the_limits(north, paid, 
         refused(north, "cashier", leaving, reason)
     else:
         north.apply(leaving, actor="cashier")
-        assert units(north, "u_ben") == 0
+        assert balance_in_units(north, "u_ben") == 0
 
 
 @pytest.mark.parametrize(
@@ -195,4 +195,4 @@ def test_widening_a_positive_limit_that_cuts_a_credit_down_needs_the_right_to_pa
         assert_refused(reply, 403, NO_RIGHT)
     assert clerk.post("/users", newcomer).status_code == 201
     assert clerk.call("PUT", "/users/x/products/purse").status_code == 200
-    assert units(north, "x") == 10
+    assert balance_in_units(north, "x") == 10

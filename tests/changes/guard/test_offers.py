@@ -1,6 +1,12 @@
 """Pages offer what the guard would allow, and say so beforehand where it would not."""
 
-from tests.support.cast import EVERYONE, found, hired, session_of, user_url
+from tests.support.actors import (
+    EVERYONE,
+    log_in_new_actor,
+    searched_usernames,
+    session_of,
+    user_url,
+)
 from tests.support.world import PASSWORD
 
 FIELDS = {key: ["visible", "editable"] for key in ("username", "name", "email")}
@@ -11,7 +17,9 @@ def groups(page):
 
 
 def test_no_group_with_more_powers_is_offered(world):
-    tess = hired(world, EVERYONE | {"user_register": True, "user_change_group": "manage"})
+    tess = log_in_new_actor(
+        world, EVERYONE | {"user_register": True, "user_change_group": "manage"}
+    )
     assert groups(tess.get("/users/new")) == ["North members", "South members", "tess_group"]
     assert groups(tess.get(user_url(world, "ana", "/group"))) == ["South members", "tess_group"]
 
@@ -23,7 +31,7 @@ def test_the_move_form_is_absent_when_no_target_group_is_allowed(world):
 
 def test_the_page_of_a_stronger_administrator_omits_refused_actions(world):
     rights = {"user_profile_fields": FIELDS, "user_change_group": "manage", "user_block": True}
-    tess = hired(world, EVERYONE | rights)
+    tess = log_in_new_actor(world, EVERYONE | rights)
     assert [
         each["name"] for each in tess.get(user_url(world, "olga")).soup.select(".row input")
     ] == ["name"]
@@ -33,7 +41,7 @@ def test_the_page_of_a_stronger_administrator_omits_refused_actions(world):
 
 
 def test_the_editor_warns_of_holders_beyond_reach(world):
-    tess = hired(world, {"accessible_groups_products": "manage"})
+    tess = log_in_new_actor(world, {"accessible_groups_products": "manage"})
     warned = [
         "outside your accessible groups"
         in tess.get(world.url("products", key, "/settings/general")).text
@@ -43,7 +51,9 @@ def test_the_editor_warns_of_holders_beyond_reach(world):
 
 
 def test_undo_is_offered_only_where_the_guard_would_allow_it(world):
-    tess = hired(world, {"accessible_groups_products": "manage", "configuration_logs": True})
+    tess = log_in_new_actor(
+        world, {"accessible_groups_products": "manage", "configuration_logs": True}
+    )
     plans = [
         world.edit("products", key, settings={"max_profile_images": 30 + number})
         for number, key in enumerate(("basics", "business"))
@@ -81,7 +91,7 @@ def test_registration_asks_for_the_fields_that_the_groups_products_name(world, r
 
 
 def test_a_broker_is_asked_before_ending_their_own_brokering(world):
-    tess = hired(world, {"user_brokers": "manage"}, role="broker")
+    tess = log_in_new_actor(world, {"user_brokers": "manage"}, role="broker")
     review = tess.post(user_url(world, "ana", "/brokers"), {"end": world.id("users", "tess")})
     assert world.id("users", "tess") in world.user("ana").brokers
     review.confirm()
@@ -94,4 +104,4 @@ def test_a_brokers_page_leads_to_their_members(world, root):
 
 
 def test_the_individual_filter_without_a_product_finds_users_with_any_individual_product(root):
-    assert found(root, "individually=1") == ["bakery"]
+    assert searched_usernames(root, "individually=1") == ["bakery"]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import EVERYONE, NORTH, hire, hired, send, user_url
+from tests.support.actors import EVERYONE, NORTH, create_actor, log_in_new_actor, send, user_url
 from tests.support.refusals import assert_refused
 from webapp.changes.problems import Forbidden
 
@@ -25,7 +25,7 @@ def product(settings, type="administrator", **more):
 @pytest.mark.parametrize("group", ["north_office", "network_admins", "north_brokers"])
 @pytest.mark.parametrize("username", ["sol", "tess", "new"])
 def test_nobody_is_put_into_a_stronger_group(world, username, group):
-    tess, group_id = hired(world, MOVER), world.id("groups", group)
+    tess, group_id = log_in_new_actor(world, MOVER), world.id("groups", group)
     before = world.export()
     url = "/users/new" if username == "new" else user_url(world, username, "/group")
     assert_refused(
@@ -36,13 +36,17 @@ def test_nobody_is_put_into_a_stronger_group(world, username, group):
 
 
 def test_a_user_can_be_put_into_a_group_that_is_no_stronger(world):
-    hire(world, MOVER)
+    create_actor(world, MOVER)
     world.apply({"users": {"sol": {"group": "tess_group"}}}, actor="tess")
     assert world.user("sol").group_id == world.id("groups", "tess_group")
 
 
 def test_the_product_of_ones_own_group_cannot_be_strengthened(world):
-    editor = hired(world, CONFIGURER).get(world.url("products", "tess_rights")).click("System")
+    editor = (
+        log_in_new_actor(world, CONFIGURER)
+        .get(world.url("products", "tess_rights"))
+        .click("System")
+    )
     page = editor.save(access_log="on")
     assert (page.status, "View access log" in page.text) == (403, True)
     assert not world.active("tess")["settings"]["access_log"]
@@ -60,12 +64,12 @@ def test_the_product_of_ones_own_group_cannot_be_strengthened(world):
     ],
 )
 def test_ones_own_group_cannot_be_strengthened(world, group):
-    hire(world, CONFIGURER)
+    create_actor(world, CONFIGURER)
     refused(world, {"groups": {"tess_group": {"type": "administrator", **group}}})
 
 
 def test_reach_cannot_be_widened_by_moving_a_group_into_ones_set(world):
-    hire(world, CONFIGURER)
+    create_actor(world, CONFIGURER)
     south = world.exported()["groups"]["south_members"] | {"group_set": "north"}
     refused(world, {"groups": {"south_members": south}})
 
@@ -79,13 +83,13 @@ def test_reach_cannot_be_widened_by_moving_a_group_into_ones_set(world):
     ],
 )
 def test_a_power_is_not_granted_on_any_channel(world, limit):
-    hire(world, CONFIGURER)
+    create_actor(world, CONFIGURER)
     refused(world, product({"access_log": True}, **limit))
     refused(world, product({"user_block": True}, "broker", **limit))
 
 
 def test_a_power_held_on_one_channel_is_granted_on_that_one_only(world):
-    hire(world, CONFIGURER)
+    create_actor(world, CONFIGURER)
     world.apply(product({"access_log": True}, channels=["main"]))
     world.edit("groups", "tess_group", products=["tess_rights", "extra"])
     refused(world, product({"access_log": True}))
@@ -96,20 +100,20 @@ def test_a_power_held_on_one_channel_is_granted_on_that_one_only(world):
 
 
 def test_member_settings_and_powers_held_can_be_granted(world):
-    hire(world, CONFIGURER | {"user_block": True})
+    create_actor(world, CONFIGURER | {"user_block": True})
     settings = {"max_addresses": 9, "user_block": True, "user_register_groups": ["north_members"]}
     world.apply(product(settings, "broker"), actor="tess")
     assert world.exported()["products"]["extra"]["settings"] == settings
 
 
 def test_a_power_of_brokers_only_needs_user_configuration(world):
-    hire(world, {"accessible_groups_products": "manage"})
+    create_actor(world, {"accessible_groups_products": "manage"})
     refused(world, product({"user_register_groups": ["north_members"]}, "broker"))
 
 
 def test_a_stronger_broker_product_is_not_assigned_individually(world):
     world.apply(product({"user_block": True}, "broker"))
-    tess = hired(world, {"user_individual_products": ["extra"]})
+    tess = log_in_new_actor(world, {"user_individual_products": ["extra"]})
     url = user_url(world, "bruno", "/products")
     page = send(tess, url, product=world.id("products", "extra"))
     assert_refused(page, 403, "powers that you lack")
@@ -117,7 +121,7 @@ def test_a_stronger_broker_product_is_not_assigned_individually(world):
 
 
 def test_a_broker_registers_no_stronger_broker(world):
-    tess = hired(world, {"user_register_groups": ["north_brokers"]}, "broker")
+    tess = log_in_new_actor(world, {"user_register_groups": ["north_brokers"]}, "broker")
     page = send(tess, "/users/new", username="new", group_id=world.id("groups", "north_brokers"))
     assert_refused(page, 403, "powers that you lack")
     assert world.user("new") is None
@@ -129,17 +133,17 @@ def test_an_initial_credit_needs_the_right_to_pay_it(world):
         "initial_credit": "10.00",
         "initial_credit_transfer_type": "welcome",
     }
-    hire(world, CONFIGURER)
+    create_actor(world, CONFIGURER)
     refused(world, product(credit, "member"), "System to user payments")
     pays = {"system_accounts": ["reserve"], "system_to_user_payments": ["welcome"]}
-    hire(world, CONFIGURER | pays)
+    create_actor(world, CONFIGURER | pays)
     world.apply(product(credit, "member"), actor="tess")
     assert "extra" in world.exported()["products"]
 
 
 def test_a_right_lost_during_the_review_is_not_used(world):
-    tess = hired(world, MOVER)
+    tess = log_in_new_actor(world, MOVER)
     review = tess.post(user_url(world, "ana", "/group"), {"group_id": world.id("groups", SOUTH)})
-    hire(world, NORTH | {"user_change_group": "manage"})
+    create_actor(world, NORTH | {"user_change_group": "manage"})
     assert_refused(review.confirm(), 422, "no other group that you may move them to")
     assert world.user("ana").group_id == world.id("groups", "north_members")

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from tests.support.actors import send, session_of
 from tests.support.api import Api
-from tests.support.cast import send, session_of
 from tests.support.commands import deletion
 from webapp.changes.problems import Forbidden
 

@@ -2,7 +2,14 @@
 
 import pytest
 
-from tests.support.cast import EVERYONE, hire, hired, is_logged_in, send, user_url
+from tests.support.actors import (
+    EVERYONE,
+    create_actor,
+    is_logged_in,
+    log_in_new_actor,
+    send,
+    user_url,
+)
 from tests.support.refusals import assert_refused
 from webapp.changes.commands.logins import SetPassword
 from webapp.changes.problems import Forbidden, Refused
@@ -20,7 +27,7 @@ HELPDESK = {
 
 @pytest.mark.parametrize("username", ["root", "olga", "bruno"])
 def test_the_login_of_someone_stronger_cannot_be_changed(world, username):
-    tess, before = hired(world, HELPDESK), world.user(username)
+    tess, before = log_in_new_actor(world, HELPDESK), world.user(username)
     url = user_url(world, username)
     reason = "Only a network administrator" if username == "root" else "powers that you lack"
     for action in ("reset", "change", "disable", "totp", "unblock"):
@@ -37,27 +44,31 @@ def test_the_login_of_someone_stronger_cannot_be_changed(world, username):
 
 
 def test_the_login_of_an_equal_can_be_changed(world):
-    hire(world, HELPDESK, name="peer")
-    page = send(hired(world, HELPDESK), user_url(world, "peer", "/login"), action="reset")
+    create_actor(world, HELPDESK, name="peer")
+    page = send(
+        log_in_new_actor(world, HELPDESK), user_url(world, "peer", "/login"), action="reset"
+    )
     assert len(page.texts(".secret")) == 1
 
 
 def test_a_power_on_another_channel_makes_someone_stronger(world):
-    hire(world, {"access_log": True}, name="peer")
+    create_actor(world, {"access_log": True}, name="peer")
     world.edit("products", "peer_rights", channels=["web_services"])
-    page = send(hired(world, HELPDESK), user_url(world, "peer", "/login"), action="reset")
+    page = send(
+        log_in_new_actor(world, HELPDESK), user_url(world, "peer", "/login"), action="reset"
+    )
     assert_refused(page, 403, "powers that you lack")
 
 
 def test_a_broker_cannot_take_over_a_stronger_broker_who_is_their_member(world):
-    tess = hired(world, PASSWORDS, "broker")
+    tess = log_in_new_actor(world, PASSWORDS, "broker")
     world.edit("users", "bruno", brokers=["tess"])
     page = send(tess, user_url(world, "bruno", "/login"), action="reset")
     assert_refused(page, 403, "powers that you lack")
 
 
 def test_a_stronger_administrator_cannot_be_demoted_blocked_or_logged_out(world):
-    olga, tess, before = world.log_in("olga"), hired(world, HELPDESK), world.user("olga")
+    olga, tess, before = world.log_in("olga"), log_in_new_actor(world, HELPDESK), world.user("olga")
     url, south = user_url(world, "olga"), world.id("groups", "south_members")
     assert_refused(send(tess, f"{url}/group", group_id=south), 403, "powers that you lack")
     assert_refused(send(tess, f"{url}/status", status="blocked"), 403, "powers that you lack")
@@ -114,8 +125,8 @@ def test_the_built_in_group_cannot_be_edited_or_deleted(world, root):
 
 
 def test_a_power_that_starts_later_makes_someone_stronger(world):
-    hire(world, {}, "broker", name="peer")
-    tess, url = hired(world, HELPDESK), user_url(world, "peer", "/login")
+    create_actor(world, {}, "broker", name="peer")
+    tess, url = log_in_new_actor(world, HELPDESK), user_url(world, "peer", "/login")
     assert send(tess, url, action="reset").status == 200
     world.apply(
         {"products": {"admit": {"type": "broker", "settings": {"user_disabled": "manage"}}}}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import entries, send, user_url
+from tests.support.actors import history_entries, send, user_url
 from tests.support.databases import all_rows
 from tests.support.world import PASSWORD
 from webapp.changes.problems import Refused
@@ -53,10 +53,10 @@ def test_no_table_keeps_personal_data(world, root, zelda, route):
 
 def test_the_history_keeps_its_entries_after_a_purge(world, root, zelda):
     world.edit("users", "zelda", status="purged")
-    history = entries(root, f"/users/{zelda}/history")
+    history = history_entries(root, f"/users/{zelda}/history")
     assert "Status: blocked to purged" in history[0]
     assert "Status: active to blocked" in history[1]
-    assert f"purged-{zelda} changed the user ana" in " ".join(entries(root, "/logs/users"))
+    assert f"purged-{zelda} changed the user ana" in " ".join(history_entries(root, "/logs/users"))
 
 
 def test_a_purge_is_final_and_a_new_user_with_the_same_name_inherits_nothing(world, root, zelda):
@@ -68,5 +68,5 @@ def test_a_purge_is_final_and_a_new_user_with_the_same_name_inherits_nothing(wor
         with pytest.raises(Refused, match=reason):
             world.edit("users", f"purged-{zelda}", **change)
     world.apply({"users": {"zelda": {"group": "south_members"}}})
-    assert len(entries(root, user_url(world, "zelda", "/history"))) == 1
+    assert len(history_entries(root, user_url(world, "zelda", "/history"))) == 1
     assert world.client().log_in("zelda", PASSWORD).status == 422

@@ -3,7 +3,14 @@
 import pytest
 import sqlalchemy as sa
 
-from tests.support.cast import EVERYONE, entries, hire, hired, send, session_of
+from tests.support.actors import (
+    EVERYONE,
+    create_actor,
+    history_entries,
+    log_in_new_actor,
+    send,
+    session_of,
+)
 from tests.support.changes import max_images, products_of, undo, undo_url
 from tests.support.commands import deletion
 from tests.support.refusals import assert_refused
@@ -14,7 +21,7 @@ from webapp.models import ChangeRow, db, write_transaction
 LOGS = {"configuration_logs": True, "user_logs": True}
 
 
-def images(world, number):
+def set_max_images(world, number):
     return world.edit("products", "basics", settings={"max_profile_images": number})
 
 
@@ -23,28 +30,28 @@ def delete(world, collection, key):
 
 
 def test_an_undo_is_a_new_previewed_change_with_author_and_comment(world, root):
-    plan = images(world, 12)
+    plan = set_max_images(world, 12)
     review = root.get(world.url("products", "basics", "/history")).click(
         f"Undo change {plan.change_id}"
     )
     assert review.texts(".lost span")[0].startswith("Maximum profile images: 12 to 10, for 2 users")
     assert max_images(world, "ana") == 12
     review.confirm(comment="Too generous")
-    latest = entries(root, world.url("products", "basics", "/history"))[0]
+    latest = history_entries(root, world.url("products", "basics", "/history"))[0]
     assert latest.startswith("root changed the product Basics")
     assert all(each in latest for each in (f"Undid change {plan.change_id}", "Too generous"))
     assert "already as it was" in root.get(undo_url(plan)).text
 
 
 def test_a_later_edit_elsewhere_is_kept(world):
-    plan = images(world, 12)
+    plan = set_max_images(world, 12)
     world.edit("products", "basics", settings={"max_ads": 7})
     undo(world, plan)
     assert (max_images(world, "ana"), world.active("ana")["settings"]["max_ads"]) == (10, 7)
 
 
 def test_a_later_edit_of_the_same_field_is_shown_and_never_overwritten(world, root):
-    first, second = images(world, 12), images(world, 13)
+    first, second = set_max_images(world, 12), set_max_images(world, 13)
     for number in range(6):
         world.edit("products", "basics", settings={"max_ads": number + 10})
     page = send(root, undo_url(first))
@@ -107,7 +114,7 @@ def test_a_removed_user_stays_removed_and_the_rest_is_undone(world):
 
 
 def test_the_command_undoes_the_latest_change_or_a_named_one(world):
-    export, first = world.export(), images(world, 12)
+    export, first = world.export(), set_max_images(world, 12)
     world.edit("users", "sol", products=["business"])
     world.set_password("ana")
     assert world.run("undo", input="n\n").exit_code == 1
@@ -119,39 +126,41 @@ def test_the_command_undoes_the_latest_change_or_a_named_one(world):
 
 
 def test_the_preview_says_that_an_api_token_is_not_undone(world):
-    number = images(world, 12).change_id + 1
+    number = set_max_images(world, 12).change_id + 1
     world.run("token", "create", "shop")
     assert "API tokens stay as they are: shop" in world.run("undo", number, "--yes").stderr
 
 
 def test_undoing_needs_the_right_to_make_the_reverse_change(world):
-    olga, plan = session_of(world, "olga"), images(world, 12)
-    assert "Undo" not in entries(olga, "/logs/configuration")[0]
+    olga, plan = session_of(world, "olga"), set_max_images(world, 12)
+    assert "Undo" not in history_entries(olga, "/logs/configuration")[0]
     assert_refused(send(olga, undo_url(plan)), 403, "Product management: Manage")
     assert max_images(world, "ana") == 12
 
 
 def test_undoing_cannot_restore_a_power_that_the_actor_lacks(world):
-    hire(world, LOGS | EVERYONE | {"user_configuration": "manage"})
+    create_actor(world, LOGS | EVERYONE | {"user_configuration": "manage"})
     plan = world.edit("groups", "north_office", settings={"user_change_group": None})
     with pytest.raises(Forbidden, match="powers that you lack"):
         undo(world, plan, "tess")
 
 
 def test_a_change_partly_beyond_reach_is_neither_shown_whole_nor_offered(world):
-    tess = hired(world, LOGS | {"user_individual_products": ["business"]})
+    tess = log_in_new_actor(world, LOGS | {"user_individual_products": ["business"]})
     users = {name: world.exported()["users"][name] for name in ("ana", "sol")}
     plan = world.apply({"users": {k: v | {"products": ["business"]} for k, v in users.items()}})
-    [shown] = entries(tess, f"/changes/{plan.change_id}")
+    [shown] = history_entries(tess, f"/changes/{plan.change_id}")
     assert "the user ana" in shown
-    assert "Undo" not in entries(tess, "/logs/users")[0]
+    assert "Undo" not in history_entries(tess, "/logs/users")[0]
     assert_refused(send(tess, undo_url(plan)), 403, "further than you may see")
     send(tess, undo_url(world.edit("users", "bruno", products=["business"])))
     assert products_of(world, "bruno") == []
 
 
 def test_restoring_a_user_does_not_reveal_hidden_profile_values(world):
-    tess = hired(world, LOGS | EVERYONE | {"user_register": True, "user_pending": "manage"})
+    tess = log_in_new_actor(
+        world, LOGS | EVERYONE | {"user_register": True, "user_pending": "manage"}
+    )
     entry = {"group": "north_members", "status": "pending", "email": "pia@example.org"}
     world.apply({"users": {"pia": entry}})
     pia = world.user("pia")

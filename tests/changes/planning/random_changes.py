@@ -24,7 +24,7 @@ ACCOUNTS = {"m0": "trading", "m1": "trading"}
 ORDINARY = ["farmers", "traders", "visitors", "agents"]
 
 
-def some(random, options):
+def random_subset(random, options):
     return [each for each in options if random.random() < 0.5]
 
 
@@ -40,8 +40,8 @@ def settings_for(random, key, network):
     return settings | ({"seats": random.randint(1, 9)} if product_type == "member" else {})
 
 
-def fitting(random, role):
-    return some(random, [key for key, each in TYPES.items() if each in HOLDS[role]])
+def random_products_for(random, role):
+    return random_subset(random, [key for key, each in TYPES.items() if each in HOLDS[role]])
 
 
 def random_network(random):
@@ -49,13 +49,16 @@ def random_network(random):
     network["custom_settings"] = {"seats": {"kind": "maximum", "types": ["member"]}}
     for key, each in TYPES.items():
         network["products"][key] = {"type": each, "settings": settings_for(random, key, network)}
-    limits = {"channels": some(random, CHANNELS), "identification_methods": some(random, METHODS)}
+    limits = {
+        "channels": random_subset(random, CHANNELS),
+        "identification_methods": random_subset(random, METHODS),
+    }
     network["products"][random.choice(list(TYPES))] |= limits
     for group_set in network["group_sets"].values():
-        group_set["products"] = fitting(random, "broker")[:1]
+        group_set["products"] = random_products_for(random, "broker")[:1]
     for key, group in network["groups"].items():
-        group["products"] = fitting(random, group["type"])[-1:]
-        own = fitting(random, group["type"]) if key in ORDINARY else []
+        group["products"] = random_products_for(random, group["type"])[-1:]
+        own = random_products_for(random, group["type"]) if key in ORDINARY else []
         network["users"][f"of_{key}"] = {"group": key, "products": own}
     network["users"]["twin"] = network["users"]["of_farmers"] | {"brokers": ["of_agents"]}
     return network
@@ -67,16 +70,16 @@ def as_file(network, prune=False):
     )
 
 
-def held(random, network, among=TYPES):
+def random_held_product(random, network, among=TYPES):
     """A product that somebody holds individually, if there is one."""
     own = {each for user in network["users"].values() for each in user.get("products", ())}
     return random.choice(sorted(own & set(among)) or sorted(among))
 
 
 def edit(random, world, network):
-    key = held(random, network)
+    key = random_held_product(random, network)
     settings = settings_for(random, key, network)
-    entry = {"type": TYPES[key], "settings": settings, "channels": some(random, CHANNELS)}
+    entry = {"type": TYPES[key], "settings": settings, "channels": random_subset(random, CHANNELS)}
     return as_file({"products": {key: entry}})
 
 
@@ -96,7 +99,7 @@ def move(random, world, network):
 
 
 def deletion(random, world, network):
-    product = entity(world, "products", held(random, network))
+    product = entity(world, "products", random_held_product(random, network))
     return DeleteProduct(product_id=product.id)
 
 
@@ -120,7 +123,7 @@ def change_of_set(random, world, network):
 
 
 def bulk_assignment(random, world, network):
-    product = entity(world, "products", held(random, network))
+    product = entity(world, "products", random_held_product(random, network))
     command = random.choice([AssignToMatches, UnassignFromMatches])
     return command(search=UserSearch(), product_id=product.id)
 
@@ -131,7 +134,7 @@ def bulk_move(random, world, network):
 
 
 def fold(random, world, network):
-    source = entity(world, "products", held(random, network, MEMBERS))
+    source = entity(world, "products", random_held_product(random, network, MEMBERS))
     others = (entity(world, "products", key) for key in MEMBERS if key != source.key)
     target = max(others, key=lambda other: other.account_id == source.account_id)
     with_settings = random.random() < 0.7

@@ -5,17 +5,17 @@ import json
 import pytest
 
 from tests.browser.actions import editor_url
-from tests.support.cast import hired, session_of
+from tests.support.actors import log_in_new_actor, session_of
 from tests.support.changes import BULK, max_images
 from webapp.changes.wording.effects import effect_lines
 
 
-def raised(world, client, number=15):
+def submit_max_images(world, client, number=15):
     return client.get(editor_url(world, "basics", "general")).submit(max_profile_images=number)
 
 
 def test_the_preview_counts_and_names_affected_users_and_reports_unaffected_ones(world, root):
-    review = raised(world, root)
+    review = submit_max_images(world, root)
     assert "The active product changes for 2 users" in review.text
     assert review.texts(".gained span") == [
         "Maximum profile images: 10 to 15, for 2 users in North members, South members"
@@ -51,7 +51,7 @@ def test_a_change_that_affects_nobody_is_saved_at_once(world, root):
 
 
 def test_the_review_is_repeated_only_if_the_outcome_has_changed(world, root):
-    review = raised(world, root)
+    review = submit_max_images(world, root)
     world.apply({"users": {"newcomer": {"group": "south_members"}}})
     again = review.confirm()
     assert (again.status, max_images(world, "ana")) == (409, 10)
@@ -62,7 +62,7 @@ def test_the_review_is_repeated_only_if_the_outcome_has_changed(world, root):
 
 
 def test_the_command_prints_what_the_page_shows(world, root, tmp_path):
-    review, entry = raised(world, root), world.exported()["products"]["basics"]
+    review, entry = submit_max_images(world, root), world.exported()["products"]["basics"]
     entry["settings"]["max_profile_images"] = 15
     (tmp_path / "n.yaml").write_text(json.dumps({"format": 1, "products": {"basics": entry}}))
     printed = world.run("plan", tmp_path / "n.yaml").stdout
@@ -75,7 +75,7 @@ def test_the_command_prints_what_the_page_shows(world, root, tmp_path):
 def test_the_number_of_queries_does_not_grow_with_the_users(world, sort):
     root, business = session_of(world, "root"), world.id("products", "business")
     ask = {
-        "edit": lambda: raised(world, root),
+        "edit": lambda: submit_max_images(world, root),
         "delete": lambda: root.get(world.url("products", "trading_account", "/delete")),
         "bulk": lambda: root.post("/users/bulk", {"action": "assign", "product_id": business}),
     }[sort]
@@ -93,8 +93,8 @@ def test_the_number_of_queries_does_not_grow_with_the_users(world, sort):
 
 
 def test_names_beyond_the_actors_reach_are_left_out(world):
-    tess = hired(world, BULK | {"user_configuration": "manage"})
-    review = raised(world, tess)
+    tess = log_in_new_actor(world, BULK | {"user_configuration": "manage"})
+    review = submit_max_images(world, tess)
     shown = tess.post(review.url, review.form_data() | {"show": "0:0"})
     assert shown.texts(".roll") == ["ana, and others whom you cannot see"]
 
@@ -103,7 +103,7 @@ def test_a_repair_does_not_name_a_product_that_the_actor_may_not_see(world):
     world.apply({"products": {"spare": {}}})
     secret = {"type": "administrator", "settings": {"user_individual_products": ["spare"]}}
     world.apply({"products": {"secret": secret}})
-    tess = hired(world, {"accessible_groups_products": "manage"})
+    tess = log_in_new_actor(world, {"accessible_groups_products": "manage"})
     review = tess.get(world.url("products", "spare", "/delete"))
     assert "that you may not see" in review.text
     assert "secret" not in review.text

@@ -60,7 +60,7 @@ def changed_keys(old, new):
     }
 
 
-def promised(plan):
+def previewed_changes(plan):
     """The users affected, and for each the settings that the preview names."""
 
     def names(transitions):
@@ -87,7 +87,7 @@ def test_the_preview_is_the_real_difference_and_undo_restores_the_export(empty, 
     export, before, touched = world.export(), everyones_rights(world), 0
     for make in MAKERS:
         change = make(Random(f"{seed}{make.__name__}"), world, network)
-        preview = previewed(world, change, promised)
+        preview = previewed(world, change, previewed_changes)
         assert world.export() == export, make
         applied, after = world.perform(change), everyones_rights(world)
         real = {name: changed_keys(before.get(name, {}), after[name]) for name in after}

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.files.tables.tables import GROUPS, SAMPLES, imported, read, upload
-from tests.support.cast import hired
+from tests.support.actors import log_in_new_actor
 
 MIRA = {"name": "Mira Chen", "email": "mira@example.org", "group": "members"}
 # In the rows, @ stands for her address. Headings are model-written from these programs' exports.
@@ -187,7 +187,9 @@ def test_the_page_shows_its_column_choices_and_changes_them_without_a_second_upl
 def test_the_page_offers_only_what_the_importer_may_use(world):
     fields = {"phone": ["visible", "editable"], "website": ["visible"]}
     rights = {"imports": ["users"], "user_register": True, "user_profile_fields": fields}
-    page = upload(hired(world, rights), "users", "login,Phone,Website\nmira,12,m.example")
+    page = upload(
+        log_in_new_actor(world, rights), "users", "login,Phone,Website\nmira,12,m.example"
+    )
     assert "south_members" not in page.values("[name=group] option")
     assert "profile.website" not in page.values("option")
     page.submit(group="north_members", column_2="profile.website").confirm()
@@ -200,7 +202,7 @@ def test_a_duplicate_address_of_a_user_beyond_reach_is_not_revealed(world):
     fields = {"email": ["visible"]}
     rights = {"imports": ["users"], "user_register": True, "user_profile_fields": fields}
     table = "login,email,group\na,sol@example.org,north_members\nb,ana@example.org,north_members"
-    text = upload(hired(world, rights), "users", table).text
+    text = upload(log_in_new_actor(world, rights), "users", table).text
     assert ("“ana” has too" in text, "“sol”" in text) == (True, False)
 
 

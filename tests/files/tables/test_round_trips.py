@@ -6,7 +6,7 @@ import io
 import pytest
 
 from tests.files.tables.tables import imported
-from tests.support.cast import hired
+from tests.support.actors import log_in_new_actor
 
 NAMES = [
     "seeds",
@@ -89,5 +89,5 @@ def test_importing_an_export_without_quoted_names_changes_nothing(world):
 
 def test_an_export_has_only_the_profile_fields_that_its_reader_sees(world):
     world.edit("users", "ana", profile={"website": "ana.example", "phone": "4711"})
-    table = export(hired(world, {"user_profile_fields": {"website": ["visible"]}}))
+    table = export(log_in_new_actor(world, {"user_profile_fields": {"website": ["visible"]}}))
     assert (b"ana.example" in table, b"4711" in table) == (True, False)

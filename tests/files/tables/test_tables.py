@@ -28,7 +28,7 @@ WANTED = {
 }
 
 
-def joined(separator=","):
+def csv_text(separator=","):
     return "".join(separator.join(row) + "\r\n" for row in ROWS)
 
 
@@ -53,7 +53,7 @@ def sheets(**rows_by_title):
     return stream.getvalue()
 
 
-def swollen():
+def oversized_workbook():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(21 * 2**20))
@@ -61,12 +61,12 @@ def swollen():
 
 
 FORMS = {
-    "mark and semicolons": joined(";").encode("utf-8-sig"),
-    "UTF-16 and tabs": joined("\t").encode("utf-16"),
-    "Windows-1252": joined().encode("cp1252"),
-    "declared separator": "sep=;\n" + joined(";"),
-    "title and blank rows": "New members, May\n\n" + joined().replace("\r\n", "\n,,\n\n"),
-    "Markdown fence": f"```csv\n{joined()}```\n",
+    "mark and semicolons": csv_text(";").encode("utf-8-sig"),
+    "UTF-16 and tabs": csv_text("\t").encode("utf-16"),
+    "Windows-1252": csv_text().encode("cp1252"),
+    "declared separator": "sep=;\n" + csv_text(";"),
+    "title and blank rows": "New members, May\n\n" + csv_text().replace("\r\n", "\n,,\n\n"),
+    "Markdown fence": f"```csv\n{csv_text()}```\n",
     "by hand": (
         "E-Mail ; User Name ; GROUP; Full name; Product; Broker; Notes\n"
         'jose@example.org ; jose ; "north MEMBERS" ; José Müller; Business; BRUNO; "two\nlines"\n'
@@ -93,7 +93,7 @@ REFUSED = {
     ),
     "old Excel": (b"\xd0\xcf\x11\xe0 more", "old or password-protected"),
     "damaged xlsx": (workbook()[:300], "damaged"),
-    "swollen xlsx": (swollen(), "larger than the limit"),
+    "swollen xlsx": (oversized_workbook(), "larger than the limit"),
     "too wide": ("name,group\n" + "x," * 201, "limit of 200 columns"),
 }
 
@@ -148,14 +148,14 @@ def test_only_filled_cells_change_a_known_user(world):
 
 def test_too_many_rows_are_refused(world, monkeypatch):
     monkeypatch.setattr(reading, "MAX_ROWS", 2)
-    assert "limit of 2 rows" in imported(world, joined()).stderr
+    assert "limit of 2 rows" in imported(world, csv_text()).stderr
 
 
 def test_a_long_import_shows_progress_on_standard_error(world, monkeypatch):
-    assert "Checking users" not in imported(world, joined()).stderr
+    assert "Checking users" not in imported(world, csv_text()).stderr
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(progress, "_LOOK_EVERY", 1)
-    result = imported(world, joined())
+    result = imported(world, csv_text())
     assert "Checking users: 1 of 2" in result.stderr
     assert "Checking" not in result.stdout
 

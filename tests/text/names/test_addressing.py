@@ -75,7 +75,7 @@ def served(tmp_path):
     return world
 
 
-def over(connection, world, prefix=""):
+def caller_for(connection, world, prefix=""):
     headers = {"Authorization": f"Bearer {new_token(world, 'root')}"}
 
     def call(method, path):
@@ -95,7 +95,7 @@ def test_every_name_is_addressable_behind_nginx_and_gunicorn(served, tmp_path, l
         Nginx(tmp_path, server, locations) as nginx,
         closing(HTTPSConnection("127.0.0.1", nginx.port, context=nginx.tls)) as connection,
     ):
-        check_addresses(served, over(connection, served, prefix))
+        check_addresses(served, caller_for(connection, served, prefix))
 
 
 def test_every_name_is_addressable_on_waitress_under_a_prefix(served):
@@ -104,4 +104,4 @@ def test_every_name_is_addressable_on_waitress_under_a_prefix(served):
     with Process() as server, closing(HTTPConnection("127.0.0.1", port)) as connection:
         server.start([sys.executable, "-m", "waitress", *options], cwd=ROOT, env=served.environ)
         wait_until(lambda: "Serving on" in server.log or server.process.poll() is not None)
-        check_addresses(served, over(connection, served, "/book"))
+        check_addresses(served, caller_for(connection, served, "/book"))

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
+from tests.support.actors import session_of
 from tests.support.api import Api
-from tests.support.cast import session_of
 from tests.support.client import Page
 from tests.web.common.routes import address, each_route
 

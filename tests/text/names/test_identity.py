@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.support.actors import searched_usernames
 from tests.support.api import Api
-from tests.support.cast import found
 from tests.support.world import PASSWORD
 from webapp.changes.problems import Refused
 
@@ -48,7 +48,10 @@ def test_a_token_name_cannot_look_like_another(world):
 
 def test_a_filter_accepts_a_name_with_a_private_use_character(world, root):
     world.apply({"users": {"\ue000bruno": {"group": "north_brokers"}}})
-    assert (found(root, "broker=bruno"), found(root, "broker=%EE%80%80bruno")) == (["ana"], [])
+    assert (
+        searched_usernames(root, "broker=bruno"),
+        searched_usernames(root, "broker=%EE%80%80bruno"),
+    ) == (["ana"], [])
 
 
 def test_accents_make_a_different_name_and_joiners_are_kept(world):

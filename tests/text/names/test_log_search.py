@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import entries, session_of
+from tests.support.actors import history_entries, session_of
 
 
 def rename(world, section, old, new, **changes):
@@ -15,14 +15,18 @@ def test_a_renamed_user_is_found_in_the_logs(world, root):
     world.edit("users", "Peña", status="blocked")
     rename(world, "users", "Peña", "Muñoz")
     world.edit("users", "Muñoz", status="active")
-    whole = entries(root, world.url("users", "Muñoz", "/history"))
-    assert len(whole) == len(entries(root, "/logs/users?q=munoz")) == 4
-    former = entries(root, "/logs/users?q=pena")
+    whole = history_entries(root, world.url("users", "Muñoz", "/history"))
+    assert len(whole) == len(history_entries(root, "/logs/users?q=munoz")) == 4
+    former = history_entries(root, "/logs/users?q=pena")
     assert len(former) == 3
     assert "Peña to Muñoz" in former[0]
-    assert len(entries(root, "/logs/users?q=munoz+blocked")) == 2
+    assert len(history_entries(root, "/logs/users?q=munoz+blocked")) == 2
     world.edit("users", "Muñoz", status="purged")
-    assert entries(root, "/logs/users?q=pena") == entries(root, "/logs/users?q=munoz") == []
+    assert (
+        history_entries(root, "/logs/users?q=pena")
+        == history_entries(root, "/logs/users?q=munoz")
+        == []
+    )
 
 
 @pytest.mark.parametrize("section", ["products", "groups"])
@@ -34,9 +38,9 @@ def test_a_renamed_product_or_group_is_found_with_its_assignments(world, root, s
         )
     rename(world, section, "p1", "p3", name="Médlar")
     rename(world, section, "p3", "p4")
-    assert len(entries(root, "/logs/configuration?q=medlar")) == 3
-    assert len(entries(root, "/logs/configuration?q=quince+p1")) == 2
-    [given] = entries(root, "/logs/users?q=medlar")
+    assert len(history_entries(root, "/logs/configuration?q=medlar")) == 3
+    assert len(history_entries(root, "/logs/configuration?q=quince+p1")) == 2
+    [given] = history_entries(root, "/logs/users?q=medlar")
     assert "sol" in given
 
 
@@ -44,8 +48,8 @@ def test_a_renamed_author_is_found_in_the_logs(world, root):
     world.apply({"products": {"first": {}}}, actor="root")
     rename(world, "users", "root", "Renée Roy")
     world.apply({"products": {"second": {}}}, actor="Renée Roy")
-    assert len(entries(root, "/logs/configuration?q=renee+roy")) == 2
-    [former] = entries(root, "/logs/configuration?q=root")
+    assert len(history_entries(root, "/logs/configuration?q=renee+roy")) == 2
+    [former] = history_entries(root, "/logs/configuration?q=root")
     assert "first" in former
 
 
@@ -55,14 +59,18 @@ def test_a_search_reveals_no_name_beyond_reach(world):
     rename(world, "users", "root", "chief")
     rename(world, "users", "sol", "luna")
     olga = session_of(world, "olga")
-    assert len(entries(olga, "/logs/configuration?q=chief")) == 1
-    assert entries(olga, "/logs/configuration?q=root") == []
-    assert entries(olga, "/logs/users?q=luna") == entries(olga, "/logs/users?q=sol") == []
+    assert len(history_entries(olga, "/logs/configuration?q=chief")) == 1
+    assert history_entries(olga, "/logs/configuration?q=root") == []
+    assert (
+        history_entries(olga, "/logs/users?q=luna")
+        == history_entries(olga, "/logs/users?q=sol")
+        == []
+    )
 
 
 def test_the_name_of_a_hidden_group_finds_nothing(world):
     world.edit("groups", "north_office", products=[], settings={"user_logs": True})
     world.edit("users", "sol", group="north_members")
     olga = session_of(world, "olga")
-    assert entries(olga, "/logs/users?q=sol+south") == []
-    assert len(entries(olga, "/logs/users?q=sol+north+members")) == 1
+    assert history_entries(olga, "/logs/users?q=sol+south") == []
+    assert len(history_entries(olga, "/logs/users?q=sol+north+members")) == 1

@@ -2,8 +2,8 @@
 
 from urllib.parse import quote
 
+from tests.support.actors import searched_usernames
 from tests.support.api import Api
-from tests.support.cast import found
 from tests.support.world import PASSWORD
 
 PEOPLE = {
@@ -35,15 +35,18 @@ def test_user_search_ignores_accents_case_and_apostrophes(world, root):
         "inês": ["ines", "inês"],
         "'": [],
     }.items():
-        assert found(root, f"q={quote(query)}") == expected, query
-        assert found(root, f"status=active&q={quote(query)}") == expected, query
+        assert searched_usernames(root, f"q={quote(query)}") == expected, query
+        assert searched_usernames(root, f"status=active&q={quote(query)}") == expected, query
         assert api.every("/users", "username", q=query) == expected, query
 
 
 def test_a_domain_finds_nobody_for_those_who_may_not_search_addresses(world):
     world.edit("users", "ana", email="ana@orchard.example")
     bruno = world.log_in("bruno")
-    assert (found(bruno, "q=ana"), found(bruno, "q=@orchard")) == (["ana"], [])
+    assert (searched_usernames(bruno, "q=ana"), searched_usernames(bruno, "q=@orchard")) == (
+        ["ana"],
+        [],
+    )
 
 
 def test_session_and_log_searches_ignore_accents_and_case(world, root):

@@ -2,15 +2,15 @@
 
 import sqlalchemy as sa
 
+from tests.support.actors import searched_usernames
 from tests.support.api import Api, question
-from tests.support.cast import found
 from webapp.models import UserRow, db
 from webapp.models.database import is_sqlite
 
 ORDER = ["Æble", "Dairy", "Élevage", "ines", "inês", "ines b", "Łódź", "lyra", "Øl", "Zoo", "דנה"]
 
 
-def among_ours(names):
+def only_test_names(names):
     return [name for name in names if name in ORDER]
 
 
@@ -25,20 +25,23 @@ def add_all(world):
 
 def test_pages_list_names_alphabetically(world, root):
     add_all(world)
-    assert among_ours(found(root)) == ORDER
-    assert among_ours(found(root, f"group={world.id('groups', 'south_members')}")) == ORDER
+    assert only_test_names(searched_usernames(root)) == ORDER
+    assert (
+        only_test_names(searched_usernames(root, f"group={world.id('groups', 'south_members')}"))
+        == ORDER
+    )
     for url in ("/products", "/groups", "/lists/channels"):
-        assert among_ours(root.get(url).texts("#results .row-link")) == ORDER, url
+        assert only_test_names(root.get(url).texts("#results .row-link")) == ORDER, url
     for picker in ("group", "product"):
         options = root.get("/users").texts(f"#{picker} option")
-        assert among_ours(each.strip("\u2068\u2069") for each in options) == ORDER
+        assert only_test_names(each.strip("\u2068\u2069") for each in options) == ORDER
 
 
 def test_the_api_pages_in_alphabetical_order(world):
     add_all(world)
     api = Api(world, "root")
     for path, field in (("/users", "username"), ("/products", "key"), ("/groups", "key")):
-        assert among_ours(api.every(path, field, limit=1)) == ORDER
+        assert only_test_names(api.every(path, field, limit=1)) == ORDER
         # The cursors of release 0.1.0 are folded names, as these are.
         assert api.read(path, cursor="inês", limit=1)["items"][0][field] == "ines b"
     asked, ids, token = question("", "max_profile_images", amount=1), [], ""
@@ -46,7 +49,7 @@ def test_the_api_pages_in_alphabetical_order(world):
         reply = api.access("search/subject", asked | {"page": {"limit": 2, "token": token}}).json
         assert reply["results"]
         ids, token = ids + [each["id"] for each in reply["results"]], reply["page"]["next_token"]
-    assert among_ours(ids) == ORDER
+    assert only_test_names(ids) == ORDER
 
 
 def test_users_are_read_in_order_from_an_index(world):

@@ -11,8 +11,8 @@ import pytest
 
 from tests.operations.make_release import RELEASES
 from tests.operations.steps import assert_consistent, contents, succeed, untouched
+from tests.support.actors import history_entries, searched_usernames, session_of
 from tests.support.api import Api
-from tests.support.cast import entries, found, session_of
 from tests.support.world import World
 from webapp import create_app
 from webapp.changes.problems import Refused
@@ -26,7 +26,7 @@ SEARCHED = {"history": ("folded_subject", "folded_text"), "changes": ("folded_co
 
 
 @pytest.fixture(autouse=True)
-def _at_that_time(clock):
+def _clock_at_release(clock):
     clock.set(datetime.fromtimestamp(FACTS["made_at"], UTC))
 
 
@@ -108,11 +108,13 @@ def test_everyone_keeps_their_name_and_login_and_can_be_edited(new_config, diale
         world.apply({"users": {"ida\ufe0e": {"group": "seeds"}}})
     assert api.patch("/users/ida\ufe0f", {"username": "ida2"}).status_code == 200
 
-    assert "[U+3164]" in found(admin, f"group={world.id('groups', chr(0x3164))}") + found(admin)
-    assert found(admin, "q=munoz") == ["Muñoz"]
-    assert len(found(admin, "q=@verge.example")) == len(FACTS["users"])
+    assert "[U+3164]" in searched_usernames(
+        admin, f"group={world.id('groups', chr(0x3164))}"
+    ) + searched_usernames(admin)
+    assert searched_usernames(admin, "q=munoz") == ["Muñoz"]
+    assert len(searched_usernames(admin, "q=@verge.example")) == len(FACTS["users"])
     for name in ("peches", "plums"):
-        assert len(entries(admin, f"/logs/configuration?q={name}")) == 2
-    assert len(entries(admin, "/logs/users?q=pena")) == 3
-    assert len(entries(admin, "/logs/configuration?q=backerei")) == 2
+        assert len(history_entries(admin, f"/logs/configuration?q={name}")) == 2
+    assert len(history_entries(admin, "/logs/users?q=pena")) == 3
+    assert len(history_entries(admin, "/logs/configuration?q=backerei")) == 2
     assert_consistent(world)

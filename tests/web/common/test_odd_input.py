@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.support.cast import csrf_token, send, user_url
+from tests.support.actors import csrf_token, send, user_url
 from tests.support.refusals import assert_refused
 from tests.web.common.routes import address, each_route
 

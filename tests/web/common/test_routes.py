@@ -2,14 +2,14 @@
 
 import pytest
 
-from tests.support.cast import csrf_token, other_worker, session_of
+from tests.support.actors import csrf_token, other_worker, session_of
 from tests.web.common.routes import ROUTES, VISITORS, address, each_route, form_for, takes_token
 
 # These redirect to the login page on success, but without a `next` address.
 ENDS_AT_LOGIN = {"auth.code", "auth.logout"}
 
 
-def gets_in(response, endpoint):
+def is_admitted(response, endpoint):
     location = response.headers.get("Location", "")
     if location.startswith("/login"):
         return endpoint in ENDS_AT_LOGIN and "next=" not in location
@@ -37,7 +37,7 @@ def test_each_route_admits_only_the_users_listed_in_the_table(world, visitor):
         )
         assert response.status_code < 500
         expected = visitor in ROUTES[rule.endpoint].methods[method]
-        if gets_in(response, rule.endpoint) != expected:
+        if is_admitted(response, rule.endpoint) != expected:
             wrong.append((method, rule.endpoint, response.status_code))
     for rule in world.app.url_map.iter_rules():
         for method in rule.methods - {"HEAD", "OPTIONS"} if takes_token(world.app, rule) else ():

@@ -8,7 +8,7 @@ from webapp.catalog.forms import FORMS
 from webapp.network.snapshot import current_network
 
 
-def typed(row, value, directory):
+def form_values(row, value, directory):
     """What a browser sends for a value in file format."""
 
     def row_id(name):
@@ -68,7 +68,7 @@ def test_every_setting_survives_form_save_reload_export_and_apply(reset, product
     for section in FORMS[product_type].sections:
         url = world.url("products", product_type, f"/settings/{section.slug}")
         keys = [each.key for each in section.settings if each.key != "user_account"]
-        entered = {key: typed(ROWS[key], wanted[key], directory) for key in keys}
+        entered = {key: form_values(ROWS[key], wanted[key], directory) for key in keys}
         data = root.get(url).form_data()
         for key, tokens in entered.items():
             data.setlist(key, tokens)

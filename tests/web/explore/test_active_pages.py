@@ -86,7 +86,7 @@ def test_the_number_of_queries_does_not_grow_with_the_network(world, username):
     assert client.get(urls[2]).html.count("<input") < 500
 
 
-def test_the_active_product_page_defaults_to_the_web_channel(world, root):
+def test_the_active_product_page_defaults_to_the_main_channel(world, root):
     world.edit("products", "business", channels=["main"])
     page = root.get(world.url("users", "bakery", "/active"))
     assert "20" in page.texts("#right-max_profile_images .value")

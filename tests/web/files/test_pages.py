@@ -4,7 +4,7 @@ import csv
 import io
 
 from tests.files.tables.tables import upload
-from tests.support.cast import EVERYONE, hired
+from tests.support.actors import EVERYONE, log_in_new_actor
 from webapp.web.files import pages
 
 IMPORTER = {"imports": ["users"], "user_register": True, "user_change_group": "manage"}
@@ -50,7 +50,7 @@ def test_an_upload_of_several_megabytes_is_kept_through_the_review(root):
 
 
 def test_a_file_from_excel_works_within_the_importers_reach_only(world):
-    tess, before = hired(world, IMPORTER), world.export()
+    tess, before = log_in_new_actor(world, IMPORTER), world.export()
     good = "\ufeffName;Group\r\nnew;North members\r\n"
     refused = upload(tess, "users", good + "far;South members\r\n")
     assert refused.status == 403
@@ -63,7 +63,7 @@ def test_a_file_from_excel_works_within_the_importers_reach_only(world):
 
 def test_an_import_reveals_nothing_about_hidden_data(world):
     world.edit("users", "ana", email="ana@example.org")
-    tess = hired(world, IMPORTER)
+    tess = log_in_new_actor(world, IMPORTER)
     for start, right, wrong in [
         ("username,group\nsol,", "south_members", "north_members"),
         ("username,email\nana,", "ana@example.org", "b@example.org"),
@@ -75,7 +75,7 @@ def test_an_import_reveals_nothing_about_hidden_data(world):
 
 
 def test_an_import_grants_no_powers_that_the_importer_lacks(world):
-    tess, before = hired(world, IMPORTER | EVERYONE), world.export()
+    tess, before = log_in_new_actor(world, IMPORTER | EVERYONE), world.export()
     for row in ("tess,network_admins", "tess,north_office", "new,north_office"):
         page = upload(tess, "users", f"name,group\n{row}")
         assert page.status == 403

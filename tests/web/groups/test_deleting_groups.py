@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.support.actors import EVERYONE, log_in_new_actor, send, session_of
 from tests.support.api import Api
-from tests.support.cast import EVERYONE, hired, send, session_of
 from webapp.changes.commands.users import SetUserStatus
 
 CONFIGURES = EVERYONE | {"user_configuration": "manage"}
@@ -16,7 +16,7 @@ MOVES = {
 
 
 @pytest.fixture
-def former(world):
+def former_user_ids(world):
     """The ids of a removed and a purged user, who are alone in the group `closed`."""
     users = {name: {"group": "closed", "status": "removed"} for name in ("rita", "paul")}
     world.apply({"groups": {"closed": {"name": "Closed"}}, "users": users})
@@ -34,7 +34,9 @@ def deletion_url(world, target, group="closed"):
     return world.url("groups", group, f"/delete?move_removed_users_to={world.id('groups', target)}")
 
 
-def test_one_change_moves_removed_users_and_deletes_the_group_and_can_be_undone(world, former):
+def test_one_change_moves_removed_users_and_deletes_the_group_and_can_be_undone(
+    world, former_user_ids
+):
     before = world.export()
     asking = session_of(world, "root").get(world.url("groups", "closed", "/delete"))
     review = asking.submit(move_removed_users_to=world.id("groups", "south_members"))
@@ -52,7 +54,7 @@ def test_one_change_moves_removed_users_and_deletes_the_group_and_can_be_undone(
     assert world.export() == before
 
 
-def test_moved_removed_users_get_no_initial_credit(world, former):
+def test_moved_removed_users_get_no_initial_credit(world, former_user_ids):
     credit = {"initial_credit": "25", "initial_credit_transfer_type": "welcome"}
     world.edit("products", "trading_account", settings=credit)
     root = Api(world, "root")
@@ -64,7 +66,7 @@ def test_moved_removed_users_get_no_initial_credit(world, former):
     assert world.run("verify").exit_code == 0
 
 
-def test_the_api_needs_a_suitable_group_for_removed_users(world, former):
+def test_the_api_needs_a_suitable_group_for_removed_users(world, former_user_ids):
     root = Api(world, "root")
     unnamed = root.call("DELETE", "/groups/closed")
     assert (unnamed.status_code, "move_removed_users_to" in unnamed.json["detail"]) == (422, True)
@@ -74,7 +76,7 @@ def test_the_api_needs_a_suitable_group_for_removed_users(world, former):
     assert groups_of_former_users(world) == [("purged", "closed"), ("removed", "closed")]
 
 
-def test_a_group_with_a_current_user_cannot_be_deleted(world, former):
+def test_a_group_with_a_current_user_cannot_be_deleted(world, former_user_ids):
     world.apply({"users": {"bert": {"group": "closed", "status": "blocked"}}})
     before = world.export()
     page = send(session_of(world, "root"), deletion_url(world, "south_members"))
@@ -83,13 +85,15 @@ def test_a_group_with_a_current_user_cannot_be_deleted(world, former):
 
 
 @pytest.mark.parametrize("lacking", [None, *MOVES])
-def test_deleting_needs_the_permission_to_move_removed_users(world, former, lacking):
-    tess = hired(world, CONFIGURES | {key: step for key, step in MOVES.items() if key != lacking})
+def test_deleting_needs_the_permission_to_move_removed_users(world, former_user_ids, lacking):
+    tess = log_in_new_actor(
+        world, CONFIGURES | {key: step for key, step in MOVES.items() if key != lacking}
+    )
     send(tess, deletion_url(world, "south_members"))
     assert ("closed" in world.exported()["groups"]) == bool(lacking)
 
 
-def test_pruning_deletes_the_group_if_the_file_moves_its_removed_users(world, former):
+def test_pruning_deletes_the_group_if_the_file_moves_its_removed_users(world, former_user_ids):
     network = world.exported()
     del network["groups"]["closed"]
     for user in network["users"].values():

@@ -1,10 +1,10 @@
 """A member's own pages: profile, notices and agreements."""
 
-from tests.support.cast import entries, send, user_url
+from tests.support.actors import history_entries, send, user_url
 from tests.support.world import PASSWORD
 
 
-def arrive(world, username):
+def log_in_to_notices(world, username):
     world.set_password(username)
     return (
         world.client().get("/login?next=/me/notices").submit(username=username, password=PASSWORD)
@@ -22,7 +22,7 @@ def test_the_profile_shows_and_saves_only_the_fields_that_products_allow(world):
 
 
 def test_required_agreements_of_all_products_come_before_anything_else(world, root):
-    page = arrive(world, "bakery")
+    page = log_in_to_notices(world, "bakery")
     terms, rules = (world.id("agreements", key) for key in ("terms", "shop_rules"))
     assert page.client.get("/me").url.startswith("/me/accept")
     page = page.submit(agreement=[terms])
@@ -31,7 +31,7 @@ def test_required_agreements_of_all_products_come_before_anything_else(world, ro
 
     recorded = root.get(user_url(world, "bakery", "/agreements")).texts(".accepted strong")
     assert sorted(recorded) == ["Shop rules", "Terms of use"]
-    assert arrive(world, "bakery").url == "/me/notices"
+    assert log_in_to_notices(world, "bakery").url == "/me/notices"
 
 
 def test_the_record_keeps_the_text_that_was_accepted(world, root):
@@ -69,7 +69,7 @@ def test_a_change_of_products_sends_no_notice(world):
     world.edit("users", "sol", products=["trading_account"])
     world.edit("products", "basics", settings={"max_ads": 9})
     world.edit("groups", "south_members", products=["basics"])
-    assert entries(sol, "/me/notices") == []
+    assert history_entries(sol, "/me/notices") == []
 
 
 def test_a_brokering_notifies_both_users_and_each_reads_only_their_own_notice(world):
@@ -78,4 +78,4 @@ def test_a_brokering_notifies_both_users_and_each_reads_only_their_own_notice(wo
     assert "New bruno is now your broker." in sol.get("/").text
     assert sol.get("/me/notices").submit("Mark all").texts(".timeline .badge") == []
     assert sol.post("/me/notices", {"newest": 10**9}).url == "/me/notices"
-    assert entries(bruno, "/me/notices")[0].startswith("New You are now a broker of sol.")
+    assert history_entries(bruno, "/me/notices")[0].startswith("New You are now a broker of sol.")

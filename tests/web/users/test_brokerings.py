@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.cast import entries, hired, send, user_url
+from tests.support.actors import history_entries, log_in_new_actor, send, user_url
 from tests.support.refusals import assert_refused
 
 
@@ -24,7 +24,7 @@ def test_there_is_always_one_main_broker_and_each_step_is_in_the_history(world, 
     page = page.save("End")
     assert page.texts("tbody td:first-child > *") == ["bruno", "Main broker"]
 
-    ended, promoted, added, _ = entries(root, tab)
+    ended, promoted, added, _ = history_entries(root, tab)
     assert "Brokers: added berta" in added
     assert "Main broker: bruno to berta" in promoted
     assert "Brokers: removed berta" in ended
@@ -39,7 +39,7 @@ def test_only_a_broker_who_is_not_yet_assigned_can_be_added(world, root, tab, na
 
 
 @pytest.mark.parametrize("change", [{"status": "removed"}, {"group": "north_members"}])
-def test_the_next_broker_becomes_main_when_the_main_one_is_removed(world, tab, change):
+def test_the_next_broker_becomes_main_when_the_main_one_stops_being_a_broker(world, tab, change):
     world.edit("users", "ana", brokers=["bruno", "berta"])
     world.edit("users", "bruno", **change)
     assert brokers(world) == ["berta"]
@@ -54,7 +54,7 @@ def test_a_stale_button_changes_nothing(world, root, tab):
 
 def test_an_administrator_adds_only_brokers_whom_they_reach(world, tab):
     world.apply({"groups": {"far": {"type": "broker"}}, "users": {"fred": {"group": "far"}}})
-    tess = hired(world, {"user_brokers": "manage"})
+    tess = log_in_new_actor(world, {"user_brokers": "manage"})
     offered = tess.get(tab).html
     assert ("berta" in offered, "fred" in offered) == (True, False)
     assert_refused(send(tess, tab, brokers="fred"), 422, "no broker called “fred”")

@@ -2,7 +2,14 @@
 
 import pytest
 
-from tests.support.cast import entries, found, hired, is_logged_in, send, user_url
+from tests.support.actors import (
+    history_entries,
+    is_logged_in,
+    log_in_new_actor,
+    searched_usernames,
+    send,
+    user_url,
+)
 from tests.support.refusals import assert_refused
 from tests.support.world import PASSWORD
 
@@ -20,7 +27,7 @@ def test_a_status_that_forbids_login_ends_sessions_and_is_recorded(world, root, 
     assert world.user("ana").status == status
     assert not is_logged_in(ana)
     assert ana.log_in("ana", PASSWORD).status == 422
-    latest = entries(root, url)[0]
+    latest = history_entries(root, url)[0]
     assert latest.startswith("root changed the user ana")
     assert "Unpaid dues" in latest
     assert latest.endswith(f"Status: active to {status}")
@@ -50,7 +57,7 @@ def test_removal_is_final(world, root, status, code, reason):
 
 
 def test_the_page_purges_only_a_removed_user(world):
-    tess = hired(world, {"user_purged": "manage", "user_removed": "view"})
+    tess = log_in_new_actor(world, {"user_purged": "manage", "user_removed": "view"})
     assert_refused(set_status(world, tess, "purged"), 409, "Only a removed user can be purged")
     assert world.user("ana").status == "active"
 
@@ -75,15 +82,15 @@ def test_disabled_users_are_hidden_and_blocked_ones_are_not(world, root):
     set_status(world, root, "blocked")
     set_status(world, root, "disabled", "bakery")
     olga = world.log_in("olga")
-    assert found(olga) == ["ana", "bruno"]
-    assert found(olga, "status=disabled") == []
+    assert searched_usernames(olga) == ["ana", "bruno"]
+    assert searched_usernames(olga, "status=disabled") == []
     assert olga.get("/groups?q=north+members").texts("tbody td.end")[0] == "1"
 
 
 def test_a_group_change_has_a_comment_and_a_history(world, root):
     url = user_url(world, "ana", "/group")
     root.get(url).save(group_id=world.id("groups", "south_members"), comment="Moved house")
-    latest = entries(root, url)[0]
+    latest = history_entries(root, url)[0]
     assert "Moved house" in latest
     assert latest.endswith("Group: North members to South members")
     assert "time" in world.active("ana")["accounts"]

@@ -11,7 +11,7 @@ BARE_EAST = {"group_set": "coast", "products": ["basics"]}
 ANA = {"group": "east", "email": "ana@example.org", "brokers": ["bruno", "berta"]}
 
 
-def stock_up(market):
+def add_holdings(market):
     """Leaves her 30 U in debt. Returns the numbers of the records."""
     market.set_item("account_types", "trading", **DISPOSALS)
     theirs, hers = market.article("shop"), market.article("ana")
@@ -63,7 +63,7 @@ def _bulk(command, field, collection, key):
     return run
 
 
-def _undoably(market):
+def _by_undoable_assignment(market):
     """Makes her Wallet depend on the last assignment, which the route undoes."""
     _individually(market)
     market.operate("assign", "groups/east", "products/wallet")
@@ -92,5 +92,5 @@ ROUTES = {
         _bulk(UnassignFromMatches, "product_id", "products", "wallet"),
     ),
     "bulk move": (None, _bulk(MoveMatches, "group_id", "groups", "idle")),
-    "undo": (_undoably, _undo),
+    "undo": (_by_undoable_assignment, _undo),
 }

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from tests.support.actors import history_entries, session_of
 from tests.support.api import Api
-from tests.support.cast import entries, session_of
-from tests.support.changes import NEW_YEAR, until
+from tests.support.changes import NEW_YEAR, timed_assignment
 
 END = "2040-01-09T00:00:00Z"
 IMAGES_LOST = "Maximum profile images: 20 to 10"
@@ -24,7 +24,7 @@ def bulk_review(world, **period):
     return session_of(world, "root").get(url).submit(product_id=product_id, **period)
 
 
-def named(review, selector, text):
+def users_listed(review, selector, text):
     """The users behind the "Who?" of the line with that text."""
     [show] = [li.button["value"] for li in review.soup.select(selector) if text in li.text]
     data = review.form_data()
@@ -41,22 +41,25 @@ def test_a_bulk_end_counts_and_names_everyone_who_will_lose_the_product(world):
     review = bulk_review(world, ends="2040-01-09T00:00")
     assert "changes for 2 users. For 1 of them it changes only later." in review.text
     assert f"{IMAGES_LOST}, for 2 users in North members" in " ".join(review.texts(".later li"))
-    assert named(review, ".later li", IMAGES_LOST) == ["ana", "bakery"]
-    assert named(review, ".lead", "changes for") == ["ana", "bakery"]
+    assert users_listed(review, ".later li", IMAGES_LOST) == ["ana", "bakery"]
+    assert users_listed(review, ".lead", "changes for") == ["ana", "bakery"]
 
 
 def test_a_bulk_start_date_lists_who_loses_the_product_until_then(world):
     review = bulk_review(world, starts="2040-01-02T00:00")
     assert "changes for 2 users. For 1 of them it changes only later." in review.text
-    assert named(review, ".lost li", IMAGES_LOST) == ["bakery"]
-    assert named(review, ".later li", "Maximum profile images: 10 to 20") == ["ana", "bakery"]
+    assert users_listed(review, ".lost li", IMAGES_LOST) == ["bakery"]
+    assert users_listed(review, ".later li", "Maximum profile images: 10 to 20") == [
+        "ana",
+        "bakery",
+    ]
 
 
 def test_the_new_end_is_shown_however_many_old_ones_it_replaces(world):
     ending = {
         f"trial{day}": {
             "group": "north_members",
-            "products": [until("business", f"2040-01-0{day}")],
+            "products": [timed_assignment("business", f"2040-01-0{day}")],
         }
         for day in range(2, 8)
     }
@@ -93,7 +96,7 @@ def test_nobody_is_counted_who_keeps_the_product_by_another_route(world):
 
 def test_the_command_line_counts_a_groups_new_end(world):
     group = world.exported()["groups"]["south_members"]
-    group["products"] = [until("basics", END), "time_account"]
+    group["products"] = [timed_assignment("basics", END), "time_account"]
     file = json.dumps({"format": 1, "groups": {"south_members": group}})
     printed = world.run("plan", "-", input=file).stdout
     assert "changes for 1 user.\nFor 1 of them it changes only later." in printed
@@ -106,4 +109,4 @@ def test_a_changed_period_shows_the_new_period_and_then_the_old(world):
     review = bulk_review(world, ends="2040-01-09T00:00")
     assert f"Period of Business: {words}" in review.text
     review.confirm()
-    assert words in entries(review.client, world.url("users", "bakery", "/history"))[0]
+    assert words in history_entries(review.client, world.url("users", "bakery", "/history"))[0]

@@ -20,7 +20,7 @@ BACKUP = ROOT / "tests/operations/releases/0.1.0/backup.gz"
 TRADE = {"transfer_type": "trade", "payee": "bakery", "amount": 1, "description": "once"}
 
 
-def administer(url, *statements):
+def run_as_superuser(url, *statements):
     """Runs SQL as the superuser, from another database. `{name}` is the database under test."""
     url = sa.make_url(url)
     engine = sa.create_engine(url.set(database="postgres"), poolclass=sa.NullPool)
@@ -34,11 +34,11 @@ def read_only(world):
     with world.app.app_context():
         engine = db.engine
     if url := world.config.database_url:
-        administer(url, "ALTER DATABASE {name} SET default_transaction_read_only = on")
+        run_as_superuser(url, "ALTER DATABASE {name} SET default_transaction_read_only = on")
         engine.dispose()
         yield
         # The app's open sessions stay read-only: it must recover by itself.
-        administer(url, "ALTER DATABASE {name} RESET default_transaction_read_only")
+        run_as_superuser(url, "ALTER DATABASE {name} RESET default_transaction_read_only")
         return
 
     # File modes do not restrict root, which runs the tests in a container.
@@ -94,14 +94,16 @@ def assert_refused(config, words):
 def test_an_encoding_other_than_utf8_is_refused(cluster, tmp_path, encoding):
     config = Config(tmp_path, cluster.new_database())
     create = f"CREATE DATABASE {{name}} ENCODING '{encoding}' TEMPLATE template0"
-    administer(config.database_url, "DROP DATABASE {name}", create)
+    run_as_superuser(config.database_url, "DROP DATABASE {name}", create)
     assert_refused(config, f"encoding is {encoding}, and Grantbook needs UTF8")
     assert sql(untouched(config), "SELECT to_regclass('network')") == [None]
 
 
 def test_the_error_names_the_missing_database_privilege(cluster, tmp_path):
     url = cluster.new_database()
-    administer(url, "CREATE ROLE {name} LOGIN", "REVOKE TEMPORARY ON DATABASE {name} FROM PUBLIC")
+    run_as_superuser(
+        url, "CREATE ROLE {name} LOGIN", "REVOKE TEMPORARY ON DATABASE {name} FROM PUBLIC"
+    )
     role = sa.make_url(url).database
     owner, limited = (
         untouched(Config(tmp_path, url)),

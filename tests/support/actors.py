@@ -12,7 +12,7 @@ NORTH = {"accessible_groups": "specific", "accessible_groups_specific": ["north"
 EVERYONE = {"accessible_groups": "all", "accessible_admin_groups": "all"}
 
 
-def hire(world, settings, role="administrator", name="tess"):
+def create_actor(world, settings, role="administrator", name="tess"):
     """Creates or updates a user who holds one product, `<name>_rights`, with these settings.
 
     An administrator reaches the north unless the settings say otherwise; a broker has ana.
@@ -33,9 +33,9 @@ def hire(world, settings, role="administrator", name="tess"):
         world.perform(UpdateUser(user_id=ana.id, revision=ana.revision, brokers=brokers))
 
 
-def hired(world, settings, role="administrator", name="tess"):
+def log_in_new_actor(world, settings, role="administrator", name="tess"):
     """Creates such a user, and returns a client that is logged in as them."""
-    hire(world, settings, role, name)
+    create_actor(world, settings, role, name)
     return session_of(world, name)
 
 
@@ -64,14 +64,14 @@ def user_url(world, username, rest=""):
     return world.url("users", username, rest)
 
 
-def found(client, query=""):
+def searched_usernames(client, query=""):
     """The user names that a search lists."""
     page = client.get(f"/users?{query}")
     assert page.status == 200
     return page.texts("#results .row-link")
 
 
-def entries(client, url):
+def history_entries(client, url):
     page = client.get(url)
     assert page.status == 200
     return page.texts(".timeline > li")
