@@ -65,7 +65,7 @@ def test_repeated_work_succeeds_and_leaves_nothing_in_the_servers_sessions(poole
     assert_consistent(world)
 
 
-def test_nobody_waits_for_a_lock_for_ever(pooled_url, tmp_path, monkeypatch):
+def test_waiting_for_a_lock_times_out(pooled_url, tmp_path, monkeypatch):
     monkeypatch.setattr(database, "LOCK_WAIT_SECONDS", 0.2)
     world = example(pooled_url, tmp_path)
     ana, embedded = Api(world, "ana"), Grantbook(pooled_url)
@@ -79,7 +79,7 @@ def test_nobody_waits_for_a_lock_for_ever(pooled_url, tmp_path, monkeypatch):
     assert ana.pay("blocked", **TRADE).status_code == 201
 
 
-def test_a_frozen_server_is_noticed_and_a_slow_one_is_not(
+def test_a_frozen_server_is_detected_and_a_slow_one_is_tolerated(
     cluster, pooled_url, tmp_path, monkeypatch
 ):
     monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.2)

@@ -1,4 +1,4 @@
-"""The database goes away, fills up or stays locked, under a real server."""
+"""The database crashes, fills up or stays locked, under a real server."""
 
 import os
 import signal
@@ -42,7 +42,7 @@ def own_cluster():
     cluster.remove()
 
 
-def test_postgresql_crashes_under_load_and_comes_back(own_cluster, tmp_path):
+def test_the_app_recovers_after_postgresql_crashes_under_load(own_cluster, tmp_path):
     world = example(Config(tmp_path, own_cluster.new_database()))
     token = new_token(world)
     with Gunicorn(world) as server:
@@ -72,7 +72,7 @@ def test_postgresql_crashes_under_load_and_comes_back(own_cluster, tmp_path):
     assert_consistent(world)
 
 
-def test_postgresql_hangs_and_then_goes_on(own_cluster, tmp_path, monkeypatch):
+def test_the_app_recovers_after_postgresql_hangs(own_cluster, tmp_path, monkeypatch):
     monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.2)
     world = example(Config(tmp_path, f"{own_cluster.new_database()}?connect_timeout=2"))
     world.app = create_app(world.config, address=None)
@@ -91,14 +91,14 @@ def test_postgresql_hangs_and_then_goes_on(own_cluster, tmp_path, monkeypatch):
     assert paid(world) == ["during"]
 
 
-def test_a_slow_statement_is_not_taken_for_a_hang(cluster, tmp_path, monkeypatch):
+def test_a_slow_statement_is_not_treated_as_a_hang(cluster, tmp_path, monkeypatch):
     monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.1)
     with bare_app(Config(tmp_path, cluster.new_database()), prepare=False).app_context():
         assert db.session.scalar(sa.text("SELECT 7 FROM pg_sleep(0.6)")) == 7
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits another process.")
-def test_the_sqlite_file_is_unwritable_then_full_then_has_room_again(tmp_path):
+def test_the_app_recovers_from_an_unwritable_or_full_sqlite_file(tmp_path):
     from resource import RLIM_INFINITY, RLIMIT_FSIZE, prlimit
 
     world = example(Config(tmp_path))
