@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 import sqlalchemy as sa
 
-from tests.operations.steps import assert_consistent, assert_honest, contents, paid, succeed
+from tests.operations.steps import assert_consistent, assert_unavailable, contents, paid, succeed
 from tests.support.api import Api, question
 from tests.support.pooler import PgBouncer
 from tests.support.servers import wait_until
@@ -72,7 +72,7 @@ def test_waiting_for_a_lock_times_out(pooled_url, tmp_path, monkeypatch):
     assert embedded.load("ana").allows("view_ads")
     with bare_app(world.config).app_context(), write_transaction():
         database.lock_named("network")
-        assert_honest(ana.pay("blocked", **TRADE))
+        assert_unavailable(ana.pay("blocked", **TRADE))
         db.session.execute(sa.text("LOCK TABLE users"))
         with pytest.raises(Unavailable):
             embedded.load("ana")
@@ -90,8 +90,8 @@ def test_a_frozen_server_is_detected_and_a_slow_one_is_tolerated(
         assert db.session.scalar(sa.text("SELECT 7 FROM pg_sleep(0.5)")) == 7
 
     with cluster.frozen():
-        assert_honest(shop.access("evaluation", question("ana", "view_ads")))
-        assert_honest(ana.pay("during", **TRADE))
+        assert_unavailable(shop.access("evaluation", question("ana", "view_ads")))
+        assert_unavailable(ana.pay("during", **TRADE))
 
     wait_until(lambda: ana.http.get("/healthz").status_code == 200)
     assert ana.pay("during", **TRADE).status_code == 201

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 import sqlalchemy as sa
 
-from tests.operations.steps import assert_honest, contents, paid, sql, succeed, untouched
+from tests.operations.steps import assert_unavailable, contents, paid, sql, succeed, untouched
 from tests.support.api import Api
 from tests.support.world import EXAMPLE, PASSWORD, ROOT, World
 from webapp import create_app
@@ -61,9 +61,9 @@ def test_a_read_only_database_is_read_and_refuses_writes_with_503(new_config, cl
     # Makes the next read try to update the session's last activity.
     clock.advance(minutes=5)
     with read_only(world):
-        assert_honest(ana.pay("once", **TRADE))
-        assert_honest(editor.save(max_profile_images="33").response)
-        assert_honest(world.client().log_in("root", PASSWORD).response)
+        assert_unavailable(ana.pay("once", **TRADE))
+        assert_unavailable(editor.save(max_profile_images="33").response)
+        assert_unavailable(world.client().log_in("root", PASSWORD).response)
         assert "Basics" in root.get("/products").text
         assert shop.verdict("ana", "view_ads") == "granted"
         health = ana.http.get("/healthz")
@@ -120,7 +120,7 @@ def test_the_error_names_the_missing_database_privilege(cluster, tmp_path):
     ana = Api(World(create_app(limited, address=None)), "ana")
     assert ana.pay("first", **TRADE).status_code == 201
     sql(owner, f"REVOKE INSERT, UPDATE ON ALL TABLES IN SCHEMA public FROM {role}")
-    assert_honest(ana.pay("second", **TRADE))
+    assert_unavailable(ana.pay("second", **TRADE))
     assert ana.http.get("/healthz").text.startswith("read-only")
 
 

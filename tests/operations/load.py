@@ -54,7 +54,7 @@ class Load:
         goals = [(each, count(each) + times) for each in (self.payments, self.changes)]
         wait_until(lambda: all(count(replies) >= goal for replies, goal in goals))
 
-    def assert_nothing_lost_or_halved(self):
+    def assert_no_lost_or_partial_writes(self):
         made = paid(self.world)
         assert len(made) == len(set(made))
         for key, reply in self.payments.items():

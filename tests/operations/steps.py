@@ -54,7 +54,7 @@ def assert_consistent(world):
     assert succeed(world, "verify") == "All is consistent.\n"
 
 
-def assert_honest(response):
+def assert_unavailable(response):
     assert (response.status_code, response.headers.get("Retry-After")) == (503, "5"), response.text
     assert UNAVAILABLE_MESSAGE in response.text
 

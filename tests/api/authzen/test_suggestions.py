@@ -1,7 +1,8 @@
 """Which callers of AuthZEN get suggestions for a misspelt name."""
 
-from tests.support.api import Api, question
 from tests.support.cast import hire
+
+from tests.support.api import Api, question
 
 
 def test_a_misspelt_channel_is_completed_only_for_a_network_administrator(world):

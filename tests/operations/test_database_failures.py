@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from tests.operations.load import Load
 from tests.operations.steps import (
     assert_consistent,
-    assert_honest,
+    assert_unavailable,
     contents,
     new_token,
     paid,
@@ -57,10 +57,10 @@ def test_the_app_recovers_after_postgresql_crashes_under_load(own_cluster, tmp_p
             os.kill(server.workers[0], signal.SIGKILL)
             wait_until(lambda: len(server.workers) == 3)
             for _ in range(16):
-                assert_honest(remote.ask())
-            assert_honest(remote.get("/products").response)
-            assert_honest(remote.get("/products", headers={"HX-Request": "true"}).response)
-            assert_honest(remote.get("/healthz").response)
+                assert_unavailable(remote.ask())
+            assert_unavailable(remote.get("/products").response)
+            assert_unavailable(remote.get("/products", headers={"HX-Request": "true"}).response)
+            assert_unavailable(remote.get("/healthz").response)
 
             own_cluster.start()
             load.wait_for(200, 201)
@@ -68,7 +68,7 @@ def test_the_app_recovers_after_postgresql_crashes_under_load(own_cluster, tmp_p
         assert "Basics" in remote.get("/products").text
         assert remote.get("/healthz").status == 200
     assert "] Failed: " not in server.log
-    load.assert_nothing_lost_or_halved()
+    load.assert_no_lost_or_partial_writes()
     assert_consistent(world)
 
 
@@ -81,9 +81,9 @@ def test_the_app_recovers_after_postgresql_hangs(own_cluster, tmp_path, monkeypa
     assert shop.verdict("ana", "view_ads") == "granted"
 
     with own_cluster.frozen():
-        assert_honest(shop.access("evaluation", question("ana", "view_ads")))
-        assert_honest(ana.pay("during", **trade))
-        assert_honest(ana.http.get("/healthz"))
+        assert_unavailable(shop.access("evaluation", question("ana", "view_ads")))
+        assert_unavailable(ana.pay("during", **trade))
+        assert_unavailable(ana.http.get("/healthz"))
 
     wait_until(lambda: ana.http.get("/healthz").status_code == 200)
     assert shop.verdict("ana", "view_ads") == "granted"
@@ -111,16 +111,16 @@ def test_the_app_recovers_from_an_unwritable_or_full_sqlite_file(tmp_path):
         before = contents(world)
 
         prlimit(server.workers[0], RLIMIT_FSIZE, (0, RLIM_INFINITY))
-        assert_honest(pay(payer, "during"))
-        assert_honest(editor.save(max_profile_images="33").response)
-        assert_honest(server.remote().log_in("root", PASSWORD).response)
+        assert_unavailable(pay(payer, "during"))
+        assert_unavailable(editor.save(max_profile_images="33").response)
+        assert_unavailable(server.remote().log_in("root", PASSWORD).response)
         assert admin.ask().json == {"decision": True}
         assert admin.http.get("/healthz").text.startswith("read-only")
         assert contents(world) == before
 
         room = (tmp_path / "grantbook.sqlite3-wal").stat().st_size + 50_000
         prlimit(server.workers[0], RLIMIT_FSIZE, (room, RLIM_INFINITY))
-        assert_honest(register(admin, "many", 500))
+        assert_unavailable(register(admin, "many", 500))
         assert contents(world) == before
 
         prlimit(server.workers[0], RLIMIT_FSIZE, (RLIM_INFINITY, RLIM_INFINITY))
@@ -139,5 +139,5 @@ def test_a_writer_gives_up_on_a_lock_that_is_never_released(new_config, monkeypa
     client = create_app(world.config, address=None).test_client()
     with world.app.app_context(), write_transaction():
         database.lock_named("network")
-        assert_honest(client.delete("/api/v1/users/ana/brokers/bruno", headers=headers))
+        assert_unavailable(client.delete("/api/v1/users/ana/brokers/bruno", headers=headers))
     assert client.delete("/api/v1/users/ana/brokers/bruno", headers=headers).status_code == 200
