@@ -9,6 +9,7 @@ a plain `str` that has lost both: pass one as a parameter, or use `listed` or `s
 """
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from webapp.text.names import UNPRINTABLE, isolated, without_direction_controls
@@ -82,7 +83,7 @@ class Joined(str):
 
 
 def gettext(text: str, /, **parameters: Parameter) -> Message:
-    return Message(Template(text), parameters)
+    return Message(Template(text), parameters) if parameters else _fixed_message(text)
 
 
 def ngettext(singular: str, plural: str, count: int, /, **parameters: Parameter) -> Message:
@@ -91,7 +92,15 @@ def ngettext(singular: str, plural: str, count: int, /, **parameters: Parameter)
 
 def pgettext(context: str, text: str, /, **parameters: Parameter) -> Message:
     """A message with a context, for a short text whose translation depends on where it stands."""
+    if not parameters:
+        return _fixed_message(text, context)
     return Message(Template(text, context=context), parameters)
+
+
+@lru_cache(maxsize=4096)
+def _fixed_message(text: str, context: str = "") -> Message:
+    """A message without parameters is made once, since a page prints some hundred of them."""
+    return Message(Template(text, context=context), {})
 
 
 def sentences(*parts: str) -> Joined:
@@ -134,6 +143,8 @@ def without_suggestions(text: str) -> str:
 
 
 def format_parameter(value: Parameter) -> str:
+    if type(value) is str and value.isascii():
+        return value
     if isinstance(value, int):
         return f"{value:,}"
     # Plain text is somebody's name, whose direction must not reorder the sentence. Messages and

@@ -8,6 +8,7 @@ from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup, escape
 
+from webapp.text.messages import Message
 from webapp.text.names import END_ISOLATE, START_ISOLATE, isolated, with_names_isolated
 from webapp.web.common.amounts import contains_amount, mark_amounts
 
@@ -66,7 +67,18 @@ def _part_as_html(text: str) -> Markup:
     return text if isinstance(text, Markup) else isolates_as_html(with_names_isolated(text))
 
 
+def _is_ready_to_print(value: object) -> bool:
+    """A quick test for most of a page's values: markup, and ASCII that can hold no amount."""
+    if type(value) is str:
+        return value.isascii()
+    if type(value) is Message:
+        return not value.parameters and value.isascii()
+    return type(value) is Markup
+
+
 def _isolate_name(value: object) -> object:
+    if _is_ready_to_print(value):
+        return value
     if isinstance(value, str) and contains_amount(value):
         return text_as_html(value)
     text = _needing_isolation(value)
@@ -74,6 +86,8 @@ def _isolate_name(value: object) -> object:
 
 
 def _isolate_text(value: object) -> object:
+    if _is_ready_to_print(value):
+        return value
     if isinstance(value, str) and contains_amount(value):
         return text_as_html(value)
     text = _needing_isolation(value)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from flask import Blueprint, Response, abort, request, url_for
 
+from webapp.access.actor import VIEW
 from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.changes.commands.assignments import AssignProduct, UnassignProduct
 from webapp.config import current_config
@@ -32,6 +33,7 @@ class AssignmentRow(NamedTuple):
     """One assignment that reaches a holder. `via` is the group or set it is inherited from."""
 
     product: Product
+    may_open_product: bool
     via: Group | None
     may_open_via: bool
     # False for a broker product in a member group's set.
@@ -132,6 +134,7 @@ def _assignment_rows(holder: Group | User) -> list[AssignmentRow]:
             rows.append(
                 AssignmentRow(
                     product,
+                    actor().may_access_product(VIEW, product),
                     None if is_own else via,
                     via is not None and actor().may_see(via),
                     counts,
