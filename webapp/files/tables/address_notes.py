@@ -1,4 +1,4 @@
-"""Warnings about e-mail addresses that suggest a row has met the wrong user, or missed one."""
+"""Warnings about e-mail addresses that suggest a row matched the wrong user, or none."""
 
 from collections.abc import Mapping
 
@@ -7,22 +7,28 @@ import sqlalchemy as sa
 from webapp.changes.planning.draft import Draft
 from webapp.models import UserRow, db, is_in
 from webapp.text.messages import gettext, ngettext, quoted
+from webapp.users.records import User
 
 _MOST_NOTES = 20
 
 
 def address_notes(draft: Draft, row_of: Mapping[int, int]) -> list[str]:
-    """`row_of` gives the row of each imported user, by their id."""
-    edits = [(row, *draft.users[user_id]) for user_id, row in row_of.items()]
-    given = [(row, old, new) for row, old, new in edits if new and new.email]
-    fresh = [
-        each for each in given if not each[1] or each[1].email.lower() != each[2].email.lower()
-    ]
-    owners = _stored_owners(draft, {new.email.lower() for _, _, new in fresh})
-    fresh_rows = {row for row, _, _ in fresh}
-    owners |= {new.email.lower(): new.username for row, _, new in given if row not in fresh_rows}
+    """Notes on replaced and duplicate addresses. `row_of` gives each user's row, by user id."""
+    new_addresses: list[tuple[int, User | None, User]] = []
+    # User names by lower-case address.
+    unchanged_owners: dict[str, str] = {}
+    for user_id, row in row_of.items():
+        old, new = draft.users[user_id]
+        if not new or not new.email:
+            continue
+        if old and old.email.lower() == new.email.lower():
+            unchanged_owners[new.email.lower()] = new.username
+        else:
+            new_addresses.append((row, old, new))
+    owners = _stored_owners(draft, {user.email.lower() for _, _, user in new_addresses})
+    owners |= unchanged_owners
     notes: list[str] = []
-    for row, old, new in fresh:
+    for row, old, new in new_addresses:
         if old and old.email:
             notes.append(
                 gettext(
@@ -56,7 +62,7 @@ def address_notes(draft: Draft, row_of: Mapping[int, int]) -> list[str]:
 
 
 def _stored_owners(draft: Draft, addresses: set[str]) -> dict[str, str]:
-    """Among the users whose address the importer may see, and whom the file does not name."""
+    """User names by address, of the stored users who keep an address that the importer may see."""
     actor = draft.actor
     if not addresses or not actor.has_field_permission(
         "visible", actor.network.find("profile_fields", "email")

@@ -1,4 +1,4 @@
-"""Separated text as rows, with an error wherever a quotation mark or a separator is astray."""
+"""Reads CSV text as rows, and reports misplaced quotation marks and separators."""
 
 import csv
 import io
@@ -10,8 +10,8 @@ from webapp.files.tables.rows import Cell, DoubtfulCell, Row, text_cell, trimmed
 from webapp.text.messages import gettext
 
 _SEPARATORS = ",;\t|"
-_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_END = "\uffff"
+_SEPARATOR_DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_END_MARKER = "\uffff"
 _NEVER_CLOSED = gettext("It has a quotation mark that is never closed.")
 _TAKES_IN_ROWS = gettext(
     "It has a quotation mark that is not closed on its line, and so takes in the rows "
@@ -30,40 +30,43 @@ class SeparatedText:
     title = ""
 
     def __init__(self, text: str, separator: str) -> None:
-        self._text, self._separator = text, separator
-        mark = re.escape(separator)
+        self._text = text
+        self._separator = separator
+        sep = re.escape(separator)
         self._cell = re.compile(
-            rf'(?:^|{mark})(?: *+(?P<quoted>"(?:[^"]++|"")*+")(?P<tail>[^{mark}]*+)|[^{mark}]*+)'
+            rf'(?:^|{sep})(?: *+(?P<quoted>"(?:[^"]++|"")*+")(?P<tail>[^{sep}]*+)|[^{sep}]*+)'
         )
-        self._curly_pair = re.compile(
-            rf"(?:^|{mark}) *“[^“”\"{mark}]*+{mark}[^“”\"]*+” *(?:{mark}|$)"
-        )
+        self._curly_pair = re.compile(rf"(?:^|{sep}) *“[^“”\"{sep}]*+{sep}[^“”\"]*+” *(?:{sep}|$)")
 
     def rows(self, header: Row | None = None) -> Iterator[Row]:
         """The filled rows. Given the header, those below it are checked against its width."""
-        width, is_spaced = len(header.cells) if header else 0, False
+        width = len(header.cells) if header else 0
+        # Whether the header has a space after its separators.
+        is_spaced = False
         for number, (record, source, error) in enumerate(self._records(), 1):
-            cells = [text_cell(each) for each in record]
+            cells = [text_cell(text) for text in record]
             if header and number == header.number:
                 is_spaced = f"{self._separator} " in source
             if '"' in source and not error:
                 error = self._check_quotes(source, cells, width, is_spaced)
             if "“" in source and not error and self._has_curly_pair(source):
                 error = _CURLY_QUOTES
-            if len(record) == 1 < width and not error:
-                is_whole_row = any(record[0].count(each) >= width - 1 for each in _SEPARATORS)
+            if len(record) == 1 and width > 1 and not error:
+                is_whole_row = any(
+                    record[0].count(separator) >= width - 1 for separator in _SEPARATORS
+                )
                 error = _NOT_SPLIT if is_whole_row else ""
             if trimmed(cells) or error:
                 yield Row(number, cells, error, is_multiline="\n" in source)
 
     def _records(self) -> Iterator[tuple[list[str], str, str]]:
         """Each record, the text that it was read from, and its error."""
-        taken: list[str] = []
+        record_lines: list[str] = []
 
         def lines() -> Iterator[str]:
             # An open quotation mark takes in the rest of the file, and with it this last line.
-            for line in chain(io.StringIO(self._text), [_END]):
-                taken.append(line)
+            for line in chain(io.StringIO(self._text), [_END_MARKER]):
+                record_lines.append(line)
                 yield line
 
         reader = csv.reader(
@@ -71,17 +74,17 @@ class SeparatedText:
         )
         try:
             for record in reader:
-                if taken[-1] is _END:
-                    if len(taken) > 1:
+                if record_lines[-1] is _END_MARKER:
+                    if len(record_lines) > 1:
                         yield [], "", _NEVER_CLOSED
                     return
-                yield record, "".join(taken).removesuffix("\n"), ""
-                taken.clear()
+                yield record, "".join(record_lines).removesuffix("\n"), ""
+                record_lines.clear()
         except csv.Error:
             too_long = gettext(
                 "It has a cell of more than {limit} characters.", limit=csv.field_size_limit()
             )
-            yield [], "", _TAKES_IN_ROWS if len(taken) > 1 else too_long
+            yield [], "", _TAKES_IN_ROWS if len(record_lines) > 1 else too_long
 
     def _check_quotes(self, source: str, cells: list[Cell], width: int, is_spaced: bool) -> str:
         """Returns the row's error, and marks the cells in which text follows the closing quote."""
@@ -112,8 +115,8 @@ class SeparatedText:
         return bool(self._curly_pair.search(re.sub(r'"[^"]*"', "", source)))
 
 
-def splittings(text: str) -> list[SeparatedText]:
-    """One for each possible separator. The one that yields the best header is the right one."""
-    if (declared := _DECLARED.match(text)) and declared[1] != '"':
+def split_by_each_separator(text: str) -> list[SeparatedText]:
+    """The text split by each possible separator, or only by one that its first line declares."""
+    if (declared := _SEPARATOR_DECLARATION.match(text)) and declared[1] != '"':
         return [SeparatedText(text[declared.end() :], declared[1])]
     return [SeparatedText(text, separator) for separator in _SEPARATORS]

@@ -12,26 +12,28 @@ _FORMULA_STARTS = (*"=+-@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 SPREADSHEET_ARTEFACT = re.compile(
     r"(?P<error>#(N/A|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!|NAME\?))|[0-9][.,][0-9]+E\+[0-9]{2}"
 )
-_BATCH = 2000
+_BATCH_SIZE = 2000
 
 
 def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
-    """In pieces. The byte-order mark is what makes Excel read UTF-8."""
+    """Yields the CSV in chunks, after the byte-order mark that makes Excel read UTF-8."""
     yield "\ufeff"
     remaining = chain([header], rows)
-    while batch := list(islice(remaining, _BATCH)):
+    while batch := list(islice(remaining, _BATCH_SIZE)):
         text = io.StringIO()
         # Quoting everything keeps a cell whole where the spreadsheet splits at semicolons.
-        csv.writer(text, quoting=csv.QUOTE_ALL).writerows(map(_inert, row) for row in batch)
+        csv.writer(text, quoting=csv.QUOTE_ALL).writerows(
+            map(_escape_formula, row) for row in batch
+        )
         yield text.getvalue()
 
 
 def needs_apostrophe(text: str) -> bool:
-    """Whether a spreadsheet would run this text, or an import take it for a spreadsheet's."""
+    """Whether a spreadsheet would run the text, or an import take it for a damaged value."""
     bare = text.lstrip().lstrip("'")
     return bare.startswith(_FORMULA_STARTS) or bool(SPREADSHEET_ARTEFACT.fullmatch(bare))
 
 
-def _inert(value: object) -> str:
+def _escape_formula(value: object) -> str:
     text = "" if value is None else str(value)
     return f"'{text}" if needs_apostrophe(text) or text.startswith(("\t", "\r")) else text

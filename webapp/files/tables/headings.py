@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import NamedTuple
 
 from webapp.text.messages import gettext
 from webapp.text.names import fold
@@ -104,19 +105,27 @@ _WHICH_ADDRESS = re.compile(  # not a message
 )
 
 
+class Meaning(NamedTuple):
+    """The field that a heading stands for."""
+
+    field: str
+    # Of several headings for one field, the one with the lowest rank is the best.
+    rank: int
+
+
 @lru_cache(4096)
 def plain(heading: str) -> str:
-    """Without case, accents, spaces and punctuation."""
+    """The heading without case, accents, spaces and punctuation."""
     letters = unicodedata.normalize("NFKD", fold(heading[:300]))
     return re.sub(r"[\W_]", "", letters)
 
 
 def _plain_list(headings: str) -> list[str]:
-    return [plain(each) for each in headings.split(",")]
+    return [plain(heading) for heading in headings.split(",")]
 
 
 _MEANINGS = {
-    heading: (field, rank)
+    heading: Meaning(field, rank)
     for field, headings in _HEADINGS.items()
     for rank, heading in enumerate(_plain_list(headings))
 }
@@ -126,18 +135,19 @@ _STATUS_OF = {word: word for word in STATUSES} | {
 }
 
 
-def meaning_of(heading: str) -> tuple[str, int] | None:
-    """The field, and how far down its list of headings this one is."""
+def meaning_of(heading: str) -> Meaning | None:
+    """The meaning of a known heading. An exact match ranks before one with a remark."""
     if is_password(heading):
         return None
-    if found := _MEANINGS.get(plain(heading)):
-        return found
+    if meaning := _MEANINGS.get(plain(heading)):
+        return meaning
     # Directories add remarks, as in "First Name [Required]".
-    found = _MEANINGS.get(plain(_REMARK.sub("", heading[:300])))
-    if not found:
-        found = _MEANINGS.get(plain(_WHICH_ADDRESS.sub("", heading[:300])))
-        found = found if found and found[0] == "email" else None
-    return found and (found[0], found[1] + len(_MEANINGS))
+    meaning = _MEANINGS.get(plain(_REMARK.sub("", heading[:300])))
+    if not meaning:
+        meaning = _MEANINGS.get(plain(_WHICH_ADDRESS.sub("", heading[:300])))
+        if not meaning or meaning.field != "email":
+            return None
+    return Meaning(meaning.field, meaning.rank + len(_MEANINGS))
 
 
 def is_standard(heading: str) -> bool:
@@ -150,5 +160,5 @@ def is_password(heading: str) -> bool:
     )
 
 
-def status_meant(word: str) -> str | None:
+def recognise_status(word: str) -> str | None:
     return _STATUS_OF.get(plain(word))

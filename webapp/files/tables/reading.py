@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple, Protocol
 
 from webapp.files.decoding import check_file_size, decode
-from webapp.files.tables.csv_reader import splittings
+from webapp.files.tables.csv_reader import split_by_each_separator
 from webapp.files.tables.rows import Row
 from webapp.progress import tracked
 from webapp.text.messages import gettext, listed, ngettext, quoted
@@ -18,7 +18,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
 MAX_SHEETS = 20
 HEADER_WITHIN = 30
-_SURPLUS_CELLS = gettext(
+_TOO_MANY_CELLS = gettext(
     "It has more cells than the header. Put quotation marks around a cell that holds the separator."
 )
 _EMAIL_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
@@ -41,7 +41,7 @@ class Table(NamedTuple):
     # False if no heading is known, so that the widest row was taken for the header.
     is_recognised: bool
     rows: list[Row]
-    # On the rows and sheets that are not read, or that one might not expect to be.
+    # Notes on rows and sheets that are skipped, or that are read unexpectedly.
     notes: list[str]
     # The name of the code page, if it is a guess.
     guess: str
@@ -59,7 +59,8 @@ def read_table(data: bytes, score: Score, encoding: str = "") -> Table:
         )
     if not data.startswith(b"PK\x03\x04"):
         text, guess = decode(data, encoding)
-        return _table(*_find_header(splittings(text), score), score)._replace(guess=guess)
+        source, header = _find_header(split_by_each_separator(text), score)
+        return _read_rows(source, header, score)._replace(guess=guess)
     # Imported here, since openpyxl is slow to load and seldom needed.
     from webapp.files.tables.xlsx_reader import worksheets
 
@@ -67,9 +68,9 @@ def read_table(data: bytes, score: Score, encoding: str = "") -> Table:
     visible = [sheet for sheet in sheets if not sheet.is_hidden]
     searched = visible[:MAX_SHEETS]
     source, header = _find_header(searched, score)
-    table = _table(source, header, score)
-    others = [each for each in searched if each is not source and next(each.rows(), None)]
-    if unread := [quoted(each.title) for each in others + visible[MAX_SHEETS:]]:
+    table = _read_rows(source, header, score)
+    others = [sheet for sheet in searched if sheet is not source and next(sheet.rows(), None)]
+    if unread := [quoted(sheet.title) for sheet in others + visible[MAX_SHEETS:]]:
         table.notes.append(
             gettext(
                 "Only the sheet {sheet} is read, not {others}.",
@@ -81,12 +82,12 @@ def read_table(data: bytes, score: Score, encoding: str = "") -> Table:
         table.notes.append(
             gettext("Only the first {limit} sheets are searched for the header.", limit=MAX_SHEETS)
         )
-    if hidden := [quoted(each.title) for each in sheets if each.is_hidden]:
+    if hidden := [quoted(sheet.title) for sheet in sheets if sheet.is_hidden]:
         table.notes.append(gettext("Hidden sheets are not read: {sheets}.", sheets=listed(hidden)))
     return table
 
 
-def no_header() -> str:
+def no_header_message() -> str:
     return gettext(
         "No header row was found among the first {limit} filled rows.", limit=HEADER_WITHIN
     )
@@ -101,19 +102,23 @@ def _find_header(sources: Sequence[Source], score: Score) -> tuple[Source, Row]:
         # A heading may hold a comma, but one with another separator was split wrongly.
         return points, not any(re.search("[;\t|]", text) for text in texts)
 
-    candidates = [(each, row) for each in sources for row in islice(each.rows(), HEADER_WITHIN)]
+    candidates = [
+        (candidate_source, row)
+        for candidate_source in sources
+        for row in islice(candidate_source.rows(), HEADER_WITHIN)
+    ]
     if not candidates:
         raise Invalid(gettext("There is nothing in it."))
     source, header = max(candidates, key=rank)
     if not any(score(_texts(header))):
         # A quotation mark that is left open hides the header.
-        for each, row in candidates:
-            if each is source and not row.cells:
+        for candidate_source, row in candidates:
+            if candidate_source is source and not row.cells:
                 raise Invalid(in_row(row.number, row.error))
     return source, header
 
 
-def _table(source: Source, header: Row, score: Score) -> Table:
+def _read_rows(source: Source, header: Row, score: Score) -> Table:
     headings = _texts(header)
     folded = list(map(fold, headings))
     is_recognised = any(score(headings))
@@ -141,7 +146,7 @@ def _table(source: Source, header: Row, score: Score) -> Table:
         elif fold(str(row.cell(0))) == folded[0] and list(map(fold, _texts(row))) == folded:
             repeated.append(row)
         elif len(row.cells) > len(headings) and not row.error:
-            rows.append(row._replace(error=_SURPLUS_CELLS))
+            rows.append(row._replace(error=_TOO_MANY_CELLS))
         else:
             rows.append(row)
     hidden = [row for row in rows if row.is_hidden]
@@ -202,10 +207,10 @@ def in_row(number: int, message: str) -> str:
 
 
 def _check_header(header: Row) -> None:
-    headings = [each for each in _texts(header) if each]
+    headings = [heading for heading in _texts(header) if heading]
     if header.is_multiline and header.error:
         raise Invalid(in_row(header.number, header.error))
-    if all(each[0] + each[-1] in ("''", "“”", "‘’") for each in headings):  # noqa: RUF001
+    if all(heading[0] + heading[-1] in ("''", "“”", "‘’") for heading in headings):  # noqa: RUF001
         raise Invalid(
             in_row(
                 header.number,

@@ -26,7 +26,7 @@ class Row(NamedTuple):
     number: int
     # Without the empty ones at the end.
     cells: list[Cell]
-    # Why the cells cannot be trusted to stand under their headings.
+    # Why the cells may not line up with their headings.
     error: str = ""
     is_hidden: bool = False
     is_multiline: bool = False
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 def text_cell(text: str) -> Cell:
-    """Trimmed, and without what programs add to keep a spreadsheet from changing the text."""
+    """A cell from text: trimmed, and without the escapes that protect it from a spreadsheet."""
     text = text.strip()
     if text.startswith("'") and needs_apostrophe(text):
         return text[1:]
@@ -53,6 +53,7 @@ def text_cell(text: str) -> Cell:
 
 
 def trimmed(cells: list[Cell]) -> list[Cell]:
+    """Removes the empty cells at the end, in place."""
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -9,7 +9,7 @@ from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import PRODUCTS, Cohort, Item
 from webapp.decisions.outline import explained_sections
-from webapp.files.tables.columns import ImportFields, further_fields
+from webapp.files.tables.columns import ImportFields, extra_profile_fields
 from webapp.files.tables.csv_writer import as_csv
 from webapp.files.tables.name_lists import join_names
 from webapp.models import BrokeringRow, UserRow, db
@@ -17,8 +17,8 @@ from webapp.text.names import fold, identity
 from webapp.users.records import User, usernames, users_where
 
 
-def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
-    """In the columns that an import reads."""
+def users_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:
+    """The users as CSV, with the columns that an import reads."""
     network = reader.network
     columns: dict[str, Callable[[User], str]] = {"username": lambda user: user.username}
     if reader.has_field_permission("visible", network.find("profile_fields", "name")):
@@ -29,29 +29,31 @@ def users_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
         columns["group"] = lambda user: network.group(user.group_id).key
     columns["status"] = lambda user: user.status
     if reader.has("user_view_permissions"):
-        products = {
+        product_identities = {
             identity(text)
-            for each in network.collection(PRODUCTS)
-            for text in (each.key, each.name)
+            for product in network.collection(PRODUCTS)
+            for text in (product.key, product.name)
         }
         columns["products"] = lambda user: join_names(
-            network.keys(user.products), lambda text: identity(text) in products
+            network.keys(user.products), lambda text: identity(text) in product_identities
         )
     if reader.has("user_brokers"):
-        names = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
+        broker_names = usernames(db.session.scalars(sa.select(BrokeringRow.broker_id).distinct()))
         with_comma = sa.select(UserRow.folded_username).where(
             UserRow.folded_username.contains(", ")
         )
-        folded = set(db.session.scalars(with_comma))
+        names_with_comma = set(db.session.scalars(with_comma))
         columns["brokers"] = lambda user: join_names(
-            [names[each] for each in user.brokers], lambda text: fold(text) in folded
+            [broker_names[broker_id] for broker_id in user.brokers],
+            lambda text: fold(text) in names_with_comma,
         )
     fields = ImportFields(reader)
-    for item in further_fields(reader):
+    for item in extra_profile_fields(reader):
         if reader.has_field_permission("visible", item):
             columns[fields.heading_for(item)] = partial(_profile_value, item)
     rows = (
-        [cell(user) for cell in columns.values()] for user in users_where(who.condition(reader))
+        [cell(user) for cell in columns.values()]
+        for user in users_where(user_filter.condition(reader))
     )
     return as_csv(list(columns), rows)
 
@@ -60,7 +62,7 @@ def _profile_value(item: Item, user: User) -> str:
     return user.profile.get(str(item.id), "")
 
 
-def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
+def active_products_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:
     """A row for each user and granted setting, asked with no channel."""
 
     @lru_cache(256)
@@ -70,20 +72,20 @@ def active_products_csv(reader: Actor, who: UserFilter) -> Iterator[str]:
             [
                 active.catalog.names[line.setting.key],
                 line.setting.label,
-                "".join(reader.network.names([chapter.account_id or 0])),
+                "".join(reader.network.names([section.account_id or 0])),
                 "; ".join(line.description),
                 "; ".join(
                     source.assigned_product.source.name for source in line.sources if source.decides
                 ),
             ]
-            for chapter in explained_sections(active)
-            for line in chapter.lines
+            for section in explained_sections(active)
+            for line in section.lines
             if line.granted
         ]
 
     rows = (
         [user.username, user.status, *line]
-        for user in users_where(who.condition(reader))
+        for user in users_where(user_filter.condition(reader))
         for line in lines(user.cohort)
     )
     # Scripts read these headings.

@@ -12,7 +12,7 @@ from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.files.decoding import in_file
 from webapp.files.tables.address_notes import address_notes
-from webapp.files.tables.headings import NAME_PARTS, PROFILE_PREFIX, status_meant
+from webapp.files.tables.headings import NAME_PARTS, PROFILE_PREFIX, recognise_status
 from webapp.files.tables.name_lists import possible_names, split_names
 from webapp.files.tables.user_table import RowProblem, UserList, UserRecord
 from webapp.models import UserRow, is_in
@@ -25,12 +25,12 @@ from webapp.users.profile import read_email, read_value, with_profile
 from webapp.users.records import ACTIVE, REMOVED_STATUSES, STATUSES, User, users_where
 
 MOST_ERRORS = 1000
-_FIELDS = {"group_id": "group", "brokers": "broker"}
+_IMPORT_FIELD_OF = {"group_id": "group", "brokers": "broker"}
 _CHOOSE_GROUP = gettext("Choose a default group (--group, in a command).")
 
 
 class UserImport:
-    """The change. It also accounts for the file's rows, in the plan's preface."""
+    """The command that imports users. It also sums up the rows in the plan's preface."""
 
     def __init__(self, users: UserList) -> None:
         self.users = users
@@ -40,13 +40,21 @@ class UserImport:
     def read_into(self, draft: Draft) -> None:
         edits = _RowEdits(self.users, draft)
         edits.put_all()
-        self._errors, self._row_of = sorted(edits.errors), edits.row_of
-        draft.problems += [Problem(self._placed(each)) for each in self._errors[:MOST_ERRORS]]
-        outcomes = Counter(
-            "new" if before is None else "unchanged" if before == after else "changed"
-            for before, after in (draft.users[each] for each in edits.row_of)
-        )
-        account = ngettext(
+        self._errors = sorted(edits.errors)
+        self._row_of = edits.row_of
+        draft.problems += [
+            Problem(self._format_error(error)) for error in self._errors[:MOST_ERRORS]
+        ]
+        outcomes: Counter[str] = Counter()
+        for user_id in edits.row_of:
+            before, after = draft.users[user_id]
+            if before is None:
+                outcomes["new"] += 1
+            elif before == after:
+                outcomes["unchanged"] += 1
+            else:
+                outcomes["changed"] += 1
+        summary = ngettext(
             "{count} row was read. New users: {new}. Changed: {changed}. Unchanged: {unchanged}.",
             "{count} rows were read. New users: {new}. Changed: {changed}. Unchanged: {unchanged}.",
             len(self.users.records),
@@ -54,18 +62,21 @@ class UserImport:
             changed=outcomes["changed"],
             unchanged=outcomes["unchanged"],
         )
-        flags = [] if self._errors else address_notes(draft, edits.row_of)
-        draft.preface += filter(None, [self.users.login_note, account, *flags, *self.users.notes])
+        warnings = [] if self._errors else address_notes(draft, edits.row_of)
+        draft.preface += filter(
+            None, [self.users.login_note, summary, *warnings, *self.users.notes]
+        )
 
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """A plan's problems and the file's own errors, by row and column."""
-        name, errors, others = self.users.file_name, list(self._errors), []
-        own = {self._placed(each) for each in errors[:MOST_ERRORS]}
+        errors = list(self._errors)
+        others = []
+        already_listed = {self._format_error(error) for error in errors[:MOST_ERRORS]}
         for problem in problems:
             if row := self._row_of.get(problem.subject_id or 0):
-                field = _FIELDS.get(problem.field, problem.field)
+                field = _IMPORT_FIELD_OF.get(problem.field, problem.field)
                 errors.append(RowProblem(row, field, problem.message))
-            elif problem.message not in own:
+            elif problem.message not in already_listed:
                 others.append(str(problem))
         if errors[MOST_ERRORS:]:
             others.append(
@@ -75,15 +86,17 @@ class UserImport:
                     len(errors) - MOST_ERRORS,
                 )
             )
-        # A misspelt heading may be the cause of them all.
-        others += self.users.notes if errors or others else []
-        placed = dict.fromkeys(map(self._placed, sorted(errors)[:MOST_ERRORS]))
-        return [*placed, *(in_file(name, each) for each in others)]
+        if errors or others:
+            # The notes may name a misspelt heading that is the cause of all the errors.
+            others += self.users.notes
+        by_row = dict.fromkeys(map(self._format_error, sorted(errors)[:MOST_ERRORS]))
+        return [*by_row, *(in_file(self.users.file_name, message) for message in others)]
 
-    def _placed(self, error: RowProblem) -> str:
+    def _format_error(self, error: RowProblem) -> str:
         headings = self.users.headings
         heading = headings.get(error.field) or headings.get(PROFILE_PREFIX + error.field)
-        row, message = str(error.row), error.message
+        row = str(error.row)
+        message = error.message
         if error.row and heading:
             message = gettext(
                 "row {row}, column {column}: {message}",
@@ -102,8 +115,10 @@ class _RowEdits:
     def __init__(self, users: UserList, draft: Draft) -> None:
         self.errors = list(users.errors)
         self.row_of: dict[int, int] = {}
-        self._users, self._draft, self._network = users, draft, draft.actor.network
-        self._records = self._by_login()
+        self._users = users
+        self._draft = draft
+        self._network = draft.actor.network
+        self._records = self._records_by_login()
         brokers = {record.values.get("broker", "") for record in users.records}
         mentioned = {fold(name) for cell in brokers for name in possible_names(cell)}
         wanted = filter(is_storable, mentioned | self._records.keys())
@@ -113,8 +128,8 @@ class _RowEdits:
         }
         self._ids = {login: user.id for login, user in self._stored.items()}
         self._ids |= {login: draft.new_id() for login in self._records if login not in self._ids}
-        self._found: dict[tuple[str, str], int | None] = {}
-        self._unknown_names: dict[tuple[str, str], str] = {}
+        self._entity_ids: dict[tuple[str, str], int | None] = {}
+        self._unknown_name_errors: dict[tuple[str, str], str] = {}
         self._profile_items = {
             field: self._network.find("profile_fields", field.removeprefix(PROFILE_PREFIX))
             for field in users.headings
@@ -133,7 +148,7 @@ class _RowEdits:
             self._records.items(), gettext("Checking users"), len(self._records)
         ):
             stored = self._stored.get(login)
-            if user := self._user(record, stored, self._ids[login], default_id):
+            if user := self._edited_user(record, stored, self._ids[login], default_id):
                 self.row_of[user.id] = record.row
                 self._draft.put_user(stored, user)
                 if "broker" in record.values:
@@ -152,26 +167,28 @@ class _RowEdits:
             )
             self.errors.append(RowProblem(0, "", message))
 
-    def _by_login(self) -> dict[str, UserRecord]:
+    def _records_by_login(self) -> dict[str, UserRecord]:
         records: dict[str, UserRecord] = {}
         for record in self._users.records:
             login = fold(record.values.get("username", ""))
             if not login:
-                self._fail(record, "username", gettext("It is empty, but it is the user name."))
+                self._add_error(
+                    record, "username", gettext("It is empty, but it is the user name.")
+                )
             elif (first := records.setdefault(login, record)) is not record:
                 message = gettext(
                     "The same user is in row {row}; letter case does not count.", row=str(first.row)
                 )
-                self._fail(record, "username", message)
+                self._add_error(record, "username", message)
         return records
 
-    def _user(
+    def _edited_user(
         self, record: UserRecord, stored: User | None, user_id: int, default_group: int | None
     ) -> User | None:
         texts = self._with_joined_name(record.values, stored)
         if stored and not self._may_compare(record, texts, stored):
             return None
-        if (values := self._read(record, texts, stored)) is None:
+        if (values := self._read_values(record, texts, stored)) is None:
             return None
         group_id = values.get("group", stored.group_id if stored else default_group)
         if group_id is None:
@@ -187,13 +204,15 @@ class _RowEdits:
         )
         status = values.get("status", user.status)
         if status in REMOVED_STATUSES and status != user.status:
-            self._fail(record, "status", gettext("An import cannot remove or purge a user."))
+            self._add_error(record, "status", gettext("An import cannot remove or purge a user."))
             return None
         cohort = user.cohort._replace(group_id=group_id)
         if "products" in values:
             # A product that stays keeps its period.
             kept = user.assigned.entries
-            periods = (kept.get(each) or Period(each) for each in values["products"])
+            periods = (
+                kept.get(product_id) or Period(product_id) for product_id in values["products"]
+            )
             cohort = cohort.with_assignments(Assignments.of(periods))
         user = replace(
             user,
@@ -202,24 +221,31 @@ class _RowEdits:
             email=values.get("email", user.email),
             brokers=values.get("broker") or user.brokers,
         )
-        profile = {i.id: values[f] for f, i in self._profile_items.items() if i and f in values}
+        profile = {
+            item.id: values[field]
+            for field, item in self._profile_items.items()
+            if item and field in values
+        }
         user = with_profile(user, profile, self._network) if profile else user
         return with_status(user, status)
 
     def _with_joined_name(self, values: dict[str, str], stored: User | None) -> dict[str, str]:
         texts = {field: text for field, text in values.items() if field not in NAME_PARTS}
         joined = " ".join(values[part] for part in NAME_PARTS if part in values)
-        # Half a name does for a new user, but replaces no whole one.
+        # Part of a name is enough for a new user, but must not replace a stored name.
         is_whole = "first_name" in values and "last_name" in values
         if joined and (is_whole or not stored):
             texts.setdefault("name", joined)
         return texts
 
     def _may_compare(self, record: UserRecord, texts: dict[str, str], user: User) -> bool:
-        """The guard judges only changes, so a row that changes nothing could confirm a guess."""
+        """Whether the actor may see the stored values that the row gives. Adds errors if not.
+
+        The guard checks only changes, so a row that changes nothing could confirm a guess.
+        """
         actor = self._draft.actor
         if user.id != actor.id and not actor.reach.includes(user):
-            self._fail(record, "", gettext("That user is beyond your reach."))
+            self._add_error(record, "", gettext("That user is beyond your reach."))
             return False
         if actor.is_network_admin:
             return True
@@ -230,23 +256,24 @@ class _RowEdits:
             if field in texts and not actor.has_field_permission("visible", item, user)
         ]
         for field in hidden:
-            self._fail(
+            self._add_error(
                 record, field, gettext("You may not see this field of that user. Leave it empty.")
             )
         return not hidden
 
-    def _read(
+    def _read_values(
         self, record: UserRecord, texts: dict[str, str], stored: User | None
     ) -> dict[str, Any] | None:
-        values, errors_before = {}, len(self.errors)
+        values = {}
+        errors_before = len(self.errors)
         for field, text in texts.items():
-            # What is stored stays good, even if it could not be typed today.
+            # A stored value stays valid, even if it would be refused as new input.
             if stored and (field == "username" or text == self._stored_text(stored, field)):
                 continue
             try:
                 values[field] = self._reader(field)(text)
             except Invalid as error:
-                self._fail(record, field, error.message)
+                self._add_error(record, field, error.message)
         return values if len(self.errors) == errors_before else None
 
     def _stored_text(self, user: User, field: str) -> str | None:
@@ -269,7 +296,7 @@ class _RowEdits:
             case "broker":
                 return self._brokers
             case "status":
-                return lambda text: status_meant(text) or read_word(text, STATUSES)
+                return lambda text: recognise_status(text) or read_word(text, STATUSES)
         if self._profile_items[field] is None:
             raise Invalid(gettext("This profile field was deleted a moment ago."))
         return partial(read_value, field.removeprefix(PROFILE_PREFIX))
@@ -290,31 +317,31 @@ class _RowEdits:
         return tuple(self._ids[fold(name)] for name in names)
 
     def _find(self, collection: str, name: str) -> int | None:
-        if (collection, name) not in self._found:
+        if (collection, name) not in self._entity_ids:
             try:
-                self._found[collection, name] = self._network.lookup(collection, name).id
+                self._entity_ids[collection, name] = self._network.lookup(collection, name).id
             except Invalid:
-                self._found[collection, name] = None
-        return self._found[collection, name]
+                self._entity_ids[collection, name] = None
+        return self._entity_ids[collection, name]
 
     def _id_of(self, collection: str, name: str) -> int:
-        if (found := self._find(collection, name)) is not None:
-            return found
-        if (collection, name) not in self._unknown_names:
+        if (entity_id := self._find(collection, name)) is not None:
+            return entity_id
+        if (collection, name) not in self._unknown_name_errors:
             # Only what the importer may see is suggested.
             names = (
-                each
+                text
                 for entity in self._network.collection(collection)
                 if self._draft.actor.may_see(entity) and not getattr(entity, "is_set", False)
-                for each in (entity.name, entity.key)
+                for text in (entity.name, entity.key)
             )
             error = (
                 gettext("There is no group {name}.", name=quoted(name))
                 if collection == GROUPS
                 else gettext("There is no product {name}.", name=quoted(name))
             )
-            self._unknown_names[collection, name] = sentences(error, suggestion(name, names))
-        raise Invalid(self._unknown_names[collection, name])
+            self._unknown_name_errors[collection, name] = sentences(error, suggestion(name, names))
+        raise Invalid(self._unknown_name_errors[collection, name])
 
-    def _fail(self, record: UserRecord, field: str, message: str) -> None:
+    def _add_error(self, record: UserRecord, field: str, message: str) -> None:
         self.errors.append(RowProblem(record.row, field, message))

@@ -1,4 +1,4 @@
-"""From a table to plain data about users. Nothing here edits the network."""
+"""Reads a table as plain data about users. Nothing here edits the network."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from webapp.access.actor import Actor
 from webapp.files.decoding import guess_note
-from webapp.files.tables.columns import Columns, ImportFields, detect_columns, place_named
+from webapp.files.tables.columns import Columns, ImportFields, detect_columns, find_column
 from webapp.files.tables.headings import (
     FIELD_LABELS,
     NAME_PARTS,
@@ -16,7 +16,7 @@ from webapp.files.tables.headings import (
     is_standard,
     meaning_of,
 )
-from webapp.files.tables.reading import no_header, read_table
+from webapp.files.tables.reading import no_header_message, read_table
 from webapp.files.tables.rows import Cell, DoubtfulCell, Row
 from webapp.models import UserRow, is_in
 from webapp.text.messages import gettext, listed, ngettext, quoted, sentences
@@ -94,7 +94,7 @@ class UserTable:
         for typed, heading in named_columns:
             if (field := fields.field_named(typed)) in chosen:
                 raise Invalid(gettext("Two columns are chosen for {field}.", field=quoted(typed)))
-            chosen[field] = place = place_named(heading, self.table) if heading else None
+            chosen[field] = place = find_column(heading, self.table) if heading else None
             if place is not None and self._is_password(place):
                 raise Invalid(
                     gettext(
@@ -104,19 +104,20 @@ class UserTable:
                     )
                 )
         self._columns, self.conflicts = detect_columns(self.table, fields, chosen, _are_users)
-        self._shown = {place: field for field, place in self._columns.items()}
+        self._field_by_place = {place: field for field, place in self._columns.items()}
 
     def choose(self, fields: Mapping[int, str]) -> None:
-        """Replaces what was detected by a field for each place."""
-        self._columns, self.conflicts = {}, []
-        self._shown = {
+        """Replaces the detected columns with the chosen field of each column."""
+        self._columns = {}
+        self.conflicts = []
+        self._field_by_place = {
             place: field
             for place, field in fields.items()
             if field in self.fields.labels
             and place < len(self.table.headings)
             and not self._is_password(place)
         }
-        for place, field in self._shown.items():
+        for place, field in self._field_by_place.items():
             if self._columns.setdefault(field, place) != place:
                 label = quoted(self.fields.labels[field])
                 self.conflicts.append(
@@ -125,24 +126,25 @@ class UserTable:
 
     @property
     def columns(self) -> list[Column]:
-        sound = [row for row in self.table.rows[:_SAMPLED_ROWS] if not row.error]
-        found = []
+        valid_rows = [row for row in self.table.rows[:_SAMPLED_ROWS] if not row.error]
+        columns = []
         for place, heading in enumerate(self.table.headings):
             is_secret = self._is_password(place)
-            texts = () if is_secret else (str(row.cell(place))[:60] for row in sound)
+            texts = () if is_secret else (str(row.cell(place))[:60] for row in valid_rows)
             samples = list(islice(filter(None, dict.fromkeys(texts)), _SAMPLES))
-            found.append(Column(heading, self._shown.get(place, ""), samples, is_secret))
-        return found
+            columns.append(Column(heading, self._field_by_place.get(place, ""), samples, is_secret))
+        return columns
 
     def users(self, file_name: str, default_group: str = "") -> UserList:
-        """Raises Invalid if the columns do not say who is meant."""
+        """The table's users. Raises Invalid if no column identifies them."""
         columns = self._columns_read()
         records, errors, left_out = [], [], []
         for row in self.table.rows:
-            if error := row.error or self._why_no_user(row):
+            if error := row.error or self._not_a_user_error(row):
                 errors.append(RowProblem(row.number, "", error))
                 continue
-            values, errors_before = {}, len(errors)
+            values = {}
+            errors_before = len(errors)
             for field, place in columns.items():
                 try:
                     if cell := row.cell(place):
@@ -151,7 +153,7 @@ class UserTable:
                         )
                 except Invalid as invalid:
                     problem = RowProblem(row.number, field, invalid.message)
-                    # A spoilt phone number is no reason to keep a whole list of people out.
+                    # A bad profile value, such as a phone number, must not block the whole import.
                     if field.startswith(PROFILE_PREFIX):
                         left_out.append(problem)
                     else:
@@ -175,7 +177,7 @@ class UserTable:
             columns["username"] = columns["email"]
         if "username" not in columns:
             is_known = self.table.is_recognised
-            raise Invalid(_NO_LOGIN if is_known else sentences(no_header(), _NO_LOGIN))
+            raise Invalid(_NO_LOGIN if is_known else sentences(no_header_message(), _NO_LOGIN))
         if not self.table.rows:
             raise Invalid(gettext("There are no rows below the header."))
         # "First name" may be both part of the name and a profile field.
@@ -185,7 +187,7 @@ class UserTable:
                 columns.setdefault(field, place)
         return columns
 
-    def _why_no_user(self, row: Row) -> str:
+    def _not_a_user_error(self, row: Row) -> str:
         first = str(row.cell(0))
         others = "".join(map(str, row.cells[1:]))
         if len(self.table.headings) > 1:
@@ -213,7 +215,8 @@ class UserTable:
                 "E-mail addresses serve as logins: the column {column} is the user name.",
                 column=column,
             )
-        if (meaning_of(self.table.headings[place]) or ("",))[0] != "name":
+        meaning = meaning_of(self.table.headings[place])
+        if not meaning or meaning.field != "name":
             return ""
         return gettext(
             "Names serve as logins: the column {column} is the user name, so a row changes "
@@ -225,7 +228,9 @@ class UserTable:
     def _ignored_notes(self) -> Iterator[str]:
         ignored = []
         for place, heading in enumerate(self.table.headings):
-            if place in self._shown or not (heading or next(self.table.values(place), None)):
+            if place in self._field_by_place or not (
+                heading or next(self.table.values(place), None)
+            ):
                 continue
             if self._is_password(place):
                 yield gettext(
@@ -235,23 +240,30 @@ class UserTable:
             else:
                 ignored.append(self._title(place))
         unused = FIELD_LABELS.keys() - self._columns.keys() - {*NAME_PARTS}
-        hints = {t: "" if meaning_of(t) else did_you_mean(t, unused) for t in ignored}
-        alone = [t for t in ignored if hints[t] or len(ignored) <= _MOST_COLUMNS_NAMED]
+        hints = {
+            title: "" if meaning_of(title) else did_you_mean(title, unused) for title in ignored
+        }
+        noted_singly = [
+            title for title in ignored if hints[title] or len(ignored) <= _MOST_COLUMNS_NAMED
+        ]
         yield from (
             sentences(
                 gettext("The column {column} is ignored.", column=quoted(title)), hints[title]
             )
-            for title in alone
+            for title in noted_singly
         )
-        if others := [quoted(title) for title in ignored if title not in alone]:
+        if others := [quoted(title) for title in ignored if title not in noted_singly]:
             yield gettext(
                 "These columns are ignored: {columns}.", columns=listed(others, most=len(others))
             )
 
     def _guess_notes(self, columns: Columns) -> list[str]:
-        """The sample is from a column that is read, so that it is never a password."""
-        rows = (row for row in self.table.rows if not row.error) if self.table.guess else ()
-        for row in rows:
+        """A note on a guessed encoding. Its sample is from an imported column, never a password."""
+        if not self.table.guess:
+            return []
+        for row in self.table.rows:
+            if row.error:
+                continue
             for place in columns.values():
                 if not (text := str(row.cell(place))).isascii():
                     return [guess_note(self.table.guess, row.number, text)]
@@ -289,5 +301,6 @@ def _text_of(cell: Cell, field: str, *, is_address: bool) -> str:
 
 def _are_users(names: Iterable[str]) -> bool:
     folded = set(map(fold, names))
-    found = count_users(is_in(UserRow.folded_username, filter(is_storable, folded)))
-    return found == len(folded) > 0
+    if not folded:
+        return False
+    return count_users(is_in(UserRow.folded_username, filter(is_storable, folded))) == len(folded)

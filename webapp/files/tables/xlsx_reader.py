@@ -31,7 +31,7 @@ _NO_VALUE = DoubtfulCell(
     ),
 )
 _ZERO = DoubtfulCell("0", gettext("It is a formula that gives 0, as it does for lack of a value."))
-_BANNER = gettext("It is one cell merged across columns, not a user. Delete the row.")
+_MERGED_ACROSS = gettext("It is one cell merged across columns, not a user. Delete the row.")
 
 
 @dataclass
@@ -41,7 +41,7 @@ class _Layout:
     hidden_rows: set[int] = field(default_factory=set)
     # By row and place.
     formulas_without_value: dict[int, dict[int, Cell]] = field(default_factory=dict)
-    # By first row and place: the last row.
+    # The last row of each vertically merged cell, by its first row and its place.
     merged_down: dict[int, dict[int, int]] = field(default_factory=dict)
     merged_across: set[tuple[int, int]] = field(default_factory=set)
 
@@ -71,22 +71,28 @@ class Worksheet:
             filled = {
                 place: shown
                 for place, cell in enumerate(row)
-                if cell.value is not None and (shown := _shown(cell))
+                if cell.value is not None and (shown := _displayed_value(cell))
             }
             filled |= layout.formulas_without_value.get(number, {})
             for place, last_row in layout.merged_down.get(number, {}).items():
                 merged[place] = filled.get(place, ""), last_row
             if not filled:
                 continue
-            is_banner = len(filled) == 1 and (number, min(filled)) in layout.merged_across
-            merged = {place: each for place, each in merged.items() if each[1] >= number}
+            is_merged_across = len(filled) == 1 and (number, min(filled)) in layout.merged_across
+            merged = {
+                place: (cell, last_row)
+                for place, (cell, last_row) in merged.items()
+                if last_row >= number
+            }
             filled |= {place: cell for place, (cell, _) in merged.items()}
             cells = trimmed([filled.get(place, "") for place in range(max(filled) + 1)])
-            yield Row(number, cells, _BANNER * is_banner, number in layout.hidden_rows)
+            error = _MERGED_ACROSS if is_merged_across else ""
+            yield Row(number, cells, error, is_hidden=number in layout.hidden_rows)
 
     @cached_property
     def _layout(self) -> _Layout:
-        layout, number = _Layout(), 0
+        layout = _Layout()
+        number = 0
         with self._sheet._get_source() as source:
             for _, element in iterparse(source):
                 tag = element.tag.rpartition("}")[2]
@@ -99,7 +105,7 @@ class Worksheet:
                     element.clear()
                 elif tag == "mergeCell":
                     left, top, right, bottom = (
-                        n or 0 for n in range_boundaries(element.get("ref"))
+                        bound or 0 for bound in range_boundaries(element.get("ref"))
                     )
                     if bottom > top:
                         layout.merged_down.setdefault(top, {})[left - 1] = bottom
@@ -132,7 +138,8 @@ def worksheets(data: bytes) -> list[Worksheet]:
 
 
 def _formulas_without_value(row: Any) -> Iterator[tuple[int, Cell]]:
-    namespace, place = row.tag.removesuffix("row"), -1
+    namespace = row.tag.removesuffix("row")
+    place = -1
     if row.find(f"*/{namespace}f") is None:
         return
     for cell in row:
@@ -146,7 +153,7 @@ def _formulas_without_value(row: Any) -> Iterator[tuple[int, Cell]]:
             yield place, _ZERO
 
 
-def _shown(cell: Any) -> Cell:
+def _displayed_value(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, str):
         return text_cell(_ESCAPES.sub(_unescaped, value).replace("\r\n", "\n").replace("\r", "\n"))
@@ -163,11 +170,12 @@ def _shown(cell: Any) -> Cell:
             "A spreadsheet rounds a number of more than 15 digits. Type it again, as text."
         )
         return DoubtfulCell(str(int(value)), reason)
-    # Under the format 000, a 7 is seen as 007.
-    digits = cell.number_format
-    return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
+    # Under the format 000, a 7 is shown as 007.
+    number_format = cell.number_format
+    is_zero_padded = not number_format.strip("0")
+    return str(int(value)).zfill(len(number_format) if is_zero_padded else 0)
 
 
 def _unescaped(escapes: re.Match[str]) -> str:
-    """A workbook spells some characters as UTF-16 code units: _x000D_ is a carriage return."""
+    """A workbook escapes some characters as UTF-16 code units: _x000D_ is a carriage return."""
     return bytes.fromhex(re.sub("[_x]", "", escapes[0])).decode("utf-16-be", "replace")
