@@ -1,1 +1,1 @@
-"""What can be granted: settings, their kinds, and the things that they point at."""
+"""What can be granted: settings, their kinds, and the entities that they point at."""

@@ -1,4 +1,4 @@
-"""An immutable set of things, indexed for look-up by id and by name."""
+"""An immutable set of entities, indexed for look-up by id and by name."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +12,7 @@ from webapp.text.names import fold, identity, sort_key
 from webapp.text.reading import Invalid, read_scalar
 from webapp.text.suggestions import suggestion
 
-# A shelf, the id of a parent item and a folded name.
+# A collection, the id of a parent item and a folded name.
 _Address = tuple[str, int | None, str]
 
 
@@ -97,7 +97,7 @@ class Directory:
         return self._by_key.get((collection, parent_id, fold(key)))
 
     def lookup(self, collection: str, raw: Any, parent_id: int | None = None) -> Entity:
-        """The thing that someone means by an internal name or, failing that, a name."""
+        """The entity that someone means by an internal name or, failing that, a name."""
         typed = read_scalar(raw)
         if entity := self.find_exact(collection, typed, parent_id):
             return entity

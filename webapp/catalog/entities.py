@@ -1,4 +1,4 @@
-"""The immutable things that a network is configured from. Their ids share one sequence."""
+"""The immutable entities that a network is configured from. Their ids share one sequence."""
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Which things a list or a grid offers. A filter reads the same product's values only."""
+"""Which entities a list or a grid offers. A filter reads the same product's values only."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from webapp.text.reading import Invalid, read_scalar
 
 @dataclass(frozen=True)
 class Options:
-    """The things of one shelf that pass a filter."""
+    """The entities of one collection that pass a filter."""
 
     collection: str
     # The filter as a message, such as "only administrator groups", and in code.
@@ -39,7 +39,7 @@ class Options:
         ]
 
     def error_for(self, entity: Entity | None) -> str:
-        """Why a thing that is not offered cannot be chosen. None stands for a deleted one."""
+        """Why an entity that is not offered cannot be chosen. None stands for a deleted one."""
         if entity is None:
             return gettext("What it names would no longer exist, and it cannot do without.")
         name = quoted(entity.key)
@@ -60,7 +60,7 @@ def where(collection: str, rule: str, **wanted: Any) -> Options:
 
 
 class Row(NamedTuple):
-    """A grid's row: a thing, or a part of it such as a record type's field."""
+    """A grid's row: an entity, or a part of it such as a record type's field."""
 
     entity: Entity
     part: Entity | None = None

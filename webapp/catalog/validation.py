@@ -45,7 +45,7 @@ def normalized_values(product_values: ProductValues) -> dict[str, Any]:
 
 
 def repaired_values(product_values: ProductValues) -> dict[str, Any]:
-    """The values that remain valid after the things that they point at have changed.
+    """The values that remain valid after the entities that they point at have changed.
 
     When a required list becomes empty, the setting that requires it is cleared too.
     """

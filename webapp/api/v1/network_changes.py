@@ -17,7 +17,7 @@ operations = Operations("Configuration")  # not a message
 
 @operations.add("POST", "/changes", Plan, body=schemas.NetworkFile, query=schemas.Applying)
 def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying) -> Reply:
-    """Apply a network file: lists, custom settings and many things at once."""
+    """Apply a network file: lists, custom settings and many products and groups at once."""
     if not (actor.may_configure_users and actor.may_see_everything):
         raise Failure(
             403,

@@ -1,4 +1,4 @@
-"""The shapes of requests and replies. Values of settings are spelled as in the network file."""
+"""The shapes of requests and replies. Values of settings are written as in the network file."""
 
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
@@ -34,8 +34,10 @@ class Problem(BaseModel):
     status: int
     detail: str
     reason: str | None = Field(None, description="A word for programs, such as over_limit.")
-    errors: list[str] | None = Field(None, description="Every fault, where there are several.")
-    fields: list[FieldError] | None = Field(None, description="The faults that lie in one field.")
+    errors: list[str] | None = Field(None, description="Every error, where there are several.")
+    fields: list[FieldError] | None = Field(
+        None, description="The errors that each concern one field."
+    )
 
 
 class Paging(Strict):
