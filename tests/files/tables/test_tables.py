@@ -154,7 +154,7 @@ def test_too_many_rows_are_refused(world, monkeypatch):
 def test_a_long_import_shows_progress_on_standard_error(world, monkeypatch):
     assert "Checking users" not in imported(world, csv_text()).stderr
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
-    monkeypatch.setattr(progress, "_LOOK_EVERY", 1)
+    monkeypatch.setattr(progress, "_ITEMS_PER_CLOCK_CHECK", 1)
     result = imported(world, csv_text())
     assert "Checking users: 1 of 2" in result.stderr
     assert "Checking" not in result.stdout
