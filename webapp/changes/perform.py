@@ -43,12 +43,11 @@ def perform(
     actor: Actor,
     command: Command,
     *,
-    title: str = "",
     comment: str = "",
     agreed: Callable[[Plan], bool] | None = None,
     keep_session: int | None = None,
 ) -> Plan:
-    """Applies the change whole, or raises Refused or Held and leaves everything as it was."""
+    """Applies the change whole, or raises Refused or ConfirmationRequired and changes nothing."""
     with write_transaction():
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
@@ -59,17 +58,17 @@ def perform(
         if agreed and not agreed(plan):
             raise ConfirmationRequired(plan)
         if not plan.is_empty:
-            _apply(plan, state, title, comment, keep_session)
+            _apply(plan, state, comment, keep_session)
         if plan.draft.two_step_enrolment:
             store_two_step_enrolment(plan.draft.two_step_enrolment)
     return plan
 
 
 def _apply(
-    plan: Plan, state: sa.Row[int, str, int], title: str, comment: str, keep_session: int | None
+    plan: Plan, state: sa.Row[int, str, int], comment: str, keep_session: int | None
 ) -> None:
     plan.change_id = revision = state.revision + 1
-    record(plan, revision, now(), title, comment)
+    record(plan, revision, now(), comment)
     publish_change_events(plan, revision)
     for consequence in plan.outcome.consequences:
         consequence.carry_out(revision)
@@ -78,7 +77,7 @@ def _apply(
     for write in plan.draft.audited_writes:
         store_audited_write(write, plan.before)
     apply_user_side_effects(plan, keep_session)
-    # A change to users alone leaves every worker's snapshot good.
+    # Snapshots hold no users, so a change to users alone keeps every worker's snapshot valid.
     stamp = secrets.token_hex(8) if plan.edits else state.stamp
     update_where(NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id)
 

@@ -6,12 +6,15 @@ from typing import Self
 
 from pydantic import Field
 
+from webapp.catalog.directory import Directory
 from webapp.changes.commands.base import Command
+from webapp.changes.history.titles import TitleCode, file_label
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
 from webapp.files.network.network_file import NetworkFile
 from webapp.files.tables.user_import import UserImport
 from webapp.files.tables.user_table import UserList
+from webapp.text.message_codes import CodedMessage
 from webapp.text.reading import Invalid
 
 
@@ -22,6 +25,7 @@ class ApplyNetworkFile(Command):
     prune: bool = False
     # Empty to detect it.
     encoding: str = ""
+    is_demo: bool = False
 
     @classmethod
     def read(cls, data: bytes, file_name: str, *, prune: bool = False, encoding: str = "") -> Self:
@@ -36,6 +40,13 @@ class ApplyNetworkFile(Command):
     def file(self) -> NetworkFile:
         """Parsed once, however often the command is planned."""
         return NetworkFile(self.data, self.file_name, prune=self.prune, encoding=self.encoding)
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        if self.is_demo:
+            return TitleCode.DEMO_LOADED()
+        if not self.file_name:
+            return TitleCode.FILE_APPLIED_THROUGH_API()
+        return TitleCode.FILE_APPLIED(file=file_label(self.file_name))
 
     def edit(self, draft: Draft) -> None:
         try:
@@ -60,6 +71,11 @@ class ImportUsers(Command):
     @cached_property
     def _import(self) -> UserImport:
         return UserImport(self.users)
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        if not self.users.file_name:
+            return TitleCode.USERS_IMPORTED()
+        return TitleCode.FILE_IMPORTED(file=file_label(self.users.file_name))
 
     def edit(self, draft: Draft) -> None:
         self._import.read_into(draft)

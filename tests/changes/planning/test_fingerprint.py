@@ -5,9 +5,14 @@ import subprocess
 import sys
 
 from tests.support.changes import previewed
+from tests.support.money import market, markets
+from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.wording.plan_json import plan_as_json
 from webapp.files.commands import ApplyNetworkFile
+from webapp.network.snapshot import current_network
 from webapp.text.messages import Template
+
+__all__ = ["market", "markets"]
 
 LIMIT = "products: {basics: {settings: {max_profile_images: %d}}}"
 NEW_USER = "users: {zoe: {group: north_members, products: [%s]}}"
@@ -60,3 +65,35 @@ def test_sets_and_dicts_are_serialised_alike_in_every_process():
         for seed in ("1", "2")
     }
     assert len(outputs) == 1
+
+
+def plan_deleting_the_till(market):
+    """The fingerprint, the consequences and the blockers."""
+    with market.app.app_context():
+        till = next(product for product in current_network().products if product.key == "till")
+    return previewed(
+        market,
+        DeleteProduct(product_id=till.id),
+        lambda plan: (plan.fingerprint, plan.consequences, plan.blockers),
+    )
+
+
+def test_it_changes_when_another_balance_would_be_disposed_of(market):
+    market.set_item("account_types", "trading", dispose_positive="dues", dispose_negative="welcome")
+    market.pay("ana", "shop", 5)
+    fingerprint, consequences, blockers = plan_deleting_the_till(market)
+    assert plan_deleting_the_till(market)[0] == fingerprint
+    market.pay("ana", "shop", 2)
+    new_fingerprint, new_consequences, new_blockers = plan_deleting_the_till(market)
+    assert blockers == new_blockers == []
+    assert new_consequences != consequences
+    assert new_fingerprint != fingerprint
+
+
+def test_it_changes_when_a_blocker_appears(market):
+    fingerprint, consequences, blockers = plan_deleting_the_till(market)
+    market.pay("ana", "shop", 5)
+    new_fingerprint, new_consequences, new_blockers = plan_deleting_the_till(market)
+    assert (len(blockers), len(new_blockers)) == (0, 1)
+    assert new_consequences == consequences
+    assert new_fingerprint != fingerprint

@@ -18,8 +18,6 @@ class ListType:
 
     key: str
     title: str
-    # One item, in lower case. Prefer a whole message, such as `singular` or `new_title`.
-    noun: str
     help: str
     # The administrator setting whose level opens the list.
     required_setting: str
@@ -65,7 +63,6 @@ _DECLARED = (
     ListType(
         "currencies",
         gettext("Currencies"),
-        pgettext("within a sentence", "currency"),
         gettext("The units that balances and prices are counted in."),
         _ACCOUNTS,
         shapes.CURRENCY_FIELDS,
@@ -75,7 +72,6 @@ _DECLARED = (
     ListType(
         "account_types",
         gettext("Account types"),
-        pgettext("within a sentence", "account type"),
         gettext("The accounts that products give, and the organisation's own."),
         _ACCOUNTS,
         shapes.ACCOUNT_FIELDS,
@@ -86,7 +82,6 @@ _DECLARED = (
     ListType(
         "transfer_types",
         gettext("Transfer types"),
-        pgettext("within a sentence", "transfer type"),
         gettext("The ways in which money moves from one account type to another."),
         _ACCOUNTS,
         shapes.TRANSFER_FIELDS,
@@ -97,7 +92,6 @@ _DECLARED = (
     ListType(
         "account_fees",
         gettext("Account fees"),
-        pgettext("within a sentence", "account fee"),
         gettext("Contributions levied on a user account."),
         _ACCOUNTS,
         (
@@ -114,7 +108,6 @@ _DECLARED = (
     ListType(
         "payment_filters",
         gettext("Payment filters"),
-        pgettext("within a sentence", "payment filter"),
         gettext("Ready-made views of an account's history."),
         _ACCOUNTS,
         (
@@ -128,7 +121,6 @@ _DECLARED = (
     ListType(
         "transaction_fields",
         gettext("Transaction fields"),
-        pgettext("within a sentence", "transaction field"),
         gettext("Extra details kept with a payment."),
         _ACCOUNTS,
         singular=gettext("Transaction field"),
@@ -137,7 +129,6 @@ _DECLARED = (
     ListType(
         "transfer_status_flows",
         gettext("Transfer status flows"),
-        pgettext("within a sentence", "transfer status flow"),
         gettext("Tracks of statuses that a transfer moves along."),
         _ACCOUNTS,
         singular=gettext("Transfer status flow"),
@@ -146,7 +137,6 @@ _DECLARED = (
     ListType(
         "authorization_roles",
         gettext("Authorization roles"),
-        pgettext("within a sentence", "authorization role"),
         gettext("Roles in which administrators approve payments."),
         _ACCOUNTS,
         singular=gettext("Authorization role"),
@@ -155,7 +145,6 @@ _DECLARED = (
     ListType(
         "voucher_configurations",
         gettext("Voucher configurations"),
-        pgettext("within a sentence", "voucher configuration"),
         gettext("Families of vouchers."),
         _ACCOUNTS,
         singular=gettext("Voucher configuration"),
@@ -164,7 +153,6 @@ _DECLARED = (
     ListType(
         "voucher_fields",
         gettext("Voucher fields"),
-        pgettext("within a sentence", "voucher field"),
         gettext("Extra details kept with a voucher."),
         _ACCOUNTS,
         singular=gettext("Voucher field"),
@@ -173,7 +161,6 @@ _DECLARED = (
     ListType(
         "profile_fields",
         gettext("Profile fields"),
-        pgettext("within a sentence", "profile field"),
         gettext("What a user's profile can say."),
         _USERS,
         singular=gettext("Profile field"),
@@ -182,7 +169,6 @@ _DECLARED = (
     ListType(
         "agreements",
         gettext("Agreements"),
-        pgettext("within a sentence", "agreement"),
         gettext("Texts that users accept when they log in."),
         _USERS,
         shapes.AGREEMENT_FIELDS,
@@ -192,7 +178,6 @@ _DECLARED = (
     ListType(
         "identification_methods",
         gettext("Identification methods"),
-        pgettext("within a sentence", "identification method"),
         gettext("How users are recognised: names, cards, tags and access clients."),
         _USERS,
         shapes.METHOD_FIELDS,
@@ -202,7 +187,6 @@ _DECLARED = (
     ListType(
         "password_types",
         gettext("Password types"),
-        pgettext("within a sentence", "password type"),
         gettext("The secrets that a user can have."),
         _USERS,
         singular=gettext("Password type"),
@@ -211,7 +195,6 @@ _DECLARED = (
     ListType(
         "contact_fields",
         gettext("Contact fields"),
-        pgettext("within a sentence", "contact field"),
         gettext("Extra details on an address book entry."),
         _USERS,
         singular=gettext("Contact field"),
@@ -220,7 +203,6 @@ _DECLARED = (
     ListType(
         "contact_info_fields",
         gettext("Contact information fields"),
-        pgettext("within a sentence", "contact information field"),
         gettext("Extra details on a profile's additional contacts."),
         _USERS,
         singular=gettext("Contact information field"),
@@ -229,7 +211,6 @@ _DECLARED = (
     ListType(
         CUSTOM_SETTINGS,
         gettext("Custom settings"),
-        pgettext("within a sentence", "custom setting"),
         gettext("Settings of your own, for what other applications let users do."),
         _SYSTEM,
         shapes.CUSTOM_FIELDS,
@@ -240,7 +221,6 @@ _DECLARED = (
     ListType(
         CUSTOM_ROWS,
         gettext("Rows"),
-        pgettext("within a sentence", "grid row"),
         gettext("The rows of a custom grid."),
         _SYSTEM,
         rule=rules.belongs_to_grid,
@@ -252,7 +232,6 @@ _DECLARED = (
     ListType(
         "channels",
         gettext("Channels"),
-        pgettext("within a sentence", "channel"),
         gettext("The ways in: this web app, web services, mobile and more."),
         _SYSTEM,
         singular=gettext("Channel"),
@@ -261,7 +240,6 @@ _DECLARED = (
     ListType(
         "record_types",
         gettext("Record types"),
-        pgettext("within a sentence", "record type"),
         gettext("Kinds of structured notes, each with its fields."),
         _SYSTEM,
         (shapes.nature(gettext("Whether a record is about a user, or about the system.")),),
@@ -272,7 +250,6 @@ _DECLARED = (
     ListType(
         "record_fields",
         gettext("Fields"),
-        pgettext("within a sentence", "record field"),
         gettext("The parts of a record."),
         _SYSTEM,
         parent="record_types",
@@ -282,7 +259,6 @@ _DECLARED = (
     ListType(
         "custom_operations",
         gettext("Custom operations"),
-        pgettext("within a sentence", "custom operation"),
         gettext("Scripted actions."),
         _SYSTEM,
         (
@@ -298,7 +274,6 @@ _DECLARED = (
     ListType(
         "wizards",
         gettext("Wizards"),
-        pgettext("within a sentence", "wizard"),
         gettext("Step-by-step forms."),
         _SYSTEM,
         (shapes.scope(user=gettext("User"), system=gettext("System")),),
@@ -308,7 +283,6 @@ _DECLARED = (
     ListType(
         "custom_web_services",
         gettext("Custom web services"),
-        pgettext("within a sentence", "custom web service"),
         gettext("Scripted endpoints."),
         _SYSTEM,
         (shapes.RUN_AS,),
@@ -318,7 +292,6 @@ _DECLARED = (
     ListType(
         "configurations",
         gettext("Configurations"),
-        pgettext("within a sentence", "configuration"),
         gettext("Bundles of site options and content."),
         _SYSTEM,
         item_setting="manage_configurations",
@@ -328,7 +301,6 @@ _DECLARED = (
     ListType(
         "languages",
         gettext("Languages"),
-        pgettext("within a sentence", "language"),
         gettext("What the wording can be translated into."),
         _SYSTEM,
         singular=gettext("Language"),
@@ -337,7 +309,6 @@ _DECLARED = (
     ListType(
         "quick_access",
         gettext("Quick access"),
-        pgettext("within a sentence", "quick access shortcut"),
         gettext("Shortcuts for a home page."),
         _SYSTEM,
         singular=gettext("Quick access shortcut"),
@@ -346,7 +317,6 @@ _DECLARED = (
     ListType(
         "notification_types",
         gettext("Notification types"),
-        pgettext("within a sentence", "notification type"),
         gettext("Events that users can be told of."),
         _SYSTEM,
         (shapes.AUDIENCE,),
@@ -356,7 +326,6 @@ _DECLARED = (
     ListType(
         "user_alert_types",
         gettext("User alert types"),
-        pgettext("within a sentence", "user alert type"),
         gettext("Warnings about a single user."),
         _SYSTEM,
         singular=gettext("User alert type"),
@@ -365,7 +334,6 @@ _DECLARED = (
     ListType(
         "system_alert_types",
         gettext("System alert types"),
-        pgettext("within a sentence", "system alert type"),
         gettext("Warnings about the system."),
         _SYSTEM,
         singular=gettext("System alert type"),
@@ -374,7 +342,6 @@ _DECLARED = (
     ListType(
         "ad_fields",
         gettext("Ad fields"),
-        pgettext("within a sentence", "ad field"),
         gettext("Extra details on an advertisement."),
         "ad_configuration",
         singular=gettext("Ad field"),
@@ -383,7 +350,6 @@ _DECLARED = (
     ListType(
         "message_categories",
         gettext("Message categories"),
-        pgettext("within a sentence", "message category"),
         gettext("Topics for messages to the administration."),
         "message_categories",
         singular=gettext("Message category"),
@@ -392,7 +358,6 @@ _DECLARED = (
     ListType(
         "document_categories",
         gettext("Document categories"),
-        pgettext("within a sentence", "document category"),
         gettext("Folders for shared documents."),
         "document_categories",
         singular=gettext("Document category"),
@@ -401,7 +366,6 @@ _DECLARED = (
     ListType(
         "image_categories",
         gettext("System image categories"),
-        pgettext("within a sentence", "image category"),
         gettext("Folders for the system's pictures."),
         "system_image_categories",
         (shapes.POSITION,),

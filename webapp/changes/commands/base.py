@@ -10,7 +10,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
+from webapp.catalog.directory import Directory
 from webapp.changes.planning.draft import Draft
+from webapp.text.message_codes import CodedMessage
 
 
 class Command(BaseModel):
@@ -36,6 +38,13 @@ class Command(BaseModel):
     @abstractmethod
     def edit(self, draft: Draft) -> None:
         """Makes the asked edits in the draft, and writes nothing. May raise Refused."""
+
+    def history_title(self, network: Directory) -> CodedMessage | None:
+        """The change's title, a `TitleCode` message. Most need none: their entries say enough.
+
+        `network` is as it was before the change.
+        """
+        return None
 
     def to_json(self) -> dict[str, Any]:
         return {"type": type(self).__name__, **self.model_dump(mode="json")}

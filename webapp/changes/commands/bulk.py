@@ -6,10 +6,12 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict
 
 from webapp.access.user_search import UserFilter
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, PRODUCT_TYPES_OF, Group, Period
 from webapp.changes.commands.assignments import period_from_now
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.users import move_user
+from webapp.changes.history.titles import TitleCode
 from webapp.changes.planning.bulk_moves import (
     AddProduct,
     BulkMove,
@@ -24,6 +26,7 @@ from webapp.changes.planning.bulk_moves import (
 )
 from webapp.changes.planning.draft import Draft
 from webapp.models import BrokeringRow, UserRow, db, is_in
+from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import ngettext
 from webapp.users.records import count_users, user_by_name, usernames, users_where
 
@@ -64,6 +67,9 @@ class AssignToMatches(Command):
     starts: int | None = None
     ends: int | None = None
 
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.BULK_ACTION()
+
     def edit(self, draft: Draft) -> None:
         product, matches = draft.product(self.product_id), self.search.selection()
         period = period_from_now(Period(product.id, self.starts, self.ends), draft)
@@ -95,6 +101,9 @@ class UnassignFromMatches(Command):
     search: UserSearch
     product_id: int
 
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.BULK_ACTION()
+
     def edit(self, draft: Draft) -> None:
         product = draft.product(self.product_id)
         holders = self.search.selection()._replace(with_individual_product=product.id)
@@ -104,6 +113,9 @@ class UnassignFromMatches(Command):
 class MoveMatches(Command):
     search: UserSearch
     group_id: int
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.BULK_ACTION()
 
     def edit(self, draft: Draft) -> None:
         target = draft.group(self.group_id)
@@ -145,6 +157,9 @@ class MakePermanent(Command):
 
 class SettleDueAssignments(Command):
     """Records the starts and ends that have passed. The rights have changed already."""
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.DUE_ASSIGNMENTS_SETTLED()
 
     def edit(self, draft: Draft) -> None:
         draft.is_settling = True

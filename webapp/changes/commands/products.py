@@ -5,14 +5,17 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.validation import normalized_values, product_values_of, repaired_values
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
+from webapp.changes.history.titles import TitleCode
 from webapp.changes.planning.bulk_moves import BulkMove, ReplaceProduct, UserSelection, group_after
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
+from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import Joined, gettext
 from webapp.users.records import any_user
 
@@ -123,6 +126,12 @@ class FoldProduct(Command):
     product_id: int
     into_id: int
     with_settings: bool
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.PRODUCT_FOLDED(
+            product=network.entities[self.product_id].name,
+            target=network.entities[self.into_id].name,
+        )
 
     def edit(self, draft: Draft) -> None:
         source, target = draft.product(self.product_id), draft.product(self.into_id)

@@ -5,14 +5,17 @@ from typing import Annotated
 
 from pydantic import Field
 
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Period
 from webapp.changes.commands.assignments import assignments_of
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.history.purging import anonymised
+from webapp.changes.history.titles import TitleCode
 from webapp.changes.planning.bulk_moves import ChangeGroup
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Conflict, Problem
 from webapp.logins.first_admin import setup_token
+from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import gettext
 from webapp.users.records import (
     ACTIVE,
@@ -60,6 +63,9 @@ class RegisterUser(Command):
 class RegisterFirstAdministrator(Command):
     username: str
     password_hash: str = Field(repr=False)
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.FIRST_ADMINISTRATOR_CREATED()
 
     def edit(self, draft: Draft) -> None:
         # Checked under the lock, so that the setup link works exactly once.

@@ -3,9 +3,9 @@
 from enum import Enum
 
 from webapp.catalog.entities import GROUP_SET, GROUPS, PRODUCTS
-from webapp.catalog.lists.types import LISTS
+from webapp.changes.wording.item_messages import ITEM_MESSAGES
 from webapp.text.message_codes import gettext_noop
-from webapp.text.messages import Message
+from webapp.text.messages import Message, Template
 from webapp.users.records import USERS
 
 
@@ -36,17 +36,20 @@ _SENTENCES = {
     (GROUP_SET, Action.CHANGED): gettext_noop("{author} changed the group set {name}"),
     (GROUP_SET, Action.DELETED): gettext_noop("{author} deleted the group set {name}"),
 }
-_ITEM_SENTENCES = {
-    Action.CREATED: gettext_noop("{author} created the {kind} {name}"),
-    Action.CHANGED: gettext_noop("{author} changed the {kind} {name}"),
-    Action.DELETED: gettext_noop("{author} deleted the {kind} {name}"),
-}
+_TOKEN_CHANGED = gettext_noop("{author} changed the token {name}")
 
 
 def describe_action(action: Action, kind: str, author: str, name: str) -> Message:
     """`kind` is the subject's collection, or GROUP_SET."""
-    parameters = {"author": author, "name": name}
-    if template := _SENTENCES.get((kind, action)):
-        return Message(template, parameters)
-    noun = LISTS[kind].noun if kind in LISTS else kind.removesuffix("s")
-    return Message(_ITEM_SENTENCES[action], {"kind": noun, **parameters})
+    return Message(_template(action, kind), {"author": author, "name": name})
+
+
+def _template(action: Action, kind: str) -> Template:
+    if messages := ITEM_MESSAGES.get(kind):
+        return {
+            Action.CREATED: messages.created,
+            Action.CHANGED: messages.changed,
+            Action.DELETED: messages.deleted,
+        }[action]
+    # The only other subject is an API token, whose entries have empty images on both sides.
+    return _SENTENCES.get((kind, action), _TOKEN_CHANGED)

@@ -177,7 +177,7 @@ def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
     others = sa.select(EntryRow.id).where(EntryRow.change_id == change.id, ~is_reached)
     if db.session.scalar(others.limit(1)) is None:
         return consequences
-    return [gettext("It had consequences, perhaps for users partly_hidden your reach.")]
+    return [gettext("It had consequences, perhaps for users beyond your reach.")]
 
 
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.changes.history.titles import title_columns, title_for
+from webapp.changes.history.titles import title_columns
 from webapp.changes.history.versions import Image, changed_parts, cohort_image, image_of, user_image
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import unnamed_users
@@ -18,7 +18,7 @@ from webapp.changes.wording.differences import (
 )
 from webapp.models import ChangeRow, EntryRow, UserRow
 from webapp.models.bulk import insert_rows, insert_selected, temporary_rows, temporary_table
-from webapp.text.message_codes import CodedMessage, to_json
+from webapp.text.message_codes import to_json
 from webapp.text.names import search_form
 from webapp.users.records import USERS
 
@@ -29,17 +29,13 @@ _MOVES = temporary_table(
 )
 
 
-def record(plan: Plan, revision: int, at: datetime, title: str, comment: str) -> None:
-    """To be called before the users are stored, while their old cohorts still select them.
-
-    The title comes from the command, unless `title` is a `TitleCode` message.
-    """
-    coded_title = title if isinstance(title, CodedMessage) else title_for(plan.command, plan.before)
+def record(plan: Plan, revision: int, at: datetime, comment: str) -> None:
+    """Call this before the users are stored, while their old cohorts still select them."""
     change = {
         "id": revision,
         "at": at,
         "actor_id": plan.actor.id,
-        **title_columns(coded_title),
+        **title_columns(plan.command.history_title(plan.before)),
         "consequences": [to_json(message) for message in plan.outcome.lasting],
     }
     insert_rows(ChangeRow, [change | {"comment": comment, "folded_comment": search_form(comment)}])

@@ -3,7 +3,6 @@
 from pathlib import PurePath
 from typing import Any
 
-from webapp.catalog.directory import Directory
 from webapp.models import ChangeRow
 from webapp.text.message_codes import (
     CodedMessage,
@@ -12,6 +11,7 @@ from webapp.text.message_codes import (
     gettext_noop,
     to_json,
 )
+from webapp.text.messages import Message
 
 
 class TitleCode(MessageCode):
@@ -27,33 +27,9 @@ class TitleCode(MessageCode):
     DEMO_LOADED = gettext_noop("Loaded the demo")
 
 
-def title_for(command: Any, network: Directory) -> CodedMessage | None:
-    """The title of a command's change. Most have none, since their entries say enough.
-
-    Commands are told apart by their stored type, because some live in packages above this one.
-    """
-    match type(command).__name__:
-        case "SettleDueAssignments":
-            return TitleCode.DUE_ASSIGNMENTS_SETTLED()
-        case "RegisterFirstAdministrator":
-            return TitleCode.FIRST_ADMINISTRATOR_CREATED()
-        case "UndoChange":
-            return TitleCode.CHANGE_UNDONE(number=str(command.change_id))
-        case "AssignToMatches" | "UnassignFromMatches" | "MoveMatches":
-            return TitleCode.BULK_ACTION()
-        case "FoldProduct":
-            product = network.entities[command.product_id]
-            target = network.entities[command.into_id]
-            return TitleCode.PRODUCT_FOLDED(product=product.name, target=target.name)
-        case "ApplyNetworkFile" if command.file_name:
-            return TitleCode.FILE_APPLIED(file=PurePath(command.file_name).name)
-        case "ApplyNetworkFile":
-            return TitleCode.FILE_APPLIED_THROUGH_API()
-        case "ImportUsers" if command.users.file_name:
-            return TitleCode.FILE_IMPORTED(file=PurePath(command.users.file_name).name)
-        case "ImportUsers":
-            return TitleCode.USERS_IMPORTED()
-    return None
+def file_label(file_name: str) -> str:
+    """A file's name without its folders. A message, such as "standard input", stays whole."""
+    return file_name if isinstance(file_name, Message) else PurePath(file_name).name
 
 
 def title_columns(title: CodedMessage | None) -> dict[str, Any]:

@@ -77,17 +77,19 @@ class Difference(NamedTuple):
         return gettext("{label}: {value}", label=self.label, value=self.movement)
 
 
-def noun_of(subject: Entity | User) -> str:
-    if isinstance(subject, Item):
-        return LISTS[subject.collection].noun
-    if isinstance(subject, Group):
-        return gettext("group set") if subject.is_set else gettext("group")
-    return gettext("product") if isinstance(subject, Product) else gettext("user")
-
-
 def title_of(subject: Entity | User) -> str:
-    name = subject.username if isinstance(subject, User) else subject.name
-    return f"{noun_of(subject)} {without_direction_controls(name)}"
+    """The subject as a member of a list within a sentence, such as "product Basics"."""
+    if isinstance(subject, User):
+        return gettext("user {name}", name=subject.username)
+    if isinstance(subject, Item):
+        return gettext(
+            "{name} ({kind})", name=subject.name, kind=LISTS[subject.collection].singular
+        )
+    if not isinstance(subject, Group):
+        return gettext("product {name}", name=subject.name)
+    if subject.is_set:
+        return gettext("group set {name}", name=subject.name)
+    return gettext("group {name}", name=subject.name)
 
 
 def heading_of(subject: Entity | User) -> str:
@@ -208,10 +210,8 @@ def _fields(entity: Entity | None, directory: Directory) -> _Fields:
         "key": (gettext("Internal name"), entity.key),
     }
     if isinstance(entity, Item):
-        fields[gettext("enabled")] = (
-            gettext("Enabled"),
-            gettext("Yes") if entity.enabled else gettext("No"),
-        )
+        enabled = gettext("Yes") if entity.enabled else gettext("No")
+        fields["enabled"] = (gettext("Enabled"), enabled)
         for field in LISTS[entity.collection].fields:
             if field.key in entity.fields and not any(field.errors(entity, directory)):
                 fields[field.key] = (field.label, field.describe(entity, directory))

@@ -14,11 +14,11 @@ from webapp.changes.wording.differences import (
     broker_differences,
     cohort_differences,
     entity_differences,
-    title_of,
     user_differences,
 )
+from webapp.changes.wording.item_messages import ITEM_MESSAGES
 from webapp.text.message_codes import gettext_noop
-from webapp.text.messages import Message, gettext, ngettext
+from webapp.text.messages import Message, Template, gettext, ngettext
 from webapp.text.names import without_direction_controls
 from webapp.users.records import User
 
@@ -41,12 +41,6 @@ _USER_TITLES = {
     StepKind.CREATE: gettext_noop("Create user {name}"),
     StepKind.CHANGE: gettext_noop("Change user {name}"),
     StepKind.DELETE: gettext_noop("Delete user {name}"),
-}
-# The parameter is the item's title, such as "channel Mobile".
-_ITEM_TITLES = {
-    StepKind.CREATE: gettext_noop("Create {item}"),
-    StepKind.CHANGE: gettext_noop("Change {item}"),
-    StepKind.DELETE: gettext_noop("Delete {item}"),
 }
 
 
@@ -116,10 +110,19 @@ def _move_line(move: MoveStep, plan: Plan) -> StepLine:
     return StepLine(StepKind.CHANGE, title, differences)
 
 
+def _item_titles(collection: str) -> dict[StepKind, Template]:
+    messages = ITEM_MESSAGES[collection]
+    return {
+        StepKind.CREATE: messages.create,
+        StepKind.CHANGE: messages.change,
+        StepKind.DELETE: messages.delete,
+    }
+
+
 def _title(kind: StepKind, subject: Entity | User) -> str:
     match subject:
         case Item():
-            return Message(_ITEM_TITLES[kind], {"item": title_of(subject)})
+            titles, name = _item_titles(subject.collection), subject.name
         case Product():
             titles, name = _PRODUCT_TITLES, subject.name
         case Group():

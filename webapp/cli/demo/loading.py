@@ -5,7 +5,6 @@ from pathlib import Path
 from webapp.access.actor import Actor
 from webapp.changes.commands.base import Batch
 from webapp.changes.commands.logins import SetPassword
-from webapp.changes.history.titles import TitleCode
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users
 from webapp.cli.demo.trading import trade
@@ -24,11 +23,8 @@ LOGINS = {
 
 def load_demo() -> str:
     """Returns the logins, to be printed. Their password is new at every start."""
-    perform(
-        Actor.system(),
-        ApplyNetworkFile.read(DEMO_FILE.read_bytes(), DEMO_FILE.name),
-        title=TitleCode.DEMO_LOADED(),
-    )
+    demo = ApplyNetworkFile(data=DEMO_FILE.read_bytes(), file_name=DEMO_FILE.name, is_demo=True)
+    perform(Actor.system(), demo)
     trade()
     password = passwords.generate(3)
     password_hash = passwords.hash_new(password)

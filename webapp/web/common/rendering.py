@@ -33,9 +33,7 @@ def init_app(app: Flask) -> None:
     app.jinja_env.globals.update(USER_STATUS_LABELS=USER_STATUS_LABELS)
     app.jinja_env.add_extension(IsolateValues)
     app.jinja_env.add_extension(StripIndentation)
-    app.jinja_env.filters.update(
-        counted=reading.counted, listed=listed, when=format_moment, number="{:,}".format
-    )
+    app.jinja_env.filters.update(listed=listed, when=format_moment, number="{:,}".format)
     app.jinja_env.filters.update(zip=zip)
     app.jinja_env.globals.update(template_messages.FUNCTIONS)
     app.jinja_env.globals.update(

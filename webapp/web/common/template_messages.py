@@ -13,12 +13,12 @@ def _allowing_markup(make_message: Callable[..., Message]) -> Callable[..., str]
     def message_or_markup(*texts: Parameter, **parameters: Parameter) -> str:
         message = make_message(*texts, **parameters)
         has_markup = any(isinstance(value, Markup) for value in parameters.values())
-        return _as_markup(message) if has_markup else message
+        return as_markup(message) if has_markup else message
 
     return message_or_markup
 
 
-def _as_markup(message: Message) -> Markup:
+def as_markup(message: Message) -> Markup:
     """Escapes the text and every parameter that is not markup already."""
     parameters = {
         name: isolates_as_html(format_parameter(value))

@@ -1,7 +1,7 @@
 """The configuration log, the user log and the access log, and the history of one entity or user."""
 
 from flask import Blueprint, Response, url_for
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import GROUPS, Group, Product
@@ -11,11 +11,14 @@ from webapp.changes.history.actions import Action
 from webapp.changes.history.reading import Entry
 from webapp.logins.access_log import ACCESS_EVENT_LABELS
 from webapp.text.messages import gettext
+from webapp.text.names import isolated
 from webapp.users.records import USERS, User, usernames
 from webapp.web.common.access import actor, allow, any_of, has_permission, may_open
+from webapp.web.common.isolation import isolates_as_html
 from webapp.web.common.loading import load_group, load_product, load_user
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import query_arg, query_date, redirect_to, render_search_page
+from webapp.web.common.template_messages import as_markup
 from webapp.web.forms.fields import Option, SearchableSelect
 
 blueprint = Blueprint("logs", __name__)
@@ -57,13 +60,12 @@ def users() -> Response:
 @allow(ACCESS)
 def access() -> Response:
     found = logs.access_records(query_arg("event"), _log_query(), actor())
-    options = [Option(event, words.capitalize()) for event, words in ACCESS_EVENT_LABELS.items()]
+    options = [Option(event, label) for event, label in ACCESS_EVENT_LABELS.items()]
     return render_search_page(
         "history/access.html",
         "history/access_results.html",
         found=found,
         names=usernames(each for row in found.rows for each in (row.user_id, row.actor_id)),
-        events=ACCESS_EVENT_LABELS,
         event=SearchableSelect("event", options, query_arg("event"), gettext("All")),
     )
 
@@ -131,9 +133,13 @@ def offers_undo(entry: Entry) -> bool:
 
 @blueprint.app_template_global()
 def entry_sentence(entry: Entry, url: str | None) -> Markup:
-    author = Markup("<strong>{}</strong>").format(entry.author)
-    name = (
-        Markup('<a href="{}">{}</a>').format(url, entry.subject_name) if url else entry.subject_name
-    )
-    message = entry.describe(author, name)
-    return escape(message.template.singular).format_map(message.parameters)
+    """The entry's sentence, with its author in bold and its subject linked to `url`, if any."""
+    author = Markup("<strong>{}</strong>").format(_name_as_html(entry.author))
+    name = _name_as_html(entry.subject_name)
+    if url:
+        name = Markup('<a href="{}">{}</a>').format(url, name)
+    return as_markup(entry.describe(author, name))
+
+
+def _name_as_html(name: str) -> Markup:
+    return isolates_as_html(isolated(name))
