@@ -1,11 +1,15 @@
 """A Flask app with a ready database and no pages: what commands and the web app both start from."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from flask import Flask
 from sqlalchemy.exc import DBAPIError
 
 from webapp.changes.install import install_builtins
 from webapp.config import CannotStart, Config, resource_folder
 from webapp.models.database import close_connections, connect
+from webapp.models.hosting import database_identity
 from webapp.models.schema import migrate
 from webapp.text.messages import gettext
 
@@ -21,13 +25,11 @@ def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
     app.extensions["grantbook.config"] = config
     try:
         connect(app, config.resolved_database_url())
-        with app.app_context():
+        with startup_context(app):
             if prepare:
                 migrate()
                 install_builtins()
                 app.secret_key = config.resolved_secret_key()
-            # A server that forks its workers afterwards must not share connections among them.
-            close_connections()
     except ModuleNotFoundError as error:
         raise CannotStart(
             gettext(
@@ -44,6 +46,25 @@ def bare_app(config: Config | None = None, *, prepare: bool = True) -> Flask:
             )
         ) from None
     return app
+
+
+@contextmanager
+def startup_context(app: Flask) -> Iterator[None]:
+    """An app context for work before serving. It leaves no connection open.
+
+    A server that forks its workers afterwards must not share connections among them.
+    """
+    with app.app_context():
+        try:
+            yield
+        finally:
+            close_connections()
+
+
+def installation_identity(app: Flask) -> str:
+    """Text that tells this installation's database from any other."""
+    with startup_context(app):
+        return ascii(database_identity())
 
 
 def _cannot_open_error(config: Config, reason: str) -> str:

@@ -1,11 +1,12 @@
-"""The queries behind the pages that list and manage users."""
+"""The queries behind the pages, API calls and commands that list and manage users."""
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
-from webapp.catalog.entities import BROKER
+from webapp.catalog.entities import BROKER, Cohort
 from webapp.models import UserRow, is_in
+from webapp.network.cohorts import count_by_cohort
 from webapp.network.paging import Page, read_id_page, row_limit
 from webapp.resolver import Network
 from webapp.users.records import (
@@ -13,6 +14,7 @@ from webapp.users.records import (
     REMOVED_STATUSES,
     STATUSES,
     User,
+    after_cursor,
     any_user,
     count_users,
     users_by_id,
@@ -43,6 +45,24 @@ def known_broker_names(actor: Actor, limit: int) -> list[str]:
         is_in(UserRow.group_id, group_ids), is_active, actor.reach.condition(), limit=limit
     )
     return [broker.username for broker in brokers]
+
+
+def matches_after(user_filter: UserFilter, actor: Actor, cursor: str, limit: int) -> list[User]:
+    """The matches that sort after the cursor, which is a folded user name."""
+    return list(users_where(user_filter.condition(actor), after_cursor(cursor), limit=limit))
+
+
+def cohorts_in_reach(actor: Actor) -> list[Cohort]:
+    return [entry.cohort for entry in count_by_cohort(actor.reach.condition())]
+
+
+def active_users() -> list[User]:
+    return list(users_where(UserRow.status == ACTIVE))
+
+
+def usernames_from(start: str, limit: int) -> list[str]:
+    """The first user names whose sort key is not before `start`."""
+    return [user.username for user in users_where(UserRow.sort_key >= start, limit=limit)]
 
 
 def is_last_network_admin(user: User, network: Network) -> bool:

@@ -4,8 +4,8 @@ import inspect
 import json
 import re
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from flask import Flask, Response, current_app, request
@@ -22,8 +22,7 @@ from webapp.api.request import (
     read_json,
 )
 from webapp.api.v1.schemas import Rehearsal, Strict
-from webapp.ledger.transaction import Denied
-from webapp.models.database import dry_run_transaction
+from webapp.ledger.transaction import Denied, call_as_dry_run
 from webapp.routes import BY_TOKEN, allow
 from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
@@ -98,9 +97,9 @@ class Operation:
             check_plain(sent)
             arguments["body"] = _validated(self.body, sent, "body")
         is_rehearsal = isinstance(query, Rehearsal) and query.dry_run
+        handle = partial(self.handler, actor, **arguments)
         try:
-            with dry_run_transaction() if is_rehearsal else nullcontext():
-                result = self.handler(actor, **arguments)
+            result = call_as_dry_run(handle) if is_rehearsal else handle()
         except Denied as denied:
             raise Failure(
                 _STATUS_OF.get(denied.reason, 409),

@@ -8,9 +8,12 @@ import click
 
 from webapp.changes.install import install_builtins
 from webapp.cli.common import with_database_as_found
-from webapp.files.backup import is_backup, restore_backup, unknown_tables, write_backup
-from webapp.models.database import is_database_file
-from webapp.models.schema import stored_revision
+from webapp.files.backup import (
+    check_replaceable,
+    restore_backup,
+    tables_kept_by_restore,
+    write_backup,
+)
 from webapp.text.messages import gettext, ngettext
 from webapp.text.reading import Invalid
 
@@ -21,7 +24,7 @@ from webapp.text.reading import Invalid
 def backup(file: Path) -> None:
     """Write everything to FILE, consistently, also while serving. It holds secrets."""
     try:
-        _check_replaceable(file)
+        check_replaceable(file)
         # Only a finished backup takes the name, so a failed one never replaces a good one.
         with tempfile.TemporaryDirectory(dir=file.parent, prefix=".grantbook-") as folder:
             unfinished = Path(folder) / "backup"
@@ -41,24 +44,6 @@ def backup(file: Path) -> None:
         ),
         err=True,
     )
-
-
-def _check_replaceable(file: Path) -> None:
-    if is_database_file(file):
-        raise Invalid(
-            gettext("{file} belongs to the database itself. Choose another name.", file=str(file))
-        )
-    if file.is_file():
-        with file.open("rb") as existing:
-            if not file.stat().st_size or is_backup(existing):
-                return
-    if file.exists():
-        raise Invalid(
-            gettext(
-                "{file} exists and is not a backup, so it is kept. Choose another name.",
-                file=str(file),
-            )
-        )
 
 
 @click.command()
@@ -85,7 +70,7 @@ def restore(file: Path, replace: bool) -> None:
         ),
         err=True,
     )
-    if kept := unknown_tables(stored_revision()):
+    if kept := tables_kept_by_restore():
         click.echo(
             gettext(
                 "These tables are unknown to this release, and were kept: {tables}. If "

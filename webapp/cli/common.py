@@ -12,9 +12,9 @@ from flask import g
 from sqlalchemy.exc import DBAPIError
 
 from webapp import progress
+from webapp.access.user_queries import usernames_from
 from webapp.changes.problems import Refused
 from webapp.config import CannotStart
-from webapp.models import UserRow
 from webapp.models.database import close_connections, db
 from webapp.notifications import mail
 from webapp.runtime import bare_app
@@ -22,7 +22,7 @@ from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import sort_key
 from webapp.text.reading import Invalid
 from webapp.text.suggestions import did_you_mean
-from webapp.users.records import User, user_by_name, users_where
+from webapp.users.records import User, user_by_name
 
 P = ParamSpec("P")
 
@@ -100,5 +100,4 @@ def _suggest_username(name: str) -> str:
     start = sort_key(name)[:1]
     if not start.isprintable():
         return ""
-    neighbours = users_where(UserRow.sort_key >= start, limit=2000)
-    return did_you_mean(name, (user.username for user in neighbours))
+    return did_you_mean(name, usernames_from(start, limit=2000))

@@ -15,8 +15,7 @@ from webapp.changes.problems import Problem, Refused
 from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
-from webapp.cli.common import fail
-from webapp.models import db
+from webapp.cli.common import end_read_transaction, fail
 from webapp.network.calendar import format_moment
 from webapp.text.messages import gettext, ngettext
 
@@ -123,7 +122,7 @@ def _ask_and_apply(
         if plan.is_empty:
             return plan
         agreed = plan.fingerprint
-        db.session.rollback()
+        end_read_transaction()
         try:
             click.confirm(gettext("Apply these changes?"), abort=True, err=True)
         except click.Abort:

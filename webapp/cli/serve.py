@@ -17,7 +17,7 @@ from webapp import create_app
 from webapp.cli.common import fail, refusals
 from webapp.cli.demo.loading import load_demo
 from webapp.config import Config
-from webapp.models.database import close_connections
+from webapp.runtime import startup_context
 from webapp.text.messages import gettext
 
 
@@ -37,9 +37,8 @@ def serve(port: int, host: str, workers: int, demo: bool) -> None:
         )
         app = create_app(config, address=None if demo else address)
         if demo:
-            with app.app_context():
+            with startup_context(app):
                 click.echo(load_demo())
-                close_connections()
         click.echo(gettext("Grantbook is running at {address}/ (Ctrl-C stops it)", address=address))
         _run(app, listener, workers)
 

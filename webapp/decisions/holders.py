@@ -202,7 +202,7 @@ def _routes(sought: Sought, active: ActiveProduct, actor: Actor) -> list[Route]:
         denied_in = [context for context in contexts if context not in granted_in]
         limit = context_limit(granted_in, denied_in)
         assignees = tuple(_assignees(assigned, actor))
-        label = pgettext(
+        label: str = pgettext(
             "product and its routes",
             "{product} ({routes})",
             product=assigned.source.name,

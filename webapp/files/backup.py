@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from itertools import islice
+from pathlib import Path
 from typing import IO, Any
 
 import sqlalchemy as sa
@@ -21,7 +22,7 @@ from sqlalchemy.exc import DataError, IntegrityError
 from sqlalchemy.schema import AddConstraint, DropConstraint
 
 from webapp.models import EventRow, db, write_transaction
-from webapp.models.database import is_sqlite, lock_named, seconds
+from webapp.models.database import is_database_file, is_sqlite, lock_named, seconds
 from webapp.models.hosting import prepare_for_writing
 from webapp.models.schema import (
     alembic_config,
@@ -42,6 +43,25 @@ _SKIPPED_TABLES = ("alembic_version", "login_sessions", "login_attempts")
 _BATCH_SIZE = 5000
 _FILE_START = b'{"grantbook_backup":'
 _DAMAGED = gettext("This is not a Grantbook backup, or it is damaged. Nothing was restored.")
+
+
+def check_replaceable(file: Path) -> None:
+    """Raises Invalid unless the file is absent, empty or an earlier backup."""
+    if is_database_file(file):
+        raise Invalid(
+            gettext("{file} belongs to the database itself. Choose another name.", file=str(file))
+        )
+    if file.is_file():
+        with file.open("rb") as existing:
+            if not file.stat().st_size or is_backup(existing):
+                return
+    if file.exists():
+        raise Invalid(
+            gettext(
+                "{file} exists and is not a backup, so it is kept. Choose another name.",
+                file=str(file),
+            )
+        )
 
 
 def write_backup(target: IO[bytes]) -> int:
@@ -102,7 +122,12 @@ def restore_backup(source: IO[bytes], *, replace: bool) -> int:
         raise Invalid(_DAMAGED) from None
 
 
-def unknown_tables(revision: str | None) -> list[str]:
+def tables_kept_by_restore() -> list[str]:
+    """After a restore: the tables that this release does not know, and therefore left alone."""
+    return _unknown_tables(stored_revision())
+
+
+def _unknown_tables(revision: str | None) -> list[str]:
     """The database's tables that are not Grantbook's at that revision, as far as it is known."""
     return sorted(
         set(sa.inspect(db.session.connection()).get_table_names()) - _own_table_names(revision)
@@ -168,7 +193,7 @@ def _check_target(replace: bool) -> str | None:
     revision = any_stored_revision()
     # A newer release's own tables cannot be told from anyone else's, so both are kept.
     is_newer = revision is not None and revision not in known_revisions()
-    if not is_newer and (others := unknown_tables(revision)):
+    if not is_newer and (others := _unknown_tables(revision)):
         raise Invalid(
             gettext(
                 "This database holds tables that are not Grantbook's: {tables}. Choose "
@@ -190,7 +215,7 @@ def _references_detached(revision: str | None) -> Iterator[None]:
     own_tables = _own_table_names(revision)
     references = [
         key
-        for table in _reflect_tables(unknown_tables(revision)).values()
+        for table in _reflect_tables(_unknown_tables(revision)).values()
         for key in table.foreign_key_constraints
         if key.referred_table.fullname in own_tables
     ]

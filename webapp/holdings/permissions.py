@@ -1,6 +1,7 @@
 """Permission checks that several holding types share."""
 
 from webapp.access.actor import MANAGE, Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.settings import SETTINGS
 from webapp.ledger.accounts import rights_of
 from webapp.ledger.transaction import Denied
@@ -19,7 +20,9 @@ def is_owner_or_manager(actor: Actor, owner: User, key: str) -> bool:
 
 def require_manager(actor: Actor, owner: User, key: str) -> None:
     if not has_right_over(actor, owner, key, MANAGE):
-        message = gettext("You need “{setting}: Manage” for this.", setting=SETTINGS[key].label)
+        message = gettext(
+            "You need {permissions} for this.", permissions=permission_label(key, MANAGE)
+        )
         raise Denied("not_granted", message)
 
 

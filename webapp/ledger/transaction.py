@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from webapp.access.actor import Actor
 from webapp.models import write_transaction
-from webapp.models.database import lock_named
+from webapp.models.database import dry_run_transaction, lock_named
 from webapp.network.snapshot import current_network
 from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
@@ -52,6 +52,12 @@ def transacting(actor: Actor) -> Iterator[Actor]:
         if current is None:
             raise Denied("user_not_active", gettext("You are no longer an active user."))
         yield current
+
+
+def call_as_dry_run(action: Callable[[], T]) -> T:
+    """What the action returns. Whatever it writes is rolled back afterwards."""
+    with dry_run_transaction():
+        return action()
 
 
 def reload_user(user: User) -> User:

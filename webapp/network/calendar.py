@@ -122,3 +122,7 @@ def format_period(period: Period) -> str:
 
 def read_seconds(raw: Any) -> int:
     return int(read_moment(raw).timestamp())
+
+
+def days_from_now(days: int) -> datetime:
+    return now() + timedelta(days=days)

@@ -6,7 +6,8 @@ from flask import Flask
 from htmx_flask import Htmx
 
 from webapp.logins.first_admin import setup_token
-from webapp.models import db
+from webapp.runtime import startup_context
+from webapp.text.messages import gettext
 from webapp.web.auth import login, setup, tokens, two_step
 from webapp.web.common import access, csrf, errors, mailing, rendering, security
 from webapp.web.explore import active, comparison, rights
@@ -72,10 +73,16 @@ def init_app(app: Flask) -> None:
 
 
 def announce_setup(app: Flask, address: str) -> None:
-    with app.app_context():
-        if token := setup_token():
-            where = "" if address else " (under this site's address)"
-            message = f"Create the first network administrator at this one-time link{where}:"
-            print(f"{message}\n  {address}/setup/{token}", file=sys.stderr, flush=True)
-        db.session.remove()
-        db.engine.dispose()
+    """Prints the link for creating the first administrator, if there is none yet."""
+    with startup_context(app):
+        token = setup_token()
+    if not token:
+        return
+    if address:
+        message = gettext("Create the first network administrator at this one-time link:")
+    else:
+        message = gettext(
+            "Create the first network administrator at this one-time link "
+            "(under this site's address):"
+        )
+    print(message, f"  {address}/setup/{token}", sep="\n", file=sys.stderr, flush=True)

@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from webapp.access.actor import Actor
+from webapp.access.user_queries import matches_after
 from webapp.access.user_search import UserFilter
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
@@ -21,7 +22,7 @@ from webapp.text.messages import Joined, gettext, quoted
 from webapp.text.names import fold
 from webapp.text.reading import as_word
 from webapp.users.profile import text_fields
-from webapp.users.records import User, after_cursor, user_by_name, usernames, users_where
+from webapp.users.records import User, user_by_name, usernames
 
 operations = Operations("Users")  # not a message
 _MATCHES_NOTHING = -1
@@ -47,9 +48,7 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
         query.broker,
         _filter_id(actor, PRODUCTS, query.product),
     )
-    users = list(
-        users_where(search.condition(actor), after_cursor(query.cursor), limit=query.limit + 1)
-    )
+    users = matches_after(search, actor, query.cursor, limit=query.limit + 1)
     brokers = usernames(broker_id for user in users for broker_id in user.brokers)
     shown = users[: query.limit]
     return {

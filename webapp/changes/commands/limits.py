@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from webapp.access.actor import MANAGE
+from webapp.access.labels import permission_label
 from webapp.changes.commands.base import Command, one_of
-from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.audited_writes import LimitsSet
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused

@@ -4,9 +4,9 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from webapp.access.actor import MANAGE, Actor
+from webapp.access.labels import permission_label
 from webapp.changes.commands.base import Command
 from webapp.changes.guard.checks import login_change_refusal
-from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.audited_writes import TokenIssued, TokenRevoked
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Forbidden, Problem, Refused

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import Cohort, Group, Item, Product
 from webapp.changes.consequences.credits import is_due_on_activation
 from webapp.changes.consequences.outcome import Disposal, PaidCredit
 from webapp.changes.guard.reach import products_held_beyond_reach
-from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.ledger import limits

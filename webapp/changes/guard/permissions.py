@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from webapp.access.actor import MANAGE, Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import (
     ADMINISTRATOR,
     BROKER,
@@ -15,7 +16,6 @@ from webapp.catalog.entities import (
 )
 from webapp.catalog.lists.types import LISTS
 from webapp.changes.guard import wording
-from webapp.changes.guard.wording import permission_label
 from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.planning.validation.entities import Errors
 from webapp.changes.problems import Problem

@@ -3,6 +3,7 @@
 from enum import Enum, auto
 
 from webapp.access.actor import MANAGE, Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import Entity, Group, Item, Product
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.settings import SETTINGS
@@ -24,15 +25,6 @@ class _Action(Enum):
     CREATE = auto()
     CHANGE = auto()
     DELETE = auto()
-
-
-def permission_label(key: str, step: str | None = None) -> str:
-    """Such as “User configuration: Manage”, with its quotation marks."""
-    setting = SETTINGS[key]
-    if step is None:
-        return quoted(setting.label)
-    option = setting.kind.option_label(step)
-    return gettext("“{setting}: {option}”", setting=setting.label, option=option)
 
 
 def edit_refusal(edit: Edit[Entity], actor: Actor, key: str) -> str:

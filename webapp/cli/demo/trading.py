@@ -2,10 +2,10 @@
 
 import random
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from webapp.access.actor import Actor
+from webapp.access.user_queries import active_users
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users
@@ -14,17 +14,31 @@ from webapp.holdings.scheduled import schedule
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied
-from webapp.models import UserRow, now
+from webapp.network.calendar import days_from_now
 from webapp.network.snapshot import current_network
-from webapp.users.records import ACTIVE, User, users_where
+from webapp.users.records import User
 
-_PURCHASES = ("Weekly shop", "Repairs", "Lunch", "A birthday present", "Seedlings", "Two tickets")
-_FAVOURS = ("Gardening", "Spanish lesson", "Dog walking", "Help with a form")
+# The text in this file is sample data, as users would type it.
+_PURCHASES = (  # not a message
+    "Weekly shop",
+    "Repairs",
+    "Lunch",
+    "A birthday present",
+    "Seedlings",
+    "Two tickets",
+)
+_FAVOURS = (  # not a message
+    "Gardening",
+    "Spanish lesson",
+    "Dog walking",
+    "Help with a form",
+)
 
 
-def trade() -> None:
-    chance, network = random.Random(7), current_network()
-    users = list(users_where(UserRow.status == ACTIVE))
+def trade() -> None:  # not a message
+    chance = random.Random(7)
+    network = current_network()
+    users = active_users()
 
     def owners(account: str) -> list[User]:
         account_id = network.lookup("account_types", account).id
@@ -58,7 +72,7 @@ def trade() -> None:
         _as(ana),
         ana,
         PaymentRequest("trade", "bakery", "12", "Bread subscription"),
-        now() + timedelta(days=9),
+        days_from_now(9),
         "bread",
     )
 
@@ -74,11 +88,13 @@ def trade() -> None:
     _add("commissions", admin, bakery, broker="bruno", transfer_type="trade", rate="1.5")
 
     trial = network.product(network.lookup("products", "business").id)
-    end = int((now() + timedelta(days=10)).timestamp())
-    [tryer] = [user for user in traders if user.group_id == ana.group_id and user.id != ana.id][:1]
+    end = int(days_from_now(10).timestamp())
+    [trial_user] = [
+        user for user in traders if user.group_id == ana.group_id and user.id != ana.id
+    ][:1]
     perform(
         _as(admin),
-        AssignProduct(holder_id=tryer.id, product_id=trial.id, ends=end),
+        AssignProduct(holder_id=trial_user.id, product_id=trial.id, ends=end),
         comment="Trying out a market stall",
     )
 
@@ -90,7 +106,7 @@ def _as(user: User) -> Actor:
 def _pay(payer: User, request: PaymentRequest, chance: random.Random) -> None:
     # A random pair may be one and the same user.
     with suppress(Denied):
-        pay(_as(payer), payer, request, f"demo {chance.random()}")
+        pay(_as(payer), payer, request, f"demo-{chance.random()}")
 
 
 def _add(slug: str, actor: User, owner: User, **values: Any) -> int:

@@ -7,14 +7,14 @@ from flask import Flask, Response, abort, current_app, flash, g, request, url_fo
 from flask_login import LoginManager, UserMixin, current_user
 
 from webapp.access.actor import Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import ADMINISTRATOR, BROKER
-from webapp.catalog.settings import SETTINGS
 from webapp.logins import sessions
 from webapp.routes import BY_TOKEN
 from webapp.routes import PUBLIC as PUBLIC
 from webapp.routes import Rule as Rule
 from webapp.routes import allow as allow
-from webapp.text.messages import Joined, gettext, quoted, sentences
+from webapp.text.messages import Joined, gettext, sentences
 from webapp.users.records import User
 from webapp.web.auth.first_steps import first_step_due
 from webapp.web.common.rendering import redirect_to
@@ -33,15 +33,6 @@ MANAGERS = Rule(
     gettext("You need to be a broker or an administrator for this."),
     lambda actor: actor.role in (ADMINISTRATOR, BROKER),
 )
-
-
-def permission_label(key: str, step: str | None = None) -> str:
-    """Such as “User configuration: Manage”, with its quotation marks."""
-    label = SETTINGS[key].label
-    if step is None:
-        return quoted(label)
-    kind = SETTINGS[key].kind
-    return gettext("“{setting}: {option}”", setting=label, option=kind.option_label(step))
 
 
 def permission_rule(test: Callable[[Actor], bool], *labels: str) -> Rule:

@@ -6,9 +6,8 @@ from urllib.parse import urlsplit
 from flask import Flask, Request, Response, has_request_context, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 
-from webapp.models import db
-from webapp.models.hosting import database_identity
 from webapp.routes import API_PREFIXES
+from webapp.runtime import installation_identity
 
 MAX_FORM_BYTES = 16 * 2**20
 
@@ -47,12 +46,7 @@ def init_app(app: Flask) -> None:
 
 def _cookie_suffix(app: Flask) -> str:
     """Browsers share cookies among a host's ports, so each installation needs names of its own."""
-    with app.app_context():
-        identity = database_identity()
-        db.session.remove()
-        # A server that forks its workers afterwards must not share connections among them.
-        db.engine.dispose()
-    digest = hmac.new(str(app.secret_key).encode(), ascii(identity).encode(), "sha256")
+    digest = hmac.new(str(app.secret_key).encode(), installation_identity(app).encode(), "sha256")
     return digest.hexdigest()[:10]
 
 

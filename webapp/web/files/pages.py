@@ -7,6 +7,7 @@ from collections.abc import Callable
 from flask import Blueprint, Response, request, url_for
 
 from webapp.access.actor import MANAGE
+from webapp.access.labels import permission_label
 from webapp.files.commands import ApplyNetworkFile, ImportUsers
 from webapp.files.decoding import WrongEncoding, check_file_size, errors_in_file
 from webapp.files.network.export import export
@@ -22,7 +23,6 @@ from webapp.web.common.access import (
     allow,
     any_of,
     has_permission,
-    permission_label,
     permission_rule,
 )
 from webapp.web.common.downloads import download

@@ -3,12 +3,13 @@
 from flask import Blueprint, Response, abort, url_for
 
 from webapp.access.actor import MANAGE, VIEW
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import Item
 from webapp.catalog.lists.types import LISTS, ListType
 from webapp.changes.commands.items import CreateItem, DeleteItem, UpdateItem
 from webapp.text.messages import gettext
 from webapp.text.reading import matches
-from webapp.web.common.access import Rule, actor, allow, has_permission, permission_label, require
+from webapp.web.common.access import Rule, actor, allow, has_permission, require
 from webapp.web.common.paging import page_of
 from webapp.web.common.rendering import parse_int, query_arg, render_page, render_search_page
 from webapp.web.forms.saving import act, save

@@ -9,6 +9,7 @@ from webapp.access.actor import MANAGE
 from webapp.access.individual_products import (
     count_individual_holders,
 )
+from webapp.access.labels import permission_label
 from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
 from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Pick
@@ -26,7 +27,7 @@ from webapp.changes.commands.products import (
 from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.text.reading import read_text
-from webapp.web.common.access import Rule, actor, allow, permission_label, permission_rule, require
+from webapp.web.common.access import Rule, actor, allow, permission_rule, require
 from webapp.web.common.loading import load_product
 from webapp.web.common.paging import COUNT_AHEAD
 from webapp.web.common.rendering import is_swap, query_arg, render_page

@@ -5,12 +5,11 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 
 from webapp.access.actor import Actor
-from webapp.access.user_queries import page_of_matches
+from webapp.access.user_queries import cohorts_in_reach, page_of_matches
 from webapp.access.user_search import UserFilter, may_filter_by
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import display_order
 from webapp.catalog.entities import BROKER
-from webapp.network.cohorts import count_by_cohort
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import profile_values, text_fields
@@ -104,7 +103,7 @@ def _chooser(name: str, options: list[Option]) -> SearchableSelect:
 def _broker_options(broker: Actor) -> tuple[list[Option], list[Option]]:
     """The groups and the products of a broker's own members. A broker may know no others."""
     network = broker.network
-    cohorts = [entry.cohort for entry in count_by_cohort(broker.reach.condition())]
+    cohorts = cohorts_in_reach(broker)
     group_ids = {via.id for cohort in cohorts for via, _ in network.levels(cohort) if via}
     groups = (group for group in map(network.group, group_ids) if may_filter_by(group, broker))
     product_ids = {product_id for cohort in cohorts for product_id in network.assigned(cohort)}
