@@ -6,7 +6,7 @@ import json
 import pytest
 from sqlalchemy.exc import IntegrityError
 
-from tests.operations.steps import assert_consistent, contents, sql, succeed, untouched
+from tests.operations.steps import assert_consistent, contents, sql, succeed, unprepared_world
 from tests.support.api import Api
 from tests.support.world import World
 from webapp.access.actor import Actor
@@ -52,7 +52,7 @@ def test_the_demo_goes_from_sqlite_to_postgresql_and_back(cluster, tmp_path):
     last_ad = add_user_and_ad(source, "first")
     for name, url in (("second", cluster.new_database()), ("third", "")):
         sql(source, f"DELETE FROM ads WHERE id = {last_ad}")
-        target = untouched(Config(tmp_path / name, url))
+        target = unprepared_world(Config(tmp_path / name, url))
         succeed(source, "backup", tmp_path / "backup")
         succeed(target, "restore", tmp_path / "backup")
         assert contents(target) == contents(source)
@@ -73,7 +73,7 @@ def test_a_database_in_use_is_replaced_only_on_request_and_sessions_end(world, r
 
 
 def test_restoring_a_backup_replaces_a_database_of_a_newer_release(world, file, new_config):
-    target = untouched(new_config())
+    target = unprepared_world(new_config())
     succeed(target, "restore", file)
     sql(target, "UPDATE alembic_version SET version_num = '9999'")
     sql(target, "CREATE TABLE later (user_id bigint REFERENCES users (id))")
@@ -91,7 +91,7 @@ def test_restoring_a_backup_replaces_a_database_of_a_newer_release(world, file, 
 
 
 def test_unrelated_tables_are_neither_saved_nor_dropped(file, new_config):
-    target = untouched(new_config())
+    target = unprepared_world(new_config())
     sql(target, "CREATE TABLE theirs AS SELECT 7 AS number")
     assert "not Grantbook's" in refusal(target, "restore", file)
     assert_consistent(target)
@@ -128,7 +128,7 @@ def test_a_damaged_or_newer_backup_changes_nothing(world, file):
 def test_a_backup_is_private_and_a_failed_backup_keeps_the_previous_one(file, new_config):
     good = file.read_bytes()
     assert file.stat().st_mode & 0o077 == 0
-    assert "no Grantbook data here" in refusal(untouched(new_config()), "backup", file)
+    assert "no Grantbook data here" in refusal(unprepared_world(new_config()), "backup", file)
     assert (list(file.parent.iterdir()), file.read_bytes()) == ([file], good)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 
-from tests.operations.steps import assert_consistent, sql, untouched
+from tests.operations.steps import assert_consistent, sql, unprepared_world
 from tests.support.world import EXAMPLE, ROOT, World
 from webapp import create_app
 from webapp.config import CannotStart, Config
@@ -41,7 +41,7 @@ FOREIGN = {
 
 
 def assert_refused_everywhere(config, tmp_path):
-    world = untouched(config)
+    world = unprepared_world(config)
     commands = [
         ["restore", BACKUP],
         ["restore", BACKUP, "--replace"],
@@ -100,7 +100,7 @@ def test_sqlite_ignores_the_case_of_table_names(tmp_path):
 
 def test_grantbook_works_beside_unrelated_tables(new_config):
     config = new_config()
-    sql(untouched(config), INVOICES)
+    sql(unprepared_world(config), INVOICES)
     world = World(bare_app(config))
     world.apply(EXAMPLE)
     assert_consistent(world)
@@ -114,7 +114,7 @@ def test_a_lost_schema_version_is_explained(tmp_path):
 
 
 def test_a_grantbook_sqlite_file_is_in_wal_mode(tmp_path):
-    restored = untouched(Config(tmp_path / "restored"))
+    restored = unprepared_world(Config(tmp_path / "restored"))
     assert restored.run("restore", BACKUP).exit_code == 0
     for app in (restored.app, bare_app(Config(tmp_path / "new"))):
         with app.app_context():

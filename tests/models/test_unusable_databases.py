@@ -8,7 +8,14 @@ from contextlib import contextmanager
 import pytest
 import sqlalchemy as sa
 
-from tests.operations.steps import assert_unavailable, contents, paid, sql, succeed, untouched
+from tests.operations.steps import (
+    assert_unavailable,
+    contents,
+    paid,
+    sql,
+    succeed,
+    unprepared_world,
+)
 from tests.support.api import Api
 from tests.support.world import EXAMPLE, PASSWORD, ROOT, World
 from webapp import create_app
@@ -86,7 +93,7 @@ def test_health_does_not_wait_for_a_writer(world):
 def assert_refused(config, words):
     with pytest.raises(CannotStart, match=words):
         bare_app(config)
-    result = untouched(config).run("restore", BACKUP, "--replace")
+    result = unprepared_world(config).run("restore", BACKUP, "--replace")
     assert (result.exit_code, words in result.stderr) == (1, True), result.stderr
 
 
@@ -96,7 +103,7 @@ def test_an_encoding_other_than_utf8_is_refused(cluster, tmp_path, encoding):
     create = f"CREATE DATABASE {{name}} ENCODING '{encoding}' TEMPLATE template0"
     run_as_superuser(config.database_url, "DROP DATABASE {name}", create)
     assert_refused(config, f"encoding is {encoding}, and Grantbook needs UTF8")
-    assert sql(untouched(config), "SELECT to_regclass('network')") == [None]
+    assert sql(unprepared_world(config), "SELECT to_regclass('network')") == [None]
 
 
 def test_the_error_names_the_missing_database_privilege(cluster, tmp_path):
@@ -106,7 +113,7 @@ def test_the_error_names_the_missing_database_privilege(cluster, tmp_path):
     )
     role = sa.make_url(url).database
     owner, limited = (
-        untouched(Config(tmp_path, url)),
+        unprepared_world(Config(tmp_path, url)),
         Config(tmp_path, url.replace("test", role, 1)),
     )
     sql(owner, "REVOKE CREATE ON SCHEMA public FROM PUBLIC")
@@ -137,7 +144,7 @@ def test_an_old_sqlite_is_refused(tmp_path, monkeypatch):
 )
 def test_the_suite_detects_sql_that_the_oldest_sqlite_lacks(tmp_path, statement):
     with pytest.raises(AssertionError, match=r"SQLite 3\.34 lacks"):
-        sql(untouched(Config(tmp_path)), statement)
+        sql(unprepared_world(Config(tmp_path)), statement)
 
 
 def test_a_psycopg_below_the_minimum_version_is_refused(cluster, tmp_path, monkeypatch):

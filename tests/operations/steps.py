@@ -10,7 +10,7 @@ from webapp.runtime import bare_app
 UNAVAILABLE_MESSAGE = "A change is saved whole or not at all"
 
 
-def untouched(config):
+def unprepared_world(config):
     """An installation whose database is left as it is, if it exists at all."""
     return World(bare_app(config, prepare=False))
 

@@ -4,7 +4,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.operations.load import Load
-from tests.operations.steps import assert_consistent, new_token, paid, sql, succeed, untouched
+from tests.operations.steps import (
+    assert_consistent,
+    new_token,
+    paid,
+    sql,
+    succeed,
+    unprepared_world,
+)
 from tests.support.servers import Gunicorn
 from tests.support.world import EXAMPLE, PASSWORD, World
 from webapp.config import Config
@@ -109,7 +116,7 @@ def test_a_backup_made_while_serving_is_consistent(world, tmp_path, monkeypatch)
         succeed(world, "backup", tmp_path / "backup")
     assert {each.status_code for each in (load.payments | load.changes).values()} == {200, 201}
 
-    copy = untouched(Config(tmp_path / "copy"))
+    copy = unprepared_world(Config(tmp_path / "copy"))
     succeed(copy, "restore", tmp_path / "backup")
     assert_consistent(copy)
     assert acknowledged <= set(paid(copy)) < set(paid(world))

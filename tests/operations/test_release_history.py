@@ -10,7 +10,7 @@ import pytest
 import sqlalchemy as sa
 
 from tests.operations.make_release import RELEASES
-from tests.operations.steps import succeed, untouched
+from tests.operations.steps import succeed, unprepared_world
 from tests.support.world import World
 from webapp import create_app
 from webapp.changes.commands.undo import UndoChange
@@ -31,7 +31,7 @@ def old_world(request, new_config, tmp_path, clock):
     clock.set(datetime.fromtimestamp(made_at, UTC))
     if request.param == "restored":
         config = new_config()
-        succeed(untouched(config), "restore", release / "backup.gz")
+        succeed(unprepared_world(config), "restore", release / "backup.gz")
     else:
         database = gzip.decompress((release / "grantbook.sqlite3.gz").read_bytes())
         (tmp_path / "grantbook.sqlite3").write_bytes(database)

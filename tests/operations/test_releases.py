@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from tests.operations.make_release import RELEASES
-from tests.operations.steps import assert_consistent, succeed, untouched
+from tests.operations.steps import assert_consistent, succeed, unprepared_world
 from tests.support.world import World
 from webapp import create_app
 
@@ -24,7 +24,7 @@ def test_a_release_database_is_restored_and_works(release, new_config, clock):
     facts, config = json.loads((release / "facts.json").read_text()), new_config()
     # The demo has a timed assignment and a scheduled payment, which must not come due.
     clock.set(datetime.fromtimestamp(facts["made_at"], UTC))
-    succeed(untouched(config), "restore", release / "backup.gz")
+    succeed(unprepared_world(config), "restore", release / "backup.gz")
     world = World(create_app(config, address=None))
     assert_consistent(world)
     assert world.exported() == yaml.safe_load((release / "export.yaml").read_bytes())

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.operations.steps import assert_consistent, sql, untouched
+from tests.operations.steps import assert_consistent, sql, unprepared_world
 from tests.support.servers import Gunicorn, wait_until
 from tests.support.world import World
 from webapp.config import CannotStart, Config
@@ -22,7 +22,7 @@ timeout = 120
 
 
 def test_several_workers_can_start_together_on_an_unmigrated_database(new_config, tmp_path):
-    world = untouched(new_config())
+    world = unprepared_world(new_config())
     (tmp_path / "together.py").write_text(TOGETHER)
     with Gunicorn(world, config=tmp_path / "together.py") as server:
 

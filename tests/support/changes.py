@@ -16,7 +16,7 @@ def entity(world, collection, key):
         return current_network().lookup(collection, key)
 
 
-def previewed(world, change, read):
+def read_preview(world, change, read):
     """The result of `read(plan)`, since a plan is valid only within its app context."""
     with world.app.app_context():
         return read(preview(Actor.system(), change))

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from tests.changes.commands.samples import arrange, samples
 from tests.support.actors import create_actor
-from tests.support.changes import NEW_YEAR, entity, previewed, products_of
+from tests.support.changes import NEW_YEAR, entity, products_of, read_preview
 from tests.support.commands import deletion
 from tests.support.world import ROOT
 from webapp.access.user_search import UserFilter
@@ -57,7 +57,7 @@ def outcome(world, command):
         return written, draft.two_step_enrolment, plan.fingerprint, plan_as_json(plan)
 
     try:
-        return previewed(world, command, read)
+        return read_preview(world, command, read)
     except Refused:
         return None
 

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from tests.support.changes import previewed
+from tests.support.changes import read_preview
 from tests.support.money import market, markets
 from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.wording.plan_json import plan_as_json
@@ -26,7 +26,7 @@ def read_plan(world, text, read=lambda plan: plan.fingerprint):
         assert not plan.errors
         return read(plan)
 
-    return previewed(world, command, read_valid)
+    return read_preview(world, command, read_valid)
 
 
 def test_rewording_messages_does_not_change_the_fingerprint(world, monkeypatch):
@@ -71,7 +71,7 @@ def plan_deleting_the_till(market):
     """The fingerprint, the consequences and the blockers."""
     with market.app.app_context():
         till = next(product for product in current_network().products if product.key == "till")
-    return previewed(
+    return read_preview(
         market,
         DeleteProduct(product_id=till.id),
         lambda plan: (plan.fingerprint, plan.consequences, plan.blockers),

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from tests.changes.planning.random_changes import MAKERS, random_network
-from tests.support.changes import previewed, undo
+from tests.support.changes import read_preview, undo
 from tests.support.examples import scaled
 from tests.support.networks import CHANNELS, METHODS
 from webapp.catalog.kinds import Restriction
@@ -87,7 +87,7 @@ def test_the_preview_is_the_real_difference_and_undo_restores_the_export(empty, 
     export, before, touched = world.export(), everyones_rights(world), 0
     for make in MAKERS:
         change = make(Random(f"{seed}{make.__name__}"), world, network)
-        preview = previewed(world, change, previewed_changes)
+        preview = read_preview(world, change, previewed_changes)
         assert world.export() == export, make
         applied, after = world.perform(change), everyones_rights(world)
         real = {name: changed_keys(before.get(name, {}), after[name]) for name in after}

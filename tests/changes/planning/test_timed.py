@@ -11,8 +11,8 @@ from tests.support.changes import (
     NEW_YEAR,
     entity,
     max_images,
-    previewed,
     products_of,
+    read_preview,
     timed_assignment,
     undo,
 )
@@ -164,7 +164,7 @@ def later_effects(world, section, key, **changes):
         }
         return days, describe_edits_without_effect(plan)
 
-    return previewed(world, file, read)
+    return read_preview(world, file, read)
 
 
 def test_a_preview_shows_what_a_group_will_inherit_later(world):

@@ -10,7 +10,7 @@ from urllib.parse import quote
 import pytest
 
 from tests.operations.make_release import RELEASES
-from tests.operations.steps import assert_consistent, contents, succeed, untouched
+from tests.operations.steps import assert_consistent, contents, succeed, unprepared_world
 from tests.support.actors import history_entries, searched_usernames, session_of
 from tests.support.api import Api
 from tests.support.world import World
@@ -67,7 +67,7 @@ def test_the_sqlite_file_keeps_every_row(tmp_path):
 def test_the_backup_gives_the_same_rows_as_the_file(new_config, tmp_path):
     unpacked(tmp_path)
     config = new_config()
-    succeed(untouched(config), "restore", FOLDER / "backup.gz")
+    succeed(unprepared_world(config), "restore", FOLDER / "backup.gz")
     restored = World(bare_app(config))
     assert contents(restored) == contents(World(bare_app(Config(tmp_path))))
     assert restored.export() == (FOLDER / "export.yaml").read_text(encoding="utf-8")
@@ -78,7 +78,7 @@ def test_everyone_keeps_their_name_and_login_and_can_be_edited(new_config, diale
     if dialect == "sqlite":
         unpacked(config.home)
     else:
-        succeed(untouched(config), "restore", FOLDER / "backup.gz")
+        succeed(unprepared_world(config), "restore", FOLDER / "backup.gz")
     world = World(create_app(config, address=None))
     api, admin = Api(world, "admin"), session_of(world, "admin")
     assert world.apply(world.export(), prune=True).change_id is None
