@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from jinja2 import Environment
+from jinja2 import Environment, Undefined
 from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup, escape
@@ -104,6 +104,9 @@ def _isolate_without_tags(value: object) -> object:
 
 def _not_isolated(value: object) -> object:
     """For an attribute, which may be given a block or a macro that was rendered as text."""
+    if type(value) is Undefined:
+        # The result of `"checked" if false`, which is slow to escape. A mistyped name is strict.
+        return ""
     if type(value) is Markup and "<bdi>" in value:
         return Markup(str(value).replace("<bdi>", "").replace("</bdi>", ""))
     return value

@@ -15,6 +15,7 @@ from webapp.text.messages import listed
 from webapp.text.names import UNPRINTABLE
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.web.common import template_messages
+from webapp.web.common.environment import PageEnvironment
 from webapp.web.common.indentation import StripIndentation
 from webapp.web.common.isolation import IsolateValues
 
@@ -29,6 +30,7 @@ class IdConverter(IntegerConverter):
 
 def init_app(app: Flask) -> None:
     app.url_map.converters["id"] = IdConverter
+    app.jinja_environment = PageEnvironment
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True, "undefined": StrictUndefined}
     app.jinja_env.globals.update(USER_STATUS_LABELS=USER_STATUS_LABELS)
     app.jinja_env.add_extension(IsolateValues)

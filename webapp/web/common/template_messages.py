@@ -12,8 +12,10 @@ from webapp.web.common.isolation import isolates_as_html
 def _allowing_markup(make_message: Callable[..., Message]) -> Callable[..., str]:
     def message_or_markup(*texts: Parameter, **parameters: Parameter) -> str:
         message = make_message(*texts, **parameters)
-        has_markup = any(isinstance(value, Markup) for value in parameters.values())
-        return as_markup(message) if has_markup else message
+        for value in parameters.values():
+            if isinstance(value, Markup):
+                return as_markup(message)
+        return message
 
     return message_or_markup
 
