@@ -61,41 +61,61 @@ def store_entities(edits: Sequence[Edit[Entity]], revision: int) -> None:
     delete_where(GroupProductRow, is_in(GroupProductRow.group_id, (group.id for group in groups)))
     insert_rows(
         GroupProductRow,
-        [{"group_id": g.id} | row for g in groups for row in _assignment_rows(g.assigned)],
+        [
+            {"group_id": group.id} | row
+            for group in groups
+            for row in _assignment_rows(group.assigned)
+        ],
     )
 
 
 def store_users(plan: Plan, revision: int) -> None:
     edits = plan.user_edits
-    wanted = [e.after.cohort for e in edits if e.after] + [m.after for m in plan.moves if m.after]
-    cohort_ids = _cohort_ids(set(wanted), plan.draft)
+    new_cohorts = {edit.after.cohort for edit in edits if edit.after}
+    new_cohorts |= {move.after for move in plan.moves if move.after}
+    cohort_ids = _cohort_ids(new_cohorts, plan.draft)
     if plan.moves:
         _move_cohorts(plan, cohort_ids, revision)
     delete_where(UserRow, is_in(UserRow.id, (edit.subject.id for edit in edits if not edit.after)))
-    rows = [(e.before, _user_row(e.after, cohort_ids, revision)) for e in edits if e.after]
+    rows = [(old, _user_row(new, cohort_ids, revision)) for old, new in edits if new]
     renamed = [row for old, row in rows if old and old.username != row["username"]]
     _release_unique_names(UserRow, renamed, "folded_username")
     update_rows(UserRow, [row for old, row in rows if old])
     insert_rows(UserRow, [row for old, row in rows if not old])
+    _store_search_words(edits)
+    _store_brokers(edits)
+    _delete_emptied_cohorts(plan)
+
+
+def _store_search_words(edits: Sequence[Edit[User]]) -> None:
     reindexed = [
-        (old, new) for old, new in edits if new and (not old or _texts(old) != _texts(new))
+        (old, new)
+        for old, new in edits
+        if new and (not old or _searched_texts(old) != _searched_texts(new))
     ]
     delete_where(UserWordRow, is_in(UserWordRow.user_id, (new.id for old, new in reindexed if old)))
     insert_rows(UserWordRow, (row for _, user in reindexed for row in word_rows(user)))
-    brokered = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
-    delete_where(BrokeringRow, is_in(BrokeringRow.member_id, (user.id for user in brokered)))
+
+
+def _store_brokers(edits: Sequence[Edit[User]]) -> None:
+    users = [new for old, new in edits if new and new.brokers != (old.brokers if old else ())]
+    delete_where(BrokeringRow, is_in(BrokeringRow.member_id, (user.id for user in users)))
     insert_rows(
         BrokeringRow,
         [
             {"member_id": user.id, "broker_id": broker_id, "position": position}
-            for user in brokered
+            for user in users
             for position, broker_id in enumerate(user.brokers)
         ],
     )
-    left = {e.before.cohort for e in edits if e.before} | {m.before for m in plan.moves if m.before}
-    is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
-    if left:
-        delete_where(CohortRow, is_in(CohortRow.digest, map(digest_of, left)) & is_empty)
+
+
+def _delete_emptied_cohorts(plan: Plan) -> None:
+    old_cohorts = {edit.before.cohort for edit in plan.user_edits if edit.before}
+    old_cohorts |= {move.before for move in plan.moves if move.before}
+    if old_cohorts:
+        is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
+        delete_where(CohortRow, is_in(CohortRow.digest, map(digest_of, old_cohorts)) & is_empty)
 
 
 def store_two_step_enrolment(enrolment: TwoStepEnrolment) -> None:
@@ -103,7 +123,7 @@ def store_two_step_enrolment(enrolment: TwoStepEnrolment) -> None:
     update_where(UserRow, UserRow.id == enrolment.user_id, totp_step=enrolment.used_step)
 
 
-def _texts(user: User) -> tuple[str, str, str]:
+def _searched_texts(user: User) -> tuple[str, str, str]:
     return user.username, user.name, user.email
 
 
@@ -141,21 +161,30 @@ def _cohort_ids(cohorts: set[Cohort], draft: Draft) -> dict[Cohort, int]:
     insert_rows(
         CohortRow,
         [
-            {"id": ids[c], "group_id": c.group_id, "signature": signature_of(c), "digest": digest}
-            for digest, c in new.items()
+            {
+                "id": ids[cohort],
+                "group_id": cohort.group_id,
+                "signature": signature_of(cohort),
+                "digest": digest,
+            }
+            for digest, cohort in new.items()
         ],
     )
     insert_rows(
         CohortProductRow,
-        [{"cohort_id": ids[c]} | row for c in new.values() for row in _assignment_rows(c.assigned)],
+        [
+            {"cohort_id": ids[cohort]} | row
+            for cohort in new.values()
+            for row in _assignment_rows(cohort.assigned)
+        ],
     )
     return ids
 
 
 def _assignment_rows(assigned: Assignments) -> list[dict[str, Any]]:
     return [
-        {"product_id": each, "starts_at": moment_from(starts), "ends_at": moment_from(ends)}
-        for each, starts, ends in assigned.entries.values()
+        {"product_id": product_id, "starts_at": moment_from(starts), "ends_at": moment_from(ends)}
+        for product_id, starts, ends in assigned.entries.values()
     ]
 
 

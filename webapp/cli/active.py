@@ -15,6 +15,7 @@ from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct
 from webapp.text.message_codes import gettext_noop
 from webapp.text.messages import Message, gettext, listed
+from webapp.text.names import without_direction_controls
 from webapp.users.records import (
     ACTIVE,
     BLOCKED,
@@ -77,13 +78,13 @@ def _print_table(user: User, product: ActiveProduct) -> None:
         console.width = 160
     group = product.directory.group(user.group_id)
     heading = Message(_HEADINGS[user.status], {"user": user.username, "group": group.name})
-    console.print(Text(heading, style="bold"))
+    console.print(_terminal_text(heading, style="bold"))
     table = Table(
         gettext("Setting"), gettext("Value"), gettext("Decided by"), box=None, pad_edge=False
     )
     for section in explained_sections(product):
         table.add_row()
-        table.add_row(Text(section.title, style="bold"))
+        table.add_row(_terminal_text(section.title, style="bold"))
         for line in section.lines:
             deciding = (source.assigned_product for source in line.sources if source.decides)
             sources = "\n".join(
@@ -91,5 +92,14 @@ def _print_table(user: User, product: ActiveProduct) -> None:
                 for assigned in deciding
             )
             value = "\n".join([listed(line.description, 30) or gettext("None"), *line.notes])
-            table.add_row(Text(f"  {line.setting.label}"), Text(value), Text(sources))
+            table.add_row(
+                _terminal_text(f"  {line.setting.label}"),
+                _terminal_text(value),
+                _terminal_text(sources),
+            )
     console.print(table if table.rows else gettext("Nothing is granted."))
+
+
+def _terminal_text(text: str, style: str = "") -> Text:
+    """Without direction controls, which would reach the programs that read the output."""
+    return Text(without_direction_controls(text), style=style)

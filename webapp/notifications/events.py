@@ -1,4 +1,4 @@
-"""Publishing events, within the transaction of whatever they tell of.
+"""Publishing events, within the transaction of what they report.
 
 A publisher holds one lock until it commits, so no event can appear behind a reader's cursor.
 To keep that free of deadlocks, publish only after taking every other lock.
@@ -32,10 +32,10 @@ def publish(events: Iterable[Event]) -> None:
 
 def publish_for_each(event_type: str, data: Mapping[str, Any], user_ids: sa.Select[int]) -> None:
     lock_named("events")
-    same = (
+    constants = (
         sa.literal(now(), EventRow.at.type),
         sa.literal(event_type),
         sa.literal(data, EventRow.data.type),
     )
     columns = ["user_id", "at", "type", "data"]
-    insert_selected(EventRow, columns, user_ids.add_columns(*same))
+    insert_selected(EventRow, columns, user_ids.add_columns(*constants))

@@ -62,18 +62,22 @@ def message_for(notice: NoticeRow) -> EmailMessage | None:
     user, network = user_by_id(notice.user_id), current_network()
     if user is None or not user.email or user.status in REMOVED_STATUSES:
         return None
-    reader, kind = Actor(network, user), network.find("notification_types", notice.type)
+    reader = Actor(network, user)
+    notification_type = network.find("notification_types", notice.type)
     if not (
-        kind
-        and kind.enabled
-        and all(reader.has_grid_cell("notifications", kind, c) for c in ("enabled", "email"))
+        notification_type
+        and notification_type.enabled
+        and all(
+            reader.has_grid_cell("notifications", notification_type, column)
+            for column in ("enabled", "email")
+        )
     ):
         return None
     sender = read_sender(current_config().mail_from)
     try:
         recipient = smtp_address(user.email)
     except Invalid:
-        raise smtp.Rejected("The recipient's address is malformed.") from None
+        raise smtp.Rejected("The recipient's address is malformed.") from None  # not a message
     return compose(notice, sender, recipient)
 
 
@@ -86,13 +90,14 @@ def _send(notice: NoticeRow, connect: Callable[[], smtplib.SMTP]) -> bool:
         db.session.rollback()
     if message is None:
         return False
-    sender, recipient = read_sender(current_config().mail_from), dict(message.raw_items())["To"]
+    sender = read_sender(current_config().mail_from)
+    recipient = dict(message.raw_items())["To"]  # not a message
     smtp.send(connect(), sender.address, recipient, message.as_bytes())
     return True
 
 
 def _claim() -> NoticeRow | None:
-    """Keeps other workers off a notice for as long as sending can take; a crash means a retry."""
+    """The next due notice, reserved for as long as sending can take, so a crash means a retry."""
     with write_transaction():
         query = (
             sa.select(NoticeRow)
@@ -116,23 +121,23 @@ def _record_failure(notice: NoticeRow, failure: smtp.NotSent) -> None:
         attempts, wait = attempts - 1, _FIRST_WAIT
     elif isinstance(failure, smtp.Deferred) and attempts < MAX_ATTEMPTS:
         wait = _FIRST_WAIT * 2 ** (attempts - 1)
-    outlook = "It will be tried again." if wait else "It will not be tried again."
+    outlook = "It will be tried again." if wait else "It will not be tried again."  # not a message
     current_app.logger.warning("Notice %s was not mailed. %s %s", notice.id, failure, outlook)
     _record(notice, attempts, wait)
 
 
 def _record(notice: NoticeRow, attempts: int, wait: timedelta | None) -> None:
-    """Outwaits a busy database, since a mail that is not recorded as sent is sent again."""
-
-    def write() -> None:
-        due_at = now() + wait if wait else None
-        with write_transaction():
-            update_where(
-                NoticeRow, NoticeRow.id == notice.id, mail_attempts=attempts, mail_due_at=due_at
-            )
-
+    """Retries while the database is busy, since a mail not recorded as sent is sent again."""
     for _ in range(_RECORDING_RETRIES):
         with suppress(OperationalError):
-            return write()
+            return _write_attempts(notice.id, attempts, wait)
         time.sleep(1)
-    return write()
+    return _write_attempts(notice.id, attempts, wait)
+
+
+def _write_attempts(notice_id: int, attempts: int, wait: timedelta | None) -> None:
+    due_at = now() + wait if wait else None
+    with write_transaction():
+        update_where(
+            NoticeRow, NoticeRow.id == notice_id, mail_attempts=attempts, mail_due_at=due_at
+        )

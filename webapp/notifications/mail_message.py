@@ -19,7 +19,7 @@ _LONGEST_PLAIN_SUBJECT = 78 - len("Subject: ")
 def compose(notice: NoticeRow, sender: Sender, recipient: str) -> EmailMessage:
     names = usernames([notice.about_id])
     message = EmailMessage(_POLICY)
-    headers = {
+    headers = {  # not a message
         "From": _from_header(sender),
         "To": recipient,
         "Subject": _subject_header(notices.subject(notice, names)),
@@ -44,7 +44,7 @@ def _subject_header(subject: str) -> str:
     is_plain = subject.isascii() and subject.isprintable() and "=?" not in subject
     if is_plain and len(subject) <= _LONGEST_PLAIN_SUBJECT:
         return subject
-    return Header(subject, "utf-8", maxlinelen=76, header_name="Subject").encode()
+    return Header(subject, "utf-8", maxlinelen=76, header_name="Subject").encode()  # not a message
 
 
 def _message_id(notice: NoticeRow, sender: Sender) -> str:

@@ -35,12 +35,12 @@ class Received(NamedTuple):
 
 
 def send(notices: Sequence[Notice]) -> None:
-    """Within the transaction of whatever they tell of. Mail follows after the commit."""
+    """Stores notices in the caller's transaction. Their mail follows after the commit."""
     at = now()
     is_mailed = bool(notices and current_config().smtp_url)
     g.has_mail = g.get("has_mail", False) or is_mailed
-    same = {"created_at": at, "mail_due_at": at if is_mailed else None}
-    insert_rows(NoticeRow, (_columns(notice) | same for notice in notices))
+    times = {"created_at": at, "mail_due_at": at if is_mailed else None}
+    insert_rows(NoticeRow, (_columns(notice) | times for notice in notices))
 
 
 def _columns(notice: Notice) -> dict[str, object]:
@@ -64,7 +64,7 @@ def _message_json(notice: Notice) -> dict[str, Any] | None:
 
 
 def received(user_id: int, limit: int, before_id: int | None = None) -> list[Received]:
-    """The newest first."""
+    """A user's notices, the newest first."""
     older = NoticeRow.id < before_id if before_id else sa.true()
     query = sa.select(NoticeRow).where(NoticeRow.user_id == user_id, older)
     rows = db.session.scalars(query.order_by(NoticeRow.id.desc()).limit(limit)).all()

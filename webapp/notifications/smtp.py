@@ -1,4 +1,4 @@
-"""Handing messages to the mail server, and telling whose fault a failure is."""
+"""Handing messages to the mail server, and classifying failures for the log and for retries."""
 
 import ipaddress
 import re
@@ -58,16 +58,16 @@ def is_loopback(ip: str) -> bool:
 
 @contextmanager
 def connection(server: MailServer) -> Iterator[smtplib.SMTP]:
-    with _server_step("Connecting"):
+    with _server_step("Connecting"):  # not a message
         client = _connect(server)
     try:
-        with _server_step("Connecting"):
+        with _server_step("Connecting"):  # not a message
             client.ehlo_or_helo_if_needed()
             peer_ip = client.sock.getpeername()[0] if client.sock else ""
         if needs_starttls(server, peer_ip, client.has_extn("auth")):
             _start_tls(client)
         if server.username:
-            with _server_step("Logging in"):
+            with _server_step("Logging in"):  # not a message
                 _log_in(client, server.username, server.password)
         yield client
     finally:
@@ -82,18 +82,23 @@ def send(client: smtplib.SMTP, sender: str, recipient: str, content: bytes) -> N
     needs_utf8 = not (sender + recipient).isascii()
     if needs_utf8 and not client.has_extn("smtputf8"):
         if sender.isascii():
-            raise Rejected("The recipient's address needs SMTPUTF8, which the server lacks.")
-        raise ServerError("GRANTBOOK_MAIL_FROM needs SMTPUTF8, which the server lacks.")
+            raise Rejected(  # not a message
+                "The recipient's address needs SMTPUTF8, which the server lacks."
+            )
+        raise ServerError(  # not a message
+            "GRANTBOOK_MAIL_FROM needs SMTPUTF8, which the server lacks."
+        )
     options = " SMTPUTF8 BODY=8BITMIME" if needs_utf8 else ""
     client.command_encoding = "utf-8"
     _set_timeout(client, COMMAND_SECONDS)
-    with _server_step("Naming the sender"):
+    with _server_step("Naming the sender"):  # not a message
         # Not `client.mail` and `client.rcpt`, which parse an address again and can alter it.
         code, reply = client.docmd("MAIL", f"FROM:<{sender}>{options}")
         if code != 250:
             raise smtplib.SMTPResponseException(code, reply)
     try:
-        step, (code, reply) = "RCPT", client.docmd("RCPT", f"TO:<{recipient}>")
+        step = "RCPT"
+        code, reply = client.docmd("RCPT", f"TO:<{recipient}>")
         if code in (250, 251):
             _set_timeout(client, DATA_SECONDS)
             step = "DATA"
@@ -103,7 +108,7 @@ def send(client: smtplib.SMTP, sender: str, recipient: str, content: bytes) -> N
     except smtplib.SMTPDataError as error:
         code, reply = error.smtp_code, error.smtp_error  # type: ignore[assignment]
     except OSError as error:
-        raise Interrupted(f"The connection broke: {_cause(error)}.") from None
+        raise Interrupted(f"The connection broke: {_cause(error)}.") from None  # not a message
     _set_timeout(client, CONNECT_SECONDS)
     with suppress(OSError):
         client.rset()
@@ -112,7 +117,7 @@ def send(client: smtplib.SMTP, sender: str, recipient: str, content: bytes) -> N
 
 def _failure(step: str, code: int, reply: bytes) -> NotSent:
     status = _status(reply)
-    cause = f"The server answered {step} with {f'{code} {status}'.strip()}."
+    cause = f"The server answered {step} with {f'{code} {status}'.strip()}."  # not a message
     if code in _SERVER_CODES or status in _BAD_SENDER_STATUSES:
         return ServerError(cause)
     return Rejected(cause) if 500 <= code < 600 else Deferred(cause)
@@ -127,7 +132,7 @@ def _connect(server: MailServer) -> smtplib.SMTP:
 
 def _start_tls(client: smtplib.SMTP) -> None:
     if not client.has_extn("starttls"):
-        raise ServerError(
+        raise ServerError(  # not a message
             "The server offers no STARTTLS, so neither a password nor mail was sent to it. "
             "Check the scheme and the port in GRANTBOOK_SMTP_URL."
         )
@@ -147,7 +152,7 @@ def _log_in(client: smtplib.SMTP, username: bytes, password: bytes) -> None:
     elif "LOGIN" in mechanisms:
         mechanism, answers = "LOGIN", [username, password]
     else:
-        raise ServerError("The server offers neither AUTH PLAIN nor AUTH LOGIN.")
+        raise ServerError("The server offers neither AUTH PLAIN nor AUTH LOGIN.")  # not a message
     code, reply = client.docmd("AUTH", mechanism)
     for answer in answers:
         if code == 334:
@@ -167,18 +172,19 @@ def _server_step(name: str) -> Iterator[None]:
     try:
         yield
     except (OSError, UnicodeError) as error:
-        raise ServerError(f"{name} failed: {_cause(error)}.") from None
+        raise ServerError(f"{name} failed: {_cause(error)}.") from None  # not a message
 
 
 def _cause(error: Exception) -> str:
     # A server's own words often repeat an address, so only its codes are kept.
     if isinstance(error, smtplib.SMTPResponseException):
-        return f"the server answered {error.smtp_code} {_status(error.smtp_error)}".strip()
+        codes = f"{error.smtp_code} {_status(error.smtp_error)}".strip()
+        return f"the server answered {codes}"  # not a message
     return str(error).rstrip(".") or type(error).__name__
 
 
 def _status(reply: bytes | str) -> str:
     """The enhanced status code of RFC 3463, such as 5.1.1, if the reply has one."""
     text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    found = re.match(r"[245]\.[0-9]{1,3}\.[0-9]{1,3}\b", text)
-    return found[0] if found else ""
+    match = re.match(r"[245]\.[0-9]{1,3}\.[0-9]{1,3}\b", text)
+    return match[0] if match else ""

@@ -33,10 +33,6 @@ def as_word(text: str) -> str:
     return fold(text).replace(" ", "_").replace("-", "_")
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def matches(query: str, *texts: str) -> bool:
     """Whether every word of the query occurs somewhere in the texts."""
     searched = search_form(" ".join(texts))

@@ -10,12 +10,13 @@ from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.transitions import Transition
 
-__all__ = ["Consequence", "Outcome", "outcome_later", "outcome_of"]
+__all__ = ["Consequence", "Outcome", "outcome_later", "outcome_of"]  # not a message
 
 
 def outcome_of(draft: Draft, transitions: list[Transition]) -> Outcome:
-    """`transitions` are those whose users' products or status may differ afterwards."""
-    outcome, ownership = Outcome(), OwnershipChanges(draft, transitions)
+    """The consequences and blockers for the users whose products or status may change."""
+    outcome = Outcome()
+    ownership = OwnershipChanges(draft, transitions)
     list_items.plan(draft, outcome)
     if not outcome.blockers:
         # Orders are cancelled first, since they hold money in the accounts that are emptied next.
@@ -27,7 +28,10 @@ def outcome_of(draft: Draft, transitions: list[Transition]) -> Outcome:
 
 
 def outcome_later(draft: Draft, transitions: list[Transition], moment: int) -> list[str]:
-    """What will follow for today's holdings by then. No account can be timed, so no money moves."""
+    """The consequences for today's holdings at a later moment.
+
+    No money moves then, because a product with an account cannot be assigned for a period.
+    """
     outcome = Outcome()
     holdings.plan(OwnershipChanges(draft, transitions, moment), outcome)
     return outcome.words

@@ -1,7 +1,6 @@
 """The balances of lost accounts: transferred away, or else blocking the change."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -35,69 +34,103 @@ class Balance(NamedTuple):
         return f"{self.username} ({self.currency.format_amount(self.units)})"
 
 
+class _Settlement(NamedTuple):
+    """Brings balances of one sign to zero, by transfers to or from a system account."""
+
+    disposal: Disposal
+    system_type_id: int
+    actor_id: int | None
+
+    def carry_out(self, change_id: int) -> None:
+        accounts = self.disposal.accounts
+        system_id = sa.literal(system_account(self.system_type_id))
+        total = db.session.scalar(sa.select(sa.func.sum(AccountRow.balance)).where(accounts))
+        amount = sa.func.abs(AccountRow.balance)
+        if self.disposal.is_positive:
+            transfers = sa.select(AccountRow.id, system_id, amount)
+        else:
+            transfers = sa.select(system_id, AccountRow.id, amount)
+        book_many(
+            transfers.where(accounts),
+            self.disposal.transfer_type_id,
+            "disposal",
+            gettext("Account closed by change {number}", number=str(change_id)),
+            self.actor_id,
+        )
+        update_where(AccountRow, accounts, balance=0)
+        is_system = (AccountRow.owner_id == SYSTEM) & (AccountRow.type_id == self.system_type_id)
+        update_where(AccountRow, is_system, balance=AccountRow.balance + int(total or 0))
+
+
 def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    for account_id in ownership.lost_accounts:
+        for sign in ("positive", "negative"):
+            _plan_balances(account_id, sign, ownership, outcome)
+
+
+def _plan_balances(
+    account_id: int, sign: str, ownership: OwnershipChanges, outcome: Outcome
+) -> None:
+    """Disposes of the lost balances of one account type and one sign, or blocks the change."""
     draft = ownership.draft
-    for account_id, who in ownership.lost_accounts.items():
-        theirs = (AccountRow.type_id == account_id) & ownership.is_one_of(AccountRow.owner_id, who)
-        beyond = [
-            t for t in who if t.before and not draft.actor.may_count_users_of(t.before.group_id)
-        ]
-        for sign, has_sign in (
-            ("positive", AccountRow.balance > 0),
-            ("negative", AccountRow.balance < 0),
-        ):
-            totals = sa.select(
-                sa.func.count(),
-                sa.func.sum(AccountRow.balance),
-                sa.func.max(sa.func.abs(AccountRow.balance)),
-            ).where(theirs, has_sign)
-            number, total, largest = db.session.execute(totals).one()
-            if not number:
-                continue
-            currency = Currency.of(account_id, draft.base)
-            unreached = (
-                _count(theirs & has_sign & ownership.is_one_of(AccountRow.owner_id, beyond))
-                if beyond
-                else 0
-            )
-            if transfer_type := _disposal_type(account_id, sign, draft):
-                system_id = transfer_type.fields["to" if sign == "positive" else "from"]
-                outcome.system_flows[system_id] += int(total)
-                outcome.disposals.append(
-                    Disposal(
-                        transfer_type.id,
-                        sign == "positive",
-                        theirs & has_sign,
-                        largest,
-                        abs(int(total)),
-                        not unreached,
-                    )
-                )
-                words = _SETTLED[sign](
-                    count=number,
-                    account=draft.base.item(account_id).name,
-                    total=currency.format_amount(int(total)),
-                    system_account=draft.network.item(system_id).name,
-                )
-                outcome.add(
-                    words,
-                    partial(_dispose, theirs & has_sign, transfer_type, sign, system_id, draft),
-                )
-            else:
-                outcome.unsettled.append(theirs & has_sign)
-                account = draft.base.item(account_id)
-                if reached := number - unreached:
-                    outcome.block(_blocker(theirs & has_sign, reached, sign, account, draft))
-                if unreached:
-                    outcome.block(_unreached_blocker(sign, account))
+    is_positive = sign == "positive"
+    accounts = sa.and_(
+        AccountRow.type_id == account_id,
+        ownership.is_one_of(AccountRow.owner_id, ownership.lost_accounts[account_id]),
+        AccountRow.balance > 0 if is_positive else AccountRow.balance < 0,
+    )
+    totals = sa.select(
+        sa.func.count(),
+        sa.func.sum(AccountRow.balance),
+        sa.func.max(sa.func.abs(AccountRow.balance)),
+    )
+    count, total, largest = db.session.execute(totals.where(accounts)).one()
+    if not count:
+        return
+    account = draft.base.item(account_id)
+    unreached = _count_unreached(accounts, account_id, ownership)
+    transfer_type = _disposal_type(account_id, sign, draft)
+    if transfer_type is None:
+        outcome.unsettled.append(accounts)
+        if reached := count - unreached:
+            outcome.block(_blocker(accounts, reached, sign, account, draft))
+        if unreached:
+            outcome.block(_unreached_blocker(sign, account))
+        return
+    system_type_id = transfer_type.fields["to" if is_positive else "from"]
+    outcome.system_flows[system_type_id] += int(total)
+    disposal = Disposal(
+        transfer_type.id, is_positive, accounts, largest, abs(int(total)), is_reached=not unreached
+    )
+    outcome.disposals.append(disposal)
+    message = _SETTLED[sign](
+        count=count,
+        account=account.name,
+        total=Currency.of(account_id, draft.base).format_amount(int(total)),
+        system_account=draft.network.item(system_type_id).name,
+    )
+    outcome.add(message, _Settlement(disposal, system_type_id, draft.actor.id))
 
 
-def _count(accounts: sa.ColumnElement[bool]) -> int:
-    query = sa.select(sa.func.count()).select_from(AccountRow).where(accounts)
+def _count_unreached(
+    accounts: sa.ColumnElement[bool], account_id: int, ownership: OwnershipChanges
+) -> int:
+    """How many of the accounts belong to users whom the actor may not count."""
+    actor = ownership.draft.actor
+    unreached = [
+        transition
+        for transition in ownership.lost_accounts[account_id]
+        if transition.before and not actor.may_count_users_of(transition.before.group_id)
+    ]
+    if not unreached:
+        return 0
+    is_unreached = ownership.is_one_of(AccountRow.owner_id, unreached)
+    query = sa.select(sa.func.count()).select_from(AccountRow).where(accounts, is_unreached)
     return db.session.execute(query).scalar_one()
 
 
 def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
+    """Blocks the change if a system account cannot afford what it would pay."""
     if not outcome.system_flows:
         return
     query = sa.select(AccountRow.type_id, AccountRow.balance).where(
@@ -123,18 +156,16 @@ def check_system_accounts(draft: Draft, outcome: Outcome) -> None:
 def _disposal_type(account_id: int, sign: str, draft: Draft) -> Item | None:
     entities = draft.network.entities
     account = entities.get(account_id)
-    transfer_type = (
-        entities.get(account.fields.get(f"dispose_{sign}", 0))
-        if isinstance(account, Item)
-        else None
-    )
+    if not isinstance(account, Item):
+        return None
+    transfer_type = entities.get(account.fields.get(f"dispose_{sign}", 0))
     return transfer_type if isinstance(transfer_type, Item) and transfer_type.enabled else None
 
 
 def blocking_balances(
     conditions: Sequence[sa.ColumnElement[bool]], draft: Draft, most: int, skipped: int = 0
 ) -> Iterator[Balance]:
-    """Of the users whom the actor reaches, by user name."""
+    """The selected balances of the users whom the actor reaches, ordered by user name."""
     query = (
         sa.select(UserRow.username, AccountRow.type_id, AccountRow.balance)
         .join(UserRow, UserRow.id == AccountRow.owner_id)
@@ -147,7 +178,7 @@ def blocking_balances(
 
 
 def _blocker(condition: Any, number: int, sign: str, account: Item, draft: Draft) -> str:
-    names = [str(each) for each in blocking_balances([condition], draft, MOST_NAMES)]
+    names = [str(balance) for balance in blocking_balances([condition], draft, MOST_NAMES)]
     others = number - len(names)
     users: str = Joined(names, ", ")
     if others and names:
@@ -187,22 +218,3 @@ def _unreached_blocker(sign: str, account: Item) -> str:
         "Users beyond your reach would lose {account} with a negative balance.",
         account=account.name,
     )
-
-
-def _dispose(
-    condition: Any, transfer_type: Item, sign: str, system_id: int, draft: Draft, change_id: int
-) -> None:
-    ends = [AccountRow.id, sa.literal(system_account(system_id))]
-    source, target = ends if sign == "positive" else reversed(ends)
-    total = int(db.session.scalar(sa.select(sa.func.sum(AccountRow.balance)).where(condition)) or 0)
-    moves = sa.select(source, target, sa.func.abs(AccountRow.balance)).where(condition)
-    book_many(
-        moves,
-        transfer_type.id,
-        "disposal",
-        gettext("Account closed by change {number}", number=str(change_id)),
-        draft.actor.id,
-    )
-    update_where(AccountRow, condition, balance=0)
-    is_system = (AccountRow.owner_id == SYSTEM) & (AccountRow.type_id == system_id)
-    update_where(AccountRow, is_system, balance=AccountRow.balance + total)

@@ -1,14 +1,15 @@
 """The sessions and holdings that go with a lost account, currency, token type or brokering."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple, Protocol
 
 import sqlalchemy as sa
 
 from webapp.changes.consequence_codes import ConsequenceCode
-from webapp.changes.consequences.outcome import Outcome
+from webapp.changes.consequences.outcome import Operation, Outcome
 from webapp.changes.consequences.ownership import OwnershipChanges
+from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.transitions import Transition
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.commissions import is_active_commission
@@ -28,185 +29,222 @@ from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
 from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
+from webapp.resolver import Network
 from webapp.users.records import REMOVED_STATUSES
 
+_Condition = sa.ColumnElement[bool]
 
-def _add_for_rows(
-    outcome: Outcome,
-    model: Any,
-    condition: Any,
-    code: ConsequenceCode,
-    apply: Callable[[Any], object],
-) -> None:
-    """Adds a consequence if any row meets the condition, which `apply` later receives."""
-    query = sa.select(sa.func.count()).select_from(model).where(condition)
-    if count := db.session.execute(query).scalar_one():
-        outcome.add(code(count=count), lambda _change_id: apply(condition))
+
+class _Closing(NamedTuple):
+    """Gives holdings a final status, and publishes an event for each."""
+
+    model: type[AdRow | DeliveryMethodRow | CardRow]
+    condition: _Condition
+    status: str
+    # The part of the event type before the dot.
+    event_subject: str
+
+    def carry_out(self, change_id: int) -> None:
+        publish(
+            Event(f"{self.event_subject}.{self.status}", {self.event_subject: row.id}, row.user_id)
+            for row in _rows(self.model, self.condition)
+        )
+        update_where(self.model, self.condition, status=self.status)
+
+
+class _OrderCancellation(NamedTuple):
+    condition: _Condition
+    network: Network
+
+    def carry_out(self, change_id: int) -> None:
+        rows = _rows(OrderRow, self.condition)
+        orders.cancel_orders(rows, self.network, NoticeCode.CONTACT_ADMINISTRATOR())
+
+
+class _CartDeletion(NamedTuple):
+    condition: _Condition
+
+    def carry_out(self, change_id: int) -> None:
+        delete_where(OrderRow, self.condition)
+
+
+class _ScheduledPaymentCancellation(NamedTuple):
+    payer_loses: _Condition
+    payee_loses: _Condition
+    network: Network
+
+    @property
+    def condition(self) -> _Condition:
+        is_waiting = ScheduledPaymentRow.status == scheduled.SCHEDULED
+        return is_waiting & (self.payer_loses | self.payee_loses)
+
+    def carry_out(self, change_id: int) -> None:
+        rows = _rows(
+            ScheduledPaymentRow,
+            self.condition,
+            self.payer_loses.label("payer_loses"),
+            self.payee_loses.label("payee_loses"),
+        )
+        scheduled.cancel_scheduled(rows, self.network, [_other_parties(row) for row in rows])
+
+
+class _CommissionEnding(NamedTuple):
+    condition: _Condition
+
+    def carry_out(self, change_id: int) -> None:
+        rows = _rows(CommissionRow, self.condition)
+        update_where(CommissionRow, self.condition, status="ended", ends_on=today())
+        publish(
+            Event("commission.ended", {"commission": row.id}, row.broker_id, row.member_id)
+            for row in rows
+        )
+
+
+class _AccountLoss(NamedTuple):
+    """Logs out the users who lose an account, and publishes each loss."""
+
+    ownership: OwnershipChanges
+
+    def carry_out(self, change_id: int) -> None:
+        ownership, draft = self.ownership, self.ownership.draft
+        sessions.end_where(_loses_any_account(SessionRow.user_id, ownership), draft.actor.id)
+        for account_id, transitions in ownership.lost_accounts.items():
+            data = {"account_type": draft.base.item(account_id).key}
+            publish_for_each("account.lost", data, ownership.users(transitions))
+
+
+class _RowOperation(Operation, Protocol):
+    """An operation on the rows that meet a condition."""
+
+    @property
+    def condition(self) -> _Condition: ...
 
 
 def plan(ownership: OwnershipChanges, outcome: Outcome) -> None:
     if ownership.lost_accounts:
-        _account_losses(ownership, outcome)
-    if lost := ownership.lost_currencies:
-        priced = ownership.loses(AdRow.user_id, AdRow.currency_id, lost) & AdRow.status.in_(
-            [ads.PUBLISHED, ads.WAITING]
-        )
-        _add_for_rows(
-            outcome, AdRow, priced, ConsequenceCode.ADS_DISABLED, _closing(AdRow, "disabled", "ad")
-        )
-        charged = ownership.loses(
-            DeliveryMethodRow.user_id, DeliveryMethodRow.currency_id, lost
-        ) & (DeliveryMethodRow.status == "active")
-        _add_for_rows(
-            outcome,
-            DeliveryMethodRow,
-            charged,
-            ConsequenceCode.DELIVERY_METHODS_DISABLED,
-            _closing(DeliveryMethodRow, "disabled", "delivery_method"),
-        )
-    if lost := ownership.lost_tokens:
-        held = ownership.loses(CardRow.user_id, CardRow.type_id, lost) & (
-            CardRow.status == "active"
-        )
-        _add_for_rows(
-            outcome,
-            CardRow,
-            held,
-            ConsequenceCode.CARDS_CANCELLED,
-            _closing(CardRow, "cancelled", "card"),
-        )
-    if (ending := _ending_commissions(ownership)) is not None:
-        _add_for_rows(
-            outcome, CommissionRow, ending, ConsequenceCode.COMMISSIONS_ENDED, _end_commissions
-        )
+        _plan_orders(ownership, outcome)
+        _plan_scheduled_payments(ownership, outcome)
+        # Sessions are not counted: they change by the minute, which would make a plan stale.
+        outcome.add(ConsequenceCode.LOGGED_OUT(), _AccountLoss(ownership), is_lasting=False)
+    if ownership.lost_currencies:
+        _plan_ads(ownership, outcome)
+        _plan_delivery_methods(ownership, outcome)
+    if ownership.lost_tokens:
+        _plan_cards(ownership, outcome)
+    _plan_commissions(ownership, outcome)
 
 
-def _account_losses(ownership: OwnershipChanges, outcome: Outcome) -> None:
-    draft, network, lost = ownership.draft, ownership.draft.base, ownership.lost_accounts
+def _plan_orders(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    network = ownership.draft.base
     by_currency: dict[int, list[Transition]] = defaultdict(list)
-    for account_id, who in lost.items():
-        by_currency[network.item(account_id).fields["currency"]] += who
-    losers = [transition for who in lost.values() for transition in who]
-    sides = (OrderRow.buyer_id, OrderRow.seller_id)
-
-    pending = sa.or_(*(ownership.loses(side, OrderRow.currency_id, by_currency) for side in sides))
-    _add_for_rows(
-        outcome,
-        OrderRow,
-        (OrderRow.status == orders.PENDING) & pending,
-        ConsequenceCode.ORDERS_CANCELLED,
-        lambda condition: orders.cancel_orders(
-            _rows(OrderRow, condition), network, NoticeCode.CONTACT_ADMINISTRATOR()
-        ),
+    for account_id, transitions in ownership.lost_accounts.items():
+        by_currency[network.item(account_id).fields["currency"]] += transitions
+    parties = (OrderRow.buyer_id, OrderRow.seller_id)
+    in_lost_currency = sa.or_(
+        *(ownership.loses(party, OrderRow.currency_id, by_currency) for party in parties)
     )
-    carts = (OrderRow.status == orders.CART) & sa.or_(
-        *(ownership.is_one_of(side, losers) for side in sides)
+    cancellation = _OrderCancellation(
+        (OrderRow.status == orders.PENDING) & in_lost_currency, network
     )
-    _add_for_rows(
-        outcome,
-        OrderRow,
-        carts,
-        ConsequenceCode.CARTS_DELETED,
-        lambda condition: delete_where(OrderRow, condition),
+    _add_if_any_row(outcome, ConsequenceCode.ORDERS_CANCELLED, OrderRow, cancellation)
+
+    party_loses = sa.or_(*(_loses_any_account(party, ownership) for party in parties))
+    deletion = _CartDeletion((OrderRow.status == orders.CART) & party_loses)
+    _add_if_any_row(outcome, ConsequenceCode.CARTS_DELETED, OrderRow, deletion)
+
+
+def _plan_scheduled_payments(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    cancellation = _ScheduledPaymentCancellation(
+        payer_loses=_loses_payment_account(ScheduledPaymentRow.payer_id, "from", ownership),
+        payee_loses=_loses_payment_account(ScheduledPaymentRow.payee_id, "to", ownership),
+        network=ownership.draft.base,
     )
-
-    def loses_end(user_id: Any, end: str) -> sa.ColumnElement[bool]:
-        types = network.items("transfer_types")
-        cases = (
-            is_in(
-                ScheduledPaymentRow.transfer_type_id,
-                (t.id for t in types if t.fields[end] == account_id),
-            )
-            & ownership.is_one_of(user_id, who)
-            for account_id, who in lost.items()
-        )
-        return sa.or_(sa.false(), *cases)
-
-    payer_loses, payee_loses = (
-        loses_end(ScheduledPaymentRow.payer_id, "from"),
-        loses_end(ScheduledPaymentRow.payee_id, "to"),
-    )
-
-    def cancel(condition: Any) -> None:
-        rows = _rows(
-            ScheduledPaymentRow,
-            condition,
-            payer_loses.label("by_payer"),
-            payee_loses.label("by_payee"),
-        )
-        others = [
-            {
-                each
-                for each, is_told in ((r.payee_id, r.by_payer), (r.payer_id, r.by_payee))
-                if is_told
-            }
-            for r in rows
-        ]
-        scheduled.cancel_scheduled(rows, network, others)
-
-    waiting = (ScheduledPaymentRow.status == scheduled.SCHEDULED) & (payer_loses | payee_loses)
-    _add_for_rows(
-        outcome,
-        ScheduledPaymentRow,
-        waiting,
-        ConsequenceCode.SCHEDULED_PAYMENTS_CANCELLED,
-        cancel,
-    )
-
-    def end_sessions_and_publish(change_id: int) -> None:
-        sessions.end_where(ownership.is_one_of(SessionRow.user_id, losers), draft.actor.id)
-        for account_id, who in lost.items():
-            publish_for_each(
-                "account.lost", {"account_type": network.item(account_id).key}, ownership.users(who)
-            )
-
-    # Who is logged in changes by the minute, and must not make a reviewed plan stale.
-    outcome.add(ConsequenceCode.LOGGED_OUT(), end_sessions_and_publish, is_lasting=False)
+    code = ConsequenceCode.SCHEDULED_PAYMENTS_CANCELLED
+    _add_if_any_row(outcome, code, ScheduledPaymentRow, cancellation)
 
 
-def _ending_commissions(ownership: OwnershipChanges) -> sa.ColumnElement[bool] | None:
-    ended = {
-        (broker_id, before.id)
-        for before, after in ownership.draft.users.values()
-        if before
-        for broker_id in set(before.brokers)
-        - set(after.brokers if after and after.status not in REMOVED_STATUSES else ())
-    }
+def _plan_ads(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    is_lost = ownership.loses(AdRow.user_id, AdRow.currency_id, ownership.lost_currencies)
+    is_open = AdRow.status.in_([ads.PUBLISHED, ads.WAITING])
+    closing = _Closing(AdRow, is_lost & is_open, "disabled", "ad")
+    _add_if_any_row(outcome, ConsequenceCode.ADS_DISABLED, AdRow, closing)
+
+
+def _plan_delivery_methods(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    model = DeliveryMethodRow
+    is_lost = ownership.loses(model.user_id, model.currency_id, ownership.lost_currencies)
+    closing = _Closing(model, is_lost & (model.status == "active"), "disabled", "delivery_method")
+    _add_if_any_row(outcome, ConsequenceCode.DELIVERY_METHODS_DISABLED, model, closing)
+
+
+def _plan_cards(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    is_lost = ownership.loses(CardRow.user_id, CardRow.type_id, ownership.lost_tokens)
+    closing = _Closing(CardRow, is_lost & (CardRow.status == "active"), "cancelled", "card")
+    _add_if_any_row(outcome, ConsequenceCode.CARDS_CANCELLED, CardRow, closing)
+
+
+def _plan_commissions(ownership: OwnershipChanges, outcome: Outcome) -> None:
+    ended = _ended_brokerings(ownership.draft)
     if not ended and not ownership.lost_broker_products:
-        return None
+        return
     of_members = is_in(CommissionRow.member_id, {member_id for _, member_id in ended})
-    ids = (
+    commission_ids = (
         row.id
         for row in _rows(CommissionRow, of_members)
         if (row.broker_id, row.member_id) in ended
     )
-    return is_active_commission() & (
-        is_in(CommissionRow.id, ids)
-        | ownership.is_one_of(CommissionRow.broker_id, ownership.lost_broker_products)
+    loses_product = ownership.is_one_of(CommissionRow.broker_id, ownership.lost_broker_products)
+    ending = _CommissionEnding(
+        is_active_commission() & (is_in(CommissionRow.id, commission_ids) | loses_product)
     )
+    _add_if_any_row(outcome, ConsequenceCode.COMMISSIONS_ENDED, CommissionRow, ending)
 
 
-def _end_commissions(condition: Any) -> None:
-    rows = _rows(CommissionRow, condition)
-    update_where(CommissionRow, condition, status="ended", ends_on=today())
-    publish(
-        Event("commission.ended", {"commission": row.id}, row.broker_id, row.member_id)
-        for row in rows
-    )
+def _ended_brokerings(draft: Draft) -> set[tuple[int, int]]:
+    """Pairs of a broker's id and a member's id."""
+    ended: set[tuple[int, int]] = set()
+    for before, after in draft.users.values():
+        if before and before.brokers:
+            kept = after.brokers if after and after.status not in REMOVED_STATUSES else ()
+            ended.update(
+                (broker_id, before.id) for broker_id in before.brokers if broker_id not in kept
+            )
+    return ended
 
 
-def _closing(model: Any, status: str, name: str) -> Callable[[Any], None]:
-    def close(condition: Any) -> None:
-        publish(
-            Event(f"{name}.{status}", {name: row.id}, row.user_id)
-            for row in _rows(model, condition)
-        )
-        update_where(model, condition, status=status)
-
-    return close
+def _loses_any_account(user_id: Any, ownership: OwnershipChanges) -> _Condition:
+    return ownership.is_one_of(user_id, list(chain.from_iterable(ownership.lost_accounts.values())))
 
 
-def _rows(model: Any, condition: Any, *more: Any) -> list[Any]:
-    return list(
-        db.session.execute(sa.select(model.__table__, *more).where(condition).order_by(model.id))
-    )
+def _loses_payment_account(user_id: Any, end: str, ownership: OwnershipChanges) -> _Condition:
+    """Whether the user loses the account at one end, "from" or "to", of a scheduled payment."""
+    transfer_types = ownership.draft.base.items("transfer_types")
+    cases = []
+    for account_id, transitions in ownership.lost_accounts.items():
+        type_ids = (item.id for item in transfer_types if item.fields[end] == account_id)
+        uses_account = is_in(ScheduledPaymentRow.transfer_type_id, type_ids)
+        cases.append(uses_account & ownership.is_one_of(user_id, transitions))
+    return sa.or_(sa.false(), *cases)
+
+
+def _other_parties(payment: Any) -> set[int]:
+    """The users to notify of a cancelled payment: those whose counterpart loses the account."""
+    user_ids = set()
+    if payment.payer_loses:
+        user_ids.add(payment.payee_id)
+    if payment.payee_loses:
+        user_ids.add(payment.payer_id)
+    return user_ids
+
+
+def _add_if_any_row(
+    outcome: Outcome, code: ConsequenceCode, model: Any, operation: _RowOperation
+) -> None:
+    query = sa.select(sa.func.count()).select_from(model).where(operation.condition)
+    if count := db.session.execute(query).scalar_one():
+        outcome.add(code(count=count), operation)
+
+
+def _rows(model: Any, condition: _Condition, *extra_columns: Any) -> list[Any]:
+    query = sa.select(model.__table__, *extra_columns).where(condition).order_by(model.id)
+    return list(db.session.execute(query))

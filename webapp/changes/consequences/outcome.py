@@ -1,22 +1,31 @@
 """The consequences and blockers of one change."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import sqlalchemy as sa
 
 from webapp.changes.problems import Problem
 
 
+class Operation(Protocol):
+    """The writes that carry out a consequence."""
+
+    def carry_out(self, change_id: int) -> None: ...
+
+
 class Consequence(NamedTuple):
     # A `ConsequenceCode` message. Empty for bookkeeping that is not shown.
-    words: str
-    # Takes the number of the change.
-    carry_out: Callable[[int], object]
+    message: str
+    # None if the operations of other consequences do the work.
+    operation: Operation | None
     # Whether an undo must say that it cannot take this back.
     is_lasting: bool
+
+    def carry_out(self, change_id: int) -> None:
+        if self.operation is not None:
+            self.operation.carry_out(change_id)
 
 
 class PaidCredit(NamedTuple):
@@ -54,22 +63,29 @@ class Outcome:
     credits: list[PaidCredit] = field(default_factory=list)
     disposals: list[Disposal] = field(default_factory=list)
 
-    def add(
-        self, words: str, carry_out: Callable[[int], object], *, is_lasting: bool = True
-    ) -> None:
-        self.consequences.append(Consequence(words, carry_out, is_lasting))
+    def add(self, message: str, operation: Operation, *, is_lasting: bool = True) -> None:
+        self.consequences.append(Consequence(message, operation, is_lasting))
 
-    def tell(self, words: str) -> None:
-        """For what other consequences carry out between them."""
-        self.add(words, lambda _: None)
+    def add_operation(self, operation: Operation) -> None:
+        """Adds bookkeeping that is not shown."""
+        self.add("", operation)
+
+    def add_message(self, message: str) -> None:
+        """Adds a summary of what other operations carry out."""
+        self.consequences.append(Consequence(message, None, is_lasting=True))
 
     def block(self, message: str) -> None:
         self.blockers.append(Problem(message))
 
     @property
     def words(self) -> list[str]:
-        return [each.words for each in self.consequences if each.words]
+        return [consequence.message for consequence in self.consequences if consequence.message]
 
     @property
     def lasting(self) -> list[str]:
-        return [each.words for each in self.consequences if each.words and each.is_lasting]
+        """The messages that the history keeps."""
+        return [
+            consequence.message
+            for consequence in self.consequences
+            if consequence.message and consequence.is_lasting
+        ]

@@ -43,24 +43,22 @@ class OwnershipChanges:
     def __init__(
         self, draft: Draft, transitions: list[Transition], moment: int | None = None
     ) -> None:
-        """With a `moment`, as things will stand once `run-due` has caught up with it."""
+        """With a `moment`, compares the networks as they will be once `run-due` has run then."""
         self.draft = draft
         self.lost_accounts: dict[int, list[Transition]] = defaultdict(list)
         self.lost_currencies: dict[int, list[Transition]] = defaultdict(list)
         self.lost_tokens: dict[int, list[Transition]] = defaultdict(list)
         self.lost_broker_products: list[Transition] = []
         self.gained_accounts: dict[GainedAccount, list[Transition]] = defaultdict(list)
-        self._before, self._after = (
-            each.at(moment) if moment else each.ignoring_expiry
-            for each in (draft.base, draft.network)
-        )
+        self._before = draft.base.at(moment) if moment else draft.base.ignoring_expiry
+        self._after = draft.network.at(moment) if moment else draft.network.ignoring_expiry
         self._ownership_of = cache(_ownership_of)
         for transition in transitions:
-            self._note(transition)
+            self._add_transition(transition)
 
     def users(self, transitions: Iterable[Transition]) -> sa.Select[int]:
-        found = users_in(transitions, self.draft) & UserRow.status.not_in(REMOVED_STATUSES)
-        return sa.select(UserRow.id).where(found).correlate(None)
+        is_selected = users_in(transitions, self.draft) & UserRow.status.not_in(REMOVED_STATUSES)
+        return sa.select(UserRow.id).where(is_selected).correlate(None)
 
     def is_one_of(
         self, user_id: sa.SQLColumnExpression[int], transitions: list[Transition]
@@ -70,16 +68,21 @@ class OwnershipChanges:
     def loses(
         self, user_id: Any, item_id: Any, losses: dict[int, list[Transition]]
     ) -> sa.ColumnElement[bool]:
-        """Whether two columns name a user and something that they lose."""
-        cases = ((item_id == lost) & self.is_one_of(user_id, who) for lost, who in losses.items())
+        """Whether two columns name a user and a list item that the user loses."""
+        cases = (
+            (item_id == lost) & self.is_one_of(user_id, transitions)
+            for lost, transitions in losses.items()
+        )
         return sa.or_(sa.false(), *cases)
 
-    def _note(self, transition: Transition) -> None:
-        was, now = transition.statuses or (ACTIVE, ACTIVE)
+    def _add_transition(self, transition: Transition) -> None:
+        old_status, new_status = transition.statuses or (ACTIVE, ACTIVE)
         old = self._ownership_of(
-            self._before, None if was in REMOVED_STATUSES else transition.before
+            self._before, None if old_status in REMOVED_STATUSES else transition.before
         )
-        new = self._ownership_of(self._after, None if now in REMOVED_STATUSES else transition.after)
+        new = self._ownership_of(
+            self._after, None if new_status in REMOVED_STATUSES else transition.after
+        )
         for losses, before, after in (
             (self.lost_accounts, old.accounts, new.accounts),
             (self.lost_currencies, old.currencies, new.currencies),
@@ -89,29 +92,30 @@ class OwnershipChanges:
                 losses[lost].append(transition)
         if old.is_broker and not new.is_broker:
             self.lost_broker_products.append(transition)
-        if now == ACTIVE and transition.after:
-            for account_id in new.accounts - old.accounts if was == ACTIVE else new.accounts:
-                self.gained_accounts[self._gained_account(account_id, transition, was)].append(
-                    transition
-                )
+        if new_status == ACTIVE and transition.after:
+            # An account counts as gained when its owner becomes active, too.
+            gained = new.accounts - old.accounts if old_status == ACTIVE else new.accounts
+            for account_id in gained:
+                account = self._gained_account(account_id, transition, old_status)
+                self.gained_accounts[account].append(transition)
 
     def _gained_account(
-        self, account_id: int, transition: Transition, was: str | None
+        self, account_id: int, transition: Transition, old_status: str | None
     ) -> GainedAccount:
         assert transition.after
         base, rights = self.draft.base, self.draft.network.active(transition.after)
         credit = _credit(rights, account_id)
         earlier = transition.before or Cohort(transition.after.group_id)
         is_preset = (
-            was != ACTIVE
+            old_status != ACTIVE
             and earlier.group_id in base.entities
             and _credit(base.active(earlier), account_id) == credit
         )
         group = self.draft.network.group(transition.after.group_id)
         # A group that the change creates is within reach if its set is.
-        known = base.entities.get(group.id) or base.entities.get(group.set_id or 0)
+        existing = base.entities.get(group.id) or base.entities.get(group.set_id or 0)
         reach = self.draft.actor.reach
-        is_reached = reach.includes_group(known if isinstance(known, Group) else group)
+        is_reached = reach.includes_group(existing if isinstance(existing, Group) else group)
         limit = rights.value("positive_limit", account_id)
         return GainedAccount(account_id, *credit, limit, is_preset, is_reached)
 
@@ -128,5 +132,7 @@ def _ownership_of(network: Network, cohort: Cohort | None) -> Ownership:
     if cohort is None or network.group(cohort.group_id).type == ADMINISTRATOR:
         return Ownership()
     rights = network.resolve(cohort)
-    currencies = frozenset(network.item(each).fields["currency"] for each in rights.accounts)
+    currencies = frozenset(
+        network.item(account_id).fields["currency"] for account_id in rights.accounts
+    )
     return Ownership(rights.accounts, currencies, token_types(rights), has_broker_product(rights))

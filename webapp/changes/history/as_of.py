@@ -12,7 +12,7 @@ from webapp.users.records import User
 
 
 def as_it_was(user: User, network: Network, moment: datetime) -> tuple[User | None, Network]:
-    """The user is None if they had not been registered yet."""
+    """The user and the network at a past moment. The user is None before their registration."""
     first_later = db.session.scalar(
         sa.select(sa.func.min(ChangeRow.id)).where(ChangeRow.at > moment)
     )
@@ -36,7 +36,7 @@ def as_it_was(user: User, network: Network, moment: datetime) -> tuple[User | No
         .where(is_later, EntryRow.subject_id == user.id)
         .order_by(EntryRow.id.desc())
     )
-    then: User | None = user
+    past_user: User | None = user
     for before in db.session.scalars(images):
-        then = None if before is None else user_with(then or user, before)
-    return then, Network(entities, moment.timestamp())
+        past_user = None if before is None else user_with(past_user or user, before)
+    return past_user, Network(entities, moment.timestamp())

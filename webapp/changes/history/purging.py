@@ -26,7 +26,7 @@ from webapp.text.names import search_form
 from webapp.users.records import PURGED, Login, User, user_by_name
 
 PURGED_PREFIX = "purged-"
-_PERSONAL = ("username", "name", "email", "profile")
+_PERSONAL_FIELDS = ("username", "name", "email", "profile")
 
 
 def anonymised(user: User) -> User:
@@ -45,7 +45,7 @@ def anonymised(user: User) -> User:
     )
 
 
-def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
+def erase_personal_data(purged: list[tuple[User, User]], change_id: int) -> None:
     """Erases personal data from all records. Takes each user before and after the purge."""
     aliases = {user.id: user.username for _, user in purged}
     if not aliases:
@@ -71,27 +71,35 @@ def scrub(purged: list[tuple[User, User]], change_id: int) -> None:
 def _erase_names_from_comment(change_id: int, users: list[User]) -> None:
     """The purge's own comment is kept, without the names."""
     comment = db.session.get_one(ChangeRow, change_id).comment
-    for user in users if comment else ():
-        for word in filter(
-            None, (user.email, user.username, *user.name.split(), *user.profile.values())
-        ):
+    if not comment:
+        return
+    for user in users:
+        personal_words = (user.email, user.username, *user.name.split(), *user.profile.values())
+        for word in filter(None, personal_words):
             comment = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", "…", comment, flags=re.IGNORECASE)
     update_where(
         ChangeRow, ChangeRow.id == change_id, comment=comment, folded_comment=search_form(comment)
     )
 
 
-def _erased_entry(entry: Any, alias: str) -> dict[str, Any]:
-    def without_personal(image: dict[str, Any] | None) -> dict[str, Any] | None:
-        return image and {name: value for name, value in image.items() if name not in _PERSONAL}
+def _without_personal_fields(image: dict[str, Any] | None) -> dict[str, Any] | None:
+    if image is None:
+        return None
+    return {name: value for name, value in image.items() if name not in _PERSONAL_FIELDS}
 
-    kept = [stored for stored in entry.differences if stored[0].partition(".")[0] not in _PERSONAL]
+
+def _erased_entry(entry: Any, alias: str) -> dict[str, Any]:
+    kept = [
+        stored
+        for stored in entry.differences
+        if stored[0].partition(".")[0] not in _PERSONAL_FIELDS
+    ]
     return {
         "id": entry.id,
         "subject_name": alias,
         "folded_subject": alias,
-        "before": without_personal(entry.before),
-        "after": without_personal(entry.after),
+        "before": _without_personal_fields(entry.before),
+        "after": _without_personal_fields(entry.after),
         "differences": kept,
         "folded_text": search_form(
             " ".join(Difference.from_json(stored).search_text for stored in kept)

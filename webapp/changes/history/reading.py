@@ -21,6 +21,7 @@ from webapp.text.messages import Joined, Message, gettext, listed
 from webapp.users.records import REMOVED_STATUSES, USERS, usernames
 
 COMMAND_LINE = gettext("The command line")
+_MAX_ENTRIES_SINCE = 20
 
 
 class Entry(NamedTuple):
@@ -59,13 +60,13 @@ def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
     logged = EntryRow.log == CONFIGURATION_LOG
     if actor.has("user_configuration", VIEW):
         return logged
-    known: list[Entity] = [
+    visible: list[Entity] = [
         *filter(actor.may_see, actor.network.groups),
-        *(p for p in actor.network.products if actor.may_access_product(VIEW, p)),
+        *(product for product in actor.network.products if actor.may_access_product(VIEW, product)),
     ]
     return logged & (
         EntryRow.collection.not_in([PRODUCTS, GROUPS])
-        | is_in(EntryRow.subject_id, (t.id for t in known))
+        | is_in(EntryRow.subject_id, (entity.id for entity in visible))
     )
 
 
@@ -93,33 +94,34 @@ def _partly_hidden(change_ids: Iterable[int], actor: Actor | None) -> set[int]:
 def is_about_reached(
     user_id: sa.SQLColumnExpression[int] | sa.SQLColumnExpression[int | None], actor: Actor
 ) -> sa.ColumnElement[bool]:
-    """Records of users who do not exist, or no longer do, are for those who reach everyone."""
+    """Whether the actor reaches the user. A deleted or unknown one needs a reach of everyone."""
     if actor.is_network_admin:
         return sa.true()
     reached = sa.exists().where(UserRow.id == user_id, actor.reach.condition())
-    return (
-        reached | ~sa.exists().where(UserRow.id == user_id)
-        if actor.reach.is_everywhere
-        else reached
-    )
+    if actor.reach.is_everywhere:
+        return reached | ~sa.exists().where(UserRow.id == user_id)
+    return reached
 
 
 def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[Entry]:
-    """With an actor, without the profile values and groups that are hidden from them."""
+    """The rows as entries, without the profile values and groups hidden from the actor."""
     query = sa.select(ChangeRow).where(is_in(ChangeRow.id, {row.change_id for row in rows}))
     changes = {change.id: change for change in db.session.scalars(query)}
-    brokers = (each for row in rows for side in _brokers(row) for each in side)
+    brokers = (broker_id for row in rows for side in _brokers(row) for broker_id in side)
     names = usernames([*brokers, *(change.actor_id for change in changes.values())])
     partly_hidden = _partly_hidden(changes, actor)
     entries = []
     for row in rows:
         change = changes[row.change_id]
-        differences = [Difference.from_json(each) for each in row.differences]
+        differences = [Difference.from_json(stored) for stored in row.differences]
         if row.collection == USERS:
             differences += broker_differences(*_brokers(row), names)
-            differences = [redacted(each, actor) for each in differences] if actor else differences
+            if actor:
+                differences = [redacted(difference, actor) for difference in differences]
         if actor and actor.hidden_groups:
-            differences = [_without_hidden_groups(each, row, actor) for each in differences]
+            differences = [
+                _without_hidden_groups(difference, row, actor) for difference in differences
+            ]
         author = author_of(change, names)
         entries.append(
             Entry(
@@ -131,43 +133,50 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 row.subject_id,
                 row.subject_name,
                 differences,
-                row.before != row.after
-                and change.id not in partly_hidden
-                and change.title_code != TitleCode.DUE_ASSIGNMENTS_SETTLED.stored
-                and not (row.before and (row.after or {}).get("status") in REMOVED_STATUSES),
+                change.id not in partly_hidden and _is_undoable(row, change),
             )
         )
     return entries
 
 
+def _is_undoable(row: EntryRow, change: ChangeRow) -> bool:
+    if row.before == row.after or change.title_code == TitleCode.DUE_ASSIGNMENTS_SETTLED.stored:
+        return False
+    is_removal = row.before and row.after and row.after.get("status") in REMOVED_STATUSES
+    return not is_removal
+
+
+def _is_hidden_group(group_id: int, actor: Actor) -> bool:
+    return group_id in actor.hidden_groups or group_id not in actor.network.entities
+
+
 def _without_hidden_groups(difference: Difference, row: EntryRow, actor: Actor) -> Difference:
-    """Worded afresh from the ids, where the stored words name a group that the actor cannot see."""
+    """The difference, reworded from the ids if it names a group that the actor cannot see."""
     field, _, key = difference.field.partition(".")
-    images, network = (row.before or {}, row.after or {}), actor.network
-
-    def is_hidden(group_id: int) -> bool:
-        return group_id in actor.hidden_groups or group_id not in network.entities
-
+    before, after = row.before or {}, row.after or {}
     if row.collection in (USERS, GROUPS) and field in ("group_id", "set_id"):
-        old, new = (
-            gettext("a group that you cannot see")
-            if words and is_hidden(image.get(field, 0))
-            else words
-            for image, words in zip(images, (difference.old, difference.new), strict=True)
-        )
-        return difference._replace(old=old, new=new)
+        placeholder = gettext("a group that you cannot see")
+        if difference.old and _is_hidden_group(before.get(field, 0), actor):
+            difference = difference._replace(old=placeholder)
+        if difference.new and _is_hidden_group(after.get(field, 0), actor):
+            difference = difference._replace(new=placeholder)
+        return difference
     if field == "settings" and key in SETTINGS and isinstance(SETTINGS[key].kind, GroupPick):
-        was, now = (set(image.get("settings", {}).get(key, ())) for image in images)
-        if hidden := set(filter(is_hidden, was ^ now)):
-            names = network.hiding(hidden).names
+        old_ids = set(before.get("settings", {}).get(key, ()))
+        new_ids = set(after.get("settings", {}).get(key, ()))
+        if hidden := {
+            group_id for group_id in old_ids ^ new_ids if _is_hidden_group(group_id, actor)
+        }:
+            names = actor.network.hiding(hidden).names
             return difference._replace(
-                old=listed(names(was - now), MOST_NAMES), new=listed(names(now - was), MOST_NAMES)
+                old=listed(names(old_ids - new_ids), MOST_NAMES),
+                new=listed(names(new_ids - old_ids), MOST_NAMES),
             )
     return difference
 
 
 def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
-    """What followed from a change. Its counts are kept from those who may not reach them all."""
+    """What followed from a change. Only an actor who reaches all its users gets the counts."""
     consequences = [from_json(stored, ConsequenceCode) for stored in change.consequences]
     scope = actor.rights.value("accessible_groups") if actor.role == ADMINISTRATOR else ()
     if not change.consequences or ALL_GROUPS in scope:
@@ -183,9 +192,9 @@ def consequences_of(change: ChangeRow, actor: Actor) -> list[str]:
 def author_of(change: ChangeRow, names: dict[int, str]) -> str:
     if change.title_code == TitleCode.FIRST_ADMINISTRATOR_CREATED.stored:
         return gettext("The set-up link")
-    return (
-        names.get(change.actor_id, gettext("A deleted user")) if change.actor_id else COMMAND_LINE
-    )
+    if not change.actor_id:
+        return COMMAND_LINE
+    return names.get(change.actor_id, gettext("A deleted user"))
 
 
 def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list[str]:
@@ -193,11 +202,11 @@ def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list
     query = (
         sa.select(EntryRow).where(EntryRow.subject_id == subject_id, between).order_by(EntryRow.id)
     )
-    entries = entries_from(db.session.scalars(query.limit(20)).all(), actor)
+    entries = entries_from(db.session.scalars(query.limit(_MAX_ENTRIES_SINCE)).all(), actor)
     return [
-        gettext("{author} changed {difference}", author=entry.author, difference=str(each))
+        gettext("{author} changed {difference}", author=entry.author, difference=str(difference))
         for entry in entries
-        for each in entry.differences
+        for difference in entry.differences
     ]
 
 
@@ -213,11 +222,9 @@ def redacted(difference: Difference, actor: Actor) -> Difference:
     field = (
         network.entities.get(int(field_id)) if field_id else network.find("profile_fields", name)
     )
-    return (
-        difference
-        if actor.has_field_permission("visible", field)
-        else difference._replace(old="", new=gettext("hidden from you"))
-    )
+    if actor.has_field_permission("visible", field):
+        return difference
+    return difference._replace(old="", new=gettext("hidden from you"))
 
 
 def _kind(row: EntryRow) -> str:

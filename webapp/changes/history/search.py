@@ -1,4 +1,7 @@
-"""Searching the history. A present name finds all of it, a former one what was done under it."""
+"""Searching the history.
+
+A present name finds all of a subject's entries. A former name finds those made under that name.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -31,7 +34,10 @@ def mentioning(query: str, actor: Actor) -> list[sa.ColumnElement[bool]]:
     if not words:
         return []
     authors = _former_authors(words, actor)
-    entities = [(t, search_form(f"{t.name} {t.key}")) for t in actor.network.entities.values()]
+    entities = [
+        (entity, search_form(f"{entity.name} {entity.key}"))
+        for entity in actor.network.entities.values()
+    ]
     conditions = []
     for word in words:
         matching = [entity for entity, names in entities if word in names]
@@ -95,24 +101,22 @@ def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.
 
 
 def _former_authors(words: list[str], actor: Actor) -> list[FormerName]:
-    """Only from renames that the actor may read, since nothing else tells of a former name."""
+    """The former user names in the query, taken only from renames that the actor may read."""
     # Read first, so that the entries are found by the index of subjects.
     ids = db.session.scalars(sa.select(ChangeRow.actor_id).distinct())
     authors = is_in(EntryRow.subject_id, filter(None, ids))
     mentioned = sa.or_(*(EntryRow.folded_text.contains(word, autoescape=True) for word in words))
     query = " ".join(words)
     former_names = _former_names("username", authors & mentioned & is_visible(actor))
-    return [former_name for former_name in former_names if f" {former_name.name} " in f" {query} "][
-        -_MOST_FORMER_NAMES:
-    ]
+    in_query = [former for former in former_names if f" {former.name} " in f" {query} "]
+    return in_query[-_MOST_FORMER_NAMES:]
 
 
 def _mentions_under_former_names(word: str, ids: list[int]) -> Iterator[sa.ColumnElement[bool]]:
     """Entries about others, such as a user who was given the product before it was renamed."""
     former = _former_names("name", is_in(EntryRow.subject_id, ids)) if ids else []
-    for former_name in [former_name for former_name in former if word not in former_name.name][
-        -_MOST_FORMER_NAMES:
-    ]:
+    unmatched = [former_name for former_name in former if word not in former_name.name]
+    for former_name in unmatched[-_MOST_FORMER_NAMES:]:
         yield sa.and_(
             EntryRow.change_id.between(former_name.since, former_name.until),
             EntryRow.folded_text.contains(former_name.name, autoescape=True),
@@ -131,10 +135,11 @@ def _points_at(ids: list[int]) -> sa.ColumnElement[bool]:
 
 
 def _former_names(field: str, entries: sa.ColumnElement[bool]) -> list[FormerName]:
-    """The oldest first."""
+    """The names that the selected entries replaced, the oldest first."""
     old, new = EntryRow.before[field].as_string(), EntryRow.after[field].as_string()
     renames = sa.select(EntryRow.subject_id, old, EntryRow.change_id).where(entries, old != new)
-    former_names, since = [], dict[int, int]()
+    former_names = []
+    since: dict[int, int] = {}
     for subject_id, name, change_id in db.session.execute(renames.order_by(EntryRow.change_id)):
         former_names.append(
             FormerName(subject_id, search_form(name), since.get(subject_id, 0), change_id)

@@ -8,12 +8,14 @@ import sqlalchemy as sa
 
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import GROUP_SET, GROUPS, Cohort, Group
+from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
 from webapp.changes.commands.users import delete_or_remove
 from webapp.changes.history import reading
 from webapp.changes.history.titles import TitleCode
 from webapp.changes.history.versions import (
     Image,
+    Place,
     assigned_image,
     assignments_in,
     cohort_image,
@@ -103,11 +105,24 @@ _FIELD_LABELS = {
     "key": gettext("internal name"),
     "group_id": gettext("group"),
     "set_id": gettext("group set"),
+    "name": gettext("name"),
+    "description": gettext("description"),
+    "type": gettext("type"),
+    "enabled": gettext("enabled"),
+    "channels": gettext("channels"),
+    "methods": gettext("methods"),
+    "username": gettext("username"),
+    "email": gettext("email"),
+    "status": gettext("status"),
+    "brokers": gettext("brokers"),
 }
 
 
 def latest_undoable() -> int | None:
-    """Passes over passwords and personal limits, which leave no images, and what time did."""
+    """The number of the latest change that can be undone.
+
+    Skips passwords and personal limits, which leave no images, and settled timed assignments.
+    """
     has_image = EntryRow.before.is_(None) | (sa.cast(EntryRow.before, sa.Text) != "{}")
     query = sa.select(EntryRow.change_id).join(ChangeRow, ChangeRow.id == EntryRow.change_id)
     return db.session.scalar(
@@ -154,8 +169,10 @@ def undo(draft: Draft, change_id: int) -> None:
         raise Refused([*draft.problems, *missing])
     draft.side_effects += [
         *(
-            gettext("Does not come back: what followed then. “{consequence}”", consequence=each)
-            for each in reading.consequences_of(change, draft.actor)
+            gettext(
+                "Does not come back: what followed then. “{consequence}”", consequence=consequence
+            )
+            for consequence in reading.consequences_of(change, draft.actor)
         ),
         *(
             Message(template, {"names": listed(names)})
@@ -209,23 +226,29 @@ def _deleted_since(draft: Draft) -> list[Problem]:
     ]
 
 
+def _users_with_records(user_ids: list[int]) -> set[int]:
+    """Those of the users to whom an account, a holding or a change refers."""
+    referred: set[int] = set()
+    if user_ids:
+        for column in _USER_REFERENCES:
+            query = sa.select(column).where(is_in(column, user_ids)).distinct()
+            referred.update(filter(None, db.session.scalars(query)))
+    return referred
+
+
 class _Undoing:
+    """Reverts the entries of one change in a draft, and collects what cannot be reverted."""
+
     def __init__(self, draft: Draft, change_id: int, user_entries: list[Any]) -> None:
         self.draft, self.change_id = draft, change_id
         self.users = users_by_id(entry.subject_id for entry in user_entries)
-        at_risk = [
-            e.subject_id
-            for e in user_entries
-            if e.before is None or e.before.get("status") == PENDING
-        ]
-        self.users_with_records = {
-            each
-            for column in _USER_REFERENCES
-            if at_risk
-            for each in db.session.scalars(
-                sa.select(column).where(is_in(column, at_risk)).distinct()
-            )
-        }
+        self.users_with_records = _users_with_records(
+            [
+                entry.subject_id
+                for entry in user_entries
+                if entry.before is None or entry.before.get("status") == PENDING
+            ]
+        )
         self.irreversible: dict[Template, list[str]] = {}
 
     def undo_entity(self, entry: Any) -> None:
@@ -276,12 +299,16 @@ class _Undoing:
     def release_removed(self) -> None:
         """Users who are removed instead of deleted lose the brokers who go with the same undo."""
         edits = list(self.draft.users.values())
-        gone = {
-            e.subject.id for e in edits if e.after is None or e.after.status in REMOVED_STATUSES
+        removed_ids = {
+            edit.subject.id
+            for edit in edits
+            if edit.after is None or edit.after.status in REMOVED_STATUSES
         }
         for before, after in edits:
-            if after and after.id in gone:
-                brokers = tuple(each for each in after.brokers if each not in gone)
+            if after and after.id in removed_ids:
+                brokers = tuple(
+                    broker_id for broker_id in after.brokers if broker_id not in removed_ids
+                )
                 self.draft.put_user(before, replace(after, brokers=brokers))
 
     def _only_left_restored_group(self, entry: Any) -> bool:
@@ -324,30 +351,37 @@ class _Undoing:
             self.draft.put_user(user, reverted)
 
     def _reverted(self, entry: Any, current: Image, name: str) -> Image | None:
-        before, now = flattened(entry.before), flattened(current)
-        sides = [self._settled(side) for side in (entry.before, entry.after, current)]
+        """The current image with the entry's edits reverted, or None after noting a conflict."""
+        original = flattened(entry.before)
+        reverted = flattened(current)
+        before = self._settled(entry.before)
+        after = self._settled(entry.after)
+        present = self._settled(current)
         conflicts = []
-        for place in sides[0].keys() | sides[1].keys():
-            was, became, is_now = (side.get(place, _ABSENT) for side in sides)
-            if was != became and is_now == became:
-                now[place] = before.get(place, _ABSENT)
-            elif was != became and is_now != was:
+        for place in before.keys() | after.keys():
+            old_value, new_value = before.get(place, _ABSENT), after.get(place, _ABSENT)
+            if old_value == new_value:
+                continue
+            present_value = present.get(place, _ABSENT)
+            if present_value == new_value:
+                reverted[place] = original.get(place, _ABSENT)
+            elif present_value != old_value:
                 conflicts.append(place)
         if conflicts:
             self._conflict(entry, name, _SAME_PLACE, conflicts)
             return None
         return rebuilt(
-            {place: value for place, value in now.items() if value is not _ABSENT}, current
+            {place: value for place, value in reverted.items() if value is not _ABSENT}, current
         )
 
-    def _settled(self, image: Image) -> dict[tuple[str, Any], Any]:
-        """For comparing: that an assignment has started or ended is nobody's later edit."""
+    def _settled(self, image: Image) -> dict[Place, Any]:
+        """The flat image without past starts and ends, which do not count as later edits."""
         if "products" in image:
             assigned = assignments_in(image).without_past(self.draft.base.moment)
             image = image | assigned_image(assigned)
         return flattened(image)
 
-    def _label(self, place: tuple[str, Any]) -> str:
+    def _label(self, collection: str, place: Place) -> str:
         field, part = place
         settings, network = catalog_of(self.draft.base).settings, self.draft.base
         if field == "assigned":
@@ -356,24 +390,28 @@ class _Undoing:
             return "".join(network.names([int(part)])) or gettext("a profile field")
         if field == "settings" and part in settings:
             return settings[part].label
-        return _FIELD_LABELS.get(field) or str(part or field).replace("_", " ")
+        if field == "fields":
+            labels = {list_field.key: list_field.label for list_field in LISTS[collection].fields}
+            return labels.get(part, str(part))
+        # Only a setting that has since been deleted has no label.
+        return _FIELD_LABELS.get(field) or str(part or field)
 
     def _conflict(
-        self, entry: Any, name: str, template: Template, places: Sequence[tuple[str, Any]] = ()
+        self, entry: Any, name: str, template: Template, places: Sequence[Place] = ()
     ) -> None:
         if len(self.draft.problems) >= _MOST_CONFLICTS:
             return
-        numbers = [str(each) for each in self._later_changes(entry.subject_id, places)]
+        numbers = [str(number) for number in self._later_changes(entry.subject_id, places)]
         parameters: dict[str, str | int] = {
             "count": max(len(numbers), 1),
             "name": name,
             "numbers": listed(numbers, _MAX_LISTED_CHANGES),
-            "fields": listed(sorted(map(self._label, places))),
+            "fields": listed(sorted(self._label(entry.collection, place) for place in places)),
         }
         message = Message(template, parameters)
         self.draft.problems.append(Problem(message))
 
-    def _later_changes(self, subject_id: int, places: Sequence[tuple[str, Any]]) -> Iterator[int]:
+    def _later_changes(self, subject_id: int, places: Sequence[Place]) -> Iterator[int]:
         """The later changes to one of these places or, with none, to any. The latest first."""
         later = sa.select(EntryRow.change_id, EntryRow.before, EntryRow.after).where(
             EntryRow.subject_id == subject_id, EntryRow.change_id > self.change_id
@@ -381,7 +419,7 @@ class _Undoing:
         for change_id, before, after in db.session.execute(later.order_by(EntryRow.id.desc())):
             if places and before and after:
                 old, new = self._settled(before), self._settled(after)
-                if any(old.get(each, _ABSENT) != new.get(each, _ABSENT) for each in places):
+                if any(old.get(place, _ABSENT) != new.get(place, _ABSENT) for place in places):
                     yield change_id
             elif before != after:
                 yield change_id

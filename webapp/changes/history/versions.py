@@ -18,6 +18,8 @@ from webapp.catalog.entities import (
 from webapp.users.records import User
 
 Image = dict[str, Any]
+# A field of an image and, if the field is nested, the key of one of its parts, or else None.
+Place = tuple[str, Any]
 # What the history and the tables call an item's collection.
 STORED_COLLECTION = "shelf"
 _SETS = ("channels", "methods", "products")
@@ -31,12 +33,12 @@ def _period_images(periods: frozenset[Period]) -> list[list[int | None]]:
 
 def assignments_in(image: Mapping[str, Any]) -> Assignments:
     return Assignments(
-        frozenset(image["products"]), frozenset(Period(*each) for each in image["periods"])
+        frozenset(image["products"]), frozenset(Period(*period) for period in image["periods"])
     )
 
 
 def image_of(entity: Entity) -> Image:
-    image = {each.name: getattr(entity, each.name) for each in fields(entity) if each.compare}
+    image = {field.name: getattr(entity, field.name) for field in fields(entity) if field.compare}
     if isinstance(entity, Group):
         image["periods"] = _period_images(entity.periods)
     elif isinstance(entity, Item):
@@ -52,8 +54,8 @@ def entity_from(collection: str, image: Mapping[str, Any]) -> Entity:
         values["collection"] = values.pop(STORED_COLLECTION)
     if collection == GROUPS:
         values["periods"] = assignments_in(image).periods
-    make = Product if collection == PRODUCTS else Group if collection == GROUPS else Item
-    return make(**values)
+        return Group(**values)
+    return Product(**values) if collection == PRODUCTS else Item(**values)
 
 
 def cohort_image(cohort: Cohort) -> Image:
@@ -78,14 +80,15 @@ def user_image(user: User) -> Image:
 
 def user_with(user: User, image: Mapping[str, Any]) -> User:
     """The user with the fields of a partial image laid over them."""
-    whole = user_image(user) | dict(image)
-    cohort = Cohort(whole.pop("group_id"), *assignments_in(whole))
-    del whole["products"], whole["periods"]
-    whole |= {"brokers": tuple(whole["brokers"]), "cohort": cohort}
-    return replace(user, **whole)
+    values = user_image(user) | dict(image)
+    cohort = Cohort(values.pop("group_id"), *assignments_in(values))
+    del values["products"], values["periods"]
+    values |= {"brokers": tuple(values["brokers"]), "cohort": cohort}
+    return replace(user, **values)
 
 
 def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
+    """Both images, with only the fields that differ."""
     names = [name for name in before if before[name] != after[name]]
     if {"products", "periods"} & set(names):
         # Neither can be read without the other.
@@ -93,7 +96,8 @@ def changed_parts(before: Image, after: Image) -> tuple[Image, Image]:
     return {name: before[name] for name in names}, {name: after[name] for name in names}
 
 
-def flattened(image: Mapping[str, Any]) -> dict[tuple[str, Any], Any]:
+def flattened(image: Mapping[str, Any]) -> dict[Place, Any]:
+    """The image's values by place, so that each can be compared and reverted alone."""
     parts = dict(image)
     if "products" in parts:
         parts["assigned"] = assignments_in(parts).entries
@@ -104,7 +108,8 @@ def flattened(image: Mapping[str, Any]) -> dict[tuple[str, Any], Any]:
     }
 
 
-def rebuilt(flat: Mapping[tuple[str, Any], Any], shape: Image) -> Image:
+def rebuilt(flat: Mapping[Place, Any], shape: Image) -> Image:
+    """The reverse of `flattened`. `shape` is an image of the same subject."""
     image = {name: value for (name, part), value in flat.items() if part is None}
     for name in _NESTED:
         parts = {part: value for (field, part), value in flat.items() if field == name}

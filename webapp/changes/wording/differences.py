@@ -18,6 +18,7 @@ from webapp.users.records import Login, User
 
 # Longer lists are cut short in words. The images keep them whole.
 MOST_NAMES = 40
+_MAX_TEXT_LENGTH = 400
 # Stored as their field alone, since an import records them for every user.
 _USER_LABELS = {
     "username": gettext("User name"),
@@ -77,7 +78,7 @@ class Difference(NamedTuple):
         return gettext("{label}: {value}", label=self.label, value=self.movement)
 
 
-def title_of(subject: Entity | User) -> str:
+def mention_of(subject: Entity | User) -> str:
     """The subject as a member of a list within a sentence, such as "product Basics"."""
     if isinstance(subject, User):
         return gettext("user {name}", name=subject.username)
@@ -111,31 +112,37 @@ def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) 
     differences = list(_compare(old, new, before, after))
     owner = edit.subject
     if not isinstance(owner, Item) and owner.type in ROLES:
-        all_product_values = (
-            ProductValues(
-                directory, catalog_of(directory).forms[owner.type], getattr(side, "settings", {})
-            )
-            for side, directory in zip(edit, (before, after), strict=True)
+        differences += setting_differences(
+            _product_values(edit.before, owner.type, before),
+            _product_values(edit.after, owner.type, after),
         )
-        differences += setting_differences(*all_product_values)
     return differences
+
+
+def _product_values(owner: Entity | None, role: str, directory: Directory) -> ProductValues:
+    settings = owner.settings if isinstance(owner, Product | Group) else {}
+    return ProductValues(directory, catalog_of(directory).forms[role], settings)
 
 
 def setting_differences(old: ProductValues, new: ProductValues) -> Iterator[Difference]:
     # A custom setting may be on one form only, or have other options there.
     for key, setting in {**old.form.settings, **new.form.settings}.items():
-        kind, was, now = setting.kind, old.values.get(key), new.values.get(key)
+        kind = setting.kind
+        old_value, new_value = old.values.get(key), new.values.get(key)
         old_kind = old.form.settings.get(key, setting).kind
-        if was == now:
+        if old_value == new_value:
             continue
         if isinstance(kind, SetKind):
-            removed = old_kind.describe(kind.members(was) - kind.members(now), old)
-            added = kind.describe(kind.members(now) - kind.members(was), new)
+            removed = old_kind.describe(kind.members(old_value) - kind.members(new_value), old)
+            added = kind.describe(kind.members(new_value) - kind.members(old_value), new)
             names = listed(removed, MOST_NAMES), listed(added, MOST_NAMES)
             yield Difference(f"settings.{key}", setting.label, *names, is_list=True)
         else:
-            words = kind.describe_stored(was, old)[0], kind.describe_stored(now, new)[0]
-            yield Difference(f"settings.{key}", setting.label, *words)
+            descriptions = (
+                kind.describe_stored(old_value, old)[0],
+                kind.describe_stored(new_value, new)[0],
+            )
+            yield Difference(f"settings.{key}", setting.label, *descriptions)
 
 
 def cohort_differences(
@@ -158,16 +165,17 @@ def user_differences(edit: Edit[User], before: Directory, after: Directory) -> l
 def broker_differences(
     old: Iterable[int], new: Iterable[int], names: Mapping[int, str]
 ) -> Iterator[Difference]:
-    was, now = (
-        [names.get(each, gettext("a deleted user")) for each in side] for side in (old, new)
-    )
-    removed, added = [n for n in was if n not in now], [n for n in now if n not in was]
+    deleted = gettext("a deleted user")
+    old_names = [names.get(broker_id, deleted) for broker_id in old]
+    new_names = [names.get(broker_id, deleted) for broker_id in new]
+    removed = [name for name in old_names if name not in new_names]
+    added = [name for name in new_names if name not in old_names]
     if removed or added:
         yield Difference(
             "brokers", gettext("Brokers"), Joined(removed, ", "), Joined(added, ", "), is_list=True
         )
-    if was and now and was[0] != now[0]:
-        yield Difference("brokers", gettext("Main broker"), was[0], now[0])
+    if old_names and new_names and old_names[0] != new_names[0]:
+        yield Difference("brokers", gettext("Main broker"), old_names[0], new_names[0])
 
 
 # By field: its label, and its value as words or as a set of ids.
@@ -179,27 +187,31 @@ def _compare(
 ) -> Iterator[Difference]:
     for field, (label, sample) in (old | new).items():
         blank: Any = "" if isinstance(sample, str) else type(sample)()
-        was, now = (side[field][1] if field in side else blank for side in (old, new))
-        if was == now:
+        old_value = old[field][1] if field in old else blank
+        new_value = new[field][1] if field in new else blank
+        if old_value == new_value:
             continue
         if field.startswith("periods."):
             product_id = int(field.partition(".")[2])
-            was, now = (
-                words
-                or (gettext("always") if product_id in side.get("products", ("", ()))[1] else "")
-                for words, side in ((was, old), (now, new))
-            )
+            old_value = old_value or _describe_missing_period(product_id, old)
+            new_value = new_value or _describe_missing_period(product_id, new)
         if isinstance(sample, frozenset):
-            removed, added = before.names(was - now), after.names(now - was)
+            removed, added = before.names(old_value - new_value), after.names(new_value - old_value)
             yield Difference(
                 field, label, listed(removed, MOST_NAMES), listed(added, MOST_NAMES), True
             )
         else:
-            yield Difference(field, label, _truncate(was), _truncate(now))
+            yield Difference(field, label, _truncate(old_value), _truncate(new_value))
+
+
+def _describe_missing_period(product_id: int, fields: _Fields) -> str:
+    """A product without a period is either assigned permanently or not assigned at all."""
+    _label, product_ids = fields.get("products", ("", ()))
+    return gettext("always") if product_id in product_ids else ""
 
 
 def _truncate(text: str) -> str:
-    return text if len(text) <= 400 else text[:400] + "…"
+    return text if len(text) <= _MAX_TEXT_LENGTH else text[:_MAX_TEXT_LENGTH] + "…"
 
 
 def _fields(entity: Entity | None, directory: Directory) -> _Fields:
@@ -240,25 +252,25 @@ def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:
 
 def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
     return {
-        f"periods.{each.product_id}": (
-            gettext("Period of {product}", product="".join(directory.names([each.product_id]))),
-            format_period(each),
+        f"periods.{period.product_id}": (
+            gettext("Period of {product}", product="".join(directory.names([period.product_id]))),
+            format_period(period),
         )
-        for each in sorted(periods, key=lambda period: period.product_id)
+        for period in sorted(periods, key=lambda period: period.product_id)
     }
 
 
 def _user_fields(user: User | None, directory: Directory) -> _Fields:
     if user is None:
         return {}
-    known = (int(each) for each in user.profile if int(each) in directory.entities)
+    field_ids = (int(key) for key in user.profile if int(key) in directory.entities)
     return {
         "username": (_USER_LABELS["username"], user.username),
         "name": (_USER_LABELS["name"], user.name),
         "email": (_USER_LABELS["email"], user.email),
         **{
-            f"profile.{id_}": (directory.entities[id_].name, user.profile[str(id_)])
-            for id_ in known
+            f"profile.{field_id}": (directory.entities[field_id].name, user.profile[str(field_id)])
+            for field_id in field_ids
         },
         "status": (_USER_LABELS["status"], user.status),
         **_cohort_fields(user.cohort, directory),

@@ -29,8 +29,8 @@ def _may_undo(change_id: int) -> bool:
 @blueprint.get("/<id:id>")
 @allow(any_of(CONFIGURATION, USER_LOG))
 def change(id: int) -> Response:
-    found = logs.change_entries(id, logs.LogQuery(page_number()), actor())
-    entries = found.rows
+    page = logs.change_entries(id, logs.LogQuery(page_number()), actor())
+    entries = page.rows
     if not entries:
         abort(404)
     is_whole = reading.is_wholly_visible(id, actor())
@@ -38,10 +38,10 @@ def change(id: int) -> Response:
         "history/change.html",
         change=entries[0].change,
         author=entries[0].author,
-        found=found,
+        page=page,
         is_whole=is_whole,
         consequences=reading.consequences_of(entries[0].change, actor()),
-        may_undo=is_whole and any(each.is_undoable for each in entries) and _may_undo(id),
+        may_undo=is_whole and any(entry.is_undoable for entry in entries) and _may_undo(id),
     )
 
 

@@ -38,34 +38,34 @@ def index() -> Response:
 @blueprint.get("/logs/configuration")
 @allow(CONFIGURATION)
 def configuration() -> Response:
-    found = logs.configuration_entries(_log_query(), actor())
+    page = logs.configuration_entries(_log_query(), actor())
     return render_search_page(
         "history/changes.html",
         "history/entries.html",
         title=gettext("Configuration log"),
-        found=found,
+        page=page,
     )
 
 
 @blueprint.get("/logs/users")
 @allow(USER_LOG)
 def users() -> Response:
-    found = logs.user_entries(_log_query(), actor())
+    page = logs.user_entries(_log_query(), actor())
     return render_search_page(
-        "history/changes.html", "history/entries.html", title=gettext("User log"), found=found
+        "history/changes.html", "history/entries.html", title=gettext("User log"), page=page
     )
 
 
 @blueprint.get("/logs/access")
 @allow(ACCESS)
 def access() -> Response:
-    found = logs.access_records(query_arg("event"), _log_query(), actor())
+    page = logs.access_records(query_arg("event"), _log_query(), actor())
     options = [Option(event, label) for event, label in ACCESS_EVENT_LABELS.items()]
     return render_search_page(
         "history/access.html",
         "history/access_results.html",
-        found=found,
-        names=usernames(each for row in found.rows for each in (row.user_id, row.actor_id)),
+        page=page,
+        names=usernames(user_id for row in page.rows for user_id in (row.user_id, row.actor_id)),
         event=SearchableSelect("event", options, query_arg("event"), gettext("All")),
     )
 
@@ -93,21 +93,18 @@ def subject_url(entry: Entry) -> str | None:
     """Where an entry's subject can be opened, if it still exists and the actor may."""
     viewer = actor()
     if entry.collection == USERS:
-        return (
-            url_for("users.profile", id=entry.subject_id)
-            if entry.action is not Action.DELETED
-            else None
-        )
+        if entry.action is Action.DELETED:
+            return None
+        return url_for("users.profile", id=entry.subject_id)
     entity = viewer.network.entities.get(entry.subject_id)
+    if entity is None:
+        return None
     if isinstance(entity, Product):
-        return (
-            url_for("products.basic", id=entity.id)
-            if viewer.may_access_product(VIEW, entity)
-            else None
-        )
-    if entity and entity.collection == GROUPS:
+        is_open = viewer.may_access_product(VIEW, entity)
+        return url_for("products.basic", id=entity.id) if is_open else None
+    if entity.collection == GROUPS:
         return url_for("groups.details", id=entity.id) if viewer.may_see(entity) else None
-    is_open = entity and viewer.may_access_list(VIEW, LISTS[entity.collection])
+    is_open = viewer.may_access_list(VIEW, LISTS[entity.collection])
     return url_for("lists.edit", name=entry.collection, id=entry.subject_id) if is_open else None
 
 
@@ -117,8 +114,8 @@ def history_of_field(user: User, field: str) -> list[Entry]:
 
 
 def _history_tab(owner: Product | Group | User) -> Response:
-    found = logs.subject_entries(owner.id, _log_query(), actor())
-    return render_search_page("history/tab.html", "history/entries.html", owner=owner, found=found)
+    page = logs.subject_entries(owner.id, _log_query(), actor())
+    return render_search_page("history/tab.html", "history/entries.html", owner=owner, page=page)
 
 
 def _log_query() -> logs.LogQuery:
@@ -127,7 +124,10 @@ def _log_query() -> logs.LogQuery:
 
 @blueprint.app_template_global()
 def offers_undo(entry: Entry) -> bool:
-    """Others need the guard's verdict, which only the page of a single change asks for."""
+    """Whether a list of entries links to the undo.
+
+    For anyone but a network administrator that takes a plan, which only a change's own page makes.
+    """
     return entry.is_undoable and actor().is_network_admin
 
 

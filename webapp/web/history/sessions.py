@@ -19,10 +19,10 @@ blueprint = Blueprint("connected", __name__, url_prefix="/sessions")
 @blueprint.get("")
 @allow(has_permission("user_sessions", VIEW))
 def index() -> Response:
-    found = logs.live_sessions(logs.LogQuery(page_number(), query_arg("q")), actor())
-    names = usernames(row.user_id for row in found.rows)
+    page = logs.live_sessions(logs.LogQuery(page_number(), query_arg("q")), actor())
+    names = usernames(row.user_id for row in page.rows)
     return render_search_page(
-        "history/sessions.html", "history/session_results.html", found=found, names=names
+        "history/sessions.html", "history/session_results.html", page=page, names=names
     )
 
 

@@ -6,7 +6,7 @@ from webapp.catalog.entities import Entity
 from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.planning.transitions import Transition
 from webapp.changes.problems import Problem
-from webapp.changes.wording.differences import title_of
+from webapp.changes.wording.differences import mention_of
 from webapp.text.messages import gettext, listed, ngettext
 from webapp.users.records import User
 
@@ -22,7 +22,7 @@ def undo_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
         if asked.get(edit.subject.id, edit.before) != edit.after
     ]
     names = [
-        title_of(subject)
+        mention_of(subject)
         for subject in repaired
         if (actor.reach.includes(subject) if isinstance(subject, User) else actor.may_see(subject))
     ]
