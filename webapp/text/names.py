@@ -71,7 +71,7 @@ _PHRASE = re.compile(
 )
 
 
-def fold(name: str) -> str:
+def fold(name: str) -> str:  # not a message
     """The key under which a name is stored: letter case, Unicode form and spacing ignored."""
     if name.isascii():
         return " ".join(name.lower().split())
