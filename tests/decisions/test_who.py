@@ -103,3 +103,9 @@ def test_a_currency_is_held_by_those_with_an_account_in_it(world, root):
 def test_many_holders_are_listed_in_the_same_way_as_a_few(world, monkeypatch):
     monkeypatch.setattr("webapp.decisions.holders._MANY_HOLDERS", 1)
     assert world.run("who", "user_account", "time").stdout.split() == ["bakery", "sol"]
+
+
+def test_routes_that_read_alike_are_counted_apart(world, root):
+    world.edit("groups", "north_members", name="set North", products=["basics"])
+    page = root.get(world.url("products", "basics")).click("Who has it")
+    assert page.texts("#tally tbody tr:first-child td div") == ["group set North"] * 2
