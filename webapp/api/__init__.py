@@ -6,17 +6,8 @@ from webapp.api import openapi
 from webapp.api.addressing import keeping_encoded_slashes
 from webapp.api.authzen import endpoints
 from webapp.api.request import Failure
-from webapp.api.v1 import (
-    events,
-    group_sets,
-    groups,
-    holdings,
-    money,
-    network_changes,
-    products,
-    settings,
-    users,
-)
+from webapp.api.v1 import events, holdings, money, network_changes, settings, users
+from webapp.api.v1.entities import group_sets, groups, products
 from webapp.decisions.fast_lookup import FastLookup
 
 _OPERATIONS = [

@@ -27,5 +27,5 @@ def mark_amounts(value: Parameter, to_html: Callable[[str], Markup]) -> Markup:
         return escape(value.separator).join(mark_amounts(part, to_html) for part in value.parts)
     html = to_html(format_parameter(value))
     if isinstance(value, FormattedAmount) and len(value) <= _MAX_UNBROKEN_LENGTH:
-        return Markup('<span class="amount">{}</span>').format(html)
+        return Markup('<span class="amount">{}</span>').format(html)  # not a message
     return html

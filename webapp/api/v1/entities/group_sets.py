@@ -5,9 +5,10 @@ from typing import Any
 from webapp.access.actor import Actor
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
-from webapp.api.v1 import assignments, changes, entities, schemas
+from webapp.api.v1 import assignments, changes, schemas
 from webapp.api.v1.active import IF_NONE_MATCH
 from webapp.api.v1.changes import IF_MATCH, MAY_MATCH, run
+from webapp.api.v1.entities import common
 from webapp.api.v1.schemas import Changing, Page, Paging, Plan
 from webapp.catalog.entities import (
     GROUP_SET,
@@ -36,7 +37,7 @@ def list_group_sets(actor: Actor, query: Paging) -> Any:
         for group_set in actor.network.groups
         if group_set.is_set and actor.may_see(group_set)
     ]
-    return entities.page(actor, visible, query)
+    return common.page(actor, visible, query)
 
 
 @operations.add("POST", "/group-sets", Plan, body=schemas.NewGroupSet, query=Changing, creates=True)
@@ -44,13 +45,13 @@ def create_group_set(actor: Actor, body: schemas.NewGroupSet, query: Changing) -
     """Create a group set."""
     if not actor.may_configure_users:
         raise Failure(403, gettext("To create a group set you need “User configuration: Manage”."))
-    return entities.create(actor, Group(OWN_ID, "", "", GROUP_SET), body, query)
+    return common.create(actor, Group(OWN_ID, "", "", GROUP_SET), body, query)
 
 
 @operations.add("GET", "/group-sets/{key}", schemas.GroupSet)
 def read_group_set(actor: Actor, key: str) -> Reply:
     """Read a group set."""
-    return entities.read(actor, load_group_set(actor, key))
+    return common.read(actor, load_group_set(actor, key))
 
 
 @operations.add(
@@ -58,7 +59,7 @@ def read_group_set(actor: Actor, key: str) -> Reply:
 )
 def update_group_set(actor: Actor, key: str, body: schemas.GroupSetPatch, query: Changing) -> Reply:
     """Change some fields of a group set."""
-    return entities.update(actor, load_group_set(actor, key), body, query)
+    return common.update(actor, load_group_set(actor, key), body, query)
 
 
 @operations.add("DELETE", "/group-sets/{key}", Plan, query=Changing, headers=MAY_MATCH)
@@ -94,4 +95,4 @@ def unassign_product(actor: Actor, key: str, product: str, query: Changing) -> R
 )
 def active_product(actor: Actor, key: str, query: schemas.AskingForRole) -> Reply:
     """The active product of a group set."""
-    return entities.active_product(actor, load_group_set(actor, key), query, query.role)
+    return common.active_product(actor, load_group_set(actor, key), query, query.role)

@@ -5,8 +5,9 @@ from typing import Any
 from webapp.access.actor import MANAGE, VIEW, Actor
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
-from webapp.api.v1 import changes, entities, schemas
+from webapp.api.v1 import changes, schemas
 from webapp.api.v1.changes import IF_MATCH, MAY_MATCH, run
+from webapp.api.v1.entities import common
 from webapp.api.v1.schemas import Changing, Page, Paging, Plan
 from webapp.catalog.entities import (
     MEMBER,
@@ -33,7 +34,7 @@ def list_products(actor: Actor, query: Paging) -> Any:
     visible = [
         product for product in actor.network.products if actor.may_access_product(VIEW, product)
     ]
-    return entities.page(actor, visible, query)
+    return common.page(actor, visible, query)
 
 
 @operations.add("POST", "/products", Plan, body=schemas.NewProduct, query=Changing, creates=True)
@@ -41,13 +42,13 @@ def create_product(actor: Actor, body: schemas.NewProduct, query: Changing) -> R
     """Create a product."""
     if not actor.may_access_all_products(MANAGE, MEMBER):
         raise Failure(403, gettext("To create a product you need “User configuration: Manage”."))
-    return entities.create(actor, Product(OWN_ID, "", "", body.type), body, query)
+    return common.create(actor, Product(OWN_ID, "", "", body.type), body, query)
 
 
 @operations.add("GET", "/products/{key}", schemas.Product)
 def read_product(actor: Actor, key: str) -> Reply:
     """Read a product."""
-    return entities.read(actor, load_product(actor, key))
+    return common.read(actor, load_product(actor, key))
 
 
 @operations.add(
@@ -55,7 +56,7 @@ def read_product(actor: Actor, key: str) -> Reply:
 )
 def update_product(actor: Actor, key: str, body: schemas.ProductPatch, query: Changing) -> Reply:
     """Change some fields of a product."""
-    return entities.update(actor, load_product(actor, key), body, query)
+    return common.update(actor, load_product(actor, key), body, query)
 
 
 @operations.add("DELETE", "/products/{key}", Plan, query=Changing, headers=MAY_MATCH)

@@ -5,9 +5,10 @@ from typing import Any
 from webapp.access.actor import Actor
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
-from webapp.api.v1 import assignments, changes, entities, schemas
+from webapp.api.v1 import assignments, changes, schemas
 from webapp.api.v1.active import IF_NONE_MATCH
 from webapp.api.v1.changes import IF_MATCH, MAY_MATCH, run
+from webapp.api.v1.entities import common
 from webapp.api.v1.schemas import Changing, Page, Paging, Plan
 from webapp.catalog.entities import (
     GROUPS,
@@ -31,7 +32,7 @@ def load_group(actor: Actor, key: str) -> Group:
 def list_groups(actor: Actor, query: Paging) -> Any:
     """List groups."""
     visible = [group for group in actor.network.groups if not group.is_set and actor.may_see(group)]
-    return entities.page(actor, visible, query)
+    return common.page(actor, visible, query)
 
 
 @operations.add("POST", "/groups", Plan, body=schemas.NewGroup, query=Changing, creates=True)
@@ -39,13 +40,13 @@ def create_group(actor: Actor, body: schemas.NewGroup, query: Changing) -> Reply
     """Create a group."""
     if not actor.may_configure_users:
         raise Failure(403, gettext("To create a group you need “User configuration: Manage”."))
-    return entities.create(actor, Group(OWN_ID, "", "", body.type), body, query)
+    return common.create(actor, Group(OWN_ID, "", "", body.type), body, query)
 
 
 @operations.add("GET", "/groups/{key}", schemas.Group)
 def read_group(actor: Actor, key: str) -> Reply:
     """Read a group."""
-    return entities.read(actor, load_group(actor, key))
+    return common.read(actor, load_group(actor, key))
 
 
 @operations.add(
@@ -53,7 +54,7 @@ def read_group(actor: Actor, key: str) -> Reply:
 )
 def update_group(actor: Actor, key: str, body: schemas.GroupPatch, query: Changing) -> Reply:
     """Change some fields of a group."""
-    return entities.update(actor, load_group(actor, key), body, query)
+    return common.update(actor, load_group(actor, key), body, query)
 
 
 @operations.add("DELETE", "/groups/{key}", Plan, query=schemas.DeletingGroup, headers=MAY_MATCH)
@@ -94,4 +95,4 @@ def unassign_product(actor: Actor, key: str, product: str, query: Changing) -> R
 )
 def active_product(actor: Actor, key: str, query: schemas.Asking) -> Reply:
     """The active product of a group."""
-    return entities.active_product(actor, load_group(actor, key), query)
+    return common.active_product(actor, load_group(actor, key), query)

@@ -10,10 +10,11 @@ from pydantic import BaseModel
 from webapp.access.actor import VIEW, Actor
 from webapp.api.operation import Reply
 from webapp.api.request import Failure
-from webapp.api.v1 import changes, product_commands, schemas
+from webapp.api.v1 import changes, schemas
 from webapp.api.v1.active import active_reply
 from webapp.api.v1.body_fields import Body
 from webapp.api.v1.changes import run
+from webapp.api.v1.entities import commands
 from webapp.api.v1.schemas import Changing, Paging
 from webapp.catalog.entities import (
     GROUPS,
@@ -43,7 +44,7 @@ def create(actor: Actor, blank: Product | Group, body: BaseModel, query: Changin
     key = fields.pop("key")
     with _key_must_be_free(key, blank):
         sent = Body(_section_of(blank), "key", key, fields)
-        command = product_commands.creation(sent, blank, actor)
+        command = commands.creation(sent, blank, actor)
         return run(actor, command, query, body=sent, creates=True)
 
 
@@ -58,9 +59,9 @@ def update(actor: Actor, entity: Product | Group, body: BaseModel, query: Changi
             )
         raise Failure(403, gettext("To change a group you need “User configuration: Manage”."))
     with _key_must_be_free(new_key, entity):
-        fields = product_commands.with_stored_settings(patch, entity, actor.network)
+        fields = commands.with_stored_settings(patch, entity, actor.network)
         sent = Body(_section_of(entity), "key", new_key, fields, entity.id)
-        return run(actor, product_commands.update(sent, entity, actor), query, body=sent)
+        return run(actor, commands.update(sent, entity, actor), query, body=sent)
 
 
 def active_product(
@@ -118,7 +119,7 @@ def _product_fields(product: Product, actor: Actor) -> dict[str, Any]:
 
 def _group_fields(group: Group, actor: Actor) -> dict[str, Any]:
     defaults = {} if group.is_set else {"type": group.type, "group_set": None}
-    hidden = product_commands.unseen_products(group, actor)
+    hidden = commands.unseen_products(group, actor)
     visible = group.with_assignments(group.assigned.without(hidden))
     if not actor.has("user_configuration", VIEW):
         visible = replace(visible, settings={})

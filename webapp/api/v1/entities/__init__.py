@@ -1,0 +1,1 @@
+"""The handlers for products, groups and group sets."""
