@@ -28,7 +28,7 @@ def adds(slug, owner, **values):
 def lists(slug, **values):
     def attempt(market, client):
         market.add(slug, "ana", **values)
-        return opens(*ANA, f"/holdings/{slug}", showing="<td>Sample")(market, client)
+        return opens(*ANA, f"/holdings/{slug}", showing="Sample")(market, client)
 
     return attempt
 

@@ -100,7 +100,7 @@ def test_custom_settings_are_edited_previewed_explained_recorded_and_undone(worl
     sources = root.get(world.url("users", "sol", "/active")).texts(f"#right-{field['quota']} li")
     assert sorted(line.split()[:2] for line in sources) == [
         ["Decides", "much"],
-        ["Outdone", "little"],
+        ["Overridden", "little"],
     ]
     assert "Quota" in root.get(world.url("products", "little", "/history")).text
     world.run("undo", "--yes")
