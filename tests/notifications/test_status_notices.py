@@ -1,0 +1,10 @@
+"""A user is told when their status changes."""
+
+
+def test_each_change_of_status_has_its_own_sentence(world):
+    for status in ("blocked", "disabled", "active"):
+        world.edit("users", "ana", status=status)
+    text = world.log_in("ana").get("/me/notices").text
+    assert "Your status changed from active to blocked." in text
+    assert "Your status changed from blocked to disabled." in text
+    assert "Your status changed from disabled to active." in text
