@@ -11,10 +11,11 @@ from webapp.changes.planning.draft import Edit
 from webapp.changes.store import store_entities
 from webapp.models import GroupRow, ItemRow, NetworkRow, db, write_transaction
 from webapp.models.bulk import update_where
+from webapp.text.messages import gettext
 
 _BUILTIN: dict[tuple[str, str], Entity] = {
     (GROUPS, NETWORK_ADMINS): Group(
-        0, NETWORK_ADMINS, "Network administrators", ADMINISTRATOR, builtin=True
+        0, NETWORK_ADMINS, gettext("Network administrators"), ADMINISTRATOR, builtin=True
     ),
     **BUILTIN_ITEMS,
 }
