@@ -17,8 +17,9 @@ Written from the catalogue by `make docs`. Keys are public, and never change.
 
 - **On** names the forms that have the setting: Member, Broker, Administrator. It is listed under
   the section where it first stands.
-- **Enforced** is "yes" where Grantbook itself obeys the setting, in so far as it has the feature.
-  It [answers](decisions.md) for all settings to other applications, which enforce the rest.
+- **Enforced** is "yes" where Grantbook itself obeys the setting, with all its options, steps and
+  columns but those listed as "answered only". Grantbook [answers](decisions.md) for all settings
+  to other applications, which enforce whatever is answered only.
 """
 )
 
@@ -54,6 +55,14 @@ def _notes(setting: Setting, forms: list[Form]) -> Iterator[str]:  # not a messa
         yield f"Cut down to `{setting.limited_by}`."
 
 
+def _enforcement(setting: Setting) -> str:  # not a message
+    if not setting.enforced:
+        return "answered only"
+    words = ", ".join(f"`{word}`" for word in setting.answered_options)
+    lines = ("yes", f"Answered only: {words}" if words else "", setting.answered_rows)
+    return "<br>".join(filter(None, lines))
+
+
 def _row(setting: Setting) -> str:
     forms = [FORMS[role] for role in _ORDER if setting.key in FORMS[role].settings]
     cells = (
@@ -61,7 +70,7 @@ def _row(setting: Setting) -> str:
         " ".join([f"**{setting.label}**<br>{setting.help}", *_notes(setting, forms)]),
         "<br>".join(filter(None, (setting.kind.name, setting.kind.reference()))),
         " ".join(form.type[0].upper() for form in forms),
-        "yes" if setting.enforced else "",
+        _enforcement(setting),
     )
     return f"| {' | '.join(cells)} |"
 

@@ -47,6 +47,22 @@ class Setting:
     open_step: str | None = None
     # Grantbook itself obeys the setting. The others are enforced by the applications that ask.
     enforced: bool = False
+    # The options, steps or columns of an enforced setting that Grantbook does not obey itself.
+    answered_only: tuple[str, ...] = ()
+    # For an enforced grid: a sentence that says which of its rows Grantbook does not obey.
+    answered_rows: str = ""
+
+    @property
+    def enforced_options(self) -> list[str]:
+        """The words of the options, steps or columns that Grantbook itself obeys."""
+        words = self.kind.option_words if self.enforced else []
+        return [word for word in words if word not in self.answered_only]
+
+    @property
+    def answered_options(self) -> list[str]:
+        """The words of those that Grantbook only answers questions about."""
+        enforced = self.enforced_options
+        return [word for word in self.kind.option_words if word not in enforced]
 
     @property
     def merged_with(self) -> frozenset[str]:

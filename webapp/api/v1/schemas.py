@@ -256,6 +256,15 @@ class Setting(Strict):
     actions: list[str] = Field(
         description="Its steps, options or columns, as AuthZEN's action.name takes them."
     )
+    enforced: bool = Field(
+        description="Grantbook itself obeys it. If false, it only answers for other applications."
+    )
+    enforced_options: list[str] = Field(
+        description="The steps, options or columns that Grantbook itself obeys."
+    )
+    answered_only_options: list[str] = Field(
+        description="The steps, options or columns that other applications must enforce."
+    )
 
 
 class NetworkFile(BaseModel):

@@ -33,6 +33,9 @@ def list_settings(actor: Actor, query: Paging) -> Any:
             "per_account": setting.per_account,
             "custom": setting.key not in SETTINGS,
             "actions": actions_of(setting.kind) if is_askable(setting) else [],
+            "enforced": setting.enforced,
+            "enforced_options": setting.enforced_options,
+            "answered_only_options": setting.answered_options,
         }
 
     return changes.page_by_key(

@@ -101,6 +101,11 @@ class Kind(ABC):
         """The settings that its options are filtered by."""
         return ()
 
+    @property
+    def option_words(self) -> list[str]:
+        """The words of its options, steps or columns, but for one that grants nothing."""
+        return []
+
     def option_label(self, word: str) -> str:
         """The label of one of its options or columns."""
         raise KeyError(word)

@@ -72,6 +72,10 @@ class WordKind(Kind):
         self.labels = {option.word: option.label for option in options}
         self.default = self.options[0].word
 
+    @property
+    def option_words(self) -> list[str]:
+        return [option.word for option in self.options[1:]]
+
     def option_label(self, word: str) -> str:
         return self.labels[word]
 

@@ -64,6 +64,10 @@ class Grid(SetKind):
         self.rows = Rows(options) if isinstance(options, Options) else options
         self.columns = {column.word: column for column in cells}
 
+    @property
+    def option_words(self) -> list[str]:
+        return list(self.columns)
+
     def option_label(self, word: str) -> str:
         return self.columns[word].label
 

@@ -71,6 +71,10 @@ class Checks(SetKind):
     def __init__(self, options: Sequence[Choice]) -> None:
         self.options = {option.word: option for option in options}
 
+    @property
+    def option_words(self) -> list[str]:
+        return list(self.options)
+
     def option_label(self, word: str) -> str:
         return self.options[word].label
 

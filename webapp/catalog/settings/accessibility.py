@@ -110,6 +110,15 @@ SETTINGS = (
             "Where each field of other people's profiles is shown, and where it can be searched."
         ),
         enforced=True,
+        answered_only=(
+            "user_filter",
+            "user_list",
+            "user_keywords",
+            "map_filter",
+            "map_result",
+            "ad_filter",
+            "ad_keywords",
+        ),
     ),
     Setting(
         "other_simple_search_fields",

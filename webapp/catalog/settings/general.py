@@ -48,6 +48,7 @@ SETTINGS = (
         ),
         gettext("Which fields the user's own profile has, and which of them they see and edit."),
         enforced=True,
+        answered_only=("enabled", "manage_privacy"),
     ),
     Setting(
         "my_privacy_settings",
@@ -106,6 +107,10 @@ SETTINGS = (
         ),
         gettext("What users may do with each of their own passwords."),
         enforced=True,
+        answered_rows=gettext(
+            "Password types other than the login password are for other applications."
+        ),
+        answered_only=("unblock", "enable", "at_registration"),
     ),
     Setting(
         "manage_my_channels",
@@ -336,6 +341,7 @@ SETTINGS = (
         ),
         gettext("The card and tag types that the user holds, and what they may do with their own."),
         enforced=True,
+        answered_only=("block", "unblock", "personalize"),
     ),
     Setting(
         "activate_tokens_for_others",

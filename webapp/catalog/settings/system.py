@@ -115,6 +115,7 @@ SETTINGS = (
         ),
         gettext("The kinds of data that can be loaded from a file."),
         enforced=True,
+        answered_only=("ads", "records", "references", "transfers", "payments", "tokens"),
     ),
     Setting(
         "oidc_clients",

@@ -108,6 +108,7 @@ SETTINGS = (
         when=IsNotEmpty("system_accounts"),
         greyed_when_hidden=True,
         enforced=True,
+        answered_only=("block", "unblock", "modify", "process_installment", "settle_installment"),
     ),
     Setting(
         "system_cancel_authorization",

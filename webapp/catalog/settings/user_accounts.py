@@ -149,6 +149,7 @@ SETTINGS = (
         gettext("What may be done with a managed user's future and instalment payments."),
         over_user=True,
         enforced=True,
+        answered_only=("block", "unblock", "modify", "process_installment", "settle_installment"),
     ),
     Setting(
         "user_cancel_authorization",

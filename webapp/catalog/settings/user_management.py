@@ -70,6 +70,15 @@ SETTINGS = (
         gettext("Which fields of managed users can be seen, edited, listed and searched."),
         over_user=True,
         enforced=True,
+        answered_only=(
+            "user_filter",
+            "map_filter",
+            "map_result",
+            "ad_filter",
+            "ad_keywords",
+            "record_filter",
+            "record_keywords",
+        ),
     ),
     Setting(
         "user_simple_search_fields",
@@ -198,6 +207,9 @@ SETTINGS = (
         gettext("What may be done with a managed user's passwords."),
         over_user=True,
         enforced=True,
+        answered_rows=gettext(
+            "Password types other than the login password are for other applications."
+        ),
     ),
     Setting(
         "user_channels",
@@ -306,6 +318,7 @@ SETTINGS = (
         gettext("What may be done with managed users' cards and tags, by type."),
         over_user=True,
         enforced=True,
+        answered_only=("activate", "block", "unblock", "change_dates", "personalize"),
     ),
     Setting(
         "user_access_clients",
