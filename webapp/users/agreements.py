@@ -20,6 +20,12 @@ def agreements_of(rights: ActiveProduct) -> list[Item]:
     return sorted(enabled, key=lambda item: (not item.fields["required"], sort_key(item.name)))
 
 
+def has_agreements(user_id: int, rights: ActiveProduct) -> bool:
+    """Whether an agreement applies to the user, or they ever accepted one."""
+    accepted = sa.select(AcceptanceRow.id).where(AcceptanceRow.user_id == user_id).limit(1)
+    return bool(agreements_of(rights)) or db.session.scalar(accepted) is not None
+
+
 def accepted_ids(user_id: int) -> set[int]:
     query = sa.select(AcceptanceRow.agreement_id).where(
         AcceptanceRow.user_id == user_id, _NOT_WITHDRAWN

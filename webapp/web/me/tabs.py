@@ -4,7 +4,7 @@ from flask import request, url_for
 
 from webapp.text.messages import gettext
 from webapp.web.common.access import acting_user, actor
-from webapp.web.users.tabs import Tab, money_tabs, tab_if_allowed
+from webapp.web.users.tabs import Tab, agreements_tab, money_tabs, tab_if_allowed
 
 
 def own_tabs() -> list[list[Tab]]:
@@ -21,5 +21,5 @@ def own_tabs() -> list[list[Tab]]:
         login += tab_if_allowed(gettext("Password"), "my_password.change")
     login += tab_if_allowed(gettext("Two-step login"), "two_step.settings")
     login += tab_if_allowed(gettext("Sessions"), "my_sessions.index")
-    login += tab_if_allowed(gettext("Agreements"), "my_agreements.index")
+    login += agreements_tab(acting_user(), "my_agreements.index")
     return [general, login]

@@ -29,14 +29,6 @@ _MANAGES_ANY_HOLDING = any_of(
 )
 
 
-def visible_holding_types(owner: User) -> list[HoldingType[Any]]:
-    return [
-        holding_type
-        for holding_type in HOLDING_TYPES.values()
-        if holding_type.may_list(actor(), owner)
-    ]
-
-
 @blueprint.app_template_filter()
 def holding_status_label(status: str) -> str:
     return STATUS_LABELS[status]

@@ -5,11 +5,13 @@ from typing import NamedTuple
 from flask import request, url_for
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER
+from webapp.holdings.in_use import applicable_types
+from webapp.ledger.accounts import owned_types, rights_of
 from webapp.text.messages import gettext
+from webapp.users.agreements import has_agreements
 from webapp.users.records import User
 from webapp.web.common.access import actor, may_open
 from webapp.web.common.personal import personal_url
-from webapp.web.money.holdings import visible_holding_types
 
 
 class Tab(NamedTuple):
@@ -29,7 +31,8 @@ def money_tabs(owner: User, *, shows_accounts: bool) -> list[Tab]:
     if shows_accounts:
         is_current = request.blueprint in ("accounts", "payments")
         tabs.append(Tab(gettext("Accounts"), personal_url("accounts.index", owner), is_current))
-    for holding_type in visible_holding_types(owner):
+    open_slug = (request.view_args or {}).get("slug")
+    for holding_type in applicable_types(actor(), owner, open_slug):
         tabs.append(
             Tab(
                 holding_type.messages.title,
@@ -44,9 +47,32 @@ def user_tabs(user: User) -> list[list[Tab]]:
     role = actor().network.group(user.group_id).type
     sections = [_permission_tabs(user)]
     if role != ADMINISTRATOR:
-        sections.append(money_tabs(user, shows_accounts=may_open("accounts.user_index")))
+        sections.append(money_tabs(user, shows_accounts=_shows_accounts(user)))
     sections.append(_management_tabs(user, role))
     return [section for section in sections if section]
+
+
+def agreements_tab(user: User, endpoint: str, user_id: int | None = None) -> list[Tab]:
+    """One tab, or none if the user has no agreement to accept and never accepted one."""
+    tabs = tab_if_allowed(gettext("Agreements"), endpoint, user_id)
+    if (
+        tabs
+        and request.endpoint != endpoint
+        and not has_agreements(user.id, rights_of(user, actor()))
+    ):
+        return []
+    return tabs
+
+
+def _shows_accounts(user: User) -> bool:
+    is_open = request.blueprint in ("accounts", "payments")
+    has_accounts = bool(owned_types(user, actor().network))
+    return may_open("accounts.user_index") and (has_accounts or is_open)
+
+
+def _shows_brokers() -> bool:
+    has_broker_groups = any(group.type == BROKER for group in actor().network.groups)
+    return has_broker_groups or request.endpoint == "brokers.of_user"
 
 
 def _permission_tabs(user: User) -> list[Tab]:
@@ -63,7 +89,7 @@ def _permission_tabs(user: User) -> list[Tab]:
 
 def _management_tabs(user: User, role: str) -> list[Tab]:
     tabs = tab_if_allowed(gettext("Group"), "user_group.change", user.id)
-    if role != ADMINISTRATOR:
+    if role != ADMINISTRATOR and _shows_brokers():
         tabs += tab_if_allowed(gettext("Brokers"), "brokers.of_user", user.id)
     if role == BROKER and actor().has("user_brokers"):
         tabs.append(
@@ -73,6 +99,6 @@ def _management_tabs(user: User, role: str) -> list[Tab]:
         *tabs,
         *tab_if_allowed(gettext("Status"), "user_status.change", user.id),
         *tab_if_allowed(gettext("Login"), "user_logins.of_user", user.id),
-        *tab_if_allowed(gettext("Agreements"), "users.agreements", user.id),
+        *agreements_tab(user, "users.agreements", user.id),
         *tab_if_allowed(gettext("History"), "logs.of_user", user.id),
     ]
