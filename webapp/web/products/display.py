@@ -3,6 +3,11 @@
 from typing import NamedTuple
 
 from webapp.access.actor import MANAGE
+from webapp.catalog.enforcement import (
+    ANSWERED_ONLY_BADGE,
+    ANSWERED_ONLY_HELP,
+    describe_answered_parts,
+)
 from webapp.catalog.entities import Product
 from webapp.web.common.access import actor
 from webapp.web.products.labels import (
@@ -10,6 +15,7 @@ from webapp.web.products.labels import (
     PRODUCT_TYPE_LABELS,
 )
 from webapp.web.products.search import may_change_product
+from webapp.web.products.summary import product_summary
 
 
 class ProductActions(NamedTuple):
@@ -32,4 +38,8 @@ TEMPLATE_GLOBALS = {
     "PRODUCT_TYPE_BADGES": PRODUCT_TYPE_BADGES,
     "product_actions": product_actions,
     "account_name": account_name,
+    "product_summary": product_summary,
+    "ANSWERED_ONLY_BADGE": ANSWERED_ONLY_BADGE,
+    "ANSWERED_ONLY_HELP": ANSWERED_ONLY_HELP,
+    "describe_answered_parts": describe_answered_parts,
 }

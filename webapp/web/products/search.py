@@ -1,5 +1,8 @@
 """The product search."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from flask import Blueprint, Response, g, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW, Actor
@@ -9,11 +12,18 @@ from webapp.access.individual_products import (
 from webapp.catalog.caching import cached
 from webapp.catalog.entities import ROLES, Group, Product
 from webapp.changes.guard.reach import products_held_beyond_reach
+from webapp.decisions.product_counts import count_holders, count_holders_if_few
 from webapp.text.messages import gettext
 from webapp.text.reading import matches
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.paging import page_of
-from webapp.web.common.rendering import parse_int, query_arg, render_search_page
+from webapp.web.common.rendering import (
+    is_swap,
+    parse_int,
+    query_arg,
+    render_page,
+    render_search_page,
+)
 from webapp.web.forms.fields import SearchableSelect, entity_options, known_group_options
 from webapp.web.products.labels import (
     PRODUCT_TYPE_LABELS,
@@ -60,10 +70,16 @@ def index() -> Response:
     ]
     accounts = (item for item in network.items("account_types") if item.fields["nature"] == "user")
     found = page_of(products)
+    shows_holders = actor().has("user_view_permissions")
+    holder_counts = _holder_counts(found.rows) if shows_holders else None
+    if shows_holders and is_swap() and query_arg("count"):
+        return render_page("products/holder_counts.html", found=found, holder_counts=holder_counts)
     return render_search_page(
         "products/search.html",
         "products/results.html",
         found=found,
+        shows_holders=shows_holders,
+        holder_counts=holder_counts,
         deletable_ids={product.id for product in found.rows if may_change_product(product)},
         has_products=bool(network.products),
         types=types,
@@ -80,6 +96,12 @@ def index() -> Response:
             "account", entity_options(accounts), query_arg("account"), gettext("All")
         ),
     )
+
+
+def _holder_counts(products: Sequence[Product]) -> Counter[int] | None:
+    """None if there are too many users to wait for. The page then asks again, with `count`."""
+    count = count_holders if query_arg("count") else count_holders_if_few
+    return count((product.id for product in products), actor())
 
 
 @cached
