@@ -206,7 +206,13 @@ listen("keydown", (event) => {
 
 function focusLinkedRow() {
   const row = location.hash.startsWith("#row-") && document.getElementById(location.hash.slice(1));
-  if (row) row.querySelector("input:not([type=hidden]), select, textarea")?.focus({ preventScroll: true });
+  if (!row) return;
+  // The link may have come from the menu of sections, and may lead to a folded row.
+  document.querySelector(".side")?.hidePopover?.();
+  const folds = [row.closest("details"), row.querySelector("details")].filter((fold) => fold && !fold.open);
+  for (const fold of folds) fold.open = true;
+  if (folds.length) row.scrollIntoView();
+  row.querySelector("input:not([type=hidden]), select, textarea")?.focus({ preventScroll: true });
 }
 
 addEventListener("hashchange", focusLinkedRow);

@@ -51,6 +51,7 @@ class Config:
     mail_from: str = ""
     trusted_proxies: int = 0
     log_level: str = "info"
+    fold_answered_only: bool = False
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Config":
@@ -81,6 +82,7 @@ class Config:
             mail_from=mail_from,
             trusted_proxies=variable("TRUSTED_PROXIES", lambda text: read_integer(text, 10), 0),
             log_level=variable("LOG_LEVEL", lambda text: read_word(text, _LOG_LEVELS), "info"),
+            fold_answered_only=variable("FOLD_ANSWERED_ONLY", read_bool, False),
         )
 
     def resolved_database_url(self) -> str:

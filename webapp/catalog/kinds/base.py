@@ -1,6 +1,6 @@
 """What every kind of setting can do.
 
-A value has four forms. The *stored* form is canonical JSON that points at things by id, with None
+A value has four forms. The *stored* form is canonical JSON that points at entities by id, with None
 for unset. The *file* form uses internal names, and a page's *form* posts a list of strings.
 *Merged* values are hashable and can be compared with `covers`.
 """
@@ -51,7 +51,7 @@ class Contribution(NamedTuple):
 
 
 class Askable(NamedTuple):
-    """An item that a question about a setting can name, with its label and the thing meant."""
+    """An item that a question about a setting can name, with its label and the entity meant."""
 
     item: str
     label: str
@@ -133,7 +133,7 @@ class Kind(ABC):
     def filtered(
         self, value: Any, keep: Callable[[Entity], bool], product_values: ValueReader
     ) -> Any:
-        """The part of the value that mentions only things that pass a test."""
+        """The part of the value that mentions only entities that pass a test."""
         return value
 
     def keeping_hidden(

@@ -41,6 +41,8 @@ class Column(Choice):
     # In these rows the cell is read-only, and copies the cell of the column `follows`.
     forced: Callable[[Row], bool] | None = None
     follows: str | None = None
+    # Tells people why those cells are read-only.
+    forced_hint: str = ""
     # Its ticks count whatever the channel and identification method.
     everywhere: bool = False
 
@@ -243,6 +245,11 @@ class Grid(SetKind):
             gettext("{row} ({columns})", row=row.name, columns=self._labels(grid[row.id]))
             for row in rows
         ]
+
+    def forced_hints(self, rows: Iterable[Row]) -> list[str]:
+        """Why some cells of these rows are ticked without anybody choosing them."""
+        columns = {column.word: column for row in rows for column in self._forced_columns(row)}
+        return [column.forced_hint for column in columns.values()]
 
     def _labels(self, ticked: Sequence[str]) -> str:
         labels = (column.label for word, column in self.columns.items() if word in ticked)

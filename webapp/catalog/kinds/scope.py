@@ -37,6 +37,14 @@ class Scope(WordKind):
         self.specific = specific
         self.of_admins = of_admins
 
+    @property
+    def option_words(self) -> list[str]:
+        # Only administrators have a scope of administrator groups.
+        options = self.options[1:]
+        return [
+            option.word for option in options if ADMINISTRATOR in option.types or not self.of_admins
+        ]
+
     def to_merged(
         self, value: Any, product_values: ValueReader, own_group: OwnGroup
     ) -> frozenset[int]:

@@ -1,4 +1,4 @@
-"""Kinds whose value is a list of words or of things. A merge is their union."""
+"""Kinds whose value is a list of words or of entities. A merge is their union."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any

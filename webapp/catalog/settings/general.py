@@ -336,6 +336,10 @@ SETTINGS = (
                     gettext("Personalize"),
                     forced=token_type_is("nfc_tag"),
                     follows="enabled",
+                    forced_hint=gettext(
+                        "“Personalize” comes with “Enabled” for an NFC tag, because a tag "
+                        "cannot be used until its holder's data is written to it."
+                    ),
                 ),
             ),
         ),

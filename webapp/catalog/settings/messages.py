@@ -104,7 +104,7 @@ SETTINGS = (
             "Which events the user can be told of, by which means, and what is on from the start."
         ),
         enforced=True,
-        answered_only=("sms", "email_by_default", "sms_by_default"),
+        answered_only=("enabled", "sms", "email_by_default", "sms_by_default"),
     ),
     Setting(
         "my_references",

@@ -13,6 +13,7 @@ class RowFlag(StrEnum):
     NEEDED = "needed"
     HAS_AMOUNT = "amount"
     SEARCHABLE = "searchable"
+    NO_OPTIONS = "empty"
 
 
 class DrawnState(NamedTuple):

@@ -8,6 +8,7 @@ from flask import request
 
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
+from webapp.catalog.enforcement import describe_answered_parts
 from webapp.catalog.entities import GROUPS
 from webapp.catalog.kinds import Grid, One, Pick
 from webapp.catalog.options import Options
@@ -15,7 +16,7 @@ from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
 from webapp.text.messages import gettext, listed, pgettext
 from webapp.text.reading import Invalid, matches
-from webapp.web.common.rendering import clean_filter_text
+from webapp.web.common.rendering import clean_filter_text, query_arg
 from webapp.web.editor.drawn_state import DrawnState, RowFlag, StaleParts, checksum, stale_parts
 from webapp.web.forms.fields import NOTHING_CHOSEN, Field, heading_of_group, sorted_by_group_set
 
@@ -49,6 +50,41 @@ class Choices(NamedTuple):
 
     entries: dict[str, Any]
     checksum: str
+
+
+def has_no_options(setting: Setting, product_values: ProductValues, editor: Actor) -> bool:
+    """Whether the setting is a list or a grid in which the editor has nothing to choose from."""
+    is_list = isinstance(setting.kind, Pick | Grid | One) and not setting.kind.fixed
+    return is_list and not _choices_for(setting, product_values, editor).entries
+
+
+def _choices_for(setting: Setting, product_values: ProductValues, editor: Actor) -> Choices:
+    kind: Any = setting.kind
+    if kind.depends_on:
+        return _find_choices(kind, product_values, editor)
+    source = setting.key if isinstance(kind, Grid) else kind.options
+    currency = product_values.currency
+    key = _ChoicesKey(source, product_values.product_type, currency.id if currency else None)
+    cache = _choices_cache(editor)
+    if key not in cache:
+        cache[key] = _find_choices(kind, product_values, editor)
+    return cache[key]
+
+
+def _find_choices(kind: Any, product_values: ProductValues, editor: Actor) -> Choices:
+    entries: list[Any]
+    if isinstance(kind, Grid):
+        entries = [
+            row
+            for row in kind.rows.of(product_values)
+            if all(editor.may_see(entity) for entity in row if entity)
+        ]
+    else:
+        entries = list(filter(editor.may_see, kind.options.of(product_values)))
+        if kind.options.collection == GROUPS:
+            entries = sorted_by_group_set(entries, product_values.directory)
+    by_id = {str(entry.id): entry for entry in entries}
+    return Choices(by_id, checksum(list(by_id)))
 
 
 class Listing(NamedTuple):
@@ -145,6 +181,28 @@ class SettingField(Field):
         return len(self._choices.entries) >= SEARCHABLE_FROM
 
     @property
+    def has_no_options(self) -> bool:
+        return self.is_shown and has_no_options(self.setting, self.product_values, self.editor)
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether its row must be open even if it could be folded."""
+        return bool(self.errors or self.setting.required or self.name == query_arg("open"))
+
+    @property
+    def is_answered_only(self) -> bool:
+        # A product's channels and methods are drawn as settings, but are not on its form.
+        return not self.setting.enforced and self.name in self.product_values.form.settings
+
+    @property
+    def answered_parts(self) -> str:
+        """A note on its options and rows that Grantbook does not obey. Empty if there are none."""
+        if not (self.setting.answered_only or self.setting.answered_rows):
+            return ""
+        offered = [option.word for option in self.kind.offered(self.product_values)]
+        return describe_answered_parts(self.setting, offered)
+
+    @property
     def has_amount(self) -> bool:
         """Whether it is a ceiling that is set to an amount, and so needs an input for it."""
         return self.kind.widget == "ceiling" and self.tokens[:1] == ["amount"]
@@ -160,6 +218,8 @@ class SettingField(Field):
             flags.add(RowFlag.NEEDED)
         if self.has_amount:
             flags.add(RowFlag.HAS_AMOUNT)
+        if self.has_no_options:
+            flags.add(RowFlag.NO_OPTIONS)
         options: object = None
         if self.is_shown and isinstance(self.kind, Pick | Grid | One):
             if self.is_searchable:
@@ -216,32 +276,7 @@ class SettingField(Field):
 
     @cached_property
     def _choices(self) -> Choices:
-        if self.kind.depends_on:
-            return self._find_choices()
-        source = self.setting.key if isinstance(self.kind, Grid) else self.kind.options
-        currency = self.product_values.currency
-        key = _ChoicesKey(
-            source, self.product_values.product_type, currency.id if currency else None
-        )
-        cache = _choices_cache(self.editor)
-        if key not in cache:
-            cache[key] = self._find_choices()
-        return cache[key]
-
-    def _find_choices(self) -> Choices:
-        entries: list[Any]
-        if isinstance(self.kind, Grid):
-            entries = [
-                row
-                for row in self.kind.rows.of(self.product_values)
-                if all(self.sees(entity) for entity in row if entity)
-            ]
-        else:
-            entries = list(filter(self.sees, self.kind.options.of(self.product_values)))
-            if self.kind.options.collection == GROUPS:
-                entries = sorted_by_group_set(entries, self.product_values.directory)
-        by_id = {str(entry.id): entry for entry in entries}
-        return Choices(by_id, checksum(list(by_id)))
+        return _choices_for(self.setting, self.product_values, self.editor)
 
     def _with_hidden_choices(self, posted: Any, stored: Any) -> Any:
         """Choices that this editor may not see stay as they are stored."""

@@ -15,6 +15,8 @@ from webapp.text.messages import gettext, listed, ngettext
 from webapp.text.reading import matches
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import is_swap, query_arg, render_page, render_search_page
+from webapp.web.editor.fields import has_no_options
+from webapp.web.editor.folding import folded_keys, section_layout
 from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
@@ -27,6 +29,8 @@ class SectionLink(NamedTuple):
     url: str
     # How many of its settings grant something.
     granted: int
+    # All its settings are folded away.
+    is_folded: bool
 
 
 class SearchResult(NamedTuple):
@@ -38,14 +42,24 @@ class SearchResult(NamedTuple):
 
 
 def section_url(owner: Product | Group, key: str) -> str:
-    """The address of a setting's row in the editor."""
+    """The address of a setting's row in the editor, which opens the row if it is folded."""
     form = catalog_of(actor().network).forms[owner.type]
     slug = form.section_of.get(key, form.sections[0]).slug
-    return url_for(_endpoint(owner), id=owner.id, slug=slug, _anchor=f"row-{key}")
+    opened = key if key in folded_keys(form) or _has_no_options(owner, key) else None
+    return url_for(_endpoint(owner), id=owner.id, slug=slug, open=opened, _anchor=f"row-{key}")
+
+
+def _has_no_options(owner: Product | Group, key: str) -> bool:
+    product_values = actor().network.product_values(owner)
+    setting = product_values.form.settings.get(key)
+    if setting is None or key in product_values.values:
+        return False
+    return has_no_options(setting, product_values, actor())
 
 
 def section_links(owner: Product | Group) -> list[SectionLink]:
     product_values = actor().network.product_values(owner)
+    folded = folded_keys(product_values.form)
     return [
         SectionLink(
             section,
@@ -54,6 +68,7 @@ def section_links(owner: Product | Group) -> list[SectionLink]:
                 setting.key in product_values.values and validation.grants(setting, product_values)
                 for setting in section.settings
             ),
+            all(setting.key in folded for setting in section.settings),
         )
         for section in product_values.form.sections
     ]
@@ -89,6 +104,7 @@ def edit_section(
         owner=owner,
         section=section,
         form=form,
+        layout=section_layout(product_values.form, section, form.settings),
         # A refused form stays editable, so that what was typed is not lost.
         editable=editable and (form.is_posted or not is_held_beyond_reach),
         is_held_beyond_reach=is_held_beyond_reach,

@@ -6,7 +6,10 @@ from typing import Any
 from flask import Blueprint, Response, abort
 
 from webapp.access.actor import VIEW, WEB
+from webapp.catalog.enforcement import grants_answered_option
 from webapp.catalog.entities import BROKER, MEMBER, Cohort, Group, Product
+from webapp.catalog.kinds import Grid
+from webapp.catalog.setting import Setting
 from webapp.changes.history.as_of import as_it_was
 from webapp.decisions.outline import explained_sections
 from webapp.network.calendar import end_of
@@ -51,6 +54,24 @@ def editor_url(source: Product | Group, key: str) -> str | None:
 def matches_first(entries: list[str], query: str) -> list[str]:
     """The entries, beginning with those that match a search, so that shortening keeps them."""
     return sorted(entries, key=lambda entry: not matches(query, entry)) if query else entries
+
+
+@blueprint.app_template_global()
+def is_partly_answered(active: ActiveProduct, setting: Setting, account_id: int | None) -> bool:
+    return bool(setting.answered_only) and grants_answered_option(
+        setting, active.value(setting.key, account_id)
+    )
+
+
+@blueprint.app_template_global()
+def forced_hints(active: ActiveProduct, setting: Setting) -> list[str]:
+    kind = setting.kind
+    if not isinstance(kind, Grid) or not any(column.forced for column in kind.columns.values()):
+        return []
+    row_ids = {row_id for row_id, _ in active.value(setting.key)}
+    product_values = (assigned.product_values for assigned in active.assigned_products)
+    rows = (row for values in product_values for row in kind.rows.of(values) if row.id in row_ids)
+    return kind.forced_hints(rows)
 
 
 @blueprint.get("/users/<id:id>/active")
