@@ -1,5 +1,5 @@
 """For each setting that the app enforces, what it allows. A new one needs an entry in CASES,
-here or in enforced_money.py or enforced_holdings.py.
+here or in another enforced*.py: see gathering.py.
 """
 
 from collections.abc import Callable
@@ -23,6 +23,8 @@ class Case(NamedTuple):
     roles: tuple = ()
     # For a setting that counts only from the start: each try gets a network of its own.
     afresh: bool = False
+    # Takes the network, and adds the list items that the values name.
+    prepare: Callable | None = None
 
 
 ADMIN = ("administrator",)
@@ -97,6 +99,7 @@ CASES = {
         Case("manage", posts(*NORTH_MEMBERS, "/products", product=BUSINESS), "view"),
     ],
     "product_management": [
+        cell("business", "view", opens(*BUSINESS)),
         Case({"business": ["view"]}, opens(*BUSINESS), {"basics": ["view"]}),
         cell("business", "manage", posts(*BUSINESS, name="New"), "view"),
         cell("business", "manage", posts(*NORTH_MEMBERS, "/products", product=BUSINESS), "view"),

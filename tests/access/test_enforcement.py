@@ -3,8 +3,9 @@
 import pytest
 
 from tests.access.gathering import ALL_CASES
-from tests.support.cast import hire, hired
+from tests.support.actors import create_actor, log_in_new_actor
 from tests.support.money import markets
+from webapp.catalog.kinds import Scope
 from webapp.catalog.settings import SETTINGS
 
 __all__ = ["markets"]
@@ -21,14 +22,18 @@ def parameters(*, on_the_example, most_roles=None):
 
 def check(new_world, key, case, role, beside):
     world = new_world()
-    client = hired(world, beside | ({} if case.lesser is None else {key: case.lesser}), role)
+    if case.prepare:
+        case.prepare(world)
+    client = log_in_new_actor(
+        world, beside | ({} if case.lesser is None else {key: case.lesser}), role
+    )
     assert not case.attempt(world, client)
 
     if case.afresh:
         world = new_world()
-        client = hired(world, beside | {key: case.value}, role)
+        client = log_in_new_actor(world, beside | {key: case.value}, role)
     else:
-        hire(world, beside | {key: case.value}, role)
+        create_actor(world, beside | {key: case.value}, role)
     assert case.attempt(world, client)
 
 
@@ -46,6 +51,12 @@ def test_the_options_with_a_case_of_their_own_are_those_marked_as_enforced():
         if len(gathered.options) == 1
         for word in gathered.options
         if word in SETTINGS[gathered.key].kind.option_words
+    }
+    with_a_case = {gathered.key for gathered in ALL_CASES}
+    tested |= {
+        (key, "specific")
+        for key, setting in SETTINGS.items()
+        if isinstance(setting.kind, Scope) and setting.kind.specific in with_a_case
     }
     assert sorted(marked - tested) == [], "Enforced, but without a case"
     assert sorted(tested - marked) == [], "With a case, but marked as answered only"
@@ -65,8 +76,10 @@ def test_an_action_is_refused_without_its_setting_and_allowed_with_it(world, key
     check(lambda: world, key, case, role, case.beside or {})
 
 
-# Where brokers and administrators share a setting, the same code serves both: brokers stand in.
+# A setting that brokers and administrators share runs the same code, so only brokers are tested.
 @pytest.mark.parametrize(("key", "case", "role"), parameters(on_the_example=False, most_roles=1))
-def test_money_and_holdings_are_refused_without_their_setting(markets, key, case, role):
+def test_an_action_on_the_market_is_refused_without_its_setting_and_allowed_with_it(
+    markets, key, case, role
+):
     reach = {} if role == "broker" else {"accessible_groups": "all"}
     check(markets, key, case, role, reach | (case.beside or {}))
