@@ -73,7 +73,7 @@ groups:
   g_scouts: {type: broker, group_set: g_north}
   g_coast: {group_set: g_south, products: [purse]}
   g_desert: {products: [of_empty_group]}
-  g_juniors: {type: administrator}
+  g_juniors: {type: administrator, settings: {my_passwords: {login: [change]}, max_addresses: 3}}
   g_seniors: {type: administrator, products: [auditing]}
   g_clerks: {type: administrator, products: [office]}
   g_cashiers:

@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 LEVELS = {"view": ["view"], "manage": ["view", "manage"]}
-BROKERS_ONLY = {"user_register_groups"}
+PERSONAL = ("my_", "manage_my_", "max_addresses", "max_profile_images", "admin_notifications")
 
 
 class Transfer(NamedTuple):
@@ -61,7 +61,7 @@ class State:
         for key, value in (pair for each in self.settings(holder) for pair in each.items()):
             if role == "member" or (role == "broker" and not key.startswith("user_")):
                 continue
-            if key == "user_account" or value == "specific":
+            if key == "user_account" or value == "specific" or key.startswith(PERSONAL):
                 continue
             if isinstance(value, dict):
                 value = [(row, column) for row in value for column in value[row]]
@@ -117,8 +117,15 @@ class State:
 def power_violations(actor, old, new):
     own = old.powers(actor)
 
+    def is_covered(key, value):
+        """Whether an administrator's setting does the job of this power of a broker."""
+        if key != "user_register_groups":
+            return False
+        registers = ("user_register", True) in own and value in old.reached_groups(actor)
+        return registers or old.configures(actor)
+
     def lacking(powers):
-        return {p for p in powers - own if not (p[0] in BROKERS_ONLY and old.configures(actor))}
+        return {power for power in powers - own if not is_covered(*power)}
 
     existed = old.users | old.groups | old.products
     for holder in new.users | new.groups | new.products:

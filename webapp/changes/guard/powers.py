@@ -1,23 +1,16 @@
-"""Powers: the settings of administrator products, and the `user_*` ones of broker products."""
+"""Comparing someone's powers with the actor's. `catalog/powers.py` says what a power is."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, Assignments, Entity, Group, Item
 from webapp.catalog.forms import FORMS
-from webapp.catalog.kinds import Scope, SetKind
+from webapp.catalog.kinds import ALL_GROUPS, Scope, SetKind
+from webapp.catalog.powers import ADMINISTRATOR_EQUIVALENTS, is_power
 from webapp.changes.planning.draft import Draft
 from webapp.decisions.differences import Shift, contexts_of, shifts
 from webapp.resolver import ActiveProduct, Network
 from webapp.text.messages import gettext, listed
-
-
-def is_power(shift: Shift, role: str) -> bool:
-    setting = shift.setting
-    if setting.kind.is_obligation:
-        return False
-    is_broker_power = setting.key.startswith("user_") and setting.key in FORMS[BROKER].settings
-    return role == ADMINISTRATOR or (role == BROKER and is_broker_power)
 
 
 def baseline(draft: Draft) -> Network:
@@ -43,7 +36,7 @@ def _without_rights(entity: Entity) -> Entity:
 def powers_lacking(
     actor_product: ActiveProduct, old: ActiveProduct | None, new: ActiveProduct
 ) -> Iterator[str]:
-    """The powers gained from `old` to `new` that `held` lacks, on any channel or method."""
+    """The powers gained from `old` to `new` that the actor lacks, on any channel or method."""
     if new.role not in (ADMINISTRATOR, BROKER):
         return
     if old and old.role != new.role and new.role != BROKER:
@@ -52,7 +45,7 @@ def powers_lacking(
     for context in contexts_of(actor_product, old, new):
         actor_rights = actor_product.in_context(context)
         for shift in shifts(old and old.in_context(context), new.in_context(context)):
-            if is_power(shift, new.role) and shift.gains:
+            if is_power(shift.setting, new.role) and shift.gains:
                 yield from _describe_lacking(shift, actor_rights, new)
 
 
@@ -66,7 +59,7 @@ def _describe_lacking(
         and setting.key not in actor_rights.settings
     ):
         if actor_rights.value("user_configuration") != "manage":
-            yield gettext("{setting}, which only brokers hold", setting=setting.label)
+            yield from _describe_lacking_broker_power(shift, actor_rights, holder)
         return
     is_comparable = actor_rights.role == ADMINISTRATOR or holder.role == BROKER
     actor_value = (
@@ -81,3 +74,23 @@ def _describe_lacking(
         )
         values = listed(kind.describe(missing, holder.product_values()), 3)
         yield gettext("{setting} ({values})", setting=setting.label, values=values)
+
+
+def _describe_lacking_broker_power(
+    shift: Shift, administrator: ActiveProduct, holder: ActiveProduct
+) -> Iterator[str]:
+    """For a power that is not on the administrator's form."""
+    setting, kind = shift.setting, shift.setting.kind
+    equivalent = ADMINISTRATOR_EQUIVALENTS.get(setting.key)
+    if equivalent is None:
+        yield gettext("{setting}, which only brokers hold", setting=setting.label)
+        return
+    counterpart = administrator.settings[equivalent.key]
+    if not counterpart.kind.grants(administrator.value(equivalent.key)):
+        yield counterpart.label
+        return
+    reached = administrator.value("accessible_groups")
+    if equivalent.is_limited_to_reach and ALL_GROUPS not in reached:
+        if beyond := kind.difference(kind.difference(shift.new, shift.old), reached):
+            values = listed(kind.describe(beyond, holder.product_values()), 3)
+            yield gettext("{setting} ({values})", setting=setting.label, values=values)
