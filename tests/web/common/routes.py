@@ -91,6 +91,7 @@ ROUTES = {
     "logs.index": Route(ADMINS),
     "logs.configuration": Route(ADMINS),
     "logs.users": Route(ROOT),
+    "logs.bulk_actions": Route(ROOT),
     "logs.access": Route(ROOT),
     "logs.of_product": Route(ADMINS, args=PRODUCT),
     "logs.of_group": Route(ADMINS, args=GROUP),

@@ -7,9 +7,11 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter
+from webapp.catalog.entities import BROKER
 from webapp.changes.history import reading
 from webapp.changes.history.reading import Entry
 from webapp.changes.history.search import mentioning
+from webapp.changes.history.titles import TitleCode
 from webapp.logins import sessions
 from webapp.models import AccessRow, ChangeRow, EntryRow, SessionRow, UserRow, db, write_transaction
 from webapp.network.calendar import end_of, start_of
@@ -32,6 +34,16 @@ def configuration_entries(query: LogQuery, actor: Actor) -> Page[Entry]:
 
 def user_entries(query: LogQuery, actor: Actor) -> Page[Entry]:
     return _entries(reading.in_user_log(actor), query, actor)
+
+
+def bulk_action_entries(query: LogQuery, actor: Actor) -> Page[Entry]:
+    """What bulk actions did to the users within reach."""
+    changes = sa.select(ChangeRow.id).where(ChangeRow.title_code == TitleCode.BULK_ACTION.stored)
+    # The entries name groups and products, which a broker needs permissions to know.
+    knows_both = actor.may_see_user_groups() and actor.has("user_view_permissions")
+    if actor.role == BROKER and not knows_both:
+        changes = changes.where(ChangeRow.actor_id == actor.id)
+    return _entries(reading.in_user_log(actor) & EntryRow.change_id.in_(changes), query, actor)
 
 
 def subject_entries(subject_id: int, query: LogQuery, actor: Actor) -> Page[Entry]:

@@ -26,12 +26,19 @@ blueprint = Blueprint("logs", __name__)
 CONFIGURATION, USER_LOG, ACCESS = map(
     has_permission, ("configuration_logs", "user_logs", "access_log")
 )
+BULK_ACTIONS = has_permission("user_bulk_actions", VIEW)
 
 
 @blueprint.get("/logs")
-@allow(any_of(CONFIGURATION, USER_LOG, ACCESS, has_permission("user_sessions", VIEW)))
+@allow(any_of(CONFIGURATION, USER_LOG, ACCESS, has_permission("user_sessions", VIEW), BULK_ACTIONS))
 def index() -> Response:
-    endpoints = ("logs.configuration", "logs.users", "logs.access", "connected.index")
+    endpoints = (
+        "logs.configuration",
+        "logs.users",
+        "logs.access",
+        "connected.index",
+        "logs.bulk_actions",
+    )
     return redirect_to(url_for(next(filter(may_open, endpoints))))
 
 
@@ -53,6 +60,15 @@ def users() -> Response:
     page = logs.user_entries(_log_query(), actor())
     return render_search_page(
         "history/changes.html", "history/entries.html", title=gettext("User log"), page=page
+    )
+
+
+@blueprint.get("/logs/bulk-actions")
+@allow(BULK_ACTIONS)
+def bulk_actions() -> Response:
+    page = logs.bulk_action_entries(_log_query(), actor())
+    return render_search_page(
+        "history/changes.html", "history/entries.html", title=gettext("Bulk actions"), page=page
     )
 
 
