@@ -13,6 +13,7 @@ from webapp.catalog.entities import BROKER
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import profile_values, text_fields
+from webapp.users.records import User
 from webapp.web.common.access import MANAGERS, actor, allow
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import parse_int, query_arg, render_search_page
@@ -57,10 +58,18 @@ def index() -> Response:
         is_broker=actor().role == BROKER,
         shows_group=actor().may_see_user_groups(sets=True),
         group_name_of=visible_group_name,
+        shows_products=actor().role == BROKER and actor().has("user_view_permissions"),
+        product_names_of=_product_names,
         values_of=lambda user: profile_values(user, network),
         # A function, since a refresh of the results alone does not need the filters.
         build_filters=_build_filters,
     )
+
+
+def _product_names(user: User) -> list[str]:
+    """The products that reach the user at present, by any route and on any channel."""
+    assigned = actor().network.active(user.cohort).assigned_products
+    return [assigned_product.source.name for assigned_product in assigned]
 
 
 def user_filter_from_query() -> UserFilter:
