@@ -14,7 +14,7 @@ from webapp.changes.wording.differences import heading_of
 from webapp.holdings import ads, orders, scheduled
 from webapp.holdings.cards import token_types
 from webapp.holdings.commissions import has_broker_product, is_active_commission
-from webapp.ledger.audit import payments_over_limits
+from webapp.ledger.audit import payments_over_limits, unmatched_chargebacks
 from webapp.ledger.money import Currency
 from webapp.models import (
     AccountRow,
@@ -49,6 +49,7 @@ def errors(network: Network) -> Iterator[str]:
     yield from _check_initial_credits()
     yield from _check_system_accounts(network)
     yield from _check_payment_limits()
+    yield from _check_chargebacks()
     yield from _check_reservations(network)
     owners = _Owners(network)
     yield from _check_money_is_owned(network, owners)
@@ -163,6 +164,11 @@ def _check_system_accounts(network: Network) -> Iterator[str]:
 def _check_payment_limits() -> Iterator[str]:
     if examples := _list_examples(payments_over_limits()):
         yield gettext("Payments that passed a limit: {examples}.", examples=examples)
+
+
+def _check_chargebacks() -> Iterator[str]:
+    if examples := _list_examples(unmatched_chargebacks()):
+        yield gettext("Chargebacks that do not reverse a payment: {examples}.", examples=examples)
 
 
 def _check_reservations(network: Network) -> Iterator[str]:

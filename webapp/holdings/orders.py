@@ -34,7 +34,7 @@ from webapp.ledger.accounts import Account, accounts_open_to, owned_types, right
 from webapp.ledger.limit_checks import OverLimit
 from webapp.ledger.money import MAX_UNITS, Currency
 from webapp.ledger.payment_request import Payment
-from webapp.ledger.payment_rights import pays_others, usable_types
+from webapp.ledger.payment_rights import granted_types, is_usable, pays_others
 from webapp.ledger.transaction import Denied
 from webapp.ledger.transfer_keys import order_key
 from webapp.ledger.transfers import reserve
@@ -271,7 +271,7 @@ def _place(actor: Actor, order: OrderRow) -> None:
     network = actor.network
     types = [
         transfer_type
-        for transfer_type in usable_types(actor, buyer)
+        for transfer_type in granted_types(actor, buyer)
         if Currency.of(transfer_type.id, network).item.id == order.currency_id
         and transfer_type.fields["to"] in owned_types(seller, network)
         and pays_others(actor, buyer, transfer_type)
@@ -285,7 +285,9 @@ def _place(actor: Actor, order: OrderRow) -> None:
                 seller=seller.username,
             ),
         )
-    payment = Payment(types[0], buyer, seller, order.amount)
+    # If none is usable, authorizing the first one says why.
+    transfer_type = next((item for item in types if is_usable(actor, buyer, item)), types[0])
+    payment = Payment(transfer_type, buyer, seller, order.amount)
     payments.authorize(actor, payment)
     source, _ = payments.lock_within_limits(actor, payment)
     reserve(source.id, order.amount)

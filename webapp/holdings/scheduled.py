@@ -80,15 +80,7 @@ def schedule(
             )
             payments.check_retry(payment, terms)
             return PaymentResult(earlier.id, is_new=False)
-        payments.authorize(actor, payment)
-        if not may_use_scheduled_payments(actor, payment.payer, "view"):
-            raise Denied(
-                "not_granted", gettext("None of your products grants “Scheduled payments”."), "due"
-            )
-        if due_at <= now():
-            raise Denied(
-                "invalid", gettext("That moment has passed. Leave it blank to pay now."), "due"
-            )
+        check_schedulable(actor, payment, due_at)
         row = ScheduledPaymentRow(
             payer_id=owner_id_of(payment.payer),
             payee_id=owner_id_of(payment.payee),
@@ -103,6 +95,19 @@ def schedule(
         )
         payments.notify_payer(actor, payment, _SCHEDULED_NOTICE, date=format_moment(due_at))
         return PaymentResult(store_holding(row).id, is_new=True)
+
+
+def check_schedulable(actor: Actor, payment: Payment, due_at: datetime) -> None:
+    """Raises the first reason why the payment cannot be scheduled."""
+    payments.authorize(actor, payment)
+    if not may_use_scheduled_payments(actor, payment.payer, "view"):
+        raise Denied(
+            "not_granted", gettext("None of your products grants “Scheduled payments”."), "due"
+        )
+    if due_at <= now():
+        raise Denied(
+            "invalid", gettext("That moment has passed. Leave it blank to pay now."), "due"
+        )
 
 
 def pay_due() -> Counter[str]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.models import OrderRow, TransferRow, db
+from webapp.ledger.transfer_keys import chargeback_key, charged_back_id
+from webapp.models import OrderRow, TransferRow, db, is_in
 from webapp.progress import tracked
 from webapp.text.messages import gettext
 
@@ -32,7 +33,7 @@ class _RunningTotals:
 
 
 def payments_over_limits() -> Iterator[int]:
-    """The ids of the payments that exceeded a limit.
+    """The ids of the payments and chargebacks that exceeded a limit.
 
     An account is locked while a transfer gets its id, so ids give each account's order of events.
     """
@@ -53,9 +54,30 @@ def payments_over_limits() -> Iterator[int]:
             counted_at = ordered_at.get(row.id, row.at).timestamp()
             for type_id in (None, row.type_id):
                 paid[row.from_id, type_id].add(counted_at, row.amount)
-            if any(_exceeds(limit, row, balances, paid) for limit in row.limits or ()):
-                exceeding_ids.append(row.id)
+        if any(_exceeds(limit, row, balances, paid) for limit in row.limits or ()):
+            exceeding_ids.append(row.id)
     return iter(exceeding_ids)
+
+
+def unmatched_chargebacks() -> Iterator[int]:
+    """The ids of the chargebacks that are not the exact reverse of an earlier payment."""
+    transfers = sa.select(TransferRow.__table__).order_by(TransferRow.id)
+    chargebacks = db.session.execute(transfers.where(TransferRow.cause == "chargeback")).all()
+    payment_ids = [charged_back_id(row.key) or 0 for row in chargebacks]
+    named = db.session.execute(transfers.where(is_in(TransferRow.id, payment_ids)))
+    payments = {chargeback_key(row.id): row for row in named}
+    for row in chargebacks:
+        if row.key not in payments or not _reverses(row, payments[row.key]):
+            yield row.id
+
+
+def _reverses(chargeback: Any, payment: Any) -> bool:
+    return bool(
+        payment.cause == "payment"
+        and payment.id < chargeback.id
+        and (payment.type_id, payment.amount) == (chargeback.type_id, chargeback.amount)
+        and (payment.from_id, payment.to_id) == (chargeback.to_id, chargeback.from_id)
+    )
 
 
 def _exceeds(

@@ -43,6 +43,16 @@ def outgoing_denials(
         yield Denied("wrong_channel", message, without_names=_without_payer(message, account))
         # Without a product, the account has no limits to compare with.
         return
+    yield from negative_limit_denials(account, rights, amount)
+    yield from maximum_denials(account, rights, transfer_type, amount, amount, ordered_at)
+    if amount - account.available > MAX_UNITS:
+        message = _too_large_to_record(account)
+        yield OverLimit(account, message, _without_payer(message, account))
+
+
+def negative_limit_denials(
+    account: Account, rights: ActiveProduct | None, amount: int
+) -> Iterator[Denied]:
     floor = balance_limit("negative_limit", account, rights)
     if floor.units is not None and account.available - amount < -floor.units:
         message = gettext(
@@ -52,10 +62,13 @@ def outgoing_denials(
             explanation=floor.describe(account),
         )
         yield OverLimit(account, message, _without_payer(message, account))
-    yield from maximum_denials(account, rights, transfer_type, amount, amount, ordered_at)
-    if amount - account.available > MAX_UNITS:
-        message = _too_large_to_record(account)
-        yield OverLimit(account, message, _without_payer(message, account))
+
+
+def overflow_denials(source: Account, target: Account, amount: int) -> Iterator[Denied]:
+    if amount - source.available > MAX_UNITS:
+        yield OverLimit(source, _too_large_to_record(source))
+    if target.balance + amount > MAX_UNITS:
+        yield OverLimit(target, _too_large_to_record(target))
 
 
 def incoming_denials(
@@ -126,6 +139,12 @@ def limit_records(
     return [_record(limit, ordered_at or now()) for limit in limits if limit.units is not None]
 
 
+def chargeback_limit_records(source: Account, rights: ActiveProduct | None) -> list[dict[str, Any]]:
+    """The one limit on a chargeback: the negative limit of the account that gives back."""
+    limit = balance_limit("negative_limit", source, rights)
+    return [] if limit.units is None else [_record(limit, now())]
+
+
 def _record(limit: Limit, moment: datetime) -> dict[str, Any]:
     record: dict[str, Any] = {"key": limit.key, "units": limit.units}
     if limit.key in PERIOD_BY_KEY:
@@ -171,7 +190,7 @@ def _used_in_period(
         TransferRow.at >= since,
         TransferRow.at < until,
         # A system account's initial credits count too, or each registration would start afresh.
-        TransferRow.cause == "payment" if rights else sa.true(),
+        TransferRow.cause == "payment" if rights else TransferRow.cause != "chargeback",
         ~pays_order(),
     )
     if limit.only_type:

@@ -13,11 +13,13 @@ from webapp.ledger.accounts import Account, owned_types, owner_id_of, read_accou
 from webapp.ledger.payment_request import Payment, unknown_payee
 from webapp.ledger.payment_rights import (
     Direction,
+    channel_denials,
     disabled_items,
     granting_setting,
     includes_group_of,
     is_granted,
     is_system_end,
+    needs_authorization_denials,
     reaches_payer,
 )
 from webapp.ledger.transaction import Denied
@@ -62,12 +64,7 @@ def party_denials(payment: Payment, network: Network) -> Iterator[Denied]:
     transfer_type, payer, payee = payment.type, payment.payer, payment.payee
     for item in disabled_items(transfer_type, network):
         yield Denied("disabled", gettext("{name} is disabled.", name=item.name), "transfer_type")
-    if transfer_type.fields["requires_authorization"]:
-        message = gettext(
-            "{transfer_type} requires authorization, which Grantbook leaves to other applications.",
-            transfer_type=transfer_type.name,
-        )
-        yield Denied("disabled", message, "transfer_type")
+    yield from needs_authorization_denials(transfer_type)
     if payer and payer.status != ACTIVE:
         yield Denied(
             "user_not_active",
@@ -144,6 +141,7 @@ def _permission_denials(actor: Actor, payment: Payment) -> Iterator[Denied]:
         )
     if not is_granted(actor, payer, transfer_type, payment.direction):
         yield Denied("not_granted", _describe_missing_grant(actor, payment), "transfer_type")
+    yield from channel_denials(actor, payer, transfer_type)
     if payer is None and transfer_type.fields["from"] not in actor.rights.value("system_accounts"):
         message = gettext("That account is not among your “System accounts”.")
         yield Denied("not_granted", message, "transfer_type")
@@ -152,9 +150,11 @@ def _permission_denials(actor: Actor, payment: Payment) -> Iterator[Denied]:
 
 
 def _may_pay(actor: Actor, payer: User | None, payee: User) -> bool:
-    if payer is None:
-        return actor.reach.includes(payee)
-    return includes_group_of(rights_of(payer, actor), payee)
+    """The payer's accessible groups count, and the reach of whoever pays in their name."""
+    if payer and includes_group_of(rights_of(payer, actor), payee):
+        return True
+    is_own_payment = payer is not None and payer.id == actor.id
+    return not is_own_payment and actor.reach.includes(payee)
 
 
 def _describe_missing_grant(actor: Actor, payment: Payment) -> str:

@@ -1,14 +1,18 @@
 """Which transfer types an actor may pay by. A payer of None stands for a system account."""
 
+from collections.abc import Iterator
 from enum import Enum, auto
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Item
 from webapp.catalog.kinds import ALL_GROUPS
+from webapp.catalog.lists.transfer_types import explain_channel_limit
 from webapp.catalog.settings import SETTINGS
 from webapp.ledger.accounts import owned_types
 from webapp.ledger.money import Currency
+from webapp.ledger.transaction import Denied
 from webapp.resolver import ActiveProduct, Network
+from webapp.text.messages import gettext
 from webapp.users.records import ACTIVE, User
 
 
@@ -42,6 +46,47 @@ def is_system_end(transfer_type: Item, end: str, network: Network) -> bool:
 
 def usable_types(actor: Actor, payer: User | None) -> list[Item]:
     """The transfer types by which the actor may pay in the payer's name."""
+    return [item for item in granted_types(actor, payer) if is_usable(actor, payer, item)]
+
+
+def is_usable(actor: Actor, payer: User | None, transfer_type: Item) -> bool:
+    """Whether a granted transfer type can be used here."""
+    return not any(_usage_denials(actor, payer, transfer_type))
+
+
+def explain_unusable_types(actor: Actor, payer: User | None) -> list[str]:
+    """Why each granted transfer type that is not among `usable_types` is left out."""
+    return [
+        denial.message
+        for transfer_type in granted_types(actor, payer)
+        for denial in _usage_denials(actor, payer, transfer_type)
+    ]
+
+
+def _usage_denials(actor: Actor, payer: User | None, transfer_type: Item) -> Iterator[Denied]:
+    yield from needs_authorization_denials(transfer_type)
+    yield from channel_denials(actor, payer, transfer_type)
+
+
+def needs_authorization_denials(transfer_type: Item) -> Iterator[Denied]:
+    if transfer_type.fields["requires_authorization"]:
+        message = gettext(
+            "{transfer_type} requires authorization, which Grantbook leaves to other applications.",
+            transfer_type=transfer_type.name,
+        )
+        yield Denied("disabled", message, "transfer_type")
+
+
+def channel_denials(actor: Actor, payer: User | None, transfer_type: Item) -> Iterator[Denied]:
+    """A transfer type's channels and identification methods bind only a user's own payments."""
+    if payer and payer.id == actor.id:
+        channel_id, method_id = actor.rights.context
+        if message := explain_channel_limit(transfer_type, channel_id, method_id, actor.network):
+            yield Denied("wrong_channel", message, "transfer_type")
+
+
+def granted_types(actor: Actor, payer: User | None) -> list[Item]:
+    """The enabled transfer types that the actor's products list for paying in the payer's name."""
     network = actor.network
     if payer is None:
         account_type_ids = actor.rights.value("system_accounts")
@@ -50,17 +95,17 @@ def usable_types(actor: Actor, payer: User | None) -> list[Item]:
     else:
         return []
 
-    def is_usable(transfer_type: Item) -> bool:
+    def is_listed(transfer_type: Item) -> bool:
         if transfer_type.fields["from"] not in account_type_ids:
             return False
-        if disabled_items(transfer_type, network) or transfer_type.fields["requires_authorization"]:
+        if disabled_items(transfer_type, network):
             return False
         directions = [Direction.TO_SYSTEM, Direction.TO_USERS]
         if transfer_type.fields["to"] in account_type_ids:
             directions.append(Direction.TO_SELF)
         return any(is_granted(actor, payer, transfer_type, direction) for direction in directions)
 
-    return [item for item in network.items("transfer_types") if is_usable(item)]
+    return [item for item in network.items("transfer_types") if is_listed(item)]
 
 
 def reaches_payer(actor: Actor, payer: User) -> bool:

@@ -21,6 +21,7 @@ from webapp.ledger.transfers import book, read_transfer
 from webapp.models import TransferRow, db
 from webapp.models.database import lock_named
 from webapp.notifications.codes import ABOUT_USER, NoticeCode
+from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.text.messages import Parameter, gettext
 from webapp.text.reading import read_line
@@ -106,16 +107,35 @@ def book_payment(actor: Actor, payment: Payment, key: str) -> int:
         payment.type,
         payment.ordered_at,
     )
-    return book(
+    transfer_id = book(
         payment.type,
         source,
         target,
         payment.amount,
+        cause="payment",
         description=payment.description,
         actor_id=actor.id,
         key=key,
         limits=limits,
     )
+    if target.owner and target.owner_id != source.owner_id:
+        _notify_payee(source, target, payment.amount)
+    data = {
+        "transfer": transfer_id,
+        "transfer_type": payment.type.key,
+        "amount": source.currency.to_json(payment.amount),
+    }
+    publish([Event("payment.made", data, source.owner_id or None, target.owner_id or None)])
+    return transfer_id
+
+
+def _notify_payee(source: Account, target: Account, units: int) -> None:
+    amount = target.currency.format_amount(units)
+    if source.owner:
+        subject = NoticeCode.PAYMENT_RECEIVED(user=ABOUT_USER, amount=amount)
+    else:
+        subject = NoticeCode.SYSTEM_PAYMENT_RECEIVED(account=source.type.name, amount=amount)
+    send([Notice(target.owner_id, "payment_received", subject, source.owner_id or None)])
 
 
 def notify_payer(

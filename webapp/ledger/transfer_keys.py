@@ -5,6 +5,8 @@ import sqlalchemy as sa
 from webapp.models import TransferRow
 from webapp.models.ledger import ORDER_KEY_PREFIX
 
+_CHARGEBACK_PREFIX = "chargeback "
+
 
 def request_key(actor_id: int | None, idempotency_key: str) -> str:
     """Starts with the actor, so that a chosen key cannot equal anyone else's, or an order's."""
@@ -17,6 +19,19 @@ def scheduled_payment_key(scheduled_payment_id: int) -> str:
 
 def order_key(order_id: int) -> str:
     return f"{ORDER_KEY_PREFIX}{order_id}"
+
+
+def chargeback_key(payment_id: int) -> str:
+    """Keys are unique, so the database itself refuses a second chargeback of one payment."""
+    return f"{_CHARGEBACK_PREFIX}{payment_id}"
+
+
+def charged_back_id(key: str | None) -> int | None:
+    """The id of the payment that a chargeback's key names; None for any other key."""
+    if key is None or not key.startswith(_CHARGEBACK_PREFIX):
+        return None
+    number = key.removeprefix(_CHARGEBACK_PREFIX)
+    return int(number) if number.isdecimal() else None
 
 
 def is_order_key(key: str | None) -> bool:

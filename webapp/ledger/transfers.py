@@ -9,16 +9,13 @@ import sqlalchemy as sa
 from webapp.catalog.entities import Item
 from webapp.ledger.accounts import Account, involves_account
 from webapp.ledger.money import Currency
-from webapp.ledger.transfer_keys import is_order_key
+from webapp.ledger.transfer_keys import chargeback_key, charged_back_id, is_order_key
 from webapp.models import AccountRow, TransferRow, db, is_in, now
 from webapp.models.bulk import insert_row, insert_selected, update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.paging import CursorPage, Page, read_cursor_page, read_page
-from webapp.notifications.codes import ABOUT_USER, NoticeCode
-from webapp.notifications.events import Event, publish
-from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
-from webapp.text.messages import FormattedAmount
+from webapp.text.messages import FormattedAmount, gettext
 from webapp.users.records import usernames
 
 
@@ -29,6 +26,12 @@ class TransferEnd(NamedTuple):
     type: Item
     user_id: int
     username: str | None
+
+    @property
+    def title(self) -> str:
+        if self.username is None:
+            return self.type.name
+        return gettext("{account} of {user}", account=self.type.name, user=self.username)
 
 
 class Transfer(NamedTuple):
@@ -41,8 +44,11 @@ class Transfer(NamedTuple):
     currency: Currency
     cause: str
     description: str
-    # The broker or administrator who paid in a user's name.
+    # The broker or administrator who paid, or charged back, in a user's name.
     made_by: str | None
+    # For a chargeback, the id of the payment; for a payment, the id of its chargeback.
+    chargeback_of: int | None
+    charged_back_by: int | None
 
     def format_movement(self, account: Account) -> str:
         """The amount with the sign that it has for one of the two accounts."""
@@ -57,6 +63,7 @@ def book(
     target: Account,
     amount: int,
     *,
+    cause: str,
     description: str,
     actor_id: int | None,
     key: str,
@@ -68,7 +75,7 @@ def book(
         "from_id": source.id,
         "to_id": target.id,
         "amount": amount,
-        "cause": "payment",
+        "cause": cause,
         "description": description,
         "actor_id": actor_id,
         "key": key,
@@ -77,24 +84,7 @@ def book(
     transfer_id = insert_row(TransferRow, row)
     for account, movement in ((source, -amount), (target, amount)):
         update_where(AccountRow, AccountRow.id == account.id, balance=AccountRow.balance + movement)
-    if target.owner and target.owner_id != source.owner_id:
-        _notify_payee(source, target, amount)
-    data = {
-        "transfer": transfer_id,
-        "transfer_type": transfer_type.key,
-        "amount": source.currency.to_json(amount),
-    }
-    publish([Event("payment.made", data, source.owner_id or None, target.owner_id or None)])
     return transfer_id
-
-
-def _notify_payee(source: Account, target: Account, units: int) -> None:
-    amount = target.currency.format_amount(units)
-    if source.owner:
-        subject = NoticeCode.PAYMENT_RECEIVED(user=ABOUT_USER, amount=amount)
-    else:
-        subject = NoticeCode.SYSTEM_PAYMENT_RECEIVED(account=source.type.name, amount=amount)
-    send([Notice(target.owner_id, "payment_received", subject, source.owner_id or None)])
 
 
 def book_many(moves: Any, type_id: int, cause: str, description: str, actor_id: int | None) -> None:
@@ -128,16 +118,35 @@ def read_transfer(transfer_id: int, network: Network) -> Transfer:
     return transfers_from([db.session.get_one(TransferRow, transfer_id)], network)[0]
 
 
-def read_transfer_page(account: Account, page_number: int, network: Network) -> Page[Transfer]:
-    page = read_page(page_number, TransferRow, involves_account(account))
+def find_transfer(transfer_id: int, network: Network) -> Transfer | None:
+    row = db.session.get(TransferRow, transfer_id)
+    return transfers_from([row], network)[0] if row else None
+
+
+def read_transfer_page(
+    account: Account, page_number: int, network: Network, type_ids: Sequence[int] = ()
+) -> Page[Transfer]:
+    page = read_page(page_number, TransferRow, _in_history(account, type_ids))
     return page.with_rows(transfers_from(page.rows, network))
 
 
 def read_newest_transfers(
-    account: Account, before_id: int | None, limit: int, network: Network
+    account: Account,
+    before_id: int | None,
+    limit: int,
+    network: Network,
+    type_ids: Sequence[int] = (),
 ) -> CursorPage[Transfer]:
-    page = read_cursor_page(TransferRow, involves_account(account), before_id, limit)
+    page = read_cursor_page(TransferRow, _in_history(account, type_ids), before_id, limit)
     return CursorPage(transfers_from(page.rows, network), page.next_before_id)
+
+
+def _in_history(account: Account, type_ids: Sequence[int]) -> sa.ColumnElement[bool]:
+    """The account's transfers of these types, or of all types if none is given."""
+    if not type_ids:
+        return involves_account(account)
+    # Adding 0 keeps the planner on the indexes of accounts, which select far fewer rows.
+    return involves_account(account) & (TransferRow.type_id + 0).in_(type_ids)
 
 
 def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transfer]:
@@ -151,6 +160,10 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
         )
         for account in accounts
     }
+    chargebacks = sa.select(TransferRow.key, TransferRow.id).where(
+        TransferRow.key.in_([chargeback_key(row.id) for row in rows])
+    )
+    chargeback_ids = {row.key: row.id for row in db.session.execute(chargebacks)}
     return [
         Transfer(
             row.id,
@@ -163,6 +176,8 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
             row.cause,
             row.description,
             names.get(row.actor_id or 0) if _is_made_by_manager(row, ends[row.from_id]) else None,
+            charged_back_id(row.key),
+            chargeback_ids.get(chargeback_key(row.id)),
         )
         for row in rows
     ]
@@ -170,6 +185,6 @@ def transfers_from(rows: Sequence[TransferRow], network: Network) -> list[Transf
 
 def _is_made_by_manager(row: TransferRow, source: TransferEnd) -> bool:
     # An order is paid as its buyer agreed, though it is the seller who completes it.
-    if row.cause != "payment" or is_order_key(row.key):
+    if row.cause not in ("payment", "chargeback") or is_order_key(row.key):
         return False
     return source.user_id not in (SYSTEM, row.actor_id)

@@ -17,6 +17,8 @@ from webapp.holdings.scheduled import schedule
 from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
 from webapp.ledger.accounts import accounts_open_to
+from webapp.ledger.chargebacks import charge_back
+from webapp.ledger.payment_filters import filtered_type_ids
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payment_rights import is_system_end
 from webapp.network.calendar import moment_to_json, read_moment
@@ -69,6 +71,18 @@ class Transfer(Strict):
     currency: str
     cause: str
     description: str
+    chargeback_of: int | None = Field(
+        None, description="On a chargeback, the payment that it returns."
+    )
+    charged_back_by: int | None = Field(
+        None, description="On a payment that was charged back, its chargeback."
+    )
+
+
+class HistoryQuery(Paging):
+    payment_filter: str = Field(
+        "", description="The internal name of a payment filter that you may use on this account."
+    )
 
 
 class NewPayment(Strict):
@@ -111,13 +125,16 @@ def _declare_accounts(path: str, list_summary: str) -> None:
         "GET",
         path + "/{account_type}/transfers",
         Page[Transfer],
-        query=Paging,
+        query=HistoryQuery,
         summary="An account's history, the newest first.",
     )
-    def history(actor: Actor, account_type: str, query: Paging, username: str | None = None) -> Any:
+    def history(
+        actor: Actor, account_type: str, query: HistoryQuery, username: str | None = None
+    ) -> Any:
         account = _load_account(actor, username, account_type)
+        type_ids = filtered_type_ids(actor, account, query.payment_filter)
         page = transfers.read_newest_transfers(
-            account, read_id_cursor(query), query.limit, actor.network
+            account, read_id_cursor(query), query.limit, actor.network, type_ids
         )
         items = [_transfer_to_json(transfer) for transfer in page.rows]
         return page_to_json(items, page.next_before_id)
@@ -171,6 +188,13 @@ def pay(actor: Actor, body: NewPayment) -> Reply:
     return Reply(reply, 201 if result.is_new else 200)
 
 
+@operations.add("POST", "/transfers/{number}/chargeback", Transfer, query=Rehearsal, creates=True)
+def create_chargeback(actor: Actor, number: int) -> Reply:
+    """Return a payment's whole amount, at most once. The reply is the new transfer."""
+    chargeback = transfers.read_transfer(charge_back(actor, number), actor.network)
+    return Reply(_transfer_to_json(chargeback), 201)
+
+
 def _load_payer(actor: Actor, body: NewPayment) -> User | None:
     network = actor.network
     transfer_type = network.item(network.lookup("transfer_types", body.transfer_type).id)
@@ -210,6 +234,7 @@ def _account_to_json(account: LedgerAccount, actor: Actor) -> dict[str, Any]:
 
 
 def _transfer_to_json(transfer: transfers.Transfer) -> dict[str, Any]:
+    links = {"chargeback_of": transfer.chargeback_of, "charged_back_by": transfer.charged_back_by}
     return {
         "id": transfer.id,
         "at": moment_to_json(transfer.at),
@@ -220,4 +245,5 @@ def _transfer_to_json(transfer: transfers.Transfer) -> dict[str, Any]:
         "currency": transfer.currency.item.key,
         "cause": transfer.cause,
         "description": transfer.description,
+        **{name: transfer_id for name, transfer_id in links.items() if transfer_id},
     }

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
 from webapp.catalog.kinds import Choice
+from webapp.catalog.kinds.base import read_each
 from webapp.text import quantities, reading
 from webapp.text.messages import Joined, gettext, ngettext
 from webapp.text.names import fold
@@ -185,4 +186,34 @@ class ItemField(ListField):
 
     def errors(self, item: Item, directory: Directory) -> Iterator[str]:
         if item.fields[self.key] not in directory.entities:
+            yield gettext("This uses what you are deleting. Change it or delete it first.")
+
+
+@dataclass(frozen=True)
+class ItemsField(ListField):
+    """A limit to some items of another list, stored as sorted ids. Absent means no limit."""
+
+    collection: str
+    # The error for deleting the only item, which would lift the limit.
+    last_item_error: str
+
+    widget = "items"
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        ids = read_each(
+            reading.read_list(raw), lambda name: directory.lookup(self.collection, name).id
+        )
+        return sorted(set(ids)) or None
+
+    def to_file(self, item: Item, directory: Directory) -> list[str]:
+        return directory.keys(item.fields[self.key])
+
+    def describe(self, item: Item, directory: Directory) -> str:
+        return Joined(directory.names(item.fields[self.key]), ", ")
+
+    def errors(self, item: Item, directory: Directory) -> Iterator[str]:
+        exists = [item_id in directory.entities for item_id in item.fields[self.key]]
+        if not any(exists):
+            yield self.last_item_error
+        elif not all(exists):
             yield gettext("This uses what you are deleting. Change it or delete it first.")

@@ -4,6 +4,7 @@ from webapp.catalog.entities import MEMBER, ROLES
 from webapp.catalog.kinds import choices
 from webapp.catalog.lists.fields import (
     ItemField,
+    ItemsField,
     LimitField,
     ListField,
     NumberField,
@@ -101,12 +102,12 @@ TRANSFER_FIELDS = (
     SpanField(
         "max_chargeback_time",
         gettext("Max chargeback time"),
-        gettext("Such as “30 days”. Blank for none."),
+        gettext("How long a payment can be charged back, such as “30 days”. Blank for never."),
     ),
     SwitchField(
         "requires_authorization",
         gettext("Requires authorization"),
-        gettext("Its payments wait for approval."),
+        gettext("Its payments wait for approval, so only other applications can make them."),
         default=False,
     ),
     LimitField("max_per_payment", gettext("Max amount per payment"), _NO_LIMIT_HELP),
@@ -114,6 +115,33 @@ TRANSFER_FIELDS = (
     LimitField("max_per_week", gettext("Max amount per week"), _NO_LIMIT_HELP),
     LimitField("max_per_month", gettext("Max amount per month"), _NO_LIMIT_HELP),
     LimitField("max_per_year", gettext("Max amount per year"), _NO_LIMIT_HELP),
+    ItemsField(
+        "channels",
+        gettext("Limited to channels"),
+        gettext("Where users can pay by it themselves. With none ticked, on every channel."),
+        "channels",
+        gettext("Its last channel cannot be deleted. Limit it to another channel first."),
+    ),
+    ItemsField(
+        "identification_methods",
+        gettext("Limited to identification methods"),
+        gettext("How users who pay by it must be recognised. With none ticked, in any way."),
+        "identification_methods",
+        gettext(
+            "Its last identification method cannot be deleted. "
+            "Limit it to another identification method first."
+        ),
+    ),
+)
+PAYMENT_FILTER_FIELDS = (
+    account_type("account_type", gettext("Account type"), gettext("The account that it filters.")),
+    ItemsField(
+        "transfer_types",
+        gettext("Transfer types"),
+        gettext("The transfers that it shows. With none ticked, it shows all."),
+        "transfer_types",
+        gettext("Its last transfer type cannot be deleted. Give it another one, or delete it."),
+    ),
 )
 METHOD_FIELDS = (
     WordField(

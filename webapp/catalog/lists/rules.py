@@ -54,6 +54,18 @@ def charges_users(fee: Item, directory: Directory) -> Errors:
         )
 
 
+def filters_own_account(payment_filter: Item, directory: Directory) -> Errors:
+    account_id = payment_filter.fields.get("account_type")
+    for type_id in payment_filter.fields.get("transfer_types", ()):
+        ends = [_field_of(type_id, end, directory) for end in ("from", "to")]
+        if account_id and all(ends) and account_id not in ends:
+            error = gettext(
+                "{transfer_type} is neither paid from nor paid to this account type.",
+                transfer_type=directory.entities[type_id].name,
+            )
+            yield "transfer_types", error
+
+
 def no_dot(item: Item, directory: Directory) -> Errors:
     if "." in item.key:
         error = gettext(

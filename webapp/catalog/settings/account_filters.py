@@ -32,7 +32,7 @@ MANAGED = AccountFilter(chosen_in="user_accounts")
 CHOSEN_SYSTEM = AccountFilter(chosen_in="system_accounts")
 
 
-def _allows_chargeback(transfer: Item) -> bool:
+def allows_chargeback(transfer: Item) -> bool:
     longest = transfer.fields.get("max_chargeback_time")
     return longest is not None and read_span(longest).hours > 0
 
@@ -41,7 +41,7 @@ _TRAITS: dict[str, Callable[[Item], bool]] = {
     "direct": lambda transfer: transfer.fields["direct"],
     "self": lambda transfer: transfer.fields["self"],
     "authorized": lambda transfer: transfer.fields["requires_authorization"],
-    "chargeback": _allows_chargeback,
+    "chargeback": allows_chargeback,
 }
 
 # By the arguments of `transfers`. Each is written whole, so that it can be translated.
@@ -57,9 +57,6 @@ _TRANSFER_RULES = {
     ),
     (OWN, USER, "self"): gettext(
         "only transfer types from the product's account to a user account that allow self payments"
-    ),
-    (MANAGED, ANY, None): gettext(
-        "only transfer types from an account in “Access user accounts” to any account"
     ),
     (MANAGED, SYSTEM, None): gettext(
         "only transfer types from an account in “Access user accounts” to a system account"
@@ -140,4 +137,17 @@ BETWEEN_SYSTEM_ACCOUNTS = Options(
     gettext("only transfer types between an account in “System accounts” and a system account"),
     _is_between_system_accounts,
     depends_on=("system_accounts",),
+)
+
+
+def _involves_managed_account(transfer: Item, product_values: ValueReader) -> bool:
+    is_outgoing = _connects(transfer, MANAGED, ANY, product_values)
+    return is_outgoing or _connects(transfer, ANY, MANAGED, product_values)
+
+
+FROM_OR_TO_MANAGED = Options(
+    "transfer_types",
+    gettext("only transfer types from or to an account in “Access user accounts”"),
+    _involves_managed_account,
+    depends_on=("user_accounts",),
 )

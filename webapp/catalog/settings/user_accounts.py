@@ -11,7 +11,7 @@ from webapp.catalog.kinds import (
 )
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings.account_filters import (
-    ANY,
+    FROM_OR_TO_MANAGED,
     MANAGED,
     SYSTEM,
     USER,
@@ -79,8 +79,10 @@ SETTINGS = (
     Setting(
         "user_chargebacks",
         gettext("Chargeback of payments to user"),
-        Pick(transfers(MANAGED, ANY)),
-        gettext("A managed user's payments that can be reversed."),
+        Pick(FROM_OR_TO_MANAGED),
+        gettext(
+            "Payments from or to a managed user that can be reversed for a limited time."
+        ),
         over_user=True,
     ),
     Setting(

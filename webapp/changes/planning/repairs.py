@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from webapp.access.actor import Actor
 from webapp.catalog.entities import BROKER, Entity, Group, Item
 from webapp.catalog.forms import FORMS
-from webapp.catalog.lists.fields import ItemField
+from webapp.catalog.lists.fields import ItemField, ItemsField
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.validation import product_values_of, repaired_values
 from webapp.changes.planning.draft import Draft, Edit
@@ -64,6 +64,10 @@ def _repaired(entity: Entity, deleted: Set[int], network: Network) -> Entity:
             for key, value in entity.fields.items()
             if not (key in optional and value in deleted)
         }
+        for field in fields:
+            if isinstance(field, ItemsField) and field.key in kept:
+                # An emptied limit would be no limit, so it stays, and validation refuses it.
+                kept[field.key] = sorted(set(kept[field.key]) - deleted) or kept[field.key]
         return replace(entity, fields=kept)
     if entity.settings and entity.type in FORMS:
         entity = replace(entity, settings=repaired_values(product_values_of(entity, network)))

@@ -10,7 +10,7 @@ from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, Entity, Group
-from webapp.text.messages import gettext, pgettext
+from webapp.text.messages import gettext, listed, pgettext
 from webapp.text.names import sort_key
 from webapp.text.reading import Invalid, matches, read_line
 from webapp.web.common.rendering import clean_filter_text
@@ -154,6 +154,22 @@ class ChoiceField(Field):
     def describe(self, value: Any) -> str:
         labels = (option.label for option in self.options if option.value == value)
         return next(labels, NOTHING_CHOSEN)
+
+
+class MultipleChoiceField(ChoiceField):
+    """A box to tick for each option."""
+
+    control = "ticks"
+
+    def process_formdata(self, valuelist: list[Any]) -> None:
+        offered = [option.value for option in self.options]
+        self.data = sorted(set(valuelist).intersection(offered))
+        for value in valuelist:
+            self._read(value)
+
+    def describe(self, value: Any) -> str:
+        labels = [option.label for option in self.options if option.value in (value or ())]
+        return listed(labels, len(labels)) if labels else NOTHING_CHOSEN
 
 
 def entity_options(entities: Iterable[Entity]) -> list[Option]:

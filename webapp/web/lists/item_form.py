@@ -3,12 +3,19 @@
 from typing import Any
 
 from webapp.catalog.entities import CUSTOM_SETTINGS, Item
-from webapp.catalog.lists.fields import ItemField, ListField, WordField
+from webapp.catalog.lists.fields import ItemField, ItemsField, ListField, WordField
 from webapp.catalog.lists.types import LISTS
 from webapp.text.messages import gettext, sentences
 from webapp.text.reading import Invalid, read_text
 from webapp.web.common.access import actor
-from webapp.web.forms.fields import ChoiceField, Field, Option, SwitchField, name_fields
+from webapp.web.forms.fields import (
+    ChoiceField,
+    Field,
+    MultipleChoiceField,
+    Option,
+    SwitchField,
+    name_fields,
+)
 from webapp.web.forms.form import Form
 
 _LOGIN_LISTS = ("channels", "identification_methods", "password_types")
@@ -40,9 +47,11 @@ def _enabled_field(item: Item) -> Any:
     return SwitchField(gettext("Enabled"), help_text)
 
 
-def _stored_value(item: Item, field: ListField) -> str | bool:
+def _stored_value(item: Item, field: ListField) -> str | bool | list[str]:
     """A field's value as its input shows it."""
     value = field.to_file(item, actor().network) if field.key in item.fields else field.default
+    if isinstance(field, ItemsField):
+        return sorted(value or ())
     if isinstance(value, list):
         return ", ".join(value)
     if isinstance(value, bool):
@@ -54,11 +63,13 @@ def _form_field(field: ListField, live: bool) -> Any:
     if isinstance(field, WordField):
         options = [Option(option.word, option.label) for option in field.options]
         return ChoiceField(field.label, field.help, options, live=live)
-    if isinstance(field, ItemField):
+    if isinstance(field, ItemField | ItemsField):
         options = [
             Option(item.key, item.name, enabled=item.enabled)
             for item in actor().network.items(field.collection)
         ]
+        if isinstance(field, ItemsField):
+            return MultipleChoiceField(field.label, field.help, options)
         blank = gettext("Choose one") if field.required else gettext("None")
         return ChoiceField(field.label, field.help, options, blank=blank, required=field.required)
     if field.widget == "switch":
