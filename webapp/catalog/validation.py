@@ -9,8 +9,21 @@ from webapp.catalog.entities import ACCOUNT_KEY, Entity, Group, Product
 from webapp.catalog.kinds import OwnGroup
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
+from webapp.catalog.settings.account_filters import allows_chargeback
 from webapp.catalog.values import ProductValues
-from webapp.text.messages import gettext, listed, pgettext
+from webapp.text.messages import gettext, listed, ngettext, pgettext
+
+_PAYMENT_KEYS = {
+    "payments_to_users",
+    "payments_to_system",
+    "payments_to_self",
+    "user_payments_to_users",
+    "user_payments_to_system",
+    "user_payments_to_self",
+    "system_to_user_payments",
+    "system_to_system_payments",
+}
+_CHARGEBACK_KEYS = {"user_chargebacks", "system_chargebacks"}
 
 
 def product_values_of(owner: Product | Group, directory: Directory) -> ProductValues:
@@ -116,6 +129,35 @@ def grants(setting: Setting, product_values: ProductValues) -> bool:
     return value is not None and kind.grants(kind.to_merged(value, product_values, OwnGroup()))
 
 
+def _unusable_transfer_types(setting: Setting, product_values: ProductValues) -> str:
+    """Why a chosen transfer type will not be offered on the pages; empty if all will be."""
+    if setting.key not in _PAYMENT_KEYS | _CHARGEBACK_KEYS:
+        return ""
+    chosen_ids = product_values.values.get(setting.key) or ()
+    chosen = [
+        item for item in product_values.directory.items("transfer_types") if item.id in chosen_ids
+    ]
+    if setting.key in _CHARGEBACK_KEYS:
+        names = [item.name for item in chosen if not allows_chargeback(item)]
+        message = ngettext(
+            "{names} has no “Max chargeback time”, so its payments cannot be charged back.",
+            "{names} have no “Max chargeback time”, so their payments cannot be charged back.",
+            len(names),
+            names=listed(names),
+        )
+    else:
+        names = [item.name for item in chosen if item.fields["requires_authorization"]]
+        message = ngettext(
+            "{names} requires authorization, which Grantbook leaves to other applications, "
+            "so Pay does not offer it.",
+            "{names} require authorization, which Grantbook leaves to other applications, "
+            "so Pay does not offer them.",
+            len(names),
+            names=listed(names),
+        )
+    return message if names else ""
+
+
 def warning(
     setting: Setting, product_values: ProductValues, product_id: int, sees: Callable[[Entity], bool]
 ) -> str:
@@ -128,6 +170,8 @@ def warning(
         return gettext(
             "With none here, the feature cannot be used unless another product gives more."
         )
+    if unusable := _unusable_transfer_types(setting, product_values):
+        return unusable
     if not (setting.per_account and setting.kind.default_removes_limit):
         return ""
     sets_limit = setting.key in product_values.values

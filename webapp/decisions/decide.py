@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from webapp.access.reach import Reach
 from webapp.catalog.entities import BROKER
+from webapp.catalog.lists.transfer_types import explain_channel_limit
 from webapp.catalog.setting import Setting
 from webapp.decisions.denials import STATUS_DENIALS, Denial, explain_missing_right
 from webapp.decisions.fast_lookup import Subject
@@ -63,6 +64,10 @@ def decide(
         if explain:
             return explain_missing_right(right, subject.cohort, network, active.context)
         return _UNEXPLAINED
+    if right.limited_type is not None:
+        channel_id, method_id = active.context
+        if message := explain_channel_limit(right.limited_type, channel_id, method_id, network):
+            return Denial("wrong_channel", message)
     if target is None or not right.setting.over_user:
         return None
     return _check_reach(right.setting, subject, active, target)

@@ -24,6 +24,7 @@ from webapp.decisions.rights import (
     Right,
     askable_setting,
     blank_product_values,
+    limited_transfer_type,
 )
 from webapp.resolver import Network
 from webapp.text.messages import gettext, listed, quoted
@@ -135,7 +136,10 @@ def _right(setting: Setting, question: Question, account_id: int | None, network
         and account_id is None
         and isinstance(kind, _LIMIT_KINDS | Ladder | Either)
     )
-    return Right(setting, test, account_id, needs_one_account=is_ambiguous)
+    limited_type = limited_transfer_type(setting, question.item, network)
+    return Right(
+        setting, test, account_id, needs_one_account=is_ambiguous, limited_type=limited_type
+    )
 
 
 def payment_right(

@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Period, Product
+from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Item, Period, Product
+from webapp.catalog.lists.transfer_types import has_channel_limit
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
 from webapp.resolver import ActiveProduct, AssignedProduct, Context, Network
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid
+
+_OWN_PAYMENT_KEYS = ("payments_to_users", "payments_to_system", "payments_to_self")
 
 
 @dataclass(slots=True)
@@ -21,6 +24,8 @@ class Right:
     account_id: int | None = None
     # True if the question is ambiguous for a user who owns several accounts.
     needs_one_account: bool = False
+    # For a user's own payment, the transfer type if it is limited to channels or methods.
+    limited_type: Item | None = None
     # The setting's key, or None if it is per account. It saves `is_in` two look-ups.
     _plain_key: str | None = field(init=False)
 
@@ -34,7 +39,8 @@ class Right:
         if not item:
             return cls(setting, setting.kind.grants)
         product_values = blank_product_values(network, setting)
-        return cls(setting, setting.kind.predicate_for(item, product_values))
+        test = setting.kind.predicate_for(item, product_values)
+        return cls(setting, test, limited_type=limited_transfer_type(setting, item, network))
 
     def accounts_in(self, active: ActiveProduct) -> list[int | None]:
         """The accounts on which the right is granted; [None] if its setting is not per account."""
@@ -78,6 +84,16 @@ class Right:
                 if self.test(contribution.value)
             ]
             yield from granting_alone or contributions
+
+
+def limited_transfer_type(setting: Setting, item: str, network: Network) -> Item | None:
+    """The transfer type of a user's own payment, if it is limited to channels or methods."""
+    if setting.key not in _OWN_PAYMENT_KEYS:
+        return None
+    transfer_type = network.find("transfer_types", item)
+    if isinstance(transfer_type, Item) and has_channel_limit(transfer_type):
+        return transfer_type
+    return None
 
 
 def is_askable(setting: Setting) -> bool:

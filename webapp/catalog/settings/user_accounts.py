@@ -80,9 +80,7 @@ SETTINGS = (
         "user_chargebacks",
         gettext("Chargeback of payments to user"),
         Pick(FROM_OR_TO_MANAGED),
-        gettext(
-            "Payments from or to a managed user that can be reversed for a limited time."
-        ),
+        gettext("Payments from or to a managed user that can be reversed for a limited time."),
         over_user=True,
     ),
     Setting(

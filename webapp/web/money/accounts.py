@@ -17,7 +17,9 @@ from webapp.ledger.accounts import (
     rights_of,
     set_account_hidden,
 )
-from webapp.ledger.payment_rights import usable_types
+from webapp.ledger.chargebacks import chargeable_ids
+from webapp.ledger.payment_filters import filtered_type_ids, usable_filters
+from webapp.ledger.payment_rights import explain_unusable_types, usable_types
 from webapp.ledger.transaction import Denied
 from webapp.ledger.transfers import Transfer, read_transfer_page
 from webapp.network.paging import Page
@@ -26,8 +28,8 @@ from webapp.users.records import PENDING, User
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.paging import page_number
 from webapp.web.common.personal import personal_route, personal_url, render_personal_page
-from webapp.web.common.rendering import parse_int, redirect_to, render_page
-from webapp.web.forms.fields import Field
+from webapp.web.common.rendering import parse_int, query_arg, redirect_to, render_page
+from webapp.web.forms.fields import Field, Option, SearchableSelect
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 
@@ -36,6 +38,15 @@ blueprint.add_app_template_global(personal_url)
 
 SYSTEM_ACCOUNTS = has_permission("system_accounts")
 USER_ACCOUNTS = has_permission("user_accounts")
+
+
+class AccountHistory(NamedTuple):
+    page: Page[Transfer]
+    # None if the actor has no payment filter for this account.
+    filter_select: SearchableSelect | None
+    is_filtered: bool
+    # The ids of the transfers that the actor may charge back.
+    chargeable_ids: set[int]
 
 
 class AccountSummary(NamedTuple):
@@ -65,7 +76,11 @@ def index(owner: User) -> Response:
         _hide_or_show(owner)
         return redirect_to(personal_url("accounts.index", owner))
     return render_personal_page(
-        "money/index.html", owner, summary=account_summary(owner), pay_label=pay_label(owner)
+        "money/index.html",
+        owner,
+        summary=account_summary(owner),
+        pay_label=pay_label(owner),
+        unusable_types=explain_unusable_types(actor(), owner),
     )
 
 
@@ -87,7 +102,7 @@ def account(owner: User, type_id: int) -> Response:
         account=account,
         form=form,
         limits=list(_limit_facts(account, owner)),
-        transfers=transfer_history(account),
+        history=_account_history(account),
     )
 
 
@@ -120,13 +135,26 @@ def system_account(type_id: int) -> Response:
         "money/system_account.html",
         account=account,
         limits=[(limits.LIMIT_LABELS[limit.key], limit.format_amount(account))],
-        transfers=transfer_history(account),
+        history=_account_history(account),
     )
 
 
 def transfer_history(account: Account) -> Page[Transfer]:
     """The page of the account's transfers that the request asks for."""
     return read_transfer_page(account, page_number(), actor().network)
+
+
+def _account_history(account: Account) -> AccountHistory:
+    filter_key = query_arg("payment_filter")
+    try:
+        type_ids = filtered_type_ids(actor(), account, filter_key)
+    except Denied as denied:
+        abort(403, denied.message)
+    page = read_transfer_page(account, page_number(), actor().network, type_ids)
+    select = None
+    if options := [Option(item.key, item.name) for item in usable_filters(actor(), account)]:
+        select = SearchableSelect("payment_filter", options, filter_key, gettext("All transfers"))
+    return AccountHistory(page, select, bool(type_ids), chargeable_ids(actor(), page.rows))
 
 
 def pay_label(payer: User) -> str:
