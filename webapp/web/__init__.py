@@ -19,7 +19,7 @@ from webapp.web.lists import pages as lists
 from webapp.web.me import agreements, password, people
 from webapp.web.me import pages as me
 from webapp.web.me import sessions as my_sessions
-from webapp.web.money import accounts, holdings, payments
+from webapp.web.money import accounts, chargebacks, holdings, payments
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
@@ -48,6 +48,7 @@ _BLUEPRINTS = (
     my_sessions,
     password,
     payments,
+    chargebacks,
     people,
     product_search,
     products,

@@ -208,7 +208,7 @@ class PaymentCeiling(Ceiling):
 
     name = "payment_ceiling"
     default = "payment_type"
-    default_label = gettext("Defined in payment type")
+    default_label = gettext("Defined in transfer type")
     empty_value = PaymentLimit(None, False)
 
     def to_merged(
@@ -246,5 +246,5 @@ class PaymentCeiling(Ceiling):
             return [self.default_label if merged.payment_type else gettext("No payments")]
         amount = product_values.money(merged.amount)
         if merged.payment_type:
-            return [gettext("{amount}, or the payment type's maximum if larger", amount=amount)]
+            return [gettext("{amount}, or the transfer type's maximum if larger", amount=amount)]
         return [amount]

@@ -110,11 +110,8 @@ _DECLARED = (
         gettext("Payment filters"),
         gettext("Ready-made views of an account's history."),
         _ACCOUNTS,
-        (
-            shapes.account_type(
-                "account_type", gettext("Account type"), gettext("The account that it filters.")
-            ),
-        ),
+        shapes.PAYMENT_FILTER_FIELDS,
+        rule=rules.filters_own_account,
         singular=gettext("Payment filter"),
         new_title=gettext("New payment filter"),
     ),

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from itertools import chain, islice
 
 # With their full-width forms, which some spreadsheets take for the same.
@@ -35,5 +36,8 @@ def needs_apostrophe(text: str) -> bool:
 
 
 def _escape_formula(value: object) -> str:
+    # A negative number is no formula, and must stay a number to be summed.
+    if isinstance(value, Decimal):
+        return f"{value:f}"
     text = "" if value is None else str(value)
     return f"'{text}" if needs_apostrophe(text) or text.startswith(("\t", "\r")) else text

@@ -1,6 +1,7 @@
 """Users and their active products as CSV, with only what the reader may see."""
 
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from functools import lru_cache, partial
 
 import sqlalchemy as sa
@@ -12,7 +13,9 @@ from webapp.decisions.outline import explained_sections
 from webapp.files.tables.columns import ImportFields, extra_profile_fields
 from webapp.files.tables.csv_writer import as_csv
 from webapp.files.tables.name_lists import join_names
-from webapp.models import BrokeringRow, UserRow, db
+from webapp.ledger.accounts import owned_types
+from webapp.ledger.money import Currency
+from webapp.models import AccountRow, BrokeringRow, UserRow, db
 from webapp.text.names import fold, identity
 from webapp.users.records import User, usernames, users_where
 
@@ -20,7 +23,7 @@ from webapp.users.records import User, usernames, users_where
 def users_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:
     """The users as CSV, with the columns that an import reads."""
     network = reader.network
-    columns: dict[str, Callable[[User], str]] = {"username": lambda user: user.username}
+    columns: dict[str, Callable[[User], object]] = {"username": lambda user: user.username}
     if reader.has_field_permission("visible", network.find("profile_fields", "name")):
         columns["name"] = lambda user: user.name
     if reader.has_field_permission("visible", network.find("profile_fields", "email")):
@@ -51,11 +54,36 @@ def users_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:
     for item in extra_profile_fields(reader):
         if reader.has_field_permission("visible", item):
             columns[fields.heading_for(item)] = partial(_profile_value, item)
+    if reader.has("user_export_balances"):
+        for account_type in network.items("account_types"):
+            if account_type.id in reader.rights.value("user_accounts"):
+                heading = f"balance.{account_type.key}"
+                columns[heading] = _balance_column(reader, user_filter, account_type)
     rows = (
         [cell(user) for cell in columns.values()]
         for user in users_where(user_filter.condition(reader))
     )
     return as_csv(list(columns), rows)
+
+
+def _balance_column(
+    reader: Actor, user_filter: UserFilter, account_type: Item
+) -> Callable[[User], Decimal | None]:
+    """Gives a user's balance, or None for a user who does not own such an account."""
+    currency = Currency.of(account_type.id, reader.network)
+    query = (
+        sa.select(AccountRow.owner_id, AccountRow.balance)
+        .join(UserRow, UserRow.id == AccountRow.owner_id)
+        .where(AccountRow.type_id == account_type.id, user_filter.condition(reader))
+    )
+    balances = {row.owner_id: row.balance for row in db.session.execute(query)}
+
+    def balance(user: User) -> Decimal | None:
+        if account_type.id not in owned_types(user, reader.network):
+            return None
+        return Decimal(currency.to_json(balances.get(user.id, 0)))
+
+    return balance
 
 
 def _profile_value(item: Item, user: User) -> str:
