@@ -115,6 +115,7 @@ SETTINGS = (
         gettext("Ready-made filters for the account's history."),
         when=_CAN_BE_VISIBLE,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "initial_credit",
@@ -284,6 +285,7 @@ SETTINGS = (
         gettext("Received payments that the owner can send back within the chargeback time."),
         when=_CAN_BE_VISIBLE,
         per_account=True,
+        enforced=True,
     ),
     Setting(
         "request_from_system",

@@ -52,12 +52,14 @@ SETTINGS = (
         gettext("Chargeback of payments to system"),
         Pick(transfers(ANY, SYSTEM)),
         gettext("Payments to the organisation that can be reversed."),
+        enforced=True,
     ),
     Setting(
         "system_payment_filters",
         gettext("System payment filters"),
         Pick(of_account("payment_filters", CHOSEN_SYSTEM)),
         gettext("Ready-made filters for the history of a system account."),
+        enforced=True,
     ),
     Setting(
         "system_payment_requests",

@@ -82,6 +82,7 @@ SETTINGS = (
         Pick(FROM_OR_TO_MANAGED),
         gettext("Payments from or to a managed user that can be reversed for a limited time."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_tickets",
@@ -131,6 +132,7 @@ SETTINGS = (
         Pick(of_account("payment_filters", USER)),
         gettext("Ready-made filters for a managed user's account history."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_scheduled_payments",
@@ -185,7 +187,8 @@ SETTINGS = (
         "user_export_balances",
         gettext("Include account balance and number in export users"),
         Flag(),
-        gettext("Add account numbers and balances to a download of users."),
+        gettext("Add the balances of the accounts that one may open to a download of users."),
+        enforced=True,
     ),
     Setting(
         "user_authorize_payments",
