@@ -123,7 +123,8 @@ def test_the_system_gives_back_within_its_own_limit(market):
     number = market.pay("ana", None, 5, "dues")
     market.pay(None, "ana", 1, "grant")
     market.set_item("account_types", "reserve", negative_limit=0)
-    create_actor(market, {"system_accounts": ["reserve"], "system_chargebacks": ["dues"]})
+    rights = {"system_accounts": ["reserve"], "system_chargebacks": ["dues"]}
+    create_actor(market, rights | {"accessible_groups": "all"})
     assert "Reserve can pay 4.00 U at most" in denial(market.charge_back, number, "tess")
 
 
@@ -169,4 +170,4 @@ groups:
     settings: {accessible_groups: all, system_accounts: [debit], user_accounts: [member],
                user_chargebacks: [credit]}
 """)
-    assert empty.export()["groups"]["office"]["settings"]["user_chargebacks"] == ["credit"]
+    assert empty.exported()["groups"]["office"]["settings"]["user_chargebacks"] == ["credit"]

@@ -17,7 +17,7 @@ def pay_by_api(market, actor, **body):
 
 
 def trade_entry(market):
-    return market.export()["lists"]["transfer_types"]["trade"]
+    return market.exported()["lists"]["transfer_types"]["trade"]
 
 
 @pytest.mark.parametrize(
@@ -90,5 +90,5 @@ def test_the_editor_and_pay_say_why_a_type_that_needs_authorization_is_missing(m
     shop = session_of(market, "shop")
     assert why in shop.get("/me/accounts").text
     assert why in shop.get("/me/pay").text
-    editor = session_of(market, "root").get(market.url("products", "till")).click("Accounts")
+    editor = session_of(market, "root").get(market.url("products", "till", "/settings/accounts"))
     assert why in editor.texts("#warning-payments_to_users")[0]

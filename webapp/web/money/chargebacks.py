@@ -29,7 +29,7 @@ def new(id: int) -> Response:
     try:
         if request.method != "POST":
             raise_first(chargeback_denials(actor(), chargeback))
-            return render_page("money/chargeback.html", 200, **page)
+            return render_page("money/chargeback.html", 200, denial="", **page)
         charge_back(actor(), id)
     except Denied as denied:
         if denied.reason == "not_granted":
