@@ -27,6 +27,10 @@ class NoticeCode(MessageCode):
     LOGIN_CHANGED = gettext_noop("Someone who manages you changed your login.")
     PAYMENT_RECEIVED = gettext_noop("{user} paid you {amount}.")
     SYSTEM_PAYMENT_RECEIVED = gettext_noop("{account} paid you {amount}.")
+    PAYMENT_MADE_CHARGED_BACK = gettext_noop("Your payment {number} of {amount} was charged back.")
+    PAYMENT_RECEIVED_CHARGED_BACK = gettext_noop(
+        "The payment {number} of {amount} to you was charged back."
+    )
     PAID_BY_MANAGER = gettext_noop("{user} paid {amount} in your name.")
     PAID_BY_SYSTEM = gettext_noop("The system paid {amount} in your name.")
     SCHEDULED_BY_MANAGER = gettext_noop(

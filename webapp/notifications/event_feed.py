@@ -105,7 +105,7 @@ def _is_of_open_account(actor: Actor) -> sa.ColumnElement[bool]:
     is_open = is_in(AccountRow.type_id, system) | (
         is_in(AccountRow.type_id, managed) & _is_reached(AccountRow.owner_id, actor)
     )
-    paid = (EventRow.type == "payment.made") & sa.exists().where(
+    paid = EventRow.type.in_(["payment.made", "payment.charged_back"]) & sa.exists().where(
         TransferRow.id == EventRow.data["transfer"].as_integer(),
         AccountRow.id.in_([TransferRow.from_id, TransferRow.to_id]),
         is_open,

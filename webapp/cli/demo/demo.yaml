@@ -33,8 +33,8 @@ lists:
     business_levy: {name: Business levy, account_type: trading}
     demurrage: {name: Demurrage, account_type: trading, enabled: false}
   payment_filters:
-    purchases: {name: Purchases and sales, account_type: trading}
-    fees: {name: Fees and dues, account_type: trading}
+    purchases: {name: Purchases and sales, account_type: trading, transfer_types: [trade, invoice]}
+    fees: {name: Fees and dues, account_type: trading, transfer_types: [dues, donation]}
   agreements:
     terms: {name: Terms of membership, text: "I will trade fairly, and bring my balance back to zero before I leave."}
     trader_rules: {name: Rules for traders, text: I will accept Valley Pounds at the same price as sterling.}
@@ -129,6 +129,7 @@ products:
       max_per_day: 250
       payments_to_system: [dues, donation]
       payments_to_users: [trade]
+      chargebacks: [trade]
       payments_to_self: [save]
       account_fees: [yearly]
   business_credit:
