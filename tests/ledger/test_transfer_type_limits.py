@@ -92,3 +92,14 @@ def test_the_editor_and_pay_say_why_a_type_that_needs_authorization_is_missing(m
     assert why in shop.get("/me/pay").text
     editor = session_of(market, "root").get(market.url("products", "till", "/settings/accounts"))
     assert why in editor.texts("#warning-payments_to_users")[0]
+
+
+def test_undoing_the_deletion_of_a_channel_restores_the_limit(market):
+    market.apply({"lists": {"channels": {"kiosk": {"name": "Kiosk"}, "van": {"name": "Van"}}}})
+    market.set_item("transfer_types", "trade", channels=["kiosk", "van"])
+    url = f"/lists/channels/{market.id('channels', 'van')}"
+    review = session_of(market, "root").get(url).submit("Delete")
+    assert "Limited to channels: Kiosk, Van → Kiosk" in review.text
+    review.confirm()
+    market.run("undo", "--yes")
+    assert trade_entry(market)["channels"] == ["kiosk", "van"]
