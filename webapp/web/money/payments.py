@@ -162,7 +162,7 @@ def _describe(payment: Payment, due_at: datetime | None) -> list[tuple[str, str]
         source_name = gettext(
             "{account} of {user}", account=source_name, user=payment.payer.username
         )
-    facts = [
+    facts: list[tuple[str, str]] = [
         (gettext("To"), _payee_label(payment)),
         (gettext("Amount"), Currency.of(payment.type.id, network).format_amount(payment.amount)),
         (gettext("From"), source_name),
