@@ -138,15 +138,15 @@ def test_no_money_goes_back_to_a_lost_account(market):
 @pytest.mark.parametrize(
     ("amount", "limits", "finding"),
     [
-        (499, [], "Chargebacks that do not reverse a payment: 3."),
-        (500, [{"key": "negative_limit", "units": 0}], "Payments that passed a limit: 3."),
+        (499, [], "Chargebacks that do not reverse a payment: {}."),
+        (500, [{"key": "negative_limit", "units": 0}], "Payments that passed a limit: {}."),
     ],
 )
 def test_verify_finds_a_wrong_chargeback(market, amount, limits, finding):
     number = market.pay("ana", "shop", 5)
     market.pay("shop", "wes", 5)
     payment = market.rows(TransferRow, id=number)[0]
-    wrong = {"id": 3, "from_id": payment.to_id, "to_id": payment.from_id, "amount": amount}
+    wrong = {"id": number + 2, "from_id": payment.to_id, "to_id": payment.from_id, "amount": amount}
     wrong |= {"cause": "chargeback", "key": chargeback_key(number), "limits": limits}
     market.execute(
         sa.insert(TransferRow).values(payment._asdict() | wrong),
@@ -155,7 +155,7 @@ def test_verify_finds_a_wrong_chargeback(market, amount, limits, finding):
             for account_id, move in ((payment.from_id, amount), (payment.to_id, -amount))
         ),
     )
-    assert market.errors() == [finding]
+    assert market.errors() == [finding.format(number + 2)]
 
 
 def test_a_manager_can_be_given_chargebacks_of_payments_from_the_system(empty):

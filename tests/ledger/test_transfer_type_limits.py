@@ -99,7 +99,7 @@ def test_undoing_the_deletion_of_a_channel_restores_the_limit(market):
     market.set_item("transfer_types", "trade", channels=["kiosk", "van"])
     url = f"/lists/channels/{market.id('channels', 'van')}"
     review = session_of(market, "root").get(url).click("Delete")
-    assert "Limited to channels: Kiosk, Van → Kiosk" in review.text
+    assert "Limited to channels: Kiosk, Van to Kiosk" in review.text
     review.confirm()
     market.run("undo", "--yes")
     assert trade_entry(market)["channels"] == ["kiosk", "van"]
