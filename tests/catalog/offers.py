@@ -51,6 +51,10 @@ def offered(key, product_type, settings, network):
     source = row.values.partition(":")[0]
     qualifier = source.partition("(")[2].partition(")")[0].lower().replace(" ", "_")
     items = {name: {} for name in BUILT_IN.get(row.collection, [])} | LISTS.get(row.collection, {})
+    if key == "user_chargebacks":
+        received = _transfers("any", "user_accounts", None, settings)
+        made = _transfers(*TRANSFERS[key], settings)
+        return [name for name in items if name in made + received]
     if row.collection == "transfer_types":
         return _transfers(*(TRANSFERS | LEAST_TRANSFERS)[key], settings)
     if row.collection == "groups":

@@ -16,7 +16,7 @@ def test_a_scheduled_payment_is_paid_once_when_the_local_day_begins(market, cloc
     market.configure(time_zone=ZoneInfo("Asia/Tokyo"))
     form = session_of(market, "ana").get("/me/pay")
     for _ in range(2):
-        page = form.submit(to="shop", amount="5", due="2900-01-02")
+        page = form.save(to="shop", amount="5", due="2900-01-02")
     assert "5.00 U to shop is scheduled for 2900-01-02 00:00 JST" in page.text
     assert len(market.rows(ScheduledPaymentRow)) == 1
     clock.set(datetime(2900, 1, 1, 14, 59, tzinfo=UTC))

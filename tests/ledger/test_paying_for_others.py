@@ -2,6 +2,7 @@
 
 from tests.support.actors import session_of
 from tests.support.api import Api
+from tests.support.money import denial
 
 FROM = "The money comes from your Trading account."
 
@@ -13,7 +14,7 @@ def payment_notices(market):
 def test_the_payer_is_notified_once_of_a_payment_by_page_or_api(market):
     form = session_of(market, "bruno").get(market.url("users", "ana", "/pay"))
     for _ in range(2):
-        form.submit(to="shop", amount="2")
+        form.save(to="shop", amount="2")
     body = {"payer": "ana", "payee": "shop", "amount": "3", "transfer_type": "trade"}
     reply = Api(market, "root").call("POST", "/payments", body, {"Idempotency-Key": "k"})
     assert reply.status_code == 201
@@ -47,3 +48,21 @@ def test_nobody_is_notified_of_their_own_payments(market, clock):
     clock.advance(days=2)
     market.run("run-due")
     assert (market.balance("shop"), payment_notices(market)) == (2, [])
+
+
+def test_a_manager_may_pay_whom_the_payer_or_the_manager_reaches(market):
+    market.set("basics", accessible_groups="own_group")
+    assert "accessible groups" in denial(market.pay, "ana", "shop", 1)
+    assert "accessible groups" in denial(market.pay, "ana", "shop", 1, actor="bruno")
+    market.pay("ana", "shop", 1, actor="root")
+    market.apply({"users": {"shop": {"group": "west", "brokers": ["bruno"]}}})
+    market.pay("ana", "shop", 1, actor="bruno")
+    # wes is beyond bruno's reach, but in the group of shop.
+    market.pay("shop", "wes", 1, actor="bruno")
+    assert (market.balance("shop"), market.balance("wes")) == (1, 1)
+
+
+def test_a_brokers_reach_does_not_widen_their_own_payments(market):
+    market.set("basics", accessible_groups="own_group")
+    market.operate("assign", "users/bruno", "products/till")
+    assert "accessible groups" in denial(market.pay, "bruno", "ana", 1)

@@ -13,7 +13,7 @@ def test_a_member_pays_from_their_home_page_and_a_double_click_pays_once(market)
     form = session_of(market, "ana").get("/").click("Pay")
     assert "Trading account stands at 0.00 U" in form.text
     for _ in range(2):
-        page = form.submit(to="Shop", amount="10.10", description="<b>Bread</b>")
+        page = form.save(to="Shop", amount="10.10", description="<b>Bread</b>")
         assert "Paid 10.10 U to Shop." in page.text
     assert (market.balance("ana"), market.balance("shop")) == (Decimal("-10.1"), Decimal("10.1"))
     assert "Trade, to shop <b>Bread</b> −10.10 U" in page.click("Trading account").text
@@ -22,10 +22,10 @@ def test_a_member_pays_from_their_home_page_and_a_double_click_pays_once(market)
 
 def test_a_reused_form_makes_a_different_payment_only_after_resubmission(market):
     form = session_of(market, "ana").get("/me/pay")
-    form.submit(to="shop", amount="1")
-    warned = form.submit(to="shop", amount="2")
+    form.save(to="shop", amount="1")
+    warned = form.save(to="shop", amount="2")
     assert (warned.status, market.balance("shop")) == (422, 1)
-    warned.submit()
+    warned.save()
     assert market.balance("shop") == 3
 
 
@@ -50,7 +50,7 @@ def test_bad_input_is_refused_beside_its_field_and_kept(market):
     amounts = ("", "0", "-1", "0.001", "NaN", "ten", "9" * 40)
     cases = [("amount", each) for each in amounts] + [("to", x) for x in ("", "ana", "ida", "\0")]
     for field, value in [*cases, ("due", "2001-01-01"), ("description", "x" * 501)]:
-        page = form.submit(None, {"to": "shop", "amount": "1", field: value})
+        page = form.save(None, {"to": "shop", "amount": "1", field: value})
         assert page.status == 422
         assert page.soup.select(f"#row-{field} .fault"), (field, value)
     assert market.rows(TransferRow) == []
@@ -68,7 +68,7 @@ def test_a_self_payment_is_offered_once_both_accounts_are_owned(market):
     offered = ana.get("/me/pay").texts("option")
     assert ("Trade" in offered, "Save" in offered) == (True, False)
     market.operate("assign", "users/ana", "products/nest")
-    page = ana.get("/me/pay").submit(transfer_type="save", amount="5")
+    page = ana.get("/me/pay").save(transfer_type="save", amount="5")
     assert "Paid 5.00 U to Savings account." in page.text
     assert market.balance("ana", "savings") == 5
 
@@ -76,8 +76,8 @@ def test_a_self_payment_is_offered_once_both_accounts_are_owned(market):
 def test_a_broker_pays_as_their_member_within_the_members_limits(market):
     form = session_of(market, "bruno").get(market.url("users", "ana", "/accounts")).click("Pay as")
     assert form.texts("option") == ["Trade"]
-    assert "set by the product Wallet" in form.submit(to="shop", amount="101").text
-    form.submit(to="shop", amount="100")
+    assert "set by the product Wallet" in form.save(to="shop", amount="101").text
+    form.save(to="shop", amount="100")
     assert [row.actor_id for row in market.rows(TransferRow)] == [market.id("users", "bruno")]
     assert "beyond your reach" in denial(market.pay, "wes", "shop", 1, actor="bruno")
     assert "beyond your reach" in denial(market.pay, "wes", "shop", 1, actor="ana")
@@ -86,8 +86,8 @@ def test_a_broker_pays_as_their_member_within_the_members_limits(market):
 def test_an_administrator_pays_from_a_system_account_within_its_limit(market):
     market.set_item("account_types", "reserve", negative_limit=10)
     form = session_of(market, "root").get("/accounts").click("Pay")
-    assert "set by the account type Reserve" in form.submit(to="ana", amount="10.01").text
-    page = form.submit(to="ana", amount="10").click("Reserve")
+    assert "set by the account type Reserve" in form.save(to="ana", amount="10.01").text
+    page = form.save(to="ana", amount="10").click("Reserve")
     assert "Grant, to ana −10.00 U" in page.text
     assert "None of your products" in denial(market.pay, None, "ana", 1, "welcome", actor="ana")
 
@@ -124,9 +124,9 @@ def test_an_account_of_another_channel_is_hidden_and_can_only_receive(market):
 
 def test_a_typed_payee_is_not_silently_ignored(market):
     form = session_of(market, "ana").get("/me/pay")
-    refused = form.submit(transfer_type="dues", to="shop", amount="2")
+    refused = form.save(transfer_type="dues", to="shop", amount="2")
     assert ("not to a user" in refused.text, market.balance("ana")) == (True, 0)
-    assert "Paid 2.00 U to Reserve" in refused.submit().text
+    assert "Paid 2.00 U to Reserve" in refused.save().text
 
 
 def test_a_payer_sees_who_paid_in_their_name(market):

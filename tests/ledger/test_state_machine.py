@@ -29,6 +29,7 @@ def set_limits(market):
     market.set("till", negative_limit=30, max_per_day=50)
     # A positive balance has a disposal, and a negative one blocks the change.
     market.set_item("account_types", "trading", dispose_positive="dues")
+    market.set_item("transfer_types", "trade", max_chargeback_time="36 hours")
     for name in NAMES:
         market.article(name, PRICE, STOCK)
 
@@ -45,6 +46,7 @@ class LedgerMachine(RuleBasedStateMachine):
         self.held |= {name: set() for name in NAMES}
         self.balance, self.paid, self.day = Counter(), Counter(), 0
         self.stock, self.on_sale, self.orders = dict.fromkeys(NAMES, STOCK), set(NAMES), []
+        self.payments = []
 
     def products(self, name):
         return self.held[name] | self.held[self.group[name]]
@@ -87,8 +89,28 @@ class LedgerMachine(RuleBasedStateMachine):
 
     @rule(pair=pairs, amount=amounts)
     def pay(self, pair, amount):
-        if self.expect("pay", self.allows(*pair, amount), works(self.market.pay, *pair, amount)):
+        may = self.allows(*pair, amount)
+        if number := self.expect("pay", may, works(self.market.pay, *pair, amount)):
             self.book(*pair, amount, self.day)
+            self.payments.append(
+                SimpleNamespace(id=number, pair=pair, amount=amount, day=self.day, is_back=False)
+            )
+
+    @precondition(lambda self: self.payments)
+    @rule(position=st.integers(0, 3))
+    def charge_back(self, position):
+        payment = self.payments[position % len(self.payments)]
+        payer, payee = payment.pair
+        left = self.balance[payee] - self.reserved(payee) - payment.amount
+        may = (
+            not payment.is_back
+            and self.day - payment.day <= 1
+            and all(map(self.products, payment.pair))
+            and left >= -self.limit(payee, 0)
+        )
+        if self.expect("chargeback", may, works(self.market.charge_back, payment.id, "root")):
+            payment.is_back = True
+            self.balance.update({payer: payment.amount, payee: -payment.amount})
 
     @rule(pair=pairs)
     def order(self, pair):
@@ -171,4 +193,4 @@ def test_balances_match_a_simple_model(markets, clock):
         return LedgerMachine(markets(set_limits), clock, seen)
 
     run(machine, settings=examples(7, stateful_step_count=30))
-    assert {what for what, happened in seen if happened} >= {"pay", "order", "change"}
+    assert {what for what, happened in seen if happened} >= {"pay", "order", "change", "chargeback"}

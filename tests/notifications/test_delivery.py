@@ -16,7 +16,7 @@ SHOP = "shop@example.org"
 
 
 def test_a_page_sends_mail_after_it_has_committed(market, inbox):
-    session_of(market, "ana").get("/me/pay").submit(to="shop", amount="2")
+    session_of(market, "ana").get("/me/pay").save(to="shop", amount="2")
     wait_for_mail_threads()
     assert inbox.mails == [("shop@example.org", "ana paid you 2.00 U.")]
     assert deliver(market) == (0, 0)
@@ -94,12 +94,12 @@ def test_without_a_server_no_mail_is_queued(market):
 
 def test_a_slow_server_gets_one_copy_and_delays_no_page(market, inbox, clock):
     inbox.may_answer.clear()
-    session_of(market, "ana").get("/me/pay").submit(to="shop", amount="2")
+    session_of(market, "ana").get("/me/pay").save(to="shop", amount="2")
     assert inbox.has_data.wait(30)
     clock.advance(minutes=20)
     assert deliver(market) == (0, 0)
     for amount in (3, 4):
-        session_of(market, "ana").get("/me/pay").submit(to="shop", amount=amount)
+        session_of(market, "ana").get("/me/pay").save(to="shop", amount=amount)
     assert (market.balance("shop"), len(inbox.offered), inbox.accepted) == (9, 1, [])
     inbox.may_answer.set()
     wait_for_mail_threads()

@@ -18,6 +18,7 @@ from webapp.diagnostics.verify import errors
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.scheduled import schedule
 from webapp.holdings.wording import Action
+from webapp.ledger.chargebacks import charge_back
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied
@@ -115,6 +116,10 @@ class Market(World):
             if days:
                 return schedule(who, user, request, now() + timedelta(days=days), key)[0]
             return pay(who, user, request, key)[0]
+
+    def charge_back(self, transfer_id, actor):
+        with self.app.app_context():
+            return charge_back(_actor(actor), transfer_id)
 
     def add(self, slug, owner, actor=None, **values):
         with self.app.app_context():
