@@ -6,7 +6,10 @@ NETWORK = """
 format: 1
 lists:
   currencies: {euro: {symbol: EUR}}
-  account_types: {debit: {nature: system, currency: euro}, till: {currency: euro}, bank: {currency: euro}}
+  account_types:
+    debit: {nature: system, currency: euro}
+    till: {currency: euro}
+    bank: {currency: euro}
   transfer_types: {fund: {from: debit, to: till}, deposit: {from: till, to: bank}}
 products:
   till: {settings: {user_account: till, accessible_groups: own_group}}
