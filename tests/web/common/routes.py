@@ -111,6 +111,8 @@ ROUTES = {
     "accounts.user_account": Route(BANKERS, ROOT, ANA | TRADING),
     "accounts.system": Route(ROOT, ROOT),
     "accounts.system_account": Route(ROOT, args={"type_id": ("account_types", "reserve")}),
+    # The example has no transfers. test_chargebacks.py shows who gets in when there is one.
+    "chargebacks.new": Route(NOBODY, NOBODY, {"id": "1"}),
     "payments.own_new": Route({"member"}, {"member"}),
     "payments.user_new": Route(ROOT, ROOT, ANA),
     "payments.from_system": Route(ROOT, ROOT),
