@@ -5,6 +5,7 @@ import click
 from webapp.cli.active import active
 from webapp.cli.backups import backup, restore
 from webapp.cli.import_export import apply, export, import_users, plan
+from webapp.cli.init import init
 from webapp.cli.passwd import passwd
 from webapp.cli.run_due import run_due
 from webapp.cli.serve import serve
@@ -17,6 +18,7 @@ from webapp.cli.who import who
 @click.group(
     commands=[
         serve,
+        init,
         plan,
         apply,
         export,

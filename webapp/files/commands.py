@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field
 
 from webapp.catalog.directory import Directory
-from webapp.changes.commands.base import Command
+from webapp.changes.commands.base import Command, one_of
 from webapp.changes.history.titles import TitleCode, file_label
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
 from webapp.files.network.network_file import NetworkFile
+from webapp.files.starters.definitions import STARTERS
+from webapp.files.starters.empty_network import is_empty, not_empty_error
 from webapp.files.tables.user_import import UserImport
 from webapp.files.tables.user_table import UserList
 from webapp.text.message_codes import CodedMessage
@@ -58,6 +60,24 @@ class ApplyNetworkFile(Command):
     def messages(self, problems: Iterable[Problem]) -> list[str]:
         """The problems of its latest plan, each with its line."""
         return self.file.messages(problems)
+
+
+class ApplyStarter(Command):
+    starter: Annotated[str, one_of(STARTERS)]
+    # By question. The file's own value stands for any that is left out.
+    answers: dict[str, str] = Field(default_factory=dict)
+
+    def history_title(self, network: Directory) -> CodedMessage:
+        return TitleCode.STARTER_APPLIED(starter=self.starter)
+
+    def edit(self, draft: Draft) -> None:
+        if not is_empty(draft.network):
+            raise Refused([Problem(not_empty_error(draft.network))])
+        try:
+            file = NetworkFile(STARTERS[self.starter].file_with(self.answers), "", encoding="utf-8")
+        except Invalid as error:
+            raise Refused([Problem(message) for message in error.args]) from None
+        file.read_into(draft)
 
 
 class ImportUsers(Command):

@@ -19,7 +19,7 @@ from webapp.changes.commands import (
     users,
 )
 from webapp.changes.commands.base import Batch
-from webapp.files.commands import ApplyNetworkFile, ImportUsers
+from webapp.files.commands import ApplyNetworkFile, ApplyStarter, ImportUsers
 from webapp.files.tables.user_table import UserTable
 from webapp.logins.tokens import all_tokens
 
@@ -138,5 +138,6 @@ def samples(world, change_id):
         users.SetUserStatus(user_id=pia.id, status="active"),
         users.DeleteUser(user_id=pia.id, revision=pia.revision),
         ApplyNetworkFile.read(file.encode("utf-16"), "network.json"),
+        ApplyStarter(starter="time-bank", answers={"network_name": "Zoë's"}),
         ImportUsers.of(people),
     ]

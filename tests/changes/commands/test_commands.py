@@ -24,8 +24,8 @@ from webapp.changes.wording.plan_json import plan_as_json
 from webapp.files.commands import ApplyNetworkFile
 from webapp.files.network import network_file
 
-# The example network has its administrator. tests/logins/test_setup.py performs this command.
-ALWAYS_REFUSED = {"RegisterFirstAdministrator"}
+# These need a new installation. tests/logins/test_setup.py and tests/files/starters perform them.
+ALWAYS_REFUSED = {"RegisterFirstAdministrator", "ApplyStarter"}
 # The samples whose target is deleted in the test of deleted targets.
 NEED_WHAT_IS_SPARE = """
     AssignProduct UnassignProduct Batch AssignToMatches UnassignFromMatches MoveMatches

@@ -98,6 +98,7 @@ ROUTES = {
     "logs.of_user": Route(ROOT, args=ANA),
     "undoing.change": Route(ADMINS, args={"id": 1}),
     "undoing.undo": Route(ROOT, ROOT, {"id": 1}),
+    "home.starters.start": Route(ROOT, ROOT, {"key": "time-bank"}),
     "home.fix": Route(ROOT, ROOT, PRODUCT | {"sort": "needless"}),
     "insight.who": Route(MANAGERS),
     "insight.why_not": Route(MANAGERS, args=ANA),

@@ -25,6 +25,7 @@ class TitleCode(MessageCode):
     PRODUCT_FOLDED = gettext_noop("Folded {product} into {target}")
     BULK_ACTION = gettext_noop("Bulk action")
     DEMO_LOADED = gettext_noop("Loaded the demo")
+    STARTER_APPLIED = gettext_noop("Applied the starter {starter}")
 
 
 def file_label(file_name: str) -> str:

@@ -9,6 +9,7 @@ from flask_login import current_user, login_user, logout_user
 from webapp.logins import authentication, sessions
 from webapp.logins.access_log import ACCESS_EVENT_LABELS, AccessEvent
 from webapp.logins.authentication import Client, LoginDenial, PendingTwoStep
+from webapp.logins.first_admin import setup_token
 from webapp.logins.throttle import Throttled
 from webapp.text.messages import gettext
 from webapp.users.records import User
@@ -63,6 +64,7 @@ def login() -> Response:
         form=form,
         is_logged_in=current_user.is_authenticated,
         next_url=next_url(),
+        awaits_first_administrator=setup_token() is not None,
     )
 
 

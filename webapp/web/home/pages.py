@@ -10,16 +10,21 @@ from webapp.changes.commands.bulk import MakePermanent, UnassignWhereInherited
 from webapp.changes.commands.settings import SaveSettings
 from webapp.diagnostics import health, wording
 from webapp.diagnostics.findings import Finding
+from webapp.files.starters.definitions import STARTERS
+from webapp.files.starters.empty_network import is_empty
 from webapp.text.messages import gettext, quoted
-from webapp.web.common.access import ADMINISTRATORS, LOGGED_IN, actor, allow
+from webapp.web.common.access import ADMINISTRATORS, LOGGED_IN, actor, allow, may_open
 from webapp.web.common.loading import load_group
 from webapp.web.common.rendering import parse_int, query_arg, render_page
 from webapp.web.forms.saving import act
+from webapp.web.home import starters
+from webapp.web.home.checklist import checklist
 from webapp.web.home.fixes import FixLink, FixType, fix_link
 from webapp.web.me import pages
 from webapp.web.users import search
 
 blueprint = Blueprint("home", __name__)
+blueprint.register_blueprint(starters.blueprint)
 
 _MAX_FINDINGS_PER_HEADING = 20
 
@@ -36,11 +41,13 @@ class _Section(NamedTuple):
 def index() -> Response:
     if actor().role != ADMINISTRATOR:
         return search.index() if actor().role == BROKER else pages.overview()
+    may_set_up = may_open("home.starters.start")
     return render_page(
         "home/administrator.html",
         user=actor().user,
         sections=_sections(health.findings(actor())),
-        has_products=bool(actor().network.products),
+        starters=STARTERS.values() if may_set_up and is_empty(actor().network) else (),
+        checklist=checklist(actor().network) if may_set_up else [],
     )
 
 

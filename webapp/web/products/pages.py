@@ -10,7 +10,7 @@ from webapp.access.individual_products import (
     count_individual_holders,
 )
 from webapp.access.labels import permission_label
-from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
+from webapp.catalog.entities import ACCOUNT_KEY, ADMINISTRATOR, BROKER, MEMBER, ROLES, Product
 from webapp.catalog.forms import FORMS
 from webapp.catalog.kinds import Pick
 from webapp.catalog.setting import Setting
@@ -24,6 +24,7 @@ from webapp.changes.commands.products import (
     DeleteProduct,
     UpdateProduct,
 )
+from webapp.files.starters.basics import usual_basics
 from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.text.reading import read_text
@@ -36,6 +37,7 @@ from webapp.web.editor.form import SettingsForm
 from webapp.web.forms.fields import (
     ChoiceField,
     Field,
+    SwitchField,
     entity_options,
     name_fields,
     sorted_by_group_set,
@@ -66,6 +68,19 @@ _CHANNEL_AND_METHOD_LIMITS = (
         gettext("With none ticked, the product counts however the user was recognised."),
     ),
 )
+_BASICS_HELP = {
+    MEMBER: gettext(
+        "Find and see the users of all groups, edit one's own profile, change one's password, "
+        "and get notices."
+    ),
+    BROKER: gettext(
+        "See and edit the profiles of one's members, and reset their passwords. "
+        "Choose afterwards in which groups to register them."
+    ),
+    ADMINISTRATOR: gettext(
+        "Register, edit, move and block the members of all groups, and reset their passwords."
+    ),
+}
 
 
 def _may_create(product_type: str) -> Rule:
@@ -110,7 +125,7 @@ def _free_names_for_copy(original: Product) -> tuple[str, str]:
 
 def _create(start: Product, title: str, original: Product | None = None) -> Response:
     require(_may_create(start.type))
-    form = _basic_form(start)
+    form = _basic_form(start, offers_basics=original is None)
     if form.is_posted and is_swap():
         return render_page("editor/swap.html", form=form)
     if form.is_ready():
@@ -140,7 +155,9 @@ def _create_command(form: SettingsForm, start: Product, original: Product | None
         return CopyProduct(
             original_id=original.id, account_id=account_id or None, **_basic_values(form)
         )
-    settings = {ACCOUNT_KEY: account_id} if account_id else {}
+    settings = usual_basics(start.type, actor().network) if form["basics"].data else {}
+    if account_id:
+        settings[ACCOUNT_KEY] = account_id
     return CreateProduct(product_type=start.type, settings=settings, **_basic_values(form))
 
 
@@ -216,7 +233,7 @@ def delete(id: int) -> Response:
     )
 
 
-def _basic_form(product: Product) -> SettingsForm:
+def _basic_form(product: Product, *, offers_basics: bool = False) -> SettingsForm:
     product_values = product_values_of(product, actor().network)
     plain = name_fields(gettext("What people see. No other product can have it."))
     plain["description"] = Field(
@@ -225,7 +242,7 @@ def _basic_form(product: Product) -> SettingsForm:
         read_text,
         control="text",
     )
-    stored = {
+    stored: dict[str, Any] = {
         "name": product.name,
         "key": product.key,
         "description": product.description,
@@ -239,6 +256,11 @@ def _basic_form(product: Product) -> SettingsForm:
             account.label, account.help, options, blank=gettext("None (disabled)")
         )
         stored[ACCOUNT_KEY] = str(product.account_id or "")
+    if offers_basics:
+        plain["basics"] = SwitchField(
+            gettext("Start from the usual basics"), _BASICS_HELP[product.type]
+        )
+        stored["basics"] = bool(query_arg("basics"))
     return SettingsForm(_CHANNEL_AND_METHOD_LIMITS, product_values, product, plain, stored)
 
 

@@ -1,0 +1,1 @@
+"""Starters: network files that give an empty network a working configuration."""
