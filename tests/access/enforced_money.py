@@ -92,6 +92,11 @@ def sees_profile(showing="<h3>ana</h3>"):
 SEES_TRADING = opens("/me", showing=">Trading account<")
 WELCOME = {"initial_credit_transfer_type": "welcome"}
 
+
+def enable_email(market):
+    market.set("basics", my_profile_fields={"email": ["enabled"]})
+
+
 CASES = {
     "user_account": [Case("trading", pays("shop", "tess"), afresh=True)],
     "account_visibility": [Case("always", SEES_TRADING, "never", TRADING)],
@@ -127,7 +132,9 @@ CASES = {
         Case(["coast"], sees_profile(), ["west"], {"view_profile_groups": "specific"})
     ],
     "other_profile_fields": [
-        cell("email", "visible", sees_profile("ana@example.org"))._replace(beside=LOOKS)
+        cell("email", "visible", sees_profile("ana@example.org"))._replace(
+            beside=LOOKS, prepare=enable_email
+        )
     ],
     "system_accounts": [Case(["reserve"], opens("/accounts", showing=">Reserve<"), ["fund"])],
     "system_to_system_payments": [Case(["top_up"], pays(None, None, by="top_up"), None, SYSTEM)],

@@ -10,7 +10,8 @@ from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.settings import SETTINGS
 from webapp.network.snapshot import current_network
 from webapp.resolver import ActiveProduct, Network
-from webapp.users.profile import text_fields
+from webapp.users.field_rules import has_tick
+from webapp.users.profile import ATTRIBUTES, further_fields, text_fields
 from webapp.users.records import (
     ACTIVE,
     BLOCKED,
@@ -18,6 +19,7 @@ from webapp.users.records import (
     REMOVED_STATUSES,
     STATUSES,
     User,
+    any_private_value,
     user_by_id,
 )
 
@@ -167,7 +169,13 @@ class Actor:
             and all(
                 self.has_field_permission("visible", field) for field in text_fields(self.network)
             )
+            and not self._misses_private_values()
         )
+
+    def _misses_private_values(self) -> bool:
+        fields = further_fields(self.network)
+        hidden = [field.id for field in fields if not self.may_see_private(field)]
+        return bool(hidden) and any_private_value(hidden)
 
     # Users.
 
@@ -195,9 +203,19 @@ class Actor:
         return not group.is_set and (self.may_configure_users or self.reach.includes_group(group))
 
     def may_register_in(self, group: Group) -> bool:
-        if self.role == BROKER:
-            return group.id in self.rights.value("user_register_groups")
-        return self.has("user_register") and self.may_place_in(group)
+        if self.role == ADMINISTRATOR:
+            return self.has("user_register") and self.may_place_in(group)
+        as_member = group.id in self.rights.value("register_groups")
+        return as_member or bool(self.brokers_of_new_user(group.id))
+
+    @property
+    def may_register(self) -> bool:
+        return any(map(self.has, ("user_register", "user_register_groups", "register_groups")))
+
+    def brokers_of_new_user(self, group_id: int) -> tuple[int, ...]:
+        """A broker gets those whom they register as a broker, not those registered as a member."""
+        is_broker = self.role == BROKER and group_id in self.rights.value("user_register_groups")
+        return (self.user.id,) if is_broker and self.user else ()
 
     def may_name_broker(self, broker: User) -> bool:
         """Whether the actor may choose this broker. Brokers may choose any active colleague."""
@@ -218,11 +236,49 @@ class Actor:
         self, column: str, field: Entity | None, user: User | None = None
     ) -> bool:
         """Whether a profile field is `visible` or `editable`: their own, or a managed user's."""
+        if field is None:
+            return False
         is_own = user is not None and user.id == self.id
         if is_own and self.has_grid_cell("my_profile_fields", field, column):
             return True
-        is_managed = user is None or self.reach.includes(user)
-        return is_managed and self.has_grid_cell("user_profile_fields", field, column)
+        is_granted = self.has_grid_cell("user_profile_fields", field, column) or (
+            column == "editable" and not is_own and self.has("user_register")
+        )
+        if user is None or not is_granted:
+            return is_granted
+        return self.reach.includes(user) and self.is_open_to_managers(user, field)
+
+    def is_open_to_managers(self, user: User, field: Entity) -> bool:
+        """Whether the owner's products and privacy leave this field to the actor's own grid."""
+        # Managers need these to tell users apart, so they count as always enabled.
+        if field.key in ATTRIBUTES:
+            return True
+        is_private = field.id in user.private_fields and user.id != self.id
+        return self.is_enabled_for(user, field) and (not is_private or self.may_see_private(field))
+
+    def rights_of(self, user: User) -> ActiveProduct:
+        """A user's active product, on the channel that the actor is using."""
+        return self.network.active(user.cohort, self.rights.context)
+
+    def is_enabled_for(self, user: User, field: Entity) -> bool:
+        return has_tick(self.rights_of(user), field, "enabled")
+
+    def may_see_private(self, field: Entity) -> bool:
+        """Whether the actor sees this field of a managed user who keeps it private."""
+        return self.has("user_hidden_fields") or (
+            field.id in self.rights.value("user_privacy_controlled_fields")
+        )
+
+    def may_access_privacy(self, step: str, user: User) -> bool:
+        if user.id == self.id and self.has("my_privacy_settings", step):
+            return True
+        return self.has("user_privacy_settings", step) and self.reach.includes(user)
+
+    def visible_brokers(self, user: User) -> tuple[int, ...]:
+        """The brokers that a managed user's profile shows. A broker always sees themselves."""
+        if self.has("user_brokers"):
+            return user.brokers
+        return tuple(broker_id for broker_id in user.brokers if broker_id == self.id)
 
     def has_password_permission(self, column: str, *, own: bool = False) -> bool:
         login = self.network.find("password_types", "login")

@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
+from webapp.access.directory import DirectoryFilter
 from webapp.access.user_search import UserFilter
 from webapp.catalog.entities import BROKER, Cohort
 from webapp.models import UserRow, is_in
@@ -22,7 +23,9 @@ from webapp.users.records import (
 )
 
 
-def page_of_matches(user_filter: UserFilter, actor: Actor, page_number: int) -> Page[User]:
+def page_of_matches(
+    user_filter: UserFilter | DirectoryFilter, actor: Actor, page_number: int
+) -> Page[User]:
     return _read_users(user_filter.first_ids(actor, row_limit(page_number)), page_number)
 
 

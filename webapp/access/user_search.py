@@ -5,7 +5,8 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import VIEW, Actor
-from webapp.access.word_search import WordSearch
+from webapp.access.field_search import FieldAccess
+from webapp.access.word_search import WordSearch, field_conditions
 from webapp.catalog.entities import BROKER, PRODUCT_TYPES_OF, Group, Product
 from webapp.models import UserRow, db, is_in
 from webapp.network.cohorts import holds_any_individually, holds_individually
@@ -14,6 +15,8 @@ from webapp.users.records import brokered_by, user_by_name
 
 # Up to this many users, checking each one's words is faster than reading the word index.
 _FEW_USERS = 5000
+# Profile fields by id, each with the words that it must have.
+FieldFilters = tuple[tuple[int, str], ...]
 
 
 class UserFilter(NamedTuple):
@@ -23,30 +26,25 @@ class UserFilter(NamedTuple):
     broker: str = ""
     product_id: int | None = None
     individually: bool = False
+    fields: FieldFilters = ()
 
     def condition(self, actor: Actor) -> sa.ColumnElement[bool]:
-        return sa.and_(self._other_filters(actor), *WordSearch(self.text, actor).conditions())
+        words = WordSearch.by_keywords(self.text, FieldAccess(actor))
+        return sa.and_(self._other_filters(actor), *words.conditions())
 
     def first_ids(self, actor: Actor, most: int) -> sa.Select[int]:
-        """A query for the matches by user name. With text, for the first `most` that are found."""
-        condition = self._other_filters(actor)
-        words = WordSearch(self.text, actor)
-        is_few = actor.role == BROKER or bool(self.broker)
-        if not is_few and (self.status or self.group_id or self.product_id or self.individually):
-            ids = db.session.scalars(
-                sa.select(UserRow.id).where(condition).limit(_FEW_USERS + 1)
-            ).all()
-            if is_few := len(ids) <= _FEW_USERS:
-                condition = is_in(UserRow.id, ids)
-        if words.words and not is_few:
-            condition = is_in(UserRow.id, words.first_matches(condition, most))
-        else:
-            condition = sa.and_(condition, *map(words.user_has, words.words))
-        return sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
+        filters = (self.status, self.group_id, self.product_id, self.individually, self.fields)
+        return first_matching_ids(
+            self._other_filters(actor),
+            WordSearch.by_keywords(self.text, FieldAccess(actor)),
+            most,
+            is_few=actor.role == BROKER or bool(self.broker),
+            may_be_few=any(filters),
+        )
 
     def _other_filters(self, actor: Actor) -> sa.ColumnElement[bool]:
         """All filters but the text. One on something hidden from the actor matches nobody."""
-        conditions = [actor.reach.condition()]
+        conditions = [actor.reach.condition(), *field_conditions(self.fields, FieldAccess(actor))]
         if self.status:
             conditions.append(UserRow.status == self.status)
         if self.group_id:
@@ -67,6 +65,29 @@ class UserFilter(NamedTuple):
             is_known = actor.has("user_view_permissions")
             conditions.append(holds_any_individually() if is_known else sa.false())
         return sa.and_(*conditions)
+
+
+def first_matching_ids(
+    condition: sa.ColumnElement[bool],
+    words: WordSearch,
+    most: int,
+    *,
+    is_few: bool = False,
+    may_be_few: bool = False,
+) -> sa.Select[int]:
+    """A query for the matches by user name. With words, for the first `most` that are found.
+
+    The flags say whether the condition is known, or likely, to leave few users.
+    """
+    if may_be_few and not is_few:
+        ids = db.session.scalars(sa.select(UserRow.id).where(condition).limit(_FEW_USERS + 1)).all()
+        if is_few := len(ids) <= _FEW_USERS:
+            condition = is_in(UserRow.id, ids)
+    if words.words and not is_few:
+        condition = is_in(UserRow.id, words.first_matches(condition, most))
+    else:
+        condition = sa.and_(condition, *map(words.user_has, words.words))
+    return sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
 
 
 def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.access.word_search import word_rows
+from webapp.access.word_search import profile_word_rows, word_rows
 from webapp.catalog.entities import Assignments, Cohort, Entity, Group, Item, Product
 from webapp.changes.history.versions import STORED_COLLECTION, image_of
 from webapp.changes.planning.draft import Draft, Edit, TwoStepEnrolment
@@ -20,6 +20,7 @@ from webapp.models import (
     GroupRow,
     ItemRow,
     ProductRow,
+    ProfileWordRow,
     UserRow,
     UserWordRow,
     db,
@@ -95,6 +96,7 @@ def _store_search_words(edits: Sequence[Edit[User]]) -> None:
     ]
     delete_where(UserWordRow, is_in(UserWordRow.user_id, (new.id for old, new in reindexed if old)))
     insert_rows(UserWordRow, (row for _, user in reindexed for row in word_rows(user)))
+    _store_profile_words(edits)
 
 
 def _store_brokers(edits: Sequence[Edit[User]]) -> None:
@@ -121,6 +123,18 @@ def _delete_emptied_cohorts(plan: Plan) -> None:
 def store_two_step_enrolment(enrolment: TwoStepEnrolment) -> None:
     store_recovery_codes(enrolment.user_id, enrolment.recovery_code_hashes)
     update_where(UserRow, UserRow.id == enrolment.user_id, totp_step=enrolment.used_step)
+
+
+def _store_profile_words(edits: Sequence[Edit[User]]) -> None:
+    edited = [
+        new
+        for old, new in edits
+        if old and new and (old.profile, old.private_fields) != (new.profile, new.private_fields)
+    ]
+    if edited:
+        delete_where(ProfileWordRow, is_in(ProfileWordRow.user_id, (user.id for user in edited)))
+    users = edited + [new for old, new in edits if new and not old]
+    insert_rows(ProfileWordRow, (row for user in users for row in profile_word_rows(user)))
 
 
 def _searched_texts(user: User) -> tuple[str, str, str]:
@@ -218,6 +232,7 @@ def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> di
         "name": user.name,
         "email": user.email,
         "profile": user.profile,
+        "private_fields": " ".join(map(str, sorted(user.private_fields))),
         "status": user.status,
         "group_id": user.group_id,
         "cohort_id": cohort_ids[user.cohort],

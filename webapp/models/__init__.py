@@ -20,6 +20,7 @@ from webapp.models.users import (
     CohortProductRow,
     CohortRow,
     NoticeRow,
+    ProfileWordRow,
     UserRow,
     UserWordRow,
 )
@@ -49,6 +50,7 @@ __all__ = [  # not a message
     "NoticeRow",
     "OrderRow",
     "ProductRow",
+    "ProfileWordRow",
     "ReceiptRow",
     "RecoveryCodeRow",
     "ScheduledPaymentRow",

@@ -51,6 +51,8 @@ class UserRow(Base):
     name: Mapped[str]
     email: Mapped[str]
     profile: Mapped[dict[str, Any]]
+    # The ids of the profile fields that are kept from others, with spaces between them.
+    private_fields: Mapped[str] = mapped_column(server_default="")
     status: Mapped[str]
     group_id: Mapped[int] = mapped_column(deferred_foreign_key("groups.id"))
     cohort_id: Mapped[int] = mapped_column(deferred_foreign_key("cohorts.id"))
@@ -125,3 +127,16 @@ class UserWordRow(Base):
     # A bit for each field that has the word, since not everyone may search every field, and
     # another for each in which it follows an `@`.
     fields: Mapped[int]
+
+
+class ProfileWordRow(Base):
+    """The words of users' further profile fields, for keyword searches and filters."""
+
+    __tablename__ = "profile_words"
+    __table_args__ = (sa.Index(None, "user_id", "word"), {"sqlite_with_rowid": False})
+
+    # No foreign key: the values of a deleted field are kept, in case the deletion is undone.
+    field_id: Mapped[int] = mapped_column(primary_key=True)
+    is_private: Mapped[bool] = mapped_column(primary_key=True)
+    word: Mapped[str] = mapped_column(Key, primary_key=True)
+    user_id: Mapped[int] = user_key(primary_key=True)

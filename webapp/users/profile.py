@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from webapp.catalog.caching import cached
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Item
 from webapp.text.messages import gettext, quoted
@@ -16,11 +17,18 @@ ATTRIBUTES = ("username", "name", "email")
 MAX_VALUE_LENGTH = 1000
 
 
+@cached
 def text_fields(directory: Directory) -> list[Item]:
     """The fields that hold text: user name, name and e-mail first. Pictures are kept elsewhere."""
     fields = [item for item in directory.items("profile_fields") if item.key != "image"]
     positions = {key: position for position, key in enumerate(ATTRIBUTES)}
     return sorted(fields, key=lambda field: positions.get(field.key, len(ATTRIBUTES)))
+
+
+@cached
+def further_fields(directory: Directory) -> list[Item]:
+    """The text fields whose values are kept in `User.profile`."""
+    return [field for field in text_fields(directory) if field.key not in ATTRIBUTES]
 
 
 def profile_values(user: User, directory: Directory) -> dict[int, str]:

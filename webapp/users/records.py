@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Assignments, Cohort
-from webapp.models import BrokeringRow, CohortRow, UserRow, db, is_in
+from webapp.models import BrokeringRow, CohortRow, ProfileWordRow, UserRow, db, is_in
 from webapp.network.cohorts import cohort_from
 from webapp.text.names import fold, identity, is_storable, sort_key_of_folded
 
@@ -50,6 +50,8 @@ class User:
     registered_by: int | None = None
     login: Login = field(default=Login(), repr=False)
     revision: int = field(default=0, compare=False)
+    # The ids of the profile fields that are kept from others.
+    private_fields: frozenset[int] = frozenset()
 
     collection = USERS
 
@@ -102,6 +104,7 @@ USER_QUERY = sa.select(
     UserRow.password_temporary,
     UserRow.password_disabled,
     UserRow.totp_secret,
+    UserRow.private_fields,
 ).join_from(UserRow, CohortRow, UserRow.cohort_id == CohortRow.id)
 
 
@@ -121,6 +124,7 @@ def user_from(row: Any) -> User:
         registrar,
         Login(*row[10:14]),
         revision,
+        frozenset(map(int, row[14].split())),
     )
 
 
@@ -172,6 +176,14 @@ def usernames(user_ids: Iterable[int | None]) -> dict[int, str]:
 
 def any_user(*conditions: sa.ColumnElement[bool]) -> bool:
     return db.session.scalar(sa.select(UserRow.id).where(*conditions).limit(1)) is not None
+
+
+def any_private_value(field_ids: Iterable[int]) -> bool:
+    """Whether anyone keeps a value of one of these profile fields private."""
+    query = sa.select(ProfileWordRow.user_id).where(
+        is_in(ProfileWordRow.field_id, field_ids), ProfileWordRow.is_private == sa.true()
+    )
+    return db.session.scalar(query.limit(1)) is not None
 
 
 def count_users(*conditions: sa.ColumnElement[bool], most: int | None = None) -> int:

@@ -23,7 +23,7 @@ from webapp.web.money import accounts, chargebacks, holdings, payments
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
-from webapp.web.users import brokers, bulk, group, logins, registration, status
+from webapp.web.users import brokers, bulk, group, logins, privacy, registration, status
 from webapp.web.users import pages as users
 from webapp.web.users import search as user_search
 
@@ -61,6 +61,7 @@ _BLUEPRINTS = (
     transfer,
     two_step,
     user_search,
+    privacy,
     users,
 )
 

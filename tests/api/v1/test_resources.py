@@ -10,7 +10,9 @@ CHANGES = [
     ("POST", "/groups", {"key": "easterners"}),
     ("PATCH", "/groups/easterners", {"group_set": "east"}),
     ("POST", "/users", {"username": "a/b@example.org", "group": "easterners", "status": "pending"}),
-    ("PATCH", "/users/a/b@example.org", {"name": "Abe", "profile": {"website": "example.org"}}),
+    ("PATCH", "/users/a/b@example.org", {"name": "Abe"}),
+    ("PATCH", "/users/bakery", {"profile": {"website": "example.org"}}),
+    ("PATCH", "/users/bakery", {"profile": {"website": None}}),
     *(
         (method, f"{holder}/products/shop", None)
         for holder in ("/users/sol", "/groups/easterners", "/group-sets/east")

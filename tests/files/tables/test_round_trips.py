@@ -35,6 +35,12 @@ def export(client):
     return client.http.get("/transfer/users.csv").data
 
 
+def enable_fields(world, *keys):
+    fields = {key: ["enabled"] for key in keys}
+    maximums = {"max_addresses": 1, "max_mobile_phones": 1}
+    world.edit("products", "basics", settings={"my_profile_fields": fields} | maximums)
+
+
 def test_an_export_restores_products_brokers_and_profiles(world, root):
     members = {f"user{n}": {"group": "south_members"} for n in range(len(LISTS))}
     brokers = {name: {"group": "north_brokers", "name": name * 2} for name in NAMES}
@@ -42,6 +48,7 @@ def test_an_export_restores_products_brokers_and_profiles(world, root):
     products = {name: {} for name in NAMES}
     world.apply({"lists": {"profile_fields": fields}, "products": products, "users": brokers})
     profile = {key: f"'={key}" for key in LABELS} | {"phone": "+44 113", "address": "1.5E+10"}
+    enable_fields(world, *profile)
     world.apply(
         {
             "users": {
@@ -89,5 +96,6 @@ def test_importing_an_export_without_quoted_names_changes_nothing(world):
 
 def test_an_export_has_only_the_profile_fields_that_its_reader_sees(world):
     world.edit("users", "ana", profile={"website": "ana.example", "phone": "4711"})
+    enable_fields(world, "website", "phone")
     table = export(log_in_new_actor(world, {"user_profile_fields": {"website": ["visible"]}}))
     assert (b"ana.example" in table, b"4711" in table) == (True, False)

@@ -186,6 +186,9 @@ class UserPatch(Strict):
     products: Assigned | None = None
     brokers: list[str] | None = Field(None, description="The first is the main one.")
     profile: dict[str, str | None] | None = None
+    private_fields: list[str] | None = Field(
+        None, description="The profile fields that are kept from others. Left out if there is none."
+    )
 
 
 class NewUser(UserPatch):
@@ -206,6 +209,8 @@ class UserSearch(Paging):
     status: Status | None = None
     broker: str = ""
     product: str = ""
+    field: str = Field("", description="A profile field with “User filter”, to go with `value`.")
+    value: str = Field("", max_length=200, description="The words that `field` must have.")
 
 
 class Brokering(Strict):

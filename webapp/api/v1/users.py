@@ -3,9 +3,9 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
-from webapp.access.actor import Actor
+from webapp.access.actor import VIEW, Actor
 from webapp.access.user_queries import matches_after
-from webapp.access.user_search import UserFilter
+from webapp.access.user_search import FieldFilters, UserFilter
 from webapp.api.operation import Operations, Reply
 from webapp.api.request import Failure
 from webapp.api.v1 import assignments, changes, schemas
@@ -14,14 +14,15 @@ from webapp.api.v1.body_fields import Body
 from webapp.api.v1.changes import IF_MATCH, MAY_MATCH, run
 from webapp.api.v1.schemas import Changing, Page, Plan
 from webapp.api.v1.user_commands import user_registration, user_update
-from webapp.catalog.entities import BROKER, GROUPS, PRODUCTS
+from webapp.catalog.entities import GROUPS, PRODUCTS
 from webapp.changes.commands.users import DeleteUser, UpdateUser
 from webapp.changes.planning.repairs import known_broker
 from webapp.files.network.export import user_entry
 from webapp.text.messages import Joined, gettext, quoted
 from webapp.text.names import fold
 from webapp.text.reading import as_word
-from webapp.users.profile import text_fields
+from webapp.users.field_rules import not_enabled_error
+from webapp.users.profile import further_fields, text_fields
 from webapp.users.records import User, user_by_name, usernames
 
 operations = Operations("Users")  # not a message
@@ -47,6 +48,7 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
         query.status or "",
         query.broker,
         _filter_id(actor, PRODUCTS, query.product),
+        fields=_field_filters(actor, query),
     )
     users = matches_after(search, actor, query.cursor, limit=query.limit + 1)
     brokers = usernames(broker_id for user in users for broker_id in user.brokers)
@@ -61,14 +63,12 @@ def list_users(actor: Actor, query: schemas.UserSearch) -> Any:
 def create_user(actor: Actor, body: schemas.NewUser, query: Changing) -> Reply:
     """Register a user. One whom a broker registers becomes theirs."""
     # Checked first, since a taken name reveals that the user exists.
-    if not actor.has("user_register_groups" if actor.role == BROKER else "user_register"):
+    if not actor.may_register:
         raise Failure(403, gettext("You may not register users."))
     fields = body.model_dump(exclude_unset=True, exclude={"username"})
-    if actor.role == BROKER and actor.user:
-        fields.setdefault("brokers", [actor.user.username])
     with _username_must_be_free(body.username, None):
         sent = Body("users", "username", body.username, fields)
-        return run(actor, user_registration(sent, actor.network), query, body=sent, creates=True)
+        return run(actor, user_registration(sent, actor), query, body=sent, creates=True)
 
 
 @operations.add("GET", "/users/{username}", schemas.User)
@@ -90,7 +90,7 @@ def update_user(actor: Actor, username: str, body: schemas.UserPatch, query: Cha
     _check_patch(actor, user, new_name, patch)
     with _username_must_be_free(new_name, user):
         sent = Body("users", "username", new_name, patch, user.id)
-        return run(actor, user_update(sent, user, actor.network), query, body=sent)
+        return run(actor, user_update(sent, user, actor), query, body=sent)
 
 
 @operations.add("DELETE", "/users/{username}", Plan, query=Changing, headers=MAY_MATCH)
@@ -176,6 +176,17 @@ def _filter_id(actor: Actor, collection: str, key: str) -> int | None:
     raise Failure(404, gettext("There is no product {name}.", name=quoted(key)))
 
 
+def _field_filters(actor: Actor, query: schemas.UserSearch) -> FieldFilters:
+    if bool(query.field) != bool(query.value.strip()):
+        raise Failure(400, gettext("Give both “field” and “value”, or neither."))
+    if not query.field:
+        return ()
+    field = actor.network.find("profile_fields", query.field)
+    if field is None:
+        raise Failure(404, gettext("There is no profile field {name}.", name=quoted(query.field)))
+    return ((field.id, query.value),)
+
+
 def _broker_id(actor: Actor, name: str) -> int:
     if broker := known_broker(actor, name):
         return broker.id
@@ -191,6 +202,9 @@ def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any])
         for field in text_fields(actor.network)
         if as_word(field.key) in named and not actor.has_field_permission("visible", field, user)
     }
+    for field in further_fields(actor.network):
+        if field.key in hidden and not actor.is_enabled_for(user, field):
+            raise Failure(403, not_enabled_error(field))
     if hidden:
         raise Failure(
             403,
@@ -244,5 +258,6 @@ def _hidden_fields(user: User, actor: Actor) -> set[str]:
         "group": actor.may_see_user_groups(),
         "products": user.id == actor.id or actor.has("user_view_permissions"),
         "brokers": actor.has("user_brokers"),
+        "private_fields": actor.may_access_privacy(VIEW, user),
     }
     return {name for name, is_shown in shown.items() if not is_shown}

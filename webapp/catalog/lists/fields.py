@@ -79,6 +79,14 @@ class SwitchField(ListField):
 
 
 @dataclass(frozen=True)
+class OptionalSwitchField(SwitchField):
+    """A switch that is stored only while it is on, so that items without it count as off."""
+
+    def read(self, raw: Any, siblings: Mapping[str, Any], directory: Directory) -> Any:
+        return reading.read_bool(raw) or None
+
+
+@dataclass(frozen=True)
 class NumberField(ListField):
     most: int
 

@@ -8,6 +8,7 @@ from webapp.catalog.lists.fields import (
     LimitField,
     ListField,
     NumberField,
+    OptionalSwitchField,
     SpanField,
     SwitchField,
     TextField,
@@ -169,6 +170,13 @@ METHOD_FIELDS = (
         ),
         default="other",
         when=("kind", "token"),
+    ),
+)
+PROFILE_FIELD_FIELDS = (
+    OptionalSwitchField(
+        "required",
+        gettext("Required"),
+        gettext("It cannot be left empty where it is asked at registration, nor cleared later."),
     ),
 )
 AGREEMENT_FIELDS = (

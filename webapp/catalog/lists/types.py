@@ -160,6 +160,7 @@ _DECLARED = (
         gettext("Profile fields"),
         gettext("What a user's profile can say."),
         _USERS,
+        shapes.PROFILE_FIELD_FIELDS,
         singular=gettext("Profile field"),
         new_title=gettext("New profile field"),
     ),

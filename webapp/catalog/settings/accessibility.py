@@ -44,6 +44,7 @@ SETTINGS = (
         gettext("Whose users turn up in the user search. Only accessible groups count."),
         when=IsNot("accessible_groups", "none"),
         limited_by="accessible_groups",
+        enforced=True,
     ),
     Setting(
         "search_groups_specific",
@@ -53,6 +54,7 @@ SETTINGS = (
         when=Is("search_groups", "specific"),
         auxiliary=True,
         required=True,
+        enforced=True,
     ),
     Setting(
         "view_profile_groups",
@@ -110,10 +112,8 @@ SETTINGS = (
             "Where each field of other people's profiles is shown, and where it can be searched."
         ),
         enforced=True,
+        answered_rows=gettext("The image is for other applications."),
         answered_only=(
-            "user_filter",
-            "user_list",
-            "user_keywords",
             "map_filter",
             "map_result",
             "ad_filter",
@@ -125,6 +125,7 @@ SETTINGS = (
         gettext("Profile fields in simple users search"),
         Pick(marked_as_filter("other_profile_fields")),
         gettext("Filters offered straight away, before the advanced search is opened."),
+        enforced=True,
     ),
     Setting(
         "group_visibility",
@@ -141,6 +142,7 @@ SETTINGS = (
             "filters."
         ),
         when=IsNot("accessible_groups", "none"),
+        enforced=True,
     ),
     Setting(
         "group_filter_default",
@@ -149,6 +151,7 @@ SETTINGS = (
         gettext("The groups already selected when a search opens."),
         when=IsNot("group_visibility", "none"),
         limited_by="accessible_groups",
+        enforced=True,
     ),
     Setting(
         "group_filter_default_specific",
@@ -158,5 +161,6 @@ SETTINGS = (
         when=Is("group_filter_default", "specific"),
         auxiliary=True,
         required=True,
+        enforced=True,
     ),
 )

@@ -48,13 +48,14 @@ SETTINGS = (
         ),
         gettext("Which fields the user's own profile has, and which of them they see and edit."),
         enforced=True,
-        answered_only=("enabled", "manage_privacy"),
+        answered_rows=gettext("The image is for other applications."),
     ),
     Setting(
         "my_privacy_settings",
         gettext("My privacy settings"),
         Level(),
         gettext("See or decide which of one's own profile fields are kept from others."),
+        enforced=True,
     ),
     Setting(
         "my_records",
@@ -171,6 +172,7 @@ SETTINGS = (
         gettext("User registration"),
         GroupPick(USER_GROUPS),
         gettext("The groups in which a member can sign up someone else."),
+        enforced=True,
     ),
     Setting(
         "my_notification_settings",
@@ -199,23 +201,29 @@ SETTINGS = (
         "max_addresses",
         gettext("Maximum addresses"),
         Maximum(),
-        gettext("How many postal addresses a profile can hold."),
+        gettext("How many postal addresses a profile can hold. Grantbook keeps one, or none at 0."),
         needed_by=Ticks("my_profile_fields", "enabled", "address"),
         proposed_value=3,
+        enforced=True,
     ),
     Setting(
         "max_mobile_phones",
         gettext("Maximum mobile phones"),
         Maximum(),
-        gettext("How many mobile numbers a profile can hold."),
+        gettext(
+            "How many mobile numbers a profile can hold. Grantbook keeps one phone number, or none "
+            "if both maximums for phones are 0."
+        ),
         needed_by=Ticks("my_profile_fields", "enabled", "phone"),
         proposed_value=2,
+        enforced=True,
     ),
     Setting(
         "max_landline_phones",
         gettext("Maximum landline phones"),
         Maximum(),
         gettext("How many fixed-line numbers a profile can hold."),
+        enforced=True,
     ),
     Setting(
         "max_profile_images",

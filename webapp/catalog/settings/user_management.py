@@ -70,8 +70,8 @@ SETTINGS = (
         gettext("Which fields of managed users can be seen, edited, listed and searched."),
         over_user=True,
         enforced=True,
+        answered_rows=gettext("The image is for other applications."),
         answered_only=(
-            "user_filter",
             "map_filter",
             "map_result",
             "ad_filter",
@@ -85,6 +85,7 @@ SETTINGS = (
         gettext("Profile fields in simple users search"),
         Pick(marked_as_filter("user_profile_fields")),
         gettext("Filters on managed users offered before the advanced search is opened."),
+        enforced=True,
     ),
     Setting(
         "user_hidden_fields",
@@ -92,13 +93,15 @@ SETTINGS = (
         Flag(),
         gettext("Also see the fields that a managed user keeps from the public."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_privacy_controlled_fields",
         gettext("View privacy-controlled profile fields"),
         Pick("profile_fields"),
-        gettext("Fields that can be read even though privacy control covers them."),
+        gettext("The fields that can be read even if a managed user keeps them private."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_group_visibility",
@@ -117,6 +120,7 @@ SETTINGS = (
         Level(),
         gettext("See or change which profile fields a managed user keeps private."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_operators",
@@ -388,7 +392,7 @@ SETTINGS = (
         "user_register",
         gettext("User registration"),
         Flag(),
-        gettext("Create users in the accessible groups."),
+        gettext("Create users in the accessible groups, and edit their profile fields."),
         enforced=True,
     ),
     Setting(

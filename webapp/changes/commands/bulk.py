@@ -5,7 +5,7 @@ from typing import Self
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict
 
-from webapp.access.user_search import UserFilter
+from webapp.access.user_search import FieldFilters, UserFilter
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, PRODUCT_TYPES_OF, Group, Period
 from webapp.changes.commands.assignments import period_from_now
@@ -43,6 +43,7 @@ class UserSearch(BaseModel):
     broker_id: int | None = None
     product_id: int | None = None
     individually: bool = False
+    fields: FieldFilters = ()
 
     @classmethod
     def of(cls, search: UserFilter) -> Self:

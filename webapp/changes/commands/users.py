@@ -17,6 +17,7 @@ from webapp.changes.problems import Conflict, Problem
 from webapp.logins.first_admin import setup_token
 from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import gettext
+from webapp.users.field_rules import privacy_errors, value_errors
 from webapp.users.records import (
     ACTIVE,
     PENDING,
@@ -42,6 +43,7 @@ class RegisterUser(Command):
     brokers: tuple[int, ...] = ()
     # By the profile field's id, as text.
     profile: dict[str, str] = Field(default_factory=dict)
+    private_fields: tuple[int, ...] = ()
     password_hash: str = Field(default="", repr=False)
 
     def edit(self, draft: Draft) -> None:
@@ -56,7 +58,9 @@ class RegisterUser(Command):
             self.profile,
             registered_by=draft.actor.id,
             login=Login(self.password_hash),
+            private_fields=frozenset(self.private_fields),
         )
+        _check_profile(draft, None, user)
         draft.put_user(None, user)
 
 
@@ -88,6 +92,7 @@ class UpdateUser(Command):
     name: str | None = None
     email: str | None = None
     profile: dict[str, str] | None = None
+    private_fields: tuple[int, ...] | None = None
     brokers: tuple[int, ...] | None = None
     group_id: int | None = None
     products: tuple[Period, ...] | None = None
@@ -105,6 +110,10 @@ class UpdateUser(Command):
             brokers=self.brokers,
         )
         edited = replace(user, cohort=Cohort(group_id, *assigned), **values)
+        if self.private_fields is not None:
+            edited = replace(edited, private_fields=frozenset(self.private_fields))
+        if (edited.profile, edited.private_fields) != (user.profile, user.private_fields):
+            _check_profile(draft, user, edited)
         draft.put_user(user, with_status(edited, self.status or user.status))
 
 
@@ -133,6 +142,17 @@ class DeleteUser(Command):
 
     def edit(self, draft: Draft) -> None:
         delete_or_remove(draft, draft.user(self.user_id, self.revision))
+
+
+def _check_profile(draft: Draft, before: User | None, after: User) -> None:
+    """Only for what is entered: a network file and an undo restore values as they were."""
+    if after.status == PURGED:
+        return
+    rights = draft.actor.rights_of(after)
+    for field, message in value_errors(before, after, rights):
+        draft.problems.append(Problem(message, after.id, f"profile.{field.key}"))
+    for _, message in privacy_errors(before, after, rights):
+        draft.problems.append(Problem(message, after.id, "private_fields"))
 
 
 def move_user(draft: Draft, user: User, group: Group) -> None:

@@ -117,7 +117,7 @@ def _registration_refusals(user: User, actor: Actor) -> Errors:
     if isinstance(group, Group) and not actor.may_register_in(group):
         yield "group_id", gettext("You may not register users in that group.")
     yield from _cohort_refusals(Cohort(user.group_id), user.cohort, actor)
-    default_brokers = (actor.id,) if actor.role == BROKER else ()
+    default_brokers = actor.brokers_of_new_user(user.group_id)
     if user.brokers != default_brokers and not actor.has("user_brokers", MANAGE):
         yield (
             "brokers",
@@ -177,6 +177,15 @@ def _user_refusals(before: User, after: User | None, actor: Actor) -> Errors:
                 field.key,
                 gettext("You may not edit {field} of this profile.", field=quoted(field.name)),
             )
+    if before.private_fields != after.private_fields and not actor.may_access_privacy(
+        MANAGE, before
+    ):
+        key = "my_privacy_settings" if is_own else "user_privacy_settings"
+        message = gettext(
+            "To change which fields are private you need {permission}.",
+            permission=permission_label(key, MANAGE),
+        )
+        yield "private_fields", message
     yield from _login_refusals(before, after, actor)
 
 

@@ -26,7 +26,7 @@ from webapp.text.names import search_form
 from webapp.users.records import PURGED, Login, User, user_by_name
 
 PURGED_PREFIX = "purged-"
-_PERSONAL_FIELDS = ("username", "name", "email", "profile")
+_PERSONAL_FIELDS = ("username", "name", "email", "profile", "private_fields")
 
 
 def anonymised(user: User) -> User:
@@ -40,6 +40,7 @@ def anonymised(user: User) -> User:
         name=alias,
         email="",
         profile={},
+        private_fields=frozenset(),
         login=Login(),
         status=PURGED,
     )

@@ -18,7 +18,7 @@ from webapp.changes.wording.differences import MOST_NAMES, Difference, broker_di
 from webapp.models import ChangeRow, EntryRow, UserRow, db, is_in
 from webapp.text.message_codes import from_json
 from webapp.text.messages import Joined, Message, gettext, listed
-from webapp.users.records import REMOVED_STATUSES, USERS, usernames
+from webapp.users.records import REMOVED_STATUSES, USERS, User, usernames, users_by_id
 
 COMMAND_LINE = gettext("The command line")
 _MAX_ENTRIES_SINCE = 20
@@ -110,6 +110,7 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     brokers = (broker_id for row in rows for side in _brokers(row) for broker_id in side)
     names = usernames([*brokers, *(change.actor_id for change in changes.values())])
     partly_hidden = _partly_hidden(changes, actor)
+    owners = _profile_owners(rows) if actor else {}
     entries = []
     for row in rows:
         change = changes[row.change_id]
@@ -117,7 +118,8 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
         if row.collection == USERS:
             differences += broker_differences(*_brokers(row), names)
             if actor:
-                differences = [redacted(difference, actor) for difference in differences]
+                owner = owners.get(row.subject_id)
+                differences = [redacted(difference, actor, owner) for difference in differences]
         if actor and actor.hidden_groups:
             differences = [
                 _without_hidden_groups(difference, row, actor) for difference in differences
@@ -214,15 +216,38 @@ def _brokers(row: EntryRow) -> tuple[list[int], list[int]]:
     return (row.before or {}).get("brokers", []), (row.after or {}).get("brokers", [])
 
 
-def redacted(difference: Difference, actor: Actor) -> Difference:
+def _profile_owners(rows: Sequence[EntryRow]) -> dict[int, User]:
+    """The users whose further profile fields these entries tell of."""
+    user_ids = {
+        row.subject_id
+        for row in rows
+        for image in (row.before, row.after)
+        if row.collection == USERS and image and image.get("profile")
+    }
+    return users_by_id(user_ids) if user_ids else {}
+
+
+def redacted(difference: Difference, actor: Actor, owner: User | None) -> Difference:
+    """The difference without a value that the actor may not see. `owner` is None once deleted."""
     name, _, field_id = difference.field.partition(".")
-    if name not in ("name", "email", "profile") or actor.is_network_admin:
+    if name == "private_fields" and not actor.has("user_privacy_settings"):
+        if owner is None or owner.id != actor.id:
+            return difference._replace(old="", new=gettext("hidden from you"), is_list=False)
+    if name not in ("name", "email", "profile"):
         return difference
     network = actor.network
     field = (
         network.entities.get(int(field_id)) if field_id else network.find("profile_fields", name)
     )
-    if actor.has_field_permission("visible", field):
+    if field is None:
+        is_visible = actor.is_network_admin
+    elif owner is None:
+        # Whether a deleted user kept the value private is not known.
+        is_public = field.builtin or actor.may_see_private(field)
+        is_visible = is_public and actor.has_field_permission("visible", field)
+    else:
+        is_visible = actor.has_field_permission("visible", field, owner)
+    if is_visible:
         return difference
     return difference._replace(old="", new=gettext("hidden from you"))
 

@@ -386,7 +386,7 @@ class _Undoing:
         settings, network = catalog_of(self.draft.base).settings, self.draft.base
         if field == "assigned":
             return "".join(network.names([part])) or gettext("a product")
-        if field == "profile":
+        if field in ("profile", "private_fields"):
             return "".join(network.names([int(part)])) or gettext("a profile field")
         if field == "settings" and part in settings:
             return settings[part].label

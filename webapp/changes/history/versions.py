@@ -24,7 +24,7 @@ Place = tuple[str, Any]
 STORED_COLLECTION = "shelf"
 _SETS = ("channels", "methods", "products")
 # The fields of an image whose parts are reverted one by one.
-_NESTED = ("settings", "fields", "profile", "assigned")
+_NESTED = ("settings", "fields", "profile", "private_fields", "assigned")
 
 
 def _period_images(periods: frozenset[Period]) -> list[list[int | None]]:
@@ -74,6 +74,7 @@ def user_image(user: User) -> Image:
         "status": user.status,
         "brokers": list(user.brokers),
         "profile": dict(user.profile),
+        "private_fields": {str(field_id): True for field_id in sorted(user.private_fields)},
         **cohort_image(user.cohort),
     }
 
@@ -84,6 +85,7 @@ def user_with(user: User, image: Mapping[str, Any]) -> User:
     cohort = Cohort(values.pop("group_id"), *assignments_in(values))
     del values["products"], values["periods"]
     values |= {"brokers": tuple(values["brokers"]), "cohort": cohort}
+    values["private_fields"] = frozenset(map(int, values["private_fields"]))
     return replace(user, **values)
 
 

@@ -99,6 +99,7 @@ def _user_fields(user: User | None) -> dict[str, Any]:
         "name": user.name,
         "email": user.email,
         "profile": {int(field_id): value for field_id, value in user.profile.items()},
+        "private_fields": sorted(user.private_fields),
         "status": user.status,
         "brokers": user.brokers,
     }

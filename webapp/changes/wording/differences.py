@@ -24,6 +24,7 @@ _USER_LABELS = {
     "username": gettext("User name"),
     "name": gettext("Full name"),
     "email": gettext("Email"),
+    "private_fields": gettext("Private fields"),
     "status": gettext("Status"),
     "group_id": gettext("Group"),
     "products": gettext("Individual products"),
@@ -272,6 +273,7 @@ def _user_fields(user: User | None, directory: Directory) -> _Fields:
             f"profile.{field_id}": (directory.entities[field_id].name, user.profile[str(field_id)])
             for field_id in field_ids
         },
+        "private_fields": (_USER_LABELS["private_fields"], user.private_fields),
         "status": (_USER_LABELS["status"], user.status),
         **_cohort_fields(user.cohort, directory),
     }

@@ -89,9 +89,11 @@ def _user_lines(edits: list[Edit[User]], plan: Plan) -> Iterator[StepLine]:
             old_brokers = edit.before.brokers if edit.before else ()
             differences = user_differences(edit, plan.shown_before, plan.shown_after)
             differences += broker_differences(old_brokers, edit.after.brokers, names)
-        if plan.draft.is_undo:
-            # An undo restores profile values that the actor never typed, and may not see.
-            differences = [redacted(difference, plan.actor) for difference in differences]
+        if plan.draft.is_undo or (edit.before and not plan.actor.is_network_admin):
+            # The actor may not see every value that an undo restores or an edit replaces.
+            differences = [
+                redacted(difference, plan.actor, edit.before) for difference in differences
+            ]
         kind = step_kind(edit)
         yield StepLine(kind, _title(kind, edit.before or edit.subject), differences)
 

@@ -105,6 +105,7 @@ def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict
         products=write_assignments(user.assigned, network),
         brokers=[brokers[broker_id] for broker_id in user.brokers],
         profile=dict(sorted((field.key, text) for field, text in fields if field)),
+        private_fields=sorted(network.keys(user.private_fields)),
     )
 
 

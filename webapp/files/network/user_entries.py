@@ -15,6 +15,7 @@ from webapp.files.network.entries import Entry, check_unmatched_renames, identif
 from webapp.files.network.user_fields import (
     is_purged_alias,
     read_group_id,
+    read_private_fields,
     read_profile,
     values_of_deleted_fields,
 )
@@ -36,7 +37,17 @@ from webapp.users.records import (
     users_where,
 )
 
-_FIELDS = ("name", "renamed_from", "email", "group", "status", "products", "brokers", "profile")
+_FIELDS = (
+    "name",
+    "renamed_from",
+    "email",
+    "group",
+    "status",
+    "products",
+    "brokers",
+    "profile",
+    "private_fields",
+)
 _MAX_NAMES_TO_SUGGEST_FROM = 2000
 
 
@@ -122,6 +133,7 @@ class UserReader:
                 "brokers", lambda raw: tuple(read_each(read_list(raw), self._read_broker_id)), ()
             ),
             profile=read_profile(entry, values_of_deleted_fields(start.profile, network), network),
+            private_fields=read_private_fields(entry, start.private_fields, network),
         )
         if status == PURGED and not stored:
             return (

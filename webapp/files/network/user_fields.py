@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from webapp.catalog.entities import GROUPS
+from webapp.catalog.kinds.base import read_each
 from webapp.changes.history.purging import PURGED_PREFIX
 from webapp.files.network.entries import Entry
 from webapp.resolver import Network
-from webapp.text.messages import gettext
+from webapp.text.messages import gettext, quoted
+from webapp.text.reading import Invalid, read_list
 from webapp.users.profile import ATTRIBUTES, read_value, text_fields
 
 
@@ -27,6 +30,26 @@ def read_profile(entry: Entry, kept: Mapping[str, str], network: Network) -> dic
         for key in part.fields:
             values[str(fields[key].id)] = part.read(key, partial(read_value, key), "")
     return {field_id: text for field_id, text in values.items() if text}
+
+
+def read_private_fields(entry: Entry, stored: frozenset[int], network: Network) -> frozenset[int]:
+    """The ids of the fields that the entry lists. A deleted field stays private, like its value."""
+
+    def read_field(raw: Any) -> int:
+        field = network.item(network.lookup("profile_fields", raw).id)
+        if field.builtin:
+            raise Invalid(
+                gettext(
+                    "{field} is built in, and cannot be kept private.", field=quoted(field.name)
+                )
+            )
+        return field.id
+
+    listed: list[int] = entry.read(
+        "private_fields", lambda raw: list(read_each(read_list(raw), read_field)), []
+    )
+    deleted = (field_id for field_id in stored if field_id not in network.entities)
+    return frozenset([*listed, *deleted])
 
 
 def values_of_deleted_fields(profile: Mapping[str, str], network: Network) -> dict[str, str]:

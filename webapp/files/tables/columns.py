@@ -62,7 +62,7 @@ class ImportFields:
             PROFILE_PREFIX + item.key: item
             for item in items
             if importer.has_field_permission("visible", item)
-            and importer.has_field_permission("editable", item)
+            and importer.has_grid_cell("user_profile_fields", item, "editable")
         }
         self.labels = FIELD_LABELS | {field: item.name for field, item in self.profile.items()}
         self._by_key = {

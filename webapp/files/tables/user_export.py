@@ -53,7 +53,7 @@ def users_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:
     fields = ImportFields(reader)
     for item in extra_profile_fields(reader):
         if reader.has_field_permission("visible", item):
-            columns[fields.heading_for(item)] = partial(_profile_value, item)
+            columns[fields.heading_for(item)] = partial(_profile_value, reader, item)
     if reader.has("user_export_balances"):
         for account_type in network.items("account_types"):
             if account_type.id in reader.rights.value("user_accounts"):
@@ -86,8 +86,9 @@ def _balance_column(
     return balance
 
 
-def _profile_value(item: Item, user: User) -> str:
-    return user.profile.get(str(item.id), "")
+def _profile_value(reader: Actor, item: Item, user: User) -> str:
+    value = user.profile.get(str(item.id), "")
+    return value if value and reader.is_open_to_managers(user, item) else ""
 
 
 def active_products_csv(reader: Actor, user_filter: UserFilter) -> Iterator[str]:

@@ -21,6 +21,7 @@ from webapp.text.messages import gettext, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable
 from webapp.text.reading import Invalid, read_line, read_name, read_word
 from webapp.text.suggestions import suggestion
+from webapp.users.field_rules import value_errors
 from webapp.users.profile import read_email, read_value, with_profile
 from webapp.users.records import ACTIVE, REMOVED_STATUSES, STATUSES, User, users_where
 
@@ -227,6 +228,12 @@ class _RowEdits:
             if item and field in values
         }
         user = with_profile(user, profile, self._network) if profile else user
+        if profile and (
+            errors := list(value_errors(stored, user, self._draft.actor.rights_of(user)))
+        ):
+            for item, message in errors:
+                self._add_error(record, PROFILE_PREFIX + item.key, message)
+            return None
         return with_status(user, status)
 
     def _with_joined_name(self, values: dict[str, str], stored: User | None) -> dict[str, str]:

@@ -65,6 +65,8 @@ class Form(BaseForm):
         self.problems: list[str] = []
         self.conflicts: list[str] = []
         self.refusal_status = 422
+        # The inputs whose names differ from what a problem calls their field.
+        self.names_by_problem_field: dict[str, str] = {}
         # Fields whose condition does not hold. They keep their input in hidden inputs.
         self.concealed: set[str] = set()
         self.was_concealed = set(request.form.getlist("concealed"))
@@ -122,7 +124,8 @@ class Form(BaseForm):
     def place(self, problems: Iterable[Problem], subject_id: int | None) -> None:
         """Puts each problem beside its field, if it is about this form's subject."""
         for problem in problems:
-            name = problem.field.removeprefix("settings.")
+            name = self.names_by_problem_field.get(problem.field)
+            name = name or problem.field.removeprefix("settings.")
             if name in self and subject_id in (None, problem.subject_id):
                 self.reject(name, problem.message)
             else:

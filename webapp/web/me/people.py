@@ -1,15 +1,18 @@
-"""What one member may see of another: profile fields, and accounts that are shown to others."""
+"""Other members: the directory, and a profile with the accounts that are shown to others."""
 
 from typing import NamedTuple
 
 from flask import Blueprint, Response
 
+from webapp.access.directory import may_view_profile, shown_groups
+from webapp.access.field_search import FieldAccess
 from webapp.ledger.accounts import Account, accounts_of, rights_of
-from webapp.ledger.payment_rights import includes_group_of, pays_others, usable_types
-from webapp.users.profile import profile_values, text_fields
-from webapp.users.records import ACTIVE, BLOCKED, User, user_by_name
-from webapp.web.common.access import acting_user, actor, allow, has_permission
+from webapp.ledger.payment_rights import pays_others, usable_types
+from webapp.text.messages import gettext
+from webapp.users.records import User, user_by_name
+from webapp.web.common.access import acting_user, actor, allow, any_of, has_permission, require
 from webapp.web.common.rendering import query_arg, render_page
+from webapp.web.me.directory import directory_page
 from webapp.web.money.accounts import transfer_history
 
 blueprint = Blueprint("profiles", __name__)
@@ -22,34 +25,43 @@ class ShownAccount(NamedTuple):
     activity: object | None
 
 
+_VIEWS_PROFILES = has_permission("view_profile_groups")
+
+
 @blueprint.get("/me/people")
-@allow(has_permission("view_profile_groups"))
+@allow(any_of(_VIEWS_PROFILES, has_permission("search_groups")))
 def find() -> Response:
-    user = user_by_name(query_arg("name"))
-    if user is None or not _may_view(user):
-        return render_page("me/person.html", person=None, has_searched=bool(query_arg("name")))
+    name = query_arg("name")
+    has_directory = actor().has("search_groups")
+    if has_directory and not name:
+        return directory_page()
+    require(_VIEWS_PROFILES)
+    user = user_by_name(name)
+    if user is None or not may_view_profile(actor(), user):
+        return render_page(
+            "me/person.html", person=None, has_searched=bool(name), has_directory=has_directory
+        )
     return render_page(
         "me/person.html",
         person=user,
-        facts=_visible_fields(user),
+        facts=_visible_fields(user) + _visible_groups(user),
         accounts=_shown_accounts(user),
         may_pay=_may_pay(user),
+        has_directory=has_directory,
     )
 
 
-def _may_view(user: User) -> bool:
-    if user.status not in (ACTIVE, BLOCKED):
-        return False
-    return includes_group_of(actor().rights, user, "view_profile_groups")
-
-
 def _visible_fields(user: User) -> list[tuple[str, str]]:
-    network = actor().network
-    values = profile_values(user, network)
+    access = FieldAccess(actor(), is_manager=False)
+    fields = access.fields_with("visible")
+    values = access.values(user, fields)
+    return [(field.name, values[field.id]) for field in fields if field.id in values]
+
+
+def _visible_groups(user: User) -> list[tuple[str, str]]:
     return [
-        (field.name, values[field.id])
-        for field in text_fields(network)
-        if field.enabled and actor().has_grid_cell("other_profile_fields", field, "visible")
+        (gettext("Group set") if group.is_set else gettext("Group"), group.name)
+        for group in shown_groups(actor(), user.group_id)
     ]
 
 

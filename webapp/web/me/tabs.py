@@ -15,7 +15,11 @@ def own_tabs() -> list[list[Tab]]:
         *tab_if_allowed(gettext("Notices"), "me.notices"),
         *money_tabs(acting_user(), shows_accounts=bool(actor().rights.accounts)),
         *tab_if_allowed(gettext("Other members"), "profiles.find"),
+        *tab_if_allowed(gettext("Privacy"), "privacy.own"),
     ]
+    # Brokers and administrators also register users from their list of users.
+    if actor().has("register_groups"):
+        general += tab_if_allowed(gettext("Register a user"), "registration.new")
     login = []
     if actor().has_password_permission("change", own=True):
         login += tab_if_allowed(gettext("Password"), "my_password.change")

@@ -2,8 +2,10 @@
 
 from flask import Blueprint, Response, url_for
 
+from webapp.text.messages import gettext
 from webapp.users.agreements import acceptances
-from webapp.web.common.access import MANAGERS, allow, has_permission
+from webapp.users.records import User, usernames
+from webapp.web.common.access import MANAGERS, actor, allow, has_permission
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import render_page
 from webapp.web.users.frame import user_frame
@@ -20,8 +22,25 @@ def profile(id: int) -> Response:
     form, facts = profile_of(user)
     saved = save_profile(user, form, url_for(".profile", id=id))
     return saved or render_page(
-        "users/profile.html", form.status, owner=user, form=form, facts=facts
+        "users/profile.html",
+        form.status,
+        owner=user,
+        form=form,
+        facts=facts,
+        brokers=_broker_facts(user),
     )
+
+
+def _broker_facts(user: User) -> list[tuple[str, str]]:
+    broker_ids = actor().visible_brokers(user)
+    names = usernames(broker_ids) if broker_ids else {}
+    return [
+        (
+            gettext("Main broker") if broker_id == user.brokers[0] else gettext("Broker"),
+            names[broker_id],
+        )
+        for broker_id in broker_ids
+    ]
 
 
 @blueprint.get("/<id:id>/agreements")

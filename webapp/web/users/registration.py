@@ -3,20 +3,22 @@
 from flask import Blueprint, Response, request, url_for
 
 from webapp.access.actor import WEB
-from webapp.catalog.entities import BROKER, Cohort, Group, Item
+from webapp.access.labels import permission_label
+from webapp.catalog.entities import MEMBER, Cohort, Group, Item
 from webapp.changes.commands.users import RegisterUser
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.text.messages import gettext, ngettext
 from webapp.text.reading import Invalid
+from webapp.users.field_rules import has_allowance, has_tick
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import ATTRIBUTES, text_fields
 from webapp.users.records import ACTIVE, PENDING, User
-from webapp.web.common.access import acting_user, actor, allow, any_of, has_permission
+from webapp.web.common.access import actor, allow, permission_rule
 from webapp.web.common.rendering import parse_int, query_arg, render_page
 from webapp.web.forms.fields import ChoiceField, Option, PasswordField
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
-from webapp.web.users.frame import search_link
+from webapp.web.users.frame import Link, search_link
 from webapp.web.users.group import group_choices
 from webapp.web.users.profile_form import (
     field_name,
@@ -28,7 +30,7 @@ blueprint = Blueprint("registration", __name__, url_prefix="/users")
 
 
 @blueprint.route("/new", methods=["GET", "POST"])
-@allow(any_of(has_permission("user_register"), has_permission("user_register_groups")))
+@allow(permission_rule(lambda actor: actor.may_register, permission_label("user_register")))
 def new() -> Response:
     form = _registration_form()
     if form.is_ready() and (command := _registration_command(form)):
@@ -38,7 +40,7 @@ def new() -> Response:
             lambda plan: (
                 url_for("users.profile", id=plan.created_id)
                 if actor().reach.includes(plan.draft.user(plan.created_id))
-                else url_for("user_search.index")
+                else _parent_link().url
             ),
             form=form,
             review=False,
@@ -46,8 +48,14 @@ def new() -> Response:
         if saved:
             return saved
     return render_page(
-        "forms/new.html", form.status, form=form, title=gettext("New user"), parent=search_link()
+        "forms/new.html", form.status, form=form, title=gettext("New user"), parent=_parent_link()
     )
+
+
+def _parent_link() -> Link:
+    if actor().role == MEMBER:
+        return Link(gettext("Overview"), url_for("me.overview"))
+    return search_link()
 
 
 def _fields_asked_at_registration(group_id: str) -> list[Item]:
@@ -55,11 +63,13 @@ def _fields_asked_at_registration(group_id: str) -> list[Item]:
     group = network.entities.get(parse_int(group_id) or 0)
     if not isinstance(group, Group) or not actor().may_register_in(group):
         return []
-    ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_profile_fields")
+    rights = network.active(Cohort(group.id), network.context(*WEB))
     return [
         item
         for item in text_fields(network)
-        if item.enabled and (str(item.id), "at_registration") in ticks
+        if item.enabled
+        and has_tick(rights, item, "at_registration")
+        and has_allowance(rights, item)
     ]
 
 
@@ -100,8 +110,8 @@ def _registration_form() -> Form:
 
 
 def _registration_command(form: Form) -> RegisterUser | None:
-    brokers = (acting_user().id,) if actor().role == BROKER else ()
     cohort = Cohort(int(form["group_id"].data))
+    brokers = actor().brokers_of_new_user(cohort.group_id)
     user = with_posted_profile(
         User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form
     )

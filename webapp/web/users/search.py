@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flask import Blueprint, Response
 
 from webapp.access.actor import Actor
+from webapp.access.field_search import FieldAccess
 from webapp.access.user_queries import cohorts_in_reach, page_of_matches
 from webapp.access.user_search import UserFilter, may_filter_by
 from webapp.catalog.caching import cached
@@ -12,7 +13,6 @@ from webapp.catalog.directory import display_order
 from webapp.catalog.entities import BROKER
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
-from webapp.users.profile import profile_values, text_fields
 from webapp.users.records import User
 from webapp.web.common.access import MANAGERS, actor, allow
 from webapp.web.common.paging import page_number
@@ -24,12 +24,10 @@ from webapp.web.forms.fields import (
     group_options,
     known_group_options,
 )
+from webapp.web.users.field_filters import FilterInputs, field_filters_from_query, filter_inputs
 from webapp.web.users.frame import visible_group_name
 
 blueprint = Blueprint("user_search", __name__)
-
-
-_MAX_PROFILE_COLUMNS = 3
 
 
 class SearchFilters(NamedTuple):
@@ -39,28 +37,25 @@ class SearchFilters(NamedTuple):
     status: SearchableSelect
     product: SearchableSelect | None
     has_broker: bool
+    fields: FilterInputs
 
 
 @blueprint.get("/users")
 @allow(MANAGERS)
 def index() -> Response:
-    network = actor().network
-    columns = [
-        field
-        for field in text_fields(network)
-        if field.key != "username" and actor().has_field_permission("user_list", field)
-    ]
+    access = FieldAccess(actor())
+    columns = [field for field in access.fields_with("user_list") if field.key != "username"]
     return render_search_page(
         "users/search.html",
         "users/results.html",
         matches=page_of_matches(user_filter_from_query(), actor(), page_number()),
-        columns=columns[:_MAX_PROFILE_COLUMNS],
+        columns=columns,
         is_broker=actor().role == BROKER,
         shows_group=actor().may_see_user_groups(sets=True),
         group_name_of=visible_group_name,
         shows_products=actor().role == BROKER and actor().has("user_view_permissions"),
         product_names_of=_product_names,
-        values_of=lambda user: profile_values(user, network),
+        values_of=lambda user: access.values(user, columns),
         # A function, since a refresh of the results alone does not need the filters.
         build_filters=_build_filters,
     )
@@ -80,6 +75,7 @@ def user_filter_from_query() -> UserFilter:
         query_arg("broker"),
         parse_int(query_arg("product")),
         bool(query_arg("individually")),
+        field_filters_from_query(),
     )
 
 
@@ -102,6 +98,7 @@ def _build_filters() -> SearchFilters:
         status=_chooser("status", statuses),
         product=_chooser("product", products) if sees_products else None,
         has_broker=viewer.has("user_brokers"),
+        fields=filter_inputs(FieldAccess(viewer)),
     )
 
 

@@ -12,6 +12,7 @@ from webapp.users.agreements import has_agreements
 from webapp.users.records import User
 from webapp.web.common.access import actor, may_open
 from webapp.web.common.personal import personal_url
+from webapp.web.users.privacy import privacy_fields
 
 
 class Tab(NamedTuple):
@@ -97,6 +98,11 @@ def _management_tabs(user: User, role: str) -> list[Tab]:
         )
     return [
         *tabs,
+        *(
+            tab_if_allowed(gettext("Privacy"), "privacy.of_user", user.id)
+            if privacy_fields(user)
+            else []
+        ),
         *tab_if_allowed(gettext("Status"), "user_status.change", user.id),
         *tab_if_allowed(gettext("Login"), "user_logins.of_user", user.id),
         *agreements_tab(user, "users.agreements", user.id),
