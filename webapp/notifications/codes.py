@@ -1,6 +1,6 @@
 """The sentences of notices. To add a notice, add its sentence here and `send` a `Notice`."""
 
-from webapp.text.message_codes import MessageCode, gettext_noop
+from webapp.text.message_codes import MessageCode, gettext_noop, ngettext_noop
 
 
 class NoticeCode(MessageCode):
@@ -62,6 +62,42 @@ class NoticeCode(MessageCode):
     AD_APPROVED = gettext_noop("Your advertisement number {number} is approved and published.")
     ARTICLE_APPROVED = gettext_noop("Your article number {number} is approved and published.")
     CARD_ISSUED = gettext_noop("You have a new {token_type}.")
+    LOGIN_BLOCKED = gettext_noop(
+        "There were too many failed attempts to log in as you, so further ones had to wait."
+    )
+    LIMITS_CHANGED = gettext_noop("The limits of your {account} have changed.")
+    SCHEDULED_PAYMENT_MADE = gettext_noop(
+        "The scheduled payment {number} of {amount}, due {date}, was made."
+    )
+    ARTICLE_SOLD_OUT = gettext_noop("Your article number {number} is out of stock.")
+    AD_REJECTED = gettext_noop("Your advertisement number {number} was not approved.")
+    ARTICLE_REJECTED = gettext_noop("Your article number {number} was not approved.")
+    AD_EXPIRED = gettext_noop("Your advertisement number {number} has expired.")
+    ARTICLE_EXPIRED = gettext_noop("Your article number {number} has expired.")
+    CARD_LOST = gettext_noop(
+        "Your card number {number} was cancelled, as you no longer have its type."
+    )
+    USER_REGISTERED = gettext_noop("{user} is a new user in {group}.")
+    USER_PENDING = gettext_noop("{user} is a new user in {group}, and waits to be activated.")
+    USERS_REGISTERED = ngettext_noop(
+        "{group} has {count} new user.", "{group} has {count} new users."
+    )
+    USERS_PENDING = ngettext_noop(
+        "{group} has {count} new user who waits to be activated.",
+        "{group} has {count} new users who wait to be activated.",
+    )
+    USERS_IMPORTED = ngettext_noop(
+        "An import added {count} user.", "An import added {count} users."
+    )
+    USER_PAID = gettext_noop("{user} paid {amount} by {transfer_type}.")
+    USER_WAS_PAID = gettext_noop("{user} was paid {amount} by {transfer_type}.")
+    SYSTEM_PAID = gettext_noop("{amount} was paid between system accounts by {transfer_type}.")
+    USER_PASSWORD_BLOCKED = gettext_noop("Logging in as {user} was blocked after wrong passwords.")
+    USER_CODES_BLOCKED = gettext_noop("Logging in as {user} was blocked after wrong codes.")
+    USER_SCHEDULED_PAYMENT_FAILED = gettext_noop(
+        "The scheduled payment {number} of {user}, for {amount}, failed."
+    )
+    MAIL_FAILED = gettext_noop("The notice {number} could not be mailed. The log says why.")
     CONTACT_ADMINISTRATOR = gettext_noop("Contact the administrator for more information.")
 
 
