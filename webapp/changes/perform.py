@@ -39,6 +39,11 @@ def preview(actor: Actor, command: Command, input_problems: Sequence[Problem] = 
     return _guarded_plan(actor, command, db.session.execute(_STATE).one(), input_problems)
 
 
+def plan_without_guard(actor: Actor, command: Command) -> Plan:
+    """For explaining what stops a command. The plan may hold what the actor may not see."""
+    return build_plan(actor, command, db.session.execute(_STATE).one().last_id)
+
+
 def perform(
     actor: Actor,
     command: Command,

@@ -27,6 +27,11 @@ class OverLimit(Denied):
     def __init__(self, account: Account, message: str, without_names: str = "") -> None:
         super().__init__("over_limit", message, "amount", without_names=without_names)
         self.owner_id = account.owner_id
+        self.account_type_id = account.type.id
+
+
+class OverMaximum(OverLimit):
+    """The limit is a maximum per payment or per period, and not one on the balance."""
 
 
 def outgoing_denials(
@@ -113,7 +118,7 @@ def maximum_denials(
                     "Of that, {amount} is used.", amount=account.currency.format_amount(used)
                 )
                 message = sentences(message, usage)
-            yield OverLimit(account, message)
+            yield OverMaximum(account, message)
 
 
 def check_maximums(

@@ -11,6 +11,7 @@ from webapp.text.messages import gettext
 from webapp.web.auth import login, setup, tokens, two_step
 from webapp.web.common import access, csrf, errors, mailing, rendering, security
 from webapp.web.explore import active, comparison, rights
+from webapp.web.explore.actions import pages as why_actions
 from webapp.web.files import pages as transfer
 from webapp.web.groups import pages as groups
 from webapp.web.history import changes, logs, sessions
@@ -63,6 +64,7 @@ _BLUEPRINTS = (
     user_search,
     privacy,
     users,
+    why_actions,
 )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from enum import Enum, auto
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER, Cohort, Group, Product
@@ -19,6 +20,13 @@ _LOGIN_FIELDS = ("login", "email", "username")
 _ADMINISTRATOR_FIELDS = (*_LOGIN_FIELDS, "cohort", "status")
 
 
+class RefusalKind(Enum):
+    PERMISSION = auto()
+    REACH = auto()
+    POWER = auto()
+    MONEY = auto()
+
+
 def plan_refusals(plan: Plan) -> list[Problem]:
     """Why the plan's actor may not make this change. A network administrator may do anything."""
     if plan.actor.is_network_admin:
@@ -26,17 +34,41 @@ def plan_refusals(plan: Plan) -> list[Problem]:
     # Checked first, since the permission refusals of a fold would name the product's groups.
     if shared := list(reach.shared_product_refusals(plan)):
         return list(map(Problem, dict.fromkeys(shared)))
-    actor = Actor(baseline(plan.draft), plan.actor.user, plan.actor.via)
+    actor = _actor_at_baseline(plan)
     problems = list(permissions.refusals(plan.draft, actor))
-    if not problems and not plan.errors:
-        messages = [
-            *reach.side_effect_refusals(plan, actor),
-            *_grant_refusals(plan, actor),
-            *_takeover_refusals(plan, actor),
-            *money.refusals(plan, actor),
-        ]
-        problems = list(map(Problem, messages))
+    if not problems:
+        problems = [problem for _, problem in _result_refusals(plan, actor)]
     return list(dict.fromkeys(problems))
+
+
+def all_refusals(plan: Plan) -> Iterator[tuple[RefusalKind, Problem]]:
+    """As `plan_refusals`, but past a missing permission. Not for showing to the plan's actor."""
+    if plan.actor.is_network_admin:
+        return
+    for message in reach.shared_product_refusals(plan):
+        yield RefusalKind.REACH, Problem(message)
+    actor = _actor_at_baseline(plan)
+    for problem in permissions.refusals(plan.draft, actor):
+        yield RefusalKind.PERMISSION, problem
+    yield from _result_refusals(plan, actor)
+
+
+def _actor_at_baseline(plan: Plan) -> Actor:
+    return Actor(baseline(plan.draft), plan.actor.user, plan.actor.via)
+
+
+def _result_refusals(plan: Plan, actor: Actor) -> Iterator[tuple[RefusalKind, Problem]]:
+    """The refusals of what the plan results in. A plan with errors has no result."""
+    if plan.errors:
+        return
+    for kind, messages in (
+        (RefusalKind.REACH, reach.side_effect_refusals(plan, actor)),
+        (RefusalKind.POWER, _grant_refusals(plan, actor)),
+        (RefusalKind.POWER, _takeover_refusals(plan, actor)),
+        (RefusalKind.MONEY, money.refusals(plan, actor)),
+    ):
+        for message in messages:
+            yield kind, Problem(message)
 
 
 def login_change_refusal(actor: Actor, user: User) -> str:

@@ -3,6 +3,7 @@
 from flask import Blueprint, Response, url_for
 
 from webapp.access.actor import MANAGE
+from webapp.access.labels import permission_label
 from webapp.access.user_queries import count_changeable_matches
 from webapp.catalog.entities import ADMINISTRATOR
 from webapp.changes.commands.base import Command
@@ -81,7 +82,23 @@ def users() -> Response:
         match_count=match_count,
         back=back,
         has_actions=bool(actions),
+        omitted_actions=_describe_omitted_actions(assigns=bool(products), moves=bool(groups)),
     )
+
+
+def _describe_omitted_actions(*, assigns: bool, moves: bool) -> str:
+    if not moves and not actor().has("user_change_group", MANAGE):
+        return gettext(
+            "Moving to a group is left out, because you lack {permission}.",
+            permission=permission_label("user_change_group", MANAGE),
+        )
+    if not assigns:
+        return gettext(
+            "Assigning and unassigning are left out, because you have no product under "
+            "{permission}.",
+            permission=permission_label("user_individual_products"),
+        )
+    return ""
 
 
 @blueprint.route("/products/<id:id>/fold", methods=["GET", "POST"])

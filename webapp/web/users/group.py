@@ -1,6 +1,7 @@
 """Moving a user to another group."""
 
 from collections.abc import Callable
+from functools import partial
 
 from flask import Blueprint, Response, request, url_for
 
@@ -8,7 +9,7 @@ from webapp.access.actor import MANAGE, VIEW
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group
 from webapp.changes.commands.users import MoveUser
 from webapp.changes.guard.checks import adds_powers
-from webapp.text.messages import gettext
+from webapp.text.messages import gettext, listed, ngettext
 from webapp.text.reading import read_text
 from webapp.users.records import PURGED, REMOVED, REMOVED_STATUSES, User
 from webapp.web.common.access import actor, allow, has_permission, require
@@ -23,6 +24,7 @@ from webapp.web.users.frame import group_or_status_refusal, visible_group_name
 blueprint = Blueprint("user_group", __name__, url_prefix="/users")
 
 _MAY_MOVE = has_permission("user_change_group", MANAGE)
+_MAX_OMITTED_NAMES = 5
 _HELP = gettext("They lose the products of their present group, and gain those of the new one.")
 _HELP_BY_STATUS = {
     REMOVED: gettext("They stay removed. Moving them only frees their group to be deleted."),
@@ -34,7 +36,8 @@ _HELP_BY_STATUS = {
 @allow(has_permission("user_change_group", VIEW))
 def change(id: int) -> Response:
     user = load_user(id)
-    choices = group_choices(lambda group: _may_move_to(user, group), user.cohort)
+    is_target = partial(_may_move_to, user)
+    choices = group_choices(is_target, user.cohort)
     form = _form(user, choices)
     if form.is_posted:
         require(_MAY_MOVE)
@@ -50,6 +53,7 @@ def change(id: int) -> Response:
         may_move=may_move,
         refusal=group_or_status_refusal(user) if may_move else "",
         has_choices=bool(choices),
+        omitted_groups=describe_omitted_groups(is_target, choices) if may_move else "",
         entries=history_of_field(user, "group_id"),
     )
 
@@ -67,6 +71,23 @@ def group_choices(is_allowed: Callable[[Group], bool], old_cohort: Cohort | None
         if str(group.id) == posted_id or not adds_powers(actor(), group, old_cohort)
     )
     return group_options(groups, network)
+
+
+def describe_omitted_groups(is_allowed: Callable[[Group], bool], offered: list[Option]) -> str:
+    """Names the allowed groups that `group_choices` left out; empty if there are none."""
+    offered_ids = {option.value for option in offered}
+    network = actor().network
+    names = network.names(
+        group.id for group in filter(is_allowed, network.groups) if str(group.id) not in offered_ids
+    )
+    if not names:
+        return ""
+    return ngettext(
+        "{groups} is left out, because it holds powers that you lack.",
+        "{groups} are left out, because they hold powers that you lack.",
+        len(names),
+        groups=listed(names, _MAX_OMITTED_NAMES),
+    )
 
 
 def _may_move_to(user: User, group: Group) -> bool:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from flask import Blueprint, Response, abort, flash, request, url_for
 
 from webapp.access.actor import Actor
+from webapp.catalog.kinds import Grid
+from webapp.catalog.settings import SETTINGS
 from webapp.changes.commands.logins import (
     DisablePassword,
     EnablePassword,
@@ -16,11 +18,11 @@ from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
 from webapp.logins import passwords
 from webapp.logins.authentication import forgive_failed_logins
-from webapp.text.messages import gettext, ngettext, pgettext
+from webapp.text.messages import gettext, listed, ngettext, pgettext, quoted
 from webapp.text.reading import Invalid
 from webapp.users.records import PURGED, REMOVED, Login, User
 from webapp.web.auth.login import client_address
-from webapp.web.common.access import Rule, acting_user, actor, allow
+from webapp.web.common.access import Rule, actor, allow
 from webapp.web.common.loading import load_user
 from webapp.web.common.rendering import redirect_to, render_page
 from webapp.web.forms.fields import PasswordField
@@ -73,7 +75,7 @@ def of_user(id: int) -> Response:
     form = Form(
         {"password": PasswordField(gettext("New password"), help_text, attributes=attributes)}
     )
-    refusal = _refusal(user)
+    refusal = login_page_refusal(actor(), user)
     allowed = _allowed_columns(actor())
     temporary_password = ""
     if form.is_posted:
@@ -98,17 +100,34 @@ def of_user(id: int) -> Response:
         form=form,
         refusal=refusal,
         allowed=allowed,
+        omitted_actions=_describe_omitted_actions(allowed),
         password_state=_describe_password(user.login, was_reset=bool(temporary_password)),
         temporary_password=temporary_password,
     )
 
 
-def _refusal(user: User) -> str:
-    if user.id == acting_user().id:
+def login_page_refusal(viewer: Actor, user: User) -> str:
+    """Why the page offers the viewer nothing for this user; empty if it does."""
+    if user.id == viewer.id:
         return gettext(
             "This is you. Change your own login under your name, at the top of the page."
         )
-    return _GONE_REFUSALS.get(user.status) or login_change_refusal(actor(), user)
+    return _GONE_REFUSALS.get(user.status) or login_change_refusal(viewer, user)
+
+
+def _describe_omitted_actions(allowed: set[str]) -> str:
+    setting = SETTINGS["user_passwords"]
+    assert isinstance(setting.kind, Grid)
+    lacking = [
+        quoted(setting.kind.columns[column].label) for column in _COLUMNS if column not in allowed
+    ]
+    if not lacking:
+        return ""
+    return gettext(
+        "Some actions are left out, because your “{setting}” permission lacks {columns}.",
+        setting=setting.label,
+        columns=listed(lacking, len(_COLUMNS)),
+    )
 
 
 def _describe_password(login: Login, *, was_reset: bool) -> str:

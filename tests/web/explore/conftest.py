@@ -1,0 +1,3 @@
+from tests.support.money import market, markets
+
+__all__ = ["market", "markets"]
