@@ -15,6 +15,9 @@ GROUPS = "groups"
 CUSTOM_SETTINGS, CUSTOM_ROWS = "custom_settings", "custom_rows"
 NETWORK_ADMINS = "network_admins"
 ACCOUNT_KEY = "user_account"
+# The statuses that a group can give its new users.
+DEFAULT_INITIAL_STATUS = "active"
+INITIAL_STATUSES = (DEFAULT_INITIAL_STATUS, "pending", "disabled")
 
 # The types of product that count for a role, or may be assigned to a group set.
 PRODUCT_TYPES_OF = {
@@ -127,6 +130,8 @@ class Group:
     settings: Mapping[str, Any] = field(default_factory=dict)
     builtin: bool = False
     periods: frozenset[Period] = frozenset()
+    # The status of a new user for whom none is stated.
+    initial_status: str = DEFAULT_INITIAL_STATUS
     revision: int = field(default=0, compare=False)
 
     collection = GROUPS

@@ -70,6 +70,7 @@ class GroupRow(_Named, Base):
     set_id: Mapped[int | None] = mapped_column(deferred_foreign_key("groups.id"))
     builtin: Mapped[bool]
     settings: Mapped[dict[str, Any]]
+    initial_status: Mapped[str] = mapped_column(server_default="active")
 
 
 class Timed:

@@ -74,6 +74,7 @@ def _load() -> list[Entity]:
             row.set_id,
             settings=row.settings,
             builtin=row.builtin,
+            initial_status=row.initial_status,
             revision=row.revision,
         ).with_assignments(Assignments.of(entries[row.id]))
         for row in rows(GroupRow.__table__)

@@ -105,6 +105,7 @@ _FIELD_LABELS = {
     "key": gettext("internal name"),
     "group_id": gettext("group"),
     "set_id": gettext("group set"),
+    "initial_status": gettext("initial status"),
     "name": gettext("name"),
     "description": gettext("description"),
     "type": gettext("type"),
@@ -236,6 +237,11 @@ def _users_with_records(user_ids: list[int]) -> set[int]:
     return referred
 
 
+def _with_defaults(collection: str, image: Image) -> Image:
+    """A whole image of an entity, with the fields that an earlier release did not record."""
+    return image_of(entity_from(collection, image))
+
+
 class _Undoing:
     """Reverts the entries of one change in a draft, and collects what cannot be reverted."""
 
@@ -258,14 +264,16 @@ class _Undoing:
             ).append(entry.subject_name)
             return
         current = self.draft.base.entities.get(entry.subject_id)
-        if entry.before == (current and image_of(current)):
+        old_image = entry.before if entry.after else _with_defaults(entry.collection, entry.before)
+        if old_image == (current and image_of(current)):
             return
         if current is None and entry.after is None:
             self.draft.put(entity_from(entry.collection, entry.before))
         elif current is None or entry.after is None:
             self._conflict(entry, entry.subject_name, _DELETED if current is None else _RESTORED)
         elif entry.before is None:
-            if self._settled(image_of(current)) == self._settled(entry.after):
+            created = _with_defaults(entry.collection, entry.after)
+            if self._settled(image_of(current)) == self._settled(created):
                 self.draft.delete(current)
             else:
                 self._conflict(entry, heading_of(current), _EDITED)
