@@ -12,7 +12,7 @@ from webapp.catalog.entities import BROKER, Group, Product
 from webapp.catalog.forms import FORMS
 from webapp.changes.wording.differences import heading_of
 from webapp.holdings import ads, orders, scheduled
-from webapp.holdings.cards import token_types
+from webapp.holdings.cards import IN_USE, token_types
 from webapp.holdings.commissions import has_broker_product, is_active_commission
 from webapp.ledger.audit import payments_over_limits, unmatched_chargebacks
 from webapp.ledger.money import Currency
@@ -218,7 +218,8 @@ def _check_waiting_payments(network: Network, owners: _Owners) -> Iterator[str]:
             yield gettext("Waiting orders on a lost account: {examples}.", examples=examples)
         lost_payments = (
             sa.select(ScheduledPaymentRow.id)
-            .filter_by(status=scheduled.SCHEDULED, transfer_type_id=transfer_type.id)
+            .filter_by(transfer_type_id=transfer_type.id)
+            .where(ScheduledPaymentRow.status.in_(scheduled.WAITING))
             .where(
                 owners.lacks_account(ScheduledPaymentRow.payer_id, source_id)
                 | owners.lacks_account(ScheduledPaymentRow.payee_id, target_id)
@@ -256,15 +257,17 @@ def _check_prices(network: Network, owners: _Owners) -> Iterator[str]:
 
 
 def _check_cards(owners: _Owners) -> Iterator[str]:
-    types_in_use = sa.select(CardRow.type_id).filter_by(status="active").distinct()
+    types_in_use = sa.select(CardRow.type_id).where(CardRow.status.in_(IN_USE)).distinct()
     for type_id in db.session.scalars(types_in_use).all():
         lost = (
             sa.select(CardRow.id)
-            .filter_by(status="active", type_id=type_id)
+            .where(CardRow.status.in_(IN_USE), CardRow.type_id == type_id)
             .where(owners.lacks_token_type(CardRow.user_id, type_id))
         )
         if examples := _select_examples(lost):
-            yield gettext("Active cards of a lost token type: {examples}.", examples=examples)
+            yield gettext(
+                "Active or blocked cards of a lost token type: {examples}.", examples=examples
+            )
 
 
 def _check_commission_products(owners: _Owners) -> Iterator[str]:

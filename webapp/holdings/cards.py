@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -35,6 +35,27 @@ from webapp.text.names import fold
 from webapp.text.reading import read_line
 from webapp.users.records import User
 
+ACTIVE = "active"
+BLOCKED = "blocked"
+CANCELLED = "cancelled"
+# A card with one of these statuses keeps its number taken.
+IN_USE = (ACTIVE, BLOCKED)
+
+
+class _StatusChange(NamedTuple):
+    from_statuses: tuple[str, ...]
+    to_status: str
+    notice: NoticeCode
+    event_type: str
+
+
+# Each action is allowed by the grid column of the same name.
+_STATUS_CHANGES = {
+    Action.BLOCK: _StatusChange((ACTIVE,), BLOCKED, NoticeCode.CARD_BLOCKED, "card.blocked"),
+    Action.UNBLOCK: _StatusChange((BLOCKED,), ACTIVE, NoticeCode.CARD_UNBLOCKED, "card.unblocked"),
+    Action.CANCEL: _StatusChange(IN_USE, CANCELLED, NoticeCode.CARD_CANCELLED, "card.cancelled"),
+}
+
 
 def token_types(rights: ActiveProduct) -> frozenset[int]:
     """The ids of the token types that a user owns, which are the same on every channel."""
@@ -50,10 +71,13 @@ _MESSAGES = HoldingMessages(
     more_than=ngettext_noop("More than {count} card", "More than {count} cards"),
     name=gettext_noop("card {number}"),
     done={
+        Action.BLOCK: gettext_noop("The card {number} is blocked."),
+        Action.UNBLOCK: gettext_noop("The card {number} is unblocked."),
         Action.CANCEL: gettext_noop("The card {number} is cancelled."),
     },
     not_possible={
         "active": gettext_noop("You cannot {action} this card, which is active."),
+        "blocked": gettext_noop("You cannot {action} this card, which is blocked."),
         "cancelled": gettext_noop("You cannot {action} this card, which is cancelled."),
     },
     adding=AddingMessages(
@@ -125,24 +149,30 @@ class Cards(HoldingType[CardRow]):
         number = values.read_required("number", read_line)
         folded = _normalize_number(number)
         lock_named(f"card {token_type.id} {folded}")  # not a message
-        identity = {"type_id": token_type.id, "folded_number": folded, "status": "active"}
-        if db.session.scalar(sa.select(CardRow.id).filter_by(**identity)):
+        identity = {"type_id": token_type.id, "folded_number": folded}
+        in_use = sa.select(CardRow.id).filter_by(**identity).where(CardRow.status.in_(IN_USE))
+        if db.session.scalar(in_use):
             raise Denied(
                 "invalid", gettext("The card {number} is in use.", number=quoted(number)), "number"
             )
         send([Notice(owner.id, "new_token", NoticeCode.CARD_ISSUED(token_type=token_type.name))])
-        return CardRow(user_id=owner.id, number=number, **identity)
+        return CardRow(user_id=owner.id, number=number, status=ACTIVE, **identity)
 
     def allowed_actions(self, actor: Actor, owner: User, row: CardRow) -> list[Action]:
-        if row.status == "active" and _has_token_right(
-            actor, owner, actor.network.item(row.type_id), "cancel"
-        ):
-            return [Action.CANCEL]
-        return []
+        return [
+            action
+            for action, change in _STATUS_CHANGES.items()
+            if row.status in change.from_statuses
+            and _has_token_right(actor, owner, actor.network.item(row.type_id), action.value)
+        ]
 
     def apply_action(self, action: Action, actor: Actor, row: CardRow) -> None:
-        row.status = "cancelled"
-        publish([Event("card.cancelled", {"card": row.id}, row.user_id)])
+        change = _STATUS_CHANGES[action]
+        row.status = change.to_status
+        # The card's own number can be a secret, so the notice gives the number of its record.
+        subject = change.notice(token_type=_type_name(row, actor), number=str(row.id))
+        send([Notice(row.user_id, "token_status_changed", subject)])
+        publish([Event(change.event_type, {"card": row.id}, row.user_id)])
 
     def to_json(self, rows: Sequence[CardRow], actor: Actor) -> list[dict[str, Any]]:
         types = (actor.network.entities.get(row.type_id) for row in rows)

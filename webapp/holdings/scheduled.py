@@ -32,7 +32,7 @@ from webapp.models import ScheduledPaymentRow, db, is_in, now
 from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.calendar import format_moment, moment_to_json
-from webapp.network.paging import Page
+from webapp.network.paging import CursorPage, Page, read_cursor_page
 from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
@@ -42,14 +42,24 @@ from webapp.text.messages import gettext, sentences
 from webapp.users.records import ACTIVE, User, usernames, users_by_id
 
 SCHEDULED = "scheduled"
+BLOCKED = "blocked"
 PAID = "paid"
 FAILED = "failed"
 CANCELLED = "cancelled"
+# A payment with one of these statuses may still be made.
+WAITING = (SCHEDULED, BLOCKED)
+_ACTIONS_BY_STATUS = {
+    SCHEDULED: (Action.PAY, Action.BLOCK, Action.CANCEL),
+    BLOCKED: (Action.UNBLOCK, Action.CANCEL),
+}
 _SCHEDULED_NOTICE = PayerNotice(NoticeCode.SCHEDULED_BY_MANAGER, NoticeCode.SCHEDULED_BY_SYSTEM)
 _PAID_NOTICE = PayerNotice(
     NoticeCode.PAID_AS_SCHEDULED_BY_MANAGER,
     NoticeCode.PAID_AS_SCHEDULED_BY_SYSTEM,
     "scheduled_payment_installment_processed",
+)
+_PAID_NOW_NOTICE = PayerNotice(
+    NoticeCode.PAID_BY_MANAGER, NoticeCode.PAID_BY_SYSTEM, _PAID_NOTICE.notification_type
 )
 
 
@@ -131,7 +141,8 @@ def pay_due() -> Counter[str]:
             outcomes[row.status] += 1
 
 
-def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
+def _authorize(row: ScheduledPaymentRow, network: Network) -> tuple[Actor, Payment]:
+    """Whoever scheduled the payment, and the payment. Raises Denied unless they may make it."""
     users = users_by_id([row.payer_id, row.payee_id, row.actor_id or 0])
     payment = Payment(
         network.item(row.transfer_type_id),
@@ -141,14 +152,26 @@ def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
         row.description,
     )
     actor = Actor.by_channel(network, users.get(row.actor_id or 0), row.via)
+    if actor.user and actor.user.status != ACTIVE:
+        raise Denied("user_not_active", gettext("Whoever scheduled it is no longer active."))
+    payments.authorize(actor, payment)
+    return actor, payment
+
+
+def _pay_now(actor: Actor, row: ScheduledPaymentRow) -> None:
+    """Pays a locked row under the rules of its due day. A denial leaves it scheduled."""
+    _, payment = _authorize(row, actor.network)
+    as_scheduled = Actor.by_channel(actor.network, actor.user, row.via)
+    row.transfer_id = payments.book_payment(as_scheduled, payment, scheduled_payment_key(row.id))
+    row.status = PAID
+    payments.notify_payer(actor, payment, _PAID_NOW_NOTICE)
+
+
+def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
     try:
         # A denial must leave no account row behind.
         with db.session.begin_nested():
-            if actor.user and actor.user.status != ACTIVE:
-                raise Denied(
-                    "user_not_active", gettext("Whoever scheduled it is no longer active.")
-                )
-            payments.authorize(actor, payment)
+            actor, payment = _authorize(row, network)
             transfer_id = payments.book_payment(actor, payment, scheduled_payment_key(row.id))
         row.status = PAID
         row.transfer_id = transfer_id
@@ -198,6 +221,8 @@ def _event(event_type: str, row: Any) -> Event:
 
 
 def _from_system_accounts(actor: Actor) -> sa.ColumnElement[bool]:
+    if not may_use_scheduled_payments(actor, None, "view"):
+        return sa.false()
     return (ScheduledPaymentRow.payer_id == SYSTEM) & _paid_from(actor, "system_accounts")
 
 
@@ -226,12 +251,16 @@ _MESSAGES = HoldingMessages(
     ),
     name=gettext_noop("scheduled payment {number}"),
     done={
+        Action.PAY: gettext_noop("The scheduled payment {number} is paid."),
+        Action.BLOCK: gettext_noop("The scheduled payment {number} is blocked."),
+        Action.UNBLOCK: gettext_noop("The scheduled payment {number} is unblocked."),
         Action.CANCEL: gettext_noop("The scheduled payment {number} is cancelled."),
     },
     not_possible={
         "scheduled": gettext_noop(
             "You cannot {action} this scheduled payment, which is scheduled."
         ),
+        "blocked": gettext_noop("You cannot {action} this scheduled payment, which is blocked."),
         "paid": gettext_noop("You cannot {action} this scheduled payment, which is paid."),
         "failed": gettext_noop("You cannot {action} this scheduled payment, which is failed."),
         "cancelled": gettext_noop(
@@ -262,15 +291,19 @@ class ScheduledPayments(HoldingType[ScheduledPaymentRow]):
         raise Denied("invalid", gettext("Schedule a payment by giving it a due date when you pay."))
 
     def allowed_actions(self, actor: Actor, owner: User, row: ScheduledPaymentRow) -> list[Action]:
-        is_outgoing = row.status == SCHEDULED and row.payer_id == owner.id
-        return (
-            [Action.CANCEL]
-            if is_outgoing and may_use_scheduled_payments(actor, owner, "cancel")
-            else []
-        )
+        return _allowed_actions(actor, owner, row) if row.payer_id == owner.id else []
 
     def apply_action(self, action: Action, actor: Actor, row: ScheduledPaymentRow) -> None:
-        cancel_scheduled([row], actor.network, [{row.payer_id, row.payee_id} - {actor.id or 0}])
+        if action == Action.PAY:
+            _pay_now(actor, row)
+        elif action == Action.BLOCK:
+            row.status = BLOCKED
+            publish([_event("scheduled_payment.blocked", row)])
+        elif action == Action.UNBLOCK:
+            row.status = SCHEDULED
+            publish([_event("scheduled_payment.unblocked", row)])
+        else:
+            cancel_scheduled([row], actor.network, [{row.payer_id, row.payee_id} - {actor.id or 0}])
 
     def to_json(self, rows: Sequence[ScheduledPaymentRow], actor: Actor) -> list[dict[str, Any]]:
         names = _party_names(rows)
@@ -316,20 +349,36 @@ class ScheduledPayments(HoldingType[ScheduledPaymentRow]):
             actor,
             _from_system_accounts(actor),
             page_number,
-            lambda row: _system_actions(actor, row),
+            lambda row: _allowed_actions(actor, None, row),
         )
 
-    def cancel_for_system(self, actor: Actor, holding_id: int) -> None:
+    def read_newest_of_system(
+        self, actor: Actor, before_id: int | None, limit: int
+    ) -> CursorPage[dict[str, Any]]:
+        page = read_cursor_page(self.model, _from_system_accounts(actor), before_id, limit)
+        return CursorPage(self.to_json(page.rows, actor), page.next_before_id)
+
+    def perform_for_system(self, actor: Actor, holding_id: int, action: Action) -> None:
         with transacting(actor) as actor:
             row = self._lock(holding_id, _from_system_accounts(actor))
-            if Action.CANCEL not in _system_actions(actor, row):
-                raise self._not_possible(Action.CANCEL, row)
-            self.apply_action(Action.CANCEL, actor, row)
+            if action not in _allowed_actions(actor, None, row):
+                raise self._not_possible(action, row)
+            self.apply_action(action, actor, row)
 
 
-def _system_actions(actor: Actor, row: ScheduledPaymentRow) -> list[Action]:
-    may_cancel = row.status == SCHEDULED and may_use_scheduled_payments(actor, None, "cancel")
-    return [Action.CANCEL] if may_cancel else []
+def _allowed_actions(actor: Actor, payer: User | None, row: ScheduledPaymentRow) -> list[Action]:
+    return [
+        action
+        for action in _ACTIONS_BY_STATUS.get(row.status, ())
+        if may_use_scheduled_payments(actor, payer, _permission_for(action, actor, payer))
+    ]
+
+
+def _permission_for(action: Action, actor: Actor, payer: User | None) -> str:
+    if action != Action.PAY:
+        return action.value
+    # Only owners have the option "Pay now". For others, the payment is its own sole installment.
+    return "pay_now" if payer and payer.id == actor.id else "process_installment"
 
 
 def _party_names(rows: Sequence[ScheduledPaymentRow]) -> dict[int, str]:

@@ -17,6 +17,9 @@ class Action(StrEnum):
     COMPLETE = "complete"
     CANCEL = "cancel"
     END = "end"
+    BLOCK = "block"
+    UNBLOCK = "unblock"
+    PAY = "pay"
 
 
 ACTION_LABELS = {
@@ -27,9 +30,13 @@ ACTION_LABELS = {
     Action.COMPLETE: pgettext("holding action", "Complete"),
     Action.CANCEL: pgettext("holding action", "Cancel"),
     Action.END: pgettext("holding action", "End"),
+    Action.BLOCK: pgettext("holding action", "Block"),
+    Action.UNBLOCK: pgettext("holding action", "Unblock"),
+    Action.PAY: pgettext("holding action", "Pay now"),
 }
 STATUS_LABELS = {
     "active": pgettext("holding status", "Active"),
+    "blocked": pgettext("holding status", "Blocked"),
     "cancelled": pgettext("holding status", "Cancelled"),
     "cart": pgettext("holding status", "Cart"),
     "closed": pgettext("holding status", "Closed"),

@@ -61,6 +61,9 @@ class NoticeCode(MessageCode):
     ARTICLE_PENDING = gettext_noop("{user} has an article that waits for authorization.")
     AD_APPROVED = gettext_noop("Your advertisement number {number} is approved and published.")
     ARTICLE_APPROVED = gettext_noop("Your article number {number} is approved and published.")
+    CARD_BLOCKED = gettext_noop("Your card {number} ({token_type}) is blocked.")
+    CARD_UNBLOCKED = gettext_noop("Your card {number} ({token_type}) is unblocked.")
+    CARD_CANCELLED = gettext_noop("Your card {number} ({token_type}) is cancelled.")
     CARD_ISSUED = gettext_noop("You have a new {token_type}.")
     LOGIN_BLOCKED = gettext_noop(
         "There were too many failed attempts to log in as you, so further ones had to wait."

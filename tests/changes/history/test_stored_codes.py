@@ -20,6 +20,7 @@ STORED = {
         credit_without_transfer_type logged_out""",
     NoticeCode: """broker_assigned broker_unassigned main_broker_assigned member_assigned
         member_unassigned main_member_assigned status_changed login_changed
+        card_blocked card_unblocked card_cancelled
         contact_administrator""",
 }
 

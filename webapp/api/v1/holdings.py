@@ -13,6 +13,7 @@ from webapp.api.v1.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.v1.users import load_user
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.holding_type import HoldingType
+from webapp.holdings.scheduled import ScheduledPayments, may_use_scheduled_payments
 from webapp.holdings.wording import ACTION_LABELS, Action, with_number
 from webapp.network.snapshot import current_network
 
@@ -212,6 +213,8 @@ _cards = _Resource("/users/{username}/cards", "cards", Card)
 _cards.declare_list()
 _cards.declare_add(NewCard)
 _cards.declare_action("/users/{username}/cards/{number}/cancel")
+_cards.declare_action("/users/{username}/cards/{number}/block")
+_cards.declare_action("/users/{username}/cards/{number}/unblock")
 
 _commissions = _Resource("/users/{username}/commissions", "commissions", Commission)
 _commissions.declare_list()
@@ -223,3 +226,38 @@ _scheduled = _Resource(  # not a message
 )
 _scheduled.declare_list()
 _scheduled.declare_action("/users/{username}/scheduled-payments/{number}/cancel")
+_scheduled.declare_action("/users/{username}/scheduled-payments/{number}/block")
+_scheduled.declare_action("/users/{username}/scheduled-payments/{number}/unblock")
+_scheduled.declare_action("/users/{username}/scheduled-payments/{number}/pay")
+
+_scheduled_payments = ScheduledPayments()
+
+
+@operations.add("GET", "/scheduled-payments", Page[ScheduledPayment], query=Paging)
+def list_system_scheduled_payments(actor: Actor, query: Paging) -> Any:
+    """List the payments scheduled from system accounts, the newest first."""
+    if not may_use_scheduled_payments(actor, None, "view"):
+        raise Failure(403, _scheduled_payments.messages.not_open, reason="not_granted")
+    page = _scheduled_payments.read_newest_of_system(actor, read_id_cursor(query), query.limit)
+    return page_to_json(page.rows, page.next_before_id)
+
+
+def _declare_system_action(path: str) -> None:
+    action = Action(path.rpartition("/")[2])
+
+    @operations.add(
+        "POST",
+        path,
+        ScheduledPayment,
+        query=Rehearsal,
+        summary=f"{ACTION_LABELS[action]} a payment scheduled from a system account.",
+    )
+    def act(actor: Actor, number: int) -> Any:
+        _scheduled_payments.perform_for_system(actor, number, action)
+        return _scheduled_payments.read_json(actor, number)
+
+
+_declare_system_action("/scheduled-payments/{number}/cancel")
+_declare_system_action("/scheduled-payments/{number}/block")
+_declare_system_action("/scheduled-payments/{number}/unblock")
+_declare_system_action("/scheduled-payments/{number}/pay")

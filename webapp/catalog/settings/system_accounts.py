@@ -106,11 +106,14 @@ SETTINGS = (
                 settle_installment=gettext("Settle installment"),
             )
         ),
-        gettext("What may be done with future payments out of the chosen system accounts."),
+        gettext(
+            "What may be done with future payments out of the chosen system accounts. "
+            "“Process installment” pays one before its day."
+        ),
         when=IsNotEmpty("system_accounts"),
         greyed_when_hidden=True,
         enforced=True,
-        answered_only=("block", "unblock", "modify", "process_installment", "settle_installment"),
+        answered_only=("modify", "settle_installment"),
     ),
     Setting(
         "system_cancel_authorization",

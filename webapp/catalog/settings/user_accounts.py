@@ -148,10 +148,13 @@ SETTINGS = (
                 settle_installment=gettext("Settle installment"),
             )
         ),
-        gettext("What may be done with a managed user's future and instalment payments."),
+        gettext(
+            "What may be done with a managed user's future payments. “Process installment” "
+            "pays one before its day."
+        ),
         over_user=True,
         enforced=True,
-        answered_only=("block", "unblock", "modify", "process_installment", "settle_installment"),
+        answered_only=("modify", "settle_installment"),
     ),
     Setting(
         "user_cancel_authorization",

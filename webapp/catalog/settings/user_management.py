@@ -323,7 +323,7 @@ SETTINGS = (
         gettext("What may be done with managed users' cards and tags, by type."),
         over_user=True,
         enforced=True,
-        answered_only=("activate", "block", "unblock", "change_dates", "personalize"),
+        answered_only=("activate", "change_dates", "personalize"),
     ),
     Setting(
         "user_access_clients",

@@ -11,7 +11,7 @@ from webapp.changes.consequences.outcome import Operation, Outcome
 from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.transitions import Transition
-from webapp.holdings import ads, orders, scheduled
+from webapp.holdings import ads, cards, orders, scheduled
 from webapp.holdings.commissions import is_active_commission
 from webapp.logins import sessions
 from webapp.models import (
@@ -75,7 +75,7 @@ class _ScheduledPaymentCancellation(NamedTuple):
 
     @property
     def condition(self) -> _Condition:
-        is_waiting = ScheduledPaymentRow.status == scheduled.SCHEDULED
+        is_waiting = ScheduledPaymentRow.status.in_(scheduled.WAITING)
         return is_waiting & (self.payer_loses | self.payee_loses)
 
     def carry_out(self, change_id: int) -> None:
@@ -179,7 +179,7 @@ def _plan_delivery_methods(ownership: OwnershipChanges, outcome: Outcome) -> Non
 
 def _plan_cards(ownership: OwnershipChanges, outcome: Outcome) -> None:
     is_lost = ownership.loses(CardRow.user_id, CardRow.type_id, ownership.lost_tokens)
-    closing = _Closing(CardRow, is_lost & (CardRow.status == "active"), "cancelled", "card")
+    closing = _Closing(CardRow, is_lost & CardRow.status.in_(cards.IN_USE), cards.CANCELLED, "card")
     _add_if_any_row(outcome, ConsequenceCode.CARDS_CANCELLED, CardRow, closing)
 
 

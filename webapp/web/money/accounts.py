@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, flash, request, url_for
 from webapp.access.actor import MANAGE, VIEW
 from webapp.changes.commands.limits import SetPersonalLimits, setting_for_limit
 from webapp.holdings.scheduled import ScheduledPayments
+from webapp.holdings.wording import Action, with_number
 from webapp.ledger import limits
 from webapp.ledger.accounts import (
     Account,
@@ -111,9 +112,11 @@ def account(owner: User, type_id: int) -> Response:
 def system() -> Response:
     scheduled = ScheduledPayments()
     if request.method == "POST":
+        action = next((action for action in Action if action in request.form), Action.CANCEL)
+        holding_id = parse_int(request.form.get(action)) or 0
         try:
-            scheduled.cancel_for_system(actor(), parse_int(request.form.get("cancel")) or 0)
-            flash(gettext("The scheduled payment is cancelled."), "success")
+            scheduled.perform_for_system(actor(), holding_id, action)
+            flash(with_number(scheduled.messages.done[action], holding_id), "success")
         except Denied as denied:
             flash(denied.message, "error")
         return redirect_to(url_for(".system"))
