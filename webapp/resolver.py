@@ -24,6 +24,7 @@ from webapp.catalog.entities import (
     Product,
 )
 from webapp.catalog.kinds import ALL_GROUPS, Contribution, OwnGroup, Pick, Scope
+from webapp.catalog.needs import is_needed_allowance
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.catalog.validation import product_values_of
@@ -278,10 +279,10 @@ class ActiveProduct:
             yield from self._product_notes(
                 setting, assigned_product, contributes=assigned_product in contributions
             )
-        if setting.needed_by and not kind.grants(merged):
+        if not kind.grants(merged):
             for assigned_product in candidates:
-                if self.context.admits(assigned_product.source) and setting.needed_by.holds(
-                    assigned_product.product_values
+                if self.context.admits(assigned_product.source) and is_needed_allowance(
+                    setting, assigned_product.product_values
                 ):
                     yield gettext(
                         "{product} switches on a feature that needs this, but no product gives "

@@ -36,8 +36,10 @@ class Setting:
     limited_by: str | None = None
     # The key of a setting that this one must stay below, within one product.
     below: str | None = None
-    # A feature that cannot be used while this setting is empty, and the value proposed for it.
+    # A feature that works without this setting, but lacks a part while it is empty. What a right
+    # cannot do without is declared in `needs.py`.
     needed_by: Condition | None = None
+    # The value that the editor fills in when a feature that draws on this one is switched on.
     proposed_value: Any = None
     # The setting only completes another one, and has no merged value of its own.
     auxiliary: bool = False

@@ -15,6 +15,7 @@ from webapp.changes.problems import Problem, Refused
 from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
+from webapp.changes.wording.warnings import describe_warnings
 from webapp.cli.common import end_read_transaction, fail
 from webapp.network.calendar import format_moment
 from webapp.text.messages import gettext, ngettext
@@ -48,6 +49,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
         effects = [line.text for line in effect_lines(impact)]
         yield from _section(heading, effects + plan.later_consequences[moment])
     yield from _section(gettext("Without effect:"), describe_edits_without_effect(plan))
+    yield from _section(gettext("Warnings:"), describe_warnings(plan))
     yield from _section(gettext("What follows from it:"), plan.consequences)
     yield ""
     yield from _totals(plan)

@@ -12,6 +12,8 @@ from webapp.catalog.setting import Setting
 
 
 class Kind(Enum):
+    UNMET_NEED = auto()
+    NO_PASSWORD_CHANGE = auto()
     GROUP_ASSIGNMENT_ENDING = auto()
     INDIVIDUAL_ASSIGNMENTS_ENDING = auto()
     NEEDLESS_ASSIGNMENTS = auto()
@@ -26,11 +28,14 @@ class Kind(Enum):
 @dataclass(frozen=True, kw_only=True)
 class Finding:
     kind: Kind
-    product: Product
+    # For an unmet need or a password, this can be a group: administrator groups hold settings.
+    product: Product | Group
     setting: Setting | None = None
     group: Group | None = None
     other_product: Product | None = None
     account_name: str = ""
+    # For an unmet need: the sentence that says what is missing, and for which rights.
+    missing: str = ""
     # How many users it concerns. For an actor who may see no users, how many groups.
     count: int = 0
     counts_groups: bool = False

@@ -9,11 +9,20 @@ from typing import NamedTuple
 
 from webapp.access.actor import VIEW, Actor
 from webapp.catalog import validation
-from webapp.catalog.entities import Cohort, Period, Product
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Period, Product
 from webapp.catalog.kinds import ALL_GROUPS, Restriction, Scope
+from webapp.catalog.needs import Need
 from webapp.catalog.setting import Setting
+from webapp.catalog.settings import SETTINGS
 from webapp.catalog.values import ProductValues
 from webapp.changes.planning.bulk_moves import inherited_for_good
+from webapp.decisions.unmet_needs import (
+    PASSWORDS_KEY,
+    NeedChecker,
+    UnmetNeed,
+    describe_unmet,
+    granting_sources,
+)
 from webapp.diagnostics.findings import Finding, Kind
 from webapp.models import UserRow
 from webapp.network.cohorts import CohortCount, count_by_cohort, individually_assigned
@@ -208,6 +217,73 @@ def _why_no_effect(
     return _NoEffect(Kind.RESTRICTION_WITHOUT_RIGHT)
 
 
+def _unmet_needs(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
+    """One finding for each need and each product that grants a right without it."""
+    network = actor.network
+    checker = NeedChecker(network)
+    classes: Counter[tuple[Cohort, Need]] = Counter()
+    for _, cohort, count in counts or _group_counts(actor):
+        for need_class in checker.classes_of(cohort):
+            classes[need_class] += count
+    holders: Counter[tuple[int, Need]] = Counter()
+    unmet_needs: dict[tuple[int, Need], set[UnmetNeed]] = defaultdict(set)
+    for (cohort, need), count in classes.items():
+        source_ids = set()
+        for unmet in checker.of_class(cohort, need):
+            # `_merged_products` reports a scope that is cut down, even in part.
+            if SETTINGS[unmet.key].limited_by == need.needs:
+                continue
+            for source in granting_sources(unmet, network.active(cohort)):
+                unmet_needs[source.id, need].add(unmet)
+                source_ids.add(source.id)
+        holders.update({(source_id, need): count for source_id in source_ids})
+    for (source_id, need), count in holders.most_common():
+        owner = network.entities[source_id]
+        assert isinstance(owner, Product | Group)
+        yield Finding(
+            kind=Kind.UNMET_NEED,
+            product=owner,
+            setting=SETTINGS[need.needs],
+            missing=describe_unmet(unmet_needs[source_id, need], network)[need],
+            count=count,
+            counts_groups=not counts,
+        )
+
+
+def _unchangeable_passwords(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
+    checker = NeedChecker(actor.network)
+    users: Counter[int] = Counter()
+    for _, cohort, count in counts:
+        if not checker.may_change_password(cohort):
+            users[cohort.group_id] += count
+    for group_id, count in users.most_common():
+        group = actor.network.group(group_id)
+        yield Finding(
+            kind=Kind.NO_PASSWORD_CHANGE,
+            product=_owner_of_passwords(group, actor),
+            group=group,
+            setting=SETTINGS[PASSWORDS_KEY],
+            count=count,
+        )
+
+
+def _owner_of_passwords(group: Group, actor: Actor) -> Product | Group:
+    """Where to grant the right: a product that the whole group always has, or the group."""
+    network = actor.network
+    if group.type == ADMINISTRATOR:
+        return group
+    products = [
+        product
+        for product in map(network.product, sorted(inherited_for_good(group.id, network)))
+        if actor.may_see(product) and not (product.channels or product.methods)
+    ]
+
+    def suitability(product: Product) -> tuple[bool, bool]:
+        return PASSWORDS_KEY in product.settings, not product.account_id
+
+    return max(products, key=suitability) if products else group
+
+
 def _unused_products(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
     used = {product_id for group in actor.network.groups for product_id in group.products}
     used |= individually_assigned()
@@ -217,4 +293,11 @@ def _unused_products(actor: Actor, counts: list[CohortCount]) -> Iterator[Findin
 
 
 # Each check gets the actor and the headcounts within their reach.
-_CHECKS = (_ending_assignments, _needless_assignments, _merged_products, _unused_products)
+_CHECKS = (
+    _unmet_needs,
+    _unchangeable_passwords,
+    _ending_assignments,
+    _needless_assignments,
+    _merged_products,
+    _unused_products,
+)

@@ -12,6 +12,8 @@ from webapp.text.messages import gettext, listed, ngettext, quoted
 class Topic(Enum):
     """A section of the home page, in its order. Several kinds of finding may share one."""
 
+    UNMET_NEEDS = auto()
+    PASSWORDS = auto()
     ENDING = auto()
     NEEDLESS = auto()
     NO_EFFECT = auto()
@@ -20,6 +22,8 @@ class Topic(Enum):
 
 
 HEADINGS = {
+    Topic.UNMET_NEEDS: gettext("Rights that lack what they need"),
+    Topic.PASSWORDS: gettext("Passwords that cannot be changed"),
     Topic.ENDING: gettext("Assignments about to end"),
     Topic.NEEDLESS: gettext("Needless individual assignments"),
     Topic.NO_EFFECT: gettext("Settings with no effect"),
@@ -50,6 +54,33 @@ def _format_end(finding: Finding) -> str:
 def _setting_names(finding: Finding) -> dict[str, str]:
     assert finding.setting
     return {"setting": quoted(finding.setting.label), "product": finding.product.name}
+
+
+def _unmet_need(finding: Finding) -> str:
+    names = _setting_names(finding) | {"missing": finding.missing}
+    if finding.counts_groups:
+        return ngettext(
+            "{setting} in {product}, for {count} group: {missing}",
+            "{setting} in {product}, for {count} groups: {missing}",
+            finding.count,
+            **names,
+        )
+    return ngettext(
+        "{setting} in {product}, for {count} user: {missing}",
+        "{setting} in {product}, for {count} users: {missing}",
+        finding.count,
+        **names,
+    )
+
+
+def _no_password_change(finding: Finding) -> str:
+    assert finding.group
+    return ngettext(
+        "{count} user in {group} cannot change their own password.",
+        "{count} users in {group} cannot change their own password.",
+        finding.count,
+        group=finding.group.name,
+    )
 
 
 def _group_assignment_ending(finding: Finding) -> str:
@@ -198,6 +229,8 @@ def _unused_product(finding: Finding) -> str:
 
 
 _WORDINGS = {
+    Kind.UNMET_NEED: _Wording(Topic.UNMET_NEEDS, _unmet_need),
+    Kind.NO_PASSWORD_CHANGE: _Wording(Topic.PASSWORDS, _no_password_change),
     Kind.GROUP_ASSIGNMENT_ENDING: _Wording(Topic.ENDING, _group_assignment_ending),
     Kind.INDIVIDUAL_ASSIGNMENTS_ENDING: _Wording(Topic.ENDING, _individual_assignments_ending),
     Kind.NEEDLESS_ASSIGNMENTS: _Wording(Topic.NEEDLESS, _needless_assignments),

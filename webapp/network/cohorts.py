@@ -102,3 +102,23 @@ def assigned_outside_groups(group_ids: Iterable[int]) -> set[int]:
             sa.select(ProductRow.id).where(outside.limit(1).scalar_subquery().is_not(None))
         )
     )
+
+
+def groups_holding_individually(product_ids: Iterable[int]) -> set[int]:
+    """The groups in which some user holds one of the products individually."""
+    query = sa.select(CohortRow.group_id).where(_is_used_and_holds(product_ids)).distinct()
+    return set(db.session.scalars(query))
+
+
+def cohorts_holding_individually(product_ids: Iterable[int]) -> Iterator[tuple[int, Cohort]]:
+    """The cohorts with users that hold one of the products individually, and their ids."""
+    query = sa.select(CohortRow.id, CohortRow.signature).where(_is_used_and_holds(product_ids))
+    for cohort_id, signature in db.session.connection().execute(query):
+        yield cohort_id, cohort_from(signature)
+
+
+def _is_used_and_holds(product_ids: Iterable[int]) -> sa.ColumnElement[bool]:
+    holding = sa.select(CohortProductRow.cohort_id).where(
+        is_in(CohortProductRow.product_id, product_ids)
+    )
+    return CohortRow.id.in_(holding) & sa.exists().where(UserRow.cohort_id == CohortRow.id)

@@ -111,6 +111,9 @@ class Plan(Strict):
     losses: list[Effect]
     gains: list[Effect]
     without_effect: list[str]
+    warnings: list[str] = Field(
+        description="Rights that would lack something they need. They do not block the change."
+    )
     later: list[Later]
     consequences: list[str]
 

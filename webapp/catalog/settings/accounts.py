@@ -1,6 +1,6 @@
 """The account that a member product gives, its limits, and the payments allowed."""
 
-from webapp.catalog.conditions import IsNot, IsPositive, IsSet
+from webapp.catalog.conditions import IsNot, IsSet
 from webapp.catalog.kinds import (
     Amount,
     Ceiling,
@@ -139,7 +139,6 @@ SETTINGS = (
         when=_HAS_ACCOUNT,
         per_account=True,
         everywhere=True,
-        needed_by=IsPositive("initial_credit"),
         enforced=True,
     ),
     Setting(

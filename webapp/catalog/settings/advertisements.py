@@ -117,7 +117,6 @@ SETTINGS = (
         gettext("Maximum advertisements"),
         Maximum(),
         gettext("How many advertisements and articles the user can have at a time."),
-        needed_by=_ADVERTISES,
         proposed_value=10,
         enforced=True,
     ),
@@ -171,7 +170,6 @@ SETTINGS = (
         gettext(
             "The longest that an advertisement can run. With none set, nothing can be published."
         ),
-        needed_by=_ADVERTISES,
         proposed_value="6 months",
         enforced=True,
     ),

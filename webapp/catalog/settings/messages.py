@@ -1,6 +1,6 @@
 """Internal messages, notifications and ratings."""
 
-from webapp.catalog.conditions import ByType, Has, Ticks
+from webapp.catalog.conditions import ByType, Has
 from webapp.catalog.entities import BROKER, MEMBER
 from webapp.catalog.kinds import (
     Checks,
@@ -80,7 +80,6 @@ SETTINGS = (
         gettext("Maximum SMS per month"),
         Maximum(),
         gettext("How many text messages are sent to the user in a month."),
-        needed_by=Ticks("notifications", "sms"),
         proposed_value=30,
     ),
     Setting(

@@ -8,6 +8,7 @@ from webapp.changes.planning.plan import Plan
 from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import StepLines, step_lines
+from webapp.changes.wording.warnings import describe_warnings
 from webapp.network.calendar import moment_from, moment_to_json
 
 MAX_STEPS = 1000
@@ -49,6 +50,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "losses": effects(is_gain=False),
         "gains": effects(is_gain=True),
         "without_effect": describe_edits_without_effect(plan),
+        "warnings": describe_warnings(plan),
         "later": [
             {
                 "from": moment_to_json(moment_from(moment)),

@@ -11,6 +11,7 @@ from webapp.catalog.caching import cached
 from webapp.catalog.enforcement import describe_answered_parts
 from webapp.catalog.entities import GROUPS
 from webapp.catalog.kinds import Grid, One, Pick
+from webapp.catalog.needs import is_needed_allowance
 from webapp.catalog.options import Options
 from webapp.catalog.setting import Setting
 from webapp.catalog.values import ProductValues
@@ -142,7 +143,7 @@ class SettingField(Field):
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.setting.needed_by and self.setting.needed_by.holds(self.product_values))
+        return is_needed_allowance(self.setting, self.product_values)
 
     def fill_proposed_value(self) -> bool:
         """Fills in an empty maximum when its feature is switched on. Returns whether it did."""

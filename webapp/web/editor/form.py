@@ -12,6 +12,7 @@ from webapp.catalog.values import ProductValues
 from webapp.web.common.access import actor
 from webapp.web.common.rendering import is_swap
 from webapp.web.editor.fields import SettingField
+from webapp.web.editor.hints import keys_with_hints, need_hints
 from webapp.web.forms.form import Form
 
 
@@ -68,9 +69,19 @@ class SettingsForm(Form):
                 or bool(setting.needed_by)
                 or setting.kind.default_removes_limit
             )
+        self._add_warnings()
+
+    def _add_warnings(self) -> None:
+        keys = {field.name for field in self.settings}
+        live_keys = keys_with_hints(keys)
+        # A copy, since what is derived from the values is cached while they are still being read.
+        entered = self.entered_values.with_values(dict(self.entered_values.values))
+        hints = need_hints(self.owner, entered, keys, actor())
+        for field in self.settings:
+            field.live = field.live or field.name in live_keys
             if field.is_shown:
-                field.warning = validation.warning(
-                    setting, self.entered_values, self.owner.id, actor().may_see
+                field.warning = hints.get(field.name) or validation.warning(
+                    field.setting, entered, self.owner.id, actor().may_see
                 )
 
     def _add_broken_rules(self) -> None:

@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
-from webapp.catalog.entities import Product
+from webapp.catalog.entities import Group, Product
 from webapp.changes.commands.limits import setting_for_limit
 from webapp.decisions.decide import all_denials
 from webapp.decisions.denials import Denial
 from webapp.decisions.fast_lookup import Subject
 from webapp.decisions.rights import Right, can_hold, would_grant
+from webapp.decisions.unmet_needs import (
+    UnmetNeed,
+    describe_unmet,
+    granting_sources,
+    is_useless,
+    unmet_needs_of,
+)
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, accounts_open_to, rights_of
 from webapp.resolver import ActiveProduct, AssignedProduct, Context
@@ -23,8 +30,20 @@ class Candidate(NamedTuple):
     is_assignable: bool
 
 
+class Missing(NamedTuple):
+    """Something that a granted right needs and lacks."""
+
+    message: str
+    # The setting in which to supply it, and the product that grants the right if it may be seen.
+    key: str
+    source: Product | Group | None
+
+
 class Answer(NamedTuple):
     denials: list[Denial]
+    missing: list[Missing]
+    # The right is granted, but nothing of what was asked has all that it needs.
+    is_useless: bool
     personal_limit_notes: list[str]
     granting_products: list[AssignedProduct]
     # False if no product for the user's role could grant the right.
@@ -43,7 +62,10 @@ def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Con
         for product in products
         if actor().may_see(product)
     ]
+    unmet_needs = unmet_needs_of(right, active, network)
     return Answer(
+        missing=_describe_missing(unmet_needs, active),
+        is_useless=is_useless(right, active, unmet_needs),
         denials=all_denials(right, Subject(user.id, user.status, user.cohort), active, network),
         personal_limit_notes=_personal_limit_notes(user, right.setting.key),
         granting_products=list(dict.fromkeys(right.granting_products(active))),
@@ -51,6 +73,15 @@ def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Con
         candidates=candidates,
         has_hidden_candidates=len(candidates) < len(products),
     )
+
+
+def _describe_missing(unmet_needs: list[UnmetNeed], active: ActiveProduct) -> list[Missing]:
+    missing = []
+    for need, message in describe_unmet(unmet_needs, active.directory).items():
+        of_need = (unmet for unmet in unmet_needs if unmet.need is need)
+        sources = (source for unmet in of_need for source in granting_sources(unmet, active))
+        missing.append(Missing(message, need.needs, next(filter(actor().may_see, sources), None)))
+    return missing
 
 
 def _personal_limit_notes(user: User, key: str) -> list[str]:

@@ -18,6 +18,7 @@ from webapp.changes.planning.transitions import Transition
 from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
+from webapp.changes.wording.warnings import describe_warnings
 from webapp.network.calendar import format_moment
 from webapp.web.common.rendering import parse_int, render_page
 
@@ -121,6 +122,7 @@ def review_page(
         users_affected=plan.users_affected - plan.impact.list_followers,
         effects=effects,
         without_effect=[Line(text) for text in describe_edits_without_effect(plan)],
+        warnings=[Line(text) for text in describe_warnings(plan)],
         consequences=[Line(text) for text in plan.consequences],
         steps=step_lines(plan, MAX_STEPS),
         UserList=UserList,

@@ -14,6 +14,7 @@ from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.changes.wording.no_effect import describe_edits_without_effect
+from webapp.changes.wording.warnings import describe_warnings
 from webapp.text.messages import gettext, sentences
 from webapp.text.reading import Invalid, read_text
 from webapp.web.common.access import actor, current_visit
@@ -139,7 +140,8 @@ def _submit(
     )
     if not agreed:
         # No review has shown these.
-        for line in [*plan.consequences, *describe_edits_without_effect(plan)][:_MAX_NOTES]:
+        notes = [*plan.consequences, *describe_edits_without_effect(plan), *describe_warnings(plan)]
+        for line in notes[:_MAX_NOTES]:
             flash(line if len(line) <= _MAX_NOTE_LENGTH else line[:_MAX_NOTE_LENGTH], "warning")
     return redirect_to(to if isinstance(to, str) else to(plan))
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from flask import url_for
 
+from webapp.catalog.entities import ADMINISTRATOR, Group, Product
+from webapp.catalog.needs import proposed_fix
 from webapp.diagnostics.findings import Finding, Kind
-from webapp.text.messages import gettext
+from webapp.text.messages import gettext, listed
 from webapp.web.common.access import actor, may_open
 from webapp.web.editor.pages import section_url
 from webapp.web.products.search import may_change_product
@@ -19,6 +21,7 @@ class FixType(StrEnum):
     REMOVE_END = "ending"
     UNASSIGN = "needless"
     SET_VALUE = "idle"
+    ALLOW_PASSWORD_CHANGE = "password"
 
 
 class FixLink(NamedTuple):
@@ -38,13 +41,22 @@ def _review_link(label: str, fix_type: FixType, finding: Finding, **query: Any) 
     return FixLink(label, url, finding.product.name)
 
 
+def _product(finding: Finding) -> Product:
+    assert isinstance(finding.product, Product)
+    return finding.product
+
+
+def _may_change(owner: Product | Group) -> bool:
+    return may_change_product(owner) if isinstance(owner, Product) else actor().may_configure_users
+
+
 def _may_assign_in_bulk(finding: Finding) -> bool:
-    return may_open("bulk.users") and actor().may_assign_individually(finding.product)
+    return may_open("bulk.users") and actor().may_assign_individually(_product(finding))
 
 
 def _remove_group_end(finding: Finding) -> FixLink | None:
     group = finding.group
-    if not (group and actor().may_assign(finding.product, group)):
+    if not (group and actor().may_assign(_product(finding), group)):
         return None
     return _review_link(gettext("Remove the end"), FixType.REMOVE_END, finding, group=group.id)
 
@@ -63,10 +75,15 @@ def _unassign(finding: Finding) -> FixLink | None:
 
 def _change_setting(finding: Finding) -> FixLink | None:
     product, setting = finding.product, finding.setting
-    if not (setting and may_change_product(product)):
+    if not (setting and _may_change(product)):
         return None
-    if setting.proposed_value:
-        label = gettext("Set to {value}", value=str(setting.proposed_value))
+    product_values = actor().network.product_values(product)
+    if setting.kind.fixed or setting.key not in product_values.form.settings:
+        # Only another product can supply it.
+        return FixLink(gettext("Products"), url_for("product_search.index"), product.name)
+    if proposed := proposed_fix(setting, product_values):
+        value = listed(setting.kind.describe_stored(proposed, product_values))
+        label = gettext("Set to {value}", value=value)
     elif setting.kind.is_obligation and not finding.is_partial:
         label = gettext("Clear")
     else:
@@ -74,8 +91,18 @@ def _change_setting(finding: Finding) -> FixLink | None:
     return _review_link(label, FixType.SET_VALUE, finding, key=setting.key)
 
 
+def _allow_password_change(finding: Finding) -> FixLink | None:
+    owner = finding.product
+    if not _may_change(owner):
+        return None
+    if isinstance(owner, Group) and owner.type != ADMINISTRATOR:
+        url = url_for("assignments.of_group", id=owner.id)
+        return FixLink(gettext("Assign a product"), url, owner.name)
+    return _review_link(gettext("Allow it"), FixType.ALLOW_PASSWORD_CHANGE, finding)
+
+
 def _fold_or_compare(finding: Finding) -> FixLink | None:
-    product, other = finding.product, finding.other_product
+    product, other = _product(finding), finding.other_product
     if not (other and may_change_product(product)):
         return None
     if finding.is_partial:
@@ -90,13 +117,15 @@ def _fold_or_compare(finding: Finding) -> FixLink | None:
 
 
 def _delete_product(finding: Finding) -> FixLink | None:
-    product = finding.product
+    product = _product(finding)
     if not may_change_product(product):
         return None
     return FixLink(gettext("Delete"), url_for("products.delete", id=product.id), product.name)
 
 
 _OFFERS: dict[Kind, Callable[[Finding], FixLink | None]] = {
+    Kind.UNMET_NEED: _change_setting,
+    Kind.NO_PASSWORD_CHANGE: _allow_password_change,
     Kind.GROUP_ASSIGNMENT_ENDING: _remove_group_end,
     Kind.INDIVIDUAL_ASSIGNMENTS_ENDING: _remove_individual_ends,
     Kind.NEEDLESS_ASSIGNMENTS: _unassign,

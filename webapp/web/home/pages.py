@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from flask import Blueprint, Response, abort, url_for
 
-from webapp.catalog.entities import ADMINISTRATOR, BROKER, Product
+from webapp.catalog.entities import ADMINISTRATOR, BROKER, Group, Product
+from webapp.catalog.needs import proposed_fix
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.bulk import MakePermanent, UnassignWhereInherited
 from webapp.changes.commands.settings import SaveSettings
+from webapp.decisions.unmet_needs import PASSWORDS_KEY
 from webapp.diagnostics import health, wording
 from webapp.diagnostics.findings import Finding
 from webapp.files.starters.definitions import STARTERS
@@ -64,10 +66,18 @@ def _sections(findings: list[Finding]) -> list[_Section]:
 @blueprint.route("/health/<sort>/<id:id>", methods=["GET", "POST"])
 @allow(ADMINISTRATORS)
 def fix(sort: str, id: int) -> Response:
-    product = actor().network.entities.get(id)
-    if not isinstance(product, Product) or not actor().may_see(product):
+    owner = actor().network.entities.get(id)
+    if not isinstance(owner, Product | Group) or not actor().may_see(owner):
         abort(404)
-    action, command = _fix(sort, product)
+    has_settings = isinstance(owner, Product) or owner.type == ADMINISTRATOR
+    if sort == FixType.ALLOW_PASSWORD_CHANGE and has_settings:
+        action, command = _allow_password_change(owner)
+    elif sort == FixType.SET_VALUE and has_settings:
+        action, command = _set_value(owner)
+    elif isinstance(owner, Product):
+        action, command = _fix_assignments(sort, owner)
+    else:
+        abort(404)
     return act(
         command,
         gettext("That is fixed."),
@@ -78,27 +88,41 @@ def fix(sort: str, id: int) -> Response:
     )
 
 
-def _fix(fix_type: str, product: Product) -> tuple[str, Command]:
+def _fix_assignments(fix_type: str, product: Product) -> tuple[str, Command]:
     """The heading of the review page, and the command that makes the fix."""
     if fix_type == FixType.UNASSIGN:
         action = gettext("Unassign {product} where it is needless", product=product.name)
         return action, UnassignWhereInherited(product_id=product.id)
-    if fix_type == FixType.REMOVE_END:
-        group = load_group(parse_int(query_arg("group")) or 0) if query_arg("group") else None
-        action = gettext("Let {product} go on without an end", product=product.name)
-        return action, MakePermanent(
-            product_id=product.id,
-            group_id=group.id if group else None,
-            within_seconds=int(health.SOON.total_seconds()),
-        )
-    setting = actor().network.product_values(product).form.settings.get(query_arg("key"))
-    if fix_type != FixType.SET_VALUE or setting is None:
+    if fix_type != FixType.REMOVE_END:
         abort(404)
-    if setting.proposed_value:
+    group = load_group(parse_int(query_arg("group")) or 0) if query_arg("group") else None
+    action = gettext("Let {product} go on without an end", product=product.name)
+    return action, MakePermanent(
+        product_id=product.id,
+        group_id=group.id if group else None,
+        within_seconds=int(health.SOON.total_seconds()),
+    )
+
+
+def _set_value(owner: Product | Group) -> tuple[str, Command]:
+    product_values = actor().network.product_values(owner)
+    setting = product_values.form.settings.get(query_arg("key"))
+    if setting is None:
+        abort(404)
+    proposed = proposed_fix(setting, product_values)
+    if proposed:
         action = gettext("Set {setting}", setting=quoted(setting.label))
     elif setting.kind.is_obligation:
         action = gettext("Clear {setting}", setting=quoted(setting.label))
     else:
         abort(404)
-    values = {setting.key: setting.proposed_value}
-    return action, SaveSettings(owner_id=product.id, revision=product.revision, values=values)
+    values = {setting.key: proposed}
+    return action, SaveSettings(owner_id=owner.id, revision=owner.revision, values=values)
+
+
+def _allow_password_change(owner: Product | Group) -> tuple[str, Command]:
+    row_id = str(actor().network.lookup("password_types", "login").id)
+    grid = owner.settings.get(PASSWORDS_KEY, {})
+    values = {PASSWORDS_KEY: {**grid, row_id: sorted({*grid.get(row_id, ()), "change"})}}
+    action = gettext("Let those who have {name} change their password", name=owner.name)
+    return action, SaveSettings(owner_id=owner.id, revision=owner.revision, values=values)

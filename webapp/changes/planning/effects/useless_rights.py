@@ -1,0 +1,152 @@
+"""The rights that a change makes useless, or leaves useless for those whom it edits."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Item
+from webapp.catalog.needs import NEEDS, Need
+from webapp.changes.planning.draft import changes_group_set
+from webapp.changes.planning.plan import Plan
+from webapp.decisions.unmet_needs import NeedChecker, UnmetNeed
+from webapp.network.cohorts import cohorts_holding_individually
+from webapp.resolver import Network
+
+
+class Holders(NamedTuple):
+    group_id: int
+    # False if only some users of the group are concerned, through their individual products.
+    is_whole_group: bool
+
+
+class UselessRights:
+    """Judges groups, with or without users, and classes of cohorts. It counts no users.
+
+    Groups that are beyond the actor's reach and hidden from them are left out.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._edited_ids = {edit.subject.id for edit in plan.edits}
+        self._moves = {
+            (transition.before, transition.after)
+            for transition in plan.impact.transitions
+            if transition.after and transition.before != transition.after
+        }
+        self._new_cohorts = {after for _, after in self._moves}
+        self._before = NeedChecker(plan.before)
+        self._after = NeedChecker(plan.after, new_cohorts=self._new_cohorts)
+
+    def unmet_needs(self) -> dict[Holders, set[UnmetNeed]]:
+        by_holders: dict[Holders, set[UnmetNeed]] = defaultdict(set)
+        for group_id, unmet_needs in self._of_groups():
+            by_holders[Holders(group_id, is_whole_group=True)] |= unmet_needs
+        for group_id, unmet_needs in (*self._of_moved_users(), *self._of_staying_users()):
+            if not unmet_needs or not self._is_reached(group_id):
+                continue
+            shared = self._after.of_cohort(Cohort(group_id))
+            by_holders[Holders(group_id, is_whole_group=True)] |= unmet_needs & shared
+            by_holders[Holders(group_id, is_whole_group=False)] |= unmet_needs - shared
+        return {holders: unmet for holders, unmet in by_holders.items() if unmet}
+
+    def groups_without_password_change(self) -> Iterator[int]:
+        """The groups that lose the right, or that get their first rights without it."""
+        for group in self._groups:
+            cohort = Cohort(group.id)
+            if not self._is_edited(cohort) or self._after.may_change_password(cohort):
+                continue
+            old = self._plan.before.entities.get(group.id)
+            if isinstance(old, Group) and _has_rights(old, self._plan.before):
+                is_new = self._before.may_change_password(cohort)
+            else:
+                is_new = _has_rights(group, self._plan.after)
+            if is_new:
+                yield group.id
+
+    @cached_property
+    def _groups(self) -> list[Group]:
+        plan = self._plan
+        return [
+            group
+            for group in (plan.after.groups if plan.edits else ())
+            if not group.is_set and group.id not in plan.actor.hidden_groups
+        ]
+
+    def _is_reached(self, group_id: int) -> bool:
+        plan = self._plan
+        return group_id not in plan.before.entities or plan.impact.may_count(group_id)
+
+    def _is_edited(self, cohort: Cohort) -> bool:
+        """Whether the change edits the group, its set, or a product of the cohort."""
+        network = self._plan.after
+        group = network.group(cohort.group_id)
+        return not self._edited_ids.isdisjoint({group.id, group.set_id, *network.assigned(cohort)})
+
+    @cached_property
+    def _reaches_unedited_groups(self) -> bool:
+        """Whether it alters a transfer type, a group set's groups, or who owns an account."""
+        plan = self._plan
+        return plan.relevance.has_consequences or any(
+            changes_group_set(edit)
+            or (isinstance(edit.before, Item) and edit.before.collection == "transfer_types")
+            for edit in plan.edits
+        )
+
+    def _of_groups(self) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
+        for group in self._groups:
+            cohort = Cohort(group.id)
+            if self._is_edited(cohort):
+                yield group.id, self._after.of_cohort(cohort)
+            elif self._reaches_unedited_groups and (unmet := self._after.of_cohort(cohort)):
+                yield group.id, unmet - self._before.of_cohort(cohort)
+
+    def _of_moved_users(self) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
+        """What is new to users who join a group, or whose individual products change."""
+        if self._plan.actor.role != ADMINISTRATOR:
+            # Brokers and members cannot read products, nor put them right.
+            return
+        for before, after in self._moves:
+            if unmet := self._after.of_cohort(after):
+                yield after.group_id, unmet - self._before.of_cohort(before) if before else unmet
+
+    def _of_staying_users(self) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
+        """Users with individual products, for the needs on which the edited settings bear."""
+        plan = self._plan
+        needs = self._needs_concerned()
+        keys = {key for need in needs for key in need.keys}
+        product_ids = [
+            product.id for product in plan.after.products if not keys.isdisjoint(product.settings)
+        ]
+        staying_ids = {
+            cohort_id
+            for transition in plan.impact.transitions
+            if transition.is_staying
+            and (self._reaches_unedited_groups or plan.impact.may_matter(transition))
+            for cohort_id in (transition.cohort_id, *transition.alike)
+        }
+        if not (product_ids and staying_ids):
+            return
+        after = NeedChecker(plan.after, needs, self._new_cohorts)
+        classes = {
+            need_class
+            for cohort_id, cohort in cohorts_holding_individually(product_ids)
+            if cohort_id in staying_ids
+            for need_class in after.classes_of(cohort)
+        }
+        for cohort, need in classes:
+            if not cohort.products or not (unmet := after.of_class(cohort, need)):
+                continue
+            if self._edited_ids.isdisjoint(cohort.products):
+                unmet -= self._before.of_class(cohort, need)
+            yield cohort.group_id, unmet
+
+    def _needs_concerned(self) -> list[Need]:
+        keys = set(self._plan.relevance.keys)
+        if self._reaches_unedited_groups:
+            keys |= {"payments_to_users", "initial_credit"}
+        return [need for need in NEEDS if not keys.isdisjoint(need.keys)]
+
+
+def _has_rights(group: Group, network: Network) -> bool:
+    return bool(group.settings or network.assigned(Cohort(group.id)))
