@@ -22,7 +22,7 @@ def test_a_swap_sends_only_the_field_that_appears_and_saves_nothing(world, root)
     before = world.export()
     fragment = swap(section(world, root, "basics", "accessibility"), search_groups="specific")
     swapped = [each["id"] for each in fragment.soup.select("[hx-swap-oob]")]
-    assert swapped == ["row-search_groups_specific"]
+    assert [name for name in swapped if name.startswith("row-")] == ["row-search_groups_specific"]
     assert is_shown(fragment, "search_groups_specific")
     assert world.export() == before
 

@@ -8,7 +8,8 @@ from itertools import islice
 from webapp.access.actor import Actor
 from webapp.catalog.entities import PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.catalog.kinds import OwnGroup
-from webapp.catalog.needs import NEEDS, Need
+from webapp.catalog.needs import NEEDS, Need, is_needed_allowance
+from webapp.catalog.validation import grants
 from webapp.catalog.values import ProductValues
 from webapp.decisions.unmet_needs import NeedChecker, UnmetNeed, describe_unmet
 from webapp.network.cohorts import groups_holding_individually
@@ -40,7 +41,7 @@ def need_hints(
                 unmet_by_row[needed].add(unmet)
             elif unmet.key in keys and unmet.need.is_raised_by(entered, unmet.key):
                 unmet_by_row[unmet.key].add(unmet)
-    return {
+    return _hints_on_borrowed_allowances(entered, keys) | {
         key: sentences(
             *(
                 sentences(missing, _advice(need, key, entered))
@@ -48,6 +49,19 @@ def need_hints(
             )
         )
         for key, unmet_needs in unmet_by_row.items()
+    }
+
+
+def _hints_on_borrowed_allowances(entered: ProductValues, keys: Collection[str]) -> dict[str, str]:
+    """For maximums that this product leaves empty, where another product supplies them."""
+    settings = (entered.form.settings.get(need.needs) for need in NEEDS if not need.test)
+    return {
+        setting.key: gettext("With none here, the feature relies on what other products give.")
+        for setting in settings
+        if setting
+        and setting.key in keys
+        and is_needed_allowance(setting, entered)
+        and not grants(setting, entered)
     }
 
 
