@@ -48,6 +48,8 @@ def test_the_payees_name_is_shown_only_to_a_payer_who_may_see_it(market):
     assert "Corner Shop (shop)" in confirmation(market).texts("dd")
     market.set("basics", view_profile_groups="own_group")
     assert "Corner Shop" not in confirmation(market).html
+    market.set("basics", view_profile_groups="all", my_profile_fields=None)
+    assert "Corner Shop" not in confirmation(market).html
 
 
 def test_a_payment_from_the_system_is_confirmed_too(market):

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
+from webapp.access.directory import may_view_profile
+from webapp.access.field_search import FieldAccess
 from webapp.catalog.entities import Item
 from webapp.holdings.scheduled import check_schedulable, may_use_scheduled_payments, schedule
 from webapp.ledger.accounts import accounts_open_to
@@ -15,7 +17,6 @@ from webapp.ledger.payment_request import Payment, PaymentRequest, read_payment
 from webapp.ledger.payment_rights import (
     Direction,
     explain_unusable_types,
-    includes_group_of,
     pays_others,
     usable_types,
 )
@@ -188,8 +189,9 @@ def _may_see_name(user: User) -> bool:
     name_field = actor().network.find("profile_fields", "name")
     if actor().has_field_permission("visible", name_field, user):
         return True
-    sees_profile = includes_group_of(actor().rights, user, "view_profile_groups")
-    return sees_profile and actor().has_grid_cell("other_profile_fields", name_field, "visible")
+    as_member = FieldAccess(actor(), is_manager=False)
+    fields = [field for field in as_member.fields_with("visible") if field == name_field]
+    return may_view_profile(actor(), user) and bool(as_member.values(user, fields))
 
 
 def _success_message(payment: PaymentRequest, due_at: datetime | None) -> str:
