@@ -14,6 +14,7 @@ from webapp.models.holdings import (
 )
 from webapp.models.ledger import AccountChoiceRow, AccountRow, FirstOwnershipRow, TransferRow
 from webapp.models.logins import AccessRow, AttemptRow, RecoveryCodeRow, SessionRow, TokenRow
+from webapp.models.notices import AgreementOfferRow, MailChoiceRow, ReportedExpiryRow
 from webapp.models.users import (
     AcceptanceRow,
     BrokeringRow,
@@ -31,6 +32,7 @@ __all__ = [  # not a message
     "AccountChoiceRow",
     "AccountRow",
     "AdRow",
+    "AgreementOfferRow",
     "AttemptRow",
     "Base",
     "BrokeringRow",
@@ -46,6 +48,7 @@ __all__ = [  # not a message
     "GroupProductRow",
     "GroupRow",
     "ItemRow",
+    "MailChoiceRow",
     "NetworkRow",
     "NoticeRow",
     "OrderRow",
@@ -53,6 +56,7 @@ __all__ = [  # not a message
     "ProfileWordRow",
     "ReceiptRow",
     "RecoveryCodeRow",
+    "ReportedExpiryRow",
     "ScheduledPaymentRow",
     "SessionRow",
     "TokenRow",
