@@ -10,6 +10,12 @@ def test_the_group_tab_names_the_stronger_groups_within_reach_only(world):
     assert "North office" not in text
 
 
+def test_the_registration_form_names_the_stronger_groups_within_reach_only(world):
+    text = log_in_new_actor(world, {"user_register": True}).get("/users/new").text
+    assert "North brokers is left out, because it holds powers that you lack." in text
+    assert "North office" not in text
+
+
 def test_the_login_tab_names_the_missing_columns(world):
     tess = log_in_new_actor(world, {"user_passwords": {"login": ["reset", "unblock", "enable"]}})
     assert "permission lacks “Change”." in tess.get(user_url(world, "ana", "/login")).text

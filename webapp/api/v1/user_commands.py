@@ -51,7 +51,8 @@ def _read_fields(body: Body, stored: User | None, actor: Actor) -> dict[str, Any
     if body.has("group"):
         fields["group_id"] = read_group_id(entry, network)
     if body.has("status"):
-        fields["status"] = entry.read("status", lambda raw: read_word(raw, STATUSES), ACTIVE)
+        unstated = ACTIVE if stored else None
+        fields["status"] = entry.read("status", lambda raw: read_word(raw, STATUSES), unstated)
     if body.has("products"):
         fields["products"] = tuple(read_assignments(entry, stored, network).entries.values())
     if body.has("brokers"):

@@ -6,7 +6,16 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, MEMBER, ROLES, Group, Period
+from webapp.catalog.entities import (
+    ADMINISTRATOR,
+    DEFAULT_INITIAL_STATUS,
+    GROUP_SET,
+    INITIAL_STATUSES,
+    MEMBER,
+    ROLES,
+    Group,
+    Period,
+)
 from webapp.changes.commands.assignments import assignments_of
 from webapp.changes.commands.base import Command, given, one_of
 from webapp.changes.commands.settings import with_own_id
@@ -18,6 +27,8 @@ from webapp.models import UserRow
 from webapp.text.messages import gettext
 from webapp.users.records import REMOVED_STATUSES, any_user
 
+InitialStatus = Annotated[str, one_of(INITIAL_STATUSES)]
+
 
 class CreateGroup(Command):
     key: str
@@ -26,6 +37,7 @@ class CreateGroup(Command):
     set_id: int | None = None
     products: tuple[Period, ...] = ()
     settings: dict[str, Any] = Field(default_factory=dict)
+    initial_status: InitialStatus = DEFAULT_INITIAL_STATUS
 
     def edit(self, draft: Draft) -> None:
         group_id = draft.new_id()
@@ -36,6 +48,7 @@ class CreateGroup(Command):
             self.group_type,
             self.set_id and draft.group(self.set_id).id,
             settings=with_own_id(self.settings, group_id),
+            initial_status=self.initial_status,
         )
         draft.put(group.with_assignments(assignments_of(self.products, draft)))
 
@@ -49,13 +62,16 @@ class UpdateGroup(Command):
     name: str | None = None
     products: tuple[Period, ...] | None = None
     settings: dict[str, Any] | None = None
+    initial_status: InitialStatus | None = None
 
     def edit(self, draft: Draft) -> None:
         group = draft.group(self.group_id, self.revision)
         if self.products is not None:
             group = group.with_assignments(assignments_of(self.products, draft))
         set_id = self.set_id and draft.group(self.set_id).id
-        values = given(key=self.key, name=self.name, settings=self.settings)
+        values = given(
+            key=self.key, name=self.name, settings=self.settings, initial_status=self.initial_status
+        )
         draft.put(replace(group, set_id=set_id, **values))
 
 

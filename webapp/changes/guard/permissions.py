@@ -20,9 +20,20 @@ from webapp.changes.planning.draft import Draft, Edit
 from webapp.changes.planning.validation.entities import Errors
 from webapp.changes.problems import Problem
 from webapp.network.cohorts import count_by_cohort
-from webapp.text.messages import gettext, quoted
+from webapp.text.messages import gettext, quoted, sentences
 from webapp.users.profile import profile_values
-from webapp.users.records import ACTIVE, PENDING, PURGED, User, any_user, users_by_id
+from webapp.users.records import (
+    ACTIVE,
+    BLOCKED,
+    DISABLED,
+    PENDING,
+    PURGED,
+    User,
+    any_user,
+    users_by_id,
+)
+
+_OPENNESS = {DISABLED: 1, PENDING: 2, BLOCKED: 3, ACTIVE: 4}
 
 
 def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
@@ -34,7 +45,7 @@ def refusals(draft: Draft, actor: Actor) -> Iterator[Problem]:
         if edit.before:
             by_field = _user_refusals(edit.before, edit.after, actor)
         else:
-            by_field = _registration_refusals(user, actor)
+            by_field = _registration_refusals(user, draft, actor)
         yield from (Problem(message, user.id, field) for field, message in by_field)
         if unknown_brokers and unknown_brokers & _added_brokers(edit):
             yield Problem(gettext("That broker is beyond your reach."), user.id, "brokers")
@@ -112,7 +123,7 @@ def _reassigned(old: Assignments, new: Assignments, actor: Actor) -> list[Produc
     return [entity for entity in entities if isinstance(entity, Product)]
 
 
-def _registration_refusals(user: User, actor: Actor) -> Errors:
+def _registration_refusals(user: User, draft: Draft, actor: Actor) -> Errors:
     group = actor.network.entities.get(user.group_id)
     if isinstance(group, Group) and not actor.may_register_in(group):
         yield "group_id", gettext("You may not register users in that group.")
@@ -126,8 +137,27 @@ def _registration_refusals(user: User, actor: Actor) -> Errors:
                 permission=permission_label("user_brokers", MANAGE),
             ),
         )
-    if user.status not in (ACTIVE, PENDING) and not actor.may_change_status(ACTIVE, user.status):
-        yield "status", wording.registration_status_refusal(user.status)
+    # The same change may set the group's initial status.
+    new_group = draft.network.entities.get(user.group_id)
+    initial_status = new_group.initial_status if isinstance(new_group, Group) else ACTIVE
+    if refusal := registration_status_refusal(actor, initial_status, user.status):
+        yield "status", refusal
+
+
+def registration_status_refusal(actor: Actor, initial_status: str, status: str) -> str:
+    """Why the actor may not give a new user this status instead of the group's; empty if they may."""
+    if status == initial_status:
+        return ""
+    if _OPENNESS.get(status, 0) > _OPENNESS[initial_status]:
+        if actor.may_change_status(initial_status, status):
+            return ""
+        return sentences(
+            wording.INITIAL_STATUS_NOTES[initial_status],
+            wording.status_change_refusal(initial_status, status),
+        )
+    if status == PENDING or actor.may_change_status(ACTIVE, status):
+        return ""
+    return wording.registration_status_refusal(status)
 
 
 def _user_refusals(before: User, after: User | None, actor: Actor) -> Errors:

@@ -19,6 +19,10 @@ _STATUS_IN_CHANGE = {
     REMOVED: pgettext("status, after from or to", "removed"),
     PURGED: pgettext("status, after from or to", "purged"),
 }
+INITIAL_STATUS_NOTES = {
+    PENDING: gettext("New users of this group start as pending."),
+    DISABLED: gettext("New users of this group start as disabled."),
+}
 
 
 class _Action(Enum):

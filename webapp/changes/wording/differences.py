@@ -4,7 +4,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from webapp.catalog.directory import Directory
-from webapp.catalog.entities import ROLES, Cohort, Entity, Group, Item, Period, Product
+from webapp.catalog.entities import (
+    DEFAULT_INITIAL_STATUS,
+    ROLES,
+    Cohort,
+    Entity,
+    Group,
+    Item,
+    Period,
+    Product,
+)
 from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
@@ -109,7 +118,9 @@ def heading_of(subject: Entity | User) -> str:
 
 
 def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) -> list[Difference]:
-    old, new = _fields(edit.before, before), _fields(edit.after, after)
+    is_update = bool(edit.before and edit.after)
+    old = _fields(edit.before, before, with_defaults=is_update)
+    new = _fields(edit.after, after, with_defaults=is_update)
     differences = list(_compare(old, new, before, after))
     owner = edit.subject
     if not isinstance(owner, Item) and owner.type in ROLES:
@@ -215,7 +226,7 @@ def _truncate(text: str) -> str:
     return text if len(text) <= _MAX_TEXT_LENGTH else text[:_MAX_TEXT_LENGTH] + "…"
 
 
-def _fields(entity: Entity | None, directory: Directory) -> _Fields:
+def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool) -> _Fields:
     if entity is None:
         return {}
     fields: _Fields = {
@@ -236,6 +247,8 @@ def _fields(entity: Entity | None, directory: Directory) -> _Fields:
     else:
         fields["type"] = (gettext("Type"), "" if entity.is_set else entity.type)
         fields["set_id"] = (gettext("Group set"), "".join(directory.names([entity.set_id or 0])))
+        if entity.initial_status != DEFAULT_INITIAL_STATUS or with_defaults:
+            fields["initial_status"] = (gettext("Initial status"), entity.initial_status)
         fields["products"] = (gettext("Products"), entity.products)
         fields |= _period_fields(entity.periods, directory)
     return fields

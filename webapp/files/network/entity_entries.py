@@ -8,12 +8,13 @@ from typing import Any
 from webapp.catalog.entities import (
     ADMINISTRATOR,
     CUSTOM_SETTINGS,
+    DEFAULT_INITIAL_STATUS,
     GROUP_SET,
     GROUPS,
+    INITIAL_STATUSES,
     MEMBER,
     PRODUCTS,
     ROLES,
-    Assignments,
     Entity,
     Group,
     Item,
@@ -43,7 +44,7 @@ _PRODUCT_KEYS = (
     "settings",
 )
 _GROUP_SET_KEYS = (*_COMMON_KEYS, "products")
-_GROUP_KEYS = (*_GROUP_SET_KEYS, "type", "group_set", "settings")
+_GROUP_KEYS = (*_GROUP_SET_KEYS, "type", "group_set", "initial_status", "settings")
 
 
 def ids_in(network: Network, collection: str) -> Callable[[Any], frozenset[int]]:
@@ -85,7 +86,9 @@ class EntityReader:
             if isinstance(entity, Item) and entity.builtin:
                 self.draft.put(replace(BUILTIN_ITEMS[entity.collection, entity.key], id=entity.id))
             elif isinstance(entity, Group) and entity.id in still_occupied and not entity.builtin:
-                emptied = replace(entity, set_id=None, settings={}).with_assignments(Assignments())
+                emptied = Group(
+                    entity.id, entity.key, entity.name, entity.type, revision=entity.revision
+                )
                 self.draft.put(emptied)
                 if emptied != entity:
                     self.draft.side_effects.append(
@@ -232,7 +235,10 @@ def read_product_or_group(
         )
     if isinstance(start, Group):
         set_id = entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None)
-        group = replace(start, set_id=set_id, settings=settings)
+        initial_status = entry.read(
+            "initial_status", lambda raw: read_word(raw, INITIAL_STATUSES), DEFAULT_INITIAL_STATUS
+        )
+        group = replace(start, set_id=set_id, settings=settings, initial_status=initial_status)
         return group.with_assignments(read_assignments(entry, stored, network)), part
     no_ids: frozenset[int] = frozenset()
     product = replace(

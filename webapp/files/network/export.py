@@ -75,6 +75,7 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
         name=_name(group),
         type=group.type if group.type != MEMBER and not group.is_set else None,
         group_set=network.entities[group.set_id].key if group.set_id else None,
+        initial_status=group.initial_status if group.initial_status != ACTIVE else None,
         products=write_assignments(group.assigned, network),
         settings=Block(settings_entry(group, network)),
     )
@@ -101,12 +102,16 @@ def user_entry(user: User, network: Network, brokers: Mapping[int, str]) -> dict
         name=user.name if user.name != user.username else None,
         email=user.email,
         group=network.entities[user.group_id].key,
-        status=user.status if user.status != ACTIVE else None,
+        status=None if _is_active_by_default(user, network) else user.status,
         products=write_assignments(user.assigned, network),
         brokers=[brokers[broker_id] for broker_id in user.brokers],
         profile=dict(sorted((field.key, text) for field, text in fields if field)),
         private_fields=sorted(network.keys(user.private_fields)),
     )
+
+
+def _is_active_by_default(user: User, network: Network) -> bool:
+    return user.status == ACTIVE and network.group(user.group_id).initial_status == ACTIVE
 
 
 def _lists(network: Network) -> Iterator[tuple[str, Block]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import Cohort
+from webapp.catalog.entities import Cohort, Entity, Group
 from webapp.catalog.kinds.base import read_each
 from webapp.changes.commands.users import delete_or_remove, with_status
 from webapp.changes.planning.draft import Draft
@@ -49,6 +49,13 @@ _FIELDS = (
     "private_fields",
 )
 _MAX_NAMES_TO_SUGGEST_FROM = 2000
+
+
+def _unstated_status(stored: User | None, group: Entity | None) -> str:
+    """Applying a file again must not activate those whom their group made pending or disabled."""
+    if not isinstance(group, Group) or group.initial_status == ACTIVE:
+        return ACTIVE
+    return stored.status if stored else group.initial_status
 
 
 class UserReader:
@@ -118,7 +125,9 @@ class UserReader:
         status = entry.read(
             "status",
             lambda raw: read_word(raw, STATUSES),
-            stored.status if stored and entry.raw("status") else ACTIVE,
+            stored.status
+            if stored and entry.raw("status")
+            else _unstated_status(stored, network.entities.get(group_id)),
         )
         start = stored or User(
             self._ids[fold(entry.key)], "", "", cohort, registered_by=self.draft.actor.id

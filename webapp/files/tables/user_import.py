@@ -23,7 +23,7 @@ from webapp.text.reading import Invalid, read_line, read_name, read_word
 from webapp.text.suggestions import suggestion
 from webapp.users.field_rules import value_errors
 from webapp.users.profile import read_email, read_value, with_profile
-from webapp.users.records import ACTIVE, REMOVED_STATUSES, STATUSES, User, users_where
+from webapp.users.records import REMOVED_STATUSES, STATUSES, User, users_where
 
 MOST_ERRORS = 1000
 _IMPORT_FIELD_OF = {"group_id": "group", "brokers": "broker"}
@@ -200,7 +200,7 @@ class _RowEdits:
             values["username"],
             values["username"],
             Cohort(group_id),
-            status=ACTIVE,
+            status=self._network.group(group_id).initial_status,
             registered_by=self._draft.actor.id,
         )
         status = values.get("status", user.status)

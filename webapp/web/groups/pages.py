@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 from flask import Blueprint, Response, abort, request, url_for
 
 from webapp.access.actor import MANAGE, VIEW
-from webapp.catalog.entities import ADMINISTRATOR, BROKER, GROUP_SET, MEMBER, Group
+from webapp.catalog.entities import (
+    ADMINISTRATOR,
+    BROKER,
+    GROUP_SET,
+    INITIAL_STATUSES,
+    MEMBER,
+    Group,
+)
 from webapp.changes.commands.groups import (
     CreateGroup,
     DeleteGroup,
@@ -17,7 +24,7 @@ from webapp.changes.commands.groups import (
 from webapp.network.cohorts import group_sizes
 from webapp.text.messages import gettext
 from webapp.text.reading import matches
-from webapp.users.labels import GROUP_TYPE_LABELS
+from webapp.users.labels import GROUP_TYPE_LABELS, USER_STATUS_LABELS
 from webapp.web.common.access import ADMINISTRATORS, actor, allow, has_permission, require
 from webapp.web.common.loading import load_group
 from webapp.web.common.paging import page_of
@@ -25,6 +32,7 @@ from webapp.web.common.rendering import parse_int, query_arg, render_page, rende
 from webapp.web.editor import pages
 from webapp.web.forms.fields import (
     ChoiceField,
+    Option,
     entity_options,
     group_options,
     name_fields,
@@ -247,13 +255,27 @@ def _group_form(group: Group) -> Form:
         fields["set_id"] = ChoiceField(
             gettext("Group set"), help_text, entity_options(sets), blank=gettext("None")
         )
-    stored = {"name": group.name, "key": group.key, "set_id": str(group.set_id or "")}
+    if not group.is_set:
+        fields["initial_status"] = ChoiceField(
+            gettext("Initial status"),
+            gettext("The status of a new user. One who is pending or disabled cannot log in yet."),
+            [Option(status, USER_STATUS_LABELS[status]) for status in INITIAL_STATUSES],
+        )
+    stored = {
+        "name": group.name,
+        "key": group.key,
+        "set_id": str(group.set_id or ""),
+        "initial_status": group.initial_status,
+    }
     return Form(fields, stored, group.revision)
 
 
 def _form_values(form: Form) -> dict[str, Any]:
-    return {
+    values = {
         "name": form["name"].data,
         "key": form["key"].data,
         "set_id": int(form.data.get("set_id") or 0) or None,
     }
+    if initial_status := form.data.get("initial_status"):
+        values["initial_status"] = initial_status
+    return values

@@ -37,6 +37,7 @@ def creation(body: Body, blank: Product | Group, actor: Actor) -> Command:
         set_id=new.set_id,
         products=tuple(new.assigned.entries.values()),
         settings=dict(new.settings),
+        initial_status=new.initial_status,
     )
 
 
@@ -68,6 +69,7 @@ def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
         set_id=new.set_id if body.has("group_set") else stored.set_id,
         products=tuple(assigned.entries.values()) if body.has("products") else None,
         settings=dict(new.settings) if body.has("settings") else None,
+        initial_status=new.initial_status if body.has("initial_status") else None,
     )
 
 

@@ -118,7 +118,9 @@ def _product_fields(product: Product, actor: Actor) -> dict[str, Any]:
 
 
 def _group_fields(group: Group, actor: Actor) -> dict[str, Any]:
-    defaults = {} if group.is_set else {"type": group.type, "group_set": None}
+    defaults: dict[str, Any] = {}
+    if not group.is_set:
+        defaults = {"type": group.type, "group_set": None, "initial_status": group.initial_status}
     hidden = commands.unseen_products(group, actor)
     visible = group.with_assignments(group.assigned.without(hidden))
     if not actor.has("user_configuration", VIEW):

@@ -6,6 +6,7 @@ from webapp.catalog import validation
 from webapp.catalog.entities import (
     ADMINISTRATOR,
     CUSTOM_SETTINGS,
+    DEFAULT_INITIAL_STATUS,
     PRODUCT_TYPES_OF,
     Assignments,
     Entity,
@@ -158,6 +159,8 @@ def _group_errors(group: Group, network: Network) -> Errors:
             )
         elif not (isinstance(parent, Group) and parent.is_set):
             yield "set_id", gettext("Choose a group set that exists.")
+    if group.is_set and group.initial_status != DEFAULT_INITIAL_STATUS:
+        yield "initial_status", gettext("A group set has no users, and so no initial status.")
     if group.settings and group.type != ADMINISTRATOR:
         yield "settings", gettext("Only an administrator group has permissions of its own.")
     yield from assignment_errors(
