@@ -145,7 +145,7 @@ def _registration_refusals(user: User, draft: Draft, actor: Actor) -> Errors:
 
 
 def registration_status_refusal(actor: Actor, initial_status: str, status: str) -> str:
-    """Why the actor may not give a new user this status instead of the group's; empty if they may."""
+    """Why the actor may not give a new user this status instead of the group's, or else empty."""
     if status == initial_status:
         return ""
     if _OPENNESS.get(status, 0) > _OPENNESS[initial_status]:

@@ -70,7 +70,7 @@ def reset_password(id: int) -> Response:
             raise Invalid(gettext("Enter the name of the user whose password is to be reset."))
         return answer_password_reset(user, find_reached_user(query_arg("user")))
 
-    return _render(user, ask, text_fields={"user": gettext("User name")})
+    return _render(user, ask, select=None, text_fields={"user": gettext("User name")})
 
 
 @blueprint.get("/register")
@@ -112,5 +112,5 @@ def _render(user: User, ask: Callable[[], ActionAnswer], **controls: Any) -> Res
         owner=user,
         answer=answer,
         prompt=prompt,
-        **({"select": None} | controls),
+        **controls,
     )
