@@ -168,6 +168,9 @@ class GroupSet(NewGroupSet):
 
 class GroupPatch(GroupSetPatch):
     group_set: str | None = None
+    initial_status: Literal["active", "pending", "disabled"] | None = Field(
+        None, description="The status of a new user for whom none is stated."
+    )
     settings: Settings | None = None
 
 
