@@ -37,7 +37,8 @@ class RegisterUser(Command):
     name: str
     group_id: int
     email: str = ""
-    status: Status = ACTIVE
+    # None is the group's initial status.
+    status: Status | None = None
     products: tuple[Period, ...] = ()
     # The main broker comes first.
     brokers: tuple[int, ...] = ()
@@ -47,13 +48,14 @@ class RegisterUser(Command):
     password_hash: str = Field(default="", repr=False)
 
     def edit(self, draft: Draft) -> None:
+        group = draft.group(self.group_id)
         user = User(
             draft.new_id(),
             self.username,
             self.name,
-            Cohort(draft.group(self.group_id).id, *assignments_of(self.products, draft)),
+            Cohort(group.id, *assignments_of(self.products, draft)),
             self.email,
-            self.status,
+            self.status or group.initial_status,
             self.brokers,
             self.profile,
             registered_by=draft.actor.id,

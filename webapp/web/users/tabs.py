@@ -81,8 +81,10 @@ def _permission_tabs(user: User) -> list[Tab]:
         *tab_if_allowed(gettext("Profile"), "users.profile", user.id),
         *tab_if_allowed(gettext("Products"), "assignments.of_user", user.id),
         *tab_if_allowed(gettext("Active product"), "active.of_user", user.id),
-        *tab_if_allowed(gettext("Why not?"), "insight.why_not", user.id),
     ]
+    if may_open("insight.why_not"):
+        is_current = request.endpoint == "insight.why_not" or request.blueprint == "why_actions"
+        tabs.append(Tab(gettext("Why not?"), url_for("insight.why_not", id=user.id), is_current))
     if may_open("insight.who"):
         tabs.append(Tab(gettext("Compare"), url_for("comparison.compare", a_user=user.username)))
     return tabs
