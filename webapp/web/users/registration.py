@@ -6,6 +6,11 @@ from webapp.access.actor import WEB
 from webapp.access.labels import permission_label
 from webapp.catalog.entities import MEMBER, Cohort, Group, Item
 from webapp.changes.commands.users import RegisterUser
+from webapp.changes.guard.permissions import registration_status_refusal
+from webapp.changes.guard.wording import INITIAL_STATUS_NOTES
+from webapp.text.messages import sentences
+from webapp.users.records import DISABLED
+from webapp.web.users.group import describe_omitted_groups
 from webapp.logins.passwords import MIN_LENGTH, hash_new
 from webapp.text.messages import gettext, ngettext
 from webapp.text.reading import Invalid
@@ -36,7 +41,7 @@ def new() -> Response:
     if form.is_ready() and (command := _registration_command(form)):
         saved = save(
             command,
-            gettext("{user} is registered.", user=command.username),
+            _success_message(command),
             lambda plan: (
                 url_for("users.profile", id=plan.created_id)
                 if actor().reach.includes(plan.draft.user(plan.created_id))
@@ -50,6 +55,14 @@ def new() -> Response:
     return render_page(
         "forms/new.html", form.status, form=form, title=gettext("New user"), parent=_parent_link()
     )
+
+
+def _success_message(command: RegisterUser) -> str:
+    registered = gettext("{user} is registered.", user=command.username)
+    initial_status = actor().network.group(command.group_id).initial_status
+    if command.status or initial_status == ACTIVE:
+        return registered
+    return sentences(registered, INITIAL_STATUS_NOTES[initial_status])
 
 
 def _parent_link() -> Link:
@@ -79,7 +92,13 @@ def _registration_form() -> Form:
         item.key: profile_field(item) for item in text_fields(network) if item.key in ATTRIBUTES
     }
     groups = group_choices(actor().may_register_in, None)
-    help_text = gettext("It decides their role, and most of their products.")
+    group_id = request.form.get("group_id", query_arg("group"))
+    initial_status = _initial_status(group_id)
+    help_text = sentences(
+        gettext("It decides their role, and most of their products."),
+        INITIAL_STATUS_NOTES.get(initial_status, ""),
+        describe_omitted_groups(actor().may_register_in, groups),
+    )
     fields["group_id"] = ChoiceField(
         gettext("Group"),
         help_text,
@@ -88,15 +107,14 @@ def _registration_form() -> Form:
         required=True,
         live=True,
     )
-    asked = _fields_asked_at_registration(request.form.get("group_id", query_arg("group")))
+    asked = _fields_asked_at_registration(group_id)
     fields |= {field_name(item): profile_field(item) for item in asked}
-    if PENDING in actor().reach.statuses:
-        statuses = [Option(status, USER_STATUS_LABELS[status]) for status in (ACTIVE, PENDING)]
+    if {PENDING, DISABLED} & set(actor().reach.statuses):
         fields["status"] = ChoiceField(
             gettext("Status"),
             gettext("A pending user cannot log in until activated."),
-            statuses,
-            required=True,
+            _status_options(initial_status),
+            blank=gettext("The group's initial status"),
         )
     help_text = ngettext(
         "At least {count} character. Leave it empty for someone who does not log in here.",
@@ -106,14 +124,31 @@ def _registration_form() -> Form:
     # The password is kept after an error elsewhere: it is optional, so its loss would go unnoticed.
     kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
     fields["password"] = PasswordField(gettext("Password"), help_text, attributes=kept)
-    return Form(fields, {"group_id": query_arg("group"), "status": ACTIVE})
+    return Form(fields, {"group_id": query_arg("group")})
+
+
+def _initial_status(group_id: str) -> str:
+    group = actor().network.entities.get(parse_int(group_id) or 0)
+    if isinstance(group, Group) and actor().may_register_in(group):
+        return group.initial_status
+    return ACTIVE
+
+
+def _status_options(initial_status: str) -> list[Option]:
+    """A posted status stays a choice even if it is refused, so that the guard can say why."""
+    return [
+        Option(status, USER_STATUS_LABELS[status])
+        for status in (ACTIVE, PENDING)
+        if status == request.form.get("status")
+        or not registration_status_refusal(actor(), initial_status, status)
+    ]
 
 
 def _registration_command(form: Form) -> RegisterUser | None:
     cohort = Cohort(int(form["group_id"].data))
     brokers = actor().brokers_of_new_user(cohort.group_id)
     user = with_posted_profile(
-        User(0, "", "", cohort, status=form.data.get("status", ACTIVE), brokers=brokers), form
+        User(0, "", "", cohort, brokers=brokers), form
     )
     try:
         password = form["password"].data
@@ -126,7 +161,7 @@ def _registration_command(form: Form) -> RegisterUser | None:
         name=user.name,
         group_id=user.group_id,
         email=user.email,
-        status=user.status,
+        status=form.data.get("status") or None,
         brokers=user.brokers,
         profile=dict(user.profile),
         password_hash=password_hash,
