@@ -19,7 +19,6 @@ from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import gettext
 from webapp.users.field_rules import privacy_errors, value_errors
 from webapp.users.records import (
-    ACTIVE,
     PENDING,
     PURGED,
     REMOVED,

@@ -8,23 +8,20 @@ from webapp.catalog.entities import MEMBER, Cohort, Group, Item
 from webapp.changes.commands.users import RegisterUser
 from webapp.changes.guard.permissions import registration_status_refusal
 from webapp.changes.guard.wording import INITIAL_STATUS_NOTES
-from webapp.text.messages import sentences
-from webapp.users.records import DISABLED
-from webapp.web.users.group import describe_omitted_groups
 from webapp.logins.passwords import MIN_LENGTH, hash_new
-from webapp.text.messages import gettext, ngettext
+from webapp.text.messages import gettext, ngettext, sentences
 from webapp.text.reading import Invalid
 from webapp.users.field_rules import has_allowance, has_tick
 from webapp.users.labels import USER_STATUS_LABELS
 from webapp.users.profile import ATTRIBUTES, text_fields
-from webapp.users.records import ACTIVE, PENDING, User
+from webapp.users.records import ACTIVE, DISABLED, PENDING, User
 from webapp.web.common.access import actor, allow, permission_rule
 from webapp.web.common.rendering import parse_int, query_arg, render_page
 from webapp.web.forms.fields import ChoiceField, Option, PasswordField
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 from webapp.web.users.frame import Link, search_link
-from webapp.web.users.group import group_choices
+from webapp.web.users.group import describe_omitted_groups, group_choices
 from webapp.web.users.profile_form import (
     field_name,
     profile_field,
@@ -147,9 +144,7 @@ def _status_options(initial_status: str) -> list[Option]:
 def _registration_command(form: Form) -> RegisterUser | None:
     cohort = Cohort(int(form["group_id"].data))
     brokers = actor().brokers_of_new_user(cohort.group_id)
-    user = with_posted_profile(
-        User(0, "", "", cohort, brokers=brokers), form
-    )
+    user = with_posted_profile(User(0, "", "", cohort, brokers=brokers), form)
     try:
         password = form["password"].data
         password_hash = hash_new(password, user.username) if password else ""
