@@ -24,7 +24,7 @@ from webapp.changes.wording.plan_json import plan_as_json
 from webapp.files.commands import ApplyNetworkFile
 from webapp.files.network import network_file
 
-# These need a new installation. tests/logins/test_setup.py and tests/files/starters perform them.
+# These need a new installation. tests/web/auth and tests/files/starters perform them.
 ALWAYS_REFUSED = {"RegisterFirstAdministrator", "ApplyStarter"}
 # The samples whose target is deleted in the test of deleted targets.
 NEED_WHAT_IS_SPARE = """
