@@ -10,6 +10,7 @@ def test_init_applies_the_starters_file_and_can_be_undone(empty, starter):
     before = empty.export()
     result = empty.run("init", starter, "--yes")
     assert result.exit_code == 0, result.output
+    assert "Warnings:" not in result.output
 
     network = empty.exported()
     assert {"members", "brokers", "office"} <= network["groups"].keys()

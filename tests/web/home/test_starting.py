@@ -149,3 +149,16 @@ def test_a_new_product_starts_from_the_basics_only_when_asked(empty, admin, prod
     assert "settings" not in products["plain"]
     assert key in products["usual"]["settings"]
     assert "change" in products["usual"]["settings"]["my_passwords"]["login"]
+
+
+def test_the_basics_alone_give_no_health_finding(empty, admin):
+    roles = ("member", "broker", "administrator")
+    for role in roles:
+        admin.get(f"/products/new?type={role}&basics=on").save(name=role, key=role)
+    empty.apply(
+        {
+            "groups": {role: {"type": role, "products": [role]} for role in roles},
+            "users": {f"a_{role}": {"group": role} for role in roles},
+        }
+    )
+    assert admin.get("/").texts(".findings li") == []
