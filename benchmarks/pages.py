@@ -17,6 +17,7 @@ from webapp.access.actor import Actor
 from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.perform import preview
 from webapp.changes.wording.no_effect import describe_edits_without_effect
+from webapp.changes.wording.warnings import describe_warnings
 from webapp.models import UserRow, db
 from webapp.network.snapshot import current_network
 from webapp.users.records import user_by_name
@@ -136,6 +137,7 @@ def previews(place: Place, users: int) -> Iterator[Result]:
                 raise SystemExit("The preview is blocked.")
             affected[next(iter(values))] = plan.impact.users_affected
             describe_edits_without_effect(plan)
+            describe_warnings(plan)
 
         seen = medians(
             {

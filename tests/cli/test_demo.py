@@ -1,12 +1,17 @@
 """The demo has enough in it to show blockers and consequences."""
 
 from tests.support.actors import session_of
+from webapp.access.actor import Actor
 from webapp.cli.demo.loading import load_demo
+from webapp.diagnostics import health
+from webapp.diagnostics.findings import Kind
 
 
 def test_unassigning_in_the_demo_shows_blockers_and_consequences(empty):
     with empty.app.app_context():
         load_demo()
+        kinds = {finding.kind for finding in health.findings(Actor.system())}
+    assert kinds.isdisjoint({Kind.UNMET_NEED, Kind.NO_PASSWORD_CHANGE})
     assert empty.run("verify").exit_code == 0
     products = empty.exported()["products"]
     [key] = [

@@ -73,7 +73,7 @@ class NeedChecker:
         self.network = network
         self.needs = needs
         self._new_cohorts = new_cohorts
-        self._of_group = cache(lambda group_id: self._judge_cohort(Cohort(group_id), needs))
+        self._of_group = cache(self._judge_group)
         self._of_class = cache(lambda cohort, need: self._judge_cohort(cohort, (need,)))
         self._open_needs = cache(self._find_open_needs)
         self._needs_left_open_by = cache(self._find_needs_left_open_by)
@@ -123,6 +123,19 @@ class NeedChecker:
             cohort.only(self._password_products)
         )
 
+    def _judge_group(self, group_id: int) -> frozenset[UnmetNeed]:
+        if not self._may_have(group_id, self._products_with_rights):
+            return frozenset()
+        return self._judge_cohort(Cohort(group_id), self.needs)
+
+    def _may_have(self, group_id: int, product_ids: Set[int]) -> bool:
+        """False if neither the products nor settings of its own can reach the group."""
+        group = self.network.group(group_id)
+        if group.type == ADMINISTRATOR or not product_ids.isdisjoint(group.products):
+            return True
+        group_set = self.network.group(group.set_id) if group.set_id else None
+        return group_set is not None and not product_ids.isdisjoint(group_set.products)
+
     def _judge_cohort(self, cohort: Cohort, needs: Sequence[Need]) -> frozenset[UnmetNeed]:
         if cohort.group_id == self.network.network_admins.id:
             # They have every right by definition, so there is nothing to put right.
@@ -149,13 +162,12 @@ class NeedChecker:
                         yield UnmetNeed(need, key, account_id, member), need.is_met(use)
 
     @cached_property
+    def _products_with_rights(self) -> frozenset[int]:
+        return self._products_with({key for need in self.needs for key in need.rights})
+
+    @cached_property
     def _products_with_needs(self) -> frozenset[int]:
-        keys = {key for need in self.needs for key in need.rights}
-        return frozenset(
-            product.id
-            for product in self.network.products
-            if not keys.isdisjoint(product.settings) and self._needs_left_open_by(product.id)
-        )
+        return frozenset(filter(self._needs_left_open_by, self._products_with_rights))
 
     def _find_needs_left_open_by(self, product_id: int) -> set[Need]:
         product = self.network.product(product_id)
@@ -184,6 +196,8 @@ class NeedChecker:
         )
 
     def _find_changes_password(self, cohort: Cohort) -> bool:
+        if not (cohort.products or self._may_have(cohort.group_id, self._password_products)):
+            return False
         login = self.network.lookup("password_types", "login")
         rights = self.network.resolve(cohort, self.network.context(*WEB))
         return (str(login.id), "change") in rights.value(PASSWORDS_KEY)

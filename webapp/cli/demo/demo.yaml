@@ -266,6 +266,7 @@ products:
       system_accounts: [reserve, community_fund, time_pool]
       accessible_groups: all
       user_view_permissions: true
+      user_profile_fields: {username: [visible, user_list], name: [visible, user_list]}
 
 group_sets:
   riverside: {name: Riverside, products: [basics, marketplace, brokering]}

@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import islice
 
 from webapp.access.actor import Actor
+from webapp.catalog.caching import cached
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import PRODUCT_TYPES_OF, Cohort, Group, Product
 from webapp.catalog.kinds import OwnGroup
 from webapp.catalog.needs import NEEDS, Need, is_needed_allowance
@@ -94,10 +96,16 @@ def _active_products_with(
         yield ActiveProduct(network, owner.type, [edited], OwnGroup())
 
 
+@cached
+def _groups_assigned(directory: Directory, product_id: int) -> list[int]:
+    assigned = (group.id for group in directory.groups if product_id in group.products)
+    return sorted(directory.expand(assigned))
+
+
 def _groups_holding(product: Product, editor: Actor) -> list[Group]:
     network = editor.network
-    group_ids = network.expand(group.id for group in network.groups if product.id in group.products)
-    groups = map(network.group, sorted(group_ids or groups_holding_individually([product.id])))
+    group_ids = _groups_assigned(network, product.id)
+    groups = map(network.group, group_ids or sorted(groups_holding_individually([product.id])))
     known = (
         group
         for group in groups

@@ -41,7 +41,8 @@ class UselessRights:
     def unmet_needs(self) -> dict[Holders, set[UnmetNeed]]:
         by_holders: dict[Holders, set[UnmetNeed]] = defaultdict(set)
         for group_id, unmet_needs in self._of_groups():
-            by_holders[Holders(group_id, is_whole_group=True)] |= unmet_needs
+            if unmet_needs:
+                by_holders[Holders(group_id, is_whole_group=True)] |= unmet_needs
         for group_id, unmet_needs in (*self._of_moved_users(), *self._of_staying_users()):
             if not unmet_needs or not self._is_reached(group_id):
                 continue
@@ -54,7 +55,7 @@ class UselessRights:
         """The groups that lose the right, or that get their first rights without it."""
         for group in self._groups:
             cohort = Cohort(group.id)
-            if not self._is_edited(cohort) or self._after.may_change_password(cohort):
+            if group.id not in self._edited_group_ids or self._after.may_change_password(cohort):
                 continue
             old = self._plan.before.entities.get(group.id)
             if isinstance(old, Group) and _has_rights(old, self._plan.before):
@@ -77,11 +78,15 @@ class UselessRights:
         plan = self._plan
         return group_id not in plan.before.entities or plan.impact.may_count(group_id)
 
-    def _is_edited(self, cohort: Cohort) -> bool:
-        """Whether the change edits the group, its set, or a product of the cohort."""
+    @cached_property
+    def _edited_group_ids(self) -> frozenset[int]:
+        """The groups that are edited themselves, through their set, or through a product."""
         network = self._plan.after
-        group = network.group(cohort.group_id)
-        return not self._edited_ids.isdisjoint({group.id, group.set_id, *network.assigned(cohort)})
+        return network.expand(
+            group.id
+            for group in network.groups
+            if group.id in self._edited_ids or not self._edited_ids.isdisjoint(group.products)
+        )
 
     @cached_property
     def _reaches_unedited_groups(self) -> bool:
@@ -96,7 +101,7 @@ class UselessRights:
     def _of_groups(self) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
         for group in self._groups:
             cohort = Cohort(group.id)
-            if self._is_edited(cohort):
+            if group.id in self._edited_group_ids:
                 yield group.id, self._after.of_cohort(cohort)
             elif self._reaches_unedited_groups and (unmet := self._after.of_cohort(cohort)):
                 yield group.id, unmet - self._before.of_cohort(cohort)
