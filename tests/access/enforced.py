@@ -70,6 +70,7 @@ CASES = {
             ADMIN,
         ),
         Case("manage", opens("/users/bulk"), "view"),
+        Case("view", opens("/logs/bulk-actions")),
     ],
     "my_profile_fields": [
         cell("email", "visible", a.sees_own_email, "enabled"),

@@ -279,7 +279,6 @@ SETTINGS = (
         Level(),
         gettext("Follow, or also start, an action on many users at once."),
         enforced=True,
-        answered_only=("view",),
     ),
     Setting(
         "user_custom_operations",
