@@ -155,7 +155,8 @@ def random_network(random):
         system = {"system_accounts": ["reserve"], "system_to_user_payments": ["grant"]}
         own = {"user_register": True, "my_passwords": {"login": ["change"]}}
         settings = some(scopes | own) | managing() | (system if random.random() < 0.7 else {})
-        return {"type": "administrator", "settings": settings}
+        initial_status = random.choice(["active", "pending", "disabled"])
+        return {"type": "administrator", "initial_status": initial_status, "settings": settings}
 
     def account():
         amounts = {"negative_limit": 60, "positive_limit": 70, "max_per_day": 50}
@@ -181,7 +182,9 @@ def random_network(random):
     return {
         "lists": {"account_types": {"reserve": reserve}},
         "products": {
-            "basics": {"settings": {"accessible_groups": scope}},
+            "basics": {
+                "settings": {"accessible_groups": scope} | some({"register_groups": ["west"]})
+            },
             "wallet": account(),
             "till": account(),
             "brokering": {"type": "broker", "settings": brokering},
@@ -213,7 +216,7 @@ def try_resetting(market, root, random, _number):
 
 
 def try_registering(market, root, random, number):
-    name, group_id = random.choice(MANAGERS), market.id("groups", random.choice(GROUPS))
+    name, group_id = random.choice([*MANAGERS, "ana"]), market.id("groups", random.choice(GROUPS))
     page = ask(root, market, name, "register", group=group_id)
     send(session_of(market, name), "/users/new", username=f"new{number}", group_id=group_id)
     return page, market.user(f"new{number}") is not None
