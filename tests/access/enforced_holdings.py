@@ -141,7 +141,7 @@ CASES = {
         Case(True, sees_order("shop", "ana"), None, {"user_webshop_purchases": True})
     ],
     "notifications": [
-        cell(kind, "email", mailed(kind), "enabled")._replace(roles=(role,))
+        cell(kind, "email", mailed(kind), "enabled", "email_by_default")._replace(roles=(role,))
         for role, kind in (("member", "payment_received"), ("broker", "member_assigned"))
     ],
 }

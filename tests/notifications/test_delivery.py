@@ -36,9 +36,9 @@ def test_a_loss_is_mailed_only_if_it_commits(market, inbox, monkeypatch):
     assert inbox.subjects[-1] == f"The order {order} was cancelled"
 
 
-@pytest.mark.parametrize("columns", [["enabled"], None])
+@pytest.mark.parametrize("columns", [["enabled"], ["enabled", "email_by_default"]])
 def test_a_notice_is_not_mailed_unless_a_product_allows_it(market, inbox, columns):
-    market.set("basics", notifications=columns and {"payment_received": columns})
+    market.set("basics", notifications={"payment_received": columns})
     market.pay("ana", "shop", 2)
     assert (deliver(market), inbox.mails) == ((0, 0), [])
     assert "ana paid you 2.00 U." in session_of(market, "shop").get("/me/notices").text

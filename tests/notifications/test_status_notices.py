@@ -2,6 +2,8 @@
 
 
 def test_each_change_of_status_has_its_own_sentence(world):
+    enabled = {"user_status_changed": ["enabled"]}
+    world.edit("products", "basics", settings={"notifications": enabled})
     for status in ("blocked", "disabled", "active"):
         world.edit("users", "ana", status=status)
     text = world.log_in("ana").get("/me/notices").text

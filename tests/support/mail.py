@@ -16,6 +16,7 @@ from tests.support.servers import program
 from webapp.notifications import mail
 
 KINDS = ("payment_received", "order_created", "order_canceled_buyer", "order_canceled_seller")
+MAILED = ("enabled", "email", "email_by_default")
 
 
 class Inbox:
@@ -68,7 +69,7 @@ class Inbox:
 
 
 def mailing(market):
-    market.set("basics", notifications={kind: ["enabled", "email"] for kind in KINDS})
+    market.set("basics", notifications=dict.fromkeys(KINDS, MAILED))
 
 
 def deliver(market):

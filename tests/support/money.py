@@ -64,6 +64,25 @@ products:
       max_ad_description_size: 20
       default_publication_time: 10 days
       max_publication_time: 30 days
+      notifications:
+        ad_authorized: [enabled]
+        all_non_sms_performed_payments: [enabled]
+        broker_assigned: [enabled]
+        broker_unassigned: [enabled]
+        incoming_scheduled_payment_canceled: [enabled]
+        new_token: [enabled]
+        order_canceled_buyer: [enabled]
+        order_canceled_seller: [enabled]
+        order_created: [enabled]
+        order_pending_buyer: [enabled]
+        order_realized_buyer: [enabled]
+        payment_performed_charged_back: [enabled]
+        payment_received: [enabled]
+        payment_received_charged_back: [enabled]
+        scheduled_payment_failed: [enabled]
+        scheduled_payment_installment_processed: [enabled]
+        token_status_changed: [enabled]
+        user_status_changed: [enabled]
   wallet:
     name: Wallet
     settings:
@@ -81,7 +100,13 @@ products:
   brokering:
     name: Brokering
     type: broker
-    settings: {user_accounts: [trading], user_payments_to_users: [trade]}
+    settings:
+      user_accounts: [trading]
+      user_payments_to_users: [trade]
+      notifications:
+        ad_pending_authorization: [enabled]
+        member_assigned: [enabled]
+        member_unassigned: [enabled]
 group_sets:
   coast: {}
   inland: {}

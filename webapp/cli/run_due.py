@@ -4,6 +4,7 @@ import click
 
 from webapp.changes.due_assignments import settle_due_assignments
 from webapp.cli.common import with_database
+from webapp.holdings.ad_expiry import report_expired_ads
 from webapp.holdings.scheduled import FAILED, PAID, pay_due
 from webapp.notifications import mail
 from webapp.text.messages import ngettext, sentences
@@ -12,12 +13,13 @@ from webapp.text.messages import ngettext, sentences
 @click.command("run-due")
 @with_database
 def run_due() -> None:
-    """Do what has come due: timed assignments, scheduled payments and mail.
+    """Do what has come due: timed assignments, scheduled payments, notices and mail.
 
     It is safe to run twice, or from two machines at once.
     """
     assignments = settle_due_assignments()
     payments = pay_due()
+    report_expired_ads()
     delivery = mail.deliver()
     click.echo(
         sentences(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
@@ -81,6 +81,7 @@ class ApplyStarter(Command):
 
 
 class ImportUsers(Command):
+    is_user_import: ClassVar[bool] = True
     users: UserList = Field(repr=False)
 
     @classmethod

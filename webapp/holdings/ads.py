@@ -35,6 +35,7 @@ from webapp.ledger.transaction import Denied
 from webapp.models import AdRow, db, now
 from webapp.models.database import lock_named
 from webapp.network.calendar import end_of, format_moment, moment_to_json, read_day
+from webapp.notifications.administrators import notify_administrators
 from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import ActiveProduct
@@ -67,6 +68,7 @@ class _AdKind(NamedTuple):
     approve_key: str
     pending_notice: NoticeCode
     approved_notice: NoticeCode
+    rejected_notice: NoticeCode
 
 
 _KINDS = {
@@ -79,6 +81,7 @@ _KINDS = {
         approve_key="user_pending_ads",
         pending_notice=NoticeCode.AD_PENDING,
         approved_notice=NoticeCode.AD_APPROVED,
+        rejected_notice=NoticeCode.AD_REJECTED,
     ),
     ARTICLE: _AdKind(
         label=gettext("Article"),
@@ -89,6 +92,7 @@ _KINDS = {
         approve_key="user_pending_webshop",
         pending_notice=NoticeCode.ARTICLE_PENDING,
         approved_notice=NoticeCode.ARTICLE_APPROVED,
+        rejected_notice=NoticeCode.ARTICLE_REJECTED,
     ),
 }
 
@@ -220,6 +224,9 @@ class Ads(HoldingType[AdRow]):
                     for broker_id in owner.brokers
                 ]
             )
+            notify_administrators(
+                actor.network, "ad_pending_by_admin_authorization", subject, owner, actor.id
+            )
         return ad
 
     def allowed_actions(self, actor: Actor, owner: User, row: AdRow) -> list[Action]:
@@ -237,6 +244,9 @@ class Ads(HoldingType[AdRow]):
             subject = _KINDS[row.kind].approved_notice(number=str(row.id))
             send([Notice(row.user_id, "ad_authorized", subject)])
         else:
+            if row.status == WAITING and actor.id != row.user_id:
+                subject = _KINDS[row.kind].rejected_notice(number=str(row.id))
+                send([Notice(row.user_id, "ad_rejected", subject)])
             row.status = "closed"
 
     def to_json(self, rows: Sequence[AdRow], actor: Actor) -> list[dict[str, Any]]:

@@ -194,7 +194,7 @@ class Orders(HoldingType[OrderRow]):
         if action == Action.DISCARD:
             db.session.delete(row)
         elif action == Action.CANCEL:
-            cancel_orders([row], actor.network, "")
+            cancel_orders([row], actor.network, is_unassigning=False)
         elif action == Action.PLACE:
             _place(actor, row)
         else:
@@ -239,7 +239,7 @@ def _party_names(rows: Sequence[OrderRow]) -> dict[int, str]:
     return usernames(user_id for row in rows for user_id in (row.buyer_id, row.seller_id))
 
 
-def cancel_orders(orders: Sequence[Any], network: Network, advice: str) -> None:
+def cancel_orders(orders: Sequence[Any], network: Network, *, is_unassigning: bool) -> None:
     """Gives back the money and the stock of pending orders, and notifies both sides."""
     add_to_rows(AdRow, "stock", [({"id": order.ad_id}, order.quantity) for order in orders])
     releases = []
@@ -248,12 +248,13 @@ def cancel_orders(orders: Sequence[Any], network: Network, advice: str) -> None:
         releases.append(({"owner_id": order.buyer_id, "type_id": account_type_id}, -order.amount))
     add_to_rows(AccountRow, "reserved", releases)
     update_where(OrderRow, is_in(OrderRow.id, (order.id for order in orders)), status=CANCELLED)
+    advice = NoticeCode.CONTACT_ADMINISTRATOR() if is_unassigning else ""
     notices = []
     for order in orders:
         subject = NoticeCode.ORDER_CANCELLED(number=str(order.id))
         notices.append(Notice(order.buyer_id, "order_canceled_buyer", subject, details=advice))
         notices.append(Notice(order.seller_id, "order_canceled_seller", subject, details=advice))
-    send(notices)
+    send([notice._replace(is_mandatory=is_unassigning) for notice in notices], network)
     publish(_event("order.cancelled", order) for order in orders)
 
 
@@ -299,7 +300,11 @@ def _place(actor: Actor, order: OrderRow) -> None:
     order.created_at = now()
     payments.notify_payer(actor, payment, _PLACED_FOR_BUYER, number=str(order.id))
     subject = NoticeCode.ORDER_PLACED(user=ABOUT_USER, number=str(order.id))
-    send([Notice(seller.id, "order_created", subject, buyer.id)])
+    notices = [Notice(seller.id, "order_created", subject, buyer.id)]
+    if not article.stock:
+        sold_out = NoticeCode.ARTICLE_SOLD_OUT(number=str(article.id))
+        notices.append(Notice(seller.id, "article_out_of_stock", sold_out))
+    send(notices, network)
     publish([_event("order.placed", order)])
 
 
@@ -335,7 +340,11 @@ def _complete(actor: Actor, order: OrderRow) -> None:
         as_placed, payment._replace(ordered_at=order.created_at), order_key(order.id)
     )
     subject = NoticeCode.ORDER_COMPLETED(number=str(order.id))
-    send([Notice(buyer.id, "order_realized_buyer", subject)])
+    notices = [
+        Notice(buyer.id, "order_realized_buyer", subject),
+        Notice(order.seller_id, "order_realized_seller", subject),
+    ]
+    send(notices, network)
     publish([_event("order.completed", order)])
 
 

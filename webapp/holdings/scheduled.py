@@ -33,13 +33,14 @@ from webapp.models.bulk import update_where
 from webapp.models.ledger import SYSTEM
 from webapp.network.calendar import format_moment, moment_to_json
 from webapp.network.paging import CursorPage, Page, read_cursor_page
-from webapp.notifications.codes import NoticeCode
+from webapp.notifications.administrators import send_user_alert
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
 from webapp.notifications.events import Event, publish
 from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
 from webapp.text.message_codes import gettext_noop, ngettext_noop
 from webapp.text.messages import gettext, sentences
-from webapp.users.records import ACTIVE, User, usernames, users_by_id
+from webapp.users.records import ACTIVE, User, user_by_id, usernames, users_by_id
 
 SCHEDULED = "scheduled"
 BLOCKED = "blocked"
@@ -175,7 +176,7 @@ def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
             transfer_id = payments.book_payment(actor, payment, scheduled_payment_key(row.id))
         row.status = PAID
         row.transfer_id = transfer_id
-        payments.notify_payer(actor, payment, _PAID_NOTICE)
+        _notify_paid(actor, payment, row)
     except Denied as denied:
         row.status = FAILED
         row.failure = denied.without_names
@@ -187,10 +188,42 @@ def _pay_or_fail(row: ScheduledPaymentRow, network: Network) -> None:
                 for user_id in recipient_ids
             ]
         )
+        _notify_others_of_failure(row, network)
         publish([_event("scheduled_payment.failed", row)])
 
 
-def cancel_scheduled(rows: Sequence[Any], network: Network, recipients: Sequence[set[int]]) -> None:
+def _notify_paid(actor: Actor, payment: Payment, row: ScheduledPaymentRow) -> None:
+    payments.notify_payer(actor, payment, _PAID_NOTICE)
+    subject = _subject(NoticeCode.SCHEDULED_PAYMENT_MADE, row, actor.network)
+    notices = []
+    if payment.payer and payment.payer.id == actor.id:
+        notices.append(Notice(row.payer_id, "scheduled_payment_installment_processed", subject))
+    if payment.payee and row.payee_id != row.payer_id:
+        notices.append(Notice(row.payee_id, "incoming_scheduled_payment_received", subject))
+    send(notices, actor.network)
+
+
+def _notify_others_of_failure(row: ScheduledPaymentRow, network: Network) -> None:
+    """Tells the payee and the administrators, without the reason, which is the payer's affair."""
+    subject = _subject(NoticeCode.SCHEDULED_PAYMENT_FAILED, row, network)
+    if row.payee_id not in (SYSTEM, row.payer_id):
+        send([Notice(row.payee_id, "incoming_scheduled_payment_failed", subject)], network)
+    user = user_by_id(row.payee_id if row.payer_id == SYSTEM else row.payer_id)
+    if user:
+        amount = Currency.of(row.transfer_type_id, network).format_amount(row.amount)
+        subject = NoticeCode.USER_SCHEDULED_PAYMENT_FAILED(
+            user=ABOUT_USER, number=str(row.id), amount=amount
+        )
+    send_user_alert(network, "scheduled_payment_failed", subject, user)
+
+
+def cancel_scheduled(
+    rows: Sequence[Any],
+    network: Network,
+    recipients: Sequence[set[int]],
+    *,
+    is_unassigning: bool = False,
+) -> None:
     """Cancels payments. `recipients` has, for each payment, the ids of the users to notify."""
     update_where(
         ScheduledPaymentRow,
@@ -205,7 +238,7 @@ def cancel_scheduled(rows: Sequence[Any], network: Network, recipients: Sequence
                 notices.append(Notice(user_id, "incoming_scheduled_payment_canceled", subject))
             else:
                 notices.append(Notice(user_id, "scheduled_payment_failed", subject))
-    send(notices)
+    send([notice._replace(is_mandatory=is_unassigning) for notice in notices], network)
     publish(_event("scheduled_payment.cancelled", row) for row in rows)
 
 

@@ -14,6 +14,7 @@ from webapp.ledger.payment_checks import (
     owner_rights,
     party_denials,
 )
+from webapp.ledger.payment_notices import send_payment_notices
 from webapp.ledger.payment_request import Payment, PaymentRequest, read_payment
 from webapp.ledger.transaction import Denied, raise_first, read_input, reload_user, transacting
 from webapp.ledger.transfer_keys import request_key
@@ -118,8 +119,7 @@ def book_payment(actor: Actor, payment: Payment, key: str) -> int:
         key=key,
         limits=limits,
     )
-    if target.owner and target.owner_id != source.owner_id:
-        _notify_payee(source, target, payment.amount)
+    send_payment_notices(actor, payment)
     data = {
         "transfer": transfer_id,
         "transfer_type": payment.type.key,
@@ -127,15 +127,6 @@ def book_payment(actor: Actor, payment: Payment, key: str) -> int:
     }
     publish([Event("payment.made", data, source.owner_id or None, target.owner_id or None)])
     return transfer_id
-
-
-def _notify_payee(source: Account, target: Account, units: int) -> None:
-    amount = target.currency.format_amount(units)
-    if source.owner:
-        subject = NoticeCode.PAYMENT_RECEIVED(user=ABOUT_USER, amount=amount)
-    else:
-        subject = NoticeCode.SYSTEM_PAYMENT_RECEIVED(account=source.type.name, amount=amount)
-    send([Notice(target.owner_id, "payment_received", subject, source.owner_id or None)])
 
 
 def notify_payer(
@@ -149,7 +140,10 @@ def notify_payer(
     subject = code(user=ABOUT_USER, amount=amount, **parameters)
     account_type = actor.network.item(payment.type.fields["from"])
     details = NoticeCode.PAID_FROM_ACCOUNT(account=account_type.name)
-    send([Notice(payment.payer.id, notice.notification_type, subject, actor.id, details)])
+    send(
+        [Notice(payment.payer.id, notice.notification_type, subject, actor.id, details)],
+        actor.network,
+    )
 
 
 def claim_key(actor: Actor, key: str) -> str:

@@ -12,6 +12,11 @@ from webapp.logins import passwords, sessions, throttle, totp
 from webapp.logins.access_log import AccessEvent, log_access
 from webapp.logins.eligibility import may_log_in
 from webapp.models import now, write_transaction
+from webapp.network.snapshot import current_network
+from webapp.notifications.administrators import send_user_alert
+from webapp.notifications.choices import LOGIN_TYPE
+from webapp.notifications.codes import ABOUT_USER, NoticeCode
+from webapp.notifications.notices import Notice, send
 from webapp.text.names import identity
 from webapp.users.records import User, user_by_id, user_by_name
 
@@ -59,10 +64,12 @@ class PendingTwoStep(NamedTuple):
 def check_password(typed_name: str, password: str, client: Client) -> User | LoginDenial:
     user = user_by_name(typed_name)
     # All the spellings that log in as one user share one allowance of attempts.
-    _count_attempt(user.username if user else identity(typed_name), client)
+    is_last = _count_attempt(user.username if user else identity(typed_name), client)
     is_right = passwords.verify(user.login.password_hash if user else "", password)
     if user is None or not is_right:
         _log_failure(AccessEvent.WRONG_PASSWORD, user, client)
+        if user and is_last:
+            _report_block(user, "password_temporarily_blocked", NoticeCode.USER_PASSWORD_BLOCKED)
         return LoginDenial.WRONG_NAME_OR_PASSWORD
     if not may_log_in(user):
         _log_failure(AccessEvent.LOGIN_NOT_ALLOWED, user, client)
@@ -72,13 +79,15 @@ def check_password(typed_name: str, password: str, client: Client) -> User | Log
 
 def check_code(user: User, code: str, client: Client) -> AccessEvent | None:
     """Uses up a one-time or recovery code. Returns the kind of login, or None for a wrong code."""
-    _count_attempt(user.username, client)
+    is_last = _count_attempt(user.username, client)
     with write_transaction():
         if totp.spend_code(user, code):
             return AccessEvent.LOGIN
         if totp.spend_recovery_code(user, code):
             return AccessEvent.RECOVERY_LOGIN
     _log_failure(AccessEvent.WRONG_CODE, user, client)
+    if is_last:
+        _report_block(user, "max_totp_attempts_reached", NoticeCode.USER_CODES_BLOCKED)
     return None
 
 
@@ -115,8 +124,15 @@ def forgive_failed_logins(user: User, actor_id: int | None, address: str) -> Non
         log_access(AccessEvent.UNBLOCKED, user.id, address, actor_id)
 
 
-def _count_attempt(username: str, client: Client) -> None:
-    throttle.count_attempt(username, client.address, client.device_id_for(username))
+def _report_block(user: User, alert_key: str, alert: NoticeCode) -> None:
+    with write_transaction():
+        network = current_network()
+        send([Notice(user.id, LOGIN_TYPE, NoticeCode.LOGIN_BLOCKED(), is_mandatory=True)], network)
+        send_user_alert(network, alert_key, alert(user=ABOUT_USER), user)
+
+
+def _count_attempt(username: str, client: Client) -> bool:
+    return throttle.count_attempt(username, client.address, client.device_id_for(username))
 
 
 def _count_success(username: str, client: Client) -> None:

@@ -42,8 +42,11 @@ def name_hash(username: str) -> str:
     return _keyed_digest(fold(username))
 
 
-def count_attempt(username: str, address: str, device: str | None) -> None:
-    """Counts an attempt before it is judged, so that parallel guesses cannot slip past."""
+def count_attempt(username: str, address: str, device: str | None) -> bool:
+    """Counts an attempt before it is judged, so that parallel guesses cannot slip past.
+
+    Returns whether it is the last one allowed for this name.
+    """
     name = name_hash(username)
     at = now()
     limits = _limits(name, address, device)
@@ -52,12 +55,15 @@ def count_attempt(username: str, address: str, device: str | None) -> None:
         delete_where(AttemptRow, (AttemptRow.name_hash == name) & (AttemptRow.at <= at - WINDOW))
         query = sa.select(AttemptRow.bucket, sa.func.count(), sa.func.min(AttemptRow.at))
         recent = query.where(AttemptRow.bucket.in_(limits), AttemptRow.at > at - WINDOW)
-        counts = db.session.execute(recent.group_by(AttemptRow.bucket))
+        counts = db.session.execute(recent.group_by(AttemptRow.bucket)).all()
         if oldest := [first for bucket, number, first in counts if number >= limits[bucket]]:
             raise Throttled(max(oldest) + WINDOW - at)
         insert_rows(
             AttemptRow, [{"bucket": bucket, "name_hash": name, "at": at} for bucket in limits]
         )
+    return any(
+        bucket.startswith(name) and number + 1 == limits[bucket] for bucket, number, _ in counts
+    )
 
 
 def count_success(username: str, address: str, device: str | None) -> None:

@@ -13,16 +13,18 @@ import sqlalchemy as sa
 from flask import current_app
 from sqlalchemy.exc import OperationalError
 
-from webapp.access.actor import Actor
 from webapp.config import current_config
 from webapp.config.mail_addresses import read_mail_server, read_sender, smtp_address
 from webapp.models import NoticeRow, db, now, write_transaction
 from webapp.models.bulk import update_where
 from webapp.network.snapshot import current_network
 from webapp.notifications import smtp
+from webapp.notifications.administrators import send_system_alert
+from webapp.notifications.choices import read_recipients, row_of
+from webapp.notifications.codes import NoticeCode
 from webapp.notifications.mail_message import compose
 from webapp.text.reading import Invalid
-from webapp.users.records import REMOVED_STATUSES, user_by_id
+from webapp.users.records import user_by_id
 
 # The waits double from a minute, so the last attempt comes after about three days.
 MAX_ATTEMPTS = 13
@@ -58,20 +60,10 @@ def deliver() -> Delivery:
 
 
 def message_for(notice: NoticeRow) -> EmailMessage | None:
-    """None unless the user has an address, and a product that allows this notice by e-mail."""
+    """None unless the user still has an address, and wants and may get this notice by e-mail."""
     user, network = user_by_id(notice.user_id), current_network()
-    if user is None or not user.email or user.status in REMOVED_STATUSES:
-        return None
-    reader = Actor(network, user)
-    notification_type = network.find("notification_types", notice.type)
-    if not (
-        notification_type
-        and notification_type.enabled
-        and all(
-            reader.has_grid_cell("notifications", notification_type, column)
-            for column in ("enabled", "email")
-        )
-    ):
+    reader = read_recipients([notice.user_id], network).get(notice.user_id)
+    if not (user and reader and reader.is_mailed(row_of(notice.type, network))):
         return None
     sender = read_sender(current_config().mail_from)
     try:
@@ -124,6 +116,11 @@ def _record_failure(notice: NoticeRow, failure: smtp.NotSent) -> None:
     outlook = "It will be tried again." if wait else "It will not be tried again."  # not a message
     current_app.logger.warning("Notice %s was not mailed. %s %s", notice.id, failure, outlook)
     _record(notice, attempts, wait)
+    # An alert that cannot be mailed raises no further alert.
+    if wait is None and not notice.type.startswith("system_alert."):
+        with suppress(OperationalError), write_transaction():
+            subject = NoticeCode.MAIL_FAILED(number=str(notice.id))
+            send_system_alert(current_network(), "email_sending_failed", subject)
 
 
 def _record(notice: NoticeRow, attempts: int, wait: timedelta | None) -> None:

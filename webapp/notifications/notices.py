@@ -10,7 +10,10 @@ from flask import g
 from webapp.config import current_config
 from webapp.models import NoticeRow, db, now
 from webapp.models.bulk import insert_rows
+from webapp.network.snapshot import current_network
+from webapp.notifications.choices import is_enabled, read_recipients, row_of
 from webapp.notifications.codes import ABOUT_USER, NoticeCode
+from webapp.resolver import Network
 from webapp.text.message_codes import CodedMessage, from_json, to_json
 from webapp.text.messages import gettext, sentences
 from webapp.text.names import isolated, with_names_isolated
@@ -19,12 +22,14 @@ from webapp.users.records import usernames
 
 class Notice(NamedTuple):
     user_id: int
-    # The internal name of a notification type.
+    # The internal name of a notification type, or what `type_for` makes of one.
     type: str
     # A `NoticeCode` message, and the subject of the mail. Its `user` is the user `about_id`.
     subject: str
     about_id: int | None = None
     details: str = ""
+    # Sent even if its type is not enabled: it follows from unassigning, or concerns the login.
+    is_mandatory: bool = False
 
 
 class Received(NamedTuple):
@@ -34,13 +39,27 @@ class Received(NamedTuple):
     read: bool
 
 
-def send(notices: Sequence[Notice]) -> None:
-    """Stores notices in the caller's transaction. Their mail follows after the commit."""
+def send(notices: Sequence[Notice], network: Network | None = None) -> None:
+    """Stores, in the caller's transaction, the notices that their users are to get.
+
+    Their mail follows after the commit. A change that is already stored must pass its new network.
+    """
+    if not notices:
+        return
+    network = network or current_network()
+    recipients = read_recipients({notice.user_id for notice in notices}, network)
+    grid_rows = {key: row_of(key, network) for key in {notice.type for notice in notices}}
+    has_mail_server = bool(current_config().smtp_url)
     at = now()
-    is_mailed = bool(notices and current_config().smtp_url)
-    g.has_mail = g.get("has_mail", False) or is_mailed
-    times = {"created_at": at, "mail_due_at": at if is_mailed else None}
-    insert_rows(NoticeRow, (_columns(notice) | times for notice in notices))
+    rows = []
+    for notice in notices:
+        recipient, grid_row = recipients.get(notice.user_id), grid_rows[notice.type]
+        if recipient and (notice.is_mandatory or is_enabled(recipient.rights, grid_row)):
+            mail_due_at = at if has_mail_server and recipient.is_mailed(grid_row) else None
+            rows.append(_columns(notice) | {"created_at": at, "mail_due_at": mail_due_at})
+    if any(row["mail_due_at"] for row in rows):
+        g.has_mail = True
+    insert_rows(NoticeRow, rows)
 
 
 def _columns(notice: Notice) -> dict[str, object]:

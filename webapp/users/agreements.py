@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import sqlalchemy as sa
 
 from webapp.catalog.entities import Item
-from webapp.models import AcceptanceRow, db, is_in, now, write_transaction
-from webapp.models.bulk import insert_rows, update_where
+from webapp.models import AcceptanceRow, AgreementOfferRow, db, is_in, now, write_transaction
+from webapp.models.bulk import insert_missing, insert_rows, update_where
 from webapp.resolver import ActiveProduct
 from webapp.text.names import sort_key
 
@@ -31,6 +31,23 @@ def accepted_ids(user_id: int) -> set[int]:
         AcceptanceRow.user_id == user_id, _NOT_WITHDRAWN
     )
     return set(db.session.scalars(query))
+
+
+def unoffered_agreements(user_id: int, rights: ActiveProduct) -> list[Item]:
+    """The optional agreements that a user has neither been offered nor ever accepted."""
+    optional = [item for item in agreements_of(rights) if not item.fields["required"]]
+    if not optional:
+        return []
+    offered = sa.select(AgreementOfferRow.agreement_id).filter_by(user_id=user_id)
+    accepted = sa.select(AcceptanceRow.agreement_id).filter_by(user_id=user_id)
+    known_ids = set(db.session.scalars(offered.union(accepted)))
+    return [item for item in optional if item.id not in known_ids]
+
+
+def record_offers(user_id: int, agreements: Iterable[Item]) -> None:
+    with write_transaction():
+        for item in agreements:
+            insert_missing(AgreementOfferRow, user_id=user_id, agreement_id=item.id)
 
 
 def acceptances(user_id: int) -> Sequence[AcceptanceRow]:

@@ -17,7 +17,7 @@ from webapp.web.groups import pages as groups
 from webapp.web.history import changes, logs, sessions
 from webapp.web.home import pages as home
 from webapp.web.lists import pages as lists
-from webapp.web.me import agreements, password, people
+from webapp.web.me import agreements, notification_settings, password, password_status, people
 from webapp.web.me import pages as me
 from webapp.web.me import sessions as my_sessions
 from webapp.web.money import accounts, chargebacks, holdings, payments
@@ -47,7 +47,9 @@ _BLUEPRINTS = (
     logs,
     me,
     my_sessions,
+    notification_settings,
     password,
+    password_status,
     payments,
     chargebacks,
     people,

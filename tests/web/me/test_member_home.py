@@ -73,6 +73,8 @@ def test_a_change_of_products_sends_no_notice(world):
 
 
 def test_a_brokering_notifies_both_users_and_each_reads_only_their_own_notice(world):
+    for product, notice_type in (("basics", "broker_assigned"), ("brokering", "member_assigned")):
+        world.edit("products", product, settings={"notifications": {notice_type: ["enabled"]}})
     sol, bruno = world.log_in("sol"), world.log_in("bruno")
     world.edit("users", "sol", brokers=["bruno"])
     assert "New bruno is now your broker." in sol.get("/").text

@@ -111,7 +111,6 @@ SETTINGS = (
         answered_rows=gettext(
             "Password types other than the login password are for other applications."
         ),
-        answered_only=("unblock", "enable", "at_registration"),
     ),
     Setting(
         "manage_my_channels",
@@ -178,7 +177,8 @@ SETTINGS = (
         "my_notification_settings",
         gettext("Notification settings"),
         Flag(),
-        gettext("Choose which notifications to get, and how."),
+        gettext("Choose which of one's notices also come by e-mail."),
+        enforced=True,
     ),
     Setting(
         "my_access_clients",

@@ -103,7 +103,10 @@ SETTINGS = (
             "Which events the user can be told of, by which means, and what is on from the start."
         ),
         enforced=True,
-        answered_only=("enabled", "sms", "email_by_default", "sms_by_default"),
+        answered_only=("sms", "sms_by_default"),
+        answered_rows=gettext(
+            "Notifications of events that Grantbook does not have are for other applications."
+        ),
     ),
     Setting(
         "my_references",

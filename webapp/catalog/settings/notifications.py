@@ -33,6 +33,7 @@ SETTINGS = (
         gettext("Notifications"),
         Flag(),
         gettext("Get notifications as an administrator, and choose what a new one starts with."),
+        enforced=True,
     ),
     Setting(
         "forward_system_messages",
@@ -61,5 +62,12 @@ SETTINGS = (
         ),
         gettext("Which events are reported, and by which means from the start."),
         when=IsOn("admin_notifications_enabled"),
+        enforced=True,
+        answered_only=("sms_by_default",),
+        answered_rows=gettext(
+            "Grantbook reports new users, imports, payments, pending advertisements, blocked "
+            "logins, failed scheduled payments and failed mail. The other rows are for other "
+            "applications."
+        ),
     ),
 )

@@ -119,8 +119,9 @@ SETTINGS = (
         "user_notification_settings",
         gettext("User notification settings"),
         Level(),
-        gettext("See or change which notifications a managed user gets."),
+        gettext("See or change which of a managed user's notices come by e-mail."),
         over_user=True,
+        enforced=True,
     ),
     Setting(
         "user_records",

@@ -29,6 +29,8 @@ class Command(BaseModel):
         val_json_bytes="base64",
     )
     types: ClassVar[dict[str, type["Command"]]] = {}
+    # Whether administrators are told of the new users as of an import.
+    is_user_import: ClassVar[bool] = False
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

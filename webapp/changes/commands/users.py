@@ -45,6 +45,8 @@ class RegisterUser(Command):
     profile: dict[str, str] = Field(default_factory=dict)
     private_fields: tuple[int, ...] = ()
     password_hash: str = Field(default="", repr=False)
+    # The user must replace it at their first login.
+    is_password_temporary: bool = False
 
     def edit(self, draft: Draft) -> None:
         group = draft.group(self.group_id)
@@ -58,7 +60,7 @@ class RegisterUser(Command):
             self.brokers,
             self.profile,
             registered_by=draft.actor.id,
-            login=Login(self.password_hash),
+            login=Login(self.password_hash, self.is_password_temporary),
             private_fields=frozenset(self.private_fields),
         )
         _check_profile(draft, None, user)

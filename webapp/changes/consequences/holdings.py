@@ -29,6 +29,7 @@ from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
 from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
+from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
 from webapp.users.records import REMOVED_STATUSES
 
@@ -45,9 +46,21 @@ class _Closing(NamedTuple):
     event_subject: str
 
     def carry_out(self, change_id: int) -> None:
+        rows = _rows(self.model, self.condition)
+        if self.model is CardRow:
+            send(
+                [
+                    Notice(
+                        row.user_id,
+                        "token_status_changed",
+                        NoticeCode.CARD_LOST(number=str(row.id)),
+                    )
+                    for row in rows
+                ]
+            )
         publish(
             Event(f"{self.event_subject}.{self.status}", {self.event_subject: row.id}, row.user_id)
-            for row in _rows(self.model, self.condition)
+            for row in rows
         )
         update_where(self.model, self.condition, status=self.status)
 
@@ -58,7 +71,7 @@ class _OrderCancellation(NamedTuple):
 
     def carry_out(self, change_id: int) -> None:
         rows = _rows(OrderRow, self.condition)
-        orders.cancel_orders(rows, self.network, NoticeCode.CONTACT_ADMINISTRATOR())
+        orders.cancel_orders(rows, self.network, is_unassigning=True)
 
 
 class _CartDeletion(NamedTuple):
@@ -85,7 +98,9 @@ class _ScheduledPaymentCancellation(NamedTuple):
             self.payer_loses.label("payer_loses"),
             self.payee_loses.label("payee_loses"),
         )
-        scheduled.cancel_scheduled(rows, self.network, [_other_parties(row) for row in rows])
+        scheduled.cancel_scheduled(
+            rows, self.network, [_other_parties(row) for row in rows], is_unassigning=True
+        )
 
 
 class _CommissionEnding(NamedTuple):

@@ -11,10 +11,12 @@ from webapp.models import (
     AcceptanceRow,
     AccessRow,
     AdRow,
+    AgreementOfferRow,
     CardRow,
     ChangeRow,
     DeliveryMethodRow,
     EntryRow,
+    MailChoiceRow,
     NoticeRow,
     ScheduledPaymentRow,
     db,
@@ -60,7 +62,7 @@ def erase_personal_data(purged: list[tuple[User, User]], change_id: int) -> None
         ChangeRow, is_about_purged & (ChangeRow.id != change_id), comment="", folded_comment=""
     )
     _erase_names_from_comment(change_id, [before for before, _ in purged])
-    for table in (NoticeRow, AccessRow, AcceptanceRow, CardRow):
+    for table in (NoticeRow, MailChoiceRow, AgreementOfferRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, is_in(table.user_id, aliases))
     update_where(AdRow, is_in(AdRow.user_id, aliases), title=gettext("Erased"), description="")
     update_where(

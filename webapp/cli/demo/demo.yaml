@@ -82,7 +82,7 @@ products:
         skills: [enabled, visible, editable, manage_privacy]
       agreements: [terms, newsletter]
       manage_my_agreements: true
-      my_passwords: {login: [change]}
+      my_passwords: {login: [change, at_registration]}
       my_contacts: true
       max_addresses: 1
       max_mobile_phones: 2
@@ -98,6 +98,16 @@ products:
         order_canceled_buyer: [enabled, email, email_by_default]
         order_canceled_seller: [enabled, email, email_by_default]
         broker_assigned: [enabled, email]
+        broker_unassigned: [enabled, email]
+        user_status_changed: [enabled, email]
+        limit_change: [enabled, email]
+        all_non_sms_performed_payments: [enabled, email]
+        scheduled_payment_failed: [enabled, email]
+        order_created: [enabled, email]
+        order_realized_buyer: [enabled, email]
+        ad_authorized: [enabled, email]
+        ad_rejected: [enabled, email]
+      my_notification_settings: true
       my_references: [receive, view, give]
   marketplace:
     name: Marketplace
@@ -226,7 +236,7 @@ products:
     description: Shared by every local office. Each office's own permissions say which town it serves.
     settings:
       my_profile_fields: {username: [enabled, visible], name: [enabled, visible], email: [enabled, visible, editable]}
-      my_passwords: {login: [change]}
+      my_passwords: {login: [change, at_registration]}
       product_management: {basics: [view], trading_account: [view], marketplace: [view], business: [view], time_bank: [view, manage]}
       user_logs: true
       imports: [users]
@@ -257,7 +267,7 @@ products:
     type: administrator
     description: Read everything, change nothing.
     settings:
-      my_passwords: {login: [change]}
+      my_passwords: {login: [change, at_registration]}
       account_configuration: view
       user_configuration: view
       configuration_logs: true

@@ -1,11 +1,11 @@
 """What a user must do after logging in, before anything else opens."""
 
-from flask import session
+from flask import request, session
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import ADMINISTRATOR
 from webapp.config import current_config
-from webapp.users.agreements import accepted_ids, agreements_of
+from webapp.users.agreements import accepted_ids, agreements_of, unoffered_agreements
 
 
 def must_use_totp(actor: Actor) -> bool:
@@ -27,4 +27,9 @@ def first_step_due(actor: Actor) -> str | None:
         if required and not set(required) <= accepted_ids(user.id):
             return "my_agreements.accept"
         session["accepted"] = required
+    # Logging in empties the session, so this is looked at once, on the first page that is read.
+    if request.method == "GET" and "offers_checked" not in session:
+        session["offers_checked"] = True
+        if unoffered_agreements(user.id, actor.rights):
+            return "my_agreements.accept"
     return None

@@ -4,7 +4,14 @@ from flask import Blueprint, Response, flash, request, url_for
 
 from webapp.catalog.entities import Item
 from webapp.text.messages import gettext
-from webapp.users.agreements import acceptances, accepted_ids, agreements_of, save_choices
+from webapp.users.agreements import (
+    acceptances,
+    accepted_ids,
+    agreements_of,
+    record_offers,
+    save_choices,
+    unoffered_agreements,
+)
 from webapp.web.auth.login import next_url
 from webapp.web.common.access import (
     LOGGED_IN_BEFORE_FIRST_STEPS,
@@ -26,16 +33,22 @@ def accept() -> Response:
     ticked = _ticked(unaccepted)
     missing = [item for item in unaccepted if item.fields["required"] and item not in ticked]
     is_posted = request.method == "POST"
-    if not missing:
-        if is_posted:
-            save_choices(acting_user().id, ticked)
+    unoffered = unoffered_agreements(acting_user().id, actor().rights)
+    if is_posted and not missing:
+        save_choices(acting_user().id, ticked)
+        if ticked:
             flash(gettext("Thank you. Your acceptance is recorded."), "success")
         return redirect_to(next_url())
+    if not (missing or unoffered):
+        return redirect_to(next_url())
+    if unoffered:
+        record_offers(acting_user().id, unoffered)
     return render_page(
         "me/accept.html",
         422 if is_posted else 200,
         agreements=unaccepted,
         ticked=ticked,
+        has_required=any(item.fields["required"] for item in unaccepted),
         missing=missing if is_posted else [],
     )
 

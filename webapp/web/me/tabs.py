@@ -13,6 +13,7 @@ def own_tabs() -> list[list[Tab]]:
     general = [
         Tab(gettext("Overview"), url_for("me.overview"), is_overview),
         *tab_if_allowed(gettext("Notices"), "me.notices"),
+        *tab_if_allowed(gettext("Notification settings"), "notification_settings.own"),
         *money_tabs(acting_user(), shows_accounts=bool(actor().rights.accounts)),
         *tab_if_allowed(gettext("Other members"), "profiles.find"),
         *tab_if_allowed(gettext("Privacy"), "privacy.own"),
@@ -23,6 +24,7 @@ def own_tabs() -> list[list[Tab]]:
     login = []
     if actor().has_password_permission("change", own=True):
         login += tab_if_allowed(gettext("Password"), "my_password.change")
+    login += tab_if_allowed(gettext("Password status"), "my_password_status.change")
     login += tab_if_allowed(gettext("Two-step login"), "two_step.settings")
     login += tab_if_allowed(gettext("Sessions"), "my_sessions.index")
     login += agreements_tab(acting_user(), "my_agreements.index")

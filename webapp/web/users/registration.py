@@ -55,11 +55,15 @@ def new() -> Response:
 
 
 def _success_message(command: RegisterUser) -> str:
-    registered = gettext("{user} is registered.", user=command.username)
+    parts = [gettext("{user} is registered.", user=command.username)]
     initial_status = actor().network.group(command.group_id).initial_status
-    if command.status or initial_status == ACTIVE:
-        return registered
-    return sentences(registered, INITIAL_STATUS_NOTES[initial_status])
+    if not command.status and initial_status != ACTIVE:
+        parts.append(INITIAL_STATUS_NOTES[initial_status])
+    if not _is_password_asked(str(command.group_id)):
+        parts.append(
+            gettext("Their group takes no password at registration. A reset gives them one.")
+        )
+    return sentences(*parts)
 
 
 def _parent_link() -> Link:
@@ -68,11 +72,16 @@ def _parent_link() -> Link:
     return search_link()
 
 
+def _chosen_group(group_id: str) -> Group | None:
+    group = actor().network.entities.get(parse_int(group_id) or 0)
+    return group if isinstance(group, Group) and actor().may_register_in(group) else None
+
+
 def _fields_asked_at_registration(group_id: str) -> list[Item]:
-    network = actor().network
-    group = network.entities.get(parse_int(group_id) or 0)
-    if not isinstance(group, Group) or not actor().may_register_in(group):
+    group = _chosen_group(group_id)
+    if group is None:
         return []
+    network = actor().network
     rights = network.active(Cohort(group.id), network.context(*WEB))
     return [
         item
@@ -81,6 +90,30 @@ def _fields_asked_at_registration(group_id: str) -> list[Item]:
         and has_tick(rights, item, "at_registration")
         and has_allowance(rights, item)
     ]
+
+
+def _is_password_asked(group_id: str) -> bool:
+    """Whether the products of the chosen group ask for the login password at registration."""
+    group = _chosen_group(group_id)
+    if group is None:
+        return False
+    network = actor().network
+    login = network.find("password_types", "login")
+    ticks = network.active(Cohort(group.id), network.context(*WEB)).value("my_passwords")
+    return login is not None and (str(login.id), "at_registration") in ticks
+
+
+def _password_field() -> PasswordField:
+    help_text = ngettext(
+        "At least {count} character. They replace it when they first log in. Leave it empty for "
+        "someone who does not log in here.",
+        "At least {count} characters. They replace it when they first log in. Leave it empty for "
+        "someone who does not log in here.",
+        MIN_LENGTH,
+    )
+    # The password is kept after an error elsewhere: it is optional, so its loss would go unnoticed.
+    kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
+    return PasswordField(gettext("Password"), help_text, attributes=kept)
 
 
 def _registration_form() -> Form:
@@ -113,22 +146,14 @@ def _registration_form() -> Form:
             _status_options(initial_status),
             blank=gettext("The group's initial status"),
         )
-    help_text = ngettext(
-        "At least {count} character. Leave it empty for someone who does not log in here.",
-        "At least {count} characters. Leave it empty for someone who does not log in here.",
-        MIN_LENGTH,
-    )
-    # The password is kept after an error elsewhere: it is optional, so its loss would go unnoticed.
-    kept = {"autocomplete": "new-password", "value": request.form.get("password", "")}
-    fields["password"] = PasswordField(gettext("Password"), help_text, attributes=kept)
+    if _is_password_asked(group_id):
+        fields["password"] = _password_field()
     return Form(fields, {"group_id": query_arg("group")})
 
 
 def _initial_status(group_id: str) -> str:
-    group = actor().network.entities.get(parse_int(group_id) or 0)
-    if isinstance(group, Group) and actor().may_register_in(group):
-        return group.initial_status
-    return ACTIVE
+    group = _chosen_group(group_id)
+    return group.initial_status if group else ACTIVE
 
 
 def _status_options(initial_status: str) -> list[Option]:
@@ -146,7 +171,7 @@ def _registration_command(form: Form) -> RegisterUser | None:
     brokers = actor().brokers_of_new_user(cohort.group_id)
     user = with_posted_profile(User(0, "", "", cohort, brokers=brokers), form)
     try:
-        password = form["password"].data
+        password = form.data.get("password", "")
         password_hash = hash_new(password, user.username) if password else ""
     except Invalid as error:
         form.reject("password", str(error))
@@ -160,4 +185,5 @@ def _registration_command(form: Form) -> RegisterUser | None:
         brokers=user.brokers,
         profile=dict(user.profile),
         password_hash=password_hash,
+        is_password_temporary=bool(password_hash),
     )

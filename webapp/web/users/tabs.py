@@ -107,6 +107,7 @@ def _management_tabs(user: User, role: str) -> list[Tab]:
         ),
         *tab_if_allowed(gettext("Status"), "user_status.change", user.id),
         *tab_if_allowed(gettext("Login"), "user_logins.of_user", user.id),
+        *tab_if_allowed(gettext("Notifications"), "notification_settings.of_user", user.id),
         *agreements_tab(user, "users.agreements", user.id),
         *tab_if_allowed(gettext("History"), "logs.of_user", user.id),
     ]
