@@ -25,7 +25,8 @@ from webapp.changes.problems import Refused
     ],
 )
 def test_a_manager_lists_adds_and_closes_on_the_users_page(market, tab, values, button, closed):
-    page = session_of(market, "root").get(market.url("users", "ana")).click(tab)
+    # The Brokers page has the tabs, and also the link for adding a first commission.
+    page = session_of(market, "root").get(market.url("users", "ana", "/brokers")).click(tab)
     assert "There are no" in page.text
     assert page.submit("Add").status == 422
     page = page.submit("Add", values)
