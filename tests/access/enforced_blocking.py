@@ -2,7 +2,7 @@
 
 from tests.access.enforced import ANA, Case, cell
 from tests.access.enforced_holdings import issues_card
-from tests.access.enforced_money import MANAGES, SYSTEM
+from tests.access.enforced_money import MANAGES, PAYS, SYSTEM
 from tests.support.actors import send
 
 _RESULTS = {"block": "blocked", "unblock": "scheduled", "pay": "paid"}
@@ -50,11 +50,15 @@ def card_cases(owner, base_column):
 
 
 CASES = {
+    "my_scheduled_payments": scheduled_cases(
+        ["/me/holdings/scheduled-payments"], ("tess", "shop", 1), "pay_now", PAYS
+    ),
     "user_scheduled_payments": scheduled_cases(
         [*ANA, "/holdings/scheduled-payments"], ("ana", "shop", 1), "process_installment", MANAGES
     ),
     "system_scheduled_payments": scheduled_cases(
         ["/accounts"], (None, "ana", 1, "welcome"), "process_installment", SYSTEM
     ),
+    "my_tokens": card_cases("tess", "enabled"),
     "user_tokens": card_cases("ana", "view"),
 }

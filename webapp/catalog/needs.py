@@ -173,7 +173,7 @@ _OVER_USERS = tuple(key for key, setting in SETTINGS.items() if setting.over_use
 NEEDS = (
     # Paying.
     Need(
-        ("payments_to_users", "view_webshop"),
+        ("payments_to_users", "view_ads", "view_webshop"),
         "accessible_groups",
         gettext_noop("No group is accessible under {needed}, so there is no use for {rights}."),
         roles=(MEMBER, BROKER),

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import MANAGE, VIEW, Actor
 from webapp.catalog.settings import SETTINGS
+from webapp.holdings.ad_words import index_ad
 from webapp.holdings.fields import (
     Control,
     FieldOption,
@@ -22,6 +23,7 @@ from webapp.holdings.holding_type import (
     HoldingType,
     amount_cell,
     amount_to_json,
+    store_holding,
 )
 from webapp.holdings.permissions import (
     has_right_over,
@@ -47,7 +49,7 @@ from webapp.text.messages import (
 )
 from webapp.text.quantities import Span, read_integer
 from webapp.text.reading import read_line, read_text, read_word
-from webapp.users.records import User
+from webapp.users.records import User, usernames
 
 AD = "advertisement"
 ARTICLE = "article"
@@ -57,10 +59,11 @@ WAITING = "pending"
 _LONGEST_PUBLICATION = timedelta(days=365 * 500)
 
 
-class _AdKind(NamedTuple):
+class AdKind(NamedTuple):
     """What differs between advertisements and articles, including the settings that apply."""
 
     label: str
+    view_key: str
     enable_key: str
     publish_key: str
     authorization_key: str
@@ -71,9 +74,10 @@ class _AdKind(NamedTuple):
     rejected_notice: NoticeCode
 
 
-_KINDS = {
-    AD: _AdKind(
+AD_KINDS = {
+    AD: AdKind(
         label=gettext("Advertisement"),
+        view_key="view_ads",
         enable_key="enable_ads",
         publish_key="publish_ads",
         authorization_key="ads_require_authorization",
@@ -83,8 +87,9 @@ _KINDS = {
         approved_notice=NoticeCode.AD_APPROVED,
         rejected_notice=NoticeCode.AD_REJECTED,
     ),
-    ARTICLE: _AdKind(
+    ARTICLE: AdKind(
         label=gettext("Article"),
+        view_key="view_webshop",
         enable_key="enable_webshop",
         publish_key="publish_webshop",
         authorization_key="webshop_requires_authorization",
@@ -142,12 +147,12 @@ class Ads(HoldingType[AdRow]):
     def visible_condition(self, actor: Actor, owner: User) -> sa.ColumnElement[bool] | None:
         is_owned = AdRow.user_id == owner.id
         if owner.id == actor.id:
-            is_enabled = any(actor.has(kind.enable_key) for kind in _KINDS.values())
+            is_enabled = any(actor.has(kind.enable_key) for kind in AD_KINDS.values())
             # An owner who has lost advertising can still close the ads that are running.
             running = sa.select(AdRow.id).where(is_owned, is_running(PUBLISHED, WAITING)).limit(1)
             return is_owned if is_enabled or db.session.scalar(running) else None
         conditions = []
-        for name, kind in _KINDS.items():
+        for name, kind in AD_KINDS.items():
             if has_right_over(actor, owner, kind.manage_key, VIEW):
                 condition = AdRow.kind == name
                 if not (actor.has(kind.approve_key) or actor.has(kind.manage_key, MANAGE)):
@@ -159,7 +164,7 @@ class Ads(HoldingType[AdRow]):
         rights = rights_of(owner, actor)
         kinds = [
             FieldOption(name, kind.label)
-            for name, kind in _KINDS.items()
+            for name, kind in AD_KINDS.items()
             if rights.value(kind.enable_key) and rights.value(kind.publish_key)
             if is_owner_or_manager(actor, owner, kind.manage_key)
         ]
@@ -182,8 +187,8 @@ class Ads(HoldingType[AdRow]):
         return [*fields, HoldingField("until", gettext("Last day"), until_help, Control.DATE)]
 
     def create(self, actor: Actor, owner: User, values: SubmittedValues) -> AdRow:
-        kind_name = values.read_optional("kind", lambda raw: read_word(raw, list(_KINDS))) or AD
-        kind = _KINDS[kind_name]
+        kind_name = values.read_optional("kind", lambda raw: read_word(raw, list(AD_KINDS))) or AD
+        kind = AD_KINDS[kind_name]
         rights = rights_of(owner, actor)
         require_owner_or_manager(actor, owner, kind.manage_key)
         require_owner_grants(
@@ -216,6 +221,7 @@ class Ads(HoldingType[AdRow]):
         )
         if db.session.execute(running).scalar_one() >= rights.value("max_ads"):
             raise _over_limit("max_ads", rights)
+        index_ad(store_holding(ad))
         if ad.status == WAITING:
             subject = kind.pending_notice(user=ABOUT_USER)
             send(
@@ -230,7 +236,7 @@ class Ads(HoldingType[AdRow]):
         return ad
 
     def allowed_actions(self, actor: Actor, owner: User, row: AdRow) -> list[Action]:
-        kind = _KINDS[row.kind]
+        kind = AD_KINDS[row.kind]
         status = self.status_of(row)
         if status == WAITING and has_right_over(actor, owner, kind.approve_key, MANAGE):
             return [Action.APPROVE, Action.CLOSE]
@@ -241,19 +247,21 @@ class Ads(HoldingType[AdRow]):
     def apply_action(self, action: Action, actor: Actor, row: AdRow) -> None:
         if action == Action.APPROVE:
             row.status = PUBLISHED
-            subject = _KINDS[row.kind].approved_notice(number=str(row.id))
+            subject = AD_KINDS[row.kind].approved_notice(number=str(row.id))
             send([Notice(row.user_id, "ad_authorized", subject)])
         else:
             if row.status == WAITING and actor.id != row.user_id:
-                subject = _KINDS[row.kind].rejected_notice(number=str(row.id))
+                subject = AD_KINDS[row.kind].rejected_notice(number=str(row.id))
                 send([Notice(row.user_id, "ad_rejected", subject)])
             row.status = "closed"
 
     def to_json(self, rows: Sequence[AdRow], actor: Actor) -> list[dict[str, Any]]:
+        names = usernames(ad.user_id for ad in rows)
         return [
             {
                 "id": ad.id,
                 "status": self.status_of(ad),
+                "owner": names[ad.user_id],
                 "kind": ad.kind,
                 "title": ad.title,
                 "description": ad.description,
@@ -268,7 +276,7 @@ class Ads(HoldingType[AdRow]):
         return [
             [
                 Cell(gettext("Title"), row.title),
-                Cell(gettext("Kind"), _KINDS[row.kind].label),
+                Cell(gettext("Kind"), AD_KINDS[row.kind].label),
                 amount_cell(gettext("Price"), row.price, row.currency_id, actor.network),
                 Cell(gettext("Stock"), None if row.stock is None else str(row.stock)),
                 Cell(

@@ -22,6 +22,7 @@ from webapp.holdings.holding_type import (
     amount_to_json,
     store_holding,
 )
+from webapp.holdings.marketplace import is_in_visible_currency
 from webapp.holdings.permissions import (
     has_right_over,
     is_owner_or_manager,
@@ -114,8 +115,12 @@ class Orders(HoldingType[OrderRow]):
     def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         if not (_acts_for(actor, owner) and rights_of(owner, actor).value("view_webshop")):
             return []
+        in_currency = is_in_visible_currency(rights_of(owner, actor), actor)
         articles = db.session.scalars(
-            _select_on_sale(actor, owner).order_by(AdRow.id.desc()).limit(_MAX_SUGGESTIONS)
+            _select_on_sale(actor, owner)
+            .where(in_currency)
+            .order_by(AdRow.id.desc())
+            .limit(_MAX_SUGGESTIONS)
         ).all()
         of_sellers = is_in(DeliveryMethodRow.user_id, {article.user_id for article in articles})
         methods = db.session.scalars(

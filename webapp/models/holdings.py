@@ -5,7 +5,7 @@ from datetime import date, datetime
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, deferred_foreign_key
+from webapp.models.database import Base, Key, deferred_foreign_key
 from webapp.models.users import user_key
 
 
@@ -33,6 +33,18 @@ class AdRow(HoldingRow):
     # What is left to sell, after pending orders. None for an advertisement.
     stock: Mapped[int | None] = mapped_column(sa.CheckConstraint("stock >= 0", name="ck_ads_stock"))
     expires_at: Mapped[datetime | None]
+
+
+class AdWordRow(Base):
+    """The words of advertisements, so that a search reads an index, not every advertisement."""
+
+    __tablename__ = "ad_words"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    word: Mapped[str] = mapped_column(Key, primary_key=True)
+    ad_id: Mapped[int] = mapped_column(
+        deferred_foreign_key("ads.id", cascade=True), primary_key=True, index=True
+    )
 
 
 class DeliveryMethodRow(HoldingRow):

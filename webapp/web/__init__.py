@@ -20,7 +20,7 @@ from webapp.web.lists import pages as lists
 from webapp.web.me import agreements, notification_settings, password, password_status, people
 from webapp.web.me import pages as me
 from webapp.web.me import sessions as my_sessions
-from webapp.web.money import accounts, chargebacks, holdings, payments
+from webapp.web.money import accounts, chargebacks, holdings, marketplace, payments
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
@@ -45,6 +45,7 @@ _BLUEPRINTS = (
     login,
     logins,
     logs,
+    marketplace,
     me,
     my_sessions,
     notification_settings,

@@ -124,6 +124,7 @@ ROUTES = {
     "payments.user_new": Route(ROOT, ROOT, ANA),
     "payments.from_system": Route(ROOT, ROOT),
     "holdings.own_index": Route({"member", "broker"}, {"member", "broker"}, ADS),
+    "marketplace.index": Route(ROOT | {"member", "broker"}),
     "holdings.user_index": Route(ROOT, ROOT, ANA | ADS),
     "profiles.find": Route(USERS - ADMINS),
     "privacy.own": Route(ROOT, ROOT),

@@ -11,11 +11,15 @@ from webapp.api.request import Failure
 from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.v1.users import load_user
+from webapp.holdings import marketplace
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.holding_type import HoldingType
+from webapp.holdings.marketplace import AdFilter
 from webapp.holdings.scheduled import ScheduledPayments, may_use_scheduled_payments
 from webapp.holdings.wording import ACTION_LABELS, Action, with_number
 from webapp.network.snapshot import current_network
+from webapp.text.messages import gettext
+from webapp.users.records import user_by_name
 
 operations = Operations("Holdings")  # not a message
 
@@ -39,7 +43,13 @@ class NewAd(Strict):
     until: str | None = Field(None, description="Its last day, as 2030-01-31.")
 
 
+class AdSearch(Paging):
+    q: str = Field("", max_length=200, description="Beginnings of words in the title or text.")
+    kind: Literal["advertisement", "article"] | None = None
+
+
 class Ad(Holding):
+    owner: str
     kind: str
     title: str
     description: str
@@ -140,6 +150,8 @@ class _Resource(NamedTuple):
             summary=f"List a user's {self.plural}, the newest first.",
         )
         def list_all(actor: Actor, username: str, query: Paging) -> Any:
+            if self.schema is Ad and (published := _ads_beyond_reach(actor, username, query)):
+                return published
             owner = load_user(actor, username)
             if not self.holding_type.may_list(actor, owner):
                 raise Failure(403, self.holding_type.messages.not_open, reason="not_granted")
@@ -186,6 +198,28 @@ class _Resource(NamedTuple):
         # The holding may refer to a list item that is newer than the actor's network.
         current_actor = Actor(current_network(), actor.user, actor.via)
         return self.holding_type.read_json(current_actor, holding_id)
+
+
+@operations.add("GET", "/ads", Page[Ad], query=AdSearch)
+def search_ads(actor: Actor, query: AdSearch) -> Any:
+    """Search other users' published advertisements and articles, the newest first."""
+    if not marketplace.may_browse(actor):
+        message = gettext("None of your products opens other users' advertisements to you.")
+        raise Failure(403, message, reason="not_granted")
+    return _published_ads(actor, AdFilter(query.q, query.kind or ""), query)
+
+
+def _ads_beyond_reach(actor: Actor, username: str, query: Paging) -> dict[str, Any] | None:
+    """The published ads of somebody else's member, if the actor is a broker who may view them."""
+    owner = user_by_name(username)
+    if owner is None or not marketplace.may_view_beyond_reach(actor, owner):
+        return None
+    return _published_ads(actor, AdFilter(owner=owner), query)
+
+
+def _published_ads(actor: Actor, ad_filter: AdFilter, query: Paging) -> dict[str, Any]:
+    page = marketplace.read_newest(actor, ad_filter, read_id_cursor(query), query.limit)
+    return page_to_json(page.rows, page.next_before_id)
 
 
 _ads = _Resource("/users/{username}/ads", "advertisements", Ad)

@@ -368,7 +368,7 @@ SETTINGS = (
         ),
         gettext("What users may do with their own future and instalment payments."),
         enforced=True,
-        answered_only=("block", "unblock", "pay_now", "process_installment", "settle_installment"),
+        answered_only=("process_installment", "settle_installment"),
     ),
     Setting(
         "my_payment_authorization",

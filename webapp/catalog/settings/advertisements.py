@@ -25,6 +25,7 @@ SETTINGS = (
         gettext("View advertisements"),
         Flag(),
         gettext("Browse other people's offers and wants."),
+        enforced=True,
     ),
     Setting(
         "view_webshop",
@@ -111,6 +112,7 @@ SETTINGS = (
             )
         ),
         gettext("Also show advertisements priced in these currencies, without an account in them."),
+        enforced=True,
     ),
     Setting(
         "max_ads",

@@ -353,7 +353,7 @@ SETTINGS = (
         ),
         gettext("The card and tag types that the user holds, and what they may do with their own."),
         enforced=True,
-        answered_only=("block", "unblock", "personalize"),
+        answered_only=("personalize",),
     ),
     Setting(
         "activate_tokens_for_others",

@@ -23,6 +23,7 @@ from webapp.models import (
     is_in,
 )
 from webapp.models.bulk import delete_where, update_rows, update_where
+from webapp.models.holdings import AdWordRow
 from webapp.text.messages import gettext
 from webapp.text.names import search_form
 from webapp.users.records import PURGED, Login, User, user_by_name
@@ -64,6 +65,8 @@ def erase_personal_data(purged: list[tuple[User, User]], change_id: int) -> None
     _erase_names_from_comment(change_id, [before for before, _ in purged])
     for table in (NoticeRow, MailChoiceRow, AgreementOfferRow, AccessRow, AcceptanceRow, CardRow):
         delete_where(table, is_in(table.user_id, aliases))
+    ad_ids = sa.select(AdRow.id).where(is_in(AdRow.user_id, aliases))
+    delete_where(AdWordRow, AdWordRow.ad_id.in_(ad_ids))
     update_where(AdRow, is_in(AdRow.user_id, aliases), title=gettext("Erased"), description="")
     update_where(
         DeliveryMethodRow, is_in(DeliveryMethodRow.user_id, aliases), name=gettext("Erased")

@@ -3,25 +3,34 @@
 from collections.abc import Callable
 from typing import Any
 
-from flask import Blueprint, Response, request, url_for
+from flask import Blueprint, Response, abort, request, url_for
 
-from webapp.users.records import User
-from webapp.web.common.access import LOGGED_IN, Rule, acting_user, allow
-from webapp.web.common.loading import load_user
+from webapp.users.records import User, user_by_id
+from webapp.web.common.access import LOGGED_IN, Rule, acting_user, actor, allow
 from webapp.web.common.rendering import render_page
 
 View = Callable[..., Response]
 
 
-def personal_route(blueprint: Blueprint, path: str, for_managers: Rule) -> Callable[[View], View]:
-    """Adds the endpoints `own_NAME` and `user_NAME`. The view takes the owner first."""
+def personal_route(
+    blueprint: Blueprint, path: str, for_managers: Rule, beyond_reach: View | None = None
+) -> Callable[[View], View]:
+    """Adds the endpoints `own_NAME` and `user_NAME`. The view takes the owner first.
+
+    `beyond_reach` is the view for an owner whom the actor does not manage. The default is a 404.
+    """
 
     def add(view: View) -> View:
         def own(**arguments: Any) -> Response:
             return view(acting_user(), **arguments)
 
         def of_user(id: int, **arguments: Any) -> Response:
-            return view(load_user(id), **arguments)
+            owner = user_by_id(id)
+            if owner and actor().reach.includes(owner):
+                return view(owner, **arguments)
+            if owner is None or beyond_reach is None:
+                abort(404)
+            return beyond_reach(owner, **arguments)
 
         for prefix, name, function in (
             ("/me", "own", allow(LOGGED_IN)(own)),

@@ -5,18 +5,21 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
+from webapp.holdings.ads import Ads
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.fields import Control, HoldingField
 from webapp.holdings.holding_type import HoldingType
+from webapp.holdings.marketplace import may_view_beyond_reach
 from webapp.holdings.wording import ACTION_LABELS, STATUS_LABELS, Action, with_number
 from webapp.ledger.transaction import Denied
 from webapp.users.records import ACTIVE, User
 from webapp.web.common.access import actor, any_of, has_permission
 from webapp.web.common.paging import page_number
 from webapp.web.common.personal import personal_route, personal_url, render_personal_page
-from webapp.web.common.rendering import parse_int, redirect_to
+from webapp.web.common.rendering import parse_int, query_arg, redirect_to
 from webapp.web.forms.fields import ChoiceField, Field, Option, SwitchField
 from webapp.web.forms.form import Form, IdempotentForm
+from webapp.web.money.marketplace import render_marketplace
 
 blueprint = Blueprint("holdings", __name__)
 
@@ -39,11 +42,21 @@ def holding_action_label(action: Action) -> str:
     return ACTION_LABELS[action]
 
 
-@personal_route(blueprint, "/holdings/<slug>", _MANAGES_ANY_HOLDING)
+def _beyond_reach(owner: User, slug: str) -> Response:
+    """A broker views the published ads of any member, without the member's other pages."""
+    if slug != Ads.slug or request.method == "POST" or not may_view_beyond_reach(actor(), owner):
+        abort(404)
+    return render_marketplace(owner)
+
+
+@personal_route(blueprint, "/holdings/<slug>", _MANAGES_ANY_HOLDING, _beyond_reach)
 def index(owner: User, slug: str) -> Response:
     holding_type = _load_holding_type(slug, owner)
     fields = holding_type.form_fields(actor(), owner) if owner.status == ACTIVE else []
-    form = IdempotentForm({field.name: _form_field(field) for field in fields})
+    # The marketplace links here with the article to order.
+    form = IdempotentForm(
+        {field.name: _form_field(field) for field in fields}, {"article": query_arg("article")}
+    )
     action = _requested_action()
     try:
         if action:
