@@ -1,5 +1,6 @@
 """A field that is not enabled for its owner is kept, but shown nowhere."""
 
+from datetime import UTC, datetime
 from io import BytesIO
 
 import pytest
@@ -86,6 +87,15 @@ def test_the_search_agrees_with_the_profile(town, root, section, key, changes, i
     assert ("Plumbing" in root.get(town.url("users", "sol")).html) == is_enabled
     assert ("sol" in searched_usernames(root, "q=plumb")) == is_enabled
     assert ("sol" in Api(town, "root").every("/users", "username", q="plumb")) == is_enabled
+
+
+def test_the_search_follows_the_start_of_a_timed_product(town, clock):
+    timed = {"product": "skilled", "starts": "2099-01-01"}
+    town.edit("groups", "south_members", products=["time_account", timed])
+    api = Api(town, "root")
+    assert api.every("/users", "username", q="plumb") == ["ana"]
+    clock.set(datetime(2099, 1, 2, tzinfo=UTC))
+    assert api.every("/users", "username", q="plumb") == ["ana", "sol"]
 
 
 def test_a_product_for_another_channel_enables_nothing_on_the_pages(town, root):

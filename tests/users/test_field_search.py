@@ -60,6 +60,12 @@ def test_a_filter_is_advanced_unless_it_is_listed_as_simple(town):
     assert page.has(f"[name={skills}]") and not page.has(f"details [name={skills}]")
 
 
+def test_a_network_administrator_has_every_filter_under_advanced_search(town, root):
+    page = root.get("/users")
+    assert page.values("[name^=field_]", "name") == page.values("details [name^=field_]", "name")
+    assert page.has(f"[name={field_name(town, 'skills')}]")
+
+
 def test_every_ticked_field_is_a_column(town):
     keys = ("name", "email", "phone", "skills", "website")
     tess = log_in_new_actor(town, {"user_profile_fields": {key: ["user_list"] for key in keys}})

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
-from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Group, Item, Product
+from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Group, Item, Product
 from webapp.models import CohortProductRow, UserRow, is_in
 from webapp.network.calendar import moment_from
 from webapp.resolver import Context, Network
@@ -50,6 +50,9 @@ class FieldAccess(NamedTuple):
         ]
 
     def is_simple_filter(self, field: Item) -> bool:
+        # Network administrators hold every option, which would leave them no simple search.
+        if self.actor.is_network_admin:
+            return False
         key = "user_simple_search_fields" if self.is_manager else "other_simple_search_fields"
         return field.id in self.actor.rights.value(key)
 
@@ -72,10 +75,10 @@ class FieldAccess(NamedTuple):
             return None
         network = self.actor.network
         enabling = _enabling_ids(network, self.actor.rights.context, field.id)
-        group_ids = frozenset(
+        group_ids = _untimed_group_ids(network, enabling).union(
             group.id
-            for group in network.groups
-            if not group.is_set and _is_enabled_by_group(group, enabling, network)
+            for group in _timed_groups(network)
+            if _is_enabled_by_group(group, enabling, network)
         )
         return FieldOwners(group_ids, enabling, network.moment)
 
@@ -96,6 +99,27 @@ def _enabling_ids(network: Network, context: Context, field_id: int) -> frozense
         source.id
         for source in sources
         if context.admits(source) and "enabled" in _own_ticks(source, field_id, network)
+    )
+
+
+@cached
+def _timed_groups(network: Network) -> list[Group]:
+    """The groups whose products depend on the time, so that their answer cannot be cached."""
+    return [
+        group for group in network.groups if not group.is_set and network.periods(Cohort(group.id))
+    ]
+
+
+@cached
+def _untimed_group_ids(network: Network, enabling: frozenset[int]) -> frozenset[int]:
+    """The other groups, as far as one of these products or permissions reaches them."""
+    timed_ids = {group.id for group in _timed_groups(network)}
+    return frozenset(
+        group.id
+        for group in network.groups
+        if not group.is_set
+        and group.id not in timed_ids
+        and _is_enabled_by_group(group, enabling, network)
     )
 
 
