@@ -72,7 +72,8 @@ products:
       view_profile_groups: all
       other_profile_fields:
         name: [visible, user_filter, user_list, user_keywords]
-        skills: [visible, user_keywords]
+        skills: [visible, user_filter, user_list, user_keywords]
+      other_simple_search_fields: [skills]
       group_visibility: group_set
       my_profile_fields:
         username: [enabled, at_registration, visible]
@@ -80,6 +81,7 @@ products:
         email: [enabled, at_registration, visible, editable]
         phone: [enabled, visible, editable]
         skills: [enabled, visible, editable, manage_privacy]
+      my_privacy_settings: manage
       agreements: [terms, newsletter]
       manage_my_agreements: true
       my_passwords: {login: [change, at_registration]}

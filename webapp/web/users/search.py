@@ -13,6 +13,7 @@ from webapp.catalog.directory import display_order
 from webapp.catalog.entities import BROKER
 from webapp.text.messages import gettext
 from webapp.users.labels import USER_STATUS_LABELS
+from webapp.users.profile import ATTRIBUTES
 from webapp.users.records import User
 from webapp.web.common.access import MANAGERS, actor, allow
 from webapp.web.common.paging import page_number
@@ -38,6 +39,8 @@ class SearchFilters(NamedTuple):
     product: SearchableSelect | None
     has_broker: bool
     fields: FilterInputs
+    # Whether the text is also looked for beyond names and e-mail addresses.
+    has_keywords: bool
 
 
 @blueprint.get("/users")
@@ -93,12 +96,15 @@ def _build_filters() -> SearchFilters:
         products = _known_product_options(viewer)
     statuses = [Option(status, USER_STATUS_LABELS[status]) for status in viewer.reach.statuses]
     sees_products = viewer.has("user_view_permissions")
+    access = FieldAccess(viewer)
+    keyword_fields = access.fields_with("user_keywords")
     return SearchFilters(
         group=_chooser("group", groups) if groups else None,
         status=_chooser("status", statuses),
         product=_chooser("product", products) if sees_products else None,
         has_broker=viewer.has("user_brokers"),
-        fields=filter_inputs(FieldAccess(viewer)),
+        fields=filter_inputs(access),
+        has_keywords=any(field.key not in ATTRIBUTES for field in keyword_fields),
     )
 
 
