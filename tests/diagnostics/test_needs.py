@@ -258,3 +258,10 @@ def test_no_group_beyond_reach_is_named(empty):
     saved = tess.get(empty.url("transfer_types", "grant")).save(max_per_payment="1")
     assert "For tried: The “Initial credit” is above a maximum" in saved.text
     assert "secret" not in saved.text
+
+
+def test_no_usual_value_is_offered_where_it_would_not_help(empty, admin):
+    empty.apply({"lists": LISTS, "products": {"reach": {"settings": REACH}}})
+    empty.edit("groups", "members", products=["member", "reach"])
+    empty.edit("products", "member", settings={"payments_to_users": ["save"]})
+    assert fix(admin, "owns the receiving account").has("#row-accessible_groups")

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ACCOUNT_KEY, ADMINISTRATOR, BROKER, MEMBER, ROLES, Item
-from webapp.catalog.kinds import OWN_GROUP, One, OwnGroup
+from webapp.catalog.kinds import ALL_GROUPS, OWN_GROUP, One, OwnGroup
 from webapp.catalog.setting import Setting
 from webapp.catalog.settings import SETTINGS
 from webapp.catalog.values import ProductValues
@@ -34,6 +34,7 @@ class MergedValues(Protocol):
     """As much of an active product as a need reads."""
 
     directory: Directory
+    own_group: OwnGroup
 
     @property
     def accounts(self) -> frozenset[int]: ...
@@ -142,10 +143,12 @@ def _owner_can_see_account(use: Use) -> bool:
 def _payee_is_accessible(use: Use) -> bool:
     """Having no accessible group at all is a need of its own, which is not reported twice."""
     scope = use.value("accessible_groups")
-    if OWN_GROUP in scope:
-        # A product that is judged alone has no group yet. Its holders own its own account.
-        return use.field_of(use.member, "to") in use.rights.accounts
-    return not scope or use.is_owned_in(scope, use.field_of(use.member, "to"))
+    account_id = use.field_of(use.member, "to")
+    # The holders themselves are the likeliest owners. A product that is judged alone has no group.
+    includes_holders = not scope.isdisjoint({ALL_GROUPS, OWN_GROUP, use.rights.own_group.group_id})
+    if not scope or (includes_holders and account_id in use.rights.accounts):
+        return True
+    return use.is_owned_in(scope, account_id)
 
 
 def _has_visible_field(key: str) -> Callable[[Use], bool]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from webapp.catalog.entities import Group, Product
+from webapp.catalog.needs import Need
 from webapp.catalog.setting import Setting
 
 
@@ -34,7 +35,8 @@ class Finding:
     group: Group | None = None
     other_product: Product | None = None
     account_name: str = ""
-    # For an unmet need: the sentence that says what is missing, and for which rights.
+    # The unmet need, and the sentence that says what is missing for which rights.
+    need: Need | None = None
     missing: str = ""
     # How many users it concerns. For an actor who may see no users, how many groups.
     count: int = 0

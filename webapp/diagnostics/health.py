@@ -244,6 +244,7 @@ def _unmet_needs(actor: Actor, counts: list[CohortCount]) -> Iterator[Finding]:
             kind=Kind.UNMET_NEED,
             product=owner,
             setting=SETTINGS[need.needs],
+            need=need,
             missing=describe_unmet(unmet_needs[source_id, need], network)[need],
             count=count,
             counts_groups=not counts,

@@ -81,7 +81,9 @@ def _change_setting(finding: Finding) -> FixLink | None:
     if setting.kind.fixed or setting.key not in product_values.form.settings:
         # Only another product can supply it.
         return FixLink(gettext("Products"), url_for("product_search.index"), product.name)
-    if proposed := proposed_fix(setting, product_values):
+    # Several needs share a setting, and its usual value meets only some of them.
+    is_usual_enough = not finding.need or setting.proposed_value or finding.need.proposed_value
+    if is_usual_enough and (proposed := proposed_fix(setting, product_values)):
         value = listed(setting.kind.describe_stored(proposed, product_values))
         label = gettext("Set to {value}", value=value)
     elif setting.kind.is_obligation and not finding.is_partial:
