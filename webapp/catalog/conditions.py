@@ -131,35 +131,6 @@ class Has(_OnOneSetting):
         return pgettext("while", "{setting} has {options}", setting=setting, options=options)
 
 
-@dataclass(frozen=True)
-class Ticks(_OnOneSetting):
-    """A grid has a tick in a column: in the row of one built-in item, or in any row."""
-
-    column: str
-    row: str | None = None
-
-    def holds(self, product_values: ValueReader) -> bool:
-        for row_id, columns in (product_values.value(self.key) or {}).items():
-            if self.column in columns:
-                entity = product_values.directory.entities.get(int(row_id.partition(".")[0]))
-                if entity and self.row in (None, entity.key):
-                    return True
-        return False
-
-    def describe(self, naming: Naming) -> str:
-        setting = naming.setting_name(self.key)
-        column = naming.option_name(self.key, self.column)
-        if self.row is None:
-            return pgettext("while", "{setting} has {options}", setting=setting, options=column)
-        return pgettext(
-            "while",
-            "{setting} has {column} for {row}",
-            setting=setting,
-            column=column,
-            row=self.row,
-        )
-
-
 class AnyOf(Condition):
     def __init__(self, *conditions: Condition) -> None:
         self.conditions = conditions

@@ -1,6 +1,6 @@
 """What users may do with their own profile, passwords, records and tokens."""
 
-from webapp.catalog.conditions import IsNot, IsOn, IsPositive, Ticks
+from webapp.catalog.conditions import IsNot, IsOn, IsPositive
 from webapp.catalog.kinds import (
     Column,
     Duty,
@@ -163,7 +163,6 @@ SETTINGS = (
         gettext("Maximum invitation recipients"),
         Maximum(),
         gettext("How many addresses one invitation can go to."),
-        needed_by=IsOn("invite_users"),
         proposed_value=10,
     ),
     Setting(
@@ -202,7 +201,6 @@ SETTINGS = (
         gettext("Maximum addresses"),
         Maximum(),
         gettext("How many postal addresses a profile can hold. Grantbook keeps one, or none at 0."),
-        needed_by=Ticks("my_profile_fields", "enabled", "address"),
         proposed_value=3,
         enforced=True,
     ),
@@ -214,7 +212,6 @@ SETTINGS = (
             "How many mobile numbers a profile can hold. Grantbook keeps one phone number, or none "
             "if both maximums for phones are 0."
         ),
-        needed_by=Ticks("my_profile_fields", "enabled", "phone"),
         proposed_value=2,
         enforced=True,
     ),
@@ -230,7 +227,6 @@ SETTINGS = (
         gettext("Maximum profile images"),
         Maximum(),
         gettext("How many pictures a profile can hold."),
-        needed_by=Ticks("my_profile_fields", "enabled", "image"),
         proposed_value=5,
     ),
     Setting(
@@ -273,7 +269,6 @@ SETTINGS = (
         gettext("How many staff logins the user can have."),
         when=IsNot("operators", "none"),
         required=True,
-        needed_by=IsNot("operators", "none"),
         proposed_value=5,
     ),
     Setting(
