@@ -98,7 +98,9 @@ def test_a_commission_needs_valid_terms(market):
 def test_a_broker_reaches_only_the_records_of_their_own_members(market):
     tess = log_in_new_actor(market, {"user_ads": "manage"}, "broker")
     ad = market.add("ads", "wes", title="Ad")
-    assert tess.get(market.url("users", "wes", "/holdings/ads")).status == 404
+    # Published ads are the exception: a broker views everyone's.
+    assert tess.get(market.url("users", "wes", "/holdings/ads")).status == 200
+    assert tess.get(market.url("users", "wes", "/holdings/orders")).status == 404
     page = tess.post(market.url("users", "ana", "/holdings/ads"), {"close": ad})
     assert_refused(page, 422, "no such advertisement")
     assert "beyond your reach" in denial(market.act, "ads", "wes", ad, "close", "tess")

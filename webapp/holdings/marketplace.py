@@ -98,7 +98,7 @@ def _condition(actor: Actor, ad_filter: AdFilter) -> sa.ColumnElement[bool]:
 
 
 def _is_shown(actor: Actor, name: str, kind: AdKind) -> sa.ColumnElement[bool]:
-    ways = []
+    ways: list[sa.ColumnElement[bool]] = []
     if actor.has(kind.view_key):
         group_ids = actor.rights.value("accessible_groups")
         is_accessible = sa.true() if ALL_GROUPS in group_ids else is_in(UserRow.group_id, group_ids)
