@@ -124,14 +124,14 @@ def _registration_form() -> Form:
     groups = group_choices(actor().may_register_in, None)
     group_id = request.form.get("group_id", query_arg("group"))
     initial_status = _initial_status(group_id)
-    help_text = sentences(
+    group_help = sentences(
         gettext("It decides their role, and most of their products."),
         INITIAL_STATUS_NOTES.get(initial_status, ""),
         describe_omitted_groups(actor().may_register_in, groups),
     )
     fields["group_id"] = ChoiceField(
         gettext("Group"),
-        help_text,
+        group_help,
         groups,
         blank=gettext("Choose a group"),
         required=True,
