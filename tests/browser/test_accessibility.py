@@ -84,10 +84,12 @@ def test_menus_and_other_parts_that_open_are_accessible(world, tab):
     assert errors(tab) == []
     tab.context.set_offline(False)
     tab.goto(world.url("products", "basics"))
+    button(tab, "Sections").click()
     tab.get_by_label("Find a setting").fill("max")
     expect(tab.locator(".hits")).to_be_visible()
     assert errors(tab) == []
     tab.goto(world.url("users", "bakery"))
+    button(tab, "Sections").click()
     link(tab, "Active product").click()
     tab.locator("#right-max_ads summary").click()
     assert errors(tab, LOOKS[1:]) == []
