@@ -97,7 +97,7 @@ def _cohorts_by_mailed_rows() -> dict[frozenset[str], list[int]]:
     cohorts_by_products = defaultdict(list)
     for cohort_id, product_ids in held.items():
         cohorts_by_products[frozenset(product_ids)].append(cohort_id)
-    cohorts = defaultdict(list)
+    cohorts: dict[frozenset[str], list[int]] = defaultdict(list)
     for combination, cohort_ids in cohorts_by_products.items():
         held_grids = [grids[product_id] for product_id in combination]
         if mailed := _ticked(held_grids, "enabled") & _ticked(held_grids, "email"):

@@ -80,9 +80,9 @@ def last_article_is_sold(market, clock):
     market.act("orders", "shop", order, "complete")
 
 
-def card_type_is_lost(market, clock):
-    market.add("cards", "ana", token_type="card", number="1234")
-    market.set("wallet", my_tokens=None)
+def card_is_cancelled(market, clock):
+    card = market.add("cards", "ana", token_type="card", number="1234")
+    market.act("cards", "ana", card, "cancel", "root")
 
 
 @pytest.mark.parametrize("is_enabled", [True, False])
@@ -98,7 +98,7 @@ def card_type_is_lost(market, clock):
         ("ad_rejected", ad_is_rejected, "ana", "was not approved"),
         ("article_out_of_stock", last_article_is_sold, "shop", "is out of stock"),
         ("order_realized_seller", last_article_is_sold, "shop", "is completed"),
-        ("token_status_changed", card_type_is_lost, "ana", "was cancelled"),
+        ("token_status_changed", card_is_cancelled, "ana", "cancelled"),
     ],
 )
 def test_a_type_is_sent_only_if_enabled(

@@ -77,9 +77,6 @@ class NoticeCode(MessageCode):
     ARTICLE_REJECTED = gettext_noop("Your article number {number} was not approved.")
     AD_EXPIRED = gettext_noop("Your advertisement number {number} has expired.")
     ARTICLE_EXPIRED = gettext_noop("Your article number {number} has expired.")
-    CARD_LOST = gettext_noop(
-        "Your card number {number} was cancelled, as you no longer have its type."
-    )
     USER_REGISTERED = gettext_noop("{user} is a new user in {group}.")
     USER_PENDING = gettext_noop("{user} is a new user in {group}, and waits to be activated.")
     USERS_REGISTERED = ngettext_noop(

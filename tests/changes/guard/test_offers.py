@@ -71,7 +71,10 @@ def test_a_removed_user_can_be_moved_but_not_among_administrators(world, root):
 
 def test_a_password_is_kept_after_an_error_elsewhere_on_the_registration_form(world, root):
     group = world.id("groups", "south_members")
-    refused = root.get("/users/new").submit(username="ana", group_id=group, password=PASSWORD)
+    world.edit("products", "basics", settings={"my_passwords": {"login": ["at_registration"]}})
+    refused = root.get(f"/users/new?group={group}").submit(
+        username="ana", group_id=group, password=PASSWORD
+    )
     assert "is taken" in refused.text
     refused.submit(username="mia")
     assert not world.client().log_in("mia", PASSWORD).url.startswith("/login")

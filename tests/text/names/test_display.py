@@ -43,6 +43,7 @@ def test_every_page_isolates_names_and_leaves_fields_exact(world, root):
 
 @pytest.mark.parametrize(("name", "shown"), [("דנה", "<bdi>דנה</bdi>"), ("\u202eeve", "eve")])
 def test_a_notice_isolates_names(world, name, shown):
+    world.edit("products", "basics", settings={"notifications": {"broker_assigned": ["enabled"]}})
     world.apply({"users": {name: {"group": "north_brokers"}}})
     world.edit("users", "ana", brokers=[name])
     assert f"{shown} is now your broker." in world.log_in("ana").get("/me/notices").html

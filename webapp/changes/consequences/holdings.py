@@ -27,9 +27,7 @@ from webapp.models import (
 )
 from webapp.models.bulk import delete_where, update_where
 from webapp.network.calendar import today
-from webapp.notifications.codes import NoticeCode
 from webapp.notifications.events import Event, publish, publish_for_each
-from webapp.notifications.notices import Notice, send
 from webapp.resolver import Network
 from webapp.users.records import REMOVED_STATUSES
 
@@ -46,21 +44,9 @@ class _Closing(NamedTuple):
     event_subject: str
 
     def carry_out(self, change_id: int) -> None:
-        rows = _rows(self.model, self.condition)
-        if self.model is CardRow:
-            send(
-                [
-                    Notice(
-                        row.user_id,
-                        "token_status_changed",
-                        NoticeCode.CARD_LOST(number=str(row.id)),
-                    )
-                    for row in rows
-                ]
-            )
         publish(
             Event(f"{self.event_subject}.{self.status}", {self.event_subject: row.id}, row.user_id)
-            for row in rows
+            for row in _rows(self.model, self.condition)
         )
         update_where(self.model, self.condition, status=self.status)
 

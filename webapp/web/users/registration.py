@@ -30,6 +30,10 @@ from webapp.web.users.profile_form import (
 
 blueprint = Blueprint("registration", __name__, url_prefix="/users")
 
+_NO_PASSWORD_NOTE = gettext(
+    "Their group takes no password at registration. A reset gives them one."
+)
+
 
 @blueprint.route("/new", methods=["GET", "POST"])
 @allow(permission_rule(lambda actor: actor.may_register, permission_label("user_register")))
@@ -59,10 +63,8 @@ def _success_message(command: RegisterUser) -> str:
     initial_status = actor().network.group(command.group_id).initial_status
     if not command.status and initial_status != ACTIVE:
         parts.append(INITIAL_STATUS_NOTES[initial_status])
-    if not _is_password_asked(str(command.group_id)):
-        parts.append(
-            gettext("Their group takes no password at registration. A reset gives them one.")
-        )
+    if request.form.get("password") and not command.password_hash:
+        parts.append(_NO_PASSWORD_NOTE)
     return sentences(*parts)
 
 
@@ -124,9 +126,11 @@ def _registration_form() -> Form:
     groups = group_choices(actor().may_register_in, None)
     group_id = request.form.get("group_id", query_arg("group"))
     initial_status = _initial_status(group_id)
+    is_password_asked = _is_password_asked(group_id)
     group_help = sentences(
         gettext("It decides their role, and most of their products."),
         INITIAL_STATUS_NOTES.get(initial_status, ""),
+        _NO_PASSWORD_NOTE if _chosen_group(group_id) and not is_password_asked else "",
         describe_omitted_groups(actor().may_register_in, groups),
     )
     fields["group_id"] = ChoiceField(
@@ -146,7 +150,7 @@ def _registration_form() -> Form:
             _status_options(initial_status),
             blank=gettext("The group's initial status"),
         )
-    if _is_password_asked(group_id):
+    if is_password_asked:
         fields["password"] = _password_field()
     return Form(fields, {"group_id": query_arg("group")})
 
