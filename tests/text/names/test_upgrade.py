@@ -37,14 +37,14 @@ def unpacked(home):
     return file
 
 
-def raw_tables(file):
+def raw_tables(file, only=None):
     with closing(sqlite3.connect(file)) as database:
         database.row_factory = sqlite3.Row
         tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
         return {
             name: [dict(row) for row in database.execute(f"SELECT * FROM {name} ORDER BY 1, 2")]
             for (name,) in tables
-            if name != "alembic_version"
+            if name != "alembic_version" and (only is None or name in only)
         }
 
 
@@ -52,7 +52,7 @@ def test_the_sqlite_file_keeps_every_row(tmp_path):
     file = unpacked(tmp_path)
     before = raw_tables(file)
     assert_consistent(World(bare_app(Config(tmp_path))))
-    after = raw_tables(file)
+    after = raw_tables(file, only=before)
     # An index of the users' texts, which is built anew.
     del before["user_words"]
     assert sum(map(len, before.values())) > 500
