@@ -41,11 +41,24 @@ def test_a_manager_chooses_for_a_user_within_reach_only(market, inbox):
     assert [to for to, _ in inbox.mails] == ["shop@example.org"]
 
 
-def test_an_administrator_can_opt_out_and_hears_of_mail_that_failed(market, inbox):
+def test_a_network_administrator_is_mailed_only_by_choice_and_not_told_of_payments(market, inbox):
     market.edit("users", "root", email="root@example.org")
-    market.pay("shop", "wes", 5)
-    assert deliver(market).sent == 1
-    send(session_of(market, "root"), PAGE)
+    known = len(market.notices("root"))
+    market.pay("wes", "shop", 5)
+    market.apply({"users": {"first": {"group": "east"}}})
+    deliver(market)
+    assert len(market.notices("root")) == known + 1
+    assert "first" in market.notices("root")[0]
+    assert [to for to, _ in inbox.mails] == ["shop@example.org"]
+
+    root = session_of(market, "root")
+    send(root, PAGE, email=[box["value"] for box in root.get(PAGE).soup.select("[name=email]")])
+    market.apply({"users": {"second": {"group": "east"}}})
+    deliver(market)
+    assert [to for to, _ in inbox.mails] == ["shop@example.org", "root@example.org"]
+
+
+def test_an_administrator_hears_of_mail_that_failed(market, inbox):
     inbox.replies["RCPT", "shop@example.org"] = "550 5.1.1 Unknown"
     market.pay("wes", "shop", 5)
     assert deliver(market) == (0, 1)

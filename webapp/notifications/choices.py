@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import MANAGE, WEB, Actor
+from webapp.catalog.caching import cached
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Entity
 from webapp.catalog.options import Row
 from webapp.models import CohortRow, MailChoiceRow, UserRow, db, is_in, write_transaction
@@ -85,8 +86,25 @@ def is_enabled(rights: ActiveProduct, row: Row | None) -> bool:
 def _cells(rights: ActiveProduct) -> frozenset[tuple[str, str]]:
     if rights.role != ADMINISTRATOR:
         return frozenset(rights.value("notifications"))
+    if rights.own_group.group_id == rights.directory.network_admins.id:
+        return _network_admin_cells(rights)
     is_on = rights.value("admin_notifications_enabled")
     return frozenset(rights.value("admin_notifications") if is_on else ())
+
+
+@cached
+def _network_admin_cells(rights: ActiveProduct) -> frozenset[tuple[str, str]]:
+    """Their group holds every tick and cannot be edited, so it must not flood them.
+
+    They are not told of each payment, and are mailed only what they choose.
+    """
+    payments = rights.directory.find("notification_types", "payment_performed")
+    payments_id = str(payments.id) if payments else ""
+    return frozenset(
+        (row_id, column)
+        for row_id, column in rights.value("admin_notifications")
+        if column == "enabled" and row_id.partition(".")[0] != payments_id
+    )
 
 
 def _may_be_mailed(rights: ActiveProduct, row: Row) -> bool:
