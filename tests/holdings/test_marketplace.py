@@ -47,6 +47,16 @@ def test_others_ads_are_listed_in_the_viewers_currencies(market):
     assert Ad(**Api(market, "wes").read("/ads")["items"][0]).owner == "shop"
 
 
+def test_an_article_in_a_hidden_currency_cannot_be_put_in_the_cart_by_its_number(market):
+    article = market.add(
+        "ads", "ana", kind="article", title="Mending", price=1, currency="hour", stock=1
+    )
+    refusal = Api(market, "wes").post("/users/wes/orders", {"article": article})
+    assert (refusal.status_code, "is on sale to wes" in refusal.json["detail"]) == (422, True)
+    market.set("till", view_ads_in_currencies=["hour"])
+    assert Api(market, "wes").post("/users/wes/orders", {"article": article}).status_code == 201
+
+
 def test_the_search_ignores_accents_and_case(market):
     for text in ("CREME", "brûl crèm", "atelier", "l’atelier", "転車"):
         assert titles(market, "wes", q=text) == ["Crème brûlée"], text

@@ -59,6 +59,7 @@ def test_limits_are_checked_again_at_completion(market):
 
 
 def test_unavailable_articles_cannot_be_ordered(market, clock):
+    market.set("basics", view_ads_in_currencies=["unit"])
     loaf, bike = market.article("shop"), market.add("delivery-methods", "wes", name="Bike")
     for buyer, values, words in (
         ("ana", {"quantity": 6}, "stock is down to 5"),

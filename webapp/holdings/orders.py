@@ -115,12 +115,8 @@ class Orders(HoldingType[OrderRow]):
     def form_fields(self, actor: Actor, owner: User) -> list[HoldingField]:
         if not (_acts_for(actor, owner) and rights_of(owner, actor).value("view_webshop")):
             return []
-        in_currency = is_in_visible_currency(rights_of(owner, actor), actor)
         articles = db.session.scalars(
-            _select_on_sale(actor, owner)
-            .where(in_currency)
-            .order_by(AdRow.id.desc())
-            .limit(_MAX_SUGGESTIONS)
+            _select_on_sale(actor, owner).order_by(AdRow.id.desc()).limit(_MAX_SUGGESTIONS)
         ).all()
         of_sellers = is_in(DeliveryMethodRow.user_id, {article.user_id for article in articles})
         methods = db.session.scalars(
@@ -373,11 +369,16 @@ def _acts_for(actor: Actor, owner: User) -> bool:
 
 
 def _select_on_sale(actor: Actor, buyer: User) -> sa.Select[AdRow]:
-    groups = rights_of(buyer, actor).value("accessible_groups")
+    rights = rights_of(buyer, actor)
+    groups = rights.value("accessible_groups")
     is_accessible = sa.true() if ALL_GROUPS in groups else is_in(UserRow.group_id, groups)
     seller = sa.exists().where(UserRow.id == AdRow.user_id, UserRow.status == ACTIVE, is_accessible)
     return sa.select(AdRow).where(
-        AdRow.kind == ARTICLE, is_running(PUBLISHED), AdRow.user_id != buyer.id, seller
+        AdRow.kind == ARTICLE,
+        is_running(PUBLISHED),
+        AdRow.user_id != buyer.id,
+        seller,
+        is_in_visible_currency(rights, actor),
     )
 
 
