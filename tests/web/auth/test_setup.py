@@ -28,3 +28,8 @@ def test_a_weak_password_does_not_consume_the_link(empty, link):
 def test_a_wrong_link_is_not_found(empty, link):
     assert empty.client().get(link[:-1]).status == 404
     assert empty.client().get("/setup/é").status == 404
+
+
+def test_a_required_profile_field_does_not_stop_the_first_administrator(empty, link):
+    empty.apply({"lists": {"profile_fields": {"tax_number": {"required": True}}}})
+    assert empty.client().get(link).submit(username="ada", password=PASSWORD).url == "/"

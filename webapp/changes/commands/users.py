@@ -49,8 +49,13 @@ class RegisterUser(Command):
     is_password_temporary: bool = False
 
     def edit(self, draft: Draft) -> None:
+        user = self.new_user(draft)
+        _check_profile(draft, None, user)
+        draft.put_user(None, user)
+
+    def new_user(self, draft: Draft) -> User:
         group = draft.group(self.group_id)
-        user = User(
+        return User(
             draft.new_id(),
             self.username,
             self.name,
@@ -63,8 +68,6 @@ class RegisterUser(Command):
             login=Login(self.password_hash, self.is_password_temporary),
             private_fields=frozenset(self.private_fields),
         )
-        _check_profile(draft, None, user)
-        draft.put_user(None, user)
 
 
 class RegisterFirstAdministrator(Command):
@@ -78,12 +81,14 @@ class RegisterFirstAdministrator(Command):
         # Checked under the lock, so that the setup link works exactly once.
         if setup_token() is None:
             raise Conflict([Problem(gettext("There is a network administrator already."))])
-        RegisterUser(
+        registration = RegisterUser(
             username=self.username,
             name=self.username,
             group_id=draft.base.network_admins.id,
             password_hash=self.password_hash,
-        ).edit(draft)
+        )
+        # The set-up page asks for no profile, so required fields do not apply.
+        draft.put_user(None, registration.new_user(draft))
 
 
 class UpdateUser(Command):
