@@ -14,13 +14,12 @@ from webapp.ledger.payment_request import Payment, unknown_payee
 from webapp.ledger.payment_rights import (
     Direction,
     channel_denials,
-    disabled_items,
     granting_setting,
     includes_group_of,
     is_granted,
     is_system_end,
-    needs_authorization_denials,
     reaches_payer,
+    transfer_type_denials,
 )
 from webapp.ledger.transaction import Denied
 from webapp.resolver import ActiveProduct, Network
@@ -62,9 +61,7 @@ def authorization_denials(actor: Actor, payment: Payment) -> Iterator[Denied]:
 def party_denials(payment: Payment, network: Network) -> Iterator[Denied]:
     """The denials that hold whoever acts: about the transfer type, the payer and the payee."""
     transfer_type, payer, payee = payment.type, payment.payer, payment.payee
-    for item in disabled_items(transfer_type, network):
-        yield Denied("disabled", gettext("{name} is disabled.", name=item.name), "transfer_type")
-    yield from needs_authorization_denials(transfer_type)
+    yield from transfer_type_denials(transfer_type, network)
     if payer and payer.status != ACTIVE:
         yield Denied(
             "user_not_active",

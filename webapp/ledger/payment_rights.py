@@ -37,6 +37,9 @@ _SYSTEM_SETTINGS = {
     Direction.TO_SYSTEM: "system_to_system_payments",
     Direction.TO_USERS: "system_to_user_payments",
 }
+PAYMENT_SETTINGS = frozenset(
+    (*_OWN_SETTINGS.values(), *_MANAGED_USER_SETTINGS.values(), *_SYSTEM_SETTINGS.values())
+)
 
 
 def is_system_end(transfer_type: Item, end: str, network: Network) -> bool:
@@ -66,6 +69,13 @@ def explain_unusable_types(actor: Actor, payer: User | None) -> list[str]:
 def _usage_denials(actor: Actor, payer: User | None, transfer_type: Item) -> Iterator[Denied]:
     yield from needs_authorization_denials(transfer_type)
     yield from channel_denials(actor, payer, transfer_type)
+
+
+def transfer_type_denials(transfer_type: Item, network: Network) -> Iterator[Denied]:
+    """Why nobody can pay by this type, whatever their products grant."""
+    for item in disabled_items(transfer_type, network):
+        yield Denied("disabled", gettext("{name} is disabled.", name=item.name), "transfer_type")
+    yield from needs_authorization_denials(transfer_type)
 
 
 def needs_authorization_denials(transfer_type: Item) -> Iterator[Denied]:

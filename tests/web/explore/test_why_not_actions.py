@@ -134,6 +134,25 @@ def test_a_system_account_that_cannot_afford_the_credit_is_shown_only_to_who_may
     assert (obstacles(page), len(page.texts("#unchecked li"))) == ([], 1)
 
 
+def test_a_required_profile_field_is_no_obstacle_to_registering(world, root):
+    world.apply({"lists": {"profile_fields": {"tax_number": {"required": True}}}})
+    asked = {"my_profile_fields": {"tax_number": ["enabled", "at_registration"]}}
+    world.apply(
+        {"products": {"taxed": {"settings": asked}}, "groups": {"shops": {"products": ["taxed"]}}}
+    )
+    assert is_yes(ask(root, world, "root", "register", group=world.id("groups", "shops")))
+
+
+@pytest.mark.parametrize("change", [{"enabled": False}, {"requires_authorization": True}])
+def test_the_right_to_pay_is_not_green_when_its_transfer_type_cannot_be_used(market, change):
+    root = session_of(market, "root")
+    url = user_url(market, "ana", "/why?key=payments_to_users&item=trade")
+    assert root.get(url).has("#results .success")
+    market.set_item("transfer_types", "trade", **change)
+    (obstacle,) = obstacles(ask_payment(root, market, "ana", "shop", "1"))
+    assert root.get(url).texts("#results .warning p") == [obstacle]
+
+
 MEMBERS = ["ana", "shop", "wes", "ida"]
 MANAGERS = ["bruno", "olivia", "oscar"]
 GROUPS = ["east", "west", "idle", "agents", "office", "desk"]

@@ -1,5 +1,6 @@
 """What the page “Why not?” says about one right of one user."""
 
+from itertools import chain
 from typing import NamedTuple
 
 from webapp.catalog.entities import Group, Product
@@ -17,6 +18,7 @@ from webapp.decisions.unmet_needs import (
 )
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, accounts_open_to, rights_of
+from webapp.ledger.payment_rights import PAYMENT_SETTINGS, transfer_type_denials
 from webapp.resolver import ActiveProduct, AssignedProduct, Context
 from webapp.text.messages import gettext
 from webapp.users.records import User
@@ -63,9 +65,15 @@ def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Con
         if actor().may_see(product)
     ]
     unmet_needs = unmet_needs_of(right, active, network)
+    reasons_by_type = _reasons_against_paying(right, active)
+    has_no_usable_type = bool(reasons_by_type) and all(reasons_by_type.values())
+    type_reasons = dict.fromkeys(chain.from_iterable(reasons_by_type.values()))
     return Answer(
-        missing=_describe_missing(unmet_needs, active),
-        is_useless=is_useless(right, active, unmet_needs),
+        missing=[
+            *_describe_missing(unmet_needs, active),
+            *(Missing(reason, right.setting.key, None) for reason in type_reasons),
+        ],
+        is_useless=has_no_usable_type or is_useless(right, active, unmet_needs),
         denials=all_denials(right, Subject(user.id, user.status, user.cohort), active, network),
         personal_limit_notes=_personal_limit_notes(user, right.setting.key),
         granting_products=list(dict.fromkeys(right.granting_products(active))),
@@ -82,6 +90,21 @@ def _describe_missing(unmet_needs: list[UnmetNeed], active: ActiveProduct) -> li
         sources = (source for unmet in of_need for source in granting_sources(unmet, active))
         missing.append(Missing(message, need.needs, next(filter(actor().may_see, sources), None)))
     return missing
+
+
+def _reasons_against_paying(right: Right, active: ActiveProduct) -> dict[int, list[str]]:
+    """For each granted transfer type that was asked about, why nobody can pay by it."""
+    if right.setting.key not in PAYMENT_SETTINGS:
+        return {}
+    network = actor().network
+    return {
+        type_id: [
+            denial.message for denial in transfer_type_denials(network.item(type_id), network)
+        ]
+        for account_id in right.accounts_in(active)
+        for type_id in sorted(active.value(right.setting.key, account_id))
+        if right.test(frozenset({type_id}))
+    }
 
 
 def _personal_limit_notes(user: User, key: str) -> list[str]:

@@ -11,6 +11,8 @@ from webapp.changes.guard.wording import password_refusal
 from webapp.changes.perform import plan_without_guard
 from webapp.changes.planning.plan import Plan
 from webapp.text.messages import gettext
+from webapp.users.field_rules import is_required
+from webapp.users.profile import further_fields
 from webapp.users.records import User
 from webapp.web.common.access import actor
 from webapp.web.explore.actions.answer import (
@@ -62,7 +64,13 @@ def answer_registration(user: User, group: Group) -> ActionAnswer:
     acting = acting_as(user)
     username = f"new-{secrets.token_hex(4)}"  # not a message
     brokers = acting.brokers_of_new_user(group.id)
-    command = RegisterUser(username=username, name=username, group_id=group.id, brokers=brokers)
+    # Whoever registers someone fills in the required fields, so those are no obstacle.
+    profile = {
+        str(field.id): username for field in further_fields(acting.network) if is_required(field)
+    }
+    command = RegisterUser(
+        username=username, name=username, group_id=group.id, brokers=brokers, profile=profile
+    )
     plan = plan_without_guard(acting, command)
     unchecked = _hidden_credit_sources(plan)
     credit_link = link_if_allowed(
