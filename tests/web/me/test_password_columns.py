@@ -49,3 +49,13 @@ def test_a_password_typed_at_registration_is_temporary(world, root):
 def test_without_at_registration_none_is_taken_and_the_page_says_so(world, root):
     assert "takes no password at registration" in register(world, root).text
     assert not world.user("nina").login.password_hash
+
+
+def test_the_only_network_administrator_cannot_disable_their_password(world, root):
+    page = root.get(PAGE).submit("Disable password", current=PASSWORD)
+    assert "must be able to log in" in page.text
+    assert not world.user("root").login.password_disabled
+    world.apply({"users": {"deputy": {"group": "network_admins"}}})
+    world.set_password("deputy")
+    root.get(PAGE).submit("Disable password", current=PASSWORD)
+    assert world.user("root").login.password_disabled

@@ -61,6 +61,7 @@ def user_problems(draft: Draft, transitions: list[Transition]) -> Iterator[Probl
     yield from username_problems(draft)
     yield from _deleted_group_problems(draft, transitions)
     yield from _last_network_admin_problems(draft, transitions)
+    yield from _last_admin_password_problems(draft)
 
 
 def _status_errors(before: User | None, after: User | None) -> Errors:
@@ -188,4 +189,27 @@ def _last_network_admin_problems(draft: Draft, transitions: list[Transition]) ->
     if not any_user(UserRow.group_id == group_id, UserRow.status == ACTIVE, stays):
         yield Problem(
             gettext("One active network administrator must remain. Add another one first.")
+        )
+
+
+def _last_admin_password_problems(draft: Draft) -> Iterator[Problem]:
+    group_id = draft.base.network_admins.id
+    disabled_ids = [
+        after.id
+        for before, after in draft.users.values()
+        if before
+        and after
+        and after.group_id == group_id
+        and after.login.password_disabled
+        and not before.login.password_disabled
+    ]
+    if disabled_ids and not any_user(
+        UserRow.group_id == group_id,
+        UserRow.status == ACTIVE,
+        UserRow.password_hash != "",
+        ~UserRow.password_disabled,
+        ~is_in(UserRow.id, disabled_ids),
+    ):
+        yield Problem(
+            gettext("One network administrator must be able to log in. Add another one first.")
         )
