@@ -5,7 +5,7 @@ from io import BytesIO
 
 import pytest
 
-from tests.support.actors import log_in_new_actor, searched_usernames, send
+from tests.support.actors import log_in_new_actor, searched_usernames, send, session_of
 from tests.support.api import Api
 from tests.support.profiles import SEARCHABLE, field_name, stored_profile
 from webapp.changes.commands.users import UpdateUser
@@ -45,10 +45,9 @@ def test_others_cannot_edit_it(town):
         send(tess, town.url("users", username), **{field_name(town, "website"): "new.example"})
     assert stored_profile(town, "bakery")["website"] == "new.example"
 
-    for caller in ("tess", "root"):
-        reply = Api(town, caller).patch("/users/ana", {"profile": {"website": "new.example"}})
-        assert reply.status_code == 403
-        assert "is not enabled for this user" in reply.text
+    reply = Api(town, "tess").patch("/users/ana", {"profile": {"website": "new.example"}})
+    assert reply.status_code == 403
+    assert "is not enabled for this user" in reply.text
     ana = town.user("ana")
     with pytest.raises(Refused, match="may not edit “Website”"):
         profile = {**ana.profile, str(town.id("profile_fields", "website")): "new.example"}
@@ -102,3 +101,21 @@ def test_a_product_for_another_channel_enables_nothing_on_the_pages(town, root):
     town.edit("products", "skilled", channels=["web_services"])
     assert searched_usernames(root, "q=plumb") == []
     assert Api(town, "root").every("/users", "username", q="plumb") == ["ana"]
+
+
+def test_a_network_administrator_can_set_it_through_the_api(town):
+    api = Api(town, "root")
+    assert api.patch("/users/ana", {"profile": {"website": "new.example"}}).status_code == 200
+    assert stored_profile(town, "ana")["website"] == "new.example"
+    assert "website" not in api.read("/users/ana")["profile"]
+
+
+@pytest.mark.parametrize("importer", ["root", "tess"])
+def test_an_import_leaves_it_out_and_takes_the_rest(town, importer):
+    log_in_new_actor(town, MANAGES_WEBSITES | {"imports": ["users"]})
+    table = BytesIO(b"username,Website\nana,new.example\nbakery,new.example\n")
+    review = session_of(town, importer).post("/transfer/users", {"file": [(table, "users.csv")]})
+    assert "“Website” is left out in 1 row" in review.text
+    review.confirm()
+    assert stored_profile(town, "ana")["website"] == "https://stale.example"
+    assert stored_profile(town, "bakery")["website"] == "new.example"

@@ -66,7 +66,7 @@ def test_at_a_maximum_of_zero_no_value_is_saved_and_the_stored_one_stays(town, r
     assert "can be saved, because" in page.texts(f"#row-{name} .fault")[0]
     assert Api(town, "root").patch("/users/ana", {"profile": {key: "34"}}).status_code == 422
     table = BytesIO(f"username,{key}\nana,34\n".encode())
-    assert "can be saved, because" in send(root, "/transfer/users", file=[(table, "u.csv")]).text
+    assert "is left out in 1 row" in send(root, "/transfer/users", file=[(table, "u.csv")]).text
     root.get(town.url("users", "ana")).save(name="Ana P")
     assert (town.user("ana").name, stored_profile(town, "ana")[key]) == ("Ana P", "12")
     ana.get("/me").save(values={name: ""})

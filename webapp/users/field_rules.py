@@ -51,15 +51,16 @@ def not_enabled_error(field: Item) -> str:
 
 
 def value_errors(
-    before: User | None, after: User, owner_rights: ActiveProduct
+    before: User | None, after: User, owner_rights: ActiveProduct, *, by_network_admin: bool = False
 ) -> Iterator[tuple[Item, str]]:
     """What is wrong with the values that an edit enters. Those that it leaves alone are kept."""
     for field in further_fields(owner_rights.directory):
         old = before.profile.get(str(field.id), "") if before else ""
         new = after.profile.get(str(field.id), "")
         if not has_tick(owner_rights, field, "enabled"):
-            # A new user may bring values along from another system.
-            if before and new != old:
+            # A new user may bring values along from another system, and a network administrator
+            # can set them by a network file anyway.
+            if before and new != old and not by_network_admin:
                 yield field, not_enabled_error(field)
             continue
         if new and new != old and not has_allowance(owner_rights, field):

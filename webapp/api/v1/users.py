@@ -195,6 +195,8 @@ def _broker_id(actor: Actor, name: str) -> int:
 
 def _check_patch(actor: Actor, user: User, new_name: str, patch: dict[str, Any]) -> None:
     """Whether a guess changes anything would reveal a field that the caller may not see."""
+    if actor.is_network_admin:
+        return
     hidden = patch.keys() & _hidden_fields(user, actor)
     named = {as_word(key) for key in patch.get("profile") or ()}
     hidden |= {

@@ -157,7 +157,8 @@ def _check_profile(draft: Draft, before: User | None, after: User) -> None:
     if after.status == PURGED:
         return
     rights = draft.actor.rights_of(after)
-    for field, message in value_errors(before, after, rights):
+    errors = value_errors(before, after, rights, by_network_admin=draft.actor.is_network_admin)
+    for field, message in errors:
         draft.problems.append(Problem(message, after.id, f"profile.{field.key}"))
     for _, message in privacy_errors(before, after, rights):
         draft.problems.append(Problem(message, after.id, "private_fields"))

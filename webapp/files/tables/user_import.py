@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from webapp.catalog.entities import GROUPS, PRODUCTS, Assignments, Cohort, Period
+from webapp.catalog.entities import GROUPS, PRODUCTS, Assignments, Cohort, Item, Period
 from webapp.changes.commands.users import with_status
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
@@ -21,7 +21,7 @@ from webapp.text.messages import gettext, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable
 from webapp.text.reading import Invalid, read_line, read_name, read_word
 from webapp.text.suggestions import suggestion
-from webapp.users.field_rules import value_errors
+from webapp.users.field_rules import has_allowance, has_tick, value_errors
 from webapp.users.profile import read_email, read_value, with_profile
 from webapp.users.records import REMOVED_STATUSES, STATUSES, User, users_where
 
@@ -63,7 +63,7 @@ class UserImport:
             changed=outcomes["changed"],
             unchanged=outcomes["unchanged"],
         )
-        warnings = [] if self._errors else address_notes(draft, edits.row_of)
+        warnings = [] if self._errors else [*address_notes(draft, edits.row_of), *edits.notes()]
         draft.preface += filter(
             None, [self.users.login_note, summary, *warnings, *self.users.notes]
         )
@@ -137,6 +137,8 @@ class _RowEdits:
             if field.startswith(PROFILE_PREFIX)
         }
         self._rows_without_group: list[int] = []
+        # By the name of the profile field.
+        self._cells_left_out: Counter[str] = Counter()
 
     def put_all(self) -> None:
         default = self._users.default_group
@@ -168,6 +170,19 @@ class _RowEdits:
             )
             self.errors.append(RowProblem(0, "", message))
 
+    def notes(self) -> list[str]:
+        return [
+            ngettext(
+                "{field} is left out in {count} row, because that user's products do not enable "
+                "it or set its maximum to 0.",
+                "{field} is left out in {count} rows, because those users' products do not enable "
+                "it or set its maximum to 0.",
+                count,
+                field=quoted(name),
+            )
+            for name, count in self._cells_left_out.items()
+        ]
+
     def _records_by_login(self) -> dict[str, UserRecord]:
         records: dict[str, UserRecord] = {}
         for record in self._users.records:
@@ -187,8 +202,10 @@ class _RowEdits:
         self, record: UserRecord, stored: User | None, user_id: int, default_group: int | None
     ) -> User | None:
         texts = self._with_joined_name(record.values, stored)
-        if stored and not self._may_compare(record, texts, stored):
-            return None
+        if stored:
+            texts = self._without_fields_not_enabled(texts, stored)
+            if not self._may_compare(record, texts, stored):
+                return None
         if (values := self._read_values(record, texts, stored)) is None:
             return None
         group_id = values.get("group", stored.group_id if stored else default_group)
@@ -225,7 +242,7 @@ class _RowEdits:
         profile = {
             item.id: values[field]
             for field, item in self._profile_items.items()
-            if item and field in values
+            if item and field in values and self._takes(item, values[field], stored, user)
         }
         user = with_profile(user, profile, self._network) if profile else user
         if profile and (
@@ -235,6 +252,26 @@ class _RowEdits:
                 self._add_error(record, PROFILE_PREFIX + item.key, message)
             return None
         return with_status(user, status)
+
+    def _without_fields_not_enabled(self, texts: dict[str, str], user: User) -> dict[str, str]:
+        """A list often has a column that only some of its users have, which is no error."""
+        kept = dict(texts)
+        for field, item in self._profile_items.items():
+            if item and field in texts and not self._draft.actor.is_enabled_for(user, item):
+                del kept[field]
+                self._cells_left_out[item.name] += 1
+        return kept
+
+    def _takes(self, item: Item, value: str, stored: User | None, user: User) -> bool:
+        """Whether the products that the row leaves the user with have room for a value."""
+        if stored and stored.profile.get(str(item.id)) == value:
+            return True
+        rights = self._draft.actor.rights_of(user)
+        # A new user may bring along the value of a field that is not enabled.
+        has_room = has_allowance(rights, item) if has_tick(rights, item, "enabled") else not stored
+        if not has_room:
+            self._cells_left_out[item.name] += 1
+        return has_room
 
     def _with_joined_name(self, values: dict[str, str], stored: User | None) -> dict[str, str]:
         texts = {field: text for field, text in values.items() if field not in NAME_PARTS}
