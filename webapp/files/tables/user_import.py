@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from webapp.catalog.entities import GROUPS, PRODUCTS, Assignments, Cohort, Item, Period
+from webapp.catalog.entities import GROUPS, PRODUCTS, Assignments, Cohort, Entity, Period
 from webapp.changes.commands.users import with_status
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
@@ -262,7 +262,7 @@ class _RowEdits:
                 self._cells_left_out[item.name] += 1
         return kept
 
-    def _takes(self, item: Item, value: str, stored: User | None, user: User) -> bool:
+    def _takes(self, item: Entity, value: str, stored: User | None, user: User) -> bool:
         """Whether the products that the row leaves the user with have room for a value."""
         if stored and stored.profile.get(str(item.id)) == value:
             return True
