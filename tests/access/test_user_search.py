@@ -35,10 +35,15 @@ def test_a_restricted_administrator_is_offered_and_finds_only_their_groups(world
     assert searched_usernames(tess) == ["ana", "bakery", "bruno"]
     assert searched_usernames(tess, f"group={world.id('groups', 'south_members')}") == []
     for url in ("/users", "/groups", "/users/new", world.url("users", "ana", "/group")):
-        text = tess.get(url).text
+        page = tess.get(url)
+        text = page.text
         assert "North members" in text
-        # Her searches list it, but joining it would give a broker's powers, which she lacks.
-        assert ("North brokers" in text) == (url in ("/users", "/groups"))
+        assert "North brokers" in text
+        if url not in ("/users", "/groups"):
+            # Joining it would give a broker's powers, which she lacks.
+            offered = " ".join(page.texts("a") + page.texts("option") + page.texts("label"))
+            assert "North members" in offered
+            assert "North brokers" not in offered
         assert "South members" not in text
         assert "North office" not in text
 

@@ -61,7 +61,7 @@ DAMAGE = {
             "Waiting scheduled payments on a lost account",
             "Open ads in a lost currency",
             "Open delivery methods in a lost currency",
-            "Active cards of a lost token type",
+            "Active or blocked cards of a lost token type",
         ],
     ),
     "removed user": (update(m.UserRow, "shop", status="removed"), ["that they do not own"]),

@@ -34,7 +34,6 @@ def edit_as_tess(world, section, key, **changes):
         ("users", "new", {"group": "south_members"}, "may not register users in that group"),
         ("users", "olga", {"status": "blocked"}, "user is beyond your reach"),
         ("users", "ana", {"products": ["time_account"]}, "remove individual products"),
-        ("users", "ana", {"email": "new@example.org"}, "may not edit “Email”"),
         ("users", "ana", {"status": "disabled"}, "from active to disabled"),
         ("products", "basics", {"settings": {"max_ads": 6}}, "held beyond your reach"),
         ("products", "basics", {"channels": ["mobile"]}, "held beyond your reach"),
@@ -49,6 +48,12 @@ def test_a_file_is_limited_to_the_actors_permissions_and_groups(
     create_actor(world, MANAGER)
     with pytest.raises(Forbidden, match=reason):
         edit_as_tess(world, section, key, **changes)
+
+
+def test_a_file_edits_no_profile_without_the_right_to(world):
+    create_actor(world, MANAGER | {"user_register": False})
+    with pytest.raises(Forbidden, match="may not edit “Email”"):
+        edit_as_tess(world, "users", "ana", email="new@example.org")
 
 
 def test_a_file_within_reach_is_applied(world):
