@@ -115,7 +115,7 @@ CASES = {
     "default_publication_time": [
         Case("8 days", runs_for_over_a_week, "6 days", ADS | {"view_ads": True})
     ],
-    "view_webshop": [Case(True, orders)],
+    "view_webshop": [Case(True, orders, beside={"view_ads_in_currencies": ["unit"]})],
     "my_tokens": [
         cell("card", "enabled", issues_card("tess", "root")),
         cell("card", "activate", issues_card("tess"), "enabled"),
