@@ -35,6 +35,13 @@ from webapp.config import CannotStart, Config
         ("TRUSTED_PROXIES", "-1"),
         ("TRUSTED_PROXIES", "127.0.0.1"),
         ("LOG_LEVEL", "loud"),
+        ("PUBLIC_URL", "book.example.org"),
+        ("PUBLIC_URL", "ftp://book.example.org"),
+        ("PUBLIC_URL", "https://"),
+        ("PUBLIC_URL", "https://book example.org"),
+        ("PUBLIC_URL", "https://book.example.org:port"),
+        ("PUBLIC_URL", "https://me:hunter2@book.example.org"),
+        ("PUBLIC_URL", "https://book.example.org/?hunter2"),
     ],
 )
 def test_a_bad_value_is_refused_by_variable_name_without_printing_secrets(name, value):
@@ -58,6 +65,19 @@ def test_mail_needs_a_sender():
 )
 def test_a_database_address_is_completed(given, used):
     assert Config.from_environment({"GRANTBOOK_DATABASE_URL": given}).database_url == used
+
+
+@pytest.mark.parametrize(
+    ("given", "used"),
+    [
+        ("https://book.example.org/", "https://book.example.org"),
+        ("HTTPS://Example.org:8443/Book//", "https://example.org:8443/Book"),
+        ("https://crédit.example/mon livre", "https://xn--crdit-csa.example/mon%20livre"),
+        ("http://[::1]:8000", "http://[::1]:8000"),
+    ],
+)
+def test_the_public_address_is_made_ready_for_links(given, used):
+    assert Config.from_environment({"GRANTBOOK_PUBLIC_URL": given}).public_url == used
 
 
 def test_the_deployment_page_lists_exactly_the_variables_that_are_read():

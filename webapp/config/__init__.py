@@ -14,6 +14,7 @@ from flask import current_app
 from platformdirs import user_data_path
 
 from webapp.config.mail_addresses import read_sender
+from webapp.config.public_url import read_public_url
 from webapp.config.sqlite_paths import misplaced_database, read_path, sqlite_url
 from webapp.config.variables import (
     MIN_SECRET_LENGTH,
@@ -52,6 +53,7 @@ class Config:
     trusted_proxies: int = 0
     log_level: str = "info"
     fold_answered_only: bool = False
+    public_url: str = ""
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Config":
@@ -83,6 +85,7 @@ class Config:
             trusted_proxies=variable("TRUSTED_PROXIES", lambda text: read_integer(text, 10), 0),
             log_level=variable("LOG_LEVEL", lambda text: read_word(text, _LOG_LEVELS), "info"),
             fold_answered_only=variable("FOLD_ANSWERED_ONLY", read_bool, False),
+            public_url=variable("PUBLIC_URL", read_public_url, ""),
         )
 
     def resolved_database_url(self) -> str:
@@ -148,6 +151,15 @@ class Config:
 def current_config() -> Config:
     config: Config = current_app.extensions["grantbook.config"]
     return config
+
+
+def public_address(path: str) -> str | None:
+    """The whole address of a path such as `/login`, or None if no public URL is configured.
+
+    Whoever sends a request chooses its Host, so a mailed or registered address never uses that.
+    """
+    base = current_config().public_url
+    return base + path if base else None
 
 
 def resource_folder(name: str) -> Path:
