@@ -7,9 +7,12 @@ import pytest
 
 from tests.support.actors import create_actor, send, session_of
 from tests.support.world import PASSWORD
+from webapp.logins import throttle
 from webapp.logins.throttle import PER_NAME_AND_CLIENT
-from webapp.models import now
+from webapp.models import UserRow, now
+from webapp.models.bulk import update_where
 from webapp.notifications.choices import SENT_TYPES
+from webapp.routes import PUBLIC, allow
 
 EAST = {"accessible_groups": "specific", "accessible_groups_specific": ["east"]}
 EAST_WEST = ("east", "west")
@@ -141,6 +144,41 @@ def test_a_broker_hears_of_a_pending_member_on_activation(market):
     assert not news(market, "bruno", lambda: market.apply({"users": {"pia": new}}))
     notices = news(market, "bruno", lambda: market.edit("users", "pia", status="active"))
     assert notices == ["You are now a broker of pia."]
+
+
+def test_a_blocked_address_is_told_once_an_hour(market, clock, monkeypatch):
+    def guess(times):
+        for number in range(times):
+            market.client().log_in(f"name{number}", "wrong")
+
+    monkeypatch.setattr(throttle, "PER_ADDRESS", 3)
+    office(market, "system_alert.max_incorrect_login_attempts")
+    office(market, "user_import", name="uma")
+    assert news(market, "tess", lambda: guess(2)) == []
+    [notice] = news(market, "tess", lambda: guess(2))
+    assert notice.startswith("Logins from one address were blocked")
+    clock.advance(minutes=20)
+    assert news(market, "tess", lambda: guess(3)) == []
+    clock.advance(minutes=50)
+    assert news(market, "tess", lambda: guess(3)) == [notice]
+    assert market.notices("uma") == []
+
+
+def test_a_failed_request_is_told_with_its_id_and_saves_nothing_else(market, monkeypatch):
+    def broken():
+        update_where(UserRow, UserRow.username == "ana", name="Half done")
+        raise ZeroDivisionError
+
+    office(market, "application_error")
+    office(market, "user_import", name="uma")
+    monkeypatch.setitem(market.app.config, "PROPAGATE_EXCEPTIONS", False)
+    monkeypatch.setitem(market.app.view_functions, "health", allow(PUBLIC)(broken))
+    first, second = (market.app.test_client().get("/healthz") for _ in range(2))
+    assert first.status_code == second.status_code == 500
+    [notice] = market.notices("tess")
+    assert first.headers["X-Request-ID"] in notice
+    assert market.notices("uma") == []
+    assert market.user("ana").name != "Half done"
 
 
 def test_a_blocked_login_is_told_to_its_user_and_to_the_office_that_reaches_them(market):

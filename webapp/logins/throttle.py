@@ -16,6 +16,10 @@ from flask import current_app
 from webapp.models import AttemptRow, db, is_in, now, write_transaction
 from webapp.models.bulk import delete_where, insert_rows
 from webapp.models.database import lock_named
+from webapp.network.snapshot import current_network
+from webapp.notifications.administrators import notify_administrators_hourly
+from webapp.notifications.choices import type_for
+from webapp.notifications.codes import NoticeCode
 from webapp.text.messages import ngettext
 from webapp.text.names import fold
 
@@ -61,9 +65,10 @@ def count_attempt(username: str, address: str, device: str | None) -> bool:
         insert_rows(
             AttemptRow, [{"bucket": bucket, "name_hash": name, "at": at} for bucket in limits]
         )
-    return any(
-        bucket.startswith(name) and number + 1 == limits[bucket] for bucket, number, _ in counts
-    )
+        used_up = [bucket for bucket, number, _ in counts if number + 1 == limits[bucket]]
+        if any(not bucket.startswith(name) for bucket in used_up):
+            _report_blocked_address()
+    return any(bucket.startswith(name) for bucket in used_up)
 
 
 def count_success(username: str, address: str, device: str | None) -> None:
@@ -76,6 +81,13 @@ def count_success(username: str, address: str, device: str | None) -> None:
 
 def forgive(usernames: Sequence[str]) -> int:
     return delete_where(AttemptRow, is_in(AttemptRow.name_hash, map(name_hash, usernames)))
+
+
+def _report_blocked_address() -> None:
+    network = current_network()
+    if alert := network.find("system_alert_types", "max_incorrect_login_attempts"):
+        notice_type = type_for("system_alert", alert)
+        notify_administrators_hourly(network, notice_type, NoticeCode.ADDRESS_BLOCKED())
 
 
 def _limits(name: str, address: str, device: str | None) -> dict[str, int]:

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.access.reach import Reach
 from webapp.catalog.entities import ADMINISTRATOR
-from webapp.models import CohortRow, UserRow, db, is_in
+from webapp.models import CohortRow, NoticeRow, UserRow, db, is_in, now
 from webapp.network.cohorts import cohort_from
 from webapp.notifications.choices import rights_for_notices, type_for
 from webapp.notifications.notices import Notice, send
@@ -63,6 +64,22 @@ def notify_administrators(
         if about is None or administrators.reach.includes(about):
             notices += administrators.notices(notice_type, subject, about)
     send(notices, network)
+
+
+def notify_administrators_hourly(network: Network, notice_type: str, subject: str) -> None:
+    """For an event that anyone can repeat at will: nobody is told of it twice within an hour."""
+    notices = [
+        notice
+        for administrators in notified_administrators(network)
+        for notice in administrators.notices(notice_type, subject)
+    ]
+    query = sa.select(NoticeRow.user_id).where(
+        is_in(NoticeRow.user_id, [notice.user_id for notice in notices]),
+        NoticeRow.type == notice_type,
+        NoticeRow.created_at > now() - timedelta(hours=1),
+    )
+    told = set(db.session.scalars(query))
+    send([notice for notice in notices if notice.user_id not in told], network)
 
 
 def send_user_alert(network: Network, alert_key: str, subject: str, about: User | None) -> None:

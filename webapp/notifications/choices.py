@@ -31,6 +31,7 @@ SENT_TYPES = frozenset(  # not a message
     ad_pending_by_admin_authorization payment_performed user_import user_registration
     user_alert.max_totp_attempts_reached user_alert.password_temporarily_blocked
     user_alert.scheduled_payment_failed system_alert.email_sending_failed
+    system_alert.max_incorrect_login_attempts application_error
     """.split()  # noqa: SIM905
 )
 LOGIN_TYPE = "password_status_changed"

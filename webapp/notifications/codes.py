@@ -97,6 +97,10 @@ class NoticeCode(MessageCode):
     USER_SCHEDULED_PAYMENT_FAILED = gettext_noop(
         "The scheduled payment {number} of {user}, for {amount}, failed."
     )
+    ADDRESS_BLOCKED = gettext_noop(
+        "Logins from one address were blocked after many failures. The access log names it."
+    )
+    REQUEST_FAILED = gettext_noop("A request failed. The log has the error under {request_id}.")
     MAIL_FAILED = gettext_noop("The notice {number} could not be mailed. The log says why.")
     CONTACT_ADMINISTRATOR = gettext_noop("Contact the administrator for more information.")
 

@@ -4,7 +4,8 @@ from flask import Flask, Response, current_app, g, request
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException
 
-from webapp.routes import is_api_request, problem
+from webapp.notifications.failures import report_failed_request
+from webapp.routes import is_api_request, problem, request_id
 from webapp.text.messages import gettext
 from webapp.web.common.rendering import is_swap, render_page
 from webapp.web.common.security import MAX_FORM_BYTES
@@ -60,6 +61,7 @@ def _http_error(error: HTTPException) -> Response:
     if status == 500:
         # The menu reads the database, and the transaction may be broken.
         g.pop("visit", None)
+        report_failed_request(request_id(request.environ))
     explanations = _API_EXPLANATIONS if is_api_request() else _EXPLANATIONS
     explanation = explanations.get(status)
     response = _error_response(
