@@ -80,6 +80,14 @@ def test_a_bulk_move_neither_grants_nor_takes_over_powers(world, group, query):
     assert world.export() == export
 
 
+def test_a_stronger_administrator_group_is_left_out_with_the_reason(world):
+    page = log_in_new_actor(world, MOVING | EVERYONE).get("/users/bulk?q=ana")
+    offered = page.values("[name=group_id] option")
+    assert str(world.id("groups", "south_members")) in offered
+    assert str(world.id("groups", "north_office")) not in offered
+    assert "hold powers that you lack" in page.html
+
+
 def test_the_last_network_administrator_survives_a_bulk_change(world, root):
     assert "must remain" in bulk(world, root, "move", "south_members").text
 

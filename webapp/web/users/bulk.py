@@ -1,11 +1,11 @@
 """Changing all the matches of a user search, and folding one product into another."""
 
-from flask import Blueprint, Response, url_for
+from flask import Blueprint, Response, request, url_for
 
 from webapp.access.actor import MANAGE
 from webapp.access.labels import permission_label
 from webapp.access.user_queries import count_changeable_matches
-from webapp.catalog.entities import ADMINISTRATOR
+from webapp.catalog.entities import ADMINISTRATOR, Group
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.bulk import (
     AssignToMatches,
@@ -14,6 +14,7 @@ from webapp.changes.commands.bulk import (
     UserSearch,
 )
 from webapp.changes.commands.products import FoldProduct
+from webapp.changes.guard.checks import adds_powers
 from webapp.text.messages import gettext
 from webapp.web.common.access import actor, allow, has_permission
 from webapp.web.common.loading import load_product
@@ -22,6 +23,7 @@ from webapp.web.forms.fields import ChoiceField, Option, SwitchField, entity_opt
 from webapp.web.forms.form import Form
 from webapp.web.forms.saving import save
 from webapp.web.products.assignments import period_fields
+from webapp.web.users.group import describe_omitted_groups
 from webapp.web.users.search import user_filter_from_query
 
 blueprint = Blueprint("bulk", __name__)
@@ -43,9 +45,8 @@ def users() -> Response:
         for product in network.products
         if product.type != ADMINISTRATOR and actor().may_assign_individually(product)
     ]
-    groups = []
-    if actor().has("user_change_group", MANAGE):
-        groups = list(filter(actor().may_place_in, network.groups))
+    may_move = actor().has("user_change_group", MANAGE)
+    groups = group_options(filter(_is_offered, network.groups), network) if may_move else []
     actions = []
     if products:
         actions.append(Option("assign", gettext("Assign a product")))
@@ -59,7 +60,10 @@ def users() -> Response:
         ),
         **period_fields(),
         "group_id": ChoiceField(
-            gettext("Group"), "", group_options(groups, network), blank=gettext("Choose a group")
+            gettext("Group"),
+            describe_omitted_groups(actor().may_place_in, groups) if may_move else "",
+            groups,
+            blank=gettext("Choose a group"),
         ),
     }
     form = Form(fields, {"action": actions[0].value if actions else ""})
@@ -84,6 +88,18 @@ def users() -> Response:
         has_actions=bool(actions),
         omitted_actions=_describe_omitted_actions(assigns=bool(products), moves=bool(groups)),
     )
+
+
+def _is_offered(group: Group) -> bool:
+    """A stronger broker group stays, since the matches may hold its powers already.
+
+    So does a posted group, so that the guard can say why it refuses.
+    """
+    if not actor().may_place_in(group):
+        return False
+    if group.type != ADMINISTRATOR or str(group.id) == request.form.get("group_id"):
+        return True
+    return not adds_powers(actor(), group, None)
 
 
 def _describe_omitted_actions(*, assigns: bool, moves: bool) -> str:
