@@ -28,6 +28,7 @@ LISTS = {
     },
     "transfer_types": {
         "swap": {"from": "time", "to": "time"},
+        "retired": {"from": "time", "to": "time", "enabled": False},
         "save": {"from": "time", "to": "savings"},
         "grant": {"from": "fund", "to": "time"},
         "small": {"from": "fund", "to": "time", "max_per_payment": 4},
@@ -93,6 +94,18 @@ CASES = [
         | {"payments_to_users": ["swap"], "account_visibility": "when_negative_limit"},
         {"negative_limit": 1},
         "never shows the owner",
+    ),
+    (
+        "member",
+        ACCOUNT | REACH | {"payments_to_users": ["retired", "swap"]},
+        {"payments_to_users": ["swap"]},
+        "disabled transfer type: retired under “User payments”",
+    ),
+    (
+        "administrator",
+        REACH | {"system_accounts": ["fund"], "system_to_user_payments": ["closed"]},
+        {"system_to_user_payments": ["grant"]},
+        "disabled transfer type: closed",
     ),
     ("member", CREDIT, {"initial_credit_transfer_type": "grant"}, "nobody is paid"),
     (
@@ -236,6 +249,18 @@ def test_a_change_elsewhere_warns_only_of_what_it_breaks(empty):
     lists["transfer_types"]["grant"]["max_per_payment"] = 1
     [warning] = warnings(empty, {"lists": lists})
     assert warning.startswith("For tried: The “Initial credit” is above a maximum")
+
+
+def test_disabling_the_transfer_type_is_told_in_the_plan_at_home_and_on_pay(empty, admin):
+    empty.edit("products", "member", settings=REACH)
+    swap = empty.exported()["lists"]["transfer_types"]["swap"]
+    disabled = {"lists": {"transfer_types": {"swap": swap | {"enabled": False}}}}
+    assert any("disabled transfer type" in line for line in warnings(empty, disabled))
+    empty.apply(disabled)
+    assert fix(admin, "disabled transfer type").has("#row-payments_to_users")
+    refused = session_of(empty, "alice").get("/me/pay")
+    assert refused.status == 403
+    assert "is disabled." in refused.text
 
 
 def test_an_individual_owner_of_the_receiving_account_is_enough(empty):

@@ -122,6 +122,11 @@ def _every_member(member: Any, directory: Directory) -> bool:
     return True
 
 
+def _is_disabled(item_id: int, directory: Directory) -> bool:
+    item = directory.entities.get(item_id)
+    return item is not None and not item.enabled
+
+
 def _cells(column: str, row_key: str | None = None) -> Callable[[Any, Directory], bool]:
     """The ticks in a column of a grid: in the row of one built-in item, or in any row."""
 
@@ -171,6 +176,16 @@ def _credit_type_allows_amount(use: Use) -> bool:
 
 _WITHOUT = gettext_noop("Without {needed}, there is no use for {rights}.")
 _ADVERTISING = ("enable_ads", "publish_ads", "enable_webshop", "publish_webshop")
+PAYMENT_KEYS = (
+    "payments_to_system",
+    "payments_to_users",
+    "payments_to_self",
+    "user_payments_to_system",
+    "user_payments_to_users",
+    "user_payments_to_self",
+    "system_to_system_payments",
+    "system_to_user_payments",
+)
 _OVER_USERS = tuple(key for key, setting in SETTINGS.items() if setting.over_user)
 
 NEEDS = (
@@ -198,6 +213,16 @@ NEEDS = (
         gettext_noop("{needed} never shows the owner the account that is paid from by {rights}."),
         test=_owner_can_see_account,
         reads=("negative_limit", "max_personal_negative_limit"),
+    ),
+    *(
+        Need(
+            (key,),
+            key,
+            gettext_noop("Nobody can pay by a disabled transfer type: {items} under {rights}."),
+            test=lambda use: False,
+            members=_is_disabled,
+        )
+        for key in PAYMENT_KEYS
     ),
     Need(
         ("initial_credit",),

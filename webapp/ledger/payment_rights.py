@@ -37,9 +37,6 @@ _SYSTEM_SETTINGS = {
     Direction.TO_SYSTEM: "system_to_system_payments",
     Direction.TO_USERS: "system_to_user_payments",
 }
-PAYMENT_SETTINGS = frozenset(
-    (*_OWN_SETTINGS.values(), *_MANAGED_USER_SETTINGS.values(), *_SYSTEM_SETTINGS.values())
-)
 
 
 def is_system_end(transfer_type: Item, end: str, network: Network) -> bool:
@@ -61,13 +58,13 @@ def explain_unusable_types(actor: Actor, payer: User | None) -> list[str]:
     """Why each granted transfer type that is not among `usable_types` is left out."""
     return [
         denial.message
-        for transfer_type in granted_types(actor, payer)
+        for transfer_type in _listed_types(actor, payer)
         for denial in _usage_denials(actor, payer, transfer_type)
     ]
 
 
 def _usage_denials(actor: Actor, payer: User | None, transfer_type: Item) -> Iterator[Denied]:
-    yield from needs_authorization_denials(transfer_type)
+    yield from transfer_type_denials(transfer_type, actor.network)
     yield from channel_denials(actor, payer, transfer_type)
 
 
@@ -97,6 +94,10 @@ def channel_denials(actor: Actor, payer: User | None, transfer_type: Item) -> It
 
 def granted_types(actor: Actor, payer: User | None) -> list[Item]:
     """The enabled transfer types that the actor's products list for paying in the payer's name."""
+    return [item for item in _listed_types(actor, payer) if not disabled_items(item, actor.network)]
+
+
+def _listed_types(actor: Actor, payer: User | None) -> list[Item]:
     network = actor.network
     if payer is None:
         account_type_ids = actor.rights.value("system_accounts")
@@ -107,8 +108,6 @@ def granted_types(actor: Actor, payer: User | None) -> list[Item]:
 
     def is_listed(transfer_type: Item) -> bool:
         if transfer_type.fields["from"] not in account_type_ids:
-            return False
-        if disabled_items(transfer_type, network):
             return False
         directions = [Direction.TO_SYSTEM, Direction.TO_USERS]
         if transfer_type.fields["to"] in account_type_ids:

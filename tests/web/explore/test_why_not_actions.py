@@ -143,14 +143,18 @@ def test_a_required_profile_field_is_no_obstacle_to_registering(world, root):
     assert is_yes(ask(root, world, "root", "register", group=world.id("groups", "shops")))
 
 
-@pytest.mark.parametrize("change", [{"enabled": False}, {"requires_authorization": True}])
-def test_the_right_to_pay_is_not_green_when_its_transfer_type_cannot_be_used(market, change):
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [({"enabled": False}, "disabled"), ({"requires_authorization": True}, "authorization")],
+)
+def test_the_right_to_pay_is_not_green_when_its_transfer_type_cannot_be_used(market, change, cause):
     root = session_of(market, "root")
     url = user_url(market, "ana", "/why?key=payments_to_users&item=trade")
     assert root.get(url).has("#results .success")
     market.set_item("transfer_types", "trade", **change)
     (obstacle,) = obstacles(ask_payment(root, market, "ana", "shop", "1"))
-    assert root.get(url).texts("#results .warning p") == [obstacle]
+    [warning] = root.get(url).texts("#results .warning p")
+    assert all(word in text for text in (warning, obstacle) for word in ("Trade", cause))
 
 
 MEMBERS = ["ana", "shop", "wes", "ida"]

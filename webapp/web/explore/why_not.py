@@ -1,9 +1,9 @@
 """What the page “Why not?” says about one right of one user."""
 
-from itertools import chain
 from typing import NamedTuple
 
 from webapp.catalog.entities import Group, Product
+from webapp.catalog.needs import PAYMENT_KEYS
 from webapp.changes.commands.limits import setting_for_limit
 from webapp.decisions.decide import all_denials
 from webapp.decisions.denials import Denial
@@ -18,7 +18,7 @@ from webapp.decisions.unmet_needs import (
 )
 from webapp.ledger import limits
 from webapp.ledger.accounts import Account, accounts_open_to, rights_of
-from webapp.ledger.payment_rights import PAYMENT_SETTINGS, transfer_type_denials
+from webapp.ledger.payment_rights import transfer_type_denials
 from webapp.resolver import ActiveProduct, AssignedProduct, Context
 from webapp.text.messages import gettext
 from webapp.users.records import User
@@ -67,7 +67,13 @@ def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Con
     unmet_needs = unmet_needs_of(right, active, network)
     reasons_by_type = _reasons_against_paying(right, active)
     has_no_usable_type = bool(reasons_by_type) and all(reasons_by_type.values())
-    type_reasons = dict.fromkeys(chain.from_iterable(reasons_by_type.values()))
+    # A disabled transfer type is already among the unmet needs.
+    type_reasons = dict.fromkeys(
+        reason
+        for type_id, reasons in reasons_by_type.items()
+        if network.item(type_id).enabled
+        for reason in reasons
+    )
     return Answer(
         missing=[
             *_describe_missing(unmet_needs, active),
@@ -94,7 +100,7 @@ def _describe_missing(unmet_needs: list[UnmetNeed], active: ActiveProduct) -> li
 
 def _reasons_against_paying(right: Right, active: ActiveProduct) -> dict[int, list[str]]:
     """For each granted transfer type that was asked about, why nobody can pay by it."""
-    if right.setting.key not in PAYMENT_SETTINGS:
+    if right.setting.key not in PAYMENT_KEYS:
         return {}
     network = actor().network
     return {

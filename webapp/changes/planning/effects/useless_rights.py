@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Item
-from webapp.catalog.needs import NEEDS, Need
+from webapp.catalog.needs import NEEDS, PAYMENT_KEYS, Need
 from webapp.changes.planning.draft import changes_group_set
 from webapp.changes.planning.plan import Plan
 from webapp.decisions.unmet_needs import NeedChecker, UnmetNeed
@@ -149,7 +149,7 @@ class UselessRights:
     def _needs_concerned(self) -> list[Need]:
         keys = set(self._plan.relevance.keys)
         if self._reaches_unedited_groups:
-            keys |= {"payments_to_users", "initial_credit"}
+            keys |= {*PAYMENT_KEYS, "initial_credit"}
         return [need for need in NEEDS if not keys.isdisjoint(need.keys)]
 
 
