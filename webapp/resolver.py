@@ -348,7 +348,7 @@ class Network(Directory):
         self._all_product_values: dict[int, ProductValues] = {}
         self._resolve_cached = lru_cache(CACHED_ACTIVE_PRODUCTS)(self._resolve)
         self._hidden_groups: Set[int] = frozenset()
-        # Sheets are shared by all views, so they must not point at one that hides names.
+        # Product values are shared by all views, so they must not point at one that hides names.
         self._original = self
 
     @property

@@ -1,6 +1,6 @@
 """Index the words of advertisements.
 
-The words are those of webapp.holdings.ad_words as it was at this revision.
+The words are those of webapp.holdings.shop.ad_words as it was at this revision.
 """
 
 import re

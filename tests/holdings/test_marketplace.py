@@ -11,7 +11,7 @@ from tests.support.api import Api
 from tests.text.names.test_upgrade import unpacked
 from webapp.api.v1.holdings import Ad
 from webapp.config import Config
-from webapp.holdings.ad_words import matches_text
+from webapp.holdings.shop.ad_words import matches_text
 from webapp.models import AdRow, OrderRow, db
 from webapp.models.holdings import AdWordRow
 from webapp.runtime import bare_app

@@ -16,7 +16,7 @@ from webapp.changes.commands.limits import SetPersonalLimits
 from webapp.changes.problems import Refused
 from webapp.diagnostics.verify import errors
 from webapp.holdings.all_types import HOLDING_TYPES
-from webapp.holdings.scheduled import schedule
+from webapp.holdings.scheduling import schedule
 from webapp.holdings.wording import Action
 from webapp.ledger.chargebacks import charge_back
 from webapp.ledger.payment_request import PaymentRequest

@@ -4,8 +4,8 @@ import click
 
 from webapp.changes.due_assignments import settle_due_assignments
 from webapp.cli.common import with_database
-from webapp.holdings.ad_expiry import report_expired_ads
-from webapp.holdings.scheduled import FAILED, PAID, pay_due
+from webapp.holdings.scheduling import FAILED, PAID, pay_due
+from webapp.holdings.shop.ad_expiry import report_expired_ads
 from webapp.notifications import mail
 from webapp.text.messages import ngettext, sentences
 

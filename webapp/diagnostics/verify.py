@@ -11,9 +11,10 @@ from webapp.catalog import validation
 from webapp.catalog.entities import BROKER, Group, Product
 from webapp.catalog.forms import FORMS
 from webapp.changes.wording.differences import heading_of
-from webapp.holdings import ads, orders, scheduled
+from webapp.holdings import scheduling
 from webapp.holdings.cards import IN_USE, token_types
 from webapp.holdings.commissions import has_broker_product, is_active_commission
+from webapp.holdings.shop import ads, checkout
 from webapp.ledger.audit import payments_over_limits, unmatched_chargebacks
 from webapp.ledger.money import Currency
 from webapp.models import (
@@ -173,7 +174,9 @@ def _check_chargebacks() -> Iterator[str]:
 
 def _check_reservations(network: Network) -> Iterator[str]:
     expected: Counter[tuple[int, int]] = Counter()
-    for order in db.session.execute(sa.select(OrderRow.__table__).filter_by(status=orders.PENDING)):
+    for order in db.session.execute(
+        sa.select(OrderRow.__table__).filter_by(status=checkout.PENDING)
+    ):
         expected[order.buyer_id, network.item(order.transfer_type_id).fields["from"]] += (
             order.amount
         )
@@ -208,7 +211,7 @@ def _check_waiting_payments(network: Network, owners: _Owners) -> Iterator[str]:
         source_id, target_id = transfer_type.fields["from"], transfer_type.fields["to"]
         lost_orders = (
             sa.select(OrderRow.id)
-            .filter_by(status=orders.PENDING, transfer_type_id=transfer_type.id)
+            .filter_by(status=checkout.PENDING, transfer_type_id=transfer_type.id)
             .where(
                 owners.lacks_account(OrderRow.buyer_id, source_id)
                 | owners.lacks_account(OrderRow.seller_id, target_id)
@@ -219,7 +222,7 @@ def _check_waiting_payments(network: Network, owners: _Owners) -> Iterator[str]:
         lost_payments = (
             sa.select(ScheduledPaymentRow.id)
             .filter_by(transfer_type_id=transfer_type.id)
-            .where(ScheduledPaymentRow.status.in_(scheduled.WAITING))
+            .where(ScheduledPaymentRow.status.in_(scheduling.WAITING))
             .where(
                 owners.lacks_account(ScheduledPaymentRow.payer_id, source_id)
                 | owners.lacks_account(ScheduledPaymentRow.payee_id, target_id)

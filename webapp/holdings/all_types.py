@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from webapp.holdings.ads import Ads
 from webapp.holdings.cards import Cards
 from webapp.holdings.commissions import Commissions
-from webapp.holdings.delivery_methods import DeliveryMethods
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.orders import Orders
 from webapp.holdings.scheduled import ScheduledPayments
+from webapp.holdings.shop.ads import Ads
+from webapp.holdings.shop.delivery_methods import DeliveryMethods
+from webapp.holdings.shop.orders import Orders
 
 _ALL: list[HoldingType[Any]] = [
     ScheduledPayments(),

@@ -6,13 +6,13 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.catalog.caching import cached
-from webapp.holdings.ads import Ads
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.cards import Cards, token_types
-from webapp.holdings.delivery_methods import DeliveryMethods
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.orders import Orders
 from webapp.holdings.scheduled import ScheduledPayments
+from webapp.holdings.shop.ads import Ads
+from webapp.holdings.shop.delivery_methods import DeliveryMethods
+from webapp.holdings.shop.orders import Orders
 from webapp.ledger.accounts import rights_of
 from webapp.models import db
 from webapp.resolver import Network

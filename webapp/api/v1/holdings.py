@@ -11,11 +11,12 @@ from webapp.api.request import Failure
 from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Page, Paging, Rehearsal, Strict
 from webapp.api.v1.users import load_user
-from webapp.holdings import marketplace
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.marketplace import AdFilter
-from webapp.holdings.scheduled import ScheduledPayments, may_use_scheduled_payments
+from webapp.holdings.scheduled import ScheduledPayments
+from webapp.holdings.scheduling import may_use_scheduled_payments
+from webapp.holdings.shop import marketplace
+from webapp.holdings.shop.marketplace import AdFilter
 from webapp.holdings.wording import ACTION_LABELS, Action, with_number
 from webapp.network.snapshot import current_network
 from webapp.text.messages import gettext

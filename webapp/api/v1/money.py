@@ -13,7 +13,7 @@ from webapp.api.v1.cursors import page_to_json, read_id_cursor
 from webapp.api.v1.schemas import Amount, Changing, Moment, Page, Paging, Plan, Rehearsal, Strict
 from webapp.api.v1.users import load_user
 from webapp.changes.commands.limits import SetPersonalLimits, setting_for_limit
-from webapp.holdings.scheduled import schedule
+from webapp.holdings.scheduling import schedule
 from webapp.ledger import payments, transfers
 from webapp.ledger.accounts import Account as LedgerAccount
 from webapp.ledger.accounts import accounts_open_to

@@ -11,8 +11,9 @@ from webapp.changes.consequences.outcome import Operation, Outcome
 from webapp.changes.consequences.ownership import OwnershipChanges
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.transitions import Transition
-from webapp.holdings import ads, cards, orders, scheduled
+from webapp.holdings import cards, scheduling
 from webapp.holdings.commissions import is_active_commission
+from webapp.holdings.shop import ads, checkout
 from webapp.logins import sessions
 from webapp.models import (
     AdRow,
@@ -57,7 +58,7 @@ class _OrderCancellation(NamedTuple):
 
     def carry_out(self, change_id: int) -> None:
         rows = _rows(OrderRow, self.condition)
-        orders.cancel_orders(rows, self.network, is_unassigning=True)
+        checkout.cancel_orders(rows, self.network, is_unassigning=True)
 
 
 class _CartDeletion(NamedTuple):
@@ -74,7 +75,7 @@ class _ScheduledPaymentCancellation(NamedTuple):
 
     @property
     def condition(self) -> _Condition:
-        is_waiting = ScheduledPaymentRow.status.in_(scheduled.WAITING)
+        is_waiting = ScheduledPaymentRow.status.in_(scheduling.WAITING)
         return is_waiting & (self.payer_loses | self.payee_loses)
 
     def carry_out(self, change_id: int) -> None:
@@ -84,7 +85,7 @@ class _ScheduledPaymentCancellation(NamedTuple):
             self.payer_loses.label("payer_loses"),
             self.payee_loses.label("payee_loses"),
         )
-        scheduled.cancel_scheduled(
+        scheduling.cancel_scheduled(
             rows, self.network, [_other_parties(row) for row in rows], is_unassigning=True
         )
 
@@ -145,12 +146,12 @@ def _plan_orders(ownership: OwnershipChanges, outcome: Outcome) -> None:
         *(ownership.loses(party, OrderRow.currency_id, by_currency) for party in parties)
     )
     cancellation = _OrderCancellation(
-        (OrderRow.status == orders.PENDING) & in_lost_currency, network
+        (OrderRow.status == checkout.PENDING) & in_lost_currency, network
     )
     _add_if_any_row(outcome, ConsequenceCode.ORDERS_CANCELLED, OrderRow, cancellation)
 
     party_loses = sa.or_(*(_loses_any_account(party, ownership) for party in parties))
-    deletion = _CartDeletion((OrderRow.status == orders.CART) & party_loses)
+    deletion = _CartDeletion((OrderRow.status == checkout.CART) & party_loses)
     _add_if_any_row(outcome, ConsequenceCode.CARTS_DELETED, OrderRow, deletion)
 
 

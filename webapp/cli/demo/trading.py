@@ -10,7 +10,7 @@ from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.perform import perform
 from webapp.cli.common import named_users
 from webapp.holdings.all_types import HOLDING_TYPES
-from webapp.holdings.scheduled import schedule
+from webapp.holdings.scheduling import schedule
 from webapp.ledger.payment_request import PaymentRequest
 from webapp.ledger.payments import pay
 from webapp.ledger.transaction import Denied

@@ -5,11 +5,11 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, flash, request, url_for
 
-from webapp.holdings.ads import Ads
 from webapp.holdings.all_types import HOLDING_TYPES
 from webapp.holdings.fields import Control, HoldingField
 from webapp.holdings.holding_type import HoldingType
-from webapp.holdings.marketplace import may_view_beyond_reach
+from webapp.holdings.shop.ads import Ads
+from webapp.holdings.shop.marketplace import may_view_beyond_reach
 from webapp.holdings.wording import ACTION_LABELS, STATUS_LABELS, Action, with_number
 from webapp.ledger.transaction import Denied
 from webapp.users.records import ACTIVE, User

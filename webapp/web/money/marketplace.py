@@ -2,8 +2,8 @@
 
 from flask import Blueprint, Response
 
-from webapp.holdings import marketplace
-from webapp.holdings.marketplace import AdFilter
+from webapp.holdings.shop import marketplace
+from webapp.holdings.shop.marketplace import AdFilter
 from webapp.users.records import User
 from webapp.web.common.access import actor, allow, any_of, has_permission
 from webapp.web.common.paging import page_number

@@ -9,7 +9,7 @@ from flask import Blueprint, Response, abort, flash, request, url_for
 from webapp.access.directory import may_view_profile
 from webapp.access.field_search import FieldAccess
 from webapp.catalog.entities import Item
-from webapp.holdings.scheduled import check_schedulable, may_use_scheduled_payments, schedule
+from webapp.holdings.scheduling import check_schedulable, may_use_scheduled_payments, schedule
 from webapp.ledger.accounts import accounts_open_to
 from webapp.ledger.money import Currency
 from webapp.ledger.payment_checks import payment_denials

@@ -7,8 +7,8 @@ import sqlalchemy as sa
 from webapp.access.actor import VIEW, Actor
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, Cohort
 from webapp.catalog.kinds import ALL_GROUPS
-from webapp.holdings.ad_words import matches_text
-from webapp.holdings.ads import AD_KINDS, ARTICLE, PUBLISHED, AdKind, Ads, is_running
+from webapp.holdings.shop.ad_words import matches_text
+from webapp.holdings.shop.ads import AD_KINDS, ARTICLE, PUBLISHED, AdKind, Ads, is_running
 from webapp.ledger.money import Currency
 from webapp.models import AdRow, UserRow, is_in
 from webapp.network.cohorts import count_by_cohort, holds_any_individually

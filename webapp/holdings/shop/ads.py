@@ -8,7 +8,6 @@ import sqlalchemy as sa
 
 from webapp.access.actor import MANAGE, VIEW, Actor
 from webapp.catalog.settings import SETTINGS
-from webapp.holdings.ad_words import index_ad
 from webapp.holdings.fields import (
     Control,
     FieldOption,
@@ -31,6 +30,7 @@ from webapp.holdings.permissions import (
     require_owner_grants,
     require_owner_or_manager,
 )
+from webapp.holdings.shop.ad_words import index_ad
 from webapp.holdings.wording import Action, AddingMessages, HoldingMessages
 from webapp.ledger.accounts import rights_of
 from webapp.ledger.transaction import Denied

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from webapp.holdings.ads import ARTICLE, PUBLISHED
+from webapp.holdings.shop.ads import ARTICLE, PUBLISHED
 from webapp.models import AdRow, ReportedExpiryRow, db, now, write_transaction
 from webapp.models.bulk import insert_rows
 from webapp.models.database import lock_named

@@ -1,0 +1,1 @@
+"""Advertisements, articles, delivery methods and orders."""
