@@ -15,10 +15,39 @@ from webapp.logins.first_admin import setup_token
 WIDE, NARROW = {"width": 1280, "height": 800}, {"width": 375, "height": 700}
 LOOKS = (("light", WIDE), ("dark", NARROW))
 _AXE = Axe().axe_script
-_VIOLATIONS = """async () => {
-  const { violations } = await axe.run({ resultTypes: ["violations"], preload: false });
-  return violations.map((each) => `${each.id}: ${each.nodes[0].html.slice(0, 200)}`);
+# Contrast takes more than half of axe's time, so it is checked once for each way that text is
+# painted. `checked` lists the ways already seen.
+_VIOLATIONS = """async (checked) => {
+  const options = { resultTypes: ["violations"], preload: false };
+  const off = { "color-contrast": { enabled: false } };
+  const { violations } = await axe.run({ ...options, rules: off });
+  const paintOf = (element) => {
+    const { color, fontSize, fontWeight } = getComputedStyle(element);
+    const layers = new Set([element.tagName, element.disabled, color, fontSize, fontWeight]);
+    for (let layer = element; layer; layer = layer.parentElement) {
+      const { backgroundColor, backgroundImage, opacity } = getComputedStyle(layer);
+      layers.add(`${backgroundColor} ${backgroundImage} ${opacity}`);
+    }
+    return [...layers].join();
+  };
+  const hasText = (element) =>
+    element.matches("input, select, textarea") ||
+    [...element.childNodes].some((node) => node.nodeType === Node.TEXT_NODE && node.data.trim());
+  const unchecked = [...document.body.querySelectorAll("*")].filter(
+    (element) =>
+      hasText(element) && element.checkVisibility() && !checked.includes(paintOf(element))
+  );
+  let judged = [];
+  if (unchecked.length) {
+    const contrast = await axe.run(unchecked, {
+      preload: false, runOnly: ["color-contrast"], elementRef: true,
+    });
+    violations.push(...contrast.violations);
+    judged = contrast.passes.flatMap((rule) => rule.nodes.map((node) => paintOf(node.element)));
+  }
+  return [violations.map((each) => `${each.id}: ${each.nodes[0].html.slice(0, 200)}`), judged];
 }"""
+_paints_with_enough_contrast = set()
 _OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
 
 
@@ -29,7 +58,9 @@ def errors(tab, looks=LOOKS):
     for scheme, size in looks:
         tab.emulate_media(color_scheme=scheme)
         tab.set_viewport_size(size)
-        found += [f"{tab.url} ({scheme}) {each}" for each in tab.evaluate(_VIOLATIONS)]
+        violations, passed = tab.evaluate(_VIOLATIONS, list(_paints_with_enough_contrast))
+        _paints_with_enough_contrast.update(passed)
+        found += [f"{tab.url} ({scheme}) {each}" for each in violations]
     tab.set_viewport_size(NARROW)
     if overflow := tab.evaluate(_OVERFLOW):
         found.append(f"{tab.url} scrolls sideways by {overflow} px")
@@ -52,6 +83,13 @@ def test_every_linked_page_is_accessible(empty, browse, share):
             tab.goto(url)
             found += [f"{username}: {each}" for each in errors(tab, [next(looks)])]
     assert not found, "\n".join(found)
+
+
+def test_pale_text_is_found_beside_text_that_was_already_checked(tab):
+    tab.goto("/products")
+    assert errors(tab, LOOKS[:1]) == []
+    tab.evaluate("document.querySelector('main td a').style.color = '#ccc'")
+    assert [each for each in errors(tab, LOOKS[:1]) if "color-contrast" in each]
 
 
 def test_no_link_is_broken_or_refused(empty):
