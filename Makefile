@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PORT ?= 8000
-WRITE_TESTS := tests/changes tests/holdings tests/ledger tests/models tests/files/network/test_applying.py \
+WRITE_TESTS := tests/changes tests/holdings tests/ledger tests/files/network/test_applying.py \
 	tests/api/v1/test_money_and_events.py tests/changes/commands/test_bulk.py tests/changes/planning/test_timed.py \
 	tests/changes/history/test_undo.py tests/logins/test_sessions.py tests/logins/test_throttle.py \
 	tests/files/test_backups.py tests/operations/test_releases.py
+# That file sets up roles and defaults on the server, which PgBouncer's open sessions do not see.
+WRITE_TESTS += tests/models --ignore tests/models/test_unusable_databases.py
 
 .PHONY: demo test test-deep test-pooled bench format lint docs pins
 
