@@ -438,6 +438,30 @@ class Network(Directory):
         assigned_products = [AssignedProduct(product, self.product_values(product), (None,))]
         return ActiveProduct(self, product.type, assigned_products, OwnGroup())
 
+    def resolve_with_only(self, product_ids: frozenset[int], group_id: int) -> ActiveProduct:
+        """The active product of a group's user who holds these products and no others."""
+        left_out = frozenset(
+            (via.id, product_id)
+            for via, assigned in self.levels(Cohort(group_id))
+            if via
+            for product_id in assigned.products
+        )
+        return self._resolve(Cohort(group_id, product_ids), NO_CONTEXT, None, left_out)
+
+    def running_products(self, cohort: Cohort, moment: float) -> frozenset[int]:
+        """The products that are assigned to a cohort at a moment, by any route."""
+        group = self.group(cohort.group_id)
+        if not self.is_timed(cohort):
+            from_set = self.group(group.set_id).products if group.set_id else ()
+            return group.products.union(from_set, cohort.products)
+        is_running = self.at(moment).is_running
+        return frozenset(
+            product_id
+            for _, assigned in self.levels(cohort)
+            for product_id, period in assigned.entries.items()
+            if is_running(period)
+        )
+
     def _dormant(self, cohort: Cohort) -> frozenset[tuple[int, int]]:
         """The timed assignments that do not count now, by holder (0 for the user) and product."""
         if not self.is_timed(cohort):

@@ -127,7 +127,7 @@ class Actor:
         )
 
     def may_see(self, entity: Entity) -> bool:
-        """Whether an administrator may know of a product or a group. Lists are no secret."""
+        """Whether an administrator may know of a product, group or rule. Lists are no secret."""
         if isinstance(entity, Item) or self.has("user_configuration", VIEW):
             return True
         if isinstance(entity, Product):

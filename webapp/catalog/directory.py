@@ -6,7 +6,17 @@ from functools import cached_property
 from typing import Any, cast
 
 from webapp.catalog.caching import Cache
-from webapp.catalog.entities import GROUPS, NETWORK_ADMINS, PRODUCTS, Entity, Group, Item, Product
+from webapp.catalog.entities import (
+    GROUPS,
+    NETWORK_ADMINS,
+    PRODUCTS,
+    RULES,
+    Entity,
+    Group,
+    Item,
+    NetworkRule,
+    Product,
+)
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold, identity, sort_key
 from webapp.text.reading import Invalid, read_scalar
@@ -60,6 +70,10 @@ class Directory:
     def groups(self) -> Sequence[Group]:
         """Groups and group sets."""
         return cast(Sequence[Group], self.collection(GROUPS))
+
+    @property
+    def rules(self) -> Sequence[NetworkRule]:
+        return cast(Sequence[NetworkRule], self.collection(RULES))
 
     @property
     def network_admins(self) -> Group:

@@ -12,6 +12,7 @@ ROLES = (ADMINISTRATOR, MEMBER, BROKER)
 
 PRODUCTS = "products"
 GROUPS = "groups"
+RULES = "rules"
 CUSTOM_SETTINGS, CUSTOM_ROWS = "custom_settings", "custom_rows"
 NETWORK_ADMINS = "network_admins"
 ACCOUNT_KEY = "user_account"
@@ -150,7 +151,47 @@ class Group:
         return replace(self, products=assigned.products, periods=assigned.periods)
 
 
-Entity = Item | Product | Group
+class StoredRight(NamedTuple):
+    """A right in a form that outlives renames."""
+
+    # The setting's key.
+    key: str
+    # The item, product or group that it names. A grid's row may have two.
+    entity_ids: tuple[int, ...] = ()
+    # A step, an option, a grid's column or an amount.
+    value: str = ""
+
+    @classmethod
+    def from_json(cls, stored: Iterable[Any]) -> "StoredRight":
+        key, entity_ids, value = stored
+        return cls(key, tuple(entity_ids), value)
+
+    def to_json(self) -> list[Any]:
+        return [self.key, list(self.entity_ids), self.value]
+
+
+@dataclass(frozen=True, slots=True)
+class NetworkRule:
+    """What must stay true of some users' rights."""
+
+    id: int
+    key: str
+    name: str
+    # Groups and group sets. With none, it covers all users but network administrators.
+    groups: frozenset[int] = frozenset()
+    # Nobody holds all of these at once.
+    never: tuple[StoredRight, ...] = ()
+    # Everyone holds each of these.
+    always: tuple[StoredRight, ...] = ()
+    revision: int = field(default=0, compare=False)
+
+    collection = RULES
+    enabled = True
+    builtin = False
+    parent_id = None
+
+
+Entity = Item | Product | Group | NetworkRule
 
 
 class Cohort(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from webapp.access.word_search import profile_word_rows, word_rows
-from webapp.catalog.entities import Assignments, Cohort, Entity, Group, Item, Product
+from webapp.catalog.entities import Assignments, Cohort, Entity, Group, Item, NetworkRule, Product
 from webapp.changes.history.versions import STORED_COLLECTION, image_of
 from webapp.changes.planning.draft import Draft, Edit, TwoStepEnrolment
 from webapp.changes.planning.plan import Plan
@@ -21,6 +21,7 @@ from webapp.models import (
     ItemRow,
     ProductRow,
     ProfileWordRow,
+    RuleRow,
     UserRow,
     UserWordRow,
     db,
@@ -39,7 +40,12 @@ from webapp.network.cohorts import digest_of, signature_of
 from webapp.text.names import fold, identity, search_form, sort_key
 from webapp.users.records import User
 
-_TABLES: Mapping[type[Entity], Any] = {Item: ItemRow, Product: ProductRow, Group: GroupRow}
+_TABLES: Mapping[type[Entity], Any] = {
+    Item: ItemRow,
+    Product: ProductRow,
+    Group: GroupRow,
+    NetworkRule: RuleRow,
+}
 _TARGETS = temporary_table(
     "cohort_targets", sa.Column("cohort_id", sa.BigInteger), sa.Column("group_id", sa.BigInteger)
 )

@@ -4,6 +4,7 @@ import click
 
 from webapp.cli.active import active
 from webapp.cli.backups import backup, restore
+from webapp.cli.check import check
 from webapp.cli.import_export import apply, export, import_users, plan
 from webapp.cli.init import init
 from webapp.cli.passwd import passwd
@@ -21,6 +22,7 @@ from webapp.cli.who import who
         init,
         plan,
         apply,
+        check,
         export,
         active,
         passwd,

@@ -21,12 +21,12 @@ from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
 
 _file = click.argument("file")
-_prune = click.option(
+prune_option = click.option(
     "--prune",
     is_flag=True,
     help="Also delete what the file does not name. Users are removed for good.",
 )
-_encoding = click.option(
+encoding_option = click.option(
     "--encoding",
     default="",
     metavar="NAME",
@@ -45,13 +45,13 @@ def _column_pairs(
 
 @click.command()
 @_file
-@_prune
-@_encoding
+@prune_option
+@encoding_option
 @click.option("--json", "as_json", is_flag=True, help="Print the plan as one JSON object.")
 @with_database
 def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
     """Show what applying FILE would change."""
-    command = _read(file, prune, encoding)
+    command = read_network_file(file, prune, encoding)
     planned = preview(Actor.system(), command)
     if not as_json:
         show(planned, command.messages)
@@ -65,13 +65,13 @@ def plan(file: str, prune: bool, encoding: str, as_json: bool) -> None:
 @click.command()
 @_file
 @click.option("--yes", "-y", is_flag=True, help="Do not ask.")
-@_prune
-@_encoding
+@prune_option
+@encoding_option
 @click.option("--comment", default="", help="A note for the history.")
 @with_database
 def apply(file: str, yes: bool, prune: bool, encoding: str, comment: str) -> None:
     """Make the network equal to FILE, which is YAML or JSON; - is standard input."""
-    command = _read(file, prune, encoding)
+    command = read_network_file(file, prune, encoding)
     review_and_apply(command, yes=yes, wording=command.messages, comment=comment)
 
 
@@ -95,7 +95,7 @@ def export() -> None:
     help="Read a field from this column; #3 is the third, and nothing leaves the field unread.",
 )
 @click.option("--group", default="", help="The group of new users whose row names none.")
-@_encoding
+@encoding_option
 @with_database
 def import_users(
     file: str, yes: bool, columns: list[tuple[str, str]], group: str, encoding: str
@@ -110,7 +110,7 @@ def import_users(
     review_and_apply(command, yes=yes, wording=command.messages)
 
 
-def _read(file: str, prune: bool, encoding: str) -> ApplyNetworkFile:
+def read_network_file(file: str, prune: bool, encoding: str) -> ApplyNetworkFile:
     return ApplyNetworkFile.read(*_read_bytes_and_name(file), prune=prune, encoding=encoding)
 
 

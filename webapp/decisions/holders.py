@@ -1,7 +1,7 @@
 """Who holds a right, a list item or a product, and by which route, worked out per cohort."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from webapp.access.actor import Actor
 from webapp.access.user_queries import page_of_users_where
 from webapp.catalog.entities import Cohort, Item, Product
-from webapp.catalog.kinds import Grid, Pick, SetKind
+from webapp.catalog.kinds import Grid
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
 from webapp.decisions.differences import (
@@ -124,18 +124,12 @@ def _relevant_products(sought: Sought, network: Network) -> frozenset[int]:
     if isinstance(sought, Product):
         return frozenset({sought.id})
 
-    def affects(right: Right, values: Mapping[str, Any]) -> bool:
-        setting, kind = right.setting, right.setting.kind
-        if type(kind) in (Pick, Grid) and isinstance(kind, SetKind) and not setting.per_account:
-            return setting.key in values and right.test(kind.members(values[setting.key]))
-        return not setting.merged_with.isdisjoint(values)
-
     return frozenset(
         product.id
         for product in network.products
         if product.channels
         or product.methods
-        or any(affects(right, network.product_values(product).effective) for right in sought)
+        or any(right.depends_on(network.product_values(product)) for right in sought)
     )
 
 

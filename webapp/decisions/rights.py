@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Cohort, Item, Period, Product
+from webapp.catalog.kinds import Grid, Pick, SetKind
 from webapp.catalog.lists.transfer_types import has_channel_limit
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.setting import Setting
@@ -33,7 +35,7 @@ class Right:
         self._plain_key = None if self.setting.per_account else self.setting.key
 
     @classmethod
-    def read(cls, network: Network, key: str, item: str = "") -> "Right":
+    def read(cls, network: Directory, key: str, item: str = "") -> "Right":
         """The right to an item of a setting or, without one, to any of it. Raises Invalid."""
         setting = askable_setting(network, key)
         if not item:
@@ -69,6 +71,18 @@ class Right:
         test = self.test
         return test(merged)
 
+    @property
+    def is_in_list(self) -> bool:
+        """Whether it asks for a member of a plain union, which one product gives or none does."""
+        return type(self.setting.kind) in (Pick, Grid) and not self.setting.per_account
+
+    def depends_on(self, product_values: ProductValues) -> bool:
+        """Whether holding a product with these values can make a difference to the right."""
+        setting, kind, values = self.setting, self.setting.kind, product_values.effective
+        if self.is_in_list and isinstance(kind, SetKind):
+            return setting.key in values and self.test(kind.members(values[setting.key]))
+        return not setting.merged_with.isdisjoint(values)
+
     def granting_products(self, active: ActiveProduct) -> Iterator[AssignedProduct]:
         """The products that each grant the right alone, or else those that grant it together."""
         for account_id in self.accounts_in(active):
@@ -86,7 +100,7 @@ class Right:
             yield from granting_alone or contributions
 
 
-def limited_transfer_type(setting: Setting, item: str, network: Network) -> Item | None:
+def limited_transfer_type(setting: Setting, item: str, network: Directory) -> Item | None:
     """The transfer type of a user's own payment, if it is limited to channels or methods."""
     if setting.key not in _OWN_PAYMENT_KEYS:
         return None
@@ -105,7 +119,7 @@ def can_hold(active: ActiveProduct, setting: Setting) -> bool:
     return setting.key in active.settings or (setting.kind.fixed and active.role != ADMINISTRATOR)
 
 
-def askable_setting(network: Network, key: str) -> Setting:
+def askable_setting(network: Directory, key: str) -> Setting:
     setting = catalog_of(network).lookup(key)
     if not is_askable(setting):
         raise Invalid(
@@ -118,7 +132,7 @@ def askable_setting(network: Network, key: str) -> Setting:
     return setting
 
 
-def blank_product_values(network: Network, setting: Setting) -> ProductValues:
+def blank_product_values(network: Directory, setting: Setting) -> ProductValues:
     """The values of an empty product that has the setting, which a kind needs to read an item."""
     forms = catalog_of(network).forms.values()
     return ProductValues(network, next(form for form in forms if setting.key in form.settings), {})

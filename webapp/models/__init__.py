@@ -1,6 +1,13 @@
 """The tables, and the connection to the database that holds them."""
 
-from webapp.models.configuration import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow
+from webapp.models.configuration import (
+    GroupProductRow,
+    GroupRow,
+    ItemRow,
+    NetworkRow,
+    ProductRow,
+    RuleRow,
+)
 from webapp.models.database import Base, db, is_in, now, write_transaction
 from webapp.models.history import ChangeRow, EntryRow, EventRow
 from webapp.models.holdings import (
@@ -57,6 +64,7 @@ __all__ = [  # not a message
     "ReceiptRow",
     "RecoveryCodeRow",
     "ReportedExpiryRow",
+    "RuleRow",
     "ScheduledPaymentRow",
     "SessionRow",
     "TokenRow",

@@ -1,4 +1,4 @@
-"""Tables for what the snapshot holds: list items, products and groups."""
+"""Tables for what the snapshot holds: list items, products, groups and rules."""
 
 from datetime import datetime
 from typing import Any
@@ -71,6 +71,15 @@ class GroupRow(_Named, Base):
     builtin: Mapped[bool]
     settings: Mapped[dict[str, Any]]
     initial_status: Mapped[str] = mapped_column(server_default="active")
+
+
+class RuleRow(_Named, Base):
+    __tablename__ = "rules"
+    __table_args__ = (sa.UniqueConstraint("folded_key"), sa.UniqueConstraint("folded_name"))
+
+    groups: Mapped[list[Any]]
+    never: Mapped[list[Any]]
+    always: Mapped[list[Any]]
 
 
 class Timed:

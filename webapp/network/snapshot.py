@@ -1,12 +1,21 @@
-"""Each process's copy of products, groups and lists, replaced when the database's stamp changes."""
+"""Each process's copy of the network's entities, replaced when the database's stamp changes."""
 
 from collections import defaultdict
 
 import sqlalchemy as sa
 from flask import Flask, current_app
 
-from webapp.catalog.entities import Assignments, Entity, Group, Item, Period, Product
-from webapp.models import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow, db
+from webapp.catalog.entities import (
+    Assignments,
+    Entity,
+    Group,
+    Item,
+    NetworkRule,
+    Period,
+    Product,
+    StoredRight,
+)
+from webapp.models import GroupProductRow, GroupRow, ItemRow, NetworkRow, ProductRow, RuleRow, db
 from webapp.models.database import seconds
 from webapp.resolver import Network
 
@@ -78,5 +87,17 @@ def _load() -> list[Entity]:
             revision=row.revision,
         ).with_assignments(Assignments.of(entries[row.id]))
         for row in rows(GroupRow.__table__)
+    ]
+    entities += [
+        NetworkRule(
+            row.id,
+            row.key,
+            row.name,
+            frozenset(row.groups),
+            tuple(map(StoredRight.from_json, row.never)),
+            tuple(map(StoredRight.from_json, row.always)),
+            row.revision,
+        )
+        for row in rows(RuleRow.__table__)
     ]
     return entities

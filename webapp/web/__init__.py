@@ -24,6 +24,7 @@ from webapp.web.money import accounts, chargebacks, holdings, marketplace, payme
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
+from webapp.web.rules import pages as rules
 from webapp.web.users import brokers, bulk, group, logins, privacy, registration, status
 from webapp.web.users import pages as users
 from webapp.web.users import search as user_search
@@ -58,6 +59,7 @@ _BLUEPRINTS = (
     products,
     registration,
     rights,
+    rules,
     sessions,
     setup,
     status,

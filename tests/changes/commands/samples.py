@@ -4,7 +4,7 @@ import json
 
 from tests.support.changes import entity, timed_assignment
 from webapp.access.actor import Actor
-from webapp.catalog.entities import Period
+from webapp.catalog.entities import Period, StoredRight
 from webapp.changes.commands import (
     assignments,
     bulk,
@@ -13,6 +13,7 @@ from webapp.changes.commands import (
     limits,
     logins,
     products,
+    rules,
     settings,
     tokens,
     undo,
@@ -35,6 +36,7 @@ def arrange(world, clock):
             "products": {"spare": {"settings": {"max_profile_images": 30}}},
             "group_sets": {"spare_set": {}},
             "groups": {"spare_group": {}, "closed": {}},
+            "rules": {"modest": {"never": ["max_profile_images 500"]}},
             "users": {
                 "rita": {"group": "closed", "status": "removed"},
                 "pia": {"group": "south_members", "status": "pending", "products": ["basics"]},
@@ -75,7 +77,11 @@ def samples(world, change_id):
         table = UserTable("username,group\nzoë,spare_group\n".encode(), Actor.system())
         people = table.users("people.csv")
     assignment = assignments.AssignProduct(holder_id=pia.id, product_id=spare.id, ends=IN_2041)
+    rule, ads = entity(world, "rules", "modest"), (StoredRight("max_ads", (), "3"),)
     return [
+        rules.CreateRule(key="new", name="New", groups=frozenset({group.id}), never=ads),
+        rules.UpdateRule(rule_id=rule.id, revision=rule.revision, always=ads),
+        rules.DeleteRule(rule_id=rule.id),
         assignment,
         assignments.UnassignProduct(holder_id=pia.id, product_id=world.id("products", "basics")),
         Batch(commands=(assignment, logins.DisablePassword(user_id=pia.id))),

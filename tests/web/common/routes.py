@@ -29,6 +29,12 @@ def _session_of_ana(world):
         return db.session.scalar(query) or 0
 
 
+def _some_rule(world):
+    world.apply({"rules": {"modest": {"never": ["max_profile_images 500"]}}})
+    return world.id("rules", "modest")
+
+
+RULE = {"id": _some_rule}
 ANA = {"id": ("users", "ana")}
 PRODUCT = {"id": ("products", "business")}
 GROUP = {"id": ("groups", "north_members")}
@@ -75,6 +81,11 @@ ROUTES = {
     "assignments.of_user": Route(MANAGERS, MANAGERS, ANA),
     "active.of_group": Route(ADMINS, args=GROUP),
     "active.of_user": Route(MANAGERS, args=ANA),
+    "rules.index": Route(ADMINS),
+    "rules.new": Route(ROOT, ROOT),
+    "rules.edit": Route(ROOT, ROOT, RULE),
+    "rules.delete": Route(ROOT, ROOT, RULE),
+    "logs.of_rule": Route(ADMINS, args=RULE),
     "lists.index": Route(ADMINS),
     "lists.items": Route(ADMINS, args=LIST),
     "lists.new": Route(ROOT, ROOT, LIST),

@@ -59,9 +59,9 @@ def test_a_route_without_a_rule_is_closed_to_everyone(other):
 
 
 def test_no_post_is_accepted_without_its_csrf_token(world, root):
+    urls = [address(world, rule) for rule, method in each_route(world.app) if method == "POST"]
     before = world.export()
-    for rule, method in each_route(world.app):
-        if method == "POST":
-            response = root.http.post(address(world, rule), data={"status": "blocked"})
-            assert response.headers.get("Location", "").startswith("/login"), rule.endpoint
+    for url in urls:
+        response = root.http.post(url, data={"status": "blocked"})
+        assert response.headers.get("Location", "").startswith("/login"), url
     assert world.export() == before

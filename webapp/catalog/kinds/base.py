@@ -58,6 +58,14 @@ class Askable(NamedTuple):
     entity: Entity | None = None
 
 
+class StoredItem(NamedTuple):
+    """What a question names of a setting, with entities by id."""
+
+    entity_ids: tuple[int, ...] = ()
+    # A step, an option, a grid's column or an amount.
+    value: str = ""
+
+
 def read_each(entries: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
     """Reads every entry before failing, so that all errors are reported at once."""
     values: list[T] = []
@@ -215,6 +223,17 @@ class Kind(ABC):
     def wanted(self, item: str, product_values: ValueReader) -> Any:
         """What is asked for, as a merged value. An amount may be one that could not be stored."""
         return self.to_merged(self.read(item, product_values), product_values, OwnGroup())
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        """An item that `predicate_for` accepts, in a form that outlives renames."""
+        return StoredItem(value=str(self.read(item, product_values)))
+
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        if item.entity_ids:
+            return product_values.directory.names(item.entity_ids)[0]
+        if item.value in self.option_words:
+            return self.option_label(item.value)
+        return self.describe(self.wanted(item.value, product_values), product_values)[0]
 
     def askable(self, product_values: ValueReader) -> list[Askable] | None:
         """The items that a question can name. None if it can name any amount."""

@@ -3,7 +3,15 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from webapp.catalog.kinds.base import Askable, Choice, Contribution, Kind, OwnGroup, choices
+from webapp.catalog.kinds.base import (
+    Askable,
+    Choice,
+    Contribution,
+    Kind,
+    OwnGroup,
+    StoredItem,
+    choices,
+)
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_bool, read_word
@@ -108,6 +116,12 @@ class WordKind(Kind):
             # Every value covers the option that grants nothing, so only an exact match counts.
             return lambda merged: bool(merged == word)
         return lambda merged: self.covers(merged, word)
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        return StoredItem(value=read_word(item, list(self.labels)))
+
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        return self.labels.get(item.value) or super().describe_item(item, product_values)
 
     def askable(self, product_values: ValueReader) -> list[Askable]:
         return [Askable(option.word, option.label) for option in self.options[1:]]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from webapp.catalog.entities import ROLES, Entity
-from webapp.catalog.kinds.base import Askable, Choice, read_each
+from webapp.catalog.kinds.base import Askable, Choice, StoredItem, read_each
 from webapp.catalog.kinds.sets import SetKind
 from webapp.catalog.options import Options, Row, Rows
 from webapp.catalog.value_reader import ValueReader
@@ -193,11 +193,29 @@ class Grid(SetKind):
 
     def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         """`item` is a row, for any of its ticks, or `row:column`."""
-        row, colon, column = item.rpartition(":")
-        if colon and as_word(column) in map(as_word, self.columns):
+        row, column = self._split_item(item)
+        if column:
             return self.predicate_for_cell(row, column, product_values)
-        row_id = self.rows.read(item, product_values).id
+        row_id = self.rows.read(row, product_values).id
         return lambda merged: any((row_id, word) in merged for word in self.columns)
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        row, column = self._split_item(item)
+        entity_ids = tuple(entity.id for entity in self.rows.read(row, product_values) if entity)
+        return StoredItem(entity_ids, column and read_word(column, list(self.columns)))
+
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        row = Row(*(product_values.directory.entities[key] for key in item.entity_ids))
+        if not item.value:
+            return row.name
+        column = self.option_label(read_word(item.value, list(self.columns)))
+        return gettext("{row} ({columns})", row=row.name, columns=column)
+
+    def _split_item(self, item: str) -> tuple[str, str]:
+        """The row, and the column or else an empty string."""
+        row, colon, column = item.rpartition(":")
+        has_column = colon and as_word(column) in map(as_word, self.columns)
+        return (row, column) if has_column else (item, "")
 
     def predicate_for_cell(
         self, row: str, column: str, product_values: ValueReader

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER, GROUPS, MEMBER
-from webapp.catalog.kinds.base import Askable, Choice, Contribution, OwnGroup
+from webapp.catalog.kinds.base import Askable, Choice, Contribution, OwnGroup, StoredItem
 from webapp.catalog.kinds.choice import WordKind
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
@@ -85,6 +85,9 @@ class Scope(WordKind):
         groups = product_values.directory.expand([group.id])
         is_in_range = bool(groups) and (group.type == ADMINISTRATOR) == self.of_admins
         return lambda merged: is_in_range and self.covers(merged, groups)
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        return StoredItem((product_values.directory.lookup(GROUPS, item).id,))
 
     def askable(self, product_values: ValueReader) -> list[Askable]:
         return [

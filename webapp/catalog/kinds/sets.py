@@ -10,6 +10,7 @@ from webapp.catalog.kinds.base import (
     Contribution,
     Kind,
     OwnGroup,
+    StoredItem,
     read_each,
     read_id,
 )
@@ -105,6 +106,9 @@ class Checks(SetKind):
         word = read_word(item, list(self.options))
         return lambda merged: word in merged
 
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        return StoredItem(value=read_word(item, list(self.options)))
+
     def askable(self, product_values: ValueReader) -> list[Askable]:
         return [Askable(word, option.label) for word, option in self.options.items()]
 
@@ -162,6 +166,9 @@ class Pick(SetKind):
         entity = product_values.directory.lookup(self.options.collection, item)
         wanted = self.to_merged([entity.id], product_values, OwnGroup())
         return lambda merged: bool(wanted) and wanted <= merged
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        return StoredItem((product_values.directory.lookup(self.options.collection, item).id,))
 
     def askable(self, product_values: ValueReader) -> list[Askable]:
         return [

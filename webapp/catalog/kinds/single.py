@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from webapp.catalog.kinds.base import Askable, Contribution, Kind, read_id
+from webapp.catalog.kinds.base import Askable, Contribution, Kind, StoredItem, read_id
 from webapp.catalog.options import Options
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext
@@ -51,6 +51,9 @@ class _ItemKind(Kind):
     def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         wanted = product_values.directory.lookup(self.options.collection, item).id
         return lambda merged: bool(merged == wanted)
+
+    def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:
+        return StoredItem((product_values.directory.lookup(self.options.collection, item).id,))
 
     def askable(self, product_values: ValueReader) -> list[Askable]:
         return [

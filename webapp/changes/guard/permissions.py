@@ -12,6 +12,7 @@ from webapp.catalog.entities import (
     Entity,
     Group,
     Item,
+    NetworkRule,
     Product,
 )
 from webapp.catalog.lists.types import LISTS
@@ -97,6 +98,8 @@ def _entity_refusals(edit: Edit[Entity], actor: Actor) -> Iterator[str]:
             yield wording.edit_refusal(edit, actor, "product_management")
         elif not before and not actor.may_access_all_products(MANAGE, entity.type):
             yield wording.edit_refusal(edit, actor, "user_configuration")
+    elif isinstance(entity, NetworkRule):
+        yield gettext("Only a network administrator can change rules.")
     elif not actor.may_configure_users:
         yield from _group_refusals(edit, actor)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from webapp.access.actor import VIEW, Actor
-from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, Entity
+from webapp.catalog.entities import ADMINISTRATOR, GROUP_SET, GROUPS, PRODUCTS, RULES, Entity
 from webapp.catalog.kinds import ALL_GROUPS, GroupPick
 from webapp.catalog.settings import SETTINGS
 from webapp.changes.consequence_codes import ConsequenceCode
@@ -65,7 +65,7 @@ def in_configuration_log(actor: Actor) -> sa.ColumnElement[bool]:
         *(product for product in actor.network.products if actor.may_access_product(VIEW, product)),
     ]
     return logged & (
-        EntryRow.collection.not_in([PRODUCTS, GROUPS])
+        EntryRow.collection.not_in([PRODUCTS, GROUPS, RULES])
         | is_in(EntryRow.subject_id, (entity.id for entity in visible))
     )
 

@@ -116,6 +116,9 @@ _FIELD_LABELS = {
     "email": gettext("email"),
     "status": gettext("status"),
     "brokers": gettext("brokers"),
+    "groups": gettext("groups"),
+    "never": gettext("rights that nobody holds at once"),
+    "always": gettext("rights that everyone holds"),
 }
 
 

@@ -7,13 +7,16 @@ from typing import Any
 from webapp.catalog.entities import (
     GROUPS,
     PRODUCTS,
+    RULES,
     Assignments,
     Cohort,
     Entity,
     Group,
     Item,
+    NetworkRule,
     Period,
     Product,
+    StoredRight,
 )
 from webapp.users.records import User
 
@@ -22,7 +25,8 @@ Image = dict[str, Any]
 Place = tuple[str, Any]
 # What the history and the tables call an item's collection.
 STORED_COLLECTION = "shelf"
-_SETS = ("channels", "methods", "products")
+_SETS = ("channels", "methods", "products", "groups")
+_RIGHTS = ("never", "always")
 # The fields of an image whose parts are reverted one by one.
 _NESTED = ("settings", "fields", "profile", "private_fields", "assigned")
 
@@ -43,6 +47,8 @@ def image_of(entity: Entity) -> Image:
         image["periods"] = _period_images(entity.periods)
     elif isinstance(entity, Item):
         image[STORED_COLLECTION] = image.pop("collection")
+    elif isinstance(entity, NetworkRule):
+        image |= {name: [right.to_json() for right in image[name]] for name in _RIGHTS}
     return {name: sorted(value) if name in _SETS else value for name, value in image.items()}
 
 
@@ -55,6 +61,9 @@ def entity_from(collection: str, image: Mapping[str, Any]) -> Entity:
     if collection == GROUPS:
         values["periods"] = assignments_in(image).periods
         return Group(**values)
+    if collection == RULES:
+        values |= {name: tuple(map(StoredRight.from_json, image[name])) for name in _RIGHTS}
+        return NetworkRule(**values)
     return Product(**values) if collection == PRODUCTS else Item(**values)
 
 

@@ -41,6 +41,7 @@ def fingerprint_of(plan: "Plan") -> str:
             for moment, messages in plan.later_consequences.items()
         },
         [_message_facts(message) for message in plan.consequences],
+        set(plan.breaches.found),
         [
             (blocker.subject_id, blocker.field, _message_facts(blocker.message))
             for blocker in plan.blockers

@@ -8,12 +8,14 @@ from webapp.catalog.entities import Cohort, Entity, Group, Period
 from webapp.changes.commands.base import Command
 from webapp.changes.consequences import Outcome, outcome_later, outcome_of
 from webapp.changes.planning.draft import Draft, Edit
+from webapp.changes.planning.effects.breaches import PlanBreaches, breaches_of
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.later import LaterImpact, Timeline
 from webapp.changes.planning.effects.relevance import Relevance
 from webapp.changes.planning.fingerprint import fingerprint_of
 from webapp.changes.planning.transitions import Transition
 from webapp.changes.problems import Problem
+from webapp.changes.wording.breaches import describe_added
 from webapp.resolver import Network
 from webapp.text.message_codes import to_json
 from webapp.text.messages import gettext
@@ -94,9 +96,19 @@ class Plan:
         ]
         return outcome_of(self.draft, transitions)
 
-    @property
+    @cached_property
+    def breaches(self) -> PlanBreaches:
+        """The breaches of rules that the change adds, and those that its new rules find."""
+        if self.errors:
+            return PlanBreaches({}, {})
+        return breaches_of(self.draft, self.transitions, self.impact)
+
+    @cached_property
     def blockers(self) -> list[Problem]:
-        return self.errors or self.outcome.blockers
+        if self.errors:
+            return self.errors
+        breaches = describe_added(self.breaches.added, self.draft)
+        return [*map(Problem, breaches), *self.outcome.blockers]
 
     @property
     def consequences(self) -> list[str]:

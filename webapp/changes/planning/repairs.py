@@ -6,7 +6,7 @@ from dataclasses import replace
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.catalog.entities import BROKER, Entity, Group, Item
+from webapp.catalog.entities import BROKER, Entity, Group, Item, NetworkRule
 from webapp.catalog.forms import FORMS
 from webapp.catalog.lists.fields import ItemField, ItemsField
 from webapp.catalog.lists.types import LISTS
@@ -54,6 +54,9 @@ def repair_entities(draft: Draft) -> None:
 
 
 def _repaired(entity: Entity, deleted: Set[int], network: Network) -> Entity:
+    if isinstance(entity, NetworkRule):
+        # Dropping a reference would weaken the rule, so it stays, and validation refuses it.
+        return entity
     if isinstance(entity, Item):
         fields = LISTS[entity.collection].fields
         optional = {

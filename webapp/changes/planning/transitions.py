@@ -1,7 +1,7 @@
 """Who a change moves, by cohort: users are counted and selected in SQL, never one by one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -10,7 +10,7 @@ from webapp.catalog.entities import Cohort
 from webapp.changes.planning.draft import Draft
 from webapp.models import UserRow, is_in
 from webapp.network.cohorts import count_by_cohort, iter_counts_by_cohort
-from webapp.users.records import REMOVED_STATUSES, User
+from webapp.users.records import REMOVED_STATUSES, User, any_user
 
 
 class Transition(NamedTuple):
@@ -36,6 +36,8 @@ class Transition(NamedTuple):
     # With `cohort_id`: further cohorts in the batch, which differ only in products that are not
     # relevant to the change. `before` and `after` then leave those products out.
     alike: tuple[int, ...] = ()
+    # With `alike`: the whole cohorts of `cohort_id` and `alike`, in that order.
+    whole_cohorts: tuple[Cohort, ...] = ()
 
     @property
     def is_staying(self) -> bool:
@@ -61,6 +63,13 @@ def transitions_of(draft: Draft, relevant_products: frozenset[int]) -> list[Tran
     if draft.edits():
         transitions += _remaining_transitions(transitions, relevant_products, deleted_ids)
     return transitions
+
+
+def with_everyone_else(draft: Draft, transitions: list[Transition]) -> list[Transition]:
+    """The draft's transitions, and one for each cohort that they leave out."""
+    if draft.edits():
+        return transitions
+    return transitions + _remaining_transitions(transitions, frozenset(), set())
 
 
 def _named_transitions(draft: Draft) -> list[Transition]:
@@ -96,8 +105,8 @@ def _remaining_transitions(
     for transition in earlier:
         counted[transition.before] += transition.users
     transitions = []
-    # By group and relevant products: the number of users in each such cohort.
-    batches: dict[tuple[int, frozenset[int]], dict[int, int]] = defaultdict(dict)
+    # By group and relevant products: each such cohort with its id and number of users.
+    batches: dict[tuple[int, frozenset[int]], list[tuple[int, Cohort, int]]] = defaultdict(list)
     for cohort_id, cohort, users in iter_counts_by_cohort():
         remaining = users - counted.get(cohort, 0)
         if not remaining:
@@ -106,13 +115,15 @@ def _remaining_transitions(
             after = _without_products(cohort, deleted_ids)
             transitions.append(Transition(cohort, after, remaining, cohort_id=cohort_id))
         else:
-            batches[cohort.group_id, cohort.products & relevant_products][cohort_id] = remaining
-    for (group_id, products), users_by_cohort in batches.items():
+            batch = batches[cohort.group_id, cohort.products & relevant_products]
+            batch.append((cohort_id, cohort, remaining))
+    for (group_id, products), batch in batches.items():
         shared = Cohort(group_id, products)
-        first_id, *other_ids = users_by_cohort
-        total = sum(users_by_cohort.values())
+        ids, cohorts, counts = zip(*batch, strict=True)
         transitions.append(
-            Transition(shared, shared, total, cohort_id=first_id, alike=tuple(other_ids))
+            Transition(
+                shared, shared, sum(counts), cohort_id=ids[0], alike=ids[1:], whole_cohorts=cohorts
+            )
         )
     return transitions
 
@@ -136,6 +147,24 @@ def users_in(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElemen
             is_unnamed = unnamed_users(draft, is_in_bulk_move)
             condition |= is_in(UserRow.cohort_id, cohort_ids) & is_unnamed
     return condition
+
+
+def drafted_users(transitions: Iterable[Transition], draft: Draft) -> list[User]:
+    """Those whom the change edits one by one, as it leaves them, unless it leaves them removed."""
+    user_ids = (user_id for transition in transitions for user_id in transition.user_ids)
+    users = (draft.users[user_id].after for user_id in user_ids)
+    return [user for user in users if user and user.status not in REMOVED_STATUSES]
+
+
+def other_users(transitions: Iterable[Transition], draft: Draft) -> sa.ColumnElement[bool]:
+    """Selects those whom the change does not edit one by one, unless they are removed."""
+    unnamed = (transition for transition in transitions if not transition.user_ids)
+    return users_in(unnamed, draft) & UserRow.status.not_in(REMOVED_STATUSES)
+
+
+def has_users(transitions: Sequence[Transition], draft: Draft) -> bool:
+    """Whether anyone in the transitions would hold anything, which a removed user does not."""
+    return bool(drafted_users(transitions, draft)) or any_user(other_users(transitions, draft))
 
 
 def unnamed_users(draft: Draft, is_in_bulk_move: bool) -> sa.ColumnElement[bool]:

@@ -11,6 +11,7 @@ from webapp.catalog.entities import (
     Entity,
     Group,
     Item,
+    NetworkRule,
     Period,
     Product,
 )
@@ -20,6 +21,7 @@ from webapp.catalog.registry import catalog_of
 from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Edit
 from webapp.network.calendar import format_period
+from webapp.rules.rights import describe_rights
 from webapp.text.message_codes import from_json, to_json
 from webapp.text.messages import Joined, gettext, listed, pgettext
 from webapp.text.names import without_direction_controls
@@ -96,6 +98,8 @@ def mention_of(subject: Entity | User) -> str:
         return gettext(
             "{name} ({kind})", name=subject.name, kind=LISTS[subject.collection].singular
         )
+    if isinstance(subject, NetworkRule):
+        return gettext("rule {name}", name=subject.name)
     if not isinstance(subject, Group):
         return gettext("product {name}", name=subject.name)
     if subject.is_set:
@@ -110,6 +114,8 @@ def heading_of(subject: Entity | User) -> str:
     name = without_direction_controls(subject.name)
     if isinstance(subject, Item):
         return gettext("{kind} {name}", kind=LISTS[subject.collection].singular, name=name)
+    if isinstance(subject, NetworkRule):
+        return gettext("Rule {name}", name=name)
     if not isinstance(subject, Group):
         return gettext("Product {name}", name=name)
     if subject.is_set:
@@ -123,7 +129,7 @@ def entity_differences(edit: Edit[Entity], before: Directory, after: Directory) 
     new = _fields(edit.after, after, with_defaults=is_update)
     differences = list(_compare(old, new, before, after))
     owner = edit.subject
-    if not isinstance(owner, Item) and owner.type in ROLES:
+    if isinstance(owner, Product | Group) and owner.type in ROLES:
         differences += setting_differences(
             _product_values(edit.before, owner.type, before),
             _product_values(edit.after, owner.type, after),
@@ -223,7 +229,8 @@ def _describe_missing_period(product_id: int, fields: _Fields) -> str:
 
 
 def _truncate(text: str) -> str:
-    return text if len(text) <= _MAX_TEXT_LENGTH else text[:_MAX_TEXT_LENGTH] + "…"
+    is_whole = len(text) <= _MAX_TEXT_LENGTH or isinstance(text, Joined)
+    return text if is_whole else text[:_MAX_TEXT_LENGTH] + "…"
 
 
 def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool) -> _Fields:
@@ -244,6 +251,10 @@ def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool)
         fields["description"] = (gettext("Description"), entity.description)
         fields["channels"] = (gettext("Limited to channels"), entity.channels)
         fields["methods"] = (gettext("Limited to identification methods"), entity.methods)
+    elif isinstance(entity, NetworkRule):
+        fields["groups"] = (gettext("Limited to groups"), entity.groups)
+        fields["never"] = (gettext("Never at once"), describe_rights(entity.never, directory))
+        fields["always"] = (gettext("Always"), describe_rights(entity.always, directory))
     else:
         fields["type"] = (gettext("Type"), "" if entity.is_set else entity.type)
         fields["set_id"] = (gettext("Group set"), "".join(directory.names([entity.set_id or 0])))

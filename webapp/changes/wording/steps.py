@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from webapp.catalog.entities import Entity, Group, Item, Product
+from webapp.catalog.entities import Entity, Group, Item, NetworkRule, Product
 from webapp.changes.history.reading import redacted
 from webapp.changes.planning.audited_writes import AuditedWrite, LimitsSet
 from webapp.changes.planning.draft import Edit
@@ -36,6 +36,11 @@ _GROUP_SET_TITLES = {
     StepKind.CREATE: gettext_noop("Create group set {name}"),
     StepKind.CHANGE: gettext_noop("Change group set {name}"),
     StepKind.DELETE: gettext_noop("Delete group set {name}"),
+}
+_RULE_TITLES = {
+    StepKind.CREATE: gettext_noop("Create rule {name}"),
+    StepKind.CHANGE: gettext_noop("Change rule {name}"),
+    StepKind.DELETE: gettext_noop("Delete rule {name}"),
 }
 _USER_TITLES = {
     StepKind.CREATE: gettext_noop("Create user {name}"),
@@ -130,6 +135,8 @@ def _title(kind: StepKind, subject: Entity | User) -> str:
         case Group():
             titles = _GROUP_SET_TITLES if subject.is_set else _GROUP_TITLES
             name = subject.name
+        case NetworkRule():
+            titles, name = _RULE_TITLES, subject.name
         case _:
             titles, name = _USER_TITLES, subject.username
     return Message(titles[kind], {"name": without_direction_controls(name)})

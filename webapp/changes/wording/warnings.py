@@ -1,10 +1,11 @@
-"""A plan's warnings: the rights that would lack something they need. They block nothing."""
+"""A plan's warnings, such as rights that would lack something they need. They block nothing."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
 from webapp.changes.planning.effects.useless_rights import UselessRights
 from webapp.changes.planning.plan import Plan
+from webapp.changes.wording.breaches import describe_found
 from webapp.decisions.unmet_needs import UnmetNeed, describe_unmet
 from webapp.text.messages import gettext, listed
 from webapp.text.names import sort_key
@@ -13,9 +14,13 @@ _MAX_GROUPS_NAMED = 3
 
 
 def describe_warnings(plan: Plan) -> list[str]:
-    """One sentence for each need and the groups that lack it alike, in alphabetical order."""
     if plan.errors:
         return []
+    return [*describe_found(plan.breaches.found, plan.draft), *_describe_unmet_needs(plan)]
+
+
+def _describe_unmet_needs(plan: Plan) -> list[str]:
+    """One sentence for each need and the groups that lack it alike, in alphabetical order."""
     useless = UselessRights(plan)
     group_ids: dict[tuple[frozenset[UnmetNeed], bool], list[int]] = defaultdict(list)
     for holders, unmet_needs in useless.unmet_needs().items():

@@ -1,4 +1,4 @@
-"""Reading a network file's lists, products, group sets and groups into a draft."""
+"""Reading a network file's lists, products, group sets, groups and rules into a draft."""
 
 from collections.abc import Callable, Set
 from dataclasses import replace
@@ -15,12 +15,13 @@ from webapp.catalog.entities import (
     MEMBER,
     PRODUCTS,
     ROLES,
+    RULES,
     Entity,
     Group,
     Item,
+    NetworkRule,
     Product,
 )
-from webapp.catalog.kinds.base import read_each
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.catalog.lists.fields import LimitField
 from webapp.catalog.lists.types import LISTS, ListType
@@ -29,10 +30,11 @@ from webapp.catalog.values import ProductValues
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.validation.entities import KIND_IS_FIXED
 from webapp.files.network.assignments import read_assignments
-from webapp.files.network.entries import Entry, check_unmatched_renames, identify
+from webapp.files.network.entries import Entry, check_unmatched_renames, identify, ids_in
+from webapp.files.network.rule_entries import RULE_KEYS, read_rule
 from webapp.resolver import Network
 from webapp.text.messages import gettext
-from webapp.text.reading import read_bool, read_list, read_name, read_text, read_word
+from webapp.text.reading import read_bool, read_name, read_text, read_word
 
 _COMMON_KEYS = ("name", "renamed_from")
 _PRODUCT_KEYS = (
@@ -45,12 +47,6 @@ _PRODUCT_KEYS = (
 )
 _GROUP_SET_KEYS = (*_COMMON_KEYS, "products")
 _GROUP_KEYS = (*_GROUP_SET_KEYS, "type", "group_set", "initial_status", "settings")
-
-
-def ids_in(network: Network, collection: str) -> Callable[[Any], frozenset[int]]:
-    return lambda raw: frozenset(
-        read_each(read_list(raw), lambda name: network.lookup(collection, name).id)
-    )
 
 
 class EntityReader:
@@ -77,6 +73,12 @@ class EntityReader:
             for entry, stored in zip(entries, self._identify(entries, collection), strict=True):
                 self._declare_product_or_group(entry, stored, section)
         self._declare_items(self.top, CUSTOM_SETTINGS, LISTS[CUSTOM_SETTINGS], None)
+        entries = self.top.entries(RULES, (*_COMMON_KEYS, *RULE_KEYS))
+        for entry, stored in zip(entries, self._identify(entries, RULES), strict=True):
+            rule_id = stored.id if stored else self.draft.new_id()
+            self._put(
+                NetworkRule(rule_id, entry.key, entry.read("name", read_name, entry.key)), entry
+            )
 
     def prune(self, still_occupied: Set[int]) -> None:
         """Deletes what the file does not name. Built-in items go back to how they were shipped."""
@@ -216,6 +218,8 @@ class EntityReader:
     def _with_settings(self, entity: Entity, entry: Entry, network: Network) -> Entity:
         if isinstance(entity, Item):
             return entity
+        if isinstance(entity, NetworkRule):
+            return read_rule(entity, entry, network)
         stored = self.draft.base.entities.get(entity.id)
         filled, settings_entry = read_product_or_group(entity, stored, entry, network)
         if settings_entry:

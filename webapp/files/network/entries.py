@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from webapp.catalog.directory import Directory
+from webapp.catalog.kinds.base import read_each
 from webapp.files.network.document import Error, Text, is_null
 from webapp.progress import tracked
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold
-from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, read_name
+from webapp.text.reading import MAX_NAME_LENGTH, Invalid, as_word, read_list, read_name
 from webapp.text.suggestions import did_you_mean, suggestion
 
 T = TypeVar("T")
@@ -112,6 +114,13 @@ class Entry:
 def _matching_key(name: str, known: Collection[str]) -> str:
     word = as_word(name)
     return word if word in known else next((key for key in known if as_word(key) == word), word)
+
+
+def ids_in(directory: Directory, collection: str) -> Callable[[Any], frozenset[int]]:
+    """A reader for a list of names."""
+    return lambda raw: frozenset(
+        read_each(read_list(raw), lambda name: directory.lookup(collection, name).id)
+    )
 
 
 def identify(entries: list[Entry], stored: Callable[[str], T | None]) -> list[T | None]:

@@ -5,7 +5,15 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import CUSTOM_SETTINGS, MEMBER, Entity, Group, Item, Product
+from webapp.catalog.entities import (
+    CUSTOM_SETTINGS,
+    MEMBER,
+    Entity,
+    Group,
+    Item,
+    NetworkRule,
+    Product,
+)
 from webapp.catalog.lists.builtin import BUILTIN_ITEMS
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
@@ -15,6 +23,7 @@ from webapp.files.network.yaml_writer import Block, Stream, emit
 from webapp.models import BrokeringRow, UserRow, db
 from webapp.progress import tracked
 from webapp.resolver import Network
+from webapp.rules.rights import spell_right
 from webapp.text.messages import gettext
 from webapp.text.names import fold
 from webapp.users.records import ACTIVE, User, usernames, users_where
@@ -42,6 +51,7 @@ def export(network: Network) -> Iterator[str]:
             for group in _by_key(groups)
             if not group.is_set
         ),
+        "rules": Block((rule.key, rule_entry(rule, network)) for rule in _by_key(network.rules)),
     }
     yield from emit("format", FORMAT)
     for name, section in sections.items():
@@ -80,6 +90,17 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
         settings=Block(settings_entry(group, network)),
     )
     return Block(entry) if group.settings else entry
+
+
+def rule_entry(rule: NetworkRule, network: Network) -> Block:
+    return Block(
+        _without_empty(
+            name=_name(rule),
+            groups=network.keys(rule.groups),
+            never=[spell_right(right, network) for right in rule.never],
+            always=[spell_right(right, network) for right in rule.always],
+        )
+    )
 
 
 def settings_entry(owner: Product | Group, network: Network) -> dict[str, Any]:

@@ -15,7 +15,16 @@ from webapp.text.reading import Invalid, read_scalar
 FORMAT = 1
 MAX_BYTES = 256 * 2**20
 
-_TOP_LEVEL = ("format", "lists", "custom_settings", "products", "group_sets", "groups", "users")
+_TOP_LEVEL = (
+    "format",
+    "lists",
+    "custom_settings",
+    "products",
+    "group_sets",
+    "groups",
+    "rules",
+    "users",
+)
 # The file's key for a problem's field, where they differ. "" is the entry as a whole.
 _FILE_FIELDS = {
     "key": "",

@@ -3,7 +3,7 @@
 from flask import abort
 
 from webapp.access.actor import VIEW
-from webapp.catalog.entities import Group, Product
+from webapp.catalog.entities import Group, NetworkRule, Product
 from webapp.users.records import User, user_by_id
 from webapp.web.common.access import actor
 
@@ -20,6 +20,13 @@ def load_group(group_id: int) -> Group:
     if not isinstance(group, Group) or not actor().may_see(group):
         abort(404)
     return group
+
+
+def load_rule(rule_id: int) -> NetworkRule:
+    rule = actor().network.entities.get(rule_id)
+    if not isinstance(rule, NetworkRule) or not actor().may_see(rule):
+        abort(404)
+    return rule
 
 
 def load_user(user_id: int) -> User:

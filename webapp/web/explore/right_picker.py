@@ -32,7 +32,7 @@ class RightPicker(NamedTuple):
 def read_right_picker(role: str | None = None) -> RightPicker:
     """With a role, only the settings of that role's products are offered."""
     key = query_arg("key")
-    options = _setting_options(role)
+    options = setting_options(role)
     picker = RightPicker(
         SearchableSelect("key", options, key, gettext("Choose a setting"), most=len(options)),
         is_stale=query_arg("of") not in ("", key or "-"),
@@ -45,15 +45,16 @@ def read_right_picker(role: str | None = None) -> RightPicker:
         return picker._replace(error=str(error))
 
 
-def _setting_options(role: str | None) -> list[Option]:
+def setting_options(role: str | None, *, by_stored_key: bool = False) -> list[Option]:
+    """The values are the settings' names or, for a form that must outlive a rename, their keys."""
     catalog = catalog_of(actor().network)
     product_types = PRODUCT_TYPES_OF[role] if role else PRODUCT_TYPE_ORDER
     options: dict[str, Option] = {}
     for product_type in product_types:
         for section in catalog.forms[product_type].sections:
             for setting in filter(is_askable, section.settings):
-                option = Option(catalog.names[setting.key], setting.label, section.title)
-                options.setdefault(setting.key, option)
+                value = setting.key if by_stored_key else catalog.names[setting.key]
+                options.setdefault(setting.key, Option(value, setting.label, section.title))
     return list(options.values())
 
 

@@ -134,11 +134,13 @@ class ChoiceField(Field):
         options: Sequence[Option],
         *,
         blank: str | None = None,
+        most: int = MAX_CHOICES,
         **other: Any,
     ) -> None:
         super().__init__(label, description, self._read, **other)
         self.options = options
         self.blank = blank
+        self.most = most
 
     def _read(self, value: str) -> str:
         if not any(option.value == value for option in self.options):
@@ -149,7 +151,7 @@ class ChoiceField(Field):
 
     @property
     def chooser(self) -> SearchableSelect:
-        return SearchableSelect(self.name, self.options, self.text, self.blank)
+        return SearchableSelect(self.name, self.options, self.text, self.blank, self.most)
 
     def describe(self, value: Any) -> str:
         labels = (option.label for option in self.options if option.value == value)

@@ -4,7 +4,7 @@ from flask import Blueprint, Response, url_for
 from markupsafe import Markup
 
 from webapp.access.actor import VIEW
-from webapp.catalog.entities import GROUPS, Group, Product
+from webapp.catalog.entities import GROUPS, Group, NetworkRule, Product
 from webapp.catalog.lists.types import LISTS
 from webapp.changes.history import logs
 from webapp.changes.history.actions import Action
@@ -15,7 +15,7 @@ from webapp.text.names import isolated
 from webapp.users.records import USERS, User, usernames
 from webapp.web.common.access import actor, allow, any_of, has_permission, may_open
 from webapp.web.common.isolation import isolates_as_html
-from webapp.web.common.loading import load_group, load_product, load_user
+from webapp.web.common.loading import load_group, load_product, load_rule, load_user
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import query_arg, query_date, redirect_to, render_search_page
 from webapp.web.common.template_messages import as_markup
@@ -98,6 +98,18 @@ def of_group(id: int) -> Response:
     return _history_tab(load_group(id))
 
 
+@blueprint.get("/rules/<id:id>/history")
+@allow(CONFIGURATION)
+def of_rule(id: int) -> Response:
+    rule = load_rule(id)
+    return render_search_page(
+        "history/changes.html",
+        "history/entries.html",
+        title=gettext("History of the rule {name}", name=rule.name),
+        page=logs.subject_entries(id, _log_query(), actor()),
+    )
+
+
 @blueprint.get("/users/<id:id>/history")
 @allow(USER_LOG)
 def of_user(id: int) -> Response:
@@ -118,6 +130,10 @@ def subject_url(entry: Entry) -> str | None:
     if isinstance(entity, Product):
         is_open = viewer.may_access_product(VIEW, entity)
         return url_for("products.basic", id=entity.id) if is_open else None
+    if isinstance(entity, NetworkRule):
+        return (
+            url_for("rules.index", _anchor=f"rule-{entity.id}") if viewer.may_see(entity) else None
+        )
     if entity.collection == GROUPS:
         return url_for("groups.details", id=entity.id) if viewer.may_see(entity) else None
     is_open = viewer.may_access_list(VIEW, LISTS[entity.collection])

@@ -14,6 +14,7 @@ from webapp.diagnostics import health, wording
 from webapp.diagnostics.findings import Finding
 from webapp.files.starters.definitions import STARTERS
 from webapp.files.starters.empty_network import is_empty
+from webapp.rules.breaches import StoredBreach, stored_breaches
 from webapp.text.messages import gettext, quoted
 from webapp.web.common.access import ADMINISTRATORS, LOGGED_IN, actor, allow, may_open
 from webapp.web.common.loading import load_group
@@ -47,10 +48,25 @@ def index() -> Response:
     return render_page(
         "home/administrator.html",
         user=actor().user,
-        sections=_sections(health.findings(actor())),
+        sections=[*_broken_rules(), *_sections(health.findings(actor()))],
         starters=STARTERS.values() if may_set_up and is_empty(actor().network) else (),
         checklist=checklist(actor().network) if may_set_up else [],
     )
+
+
+def _broken_rules() -> list[_Section]:
+    breaches = stored_breaches(actor())
+    shown = breaches[:_MAX_FINDINGS_PER_HEADING]
+    lines = [(stored.describe(actor()), _rule_link(stored)) for stored in shown]
+    return [_Section(gettext("Broken rules"), lines, len(breaches) - len(shown))] if lines else []
+
+
+def _rule_link(stored: StoredBreach) -> FixLink | None:
+    if not may_open("rules.index"):
+        return None
+    rule = actor().network.entities[stored.breach.clause.rule_id]
+    url = url_for("rules.index", _anchor=f"rule-{rule.id}")
+    return FixLink(gettext("Open the rule"), url, rule.name)
 
 
 def _sections(findings: list[Finding]) -> list[_Section]:

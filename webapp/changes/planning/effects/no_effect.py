@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from webapp.catalog.entities import Item
+from webapp.catalog.entities import Group, Product
 from webapp.catalog.registry import catalog_of
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
@@ -74,7 +74,7 @@ def _edited_keys(plan: Plan) -> dict[int, set[str]]:
     settings = catalog_of(plan.after).settings
     edited = {}
     for old, new in plan.draft.asked:
-        if old and new and not isinstance(old, Item) and not isinstance(new, Item):
+        if isinstance(old, Product | Group) and isinstance(new, Product | Group):
             edited[new.id] = {
                 key.removesuffix("_specific")
                 for key in old.settings.keys() | new.settings.keys()

@@ -12,6 +12,7 @@ from webapp.catalog.entities import (
     Entity,
     Group,
     Item,
+    NetworkRule,
     Product,
 )
 from webapp.catalog.forms import FORMS
@@ -20,6 +21,7 @@ from webapp.catalog.registry import catalog_of, custom_key_errors
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.validation import messages
 from webapp.changes.planning.validation.names import entity_name_problems
+from webapp.changes.planning.validation.rules import rule_errors
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
 from webapp.resolver import Network
@@ -46,7 +48,9 @@ def entity_problems(draft: Draft) -> Iterator[Problem]:
     for entity in to_check.values():
         # The groups of a deleted set are named in the error about that deletion.
         is_in_deleted_set = isinstance(entity, Group) and entity.set_id in deleted_ids
-        if entity and not is_in_deleted_set:
+        if isinstance(entity, NetworkRule):
+            yield from _as_problems(entity, rule_errors(entity, draft), network)
+        elif entity and not is_in_deleted_set:
             yield from _as_problems(entity, _entity_errors(entity, network), network)
     yield from entity_name_problems(draft)
 
@@ -97,7 +101,7 @@ def _edit_errors(before: Entity, after: Entity | None, network: Network) -> Erro
             )
         elif before.collection == CUSTOM_SETTINGS and before.fields["kind"] != after.fields["kind"]:
             yield "kind", KIND_IS_FIXED
-    elif not isinstance(before, Item) and not isinstance(after, Item):
+    elif isinstance(before, Product | Group) and isinstance(after, Product | Group):
         if before.type != after.type:
             yield "type", messages.TYPE_IS_FIXED[before.type]
         if before.type not in FORMS:
@@ -110,7 +114,7 @@ def _edit_errors(before: Entity, after: Entity | None, network: Network) -> Erro
                 )
 
 
-def _entity_errors(entity: Entity, network: Network) -> Errors:
+def _entity_errors(entity: Item | Product | Group, network: Network) -> Errors:
     if isinstance(entity, Item):
         yield from _item_errors(entity, network)
         return

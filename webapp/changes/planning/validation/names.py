@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import sqlalchemy as sa
 
-from webapp.catalog.entities import Entity, Group, Product
+from webapp.catalog.entities import Entity, Group, NetworkRule, Product
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem
 from webapp.changes.wording.differences import heading_of
@@ -24,6 +24,8 @@ _TAKEN = {
     ("group_set", "key"): gettext_noop(
         "The internal name {name} is taken by the group set {other}."
     ),
+    ("rule", "name"): gettext_noop("The name {name} is taken by the rule {other}."),
+    ("rule", "key"): gettext_noop("The internal name {name} is taken by the rule {other}."),
     ("item", "name"): gettext_noop("The name {name} is taken by the list item {other}."),
     ("item", "key"): gettext_noop("The internal name {name} is taken by the list item {other}."),
 }
@@ -97,6 +99,8 @@ def _is_newly_named(entity: Entity, field: str, draft: Draft) -> bool:
 def _kind_of(entity: Entity) -> str:
     if isinstance(entity, Group):
         return "group_set" if entity.is_set else "group"
+    if isinstance(entity, NetworkRule):
+        return "rule"
     return "product" if isinstance(entity, Product) else "item"
 
 

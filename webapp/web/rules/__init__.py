@@ -1,0 +1,1 @@
+"""The pages for rules that must always hold."""
