@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import URL, make_url
 
-from benchmarks import checks, growth, memory, pages, serving
+from benchmarks import checks, growth, memory, pages, rules, serving
 from benchmarks.measuring import Result
 from benchmarks.places import PREFIX, Place
 
@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[Place, int], Iterator[Result]]] = {
     "groups": lambda place, users: pages.by_groups(place),
     "heaviest": pages.heaviest,
     "preview": pages.previews,
+    "rules": rules.measure,
     "growth": lambda place, users: growth.measure(place, users // 10),
     "memory": memory.measure,
     "weight": lambda place, users: pages.weight(place),
