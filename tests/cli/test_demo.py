@@ -24,3 +24,14 @@ def test_unassigning_in_the_demo_shows_blockers_and_consequences(empty):
     follows = " ".join(review.texts(".follows li"))
     for words in ("1 pending order", "1 shopping cart", "1 scheduled payment"):
         assert words in follows
+
+
+def test_the_demo_has_a_rule_a_waiting_proposal_and_a_requestable_product(empty):
+    with empty.app.app_context():
+        load_demo()
+    admin = session_of(empty, "admin")
+    assert admin.get("/rules").text.count("Nobody breaks it") == 2
+    assert "approved and applied" in admin.get("/proposals").click("Proposal").submit().text
+    empty.set_password("ana")
+    offers = empty.log_in("ana").get("/me/requests")
+    assert offers.texts(".findings strong") == ["Mobile extras", "Savings account"]

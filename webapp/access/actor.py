@@ -35,6 +35,8 @@ class Actor:
     # None for the command line, which has a network administrator's rights.
     user: User | None = None
     via: tuple[str, str | None] = WEB
+    # The API token that the user acts through.
+    token_id: int | None = None
 
     @classmethod
     def system(cls) -> "Actor":
@@ -49,7 +51,9 @@ class Actor:
         if self.user is None:
             return Actor(network)
         user = user_by_id(self.user.id)
-        return Actor(network, user, self.via) if user and user.status == ACTIVE else None
+        if user is None or user.status != ACTIVE:
+            return None
+        return Actor(network, user, self.via, self.token_id)
 
     @property
     def id(self) -> int | None:

@@ -6,7 +6,7 @@ from webapp.api import openapi
 from webapp.api.addressing import keeping_encoded_slashes
 from webapp.api.authzen import endpoints
 from webapp.api.request import Failure
-from webapp.api.v1 import events, holdings, money, network_changes, settings, users
+from webapp.api.v1 import events, holdings, money, network_changes, proposals, settings, users
 from webapp.api.v1.entities import group_sets, groups, products
 from webapp.decisions.fast_lookup import FastLookup
 
@@ -17,6 +17,7 @@ _OPERATIONS = [
     *groups.operations,
     *group_sets.operations,
     *network_changes.operations,
+    *proposals.operations,
     *money.operations,
     *holdings.operations,
     *events.operations,

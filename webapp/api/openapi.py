@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from webapp.api.addressing import PLACEHOLDER, PREFIX
 from webapp.api.authzen.schemas import DOCUMENTED
 from webapp.api.operation import Operation
-from webapp.api.v1.schemas import Problem
+from webapp.api.v1.schemas import Changing, Problem
 from webapp.routes import PUBLIC, allow
 
 _REFS = "#/components/schemas/{model}"
@@ -70,6 +70,11 @@ def _entry(operation: Operation, schemas: dict[Any, Any]) -> dict[str, Any]:  # 
         **(
             {"201": {"description": "Created.", **content(operation.returns)}}
             if operation.creates
+            else {}
+        ),
+        **(
+            {"202": {"description": "It waits for approval.", **content(operation.returns)}}
+            if operation.may_wait or issubclass(operation.query, Changing)
             else {}
         ),
         **(

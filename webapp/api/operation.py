@@ -57,6 +57,8 @@ class Operation:
     # Request headers that it reads, each with whether it is required and what it is for.
     headers: dict[str, tuple[bool, str]] = field(default_factory=dict)
     creates: bool = False
+    # It answers 202 with a proposal. Every change can, and need not say so.
+    may_wait: bool = False
     summary: str = ""
 
     @property

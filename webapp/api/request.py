@@ -56,7 +56,7 @@ def actor_of(token: Token) -> Actor:
             gettext("The user as whom this token acts is not active."),
             reason="user_not_active",
         )
-    return Actor(current_network(), user, WEB_SERVICES)
+    return Actor(current_network(), user, WEB_SERVICES, token.id)
 
 
 def message_for_actor(actor: Actor, message: str) -> str:

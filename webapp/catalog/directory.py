@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, cast
 
-from webapp.catalog.caching import Cache
+from webapp.catalog.caching import Cache, cached
 from webapp.catalog.entities import (
     GROUPS,
     NETWORK_ADMINS,
@@ -16,6 +17,7 @@ from webapp.catalog.entities import (
     Item,
     NetworkRule,
     Product,
+    is_marked,
 )
 from webapp.text.messages import gettext, quoted, sentences
 from webapp.text.names import fold, identity, sort_key
@@ -74,6 +76,23 @@ class Directory:
     @property
     def rules(self) -> Sequence[NetworkRule]:
         return cast(Sequence[NetworkRule], self.collection(RULES))
+
+    @property
+    @cached
+    def marked_ids(self) -> frozenset[int]:
+        """The products and groups that need approval."""
+        owners = chain(self._collections.get(PRODUCTS, ()), self._collections.get(GROUPS, ()))
+        return frozenset(entity.id for entity in owners if is_marked(entity))
+
+    @property
+    @cached
+    def requestable_ids(self) -> frozenset[int]:
+        return frozenset(product.id for product in self.products if product.requestable)
+
+    @property
+    def has_proposals(self) -> bool:
+        """Whether anything can lead to a proposal."""
+        return bool(self.marked_ids or self.requestable_ids)
 
     @property
     def network_admins(self) -> Group:

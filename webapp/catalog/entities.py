@@ -106,6 +106,11 @@ class Product:
     channels: frozenset[int] = frozenset()
     methods: frozenset[int] = frozenset()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    # Editing it, or giving it to anyone, waits for a second person.
+    needs_approval: bool = False
+    # Members can ask for it, for at most this period. An empty period is no limit.
+    requestable: bool = False
+    max_request_period: str = ""
     revision: int = field(default=0, compare=False)
 
     collection = PRODUCTS
@@ -133,6 +138,8 @@ class Group:
     periods: frozenset[Period] = frozenset()
     # The status of a new user for whom none is stated.
     initial_status: str = DEFAULT_INITIAL_STATUS
+    # For an administrator group: editing it, or letting anyone join it, waits for a second person.
+    needs_approval: bool = False
     revision: int = field(default=0, compare=False)
 
     collection = GROUPS
@@ -192,6 +199,10 @@ class NetworkRule:
 
 
 Entity = Item | Product | Group | NetworkRule
+
+
+def is_marked(entity: Entity) -> bool:
+    return isinstance(entity, Product | Group) and entity.needs_approval
 
 
 class Cohort(NamedTuple):

@@ -1,11 +1,13 @@
 """The one write path: plan, guard, apply."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
+from webapp.changes.approval.proposing import propose
 from webapp.changes.commands.base import Command
 from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.history.recording import record
@@ -22,6 +24,7 @@ from webapp.network.snapshot import current_network
 from webapp.text.messages import gettext
 
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
+_State = sa.Row[int, str, int]
 
 
 class ConfirmationRequired(Exception):
@@ -31,12 +34,20 @@ class ConfirmationRequired(Exception):
         self.plan = plan
 
 
-def preview(actor: Actor, command: Command, input_problems: Sequence[Problem] = ()) -> Plan:
+def preview(
+    actor: Actor,
+    command: Command,
+    input_problems: Sequence[Problem] = (),
+    *,
+    author: Actor | None = None,
+) -> Plan:
     """Plans and guards, takes no lock and writes nothing. Raises Forbidden.
 
     `input_problems` were found while building the command, and count among the plan's errors.
+    `author` is given for someone else's proposal.
     """
-    return _guarded_plan(actor, command, db.session.execute(_STATE).one(), input_problems)
+    state = db.session.execute(_STATE).one()
+    return _guarded_plan(_as_now(actor, state), command, state, input_problems, author)
 
 
 def plan_without_guard(actor: Actor, command: Command) -> Plan:
@@ -52,26 +63,38 @@ def perform(
     agreed: Callable[[Plan], bool] | None = None,
     keep_session: int | None = None,
 ) -> Plan:
-    """Applies the change whole, or raises Refused or ConfirmationRequired and changes nothing."""
-    with write_transaction():
-        # Waits for the payments under way, and keeps new ones out.
-        lock_named("network")
-        state = db.session.execute(_STATE.with_for_update()).one()
-        plan = _guarded_plan(actor, command, state)
+    """Applies the change whole, or raises Refused or ConfirmationRequired and changes nothing.
+
+    A change that needs approval is stored instead, and the plan then has a `proposal_id`.
+    """
+    with locked_network(actor) as (current, state):
+        plan = _guarded_plan(current, command, state)
         if plan.blockers:
             raise Refused(plan.blockers)
         if agreed and not agreed(plan):
             raise ConfirmationRequired(plan)
+        if plan.must_wait:
+            plan.proposal_id = propose(plan, comment, state.last_id)
+            return plan
         if not plan.is_empty:
-            _apply(plan, state, comment, keep_session)
+            apply_plan(plan, state, comment, keep_session)
         if plan.draft.two_step_enrolment:
             store_two_step_enrolment(plan.draft.two_step_enrolment)
     return plan
 
 
-def _apply(
-    plan: Plan, state: sa.Row[int, str, int], comment: str, keep_session: int | None
-) -> None:
+@contextmanager
+def locked_network(actor: Actor) -> Iterator[tuple[Actor, _State]]:
+    """A transaction in which no other change runs. It gives the actor as they are now."""
+    with write_transaction():
+        # Waits for the payments under way, and keeps new ones out.
+        lock_named("network")
+        state = db.session.execute(_STATE.with_for_update()).one()
+        yield _as_now(actor, state), state
+
+
+def apply_plan(plan: Plan, state: _State, comment: str, keep_session: int | None = None) -> None:
+    """Call this within `locked_network`, with a plan that was made and guarded there."""
     plan.change_id = revision = state.revision + 1
     record(plan, revision, now(), comment)
     publish_change_events(plan, revision)
@@ -87,17 +110,22 @@ def _apply(
     update_where(NetworkRow, sa.true(), revision=revision, stamp=stamp, last_id=plan.draft.last_id)
 
 
-def _guarded_plan(
-    actor: Actor,
-    command: Command,
-    state: sa.Row[int, str, int],
-    input_problems: Sequence[Problem] = (),
-) -> Plan:
+def _as_now(actor: Actor, state: _State) -> Actor:
     # The actor's own rights may have gone while they waited for the lock.
     current = actor.reloaded(current_network(state.stamp))
     if current is None:
         raise Forbidden([Problem(gettext("You are no longer an active user."))])
-    plan = build_plan(current, command, state.last_id, input_problems)
+    return current
+
+
+def _guarded_plan(
+    actor: Actor,
+    command: Command,
+    state: _State,
+    input_problems: Sequence[Problem] = (),
+    author: Actor | None = None,
+) -> Plan:
+    plan = build_plan(actor, command, state.last_id, input_problems, author)
     if problems := plan_refusals(plan):
         raise Forbidden(problems)
     return plan

@@ -2,8 +2,11 @@
 
 import sqlalchemy as sa
 
+from webapp.changes.approval.independence import record_controllers
+from webapp.changes.approval.purging import erase_from_proposals
 from webapp.changes.history.purging import erase_personal_data
 from webapp.changes.notices import send_change_notices
+from webapp.changes.planning.audited_writes import LimitsSet
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import users_in
 from webapp.logins import sessions, throttle
@@ -13,7 +16,6 @@ from webapp.notifications.events import Event, publish, publish_for_each
 from webapp.users.records import (
     ACTIVE,
     PURGED,
-    USERS,
     User,
 )
 
@@ -28,7 +30,9 @@ def publish_change_events(plan: Plan, change_id: int) -> None:
     if plan.edits:
         publish([Event("configuration.changed", data)])
     named = [user_id for transition in affected for user_id in transition.user_ids]
-    named += [write.subject_id for write in plan.draft.audited_writes if write.collection == USERS]
+    named += [
+        write.subject_id for write in plan.draft.audited_writes if isinstance(write, LimitsSet)
+    ]
     publish(Event("rights.changed", data, user_id) for user_id in named)
     if cohorts := [transition for transition in affected if transition.cohort_id]:
         publish_for_each(
@@ -45,9 +49,12 @@ def apply_user_side_effects(plan: Plan, keep_session: int | None) -> None:
     updates = [(before, after) for before, after in plan.user_edits if before and after]
     _end_sessions(updates, plan.actor.id, keep_session)
     _reset_login_records(updates)
+    record_controllers(plan)
     send_change_notices(plan)
     purged = [(old, new) for old, new in updates if new.status == PURGED and old.status != PURGED]
     erase_personal_data(purged, plan.change_id or 0)
+    if purged:
+        erase_from_proposals([before for before, _ in purged], plan)
 
 
 def _end_sessions(updates: _Updates, actor_id: int | None, keep_session: int | None) -> None:

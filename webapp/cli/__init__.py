@@ -13,6 +13,7 @@ from webapp.cli.serve import serve
 from webapp.cli.token import token
 from webapp.cli.undo import undo
 from webapp.cli.verify import verify
+from webapp.cli.vouch import vouch
 from webapp.cli.who import who
 
 
@@ -26,6 +27,7 @@ from webapp.cli.who import who
         export,
         active,
         passwd,
+        vouch,
         who,
         undo,
         token,

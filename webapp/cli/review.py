@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from webapp.access.actor import Actor
+from webapp.changes.approval.wording import describe_reasons
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
@@ -51,6 +52,10 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield from _section(gettext("Without effect:"), describe_edits_without_effect(plan))
     yield from _section(gettext("Warnings:"), describe_warnings(plan))
     yield from _section(gettext("What follows from it:"), plan.consequences)
+    yield from _section(
+        gettext("On the pages this would wait for approval. The history will mark it as exempt:"),
+        describe_reasons(plan.approval_reasons, plan.actor),
+    )
     yield ""
     yield from _totals(plan)
 

@@ -2,6 +2,7 @@
 
 import click
 
+from webapp.changes.approval.due import settle_proposals
 from webapp.changes.due_assignments import settle_due_assignments
 from webapp.cli.common import with_database
 from webapp.holdings.scheduling import FAILED, PAID, pay_due
@@ -13,13 +14,14 @@ from webapp.text.messages import ngettext, sentences
 @click.command("run-due")
 @with_database
 def run_due() -> None:
-    """Do what has come due: timed assignments, scheduled payments, notices and mail.
+    """Do what has come due: timed assignments, scheduled payments, proposals, notices and mail.
 
     It is safe to run twice, or from two machines at once.
     """
     assignments = settle_due_assignments()
     payments = pay_due()
     report_expired_ads()
+    settle_proposals()
     delivery = mail.deliver()
     click.echo(
         sentences(

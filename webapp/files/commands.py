@@ -6,18 +6,34 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field
 
+from webapp.access.actor import Actor
+from webapp.access.labels import permission_label
 from webapp.catalog.directory import Directory
 from webapp.changes.commands.base import Command, one_of
 from webapp.changes.history.titles import TitleCode, file_label
 from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
+from webapp.files.decoding import decode
 from webapp.files.network.network_file import NetworkFile
 from webapp.files.starters.definitions import STARTERS
 from webapp.files.starters.empty_network import is_empty, not_empty_error
 from webapp.files.tables.user_import import UserImport
 from webapp.files.tables.user_table import UserList
 from webapp.text.message_codes import CodedMessage
+from webapp.text.messages import gettext
 from webapp.text.reading import Invalid
+
+NEEDS_RIGHT_TO_APPLY = gettext(
+    "You need “User configuration: Manage”, and to see all that the file can hold for this."
+)
+
+
+def may_apply_files(actor: Actor) -> bool:
+    return actor.may_configure_users and actor.may_see_everything
+
+
+def may_import_users(actor: Actor) -> bool:
+    return "users" in actor.rights.value("imports")
 
 
 class ApplyNetworkFile(Command):
@@ -42,6 +58,12 @@ class ApplyNetworkFile(Command):
     def file(self) -> NetworkFile:
         """Parsed once, however often the command is planned."""
         return NetworkFile(self.data, self.file_name, prune=self.prune, encoding=self.encoding)
+
+    def refusal_for(self, actor: Actor) -> str:
+        return "" if may_apply_files(actor) else NEEDS_RIGHT_TO_APPLY
+
+    def as_text(self) -> str:
+        return f"{self.file_name} {decode(self.data, self.encoding).text}"
 
     def history_title(self, network: Directory) -> CodedMessage:
         if self.is_demo:
@@ -92,6 +114,12 @@ class ImportUsers(Command):
     @cached_property
     def _import(self) -> UserImport:
         return UserImport(self.users)
+
+    def refusal_for(self, actor: Actor) -> str:
+        if may_import_users(actor):
+            return ""
+        permission = permission_label("imports", "users")
+        return gettext("You need {permission} for this.", permission=permission)
 
     def history_title(self, network: Directory) -> CodedMessage:
         if not self.users.file_name:

@@ -22,6 +22,7 @@ from webapp.models.holdings import (
 from webapp.models.ledger import AccountChoiceRow, AccountRow, FirstOwnershipRow, TransferRow
 from webapp.models.logins import AccessRow, AttemptRow, RecoveryCodeRow, SessionRow, TokenRow
 from webapp.models.notices import AgreementOfferRow, MailChoiceRow, ReportedExpiryRow
+from webapp.models.proposals import ControllerRow, ProposalRow, ReviewerRow
 from webapp.models.users import (
     AcceptanceRow,
     BrokeringRow,
@@ -48,6 +49,7 @@ __all__ = [  # not a message
     "CohortProductRow",
     "CohortRow",
     "CommissionRow",
+    "ControllerRow",
     "DeliveryMethodRow",
     "EntryRow",
     "EventRow",
@@ -61,9 +63,11 @@ __all__ = [  # not a message
     "OrderRow",
     "ProductRow",
     "ProfileWordRow",
+    "ProposalRow",
     "ReceiptRow",
     "RecoveryCodeRow",
     "ReportedExpiryRow",
+    "ReviewerRow",
     "RuleRow",
     "ScheduledPaymentRow",
     "SessionRow",

@@ -56,6 +56,9 @@ class ProductRow(_Named, Base):
     channels: Mapped[list[Any]]
     methods: Mapped[list[Any]]
     settings: Mapped[dict[str, Any]]
+    needs_approval: Mapped[bool] = mapped_column(server_default=sa.false())
+    requestable: Mapped[bool] = mapped_column(server_default=sa.false())
+    max_request_period: Mapped[str] = mapped_column(server_default="")
 
 
 class GroupRow(_Named, Base):
@@ -71,6 +74,7 @@ class GroupRow(_Named, Base):
     builtin: Mapped[bool]
     settings: Mapped[dict[str, Any]]
     initial_status: Mapped[str] = mapped_column(server_default="active")
+    needs_approval: Mapped[bool] = mapped_column(server_default=sa.false())
 
 
 class RuleRow(_Named, Base):

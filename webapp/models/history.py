@@ -25,6 +25,13 @@ class ChangeRow(Base):
     folded_comment: Mapped[str]
     # Descriptions of its consequences, which an undo does not reverse.
     consequences: Mapped[list[Any]]
+    # The proposal that it came from, and the second person: who approved the actor's proposal, or
+    # who asked for what the actor granted.
+    proposal_id: Mapped[int | None]
+    approver_id: Mapped[int | None]
+    requester_id: Mapped[int | None]
+    # It would have needed approval, but was made on the command line.
+    is_exempt: Mapped[bool] = mapped_column(server_default=sa.false())
 
 
 class EntryRow(Base):

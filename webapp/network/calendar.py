@@ -97,6 +97,10 @@ def format_moment(moment: datetime) -> str:
     return f"{moment.astimezone(current_config().time_zone):%Y-%m-%d %H:%M %Z}"
 
 
+def format_seconds(seconds: float) -> str:
+    return format_moment(datetime.fromtimestamp(seconds, UTC))
+
+
 def moment_to_json(moment: datetime | None) -> str | None:
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if moment else None
 

@@ -70,6 +70,9 @@ def _load() -> list[Entity]:
             frozenset(row.channels),
             frozenset(row.methods),
             row.settings,
+            row.needs_approval,
+            row.requestable,
+            row.max_request_period,
             row.revision,
         )
         for row in rows(ProductRow.__table__)
@@ -84,6 +87,7 @@ def _load() -> list[Entity]:
             settings=row.settings,
             builtin=row.builtin,
             initial_status=row.initial_status,
+            needs_approval=row.needs_approval,
             revision=row.revision,
         ).with_assignments(Assignments.of(entries[row.id]))
         for row in rows(GroupRow.__table__)

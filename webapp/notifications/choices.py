@@ -7,12 +7,13 @@ import sqlalchemy as sa
 
 from webapp.access.actor import MANAGE, WEB, Actor
 from webapp.catalog.caching import cached
-from webapp.catalog.entities import ADMINISTRATOR, Cohort, Entity
+from webapp.catalog.entities import ADMINISTRATOR, Cohort, Entity, Item
 from webapp.catalog.options import Row
 from webapp.models import CohortRow, MailChoiceRow, UserRow, db, is_in, write_transaction
 from webapp.models.bulk import insert_missing, update_where
 from webapp.network.cohorts import cohort_from
 from webapp.resolver import ActiveProduct, Network
+from webapp.text.messages import gettext
 from webapp.text.names import sort_key
 from webapp.users.records import REMOVED_STATUSES, User
 
@@ -35,6 +36,9 @@ SENT_TYPES = frozenset(  # not a message
     """.split()  # noqa: SIM905
 )
 LOGIN_TYPE = "password_status_changed"
+# No product has a row for proposals and requests. They are mailed unless the user opts out.
+PROPOSALS_TYPE = "proposals"
+_PROPOSALS_ROW = Row(Item(0, PROPOSALS_TYPE, gettext("Proposals and requests"), ""))
 
 
 class MailOption(NamedTuple):
@@ -54,7 +58,7 @@ class Recipient(NamedTuple):
         return self.has_address and row is not None and self.wants_mail(row)
 
     def wants_mail(self, row: Row) -> bool:
-        by_default = (row.id, "email_by_default") in _cells(self.rights)
+        by_default = row is _PROPOSALS_ROW or (row.id, "email_by_default") in _cells(self.rights)
         return _may_be_mailed(self.rights, row) and self.choices.get(row.id, by_default)
 
 
@@ -65,6 +69,8 @@ def type_for(notification_type: str, item: Entity | None) -> str:
 
 def row_of(notice_type: str, network: Network) -> Row | None:
     """The grid row of a notice's type; None if it is disabled or its item is gone."""
+    if notice_type == PROPOSALS_TYPE:
+        return _PROPOSALS_ROW
     key, _, item_id = notice_type.partition(".")
     notification_type = network.find("notification_types", key)
     if notification_type is None or not notification_type.enabled:
@@ -111,7 +117,7 @@ def _network_admin_cells(rights: ActiveProduct) -> frozenset[tuple[str, str]]:
 def _may_be_mailed(rights: ActiveProduct, row: Row) -> bool:
     # The administrators' grid has no column for allowing mail.
     column = "enabled" if rights.role == ADMINISTRATOR else "email"
-    return (row.id, column) in _cells(rights)
+    return row is _PROPOSALS_ROW or (row.id, column) in _cells(rights)
 
 
 def read_recipients(user_ids: Iterable[int], network: Network) -> dict[int, Recipient]:
@@ -139,6 +145,8 @@ def mail_options(user: User, network: Network) -> list[MailOption]:
     if recipient is None:
         return []
     options = []
+    if network.has_proposals:
+        options.append(MailOption(_PROPOSALS_ROW, True, recipient.wants_mail(_PROPOSALS_ROW)))
     for row_id in {row_id for row_id, _ in _cells(recipient.rights)}:
         row = Row(*(network.entities[int(entity_id)] for entity_id in row_id.split(".")))
         is_sent = row.entity.enabled and (row.entity.key in SENT_TYPES or row.key in SENT_TYPES)

@@ -102,6 +102,28 @@ class NoticeCode(MessageCode):
     )
     REQUEST_FAILED = gettext_noop("A request failed. The log has the error under {request_id}.")
     MAIL_FAILED = gettext_noop("The notice {number} could not be mailed. The log says why.")
+    PROPOSAL_WAITING = gettext_noop("The proposal {number} of {user} waits for approval.")
+    PROPOSAL_APPROVED = gettext_noop("{user} approved your proposal {number}.")
+    PROPOSAL_DECLINED = gettext_noop("{user} declined your proposal {number}.")
+    PROPOSAL_WITHDRAWN = gettext_noop("The proposal {number} was withdrawn.")
+    PROPOSAL_LAPSED = gettext_noop("The proposal {number} has lapsed without a decision.")
+    REQUEST_WAITING = gettext_noop(
+        "The request {number}, of {product} for {user}, waits for approval."
+    )
+    REQUEST_MADE_BY_BROKER = gettext_noop(
+        "{user} asked for {product} for you, in request {number}."
+    )
+    REQUEST_GRANTED = gettext_noop("The request {number} for {product} is granted.")
+    REQUEST_DECLINED = gettext_noop("The request {number} for {product} was declined.")
+    REQUEST_WITHDRAWN = gettext_noop("The request {number} was withdrawn.")
+    REQUEST_LAPSED = gettext_noop("The request {number} has lapsed without a decision.")
+    REASON_GIVEN = gettext_noop("The reason given: {reason}")
+    REQUESTED_PRODUCT_ENDING = gettext_noop(
+        "Your {product} ends at {moment}. You can ask for it again."
+    )
+    MEMBER_PRODUCT_ENDING = gettext_noop(
+        "{product} ends for {user} at {moment}. You can ask for it again."
+    )
     CONTACT_ADMINISTRATOR = gettext_noop("Contact the administrator for more information.")
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from webapp.access.actor import Actor
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import Group, StoredRight
-from webapp.network.calendar import format_moment, moment_from
+from webapp.network.calendar import format_seconds
 from webapp.rules.checking import Breach
 from webapp.rules.rights import describe_right
 from webapp.text.message_codes import gettext_noop, ngettext_noop
@@ -108,6 +108,4 @@ def _describe_sources(breach: Breach, actor: Actor, directory: Directory) -> str
 
 
 def _describe_start(moment: float) -> str:
-    start = moment_from(moment)
-    assert start
-    return gettext("It begins at {moment}, with a timed assignment.", moment=format_moment(start))
+    return gettext("It begins at {moment}, with a timed assignment.", moment=format_seconds(moment))

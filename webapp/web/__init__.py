@@ -24,8 +24,10 @@ from webapp.web.money import accounts, chargebacks, holdings, marketplace, payme
 from webapp.web.products import assignments
 from webapp.web.products import pages as products
 from webapp.web.products import search as product_search
+from webapp.web.proposals import pages as proposals
+from webapp.web.proposals import requests
 from webapp.web.rules import pages as rules
-from webapp.web.users import brokers, bulk, group, logins, privacy, registration, status
+from webapp.web.users import brokers, bulk, group, logins, privacy, registration, status, vouching
 from webapp.web.users import pages as users
 from webapp.web.users import search as user_search
 
@@ -57,7 +59,9 @@ _BLUEPRINTS = (
     people,
     product_search,
     products,
+    proposals,
     registration,
+    requests,
     rights,
     rules,
     sessions,
@@ -69,6 +73,7 @@ _BLUEPRINTS = (
     user_search,
     privacy,
     users,
+    vouching,
     why_actions,
 )
 

@@ -13,11 +13,13 @@ from webapp.changes.commands import (
     limits,
     logins,
     products,
+    reapply,
     rules,
     settings,
     tokens,
     undo,
     users,
+    vouching,
 )
 from webapp.changes.commands.base import Batch
 from webapp.files.commands import ApplyNetworkFile, ApplyStarter, ImportUsers
@@ -51,6 +53,8 @@ def arrange(world, clock):
             },
         }
     )
+    marked = {"products": {"guarded": {"needs_approval": True}}}
+    world.apply(marked | {"users": {"newcomer": {"group": "south_members"}}}, actor="root")
     clock.advance(days=2)
     olga = world.id("users", "olga")
     world.perform(logins.DisablePassword(user_id=olga))
@@ -82,6 +86,8 @@ def samples(world, change_id):
         rules.CreateRule(key="new", name="New", groups=frozenset({group.id}), never=ads),
         rules.UpdateRule(rule_id=rule.id, revision=rule.revision, always=ads),
         rules.DeleteRule(rule_id=rule.id),
+        reapply.ReapplyEdit(subject_id=spare.id, before={"name": "spare"}, after={"name": "Spare"}),
+        vouching.VouchFor(user_id=world.id("users", "newcomer")),
         assignment,
         assignments.UnassignProduct(holder_id=pia.id, product_id=world.id("products", "basics")),
         Batch(commands=(assignment, logins.DisablePassword(user_id=pia.id))),

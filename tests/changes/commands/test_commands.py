@@ -32,7 +32,7 @@ NEED_WHAT_IS_SPARE = """
     MakePermanent CreateGroup UpdateGroup DeleteGroup UpdateItem DeleteItem SetPassword
     DisablePassword TurnOnTwoStep CreateProduct CopyProduct UpdateProduct DeleteProduct FoldProduct
     SaveSettings RegisterUser UpdateUser MoveUser SetUserStatus DeleteUser ApplyNetworkFile
-    ImportUsers CreateRule
+    ImportUsers CreateRule ReapplyEdit
 """
 
 

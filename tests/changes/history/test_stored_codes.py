@@ -21,6 +21,9 @@ STORED = {
     NoticeCode: """broker_assigned broker_unassigned main_broker_assigned member_assigned
         member_unassigned main_member_assigned status_changed login_changed
         card_blocked card_unblocked card_cancelled
+        proposal_waiting proposal_approved proposal_declined proposal_withdrawn proposal_lapsed
+        request_waiting request_made_by_broker request_granted request_declined request_withdrawn
+        request_lapsed reason_given requested_product_ending member_product_ending
         contact_administrator""",
 }
 

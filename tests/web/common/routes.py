@@ -2,7 +2,10 @@
 
 import sqlalchemy as sa
 
+from webapp.access.actor import Actor
+from webapp.changes.approval.requesting import request_product, requests_for
 from webapp.models import SessionRow, db
+from webapp.network.snapshot import current_network
 from webapp.routes import BY_TOKEN
 
 VISITORS = {"guest": None, "member": "ana", "broker": "bruno", "office": "olga", "root": "root"}
@@ -32,6 +35,22 @@ def _session_of_ana(world):
 def _some_rule(world):
     world.apply({"rules": {"modest": {"never": ["max_profile_images 500"]}}})
     return world.id("rules", "modest")
+
+
+def _requestable(world):
+    if not world.exported()["products"]["business"].get("requestable"):
+        world.edit("products", "business", requestable=True)
+    return world.id("products", "business")
+
+
+def _request_of_ana(world):
+    product_id, ana = _requestable(world), world.user("ana")
+    with world.app.app_context():
+        if ana.status != "active":
+            return 0
+        if not requests_for(ana):
+            request_product(Actor(current_network(), ana), ana.id, product_id, "A stall", None)
+        return requests_for(ana)[0].id
 
 
 RULE = {"id": _some_rule}
@@ -86,6 +105,13 @@ ROUTES = {
     "rules.edit": Route(ROOT, ROOT, RULE),
     "rules.delete": Route(ROOT, ROOT, RULE),
     "logs.of_rule": Route(ADMINS, args=RULE),
+    "proposals.index": Route(MANAGERS),
+    "proposals.details": Route(USERS, USERS, {"id": _request_of_ana}),
+    "requests.own_index": Route(USERS, USERS),
+    "requests.user_index": Route({"broker"}, {"broker"}, ANA),
+    "requests.own_new": Route(USERS - ADMINS, USERS - ADMINS, {"product_id": _requestable}),
+    "requests.user_new": Route({"broker"}, {"broker"}, ANA | {"product_id": _requestable}),
+    "vouching.vouch": Route(ROOT, ROOT, ANA),
     "lists.index": Route(ADMINS),
     "lists.items": Route(ADMINS, args=LIST),
     "lists.new": Route(ROOT, ROOT, LIST),

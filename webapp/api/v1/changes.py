@@ -67,10 +67,11 @@ def run(
             errors = body.placed(refused, actor.network)
         else:
             errors = [Problem(str(problem)) for problem in wording(refused.problems)]
-        raise _failure(_STATUS_OF.get(type(refused), 422), errors, actor) from None
-    return Reply(
-        {"change": plan.change_id, **plan_json}, 201 if creates and plan.change_id else 200
-    )
+        raise failure_of(refused, errors, actor) from None
+    reply = {"change": plan.change_id, "proposal": plan.proposal_id, **plan_json}
+    if plan.proposal_id:
+        return Reply(reply, 202)
+    return Reply(reply, 201 if creates and plan.change_id else 200)
 
 
 @contextmanager
@@ -118,7 +119,8 @@ def page_by_key(
     }
 
 
-def _failure(status: int, errors: list[Problem], actor: Actor) -> Failure:
+def failure_of(refused: Refused, errors: list[Problem], actor: Actor) -> Failure:
+    status = _STATUS_OF.get(type(refused), 422)
     shown = [
         error._replace(message=message_for_actor(actor, error.message))
         for error in list(dict.fromkeys(errors))[:_MOST_ERRORS]

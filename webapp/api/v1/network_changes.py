@@ -9,7 +9,7 @@ from webapp.api.v1 import schemas
 from webapp.api.v1.changes import run
 from webapp.api.v1.schemas import Changing, Plan
 from webapp.changes.commands.undo import UndoChange
-from webapp.files.commands import ApplyNetworkFile
+from webapp.files.commands import ApplyNetworkFile, may_apply_files
 from webapp.text.messages import gettext
 
 operations = Operations("Configuration")  # not a message
@@ -18,7 +18,7 @@ operations = Operations("Configuration")  # not a message
 @operations.add("POST", "/changes", Plan, body=schemas.NetworkFile, query=schemas.Applying)
 def apply_file(actor: Actor, body: schemas.NetworkFile, query: schemas.Applying) -> Reply:
     """Apply a network file: lists, custom settings and many products and groups at once."""
-    if not (actor.may_configure_users and actor.may_see_everything):
+    if not may_apply_files(actor):
         raise Failure(
             403,
             gettext("You need “User configuration: Manage”, and to see all that a file can hold."),

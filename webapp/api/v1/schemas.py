@@ -99,6 +99,10 @@ class Plan(Strict):
     change: int | None = Field(
         description="Its number in the history; null if nothing was applied."
     )
+    proposal: int | None = Field(
+        None, description="The number of the proposal, if the change waits for approval."
+    )
+    needs_approval: list[str] = Field(description="Why it waits for a second person, if it does.")
     fingerprint: str
     users_affected: int = Field(description="Now, or when a timed assignment starts or ends.")
     users_affected_only_later: int = Field(
@@ -140,6 +144,9 @@ class ProductPatch(Strict):
     description: str | None = None
     channels: list[str] | None = None
     identification_methods: list[str] | None = None
+    needs_approval: StrictBool | None = None
+    requestable: StrictBool | None = None
+    max_request_period: str | None = Field(None, description="Such as “30 days”.")
     settings: Settings | None = None
 
 
@@ -171,6 +178,7 @@ class GroupPatch(GroupSetPatch):
     initial_status: Literal["active", "pending", "disabled"] | None = Field(
         None, description="The status of a new user for whom none is stated."
     )
+    needs_approval: StrictBool | None = Field(None, description="For an administrator group.")
     settings: Settings | None = None
 
 

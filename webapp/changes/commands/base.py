@@ -1,6 +1,7 @@
 """What every command is: frozen data that can be stored as JSON, and planned at any later time."""
 
 import importlib
+import json
 import pkgutil
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
@@ -10,6 +11,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer
 
+from webapp.access.actor import Actor
 from webapp.catalog.directory import Directory
 from webapp.changes.planning.draft import Draft
 from webapp.text.message_codes import CodedMessage
@@ -47,6 +49,14 @@ class Command(BaseModel):
         `network` is as it was before the change.
         """
         return None
+
+    def refusal_for(self, actor: Actor) -> str:
+        """Why the actor may not use this kind of command at all, whatever it would do."""
+        return ""
+
+    def as_text(self) -> str:
+        """All the text in it, to search for a name."""
+        return json.dumps(self.to_json(), ensure_ascii=False)
 
     def to_json(self) -> dict[str, Any]:
         return {"type": type(self).__name__, **self.model_dump(mode="json")}

@@ -80,7 +80,7 @@ class AssignToMatches(Command):
             if group.type != ADMINISTRATOR and product.type in PRODUCT_TYPES_OF[group.type]
         )
         left_out = count_users(
-            matches.condition(draft.actor), ~is_in(UserRow.group_id, eligible_groups)
+            matches.condition(draft.author), ~is_in(UserRow.group_id, eligible_groups)
         )
         if left_out:
             draft.side_effects.append(
@@ -121,7 +121,7 @@ class MoveMatches(Command):
     def edit(self, draft: Draft) -> None:
         target = draft.group(self.group_id)
         matches = self.search.selection()._replace(outside_group=target.id)
-        is_match = matches.condition(draft.actor)
+        is_match = matches.condition(draft.author)
         for user in list(users_where(is_match, _may_end_brokering(is_match, target, draft))):
             move_user(draft, user, target)
         draft.side_effects[:] = dict.fromkeys(draft.side_effects)

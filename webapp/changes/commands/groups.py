@@ -38,6 +38,7 @@ class CreateGroup(Command):
     products: tuple[Period, ...] = ()
     settings: dict[str, Any] = Field(default_factory=dict)
     initial_status: InitialStatus = DEFAULT_INITIAL_STATUS
+    needs_approval: bool = False
 
     def edit(self, draft: Draft) -> None:
         group_id = draft.new_id()
@@ -49,6 +50,7 @@ class CreateGroup(Command):
             self.set_id and draft.group(self.set_id).id,
             settings=with_own_id(self.settings, group_id),
             initial_status=self.initial_status,
+            needs_approval=self.needs_approval,
         )
         draft.put(group.with_assignments(assignments_of(self.products, draft)))
 
@@ -63,6 +65,7 @@ class UpdateGroup(Command):
     products: tuple[Period, ...] | None = None
     settings: dict[str, Any] | None = None
     initial_status: InitialStatus | None = None
+    needs_approval: bool | None = None
 
     def edit(self, draft: Draft) -> None:
         group = draft.group(self.group_id, self.revision)
@@ -70,7 +73,11 @@ class UpdateGroup(Command):
             group = group.with_assignments(assignments_of(self.products, draft))
         set_id = self.set_id and draft.group(self.set_id).id
         values = given(
-            key=self.key, name=self.name, settings=self.settings, initial_status=self.initial_status
+            key=self.key,
+            name=self.name,
+            settings=self.settings,
+            initial_status=self.initial_status,
+            needs_approval=self.needs_approval,
         )
         draft.put(replace(group, set_id=set_id, **values))
 

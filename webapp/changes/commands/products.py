@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, BaseModel, Field
 
 from webapp.catalog.directory import Directory
 from webapp.catalog.entities import ACCOUNT_KEY, MEMBER, ROLES, Product
@@ -17,60 +17,64 @@ from webapp.changes.planning.draft import Draft
 from webapp.changes.problems import Problem, Refused
 from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import Joined, gettext
+from webapp.text.quantities import is_unlimited, read_span
+from webapp.text.reading import Invalid, read_scalar
 from webapp.users.records import any_user
 
+_LONGEST_REQUEST = read_span("100 years")  # not a message
 
-class CreateProduct(Command):
+
+def read_request_period(raw: Any) -> str:
+    """A period such as "30 days", as it is stored. Empty and "unlimited" are no limit."""
+    if not read_scalar(raw) or is_unlimited(raw):
+        return ""
+    span = read_span(raw)
+    if not 0 < span.hours <= _LONGEST_REQUEST.hours:
+        raise Invalid(gettext("Choose from one hour to {most}.", most=_LONGEST_REQUEST.describe()))
+    return str(span)
+
+
+RequestPeriod = Annotated[str, AfterValidator(read_request_period)]
+
+
+class _NewProduct(BaseModel):
+    """What a new product and a copy are both told."""
+
     key: str
     name: str
-    product_type: Annotated[str, one_of(ROLES)] = MEMBER
     description: str = ""
     channels: frozenset[int] = frozenset()
     methods: frozenset[int] = frozenset()
+    needs_approval: bool = False
+    requestable: bool = False
+    max_request_period: RequestPeriod = ""
+
+    def new_product(self, draft: Draft, product_type: str) -> Product:
+        _expect_items(draft, self.channels | self.methods)
+        values = {name: getattr(self, name) for name in _NewProduct.model_fields}
+        return Product(draft.new_id(), type=product_type, **values)
+
+
+class CreateProduct(_NewProduct, Command):
+    product_type: Annotated[str, one_of(ROLES)] = MEMBER
     settings: dict[str, Any] = Field(default_factory=dict)
 
     def edit(self, draft: Draft) -> None:
-        _expect_items(draft, self.channels | self.methods)
-        product_id = draft.new_id()
-        draft.put(
-            Product(
-                product_id,
-                self.key,
-                self.name,
-                self.product_type,
-                self.description,
-                self.channels,
-                self.methods,
-                with_own_id(self.settings, product_id),
-            )
-        )
+        product = self.new_product(draft, self.product_type)
+        draft.put(replace(product, settings=with_own_id(self.settings, product.id)))
 
 
-class CopyProduct(Command):
+class CopyProduct(_NewProduct, Command):
     """A new product with the original's settings, as far as they suit the chosen account."""
 
     original_id: int
-    key: str
-    name: str
-    description: str = ""
-    channels: frozenset[int] = frozenset()
-    methods: frozenset[int] = frozenset()
     account_id: int | None = None
 
     def edit(self, draft: Draft) -> None:
         original = draft.product(self.original_id)
-        _expect_items(draft, self.channels | self.methods)
         account_id = self.account_id and draft.item(self.account_id).id
-        copy = Product(
-            draft.new_id(),
-            self.key,
-            self.name,
-            original.type,
-            self.description,
-            self.channels,
-            self.methods,
-            {**original.settings, ACCOUNT_KEY: account_id},
-        )
+        settings = {**original.settings, ACCOUNT_KEY: account_id}
+        copy = replace(self.new_product(draft, original.type), settings=settings)
         kept = repaired_values(product_values_of(copy, draft.base))
         dropped = [
             SETTINGS[key].label
@@ -95,6 +99,9 @@ class UpdateProduct(Command):
     description: str | None = None
     channels: frozenset[int] | None = None
     methods: frozenset[int] | None = None
+    needs_approval: bool | None = None
+    requestable: bool | None = None
+    max_request_period: RequestPeriod | None = None
     # All of them. Unlike with `SaveSettings`, a value that does not apply is refused.
     settings: dict[str, Any] | None = None
 
@@ -108,6 +115,9 @@ class UpdateProduct(Command):
             channels=self.channels,
             methods=self.methods,
             settings=self.settings,
+            needs_approval=self.needs_approval,
+            requestable=self.requestable,
+            max_request_period=self.max_request_period,
         )
         draft.put(replace(product, **values))
 

@@ -64,7 +64,7 @@ class RegisterUser(Command):
             self.status or group.initial_status,
             self.brokers,
             self.profile,
-            registered_by=draft.actor.id,
+            registered_by=draft.author.id,
             login=Login(self.password_hash, self.is_password_temporary),
             private_fields=frozenset(self.private_fields),
         )

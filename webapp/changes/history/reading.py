@@ -35,6 +35,8 @@ class Entry(NamedTuple):
     subject_name: str
     differences: list[Difference]
     is_undoable: bool
+    # Who approved it or asked for it, or that it was exempt. Mostly empty.
+    approval_note: str
 
     def __str__(self) -> str:
         summary = self.describe(self.author, self.subject_name)
@@ -108,7 +110,12 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
     query = sa.select(ChangeRow).where(is_in(ChangeRow.id, {row.change_id for row in rows}))
     changes = {change.id: change for change in db.session.scalars(query)}
     brokers = (broker_id for row in rows for side in _brokers(row) for broker_id in side)
-    names = usernames([*brokers, *(change.actor_id for change in changes.values())])
+    people = (
+        user_id
+        for change in changes.values()
+        for user_id in (change.actor_id, change.approver_id, change.requester_id)
+    )
+    names = usernames([*brokers, *people])
     partly_hidden = _partly_hidden(changes, actor)
     owners = _profile_owners(rows) if actor else {}
     entries = []
@@ -136,6 +143,7 @@ def entries_from(rows: Sequence[EntryRow], actor: Actor | None = None) -> list[E
                 row.subject_name,
                 differences,
                 change.id not in partly_hidden and _is_undoable(row, change),
+                _approval_note(change, names),
             )
         )
     return entries
@@ -197,6 +205,20 @@ def author_of(change: ChangeRow, names: dict[int, str]) -> str:
     if not change.actor_id:
         return COMMAND_LINE
     return names.get(change.actor_id, gettext("A deleted user"))
+
+
+def _approval_note(change: ChangeRow, names: dict[int, str]) -> str:
+    if change.is_exempt:
+        return gettext("Exempt from approval")
+    if not (user_id := change.approver_id or change.requester_id):
+        return ""
+    parameters = {
+        "user": names.get(user_id, gettext("a deleted user")),
+        "number": str(change.proposal_id),
+    }
+    if change.approver_id:
+        return gettext("Approved by {user} as proposal {number}", **parameters)
+    return gettext("Asked for by {user} in request {number}", **parameters)
 
 
 def changes_since(subject_id: int, after: int, until: int, actor: Actor) -> list[str]:

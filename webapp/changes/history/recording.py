@@ -34,7 +34,9 @@ def record(plan: Plan, revision: int, at: datetime, comment: str) -> None:
     change = {
         "id": revision,
         "at": at,
-        "actor_id": plan.actor.id,
+        "actor_id": plan.draft.author.id,
+        **(plan.approval._asdict() if plan.approval else {}),
+        "is_exempt": plan.actor.user is None and bool(plan.approval_reasons),
         **title_columns(plan.command.history_title(plan.before)),
         "consequences": [to_json(message) for message in plan.outcome.lasting],
     }

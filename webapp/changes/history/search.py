@@ -96,7 +96,9 @@ def _changes_with(word: str, words: list[str], authors: list[FormerName]) -> sa.
     )
     in_comment = ChangeRow.folded_comment.contains(word, autoescape=True)
     return sa.select(ChangeRow.id).where(
-        sa.or_(in_comment, ChangeRow.actor_id.in_(present), *former)
+        sa.or_(
+            in_comment, ChangeRow.actor_id.in_(present), ChangeRow.approver_id.in_(present), *former
+        )
     )
 
 

@@ -38,6 +38,7 @@ from webapp.models import (
     DeliveryMethodRow,
     EntryRow,
     OrderRow,
+    ProposalRow,
     ScheduledPaymentRow,
     db,
     is_in,
@@ -66,6 +67,8 @@ _USER_REFERENCES = (
     ScheduledPaymentRow.payee_id,
     ScheduledPaymentRow.actor_id,
     ChangeRow.actor_id,
+    ChangeRow.approver_id,
+    ProposalRow.author_id,
 )
 _ABSENT = object()
 _PRODUCT_DELETED_SINCE = gettext_noop(
@@ -116,6 +119,9 @@ _FIELD_LABELS = {
     "email": gettext("email"),
     "status": gettext("status"),
     "brokers": gettext("brokers"),
+    "needs_approval": gettext("need for approval"),
+    "requestable": gettext("whether it can be asked for"),
+    "max_request_period": gettext("longest period of a request"),
     "groups": gettext("groups"),
     "never": gettext("rights that nobody holds at once"),
     "always": gettext("rights that everyone holds"),

@@ -1,12 +1,12 @@
-"""Writes that the history describes but cannot undo: personal limits and API tokens."""
+"""Writes that the history describes but cannot undo: personal limits, API tokens and vouching."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from webapp.changes.wording.differences import Difference
 from webapp.ledger.accounts import lock_accounts
-from webapp.models import AccountRow, TokenRow, now
-from webapp.models.bulk import insert_rows, update_where
+from webapp.models import AccountRow, ControllerRow, TokenRow, now
+from webapp.models.bulk import delete_where, insert_rows, update_where
 from webapp.resolver import Network
 from webapp.text.names import fold
 from webapp.users.records import USERS, User
@@ -56,7 +56,24 @@ class LimitsSet(NamedTuple):
         return self.user.username
 
 
-AuditedWrite = TokenIssued | TokenRevoked | LimitsSet
+class Vouched(NamedTuple):
+    user: User
+    differences: Sequence[Difference]
+
+    @property
+    def collection(self) -> str:
+        return USERS
+
+    @property
+    def subject_id(self) -> int:
+        return self.user.id
+
+    @property
+    def name(self) -> str:
+        return self.user.username
+
+
+AuditedWrite = TokenIssued | TokenRevoked | LimitsSet | Vouched
 
 
 def store_audited_write(write: AuditedWrite, network: Network) -> None:
@@ -76,6 +93,8 @@ def store_audited_write(write: AuditedWrite, network: Network) -> None:
             # Clearing the folded name frees the name for a new token.
             is_token = TokenRow.id == write.subject_id
             update_where(TokenRow, is_token, revoked_at=now(), folded_name=None)
+        case Vouched():
+            delete_where(ControllerRow, ControllerRow.subject_id == write.subject_id)
         case LimitsSet():
             [account] = lock_accounts([(write.account_type_id, write.user)], network)
             update_where(AccountRow, AccountRow.id == account.id, limits=dict(write.limits) or None)

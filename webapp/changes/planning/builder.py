@@ -18,10 +18,14 @@ from webapp.changes.problems import Problem
 
 
 def build_plan(
-    actor: Actor, command: Command, last_id: int, input_problems: Sequence[Problem] = ()
+    actor: Actor,
+    command: Command,
+    last_id: int,
+    input_problems: Sequence[Problem] = (),
+    author: Actor | None = None,
 ) -> Plan:
     """Works out what the command would do. It writes nothing, and does not ask the guard."""
-    draft = Draft(actor, last_id)
+    draft = Draft(actor, last_id, author)
     draft.problems += input_problems
     command.edit(draft)
     draft.asked = draft.edits()

@@ -57,8 +57,10 @@ class Draft:
     it is stored, and `network` is the same with the edits applied.
     """
 
-    def __init__(self, actor: Actor, last_id: int) -> None:
+    def __init__(self, actor: Actor, last_id: int, author: Actor | None = None) -> None:
         self.actor = actor
+        # Who asked for the change. For a proposal, the actor is the one who approves it.
+        self.author = author or actor
         self.base = actor.network
         # Entities and users take their ids from one counter.
         self.last_id = last_id
@@ -151,7 +153,7 @@ class Draft:
     def bulk_condition(self) -> sa.ColumnElement[bool]:
         """Selects the users of the bulk move, until the change is stored."""
         assert self.bulk_move
-        return self.bulk_move.users.condition(self.actor)
+        return self.bulk_move.users.condition(self.author)
 
     def after_bulk_move(self, cohort: Cohort) -> Cohort:
         assert self.bulk_move

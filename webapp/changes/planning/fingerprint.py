@@ -42,6 +42,7 @@ def fingerprint_of(plan: "Plan") -> str:
         },
         [_message_facts(message) for message in plan.consequences],
         set(plan.breaches.found),
+        {(reason.cause, reason.entity_id) for reason in plan.approval_reasons},
         [
             (blocker.subject_id, blocker.field, _message_facts(blocker.message))
             for blocker in plan.blockers

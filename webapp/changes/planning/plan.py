@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from webapp.access.actor import Actor
 from webapp.catalog.entities import Cohort, Entity, Group, Period
+from webapp.changes.approval.marks import ApprovalReason, approval_reasons
 from webapp.changes.commands.base import Command
 from webapp.changes.consequences import Outcome, outcome_later, outcome_of
 from webapp.changes.planning.draft import Draft, Edit
@@ -20,6 +22,14 @@ from webapp.resolver import Network
 from webapp.text.message_codes import to_json
 from webapp.text.messages import gettext
 from webapp.users.records import User
+
+
+class Approval(NamedTuple):
+    """The proposal that a change carries out, and the second person."""
+
+    proposal_id: int
+    approver_id: int | None = None
+    requester_id: int | None = None
 
 
 @dataclass(eq=False, repr=False)
@@ -43,6 +53,9 @@ class Plan:
     impact: Impact
     # The number of the change, once it is applied.
     change_id: int | None = None
+    # The number of the proposal, if it was stored to wait for approval instead.
+    proposal_id: int | None = None
+    approval: Approval | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -102,6 +115,17 @@ class Plan:
         if self.errors:
             return PlanBreaches({}, {})
         return breaches_of(self.draft, self.transitions, self.impact)
+
+    @cached_property
+    def approval_reasons(self) -> list[ApprovalReason]:
+        """Why it needs a second person, unless it is made on the command line."""
+        if self.errors:
+            return []
+        return approval_reasons(self.draft, filter(self.impact.may_matter, self.transitions))
+
+    @property
+    def must_wait(self) -> bool:
+        return self.actor.user is not None and bool(self.approval_reasons)
 
     @cached_property
     def blockers(self) -> list[Problem]:

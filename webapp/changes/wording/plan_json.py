@@ -3,6 +3,7 @@
 from typing import Any
 
 from webapp.catalog.registry import catalog_of
+from webapp.changes.approval.wording import describe_reasons
 from webapp.changes.consequences.disposals import blocking_balances
 from webapp.changes.planning.plan import Plan
 from webapp.changes.wording.effects import effect_lines
@@ -51,6 +52,7 @@ def plan_as_json(plan: Plan) -> dict[str, Any]:
         "gains": effects(is_gain=True),
         "without_effect": describe_edits_without_effect(plan),
         "warnings": describe_warnings(plan),
+        "needs_approval": describe_reasons(plan.approval_reasons, plan.actor),
         "later": [
             {
                 "from": moment_to_json(moment_from(moment)),

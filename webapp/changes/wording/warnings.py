@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from webapp.catalog.entities import Entity
+from webapp.changes.approval.reviewers import marks_without_approver
 from webapp.changes.planning.effects.useless_rights import UselessRights
 from webapp.changes.planning.plan import Plan
 from webapp.changes.wording.breaches import describe_found
@@ -16,7 +18,19 @@ _MAX_GROUPS_NAMED = 3
 def describe_warnings(plan: Plan) -> list[str]:
     if plan.errors:
         return []
-    return [*describe_found(plan.breaches.found, plan.draft), *_describe_unmet_needs(plan)]
+    return [
+        *describe_found(plan.breaches.found, plan.draft),
+        *map(_describe_missing_approver, marks_without_approver(plan)),
+        *_describe_unmet_needs(plan),
+    ]
+
+
+def _describe_missing_approver(marked: Entity) -> str:
+    return gettext(
+        "Nobody else could approve a change to {name}. Until there is a second administrator who "
+        "can, only the command line can edit it or clear the mark.",
+        name=marked.name,
+    )
 
 
 def _describe_unmet_needs(plan: Plan) -> list[str]:

@@ -147,6 +147,7 @@ products:
   business_credit:
     name: Business credit line
     description: A wider overdraft on the trading account, for businesses that the board has vetted.
+    needs_approval: true
     settings:
       user_account: trading
       negative_limit: 1500
@@ -156,6 +157,8 @@ products:
       account_fees: [business_levy]
   savings_account:
     name: Savings account
+    description: Put Valley Pounds aside.
+    requestable: true
     settings:
       user_account: savings
       payments_to_self: [withdraw]
@@ -196,6 +199,8 @@ products:
     name: Mobile extras
     description: Counts only in the mobile app.
     channels: [mobile]
+    requestable: true
+    max_request_period: 6 months
     settings:
       my_tokens: {qr_badge: [enabled, activate]}
       custom_web_services: [statements]
@@ -250,7 +255,7 @@ products:
         email: [visible, editable, user_list, user_keywords]
         phone: [visible, editable]
       user_change_group: manage
-      user_individual_products: [time_bank, savings_account, card, mobile_extras]
+      user_individual_products: [time_bank, savings_account, card, mobile_extras, business_credit]
       user_view_permissions: true
       user_register: true
       user_block: true
@@ -306,6 +311,10 @@ groups:
     products: [office]
     settings: {accessible_groups: specific, accessible_groups_specific: [hillside]}
   auditors: {name: Auditors, type: administrator, products: [auditing]}
+
+rules:
+  visitors: {name: Visitors get no credit, groups: [visitors], never: ["negative_limit 0.01"]}
+  passwords: {name: Members can change their password, groups: [riverside, hillside, old_town], always: ["my_passwords login:change"]}
 
 users:
   admin: {name: Alex Morgan, email: admin@example.org, group: network_admins}

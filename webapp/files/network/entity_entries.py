@@ -27,6 +27,7 @@ from webapp.catalog.lists.fields import LimitField
 from webapp.catalog.lists.types import LISTS, ListType
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.values import ProductValues
+from webapp.changes.commands.products import read_request_period
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.validation.entities import KIND_IS_FIXED
 from webapp.files.network.assignments import read_assignments
@@ -43,10 +44,20 @@ _PRODUCT_KEYS = (
     "description",
     "channels",
     "identification_methods",
+    "needs_approval",
+    "requestable",
+    "max_request_period",
     "settings",
 )
 _GROUP_SET_KEYS = (*_COMMON_KEYS, "products")
-_GROUP_KEYS = (*_GROUP_SET_KEYS, "type", "group_set", "initial_status", "settings")
+_GROUP_KEYS = (
+    *_GROUP_SET_KEYS,
+    "type",
+    "group_set",
+    "initial_status",
+    "needs_approval",
+    "settings",
+)
 
 
 class EntityReader:
@@ -237,6 +248,7 @@ def read_product_or_group(
         settings = read_settings(
             part, ProductValues(network, catalog_of(network).forms[start.type], {})
         )
+    start = replace(start, needs_approval=entry.read("needs_approval", read_bool, False))
     if isinstance(start, Group):
         set_id = entry.read("group_set", lambda raw: network.lookup(GROUPS, raw).id, None)
         initial_status = entry.read(
@@ -252,6 +264,8 @@ def read_product_or_group(
         methods=entry.read(
             "identification_methods", ids_in(network, "identification_methods"), no_ids
         ),
+        requestable=entry.read("requestable", read_bool, False),
+        max_request_period=entry.read("max_request_period", read_request_period, ""),
         settings=settings,
     )
     return product, part

@@ -75,6 +75,9 @@ def product_entry(product: Product, network: Network) -> Block:
             description=product.description,
             channels=network.keys(product.channels),
             identification_methods=network.keys(product.methods),
+            needs_approval=product.needs_approval or None,
+            requestable=product.requestable or None,
+            max_request_period=product.max_request_period,
             settings=Block(settings_entry(product, network)),
         )
     )
@@ -86,6 +89,7 @@ def group_entry(group: Group, network: Network) -> Mapping[str, Any]:
         type=group.type if group.type != MEMBER and not group.is_set else None,
         group_set=network.entities[group.set_id].key if group.set_id else None,
         initial_status=group.initial_status if group.initial_status != ACTIVE else None,
+        needs_approval=group.needs_approval or None,
         products=write_assignments(group.assigned, network),
         settings=Block(settings_entry(group, network)),
     )

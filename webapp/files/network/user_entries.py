@@ -130,7 +130,7 @@ class UserReader:
             else _unstated_status(stored, network.entities.get(group_id)),
         )
         start = stored or User(
-            self._ids[fold(entry.key)], "", "", cohort, registered_by=self.draft.actor.id
+            self._ids[fold(entry.key)], "", "", cohort, registered_by=self.draft.author.id
         )
         user = replace(
             start,

@@ -218,7 +218,7 @@ class _RowEdits:
             values["username"],
             Cohort(group_id),
             status=self._network.group(group_id).initial_status,
-            registered_by=self._draft.actor.id,
+            registered_by=self._draft.author.id,
         )
         status = values.get("status", user.status)
         if status in REMOVED_STATUSES and status != user.status:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from webapp.catalog.entities import Group, Product
 from webapp.catalog.needs import PAYMENT_KEYS
+from webapp.changes.approval.requestable import may_ask_for, requestable_products
 from webapp.changes.commands.limits import setting_for_limit
 from webapp.decisions.decide import all_denials
 from webapp.decisions.denials import Denial
@@ -30,6 +31,9 @@ class Candidate(NamedTuple):
 
     product: Product
     is_assignable: bool
+    # Whether the user can ask for it, and whether the actor can ask for them.
+    is_requestable: bool
+    may_request: bool
 
 
 class Missing(NamedTuple):
@@ -59,10 +63,18 @@ def answer_why_not(right: Right, user: User, active: ActiveProduct, context: Con
     products = []
     if not right.is_in(active):
         products = list(would_grant(right, user.cohort, network, context))
+    requestable = requestable_products(user, network)
+    may_ask = may_ask_for(actor(), user)
     candidates = [
-        Candidate(product, actor().may_assign_individually(product))
+        Candidate(
+            product,
+            actor().may_assign_individually(product),
+            product in requestable,
+            may_ask and product in requestable,
+        )
         for product in products
-        if actor().may_see(product)
+        # What members can ask for is no secret.
+        if actor().may_see(product) or product in requestable
     ]
     unmet_needs = unmet_needs_of(right, active, network)
     reasons_by_type = _reasons_against_paying(right, active)

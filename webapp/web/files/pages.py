@@ -6,9 +6,14 @@ from collections.abc import Callable
 
 from flask import Blueprint, Response, request, url_for
 
-from webapp.access.actor import MANAGE
 from webapp.access.labels import permission_label
-from webapp.files.commands import ApplyNetworkFile, ImportUsers
+from webapp.files.commands import (
+    NEEDS_RIGHT_TO_APPLY,
+    ApplyNetworkFile,
+    ImportUsers,
+    may_apply_files,
+    may_import_users,
+)
 from webapp.files.decoding import WrongEncoding, check_file_size, errors_in_file
 from webapp.files.network.export import export
 from webapp.files.tables.user_export import active_products_csv
@@ -40,15 +45,8 @@ EXPORTS = Rule(
     gettext("You need to see every list, product, group, user and profile field for this."),
     lambda actor: actor.may_see_everything,
 )
-APPLIES = Rule(
-    gettext(
-        "You need “User configuration: Manage”, and to see all that the file can hold for this."
-    ),
-    lambda actor: actor.has("user_configuration", MANAGE) and actor.may_see_everything,
-)
-IMPORTS = permission_rule(
-    lambda actor: "users" in actor.rights.value("imports"), permission_label("imports", "users")
-)
+APPLIES = Rule(NEEDS_RIGHT_TO_APPLY, may_apply_files)
+IMPORTS = permission_rule(may_import_users, permission_label("imports", "users"))
 
 
 @blueprint.get("/transfer")

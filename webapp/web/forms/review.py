@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flask import Response, request
 
+from webapp.changes.approval.wording import describe_reasons
 from webapp.changes.planning.effects.impact import transitions_with
 from webapp.changes.planning.effects.user_lists import (
     NamesPage,
@@ -107,29 +108,37 @@ def review_page(
 
     `is_outdated` says that the user confirmed an earlier plan, which differs from this one.
     """
-    effects = _EffectSections(plan)
     not_carried = {*_REVIEW_FIELDS, *carried, *extras.fields}
     posted = [field for field in request.form.items(multi=True) if field[0] not in not_carried]
     return render_page(
         f"{extras.folder}/review.html",
         409 if is_outdated else 200,
-        plan=plan,
         extras=extras.context,
         action=action,
         back=back,
         is_outdated=is_outdated,
         can_confirm=not (plan.blockers or plan.is_empty),
-        users_affected=plan.users_affected - plan.impact.list_followers,
-        effects=effects,
-        without_effect=[Line(text) for text in describe_edits_without_effect(plan)],
-        warnings=[Line(text) for text in describe_warnings(plan)],
-        consequences=[Line(text) for text in plan.consequences],
-        steps=step_lines(plan, MAX_STEPS),
-        UserList=UserList,
-        open_list=_read_open_list(plan, effects) if "show" in request.form else None,
-        max_lines=MAX_LINES,
+        approval_reasons=describe_reasons(plan.approval_reasons, plan.actor),
         carried=[*posted, *carried.items()],
+        **plan_context(plan),
     )
+
+
+def plan_context(plan: Plan) -> dict[str, Any]:
+    """What the template forms/plan.html needs."""
+    effects = _EffectSections(plan)
+    return {
+        "plan": plan,
+        "users_affected": plan.users_affected - plan.impact.list_followers,
+        "effects": effects,
+        "without_effect": [Line(text) for text in describe_edits_without_effect(plan)],
+        "warnings": [Line(text) for text in describe_warnings(plan)],
+        "consequences": [Line(text) for text in plan.consequences],
+        "steps": step_lines(plan, MAX_STEPS),
+        "UserList": UserList,
+        "open_list": _read_open_list(plan, effects) if "show" in request.form else None,
+        "max_lines": MAX_LINES,
+    }
 
 
 def _read_open_list(plan: Plan, effects: _EffectSections) -> OpenList:

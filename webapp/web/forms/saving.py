@@ -7,8 +7,9 @@ showed. So no pending change is stored anywhere, and a plan that has changed is 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flask import Response, abort, flash, request
+from flask import Response, abort, flash, request, url_for
 
+from webapp.changes.approval.reviewers import marks_without_approver
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import ConfirmationRequired, perform, preview
 from webapp.changes.planning.plan import Plan
@@ -117,24 +118,33 @@ def _submit(
     carried = options.pop("carried", {})
     extras = options.pop("extras", ReviewExtras())
     agreed = None if "show" in request.form or extras.is_revised else request.form.get("agreed")
+
+    def asks_first(plan: Plan) -> bool:
+        return needs_review(plan) or plan.must_wait or any(marks_without_approver(plan))
+
     if not agreed:
         # Reviewing a large change must not hold the lock that all writers wait for.
         plan = preview(actor(), command)
         if plan.errors:
             raise Refused(plan.errors)
-        if needs_review(plan) or plan.blockers or "show" in request.form:
+        if asks_first(plan) or plan.blockers or "show" in request.form:
             return review_page(plan, action, back, carried, extras)
     try:
         plan = perform(
             actor(),
             command,
-            comment=_read_comment(),
-            agreed=lambda plan: plan.fingerprint == agreed if agreed else not needs_review(plan),
+            comment=read_comment(),
+            agreed=lambda plan: plan.fingerprint == agreed if agreed else not asks_first(plan),
             keep_session=current_visit().session_id,
             **options,
         )
     except ConfirmationRequired as required:
         return review_page(required.plan, action, back, carried, extras, is_outdated=bool(agreed))
+    if plan.proposal_id:
+        flash(
+            gettext("Nothing is changed yet: it waits for a second person's approval."), "success"
+        )
+        return redirect_to(url_for("proposals.details", id=plan.proposal_id))
     flash(
         done if plan.change_id else gettext("Nothing had changed, so nothing was saved."), "success"
     )
@@ -146,7 +156,7 @@ def _submit(
     return redirect_to(to if isinstance(to, str) else to(plan))
 
 
-def _read_comment() -> str:
+def read_comment() -> str:
     try:
         return read_text(request.form.get("comment"), MAX_COMMENT_LENGTH)
     except Invalid as error:

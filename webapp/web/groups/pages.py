@@ -33,6 +33,7 @@ from webapp.web.editor import pages
 from webapp.web.forms.fields import (
     ChoiceField,
     Option,
+    SwitchField,
     entity_options,
     group_options,
     name_fields,
@@ -261,7 +262,13 @@ def _group_form(group: Group) -> Form:
             gettext("The status of a new user. One who is pending or disabled cannot log in yet."),
             [Option(status, USER_STATUS_LABELS[status]) for status in INITIAL_STATUSES],
         )
+    if group.type == ADMINISTRATOR and not group.builtin:
+        fields["needs_approval"] = SwitchField(
+            gettext("Needs approval"),
+            gettext("Editing it, or letting anyone join it, then waits for a second person."),
+        )
     stored = {
+        "needs_approval": group.needs_approval,
         "name": group.name,
         "key": group.key,
         "set_id": str(group.set_id or ""),
@@ -278,4 +285,6 @@ def _form_values(form: Form) -> dict[str, Any]:
     }
     if initial_status := form.data.get("initial_status"):
         values["initial_status"] = initial_status
+    if "needs_approval" in form:
+        values["needs_approval"] = form["needs_approval"].data
     return values

@@ -4,7 +4,7 @@ from flask import request, url_for
 
 from webapp.text.messages import gettext
 from webapp.web.common.access import acting_user, actor
-from webapp.web.users.tabs import Tab, agreements_tab, money_tabs, tab_if_allowed
+from webapp.web.users.tabs import Tab, agreements_tab, money_tabs, requests_tab, tab_if_allowed
 
 
 def own_tabs() -> list[list[Tab]]:
@@ -15,6 +15,7 @@ def own_tabs() -> list[list[Tab]]:
         *tab_if_allowed(gettext("Notices"), "me.notices"),
         *tab_if_allowed(gettext("Notification settings"), "notification_settings.own"),
         *money_tabs(acting_user(), shows_accounts=bool(actor().rights.accounts)),
+        *requests_tab(acting_user()),
         *tab_if_allowed(gettext("Other members"), "profiles.find"),
         *tab_if_allowed(gettext("Privacy"), "privacy.own"),
     ]

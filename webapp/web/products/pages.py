@@ -23,6 +23,7 @@ from webapp.changes.commands.products import (
     CreateProduct,
     DeleteProduct,
     UpdateProduct,
+    read_request_period,
 )
 from webapp.files.starters.basics import usual_basics
 from webapp.text.messages import gettext
@@ -68,6 +69,7 @@ _CHANNEL_AND_METHOD_LIMITS = (
         gettext("With none ticked, the product counts however the user was recognised."),
     ),
 )
+_APPROVAL_FIELDS = ("needs_approval", "requestable", "max_request_period")
 _BASICS_HELP = {
     MEMBER: gettext(
         "Find and see the users of all groups, edit one's own profile, change one's password, "
@@ -256,6 +258,8 @@ def _basic_form(product: Product, *, offers_basics: bool = False) -> SettingsFor
             account.label, account.help, options, blank=gettext("None (disabled)")
         )
         stored[ACCOUNT_KEY] = str(product.account_id or "")
+    for name, field in _approval_fields(product).items():
+        plain[name], stored[name] = field, getattr(product, name)
     if offers_basics:
         plain["basics"] = SwitchField(
             gettext("Start from the usual basics"), _BASICS_HELP[product.type]
@@ -264,8 +268,36 @@ def _basic_form(product: Product, *, offers_basics: bool = False) -> SettingsFor
     return SettingsForm(_CHANNEL_AND_METHOD_LIMITS, product_values, product, plain, stored)
 
 
+def _approval_fields(product: Product) -> dict[str, Any]:
+    fields = {
+        "needs_approval": SwitchField(
+            gettext("Needs approval"),
+            gettext("Editing it, or giving it to anyone, then waits for a second person."),
+        )
+    }
+    if product.type == ADMINISTRATOR:
+        return fields
+    fields["requestable"] = SwitchField(
+        gettext("Can be asked for"),
+        gettext("Members and their brokers can then ask those who may assign it."),
+    )
+    if product.id and product.account_id:
+        return fields
+    period = Field(
+        gettext("Longest period of a request"),
+        gettext("Such as “30 days” or “1 year”. Leave it empty for no limit."),
+        read_request_period,
+    )
+    return {**fields, "max_request_period": period}
+
+
 def _basic_values(form: SettingsForm) -> dict[str, Any]:
     texts = {name: form[name].data for name in ("name", "key", "description")}
+    texts |= {name: form[name].data for name in _APPROVAL_FIELDS if name in form}
+    period = "max_request_period"
+    # A stored period goes with the tick. One that is newly typed without it is an error.
+    if period in form and not texts["requestable"] and texts[period] == form.stored[period]:
+        texts[period] = ""
     offered = {
         field.name: field.kind.only_offered(field.data, form.product_values)
         for field in form.settings

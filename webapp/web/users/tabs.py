@@ -5,6 +5,7 @@ from typing import NamedTuple
 from flask import request, url_for
 
 from webapp.catalog.entities import ADMINISTRATOR, BROKER
+from webapp.changes.approval.requestable import may_ask_for
 from webapp.holdings.in_use import applicable_types
 from webapp.ledger.accounts import owned_types, rights_of
 from webapp.text.messages import gettext
@@ -41,6 +42,16 @@ def money_tabs(owner: User, *, shows_accounts: bool) -> list[Tab]:
             )
         )
     return tabs
+
+
+def requests_tab(owner: User) -> list[Tab]:
+    """One tab, or none if no product can be asked for."""
+    network = actor().network
+    is_current = request.blueprint == "requests"
+    is_offered = network.requestable_ids and network.group(owner.group_id).type != ADMINISTRATOR
+    if not (is_current or (is_offered and may_ask_for(actor(), owner))):
+        return []
+    return [Tab(gettext("Ask for a product"), personal_url("requests.index", owner), is_current)]
 
 
 def user_tabs(user: User) -> list[list[Tab]]:
@@ -82,6 +93,7 @@ def _permission_tabs(user: User) -> list[Tab]:
         *tab_if_allowed(gettext("Products"), "assignments.of_user", user.id),
         *tab_if_allowed(gettext("Active product"), "active.of_user", user.id),
     ]
+    tabs += requests_tab(user)
     if may_open("insight.why_not"):
         is_current = request.endpoint == "insight.why_not" or request.blueprint == "why_actions"
         tabs.append(Tab(gettext("Why not?"), url_for("insight.why_not", id=user.id), is_current))

@@ -28,6 +28,9 @@ def creation(body: Body, blank: Product | Group, actor: Actor) -> Command:
             description=new.description,
             channels=new.channels,
             methods=new.methods,
+            needs_approval=new.needs_approval,
+            requestable=new.requestable,
+            max_request_period=new.max_request_period,
             settings=dict(new.settings),
         )
     return CreateGroup(
@@ -38,6 +41,7 @@ def creation(body: Body, blank: Product | Group, actor: Actor) -> Command:
         products=tuple(new.assigned.entries.values()),
         settings=dict(new.settings),
         initial_status=new.initial_status,
+        needs_approval=new.needs_approval,
     )
 
 
@@ -48,6 +52,9 @@ def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
     default_name = body.key if body.has("name") and not stored.builtin else stored.name
     new = _read(body, stored, body.entry.read("name", read_name, default_name), actor.network)
     if isinstance(new, Product):
+        # The period goes when the product can no longer be asked for.
+        is_withdrawn = body.has("requestable") and not new.requestable
+        sets_period = body.has("max_request_period") or is_withdrawn
         return UpdateProduct(
             product_id=stored.id,
             revision=stored.revision,
@@ -56,6 +63,9 @@ def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
             description=new.description if body.has("description") else None,
             channels=new.channels if body.has("channels") else None,
             methods=new.methods if body.has("identification_methods") else None,
+            needs_approval=new.needs_approval if body.has("needs_approval") else None,
+            requestable=new.requestable if body.has("requestable") else None,
+            max_request_period=new.max_request_period if sets_period else None,
             settings=_with_unseen_values(new, stored, actor) if body.has("settings") else None,
         )
     assert isinstance(stored, Group)
@@ -70,6 +80,7 @@ def update(body: Body, stored: Product | Group, actor: Actor) -> Command:
         products=tuple(assigned.entries.values()) if body.has("products") else None,
         settings=dict(new.settings) if body.has("settings") else None,
         initial_status=new.initial_status if body.has("initial_status") else None,
+        needs_approval=new.needs_approval if body.has("needs_approval") else None,
     )
 
 

@@ -17,6 +17,7 @@ from webapp.api.v1.changes import run
 from webapp.api.v1.entities import commands
 from webapp.api.v1.schemas import Changing, Paging
 from webapp.catalog.entities import (
+    ADMINISTRATOR,
     GROUPS,
     PRODUCTS,
     Cohort,
@@ -112,6 +113,9 @@ def _product_fields(product: Product, actor: Actor) -> dict[str, Any]:
         "description": "",
         "channels": [],
         "identification_methods": [],
+        "needs_approval": False,
+        "requestable": False,
+        "max_request_period": None,
         "settings": {},
         **product_entry(replace(product, settings=visible), actor.network),
     }
@@ -121,6 +125,8 @@ def _group_fields(group: Group, actor: Actor) -> dict[str, Any]:
     defaults: dict[str, Any] = {}
     if not group.is_set:
         defaults = {"type": group.type, "group_set": None, "initial_status": group.initial_status}
+    if group.type == ADMINISTRATOR:
+        defaults["needs_approval"] = False
     hidden = commands.unseen_products(group, actor)
     visible = group.with_assignments(group.assigned.without(hidden))
     if not actor.has("user_configuration", VIEW):

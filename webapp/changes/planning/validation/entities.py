@@ -124,6 +124,7 @@ def _entity_errors(entity: Item | Product | Group, network: Network) -> Errors:
     if isinstance(entity, Group):
         yield from _group_errors(entity, network)
         return
+    yield from _request_errors(entity)
     if entity.channels - network.entities.keys():
         yield (
             "channels",
@@ -137,6 +138,17 @@ def _entity_errors(entity: Item | Product | Group, network: Network) -> Errors:
                 "Limit it to another identification method first."
             ),
         )
+
+
+def _request_errors(product: Product) -> Errors:
+    if product.requestable and product.type == ADMINISTRATOR:
+        yield "requestable", gettext("Administrators take no individual products.")
+    if not product.max_request_period:
+        return
+    if not product.requestable:
+        yield "max_request_period", gettext("It applies only to a product that can be asked for.")
+    elif product.account_id:
+        yield "max_request_period", gettext("This product gives an account, so it cannot be timed.")
 
 
 def _item_errors(item: Item, network: Network) -> Errors:
@@ -165,6 +177,11 @@ def _group_errors(group: Group, network: Network) -> Errors:
             yield "set_id", gettext("Choose a group set that exists.")
     if group.is_set and group.initial_status != DEFAULT_INITIAL_STATUS:
         yield "initial_status", gettext("A group set has no users, and so no initial status.")
+    if group.needs_approval and group.type != ADMINISTRATOR:
+        yield (
+            "needs_approval",
+            gettext("Only an administrator group can need approval. Mark its products instead."),
+        )
     if group.settings and group.type != ADMINISTRATOR:
         yield "settings", gettext("Only an administrator group has permissions of its own.")
     yield from assignment_errors(

@@ -1,0 +1,3 @@
+from tests.support.approval import marked
+
+__all__ = ["marked"]

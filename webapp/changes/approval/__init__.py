@@ -1,0 +1,1 @@
+"""Changes that wait for a second person, and requests for products."""

@@ -1,0 +1,1 @@
+"""The inbox of proposals, and asking for a product."""
