@@ -163,7 +163,7 @@ def test_every_blocking_balance_can_be_listed(market, monkeypatch):
     market.pay("wes", "shop", "12.34")
     root = session_of(market, "root")
     review = root.get(market.url("groups", "west", "/products")).submit("Unassign Till")
-    [button] = review.soup.select(".error button")
+    [button] = review.soup.find_all("button", string="List all these balances")
     listed = root.post(
         review.url, {"unassign": market.id("products", "till"), "show": button["value"]}
     )

@@ -13,6 +13,7 @@ from tests.operations.make_release import RELEASES
 from tests.operations.steps import succeed, unprepared_world
 from tests.support.world import World
 from webapp import create_app
+from webapp.changes.approval.independence import controllers_of
 from webapp.changes.commands.undo import UndoChange
 from webapp.changes.history.as_of import as_it_was
 from webapp.changes.history.reading import entries_from
@@ -134,3 +135,17 @@ def test_an_old_change_of_list_items_is_undone(upgrade_after):
     assert [name.startswith("New ") for name in renamed] == [True, True]
     succeed(world, "undo", 38, "--yes")
     assert currency_names() == {name.removeprefix("New ") for name in renamed}
+
+
+def test_a_token_issued_before_the_upgrade_counts_as_its_issuers(tmp_path):
+    path = tmp_path / "grantbook.sqlite3"
+    path.write_bytes(gzip.decompress((RELEASES / "0.1.0-names/grantbook.sqlite3.gz").read_bytes()))
+    # The release's token came from the command line. Make it one that admin issued for ana.
+    with closing(sqlite3.connect(path)) as old, old:
+        ids = dict(old.execute("SELECT username, id FROM users"))
+        [(token_id,)] = old.execute("SELECT id FROM api_tokens LIMIT 1")
+        old.execute("UPDATE api_tokens SET user_id = ?", [ids["ana"]])
+        old.execute("UPDATE changes SET actor_id = ?", [ids["admin"]])
+    with create_app(Config(tmp_path), address=None).app_context():
+        assert controllers_of([token_id]) == {ids["admin"]}
+        assert controllers_of([ids["ana"]]) == set()

@@ -141,3 +141,15 @@ def test_the_product_page_sets_and_clears_the_period(marked):
     assert marked.exported()["products"]["plain"]["max_request_period"] == "2 weeks"
     root.get(url).save(requestable=None)
     assert marked.exported()["products"]["plain"] == {"name": "Plain"}
+
+
+def test_a_dry_run_of_asking_declining_or_withdrawing_changes_nothing(marked):
+    ana, olga = Api(marked, "ana"), Api(marked, "olga")
+    body = {"product": "stall", "reason": "Market"}
+    assert ana.post("/requests", body, dry_run=True).status_code == 200
+    assert ana.every("/proposals", "number") == []
+    number = ana.post("/requests", body).json["proposal"]
+    assert olga.post(f"/proposals/{number}/decline", dry_run=True).json["status"] == "declined"
+    assert ana.post(f"/proposals/{number}/withdraw", dry_run=True).json["status"] == "withdrawn"
+    assert ana.read(f"/proposals/{number}")["status"] == "open"
+    assert "declined" not in notices_of(marked, "ana")

@@ -46,6 +46,14 @@ class MarkedMachine(Machine):
         self.logins.append((self.chair, {"chair"}))
         self.authors, self.outcomes = {}, Counter()
 
+    # Prefer what is marked, or too few changes would concern it.
+
+    def product(self):
+        return self.mostly(MARKED_PRODUCTS, {super().product(), *MARKED_PRODUCTS})
+
+    def assignable(self):
+        return self.pick(super().assignable(), "spare", "local", "extra")
+
     def try_change(self):
         old_entries, old_holders = marked_facts(self.state)
         actor, route, _, _ = self.step()

@@ -12,7 +12,7 @@ from webapp.api.request import Failure
 from webapp.api.v1 import schemas
 from webapp.api.v1.changes import failure_of
 from webapp.api.v1.cursors import page_to_json, read_id_cursor
-from webapp.api.v1.schemas import Changing, Moment, Page, Paging, Strict
+from webapp.api.v1.schemas import Changing, Moment, Page, Paging, Rehearsal, Strict
 from webapp.catalog.entities import MEMBER, PRODUCTS, Product
 from webapp.changes.approval import deciding, inbox, records
 from webapp.changes.approval.records import MAX_REASON_LENGTH, Status
@@ -144,7 +144,7 @@ def approve(actor: Actor, number: int, query: Changing) -> Any:
     return plan_json | {"change": plan.change_id}
 
 
-@operations.add("POST", "/proposals/{number}/decline", Proposal, body=Declining)
+@operations.add("POST", "/proposals/{number}/decline", Proposal, body=Declining, query=Rehearsal)
 def decline(actor: Actor, number: int, body: Declining) -> Any:
     """Decline a proposal."""
     _load_proposal(actor, number)
@@ -153,7 +153,7 @@ def decline(actor: Actor, number: int, body: Declining) -> Any:
     return _to_json([_load_proposal(actor, number)], actor)[0]
 
 
-@operations.add("POST", "/proposals/{number}/withdraw", Proposal)
+@operations.add("POST", "/proposals/{number}/withdraw", Proposal, query=Rehearsal)
 def withdraw(actor: Actor, number: int) -> Any:
     """Withdraw your own proposal."""
     _load_proposal(actor, number)
@@ -179,7 +179,7 @@ def list_requestable(actor: Actor, query: Asker) -> Any:
     return page_to_json(items, None)
 
 
-@operations.add("POST", "/requests", Requested, body=NewRequest, may_wait=True)
+@operations.add("POST", "/requests", Requested, body=NewRequest, query=Rehearsal, may_wait=True)
 def ask(actor: Actor, body: NewRequest) -> Reply:
     """Ask for a product. The request is a proposal for those who may assign it."""
     user, product = _load_user(actor, body.user), actor.network.find(PRODUCTS, body.product)
