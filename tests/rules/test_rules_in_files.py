@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.actors import session_of
 from tests.support.changes import undo
 from tests.support.commands import deletion
 from webapp.changes.problems import Forbidden, Refused
@@ -107,7 +108,7 @@ def test_changes_to_a_rule_are_in_the_history_and_can_be_undone(world, root):
     edited = world.edit("rules", "it", never=["max_ads 50"], groups=["north"])
     log = root.get("/logs/configuration").text
     assert "changed the rule Modest" in log
-    assert "900 to " in log
+    assert "900 or more to " in log
     assert "Limited to groups: added North" in log
     undo(world, edited)
     assert world.export() == first
@@ -145,3 +146,17 @@ def test_check_names_the_errors_of_a_file(world):
     result = world.run("check", "-", input="format: 1\nusers: {x: {group: nowhere}}\n")
     assert result.exit_code == 1
     assert "nowhere" in result.stderr
+
+
+def test_a_quantity_is_worded_as_a_lower_bound(world):
+    worded = {
+        "negative_limit 0.01": "0.01 or more",
+        "positive_limit 12000": "12,000 or more",
+        "positive_limit unlimited": "Unlimited",
+        "max_per_day payment_type": "Defined in transfer type",
+        "max_ads 7": "7 or more",
+        "max_ads unlimited": "Unlimited",
+    }
+    never(world, *worded)
+    shown = session_of(world, "root").get("/rules").texts(".rule li")
+    assert sorted(line.partition(": ")[2] for line in shown) == sorted(worded.values())

@@ -117,8 +117,17 @@ def test_the_pages_that_change_many_users_wait_too(marked):
     assert marked.export() == before
     for page in pages:
         assert page.url.startswith("/proposals/"), page.text
-        assert "It gives Vault to someone" in page.text
+        assert "It gives Vault to " in page.text
         assert ruth.get(page.url).has("[value=approve]")
+
+
+def test_the_inbox_names_a_single_gainer(marked):
+    propose(marked, "root")
+    propose(marked, "root", "/groups/north_members/products/vault")
+    assert Api(marked, "ruth").every("/proposals", "summary") == [
+        "It gives Vault to new holders.",
+        "It gives Vault to ana.",
+    ]
 
 
 def test_undoing_the_deletion_of_a_marked_product_waits(marked):

@@ -24,7 +24,7 @@ from webapp.changes.approval.requestable import (
 )
 from webapp.changes.approval.requesting import request_product
 from webapp.changes.approval.reviewing import review
-from webapp.changes.approval.wording import summary_of
+from webapp.changes.approval.wording import names_in, summary_of
 from webapp.changes.perform import ConfirmationRequired
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Refused
@@ -32,7 +32,7 @@ from webapp.changes.wording.plan_json import plan_as_json
 from webapp.network.calendar import moment_from, moment_to_json, read_seconds
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import read_text
-from webapp.users.records import User, user_by_name, usernames
+from webapp.users.records import User, user_by_name
 
 operations = Operations("Approval")  # not a message
 
@@ -228,11 +228,7 @@ def _plan_json(plan: Plan, number: int) -> dict[str, Any]:
 
 
 def _to_json(proposals: Sequence[records.Proposal], actor: Actor) -> list[dict[str, Any]]:
-    names = usernames(
-        user_id
-        for proposal in proposals
-        for user_id in (proposal.author_id, proposal.user_id, proposal.decider_id)
-    )
+    names = names_in(proposals)
     return [_fields_of(proposal, names, actor) for proposal in proposals]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from webapp.catalog.kinds.base import Contribution, Kind, OwnGroup
+from webapp.catalog.kinds.base import Contribution, Kind, OwnGroup, StoredItem
 from webapp.catalog.value_reader import ValueReader
 from webapp.text.messages import gettext, quoted
 from webapp.text.quantities import (
@@ -24,6 +24,12 @@ from webapp.text.quantities import (
 from webapp.text.reading import Invalid, as_word, read_scalar
 
 _INFINITE = Decimal("Infinity")
+
+
+def _at_least(quantity: str, item: StoredItem) -> str:
+    if item.value == UNLIMITED:
+        return quantity
+    return gettext("{quantity} or more", quantity=quantity)
 
 
 class Maximum(Kind):
@@ -57,6 +63,9 @@ class Maximum(Kind):
 
     def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [gettext("Unlimited") if merged == math.inf else gettext("{number}", number=merged)]
+
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        return _at_least(super().describe_item(item, product_values), item)
 
 
 class Interval(Kind):
@@ -108,6 +117,9 @@ class Interval(Kind):
     def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [merged.describe() if merged else gettext("Not set")]
 
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        return _at_least(super().describe_item(item, product_values), item)
+
 
 class Amount(Kind):
     name = "amount"
@@ -148,6 +160,12 @@ class Amount(Kind):
 
     def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
         return [product_values.money(merged.copy_negate() if self.negative else merged)]
+
+    def describe_item(self, item: StoredItem, product_values: ValueReader) -> str:
+        if item.value == self.default:
+            return super().describe_item(item, product_values)
+        # It is asked of every account, so no currency says how many decimals to show.
+        return _at_least(f"{Decimal(item.value):,f}", item)
 
 
 class Ceiling(Amount):

@@ -39,6 +39,8 @@ class ApprovalReason(NamedTuple):
     # The marked product or group, or the rule.
     entity_id: int
     name: str
+    # Whoever gains it, if that is one existing user.
+    user_id: int | None = None
 
 
 def approval_reasons(draft: Draft, transitions: Iterable[Transition]) -> list[ApprovalReason]:
@@ -53,11 +55,23 @@ def approval_reasons(draft: Draft, transitions: Iterable[Transition]) -> list[Ap
         for entity_id in gained_by(transition.before, transition.after):
             gainers[entity_id].append(transition)
     reasons += [
-        ApprovalReason(Cause.GRANTS, entity_id, draft.network.entities[entity_id].name)
+        ApprovalReason(
+            Cause.GRANTS,
+            entity_id,
+            draft.network.entities[entity_id].name,
+            _only_user_id(gainers[entity_id]),
+        )
         for entity_id in sorted(gainers)
         if has_users(gainers[entity_id], draft)
     ]
     return list(dict.fromkeys(reasons))
+
+
+def _only_user_id(transitions: list[Transition]) -> int | None:
+    match transitions:
+        case [Transition(user_ids=(user_id,), before=Cohort())]:
+            return user_id
+    return None
 
 
 def marked_ids(draft: Draft) -> frozenset[int]:

@@ -9,7 +9,7 @@ from webapp.catalog.entities import MEMBER
 from webapp.changes.approval import deciding, inbox
 from webapp.changes.approval.records import STATUS_LABELS, Proposal, Status, edits_of
 from webapp.changes.approval.reviewing import Review, review
-from webapp.changes.approval.wording import summary_of
+from webapp.changes.approval.wording import names_in, summary_of
 from webapp.changes.perform import ConfirmationRequired
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.text.messages import gettext
@@ -40,7 +40,7 @@ def waiting_count() -> int | None:
 
 
 def rows_of(proposals: Sequence[Proposal]) -> list[ProposalRow]:
-    names = usernames(user_id for each in proposals for user_id in (each.author_id, each.user_id))
+    names = names_in(proposals)
     return [
         ProposalRow(
             proposal,
