@@ -113,6 +113,27 @@ def test_a_breach_that_a_new_rule_finds_is_shown_and_blocks_only_its_own_growth(
     assert products_of(world, "sol") == []
 
 
+def test_editing_a_never_does_not_let_through_what_it_forbade_and_still_forbids(world):
+    world.apply({"rules": {"few": {"groups": ["south_members"], "never": ["max_addresses 50"]}}})
+
+    def raise_with(limit):
+        world.apply(
+            {
+                "products": {"many": {"settings": {"max_addresses": 60}}},
+                "users": {"sol": {"group": "south_members", "products": ["many"]}},
+                "rules": {
+                    "few": {"groups": ["south_members"], "never": [f"max_addresses {limit}"]}
+                },
+            }
+        )
+
+    for stricter_or_hardly_weaker in (40, 60):
+        with pytest.raises(Refused, match="sol would hold"):
+            raise_with(stricter_or_hardly_weaker)
+    raise_with(61)
+    assert products_of(world, "sol") == ["many"]
+
+
 def test_an_export_with_a_breach_can_be_applied_to_a_new_installation(world, reset):
     world.apply({"rules": {"few": {"never": ["max_ads 100"]}}})
     exported = world.export()

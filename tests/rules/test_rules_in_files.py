@@ -160,3 +160,9 @@ def test_a_quantity_is_worded_as_a_lower_bound(world):
     never(world, *worded)
     shown = session_of(world, "root").get("/rules").texts(".rule li")
     assert sorted(line.partition(": ")[2] for line in shown) == sorted(worded.values())
+
+
+@pytest.mark.parametrize("right", ["user_ads none", "max_ads 0", "negative_limit 0,00"])
+def test_a_right_that_asks_for_nothing_is_refused(world, right):
+    with pytest.raises(Refused, match="is no right"):
+        never(world, right)

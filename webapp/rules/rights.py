@@ -10,7 +10,7 @@ from webapp.catalog.entities import StoredRight
 from webapp.catalog.kinds.base import StoredItem, read_each
 from webapp.catalog.registry import catalog_of
 from webapp.decisions.rights import Right, blank_product_values
-from webapp.text.messages import Joined, gettext
+from webapp.text.messages import Joined, gettext, quoted
 from webapp.text.reading import Invalid, read_line, read_list
 
 MAX_RIGHTS = 50
@@ -32,16 +32,24 @@ def read_right(raw: Any, directory: Directory) -> StoredRight:
     if isinstance(raw, dict | list):
         raise Invalid(gettext("Write a right as one text, such as “negative_limit 100”."))
     key, item = _split(read_line(raw, _MAX_LENGTH), directory)
-    if quoted := _QUOTED.fullmatch(item):
-        item = quoted[2]
+    if in_quotes := _QUOTED.fullmatch(item):
+        item = in_quotes[2]
     return stored_right(key, item, directory)
 
 
 def stored_right(key: str, item: str, directory: Directory) -> StoredRight:
     """Raises Invalid."""
-    setting = Right.read(directory, key, item).setting
+    right = Right.read(directory, key, item)
+    setting, nothing = right.setting, right.setting.kind.empty_value
     if not item:
         return StoredRight(setting.key)
+    if not setting.kind.grants(nothing) and right.test(nothing):
+        raise Invalid(
+            gettext(
+                "{right} is no right, since it needs no product. Name a higher step or amount.",
+                right=quoted(f"{key} {item}"),
+            )
+        )
     stored = setting.kind.stored_item(item, blank_product_values(directory, setting))
     return StoredRight(setting.key, *stored)
 

@@ -11,6 +11,7 @@ from webapp.changes.planning.draft import Draft, changes_group_set
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.transitions import Transition, has_users, with_everyone_else
 from webapp.rules.checking import Breach, Clause, RuleChecker, clauses_of, covered_groups
+from webapp.rules.rights import right_of
 
 
 @dataclass
@@ -38,6 +39,8 @@ def breaches_of(draft: Draft, transitions: Sequence[Transition], impact: Impact)
         return PlanBreaches({}, {})
     old_clauses = set(clauses_of(draft.base.rules))
     kept = [clause for clause in clauses_of(draft.network.rules) if clause in old_clauses]
+    replaced = _replaced_nevers(draft)
+    kept += replaced
     matters = [transition for transition in transitions if impact.may_matter(transition)]
     # For most users, only the clauses about a setting that the change alters need a check.
     is_narrow = {
@@ -54,7 +57,7 @@ def breaches_of(draft: Draft, transitions: Sequence[Transition], impact: Impact)
     for clauses, narrow in ((altered, True), (kept, False)):
         chosen = [transition for transition in matters if (id(transition) in is_narrow) == narrow]
         if clauses and chosen:
-            comparison = _Comparison(draft, clauses)
+            comparison = _Comparison(draft, clauses, replaced)
             _collect(added, chosen, comparison.relevant_products, comparison.added)
     return PlanBreaches(_with_users(added, draft), _found(draft, transitions, old_clauses))
 
@@ -68,6 +71,18 @@ def breaches_after(draft: Draft, transitions: list[Transition]) -> Breaches:
         breaches, everyone, checker.relevant_products, lambda _, new: checker.first_breaches(new)
     )
     return _with_users(breaches, draft)
+
+
+def _replaced_nevers(draft: Draft) -> dict[Clause, Clause]:
+    """Each edited `never` with its new form. What both forms forbid stays forbidden."""
+    new = {clause.rule_id: clause for clause in clauses_of(draft.network.rules) if clause.is_never}
+    return {
+        old: new[old.rule_id]
+        for old in clauses_of(draft.base.rules)
+        if old.is_never
+        and new.get(old.rule_id, old) != old
+        and all(right_of(draft.network, right) for right in old.rights)
+    }
 
 
 def _checker_after(draft: Draft, clauses: Sequence[Clause]) -> RuleChecker:
@@ -110,9 +125,12 @@ def _covered_by_stored_rules(draft: Draft) -> dict[int, frozenset[int]]:
 class _Comparison:
     """Finds the moments at which users break a clause after the change, and did not before."""
 
-    def __init__(self, draft: Draft, clauses: Sequence[Clause]) -> None:
+    def __init__(
+        self, draft: Draft, clauses: Sequence[Clause], replaced: dict[Clause, Clause]
+    ) -> None:
+        self._replaced = replaced
         self._before = RuleChecker(draft.base, clauses)
-        self._after = _checker_after(draft, clauses)
+        self._after = _checker_after(draft, [*clauses, *replaced.values()])
         self._covered = _covered_by_stored_rules(draft)
         self.relevant_products = self._before.relevant_products | self._after.relevant_products
 
@@ -123,13 +141,20 @@ class _Comparison:
             moments |= before.coming_moments(old)
         seen: set[Clause] = set()
         for moment in sorted(moments):
-            broken = after.broken(new, moment) - seen
+            broken = self._broken_after(new, moment) - seen
             if broken and old:
                 broken -= before.broken(old, moment)
             seen |= broken
             for clause in broken:
                 if new.group_id in self._covered[clause.rule_id]:
                     yield self._breach(clause, old, new, moment), moment
+
+    def _broken_after(self, cohort: Cohort, moment: float) -> frozenset[Clause]:
+        broken = self._after.broken(cohort, moment)
+        if not self._replaced:
+            return broken
+        allowed_now = (old for old, new in self._replaced.items() if new not in broken)
+        return broken.difference(allowed_now, self._replaced.values())
 
     def _breach(self, clause: Clause, old: Cohort | None, new: Cohort, moment: float) -> Breach:
         breach = self._after.breach(clause, new, moment)
