@@ -62,7 +62,7 @@ class ApplyNetworkFile(Command):
     def refusal_for(self, actor: Actor) -> str:
         return "" if may_apply_files(actor) else NEEDS_RIGHT_TO_APPLY
 
-    def as_text(self) -> str:
+    def file_text(self) -> str:
         return f"{self.file_name} {decode(self.data, self.encoding).text}"
 
     def history_title(self, network: Directory) -> CodedMessage:

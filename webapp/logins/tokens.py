@@ -41,5 +41,11 @@ def status_of(row: TokenRow, moment: float) -> str:
     return "active"
 
 
+def is_revoked(token_id: int) -> bool:
+    return (
+        db.session.scalar(sa.select(TokenRow.revoked_at).where(TokenRow.id == token_id)) is not None
+    )
+
+
 def all_tokens() -> Sequence[TokenRow]:
     return db.session.scalars(sa.select(TokenRow).order_by(TokenRow.id.desc())).all()

@@ -12,6 +12,7 @@ from tests.support.approval import approve, notices_of, propose
 from tests.support.changes import products_of
 from tests.support.databases import all_rows
 from tests.support.refusals import assert_refused
+from webapp.changes.commands.tokens import new_token
 from webapp.changes.commands.users import SetUserStatus
 from webapp.models import NoticeRow, db
 
@@ -218,8 +219,7 @@ def test_purging_a_user_scrubs_proposals_and_their_notices(marked):
     naming = propose(marked, "olga", comment="As ZOË suggested")
     file = "format: 1\n# From Zoë Quist\nusers: {sol: {group: south_members, products: [vault]}}"
     upload = marked.apply(file, actor="root").proposal_id
-    for status in ("removed", "purged"):
-        marked.perform(SetUserStatus(user_id=marked.id("users", "zoë"), status=status))
+    purge(marked, "zoë")
 
     statuses = {
         each["number"]: each["status"] for each in root.read("/proposals", status="all")["items"]
@@ -235,3 +235,34 @@ def test_purging_a_user_scrubs_proposals_and_their_notices(marked):
     assert [
         word for word in ("zoë", "zo\\u00eb", "quist", "zq@", "her request") if word in stored
     ] == []
+
+
+def purge(world, username):
+    for status in ("removed", "purged"):
+        world.perform(SetUserStatus(user_id=world.id("users", username), status=status))
+
+
+@pytest.mark.parametrize("username", ["north", "vault", "group", "products"])
+def test_purging_spares_proposals_that_merely_hold_the_same_word(marked, username):
+    marked.apply({"users": {username: {"group": "south_members"}}})
+    propose(marked, "olga", "/users/ana", "PATCH", {"group": "keyholders"}, comment="Trusted")
+    propose(marked, "olga", "/users/bakery/products/vault", comment="Trusted")
+    purge(marked, username)
+    assert Api(marked, "root").every("/proposals", "reason") == ["Trusted", "Trusted"]
+
+
+def test_purging_scrubs_the_proposal_that_registered_the_user(marked):
+    new = {"username": "quist", "name": "Zelda", "group": "keyholders"}
+    assert approve(marked, "ruth", propose(marked, "olga", "/users", "POST", new)).json["change"]
+    purge(marked, "quist")
+    with marked.app.app_context():
+        stored = repr(all_rows()).lower()
+    assert [word for word in ("quist", "zelda") if word in stored] == []
+
+
+def test_revoking_a_token_stops_what_was_proposed_with_it(marked):
+    command, secret = new_token("leaked", marked.user("olga"))
+    marked.perform(command)
+    number = propose(marked, Api(marked, token=secret))
+    assert marked.run("token", "revoke", "leaked").exit_code == 0
+    assert_refused(approve(marked, "ruth", number), 409, "revoked")

@@ -11,6 +11,7 @@ from webapp.changes.commands.base import Command
 from webapp.changes.perform import preview
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
+from webapp.logins.tokens import is_revoked
 from webapp.text.messages import gettext, sentences
 from webapp.users.records import ACTIVE, user_by_id, users_by_id
 
@@ -24,6 +25,7 @@ _IS_DEPENDENT = sentences(
     gettext("Someone else must approve it, or first vouch for that account on its Login tab."),
 )
 _AUTHOR_LOST_RIGHT = gettext("Its author may no longer make this change.")
+_TOKEN_REVOKED = gettext("It was sent with a token that has been revoked since.")
 _NOTHING_TO_DO = gettext("It would no longer change anything.")
 _DIFFERENT_FOR_APPROVER = gettext("Made by you, it would not do what it does for its author.")
 
@@ -60,6 +62,8 @@ def review(proposal: Proposal, actor: Actor) -> Review:
             authors = {*proposal.author_people, *possible_people(author)}
             if not authors.isdisjoint(people):
                 result.refusals.append(Problem(_IS_DEPENDENT))
+    if proposal.token_id and is_revoked(proposal.token_id):
+        result.blockers.append(Problem(_TOKEN_REVOKED))
     if proposal.is_request:
         _check_request(result, proposal, author)
     else:

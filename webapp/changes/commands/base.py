@@ -1,7 +1,6 @@
 """What every command is: frozen data that can be stored as JSON, and planned at any later time."""
 
 import importlib
-import json
 import pkgutil
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
@@ -54,9 +53,9 @@ class Command(BaseModel):
         """Why the actor may not use this kind of command at all, whatever it would do."""
         return ""
 
-    def as_text(self) -> str:
-        """All the text in it, to search for a name."""
-        return json.dumps(self.to_json(), ensure_ascii=False)
+    def file_text(self) -> str:
+        """The text of a file that it carries as bytes, to search for a name."""
+        return ""
 
     def to_json(self) -> dict[str, Any]:
         return {"type": type(self).__name__, **self.model_dump(mode="json")}
