@@ -5,7 +5,7 @@ import pytest
 from tests.support.actors import session_of
 from tests.support.api import Api
 from tests.support.approval import approve, notices_of
-from tests.support.changes import products_of
+from tests.support.changes import products_of, timed_assignment
 from tests.support.refusals import assert_refused
 from webapp.changes.commands.logins import SetPassword
 
@@ -153,3 +153,36 @@ def test_a_dry_run_of_asking_declining_or_withdrawing_changes_nothing(marked):
     assert ana.post(f"/proposals/{number}/withdraw", dry_run=True).json["status"] == "withdrawn"
     assert ana.read(f"/proposals/{number}")["status"] == "open"
     assert "declined" not in notices_of(marked, "ana")
+
+
+def test_a_short_renewal_is_reminded_of_only_once_a_whole_period_can_follow(marked, clock):
+    marked.edit("products", "stall", max_request_period="4 days")
+    for _ in range(2):
+        approve(marked, "olga", ask(marked).json["proposal"])
+        clock.advance(days=2)
+    assert end_of_stall(marked) == "2040-01-09"
+    clock.advance(days=1, hours=2)
+    marked.run("run-due")
+    assert "ends at 2040-01-09" not in notices_of(marked, "ana")
+    clock.advance(days=1)
+    marked.run("run-due")
+    assert "ends at 2040-01-09" in notices_of(marked, "ana")
+    assert Api(marked, "ana").every("/requestable-products", "latest_end")[0][:10] == "2040-01-13"
+
+
+def test_it_lists_what_the_user_would_keep_after_their_groups_period(marked):
+    [expected] = Api(marked, "kim").every("/requestable-products", "gains")
+    stall = timed_assignment("stall", "2040-01-03")
+    marked.edit("groups", "keyholders", products=["trading_account", "vault", stall])
+    assert expected
+    assert Api(marked, "kim").every("/requestable-products", "gains") == [expected]
+
+
+def test_a_new_account_is_listed_first_and_without_its_defaults(marked):
+    savings = {"requestable": True, "settings": {"user_account": "savings", "max_per_day": 30}}
+    account = {"name": "Savings", "currency": "unit"}
+    marked.apply({"lists": {"account_types": {"savings": account}}, "products": {"a": savings}})
+    assert Api(marked, "ana").every("/requestable-products", "gains")[0] == [
+        "An account: Savings",
+        "Default max amount per day (Savings): 30.00 U",
+    ]

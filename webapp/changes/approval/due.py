@@ -1,9 +1,15 @@
 """What `run-due` does here: it records lapses, and reminds holders of a requested product's end."""
 
 from webapp.access.actor import Actor
+from webapp.catalog.entities import Product
 from webapp.changes.approval import notices
 from webapp.changes.approval.records import Status, close, is_open, proposals_where
-from webapp.changes.approval.requestable import REMINDER, present_end, reminder_seconds
+from webapp.changes.approval.requestable import (
+    REMINDER,
+    longest_seconds,
+    present_end,
+    reminder_seconds,
+)
 from webapp.changes.perform import locked_network
 from webapp.models import ProposalRow
 from webapp.models.bulk import update_where
@@ -29,13 +35,15 @@ def _remind_holders(network: Network) -> None:
     holders = users_by_id(request.user_id or 0 for request in granted)
     for request in granted:
         assert request.ends
-        if request.ends - now > reminder_seconds(request.ends - request.created_at.timestamp()):
+        product = network.entities.get(request.product_id or 0)
+        if not isinstance(product, Product):
+            continue
+        # A renewal lasts longer than the maximum, by what was left of the period before it.
+        length = min(request.ends - request.created_at.timestamp(), longest_seconds(product))
+        if request.ends - now > reminder_seconds(length):
             continue
         update_where(ProposalRow, ProposalRow.id == request.id, is_reminded=True)
         holder = holders[request.user_id or 0]
-        if holder.status != ACTIVE or request.product_id not in holder.products:
-            continue
-        product = network.product(request.product_id)
         # An assignment that has been prolonged or cut short since no longer ends then.
-        if present_end(holder, product, network) == request.ends:
+        if holder.status == ACTIVE and present_end(holder, product, network) == request.ends:
             notices.remind_of_end(request, product.name, holder.brokers)

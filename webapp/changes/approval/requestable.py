@@ -1,10 +1,12 @@
 """Which products a user can ask for, for how long, and what each would add."""
 
 import math
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
 from webapp.access.actor import Actor
+from webapp.catalog.directory import Directory
 from webapp.catalog.entities import BROKER, PRODUCT_TYPES_OF, Period, Product
 from webapp.catalog.kinds import Flag
 from webapp.changes.planning.bulk_moves import inherited_for_good
@@ -58,11 +60,16 @@ def latest_end(user: User, product: Product, network: Network) -> int | None:
     """None if there is no maximum. A renewal counts from the present end, once that is near."""
     if not product.max_request_period:
         return None
-    length = read_span(product.max_request_period).hours * 3600
+    length = longest_seconds(product)
     start = network.moment
     if (end := present_end(user, product, network)) and end - start <= reminder_seconds(length):
         start = end
     return int(start + length)
+
+
+def longest_seconds(product: Product) -> float:
+    period = product.max_request_period
+    return read_span(period).hours * 3600 if period else math.inf
 
 
 def reminder_seconds(period_seconds: float) -> float:
@@ -106,26 +113,48 @@ def _end_error(user: User, product: Product, ends: int | None, network: Network)
 
 
 def additions_of(product: Product, user: User, actor: Actor) -> Additions:
-    """What the product adds to the user's other products, in words that the actor may read."""
+    """What the product adds to the user's other products, in words that the actor may read.
+
+    That includes what it adds only once another timed assignment has ended.
+    """
     network = actor.network.hiding(_groups_hidden_from(actor))
     others = user.assigned.without({product.id})
-    old = network.resolve(user.cohort.with_assignments(others))
-    new = network.resolve(user.cohort.with_assignments(others.adding(Period(product.id))))
-    gains: list[str] = []
-    duties: list[str] = []
+    without = user.cohort.with_assignments(others)
+    with_it = user.cohort.with_assignments(others.adding(Period(product.id)))
+    last = latest_end(user, product, network) or math.inf
+    ends = {period.ends for period in network.periods(without) if period.ends}
+    gains: set[str] = set()
+    duties: set[str] = set()
+    for moment in (network.moment, *(end for end in ends if network.moment < end < last)):
+        then = network.at(moment)
+        for text, is_gain in _differences(product, then.resolve(without), then.resolve(with_it)):
+            (gains if is_gain else duties).add(text)
+    # An account comes first, since the other lines refer to it.
+    account = [_describe_account(product.account_id, network)] if product.account_id else []
+    listed_gains = sorted(gains, key=lambda text: (text not in account, sort_key(text)))
+    return Additions(listed_gains, sorted(duties, key=sort_key))
+
+
+def _differences(
+    product: Product, old: ActiveProduct, new: ActiveProduct
+) -> Iterator[tuple[str, bool]]:
+    """Each in words, with whether it is a gain."""
     for shift, inside, outside in shifts_anywhere(old, new):
         if not all(is_moot(shift, new.in_context(context)) for context in inside):
-            text = with_context_limit(
-                _describe(shift, new), context_limit(inside, outside), network
-            )
-            (gains if shift.gains else duties).append(text)
+            limit = context_limit(inside, outside)
+            yield with_context_limit(_describe(shift, new), limit, new.directory), shift.gains
     for account_id in new.accounts - old.accounts:
         for setting, of_account in new.settings_in_use():
-            value = new.value(setting.key, of_account)
-            if of_account == account_id and value not in (setting.kind.empty_value, None):
-                text = _describe(Shift(setting, account_id, setting.kind.empty_value, value), new)
-                (duties if setting.kind.is_obligation else gains).append(text)
-    return Additions(sorted(gains, key=sort_key), sorted(duties, key=sort_key))
+            kind, value = setting.kind, new.value(setting.key, of_account)
+            # The defaults that every account has would only bury what this one is for.
+            is_stated = product.settings.get(setting.key, kind.default) != kind.default
+            if of_account == account_id and is_stated and value not in (kind.empty_value, None):
+                shift = Shift(setting, account_id, kind.empty_value, value)
+                yield _describe(shift, new), not kind.is_obligation
+
+
+def _describe_account(account_id: int, directory: Directory) -> str:
+    return gettext("An account: {name}", name=directory.entities[account_id].name)
 
 
 def _groups_hidden_from(actor: Actor) -> frozenset[int]:
@@ -137,7 +166,7 @@ def _groups_hidden_from(actor: Actor) -> frozenset[int]:
 def _describe(shift: Shift, active: ActiveProduct) -> str:
     setting, kind = shift.setting, shift.setting.kind
     if setting is ACCOUNT:
-        return gettext("An account: {name}", name=active.directory.entities[shift.new].name)
+        return _describe_account(shift.new, active.directory)
     label = describe_setting(setting, shift.account_id, active.directory)
     if isinstance(kind, Flag) and shift.new:
         return label
