@@ -134,6 +134,16 @@ def test_editing_a_never_does_not_let_through_what_it_forbade_and_still_forbids(
     assert products_of(world, "sol") == ["many"]
 
 
+@pytest.mark.parametrize("starts", [None, "2040-03-01"])
+def test_a_groups_edit_is_blocked_for_the_one_member_whose_own_product_completes_it(apart, starts):
+    plain = {"product": "plain", "starts": starts} if starts else "plain"
+    apart.edit("groups", "north_members", products=["trading_account", plain])
+    apart.edit("users", "ana", products=["shop"])
+    apart.apply({"users": {"uma": {"group": "north_members"}}})
+    with pytest.raises(Refused, match="“Apart”: ana would hold"):
+        apart.edit("products", "plain", settings={"my_contacts": True})
+
+
 def test_an_export_with_a_breach_can_be_applied_to_a_new_installation(world, reset):
     world.apply({"rules": {"few": {"never": ["max_ads 100"]}}})
     exported = world.export()

@@ -93,6 +93,7 @@ class _Test:
         self.relevant_products = relevant_products
         self.is_scope = isinstance(right.setting.kind, Scope)
         self.verdicts: dict[tuple[int | str, frozenset[int]], bool] = {}
+        self.sources: dict[tuple[int | str, frozenset[int]], frozenset[int]] = {}
 
 
 def _holder_key(group: Group, *, asks_scope: bool) -> int | str:
@@ -142,6 +143,7 @@ class RuleChecker:
         )
         self._asks_scope = any(test.is_scope for test in self._merged_tests)
         self._passed: dict[tuple[int | str, int | frozenset[int] | None], list[_Test]] = {}
+        self._all_passed = cache(self._find_passed)
         self._broken = cache(self._find_broken)
 
     def _add_tests(self, clause: Clause) -> frozenset[_Test]:
@@ -196,15 +198,54 @@ class RuleChecker:
 
     def sources(self, clause: Clause, cohort: Cohort, moment: float) -> frozenset[int]:
         """The ids of the products, or the administrator group, that give the clause's rights."""
-        active = self.network.at(moment).active(cohort)
-        return frozenset(
-            assigned.source.id
-            for in_context in self._in_contexts(active, clause.is_never)
-            for right in clause.rights
-            for assigned in self._tests[right, clause.is_never].right.granting_products(in_context)
-        )
+        group = self.network.group(cohort.group_id)
+        running = self.network.running_products(cohort, moment)
+        tests = (self._tests[right, clause.is_never] for right in clause.rights)
+        return frozenset[int]().union(*(self._sources_of(test, group, running) for test in tests))
 
-    def _find_broken(self, group_id: int, running: frozenset[int]) -> frozenset[Clause]:
+    def _sources_of(self, test: _Test, group: Group, running: frozenset[int]) -> frozenset[int]:
+        product_ids = running & test.relevant_products
+        key = (_holder_key(group, asks_scope=test.is_scope), product_ids)
+        if key not in test.sources:
+            active = self.network.resolve_with_only(product_ids, group.id)
+            test.sources[key] = frozenset(
+                assigned.source.id
+                for in_context in self._in_contexts(active, test.anywhere)
+                for assigned in test.right.granting_products(in_context)
+            )
+        return test.sources[key]
+
+    def breakable(self, cohort: Cohort, moment: float, others: frozenset[int]) -> list[Clause]:
+        """At least the clauses that the cohort's users break if they also hold some `others`."""
+        passed = self._passed_at(cohort, moment)
+        unknown = self._tests_of(others)
+        may_pass, will_pass = passed | unknown, passed - unknown
+        return [
+            clause
+            for clause, group_ids, tests in self._clauses
+            if (tests <= may_pass if clause.is_never else not tests <= will_pass)
+            and cohort.group_id in group_ids
+        ]
+
+    def verdicts(
+        self, clause: Clause, cohort: Cohort, moment: float, others: frozenset[int]
+    ) -> list[bool | None]:
+        """Whether each right of the clause is held. None if any of `others` could alter that."""
+        passed = self._passed_at(cohort, moment)
+        tests = (self._tests[right, clause.is_never] for right in clause.rights)
+        return [
+            test in passed if test.relevant_products.isdisjoint(others) else None for test in tests
+        ]
+
+    def _tests_of(self, product_ids: frozenset[int]) -> set[_Test]:
+        tests = self._tests.values()
+        return {test for test in tests if not test.relevant_products.isdisjoint(product_ids)}
+
+    def _passed_at(self, cohort: Cohort, moment: float) -> set[_Test]:
+        running = self.network.running_products(cohort, moment) & self.relevant_products
+        return self._all_passed(cohort.group_id, running)
+
+    def _find_passed(self, group_id: int, running: frozenset[int]) -> set[_Test]:
         group = self.network.group(group_id)
         passed = set(self._passed_merged(group, running & self._merged_products))
         holder = _holder_key(group, asks_scope=False)
@@ -212,6 +253,10 @@ class RuleChecker:
             if (holder, product_id) not in self._passed:
                 self._passed[holder, product_id] = self._passed_alone(group, product_id)
             passed.update(self._passed[holder, product_id])
+        return passed
+
+    def _find_broken(self, group_id: int, running: frozenset[int]) -> frozenset[Clause]:
+        passed = self._all_passed(group_id, running)
         return frozenset(
             [
                 clause

@@ -1,7 +1,7 @@
 """What a change does to the rules: the breaches that it adds, and those that new rules find."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -58,6 +58,8 @@ def breaches_of(draft: Draft, transitions: Sequence[Transition], impact: Impact)
         chosen = [transition for transition in matters if (id(transition) in is_narrow) == narrow]
         if clauses and chosen:
             comparison = _Comparison(draft, clauses, replaced)
+            keys = impact.keys if narrow else None
+            chosen = [each for each in chosen if comparison.may_add(each, keys)]
             _collect(added, chosen, comparison.relevant_products, comparison.added)
     return PlanBreaches(_with_users(added, draft), _found(draft, transitions, old_clauses))
 
@@ -129,10 +131,39 @@ class _Comparison:
         self, draft: Draft, clauses: Sequence[Clause], replaced: dict[Clause, Clause]
     ) -> None:
         self._replaced = replaced
+        self._new_forms = set(replaced.values())
         self._before = RuleChecker(draft.base, clauses)
-        self._after = _checker_after(draft, [*clauses, *replaced.values()])
+        self._after = _checker_after(draft, [*clauses, *self._new_forms])
         self._covered = _covered_by_stored_rules(draft)
         self.relevant_products = self._before.relevant_products | self._after.relevant_products
+
+    def may_add(self, transition: Transition, altered_keys: Set[str] | None) -> bool:
+        """False if a whole batch of cohorts is cleared by what they share, as most are.
+
+        With `altered_keys`, the change is known to alter no other setting for these users.
+        """
+        cohort = transition.after
+        if cohort is None or not transition.alike:
+            return True
+        held = frozenset[int]().union(*[each.products for each in transition.whole_cohorts])
+        others = held - cohort.products
+        coming = self._before.coming_moments(cohort) | self._after.coming_moments(cohort)
+        return any(
+            altered_keys is None or self._may_differ(clause, cohort, moment, others, altered_keys)
+            for moment in (self._after.network.moment, *coming)
+            for clause in self._after.breakable(cohort, moment, others)
+            if clause not in self._new_forms
+        )
+
+    def _may_differ(
+        self, clause: Clause, cohort: Cohort, moment: float, others: frozenset[int], keys: Set[str]
+    ) -> bool:
+        before = self._before.verdicts(clause, cohort, moment, others)
+        after = self._after.verdicts(clause, cohort, moment, others)
+        return any(
+            right.key in keys and (old is None or old != new)
+            for right, old, new in zip(clause.rights, before, after, strict=True)
+        )
 
     def added(self, old: Cohort | None, new: Cohort) -> Iterator[tuple[Breach, float]]:
         before, after = self._before, self._after
@@ -154,7 +185,7 @@ class _Comparison:
         if not self._replaced:
             return broken
         allowed_now = (old for old, new in self._replaced.items() if new not in broken)
-        return broken.difference(allowed_now, self._replaced.values())
+        return broken.difference(allowed_now, self._new_forms)
 
     def _breach(self, clause: Clause, old: Cohort | None, new: Cohort, moment: float) -> Breach:
         breach = self._after.breach(clause, new, moment)
