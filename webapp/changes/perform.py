@@ -1,5 +1,6 @@
 """The one write path: plan, guard, apply."""
 
+import gc
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -25,6 +26,7 @@ from webapp.text.messages import gettext
 
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
 _State = sa.Row[int, str, int]
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 
 class ConfirmationRequired(Exception):
@@ -90,7 +92,22 @@ def locked_network(actor: Actor) -> Iterator[tuple[Actor, _State]]:
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
         state = db.session.execute(_STATE.with_for_update()).one()
-        yield _as_now(actor, state), state
+        with _collecting_garbage_rarely():
+            yield _as_now(actor, state), state
+
+
+@contextmanager
+def _collecting_garbage_rarely() -> Iterator[None]:
+    """An import keeps millions of objects alive, and scanning them took a quarter of its time.
+
+    The threshold is the whole process's, so it is raised only while the write lock is held.
+    """
+    usual = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def apply_plan(plan: Plan, state: _State, comment: str, keep_session: int | None = None) -> None:
