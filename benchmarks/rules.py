@@ -26,7 +26,6 @@ _ROUNDS, _RUNS = 3, 5
 def measure(place: Place, users: int) -> Iterator[Result]:
     """Takes turns without and with the rules, since speed drifts."""
     workload = Workload(users)
-    file = json.dumps({"format": 1, "rules": _twenty_rules(workload)}).encode()
     seconds: dict[tuple[str, bool], list[float]] = defaultdict(list)
     with build(workload, place).app_context():
         network = current_network()
@@ -38,13 +37,16 @@ def measure(place: Place, users: int) -> Iterator[Result]:
         for _ in range(_ROUNDS):
             for what, median in medians(runs, _RUNS).items():
                 seconds[what, False].append(median)
-            perform(Actor.system(), ApplyNetworkFile.read(file, "rules"))
+            _apply(_twenty_rules(workload, breakable=False))
             for what, median in medians(runs, _RUNS).items():
                 seconds[what, True].append(median)
             blocked = [run() for run in runs.values()] + [_preview({"max_profile_images": 50})]
             agree("Which previews the rules block", blocked, [False, False, True])
-            deletions = (DeleteRule(rule_id=rule.id) for rule in current_network().rules)
-            perform(Actor.system(), Batch(commands=tuple(deletions)))
+            _delete_rules()
+        _apply(_twenty_rules(workload, breakable=True))
+        agree("Whether the broken rules block", runs["a permission"](), True)
+        when_broken = medians(runs, _RUNS)["a permission"]
+        _delete_rules()
     for what in runs:
         without, with_rules = (statistics.median(seconds[what, has]) for has in (False, True))
         yield Result(
@@ -53,16 +55,31 @@ def measure(place: Place, users: int) -> Iterator[Result]:
             with_rules / without,
             at_most=1.5,
         )
+    yield Result(
+        f"Preview of a permission for {users:,} users that breaks sixteen rules", span(when_broken)
+    )
 
 
-def _twenty_rules(workload: Workload) -> dict[str, Any]:
-    """The worst case: all cover everyone and name the limit, and sixteen name the permission."""
+def _apply(rules: dict[str, Any]) -> None:
+    file = json.dumps({"format": 1, "rules": rules}).encode()
+    perform(Actor.system(), ApplyNetworkFile.read(file, "rules"))
+
+
+def _delete_rules() -> None:
+    deletions = (DeleteRule(rule_id=rule.id) for rule in current_network().rules)
+    perform(Actor.system(), Batch(commands=tuple(deletions)))
+
+
+def _twenty_rules(workload: Workload, *, breakable: bool) -> dict[str, Any]:
+    """All cover everyone and sixteen name the permission.
+
+    Unless `breakable`, all name the limit.
+    """
     granted, *others = (
         f"{SETTING} {workload.permissions_of[f'product{number}'][0]}" for number in range(17)
     )
-    rules: list[dict[str, Any]] = [
-        {"never": [granted, other, "max_profile_images 50"]} for other in others
-    ]
+    limit = [] if breakable else ["max_profile_images 50"]
+    rules: list[dict[str, Any]] = [{"never": [granted, other, *limit]} for other in others]
     sets = [f"set{number}" for number in range(workload.sets)]
     rules += [{"groups": sets, "always": [f"max_profile_images {n}"]} for n in range(1, 5)]
     return {f"rule{number}": rule for number, rule in enumerate(rules)}
