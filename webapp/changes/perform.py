@@ -1,6 +1,5 @@
 """The one write path: plan, guard, apply."""
 
-import gc
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.history.recording import record
 from webapp.changes.planning.audited_writes import store_audited_write
 from webapp.changes.planning.builder import build_plan
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.side_effects import apply_user_side_effects, publish_change_events
@@ -26,7 +26,6 @@ from webapp.text.messages import gettext
 
 _STATE = sa.select(NetworkRow.revision, NetworkRow.stamp, NetworkRow.last_id)
 _State = sa.Row[int, str, int]
-_ALLOCATIONS_PER_COLLECTION = 50_000
 
 
 class ConfirmationRequired(Exception):
@@ -92,24 +91,10 @@ def locked_network(actor: Actor) -> Iterator[tuple[Actor, _State]]:
         # Waits for the payments under way, and keeps new ones out.
         lock_named("network")
         state = db.session.execute(_STATE.with_for_update()).one()
-        with _collecting_garbage_rarely():
-            yield _as_now(actor, state), state
+        yield _as_now(actor, state), state
 
 
-@contextmanager
-def _collecting_garbage_rarely() -> Iterator[None]:
-    """An import keeps millions of objects alive, and scanning them took a quarter of its time.
-
-    The threshold is the whole process's, so it is raised only while the write lock is held.
-    """
-    usual = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
+@collecting_garbage_rarely()
 def apply_plan(plan: Plan, state: _State, comment: str, keep_session: int | None = None) -> None:
     """Call this within `locked_network`, with a plan that was made and guarded there."""
     plan.change_id = revision = state.revision + 1

@@ -165,6 +165,10 @@ class Pick(SetKind):
     def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         entity = product_values.directory.lookup(self.options.collection, item)
         wanted = self.to_merged([entity.id], product_values, OwnGroup())
+        if len(wanted) == 1:
+            # The commonest check of all, for which a look-up is quicker than comparing sets.
+            [only] = wanted
+            return lambda merged: only in merged
         return lambda merged: bool(wanted) and wanted <= merged
 
     def stored_item(self, item: str, product_values: ValueReader) -> StoredItem:

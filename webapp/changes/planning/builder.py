@@ -8,6 +8,7 @@ from webapp.changes.commands.base import Command
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.relevance import relevance_of
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.repairs import repair_entities, repair_users
 from webapp.changes.planning.transitions import Transition, transitions_of
@@ -17,6 +18,7 @@ from webapp.changes.planning.validation.users import user_problems
 from webapp.changes.problems import Problem
 
 
+@collecting_garbage_rarely()
 def build_plan(
     actor: Actor,
     command: Command,

@@ -16,6 +16,7 @@ from webapp.changes.planning.effects.facts import (
     Example,
     facts_of,
 )
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.transitions import Transition
 from webapp.decisions.differences import context_limit, is_moot, shifts_anywhere
 from webapp.resolver import ActiveProduct, Context, Network
@@ -130,6 +131,7 @@ class Impact:
         return touched | self.before.expand(touched)
 
     @cached_property
+    @collecting_garbage_rarely()
     def _all_effects(self) -> list[Effect]:
         effects: dict[EffectFact, Effect] = {}
         for transition in filter(self.may_matter, self.transitions):

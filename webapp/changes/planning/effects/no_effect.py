@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from webapp.catalog.entities import Group, Product
 from webapp.catalog.registry import catalog_of
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
 from webapp.resolver import ActiveProduct
@@ -32,6 +33,7 @@ class EditWithoutEffect(NamedTuple):
     granting_ids: tuple[int | None, ...] = ()
 
 
+@collecting_garbage_rarely()
 def edits_without_effect(plan: Plan) -> dict[EditWithoutEffect, list[Transition]]:
     """Each such edit, with the users for whom it changes nothing, now or later."""
     impacts = [plan.impact, *(later.impact for later in plan.later)]
