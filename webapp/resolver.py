@@ -35,6 +35,9 @@ from webapp.text.names import fold, sort_key
 CACHED_ACTIVE_PRODUCTS = 1024
 HIDDEN_GROUPS = gettext("groups that you cannot see")
 
+# A preview sorts the same few products for every cohort.
+_product_sort_key = lru_cache(4096)(sort_key)
+
 
 class Context(NamedTuple):
     """The channel and identification method that a question names, by id."""
@@ -492,7 +495,7 @@ class Network(Directory):
                 assigned_products.append(
                     AssignedProduct(product, self.product_values(product), running)
                 )
-        assigned_products.sort(key=lambda assigned_product: sort_key(assigned_product.source.name))
+        assigned_products.sort(key=lambda assigned: _product_sort_key(assigned.source.name))
         if role == ADMINISTRATOR:
             assigned_products.insert(
                 0, AssignedProduct(group, self.product_values(group), (group,))
