@@ -56,6 +56,7 @@ def plan_without_guard(actor: Actor, command: Command) -> Plan:
     return build_plan(actor, command, db.session.execute(_STATE).one().last_id)
 
 
+@collecting_garbage_rarely()
 def perform(
     actor: Actor,
     command: Command,

@@ -1,4 +1,4 @@
-"""Fewer garbage collections while a change is planned or applied.
+"""Fewer garbage collections while a change is read, planned or applied.
 
 A large plan keeps very many objects alive. Scanning them again and again took a quarter of an
 import's time, and nearly doubled that of every other preview.
@@ -9,7 +9,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_ALLOCATIONS_PER_COLLECTION = 50_000
+_ALLOCATIONS_PER_COLLECTION = 500_000
 
 
 class _Threshold:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from webapp.changes.planning.draft import Draft
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.problems import Problem
 from webapp.files.decoding import check_file_size, decode, errors_in_file, guess_notes
 from webapp.files.network.document import Error, Unreadable, parse
@@ -38,6 +39,7 @@ _FILE_FIELDS = {
 class NetworkFile:
     """Raises Invalid, with a located message, if the file cannot be parsed at all."""
 
+    @collecting_garbage_rarely()
     def __init__(self, data: bytes, name: str, *, prune: bool = False, encoding: str = "") -> None:
         self.name, self.prune = name, prune
         self._entries: dict[int, Entry] = {}

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from webapp.access.actor import Actor
+from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.files.decoding import guess_note
 from webapp.files.tables.columns import Columns, ImportFields, detect_columns, find_column
 from webapp.files.tables.headings import (
@@ -78,6 +79,7 @@ class Column(NamedTuple):
 class UserTable:
     """A file, and which of its columns holds what. Raises Invalid if it is no table at all."""
 
+    @collecting_garbage_rarely()
     def __init__(
         self,
         data: bytes,
@@ -135,6 +137,7 @@ class UserTable:
             columns.append(Column(heading, self._field_by_place.get(place, ""), samples, is_secret))
         return columns
 
+    @collecting_garbage_rarely()
     def users(self, file_name: str, default_group: str = "") -> UserList:
         """The table's users. Raises Invalid if no column identifies them."""
         columns = self._columns_read()
