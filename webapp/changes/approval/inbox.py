@@ -15,7 +15,7 @@ from webapp.changes.approval.records import (
     proposals_where,
     reviewer_ids,
 )
-from webapp.changes.approval.reviewing import could_make
+from webapp.changes.approval.reviewing import Review, could_make
 from webapp.models import ProposalRow, ReviewerRow, UserRow, is_in
 from webapp.network.paging import CursorPage
 
@@ -53,12 +53,13 @@ def count_waiting_for(actor: Actor) -> int:
     return count_proposals(is_open(), is_for_them, ProposalRow.author_id != actor.id)
 
 
-def may_decline(proposal: Proposal, actor: Actor) -> bool:
+def may_decline(proposal: Proposal, actor: Actor, checked: Review | None = None) -> bool:
+    """`checked` is the actor's review of it, if there is one, which saves planning it again."""
     if actor.id in (proposal.author_id, proposal.user_id):
         return False
     if proposal.is_request and not actor.is_network_admin:
         return bool(count_proposals(ProposalRow.id == proposal.id, _may_grant(actor)))
-    return actor.is_network_admin or _is_reviewer(proposal, actor)
+    return actor.is_network_admin or _is_reviewer(proposal, actor, checked)
 
 
 def may_withdraw(proposal: Proposal, actor: Actor) -> bool:
@@ -80,8 +81,8 @@ def _is_visible(actor: Actor, *among: sa.ColumnElement[bool]) -> sa.ColumnElemen
     return is_own | _may_grant(actor) | is_in(ProposalRow.id, reviewable) | was_involved
 
 
-def _is_reviewer(proposal: Proposal, actor: Actor) -> bool:
-    verdict = could_make(proposal, actor)
+def _is_reviewer(proposal: Proposal, actor: Actor, checked: Review | None = None) -> bool:
+    verdict = checked.may_make if checked else could_make(proposal, actor)
     return actor.id in reviewer_ids(proposal) if verdict is None else verdict
 
 

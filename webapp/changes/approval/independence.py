@@ -6,7 +6,7 @@ Accounts are trusted as they stood before anything was marked, since until then 
 needed no approval at all. A token stays with its issuer whenever it was issued.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
@@ -43,6 +43,11 @@ def possible_people(actor: Actor) -> set[int]:
     return {actor.id, *controllers_of([actor.id, actor.token_id])} if actor.id else set()
 
 
+def is_independent(user_id: int, people: Set[int]) -> bool:
+    """Whether none of these people is the user, or may be behind the user's login."""
+    return not people or people.isdisjoint({user_id, *controllers_of([user_id])})
+
+
 def record_controllers(plan: "Plan") -> None:
     new_passwords = [
         after.id
@@ -51,11 +56,10 @@ def record_controllers(plan: "Plan") -> None:
         and after.id != plan.draft.author.id
         and after.login.password_hash != (before.login.password_hash if before else "")
     ]
-    # Those who knew the old password do not know the new one.
-    delete_where(
-        ControllerRow,
-        is_in(ControllerRow.subject_id, new_passwords) & (ControllerRow.means == Means.PASSWORD),
-    )
+    if new_passwords:
+        # Those who knew the old password do not know the new one.
+        is_subject = is_in(ControllerRow.subject_id, new_passwords)
+        delete_where(ControllerRow, is_subject & (ControllerRow.means == Means.PASSWORD))
     tokens = [write for write in plan.draft.audited_writes if isinstance(write, TokenIssued)]
     subjects = {(token.subject_id, Means.TOKEN) for token in tokens if token.user_id}
     if marked_ids(plan.draft):

@@ -138,9 +138,11 @@ def _strengthened_groups(before: Product, after: Product, draft: Draft) -> Itera
     groups = [
         group for group in draft.base.groups if group.needs_approval and before.id in group.products
     ]
+    if not groups:
+        return
     shifts = shifts_anywhere(
         draft.base.resolve_product(before), draft.network.resolve_product(after)
     )
-    if groups and any(shift.gains for shift, _, _ in shifts):
+    if any(shift.gains for shift, _, _ in shifts):
         for group in groups:
             yield ApprovalReason(Cause.STRENGTHENS, group.id, group.name)

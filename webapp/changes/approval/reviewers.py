@@ -6,7 +6,7 @@ from functools import cache
 
 from webapp.access.actor import MANAGE, Actor
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Entity, Product, is_marked
-from webapp.changes.approval.independence import controllers_of, possible_people
+from webapp.changes.approval.independence import is_independent, possible_people
 from webapp.changes.approval.marks import marked_ids, moments_of, newly_held
 from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.guard.powers import baseline
@@ -28,19 +28,16 @@ def find_reviewers(plan: Plan, excluded_people: Set[int]) -> list[int]:
 
     # The administrators of one cohort have the same rights over others.
     verdicts: dict[Cohort | int, bool] = {}
-    reviewers = []
+    able = []
     for user in (*_administrators(plan.before), *_brokers_of_all_users(plan)):
         is_administrator = plan.before.group(user.group_id).type == ADMINISTRATOR
         key = user.cohort if is_administrator and user.id not in plan.draft.users else user.id
         if key not in verdicts:
             verdicts[key] = may_make(user)
-        if verdicts[key] and _is_independent(user, excluded_people) and not gains_by(plan, user):
-            reviewers.append(user.id)
-    return reviewers
-
-
-def _is_independent(user: User, people: Set[int]) -> bool:
-    return not people or people.isdisjoint({user.id, *controllers_of([user.id])})
+        if verdicts[key] and is_independent(user.id, excluded_people):
+            able.append(user)
+    gaining = gaining_ids(plan, able)
+    return [user.id for user in able if user.id not in gaining]
 
 
 def _administrators(network: Network) -> list[User]:
@@ -59,18 +56,22 @@ def _brokers_of_all_users(plan: Plan) -> Iterable[User]:
     return [user for user in users if user.status == ACTIVE]
 
 
-def gains_by(plan: Plan, user: User) -> bool:
-    """Whether the change gives the user anything, now or later."""
+def gaining_ids(plan: Plan, users: Iterable[User]) -> set[int]:
+    """Those of the users to whom the change gives anything, now or later."""
+    # Measured from here, rights over a whole list do not gain by its growth.
+    before, marked = baseline(plan.draft), marked_ids(plan.draft)
+    return {user.id for user in users if _gains(user, plan, before, marked)}
+
+
+def _gains(user: User, plan: Plan, before: Network, marked: Set[int]) -> bool:
     draft, old = plan.draft, user.cohort
     new = _cohort_after(user, draft)
     if new is None:
         return False
-    if newly_held(draft, marked_ids(draft), old, new):
+    if newly_held(draft, marked, old, new):
         return True
     if draft.base.group(old.group_id).builtin or (old == new and not plan.edits):
         return False
-    # Measured from here, rights over a whole list do not gain by its growth.
-    before = baseline(draft)
     return any(
         shift.gains
         for moment in moments_of(draft, old, new)
@@ -104,7 +105,7 @@ def marks_without_approver(plan: Plan) -> Iterator[Entity]:
             for user in (*stored, *drafted)
             if user.status == ACTIVE
             and plan.after.group(user.group_id).type == ADMINISTRATOR
-            and _is_independent(user, people)
+            and is_independent(user.id, people)
         ]
 
     # The command line is nobody, so it leaves both sides to be found.

@@ -6,7 +6,7 @@ from webapp.access.actor import Actor
 from webapp.changes.approval.independence import possible_people
 from webapp.changes.approval.records import Proposal, command_of
 from webapp.changes.approval.requestable import request_refusal
-from webapp.changes.approval.reviewers import gains_by
+from webapp.changes.approval.reviewers import gaining_ids
 from webapp.changes.commands.base import Command
 from webapp.changes.perform import preview
 from webapp.changes.planning.plan import Plan
@@ -56,7 +56,7 @@ def review(proposal: Proposal, actor: Actor) -> Review:
         result.refusals = [Problem(_IS_AUTHOR)]
     elif result.plan and actor.user:
         people = possible_people(actor)
-        if any(gains_by(result.plan, user) for user in users_by_id(people).values()):
+        if gaining_ids(result.plan, users_by_id(people).values()):
             result.refusals.append(Problem(_GAINS))
         if result.plan.approval_reasons or not proposal.is_request:
             authors = {*proposal.author_people, *possible_people(author)}

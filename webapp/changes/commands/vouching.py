@@ -1,7 +1,7 @@
 """The command by which a second person confirms that an account is in its owner's hands."""
 
 from webapp.access.actor import Actor
-from webapp.changes.approval.independence import controllers_of, possible_people
+from webapp.changes.approval.independence import controllers_of, is_independent, possible_people
 from webapp.changes.commands.base import Command
 from webapp.changes.planning.audited_writes import Vouched
 from webapp.changes.planning.draft import Draft
@@ -26,7 +26,7 @@ class VouchFor(Command):
 def vouching_refusal(actor: Actor, user_id: int) -> str:
     if not actor.is_network_admin:
         return gettext("Only a network administrator can vouch for an account.")
-    if not possible_people(actor).isdisjoint({user_id, *controllers_of([user_id])}):
+    if not is_independent(user_id, possible_people(actor)):
         return gettext(
             "Your login and this one may be in the same hands, so another network administrator "
             "must vouch for it, or the command “grantbook vouch”."

@@ -144,7 +144,7 @@ def _render(
         "problems": [problem for problem in problems if problem not in shown],
         "is_outdated": is_outdated,
         "may_approve": is_reviewed and checked.may_approve,
-        "may_decline": proposal.is_open and inbox.may_decline(proposal, actor()),
+        "may_decline": proposal.is_open and inbox.may_decline(proposal, actor(), checked),
         "may_withdraw": proposal.is_open and is_own,
         # A member need not know the names of administrators.
         "decider": actor().role != MEMBER
