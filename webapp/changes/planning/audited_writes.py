@@ -1,6 +1,7 @@
 """Writes that the history describes but cannot undo: personal limits, API tokens and vouching."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from webapp.changes.wording.differences import Difference
@@ -37,40 +38,34 @@ class TokenRevoked(NamedTuple):
         return TOKENS
 
 
-class LimitsSet(NamedTuple):
+@dataclass(frozen=True)
+class UserWrite:
+    """A write that the history lists under a user."""
+
     user: User
     differences: Sequence[Difference]
+
+    @property
+    def collection(self) -> str:
+        return USERS
+
+    @property
+    def subject_id(self) -> int:
+        return self.user.id
+
+    @property
+    def name(self) -> str:
+        return self.user.username
+
+
+@dataclass(frozen=True)
+class LimitsSet(UserWrite):
     account_type_id: int
     limits: Mapping[str, str]
 
-    @property
-    def collection(self) -> str:
-        return USERS
 
-    @property
-    def subject_id(self) -> int:
-        return self.user.id
-
-    @property
-    def name(self) -> str:
-        return self.user.username
-
-
-class Vouched(NamedTuple):
-    user: User
-    differences: Sequence[Difference]
-
-    @property
-    def collection(self) -> str:
-        return USERS
-
-    @property
-    def subject_id(self) -> int:
-        return self.user.id
-
-    @property
-    def name(self) -> str:
-        return self.user.username
+class Vouched(UserWrite):
+    pass
 
 
 AuditedWrite = TokenIssued | TokenRevoked | LimitsSet | Vouched
