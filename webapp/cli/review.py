@@ -1,7 +1,6 @@
 """Showing a plan in the terminal, asking, and applying exactly what was shown."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime
 from typing import Any
 
 import click
@@ -18,7 +17,7 @@ from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
 from webapp.changes.wording.warnings import describe_warnings
 from webapp.cli.common import end_read_transaction, fail
-from webapp.network.calendar import format_moment
+from webapp.network.calendar import format_seconds
 from webapp.text.messages import gettext, ngettext
 
 MAX_STEPS = 60
@@ -44,9 +43,7 @@ def plan_lines(plan: Plan) -> Iterator[str]:
     yield from _section(gettext("Lost:"), [text for effect, text in lines if not effect.is_gain])
     yield from _section(gettext("Gained:"), [text for effect, text in lines if effect.is_gain])
     for moment, impact in plan.later:
-        heading = gettext(
-            "From {moment}:", moment=format_moment(datetime.fromtimestamp(moment, UTC))
-        )
+        heading = gettext("From {moment}:", moment=format_seconds(moment))
         effects = [line.text for line in effect_lines(impact)]
         yield from _section(heading, effects + plan.later_consequences[moment])
     yield from _section(gettext("Without effect:"), describe_edits_without_effect(plan))

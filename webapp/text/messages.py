@@ -119,6 +119,10 @@ def listed(names: Iterable[str], most: int = 8, separator: str = ", ") -> str:
     )
 
 
+def yes_or_no(is_on: bool) -> str:
+    return gettext("Yes") if is_on else gettext("No")
+
+
 def quoted(text: str) -> Message:
     """A label, or what someone typed, in quotation marks. Long typed text is cut short."""
     if not isinstance(text, Message):

@@ -13,7 +13,7 @@ from webapp.catalog.kinds.base import (
     choices,
 )
 from webapp.catalog.value_reader import ValueReader
-from webapp.text.messages import gettext, quoted
+from webapp.text.messages import gettext, quoted, yes_or_no
 from webapp.text.reading import Invalid, read_bool, read_word
 
 
@@ -33,7 +33,7 @@ class Flag(Kind):
         return True
 
     def describe(self, merged: Any, product_values: ValueReader) -> list[str]:
-        return [gettext("Yes") if merged else gettext("No")]
+        return [yes_or_no(merged)]
 
     def predicate_for(self, item: str, product_values: ValueReader) -> Callable[[Any], bool]:
         raise Invalid(

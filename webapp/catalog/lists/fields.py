@@ -11,7 +11,7 @@ from webapp.catalog.entities import Item
 from webapp.catalog.kinds import Choice
 from webapp.catalog.kinds.base import read_each
 from webapp.text import quantities, reading
-from webapp.text.messages import Joined, gettext, ngettext
+from webapp.text.messages import Joined, gettext, ngettext, yes_or_no
 from webapp.text.names import fold
 
 MAX_WORDS = 200
@@ -75,7 +75,7 @@ class SwitchField(ListField):
         return reading.read_bool(raw)
 
     def describe(self, item: Item, directory: Directory) -> str:
-        return gettext("Yes") if item.fields[self.key] else gettext("No")
+        return yes_or_no(item.fields[self.key])
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from webapp.access.actor import VIEW, Actor
 from webapp.changes.approval.marks import ApprovalReason, Cause
 from webapp.changes.approval.records import Proposal
-from webapp.network.calendar import format_moment, moment_from
+from webapp.network.calendar import format_seconds
 from webapp.text.message_codes import gettext_noop
 from webapp.text.messages import Message, gettext, sentences
 from webapp.users.records import usernames
@@ -57,8 +57,10 @@ def summary_of(proposal: Proposal, actor: Actor, names: dict[int, str]) -> str:
     if not proposal.is_request:
         return sentences(*_describe_reasons(proposal.causes, actor, names)[:_MAX_REASONS])
     parameters = {"product": proposal.product_name, "user": names[proposal.user_id or 0]}
-    if end := moment_from(proposal.ends):
+    if proposal.ends:
         return gettext(
-            "{product} for {user}, until {moment}.", moment=format_moment(end), **parameters
+            "{product} for {user}, until {moment}.",
+            moment=format_seconds(proposal.ends),
+            **parameters,
         )
     return gettext("{product} for {user}.", **parameters)

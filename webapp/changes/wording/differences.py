@@ -23,7 +23,7 @@ from webapp.changes.planning.draft import Edit
 from webapp.network.calendar import format_period
 from webapp.rules.rights import describe_rights
 from webapp.text.message_codes import from_json, to_json
-from webapp.text.messages import Joined, gettext, listed, pgettext
+from webapp.text.messages import Joined, gettext, listed, pgettext, yes_or_no
 from webapp.text.names import without_direction_controls
 from webapp.text.quantities import read_span
 from webapp.users.records import Login, User
@@ -242,7 +242,7 @@ def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool)
         "key": (gettext("Internal name"), entity.key),
     }
     if isinstance(entity, Item):
-        fields["enabled"] = (gettext("Enabled"), _yes_or_no(entity.enabled))
+        fields["enabled"] = (gettext("Enabled"), yes_or_no(entity.enabled))
         for field in LISTS[entity.collection].fields:
             if field.key in entity.fields and not any(field.errors(entity, directory)):
                 fields[field.key] = (field.label, field.describe(entity, directory))
@@ -252,7 +252,7 @@ def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool)
         fields["channels"] = (gettext("Limited to channels"), entity.channels)
         fields["methods"] = (gettext("Limited to identification methods"), entity.methods)
         if entity.requestable or with_defaults:
-            fields["requestable"] = (gettext("Can be asked for"), _yes_or_no(entity.requestable))
+            fields["requestable"] = (gettext("Can be asked for"), yes_or_no(entity.requestable))
         period = entity.max_request_period and read_span(entity.max_request_period).describe()
         fields["max_request_period"] = (gettext("Longest period of a request"), period)
     elif isinstance(entity, NetworkRule):
@@ -267,12 +267,8 @@ def _fields(entity: Entity | None, directory: Directory, *, with_defaults: bool)
         fields["products"] = (gettext("Products"), entity.products)
         fields |= _period_fields(entity.periods, directory)
     if isinstance(entity, Product | Group) and (entity.needs_approval or with_defaults):
-        fields["needs_approval"] = (gettext("Needs approval"), _yes_or_no(entity.needs_approval))
+        fields["needs_approval"] = (gettext("Needs approval"), yes_or_no(entity.needs_approval))
     return fields
-
-
-def _yes_or_no(is_on: bool) -> str:
-    return gettext("Yes") if is_on else gettext("No")
 
 
 def _cohort_fields(cohort: Cohort | None, directory: Directory) -> _Fields:

@@ -1,7 +1,6 @@
 """The page that shows what a change would do, before it is made."""
 
 from collections.abc import Collection, Mapping
-from datetime import UTC, datetime
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -20,7 +19,7 @@ from webapp.changes.wording.effects import effect_lines
 from webapp.changes.wording.no_effect import describe_edits_without_effect
 from webapp.changes.wording.steps import step_lines
 from webapp.changes.wording.warnings import describe_warnings
-from webapp.network.calendar import format_moment
+from webapp.network.calendar import format_seconds
 from webapp.web.common.rendering import parse_int, render_page
 
 MAX_STEPS = 30
@@ -87,7 +86,7 @@ class _EffectSections:
                 self._add_line(text, effect.transitions) for effect, text in effect_lines(impact)
             ]
             lines += map(Line, plan.later_consequences[moment])
-            self.later.append((format_moment(datetime.fromtimestamp(moment, UTC)), lines))
+            self.later.append((format_seconds(moment), lines))
 
     def _add_line(self, text: str, transitions: list[Transition]) -> Line:
         number = len(self.transitions_by_number) + 1
