@@ -80,7 +80,7 @@ class Operation:
         app.add_url_rule(rule, f"api.{self.name}", view, methods=[self.method], merge_slashes=False)
 
     def _answer(self, arguments: dict[str, Any]) -> Response:
-        actor = actor_of(authenticate(current_app, request.environ)[1])
+        actor = actor_of(authenticate(current_app, request.environ))
         parameters = request.args.to_dict()
         arguments = read_names(arguments, parameters)
         check_plain([arguments, parameters])

@@ -27,14 +27,19 @@ class Failure(Exception):
         return problem(self.status, self.detail, **self.members)
 
 
-def authenticate(
-    app: Flask, environ: dict[str, Any], username: str = ""
-) -> tuple[LookupResult, Token]:
-    """The token and, from the same statement, the user whom the call asks about."""
+def authenticate(app: Flask, environ: dict[str, Any]) -> Token:
+    return valid_token(app, app.extensions["grantbook.quick"].find("", token_hash_in(environ)))
+
+
+def token_hash_in(environ: dict[str, Any]) -> str:
     scheme, _, secret = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() != "bearer" or not secret:
         raise Failure(401, gettext("Send an API token, as in “Authorization: Bearer TOKEN”."))
-    found: LookupResult = app.extensions["grantbook.quick"].find(username, digest(secret.strip()))
+    return digest(secret.strip())
+
+
+def valid_token(app: Flask, found: LookupResult) -> Token:
+    """Also records that it was used."""
     token, moment = found.token, found.network.moment
     if token is None or not tokens.is_unexpired(token, moment):
         raise Failure(401, gettext("This token is unknown, expired or revoked."))
@@ -42,7 +47,7 @@ def authenticate(
         with app.app_context():
             tokens.record_use(token, moment)
         app.extensions["grantbook.quick"].forget()
-    return found, token
+    return token
 
 
 def actor_of(token: Token) -> Actor:

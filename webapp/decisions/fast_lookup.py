@@ -10,6 +10,8 @@ nothing has changed since. Either way, each answer rests on a read begun after t
 
 import os
 import threading
+from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -24,12 +26,14 @@ from webapp.text.names import fold, identity, is_storable
 
 _STATEMENT = (  # not a message
     "SELECT n.stamp, u.id, u.status, c.signature, t.id, t.user_id, t.expires, t.last_used, "
-    "{version} "
-    "FROM network n "
+    "{last_column} "
+    "FROM network n {asked} "
     "LEFT JOIN users u ON {user} "
     "LEFT JOIN cohorts c ON c.id = u.cohort_id "
-    "LEFT JOIN api_tokens t ON t.token_hash = {parameter} AND t.revoked_at IS NULL"
+    "LEFT JOIN api_tokens t ON t.token_hash = {token_hash} AND t.revoked_at IS NULL"
 )
+# There is a prepared statement for each number of users up to this.
+MOST_PER_STATEMENT = 8
 # `xmin` is the transaction that wrote the row. Unlike the revision, it is new after a restore too.
 _VERSION = "concat(n.revision, n.stamp, n.xmin)"  # not a message
 _READ_VERSION = f"SELECT {_VERSION} FROM network n"  # not a message
@@ -71,23 +75,37 @@ class FastLookup:
         self._local = threading.local()
         with app.app_context():
             self._engine = db.engine
-        is_sqlite = self._engine.name == "sqlite"
-        parameter, version = ("?", "NULL") if is_sqlite else ("%s", _VERSION)
-        self._by_folded_name = _STATEMENT.format(
-            user=_BY_FOLDED_NAME.format(parameter), parameter=parameter, version=version
-        )
-        self._by_identity = _STATEMENT.format(
-            user=_BY_IDENTITY.format(parameter), parameter=parameter, version=version
+        self._is_sqlite = self._engine.name == "sqlite"
+        parameter, version = ("?", "NULL") if self._is_sqlite else ("%s", _VERSION)
+        self._by_folded_name, self._by_identity = (
+            _STATEMENT.format(
+                last_column=version, asked="", user=user.format(parameter), token_hash=parameter
+            )
+            for user in (_BY_FOLDED_NAME, _BY_IDENTITY)
         )
         self._driver_error = self._engine.dialect.loaded_dbapi.Error
         self._kept_rows: dict[tuple[str, tuple[str, str]], Any] = {}
 
     def find(self, username: str, token_hash: str = "") -> LookupResult:
-        name = fold(username) if is_storable(username) else ""
+        name = _folded(username)
         result = self._find(self._by_folded_name, (name, token_hash))
         if result.subject is None and name and (visible := identity(username)):
             return self._find(self._by_identity, (visible, token_hash))
         return result
+
+    def find_all(self, asked: Sequence[tuple[str, str]]) -> list[LookupResult]:
+        """`find` for each user name and token hash. On PostgreSQL they share round trips."""
+        if self._is_sqlite or len(asked) < 2:
+            return [self.find(*each) for each in asked]
+        results = []
+        for start in range(0, len(asked), MOST_PER_STATEMENT):
+            part = asked[start : start + MOST_PER_STATEMENT]
+            parameters = [value for name, token in part for value in (_folded(name), token)]
+            rows = self._on_bare_connection(_statement_for(len(part)), parameters)
+            network = cached_network(self.app, rows[0][0]) if rows else None
+            found = {row[-1]: _result(network, row) for row in rows if network and row[1]}
+            results += [found.get(place) or self.find(*each) for place, each in enumerate(part)]
+        return results
 
     def forget(self) -> None:
         """Call this after a write that is not a change, such as that of a token's last use."""
@@ -100,20 +118,17 @@ class FastLookup:
             with self.app.app_context():
                 row = db.session.connection().exec_driver_sql(statement, parameters).one()
                 network = current_network(row[0])
-        _, user_id, status, signature, token_id, token_user_id, expires, last_used, _ = row
-        subject = Subject(user_id, status, cohort_from(signature)) if user_id else None
-        token = Token(token_id, token_user_id, expires, last_used) if token_id else None
-        return LookupResult(network, subject, token)
+        return _result(network, row)
 
     def _current_row(self, statement: str, parameters: tuple[str, str]) -> Any:
         if kept := self._kept_rows.get((statement, parameters)):
-            version = self._on_bare_connection(_READ_VERSION, ())
-            if version is None:
+            versions = self._on_bare_connection(_READ_VERSION, ())
+            if not versions:
                 return None
-            if version[0] == kept[-1]:
+            if versions[0][0] == kept[-1]:
                 return kept
             self.forget()
-        row = self._on_bare_connection(statement, parameters)
+        [row] = self._on_bare_connection(statement, parameters) or [None]
         # Not for an unknown user, whose name may be of any length.
         if row and row[-1] and row[1]:
             if len(self._kept_rows) >= MOST_KEPT_ROWS:
@@ -121,17 +136,40 @@ class FastLookup:
             self._kept_rows[statement, parameters] = row
         return row
 
-    def _on_bare_connection(self, statement: str, parameters: tuple[str, ...]) -> Any:
-        """The row, or None on an error. The ordinary session then recovers or reports it."""
+    def _on_bare_connection(self, statement: str, parameters: Sequence[str]) -> Any:
+        """The rows, or none on an error. The ordinary session then recovers or reports it."""
         local = self._local
         try:
             if getattr(local, "process", None) != os.getpid():
                 local.bare = _ThreadConnection(self._engine)
                 local.process = os.getpid()
-            return local.bare.first_row(statement, parameters)
+            return local.bare.rows(statement, parameters)
         except (self._driver_error, sa.exc.SQLAlchemyError):
             local.process = None
-            return None
+            return []
+
+
+def _folded(username: str) -> str:
+    return fold(username) if is_storable(username) else ""
+
+
+@cache
+def _statement_for(users: int) -> str:
+    """For several users on PostgreSQL. A row ends in the place of its parameters."""
+    values = ", ".join(f"({place}, %s, %s)" for place in range(users))
+    return _STATEMENT.format(
+        last_column="asked.place",
+        asked=f"CROSS JOIN (VALUES {values}) asked (place, name, token_hash)",  # not a message
+        user=_BY_FOLDED_NAME.format("asked.name"),
+        token_hash="asked.token_hash",
+    )
+
+
+def _result(network: Network, row: Any) -> LookupResult:
+    _, user_id, status, signature, token_id, token_user_id, expires, last_used, _ = row
+    subject = Subject(user_id, status, cohort_from(signature)) if user_id else None
+    token = Token(token_id, token_user_id, expires, last_used) if token_id else None
+    return LookupResult(network, subject, token)
 
 
 class _ThreadConnection:
@@ -151,9 +189,9 @@ class _ThreadConnection:
             self.connection.rollback()
             self.connection.autocommit = True
 
-    def first_row(self, statement: str, parameters: tuple[str, ...]) -> Any:
+    def rows(self, statement: str, parameters: Sequence[str]) -> Any:
         if self._is_sqlite:
-            return self.connection.execute(statement, parameters).fetchall()[0]
+            return self.connection.execute(statement, parameters).fetchall()
         if statement not in self._readers:
             self._readers[statement] = self.connection.row_reader(statement)
         return self._readers[statement](parameters)

@@ -111,7 +111,7 @@ class _Connection(psycopg.Connection[Any]):
     is_unresponsive: Callable[[], bool]
 
     def row_reader(self, statement: str) -> Callable[[Sequence[str]], Any]:
-        """A function that runs the statement in autocommit mode, and returns its first row."""
+        """A function that runs the statement in autocommit mode, and returns its rows."""
         if self.is_pooled:
             return partial(self._fetch_pooled, statement)
         return _PreparedStatement(self, statement).fetch
@@ -121,7 +121,7 @@ class _Connection(psycopg.Connection[Any]):
         cursor = psycopg.ClientCursor(self)
         cursor.execute(f"{self.transaction_settings}; {statement}", parameters)
         cursor.nextset()
-        return cursor.fetchone()
+        return cursor.fetchall()
 
     def wait(self, gen: Any, *args: Any, **options: Any) -> Any:
         return super().wait(self._abort_if_unresponsive(gen), *args, **options)
@@ -167,9 +167,10 @@ class _PreparedStatement:
     def fetch(self, parameters: Sequence[str]) -> Any:
         values = [parameter.encode(self._encoding) for parameter in parameters]
         self._connection.pgconn.send_query_prepared(self._name, values)
-        self._transformer.set_pgresult(self._result(), set_loaders=not self._has_loaders)
+        result = self._result()
+        self._transformer.set_pgresult(result, set_loaders=not self._has_loaders)
         self._has_loaders = True
-        return self._transformer.load_row(0, tuple)
+        return self._transformer.load_rows(0, result.ntuples, tuple)
 
     def _result(self) -> Any:
         pgconn = self._connection.pgconn

@@ -108,7 +108,7 @@ def _metadata() -> Response:
 def _view(endpoint: Endpoint) -> Callable[[], Response]:
     @allow(BY_TOKEN)
     def view() -> Response:
-        _, token = authenticate(current_app, request.environ)
+        token = authenticate(current_app, request.environ)
         request.max_content_length = MAX_BODY_BYTES
         body = read_json(request.content_type or "", request.get_data())
         asker = actor_of(token) if token.user_id else None

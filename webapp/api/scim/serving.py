@@ -40,7 +40,7 @@ def answer(path: str) -> Response:
 
 
 def _handle(path: str) -> ScimResponse:
-    actor = actor_of(authenticate(current_app, request.environ)[1])
+    actor = actor_of(authenticate(current_app, request.environ))
     _require_rights(actor)
     query = request.args.to_dict()
     check_plain([path, query])
