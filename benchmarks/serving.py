@@ -8,18 +8,18 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from http.client import HTTPConnection
 from itertools import cycle
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from flask import Flask
 
 from benchmarks import cerbos
 from benchmarks.checks import questions
-from benchmarks.loopback import comes_up, free_ports
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.places import Place
 from benchmarks.workload import SETTING, Workload, build
@@ -29,6 +29,9 @@ from webapp.changes.perform import perform
 from webapp.config import Config
 
 _SECONDS, _ROUNDS = 1, 9
+# `grantbook serve` uses the same worker and threads.
+_AS_SHIPPED = ("--config", str(Path(__file__).parent.parent / "deploy" / "gunicorn.conf.py"))
+_SERVERS = {"as shipped": _AS_SHIPPED, "on gunicorn's default worker": ()}
 _WRK_SCRIPT = """
 local bodies, requests, at = {%s}, {}, 0
 function init()
@@ -52,13 +55,16 @@ def _environ(config: Config) -> dict[str, str]:
 
 
 @contextmanager
-def gunicorn(target: str, config: Config, workers: int = 2) -> Iterator[tuple[int, int]]:
+def gunicorn(
+    target: str, config: Config, options: Sequence[str] = _AS_SHIPPED, workers: int = 2
+) -> Iterator[tuple[int, int]]:
     """Yields the port on the loopback address, and the master's process id."""
     with socket.create_server(("127.0.0.1", 0), backlog=1024) as listener:
         command = [
             sys.executable,
             "-m",
             "gunicorn",
+            *options,
             target,
             "--workers",
             str(workers),
@@ -77,22 +83,6 @@ def gunicorn(target: str, config: Config, workers: int = 2) -> Iterator[tuple[in
                 yield listener.getsockname()[1], server.pid
             finally:
                 server.terminate()
-
-
-@contextmanager
-def granian(config: Config) -> Iterator[int]:
-    """As docs/decisions.md runs it. Yields the port on the loopback address."""
-    [port] = free_ports(1)
-    options = f"--interface wsgi --workers 2 --blocking-threads 2 --host 127.0.0.1 --port {port}"
-    command = [sys.executable, "-m", "granian", *options.split(), "--log-level", "warning"]
-    command += ["--factory", "webapp:create_app"]
-    with subprocess.Popen(command, env=_environ(config)) as server:
-        try:
-            if not comes_up(server, port, "/healthz"):
-                raise SystemExit("Granian did not start.")
-            yield port
-        finally:
-            server.terminate()
 
 
 def new_token(app: Flask) -> str:
@@ -128,31 +118,32 @@ def measure(place: Place) -> Iterator[Result]:
     token, asked = new_token(build(workload, place)), questions(workload)
     config = place.config(workload.name)
     bodies = [json.dumps(evaluation(name, each)) for name, each, _ in asked]
-    with (
-        gunicorn("wsgi:app", config) as (port, _),
-        gunicorn("wsgi:app", replace(config, metrics_token="m" * 32)) as (counting_port, _),
-        gunicorn("benchmarks.bare:app", config) as (bare_port, _),
-    ):
-        ours, counting, bare = (
-            _Load(each, list(bodies), token) for each in (port, counting_port, bare_port)
-        )
-        for load in (ours, counting):
-            agree("AuthZEN", load.decisions(), [answer for _, _, answer in asked])
-        title = "AuthZEN evaluations a second, over a bare Flask route's"
-        yield _throughput(title, ours, "bare", bare, at_least=0.8)
-        yield _throughput("The same with metrics on", counting, "bare", bare, at_least=0.8)
-        everyone = [
-            json.dumps(evaluation(name, each))
-            for (name, *_), (_, each, _) in zip(workload.people(), cycle(asked))
-        ]
-        title = "The same, each about a user who was not asked about lately"
-        yield _throughput(title, _Load(port, everyone, token), "bare", bare, at_least=0.8)
-        yield _batch(workload, port, asked, token)
-        with granian(config) as granian_port:
-            on_granian = _Load(granian_port, bodies, token)
-            agree("AuthZEN", on_granian.decisions(), [answer for _, _, answer in asked])
-            servers = {"gunicorn": ours, "Granian": on_granian}
-            yield from _against_cerbos(workload, asked, servers, 1 if place.server else 1.5)
+    everyone = [
+        json.dumps(evaluation(name, each))
+        for (name, *_), (_, each, _) in zip(workload.people(), cycle(asked))
+    ]
+    for server, options in _SERVERS.items():
+        with (
+            gunicorn("wsgi:app", config, options) as (port, _),
+            gunicorn("wsgi:app", replace(config, metrics_token="m" * 32), options) as (other, _),
+            gunicorn("benchmarks.bare:app", config, options) as (bare_port, _),
+        ):
+            ours, counting, bare = (
+                _Load(each, list(bodies), token) for each in (port, other, bare_port)
+            )
+            for load in (ours, counting):
+                agree("AuthZEN", load.decisions(), [answer for _, _, answer in asked])
+            loads = {
+                f"AuthZEN evaluations a second, over a bare Flask route's, {server}": ours,
+                "The same with metrics on": counting,
+                "The same, each about a user who was not asked about lately": _Load(
+                    port, everyone, token
+                ),
+            }
+            for title, load in loads.items():
+                yield _throughput(title, load, "bare", bare, at_least=0.8)
+            yield _against_cerbos(workload, asked, ours, server, 1 if place.server else 1.5)
+            yield _batch(workload, port, asked, token)
 
 
 class _Load(NamedTuple):
@@ -180,22 +171,20 @@ class _Load(NamedTuple):
 def _against_cerbos(
     workload: Workload,
     asked: list[tuple[str, str, bool]],
-    servers: dict[str, _Load],
+    ours: _Load,
+    server: str,
     at_least: float,
-) -> Iterator[Result]:
-    title = "AuthZEN evaluations a second, over Cerbos's"
+) -> Result:
+    title = f"AuthZEN evaluations a second, over Cerbos's, {server}"
     program = cerbos.program()
     if not program:
-        yield Result(title, "not measured: it needs `cerbos`, or its path in CERBOS")
-        return
+        return Result(title, "not measured: it needs `cerbos`, or its path in CERBOS")
     held = {name: workload.held(group, own) for name, _, group, own in workload.people()}
     bodies = [json.dumps(cerbos.evaluation(name, each, held[name])) for name, each, _ in asked]
     with cerbos.server(program, workload) as port:
         theirs = _Load(port, bodies, "none")
         agree("Cerbos", theirs.decisions(), [answer for _, _, answer in asked])
-        peer = f"Cerbos {cerbos.version(program)}"
-        for server, ours in servers.items():
-            yield _throughput(f"{title}, on {server}", ours, peer, theirs, at_least)
+        return _throughput(title, ours, f"Cerbos {cerbos.version(program)}", theirs, at_least)
 
 
 def _throughput(title: str, ours: _Load, peer: str, theirs: _Load, at_least: float) -> Result:

@@ -6,6 +6,8 @@ import os
 bind = "127.0.0.1:8000"
 # One worker for each core.
 workers = 2
+# gunicorn's threaded worker, with a faster way for decisions.
+worker_class = "webapp.server.worker.Worker"
 threads = 4
 # Migrates once, before forking. A worker can then be replaced while the database is down.
 preload_app = True

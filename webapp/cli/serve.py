@@ -88,6 +88,7 @@ def _run(app: Flask, listener: socket.socket, workers: int) -> None:
     options: dict[str, Any] = {
         "bind": f"fd://{os.dup(listener.fileno())}",
         "workers": workers,
+        "worker_class": "webapp.server.worker.Worker",
         "threads": 4,
         "loglevel": "warning",
         "graceful_timeout": 5,
