@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,37 +29,49 @@ from webapp.network.snapshot import current_network
 from webapp.users.records import user_by_name
 
 _PAUSE_SECONDS = 0.25
+# Any write that is not to a temporary table.
+_SQLITE_LOCKING = re.compile(r"BEGIN IMMEDIATE|UPDATE |DELETE |INSERT INTO (?!staged_)")
 
 
 def measure(place: Place, users: int) -> Iterator[Result]:
-    for with_credit in (False, True):
-        yield _import(place, users, with_credit=with_credit)
-
-
-def _import(place: Place, users: int, *, with_credit: bool) -> Result:
     workload = Workload(users)
-    rows = (
-        f"{name},{full},{name}@example.org,{group}" for name, full, group, _ in workload.people()
-    )
+    for with_credit in (False, True):
+        with place.scratch("importing") as config, open_app(config).app_context():
+            token = _set_up(workload, with_credit=with_credit)
+            what = "who each get an initial credit" if with_credit else "without accounts"
+            yield _import(config, token, _table(workload, "example.org"), what)
+            if with_credit:
+                place.settle("importing")
+                moved = _table(workload, "example.com", is_moved=True)
+                yield _import(config, token, moved, "who each change their group and address")
+            db.session.remove()
+            db.engine.dispose()
+
+
+def _table(workload: Workload, domain: str, *, is_moved: bool = False) -> list[str]:
+    people = list(workload.people())
+    names = sorted({group for _, _, group, _ in people})
+    groups = dict(zip(names, names[1:] + names[:1] if is_moved else names, strict=True))
+    return [f"{name},{full},{name}@{domain},{groups[group]}" for name, full, group, _ in people]
+
+
+def _import(config: Config, token: str, rows: list[str], what: str) -> Result:
     table = "\n".join(["username,name,email,group", *rows]).encode()
-    with place.scratch("importing") as config, open_app(config).app_context():
-        token = _set_up(workload, with_credit=with_credit)
-        with _working_meanwhile(config, token) as answers, _lock_times() as held:
-            start = time.perf_counter()
-            command = ImportUsers.of(UserTable(table, Actor.system()).users("users"))
-            plan = perform(Actor.system(), command)
-            seconds = time.perf_counter() - start
-        agree("The import", len(plan.user_edits), users)
-        agree("The ledger", list(verify.errors(current_network())), [])
-        db.session.remove()
-        db.engine.dispose()
+    with _working_meanwhile(config, token) as answers, _lock_times() as held:
+        start = time.perf_counter()
+        command = ImportUsers.of(UserTable(table, Actor.system()).users("users"))
+        plan = perform(Actor.system(), command)
+        seconds = time.perf_counter() - start
+    agree("The import", len(plan.user_edits), len(rows))
+    agree("The ledger", list(verify.errors(current_network())), [])
+    db.session.rollback()
     refused = sum(not is_done for is_done, _ in answers)
-    what = "who each get an initial credit" if with_credit else "without accounts"
     return Result(
-        f"The write lock, over the whole import of {users:,} users {what}",
-        f"{span(sum(held))} of {span(seconds)}; {refused} of {len(answers)} payments and logins "
-        f"refused, the slowest {span(max(waited for _, waited in answers))}",
-        sum(held) / seconds,
+        f"The write lock, over the whole import of {len(rows):,} users {what}",
+        f"{span(held['payments'])} of {span(seconds)}; other changes wait {span(held['changes'])}; "
+        f"{refused} of {len(answers)} payments and logins refused, "
+        f"the slowest {span(max(waited for _, waited in answers))}",
+        held["payments"] / seconds,
         at_most=1 / 3,
         holds=not refused,
     )
@@ -84,25 +97,38 @@ def _set_up(workload: Workload, *, with_credit: bool) -> str:
 
 
 @contextmanager
-def _lock_times() -> Iterator[list[float]]:
-    """The seconds of each write transaction, from its first statement until it has ended."""
-    held: list[float] = []
-    since: list[float] = []
+def _lock_times() -> Iterator[dict[str, float]]:
+    """For how long changes and payments are locked out, from the statement that takes the lock.
 
-    def note_start(session: Any, transaction: Any, connection: sa.Connection) -> None:
-        options = connection.get_execution_options()
-        if options.get("is_writer") or options.get("isolation_level") == "READ COMMITTED":
-            since.append(time.perf_counter())
+    SQLite has one lock for both. On PostgreSQL a change takes two, and the second stops payments.
+    """
+    held = {"changes": 0.0, "payments": 0.0}
+    since: dict[str, float] = {}
+    is_sqlite = db.engine.name == "sqlite"
+    locking = _SQLITE_LOCKING if is_sqlite else re.compile(r"SELECT pg_advisory_xact_lock\(")
+
+    def note_start(connection: Any, cursor: Any, statement: str, *_: Any) -> None:
+        if locking.match(statement):
+            if is_sqlite or since:
+                since.setdefault("payments", time.perf_counter())
+            since.setdefault("changes", time.perf_counter())
 
     def note_end(session: Any, transaction: Any) -> None:
-        if since and transaction.parent is None:
-            held.append(time.perf_counter() - since.pop())
+        if transaction.parent is None:
+            for lock, start in since.items():
+                held[lock] += time.perf_counter() - start
+            since.clear()
 
-    session = db.session()
-    sa.event.listen(session, "after_begin", note_start)
-    sa.event.listen(session, "after_transaction_end", note_end)
+    listeners = (
+        (db.engine, "before_cursor_execute", note_start),
+        (db.session(), "after_transaction_end", note_end),
+    )
+    for listener in listeners:
+        sa.event.listen(*listener)
     yield held
-    agree("Whether the lock was seen", bool(held), True)
+    for listener in listeners:
+        sa.event.remove(*listener)
+    agree("Whether the locks were seen", all(held.values()), True)
 
 
 @contextmanager

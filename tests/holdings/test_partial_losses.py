@@ -7,9 +7,9 @@ import pytest
 from tests.holdings.loss_routes import add_holdings
 from tests.support.actors import create_actor, is_logged_in, session_of
 from tests.support.money import DISPOSALS
-from webapp.changes import perform
 from webapp.changes.consequences import disposals
 from webapp.changes.problems import Refused
+from webapp.changes.store_users import UserRows
 from webapp.models import TransferRow
 
 UNASSIGN = ("unassign", "groups/east", "products/wallet")
@@ -123,7 +123,7 @@ def test_the_review_comes_first_and_is_repeated_if_the_consequences_change(marke
 def test_a_failure_after_the_consequences_rolls_them_all_back(market, monkeypatch):
     n = add_holdings(market)
     told = market.notices("shop")
-    monkeypatch.setattr(perform.UserRows, "store", lambda *_: 1 / 0)
+    monkeypatch.setattr(UserRows, "store", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         market.operate(*UNASSIGN)
     assert (market.balance("ana"), market.status("orders", n.bought)) == (-30, "pending")

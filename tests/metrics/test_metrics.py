@@ -121,7 +121,7 @@ def test_a_wait_for_the_write_lock_is_measured(watched, dialect):
         threads.submit(hold_lock)
         is_locked.wait()
         watched.perform(command)
-    lock = "database" if dialect == "sqlite" else "network"
+    lock = "database" if dialect == "sqlite" else "changes"
     found = samples(scrape(watched))
     waits = f"grantbook_lock_wait_seconds_bucket %s {lock}"
     assert found[waits % "+Inf"] > found[waits % "0.01"]

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from tests.support.actors import session_of
 from tests.support.databases import free_port
 from tests.support.mail import deliver, wait_for_mail_threads
-from webapp.changes import perform
+from webapp.changes.store_users import UserRows
 from webapp.models import NoticeRow
 from webapp.notifications import mail, smtp
 
@@ -25,7 +25,7 @@ def test_a_page_sends_mail_after_it_has_committed(market, inbox):
 def test_a_loss_is_mailed_only_if_it_commits(market, inbox, monkeypatch):
     order = market.add("orders", "ana", article=market.article("shop"), place=True)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(perform.UserRows, "store", lambda *_: 1 / 0)
+        patch.setattr(UserRows, "store", lambda *_: 1 / 0)
         market.operate("delete", "products/wallet")
     deliver(market)
     assert inbox.mails == [("shop@example.org", f"ana placed the order {order}.")]

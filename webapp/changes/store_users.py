@@ -31,7 +31,6 @@ from webapp.models.bulk import (
     insert_rows,
     temporary_rows,
     temporary_table,
-    update_rows,
     update_where,
 )
 from webapp.models.prepared import PreparedRows
@@ -55,10 +54,7 @@ class UserRows:
         cohorts |= {move.after for move in plan.moves if move.after}
         self._cohort_ids, new_cohorts = _cohort_ids(cohorts, plan.draft)
         self._cohorts = list(_cohort_rows(new_cohorts))
-        rows = (
-            (old, _user_row(new, self._cohort_ids, revision)) for old, new in edits if new and old
-        )
-        self._updated = list(rows)
+        self._updated = PreparedRows(UserRow, _updated_rows(edits, self._cohort_ids, revision))
         created = (new for old, new in edits if new and not old)
         self._created = PreparedRows(
             UserRow, (_user_row(user, self._cohort_ids, revision) for user in created)
@@ -66,24 +62,40 @@ class UserRows:
         self._words = _WordRows(UserWordRow, edits, _searched_texts, word_rows)
         self._profile_words = _WordRows(ProfileWordRow, edits, _profile_texts, profile_word_rows)
 
-    def store(self) -> None:
-        plan, edits = self._plan, self._plan.user_edits
+    def stage(self) -> None:
+        for rows in (self._updated, self._created, self._words.new, self._profile_words.new):
+            rows.stage()
+
+    def store_new(self) -> None:
+        """Stores the rows that nobody can see or wait for before the commit."""
         for rows in self._cohorts:
             rows.insert()
+        # A new user may take a name that has to be given up first.
+        if not any(map(_gives_up_name, self._plan.user_edits)):
+            self._store_created_and_words()
+
+    def store(self) -> None:
+        """Call this after `store_new`."""
+        plan, edits = self._plan, self._plan.user_edits
         if plan.moves:
             _move_cohorts(plan, self._cohort_ids, self._revision)
         deleted_ids = (edit.subject.id for edit in edits if not edit.after)
         delete_where(UserRow, is_in(UserRow.id, deleted_ids))
-        renamed = [row for old, row in self._updated if old.username != row["username"]]
+        renamed = [
+            {"id": new.id} for old, new in edits if old and new and old.username != new.username
+        ]
         release_unique_names(UserRow, renamed, "folded_username")
-        update_rows(UserRow, [row for _, row in self._updated])
-        self._created.insert()
-        self._words.store()
-        self._profile_words.store()
+        self._updated.update()
+        self._store_created_and_words()
         _store_brokers(edits)
         _delete_emptied_cohorts(plan)
         if recounted := _recounted_cohorts(plan):
             log_cohort_update(self._revision, recounted)
+
+    def _store_created_and_words(self) -> None:
+        self._created.insert()
+        self._words.store()
+        self._profile_words.store()
 
 
 class _WordRows:
@@ -101,11 +113,19 @@ class _WordRows:
         ]
         self._table = table
         self._outdated_ids = [new.id for old, new in changed if old]
-        self._rows = PreparedRows(table, (row for _, user in changed for row in rows_of(user)))
+        self.new = PreparedRows(table, (row for _, user in changed for row in rows_of(user)))
 
     def store(self) -> None:
         delete_where(self._table, is_in(self._table.user_id, self._outdated_ids))
-        self._rows.insert()
+        self._outdated_ids = []
+        self.new.insert()
+
+
+def _gives_up_name(edit: Edit[User]) -> bool:
+    old, new = edit
+    if old is None:
+        return False
+    return new is None or (old.username, old.external_id) != (new.username, new.external_id)
 
 
 def _profile_texts(user: User) -> object:
@@ -212,7 +232,26 @@ def _cohort_rows(ids: Mapping[Cohort, int]) -> Iterator[PreparedRows]:
     yield PreparedRows(CohortDirectoryGroupRow, memberships)
 
 
+def _updated_rows(
+    edits: Sequence[Edit[User]], cohort_ids: Mapping[Cohort, int], revision: int
+) -> Iterator[dict[str, Any]]:
+    """They leave out the columns that change for nobody, whose indexes then stay as they are."""
+    rows, changed = [], {"id", "cohort_id", "revision"}
+    for old, new in edits:
+        if old and new:
+            rows.append(row := _user_row(new, cohort_ids, revision))
+            changed.update(key for key, value in _own_columns(old).items() if row[key] != value)
+    if "username" in changed:
+        # It is released first, even if only the letter case changes.
+        changed.add("folded_username")
+    return ({key: value for key, value in row.items() if key in changed} for row in rows)
+
+
 def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> dict[str, Any]:
+    return _own_columns(user) | {"cohort_id": cohort_ids[user.cohort], "revision": revision}
+
+
+def _own_columns(user: User) -> dict[str, Any]:
     return {
         "id": user.id,
         "username": user.username,
@@ -226,9 +265,7 @@ def _user_row(user: User, cohort_ids: Mapping[Cohort, int], revision: int) -> di
         "private_fields": " ".join(map(str, sorted(user.private_fields))),
         "status": user.status,
         "group_id": user.group_id,
-        "cohort_id": cohort_ids[user.cohort],
         "registered_by": user.registered_by,
-        "revision": revision,
         "external_id": user.external_id or None,
         "directory_record": user.directory_record.to_json() or None,
         **user.login._asdict(),

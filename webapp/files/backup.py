@@ -146,6 +146,7 @@ def _restore(values: Iterator[Any], revision: str, replace: bool) -> int:
     prepare_for_writing(creates_tables=True)
     with write_transaction():
         lock_named("migration")
+        lock_named("changes")
         lock_named("network")
         replaced = _check_target(replace)
         with _references_detached(replaced):

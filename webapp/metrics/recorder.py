@@ -16,7 +16,7 @@ RECORDER_KEY = "grantbook.metrics"
 RESULTS = ("allowed", "denied", "invalid")
 REQUEST_KINDS = ("decision", "api", "page")
 STATUS_CLASSES = ("2xx", "3xx", "4xx", "5xx")
-LOCKS = ("database", "network", "events", "other")
+LOCKS = ("database", "changes", "network", "events", "other")
 BUCKETS = (0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 
 # The index of each counter. A histogram has one for each bucket, for the rest, and for the sum.

@@ -53,6 +53,15 @@ def analyze_if_grown(table: sa.Table, added: int) -> None:
         db.session.execute(sa.text(f'ANALYZE "{table.name}"'))
 
 
+def check_references_now(*models: Any) -> None:
+    """On PostgreSQL, checks the tables' foreign keys so far. They are slow to check at a commit."""
+    if not is_sqlite():
+        keys = (key for model in models for key in model.__table__.foreign_key_constraints)
+        names = ", ".join(f'"{key.name}"' for key in keys)
+        for moment in ("IMMEDIATE", "DEFERRED"):  # not a message
+            db.session.execute(sa.text(f"SET CONSTRAINTS {names} {moment}"))
+
+
 def update_rows(model: Any, rows: Iterable[Mapping[str, Any]]) -> None:
     """Updates rows by `id`. All rows must have the same keys."""
     statement = sa.update(model.__table__).where(model.id == sa.bindparam("row_id"))

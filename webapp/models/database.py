@@ -154,16 +154,18 @@ def lock_named(name: str, *, shared: bool = False) -> None:
 
 
 @contextmanager
-def write_transaction(*, wait: bool = True) -> Iterator[None]:
+def write_transaction(*, wait: bool = True, locks_later: bool = False) -> Iterator[None]:
     """One write transaction: committed at the end of the block, or rolled back whole.
 
-    Without `wait`, it fails at once rather than queue behind another SQLite writer.
+    Without `wait`, it fails at once rather than queue behind another SQLite writer. With
+    `locks_later`, SQLite's lock is taken by the first write, before which the block may use only
+    temporary tables: what it had read could be outdated by then, and the write would fail.
     """
     session = db.session
     session.rollback()
     options: dict[str, Any]
     if is_sqlite():
-        options = {"is_writer": True, "wait_for_lock": wait}
+        options = {"is_writer": True, "wait_for_lock": wait, "locks_later": locks_later}
     else:
         options = {"isolation_level": "READ COMMITTED"}  # not a message
     try:

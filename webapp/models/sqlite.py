@@ -39,7 +39,7 @@ def set_up(engine: sa.Engine, lock_wait_seconds: float) -> None:
         driver.execute(f"PRAGMA cache_size = -{_WRITER_CACHE_KB}")
         connection.info["has_written"] = True
         try:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            connection.exec_driver_sql("BEGIN" if options["locks_later"] else "BEGIN IMMEDIATE")
         finally:
             driver.execute(f"PRAGMA busy_timeout = {lock_wait_ms}")
 

@@ -20,7 +20,7 @@ from webapp.server.plain_http import MAX_REQUEST_BYTES, PlainRequest, ok_reply, 
 
 _CHECK_IDLE_EVERY_SECONDS = 0.25
 _SEND_SECONDS = 30
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -45,7 +45,7 @@ class DecisionLoop:
         self._threads = threads
         self._idle_seconds = idle_seconds
         self._is_running = is_running
-        self._request_lines = tuple(f"POST {path} ".encode() for path in shortcut.paths)
+        self._request_lines = tuple(b"POST %s " % path.encode() for path in shortcut.paths)
         self._arrivals: queue.SimpleQueue[Client] = queue.SimpleQueue()
         self._wake_reader, self._wake_writer = socket.socketpair()
         self._wake_writer.setblocking(False)
@@ -96,7 +96,7 @@ class DecisionLoop:
             replies = self._shortcut.replies([each[:2] for each in requests.values()])
         except Exception:
             # The thread must live on.
-            _log.exception("The decision loop failed, and gave its requests back.")
+            logger.exception("The decision loop failed, and gave its requests back.")
             replies = [None] * len(requests)
         for (client, request), reply in zip(requests.items(), replies, strict=True):
             if reply:

@@ -7,7 +7,7 @@ import pytest
 from tests.support.actors import history_entries, log_in_new_actor, send, session_of, user_url
 from tests.support.world import PASSWORD
 from webapp.access.actor import Actor
-from webapp.changes import perform
+from webapp.changes import perform, writing
 from webapp.changes.commands.undo import UndoChange
 from webapp.changes.history.undo import latest_undoable
 from webapp.changes.problems import Refused
@@ -58,7 +58,7 @@ def test_a_change_and_its_log_entry_commit_or_roll_back_together(world, root, mo
     before = history_entries(root, "/logs/users"), world.export()
     with pytest.raises(Refused, match="must remain"):
         world.edit("users", "root", status="blocked")
-    monkeypatch.setattr(perform, "apply_user_side_effects", lambda *_: 1 / 0)
+    monkeypatch.setattr(writing, "apply_user_side_effects", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         world.edit("users", "ana", status="blocked")
     assert (history_entries(root, "/logs/users"), world.export()) == before

@@ -5,9 +5,17 @@ from collections.abc import Callable
 from webapp.access.actor import Actor
 from webapp.changes.approval import notices
 from webapp.changes.approval.inbox import may_decline, may_withdraw
-from webapp.changes.approval.records import STATUS_LABELS, Proposal, Status, close, proposal_by_id
+from webapp.changes.approval.records import (
+    STATUS_LABELS,
+    Proposal,
+    Status,
+    close,
+    command_of,
+    proposal_by_id,
+)
 from webapp.changes.approval.reviewing import Review, review
-from webapp.changes.perform import ConfirmationRequired, apply_plan, locked_network
+from webapp.changes.locks import NetworkState
+from webapp.changes.perform import ConfirmationRequired, Steps, carry_out, locked_network
 from webapp.changes.planning.plan import Approval, Plan
 from webapp.changes.problems import Conflict, Forbidden, Problem, Refused
 from webapp.text.messages import gettext, quoted
@@ -20,9 +28,10 @@ def approve(
 
     `agreed` gets the fresh plan, and whether it differs from what the author saw.
     """
-    with locked_network(actor) as (approver, state):
-        proposal = _open_proposal(number)
-        checked = review(proposal, approver)
+    proposal = _open_proposal(number)
+
+    def approved(approver: Actor, _: NetworkState) -> Plan:
+        checked = review(_open_proposal(number), approver)
         plan = approvable_plan(checked)
         if not agreed(plan, checked.differs):
             raise ConfirmationRequired(plan)
@@ -30,10 +39,14 @@ def approve(
             plan.approval = Approval(number, requester_id=proposal.author_id)
         else:
             plan.approval = Approval(number, approver_id=approver.id)
-        apply_plan(plan, state, proposal.reason)
-        close(number, Status.APPROVED, approver.id, answer, plan.change_id)
-        notices.tell_of_approval(proposal, approver.id, plan.after)
-    return plan
+        return plan
+
+    def complete(plan: Plan, _: NetworkState) -> None:
+        close(number, Status.APPROVED, actor.id, answer, plan.change_id)
+        notices.tell_of_approval(proposal, actor.id, plan.after)
+
+    steps = Steps(approved, complete, proposal.reason, recheck=lambda: _open_proposal(number))
+    return carry_out(actor, steps, command_of(number).is_large)
 
 
 def approvable_plan(checked: Review) -> Plan:

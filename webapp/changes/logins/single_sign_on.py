@@ -10,7 +10,8 @@ from webapp.access.actor import Actor
 from webapp.catalog.entities import MEMBER, Group
 from webapp.changes.commands.newcomers import RegisterAtFirstLogin
 from webapp.changes.commands.providers import ConnectIdentity, ProvenIdentity
-from webapp.changes.perform import NetworkState, apply_plan, locked_network, perform_unguarded
+from webapp.changes.locks import NetworkState
+from webapp.changes.perform import apply_plan, locked_network, perform_unguarded
 from webapp.changes.planning.builder import build_plan
 from webapp.changes.problems import Problem, Refused
 from webapp.logins.eligibility import may_log_in
