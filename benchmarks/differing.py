@@ -2,13 +2,12 @@
 
 import json
 import random
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from flask import Flask
+from flask import Flask, current_app
 
 from benchmarks.measuring import Result, agree, medians, span
 from benchmarks.pages import log_in
@@ -18,6 +17,7 @@ from webapp.access.actor import Actor
 from webapp.changes.commands.assignments import AssignProduct
 from webapp.changes.commands.base import Command
 from webapp.changes.commands.bulk import AssignToMatches, UserSearch
+from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.commands.settings import SaveSettings
 from webapp.changes.commands.users import SetUserStatus
 from webapp.changes.perform import perform, preview
@@ -35,7 +35,7 @@ _OWN_PRODUCTS, _CHOSEN = 60, 4
 _YEAR = 365 * 24 * 3600
 # Far enough away that a kept network stays the same.
 _FIRST_END = 2_208_988_800
-_ROUNDS = 7
+_ROUNDS, _FEWER_ROUNDS = 7, 3
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def _compare(place: Place, users: int, one_in: int) -> Iterator[Result]:
     for title in questions[ALIKE]:
         seen = medians(
             {shape: questions[shape][title] for shape in apps},
-            _ROUNDS,
+            _FEWER_ROUNDS if title in _SLOW_QUESTIONS else _ROUNDS,
             before={shape: partial(_change_one_user, app) for shape, app in apps.items()},
         )
         for shape, words in _SHAPES.items():
@@ -115,10 +115,6 @@ def _compare(place: Place, users: int, one_in: int) -> Iterator[Result]:
                 seen[shape] / seen[ALIKE],
                 at_most=5,
             )
-    for title, run in _WITHOUT_TARGET.items():
-        seen = {shape: _once(app, run) for shape, app in apps.items()}
-        figures = (f"{shape.replace('_', ' ')} {span(seconds)}" for shape, seconds in seen.items())
-        yield Result(f"{title}: {users:,} users", "; ".join(figures))
 
 
 def _change_one_user(app: Flask) -> None:
@@ -178,7 +174,7 @@ def _questions(app: Flask, workload: Differing) -> dict[str, Callable[[], object
         ),
         "Health": check_health,
         "Rule checks": check_rules,
-    }
+    } | {title: partial(_in_context, app, ask) for title, ask in _SLOW_QUESTIONS.items()}
 
 
 def _preview(command: Command) -> dict[str, Any]:
@@ -186,35 +182,44 @@ def _preview(command: Command) -> dict[str, Any]:
     return plan_as_json(plan) | {"fingerprint": plan.fingerprint}
 
 
-def _once(app: Flask, run: Callable[[Flask], object]) -> float:
+def _in_context(app: Flask, ask: Callable[[], object]) -> None:
     with app.app_context():
-        start = time.perf_counter()
-        run(app)
-        return time.perf_counter() - start
+        ask()
 
 
-def _first_question(app: Flask) -> None:
-    del app.extensions[POPULATION_KEY]
+def _id(collection: str, key: str) -> int:
+    return current_network().lookup(collection, key).id
+
+
+def _first_question() -> None:
+    del current_app.extensions[POPULATION_KEY]
     findings(Actor.system())
 
 
-def _ids(group: str, product: str) -> tuple[int, int]:
-    network = current_network()
-    return network.lookup("groups", group).id, network.lookup("products", product).id
+def _renew() -> None:
+    product_id, ends = _id("products", "membership"), _FIRST_END + 2 * _YEAR
+    _preview(AssignToMatches(search=UserSearch(), product_id=product_id, ends=ends))
 
 
-def _assign_to_group(app: Flask) -> None:
-    group_id, product_id = _ids("group0", "product100")
+def _delete() -> None:
+    _preview(DeleteProduct(product_id=_id("products", "membership")))
+
+
+def _assign_to_group() -> None:
+    group_id, product_id = _id("groups", "group0"), _id("products", "product100")
     _preview(AssignProduct(holder_id=group_id, product_id=product_id))
 
 
-def _assign_in_bulk(app: Flask) -> None:
-    group_id, product_id = _ids("group0", "product100")
-    _preview(AssignToMatches(search=UserSearch(group_id=group_id), product_id=product_id))
+def _assign_in_bulk() -> None:
+    search = UserSearch(group_id=_id("groups", "group0"))
+    _preview(AssignToMatches(search=search, product_id=_id("products", "product100")))
 
 
-_WITHOUT_TARGET: dict[str, Callable[[Flask], object]] = {
+_SLOW_QUESTIONS: dict[str, Callable[[], object]] = {
     "Health in a worker that has not counted users yet": _first_question,
+    "Preview of renewing everyone's membership": _renew,
+    "Preview of deleting the membership": _delete,
+    # Users with products of their own lack different ones of these, and each case gets a line.
     "Preview of giving a group 100 permissions": _assign_to_group,
     "Preview of giving them to each of its users": _assign_in_bulk,
 }

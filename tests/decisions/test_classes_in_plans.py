@@ -206,9 +206,7 @@ def in_another_order():
     return Population().with_cohorts(list(population_cache._count())[::-1])
 
 
-@pytest.mark.parametrize("seed", range(scaled(1)))
-def test_plans_by_class_equal_plans_by_cohort_on_every_worker(empty, clock, monkeypatch, seed):
-    random, world = Random(seed), empty
+def fill(world, clock, random):
     clock.set(NEW_YEAR)
     network = random_network(random)
     world.apply(network)
@@ -219,6 +217,12 @@ def test_plans_by_class_equal_plans_by_cohort_on_every_worker(empty, clock, monk
     world.perform(LinkDirectoryGroup(directory_group_id=staff_id, product_ids=linked))
     world.apply({"rules": RULES})
     clock.set(DAYS[0] + timedelta(days=1))
+
+
+@pytest.mark.parametrize("seed", range(scaled(1)))
+def test_plans_by_class_equal_plans_by_cohort_on_every_worker(empty, clock, monkeypatch, seed):
+    random, world = Random(seed), empty
+    fill(world, clock, random)
     seen = set()
     for change in random_changes(random, world):
         by_class, fingerprint = judged(world, change, "clerk")

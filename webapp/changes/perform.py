@@ -16,11 +16,11 @@ from webapp.changes.locks import (
     network_state,
 )
 from webapp.changes.planning.builder import build_plan
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.changes.problems import Forbidden, Problem, Refused
 from webapp.changes.store_users import store_two_step_enrolment
 from webapp.changes.writing import Writing
+from webapp.garbage import collecting_garbage_rarely
 from webapp.models import db, write_transaction
 from webapp.network.snapshot import current_network
 from webapp.text.message_codes import to_json

@@ -51,7 +51,7 @@ class UserRows:
         self._revision = revision
         edits = plan.user_edits
         cohorts = {edit.after.cohort for edit in edits if edit.after}
-        cohorts |= {move.after for move in plan.moves if move.after}
+        cohorts |= {move.after for move in plan.cohort_moves if move.after}
         self._cohort_ids, new_cohorts = _cohort_ids(cohorts, plan.draft)
         self._cohorts = list(_cohort_rows(new_cohorts))
         self._updated = PreparedRows(UserRow, _updated_rows(edits, self._cohort_ids, revision))
@@ -77,7 +77,7 @@ class UserRows:
     def store(self) -> None:
         """Call this after `store_new`."""
         plan, edits = self._plan, self._plan.user_edits
-        if plan.moves:
+        if plan.cohort_moves:
             _move_cohorts(plan, self._cohort_ids, self._revision)
         deleted_ids = (edit.subject.id for edit in edits if not edit.after)
         delete_where(UserRow, is_in(UserRow.id, deleted_ids))
@@ -144,7 +144,7 @@ def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -
                 "cohort_id": cohort_ids[move.after],
                 "group_id": move.after.group_id,
             }
-            for move in plan.moves
+            for move in plan.cohort_moves
             if move.is_in_bulk_move == is_in_bulk_move and move.after
         ]
         if not targets:
@@ -164,7 +164,7 @@ def _move_cohorts(plan: Plan, cohort_ids: Mapping[Cohort, int], revision: int) -
 def _recounted_cohorts(plan: Plan) -> set[Cohort]:
     return {
         cohort
-        for transition in plan.transitions
+        for transition in plan.cohort_transitions
         if transition.before != transition.after or len(set(transition.statuses or ())) > 1
         for cohort in (transition.before, transition.after)
         if cohort
@@ -186,7 +186,7 @@ def _store_brokers(edits: Sequence[Edit[User]]) -> None:
 
 def _delete_emptied_cohorts(plan: Plan) -> None:
     old_cohorts = {edit.before.cohort for edit in plan.user_edits if edit.before}
-    old_cohorts |= {move.before for move in plan.moves if move.before}
+    old_cohorts |= {move.before for move in plan.cohort_moves if move.before}
     if old_cohorts:
         is_empty = ~sa.exists().where(UserRow.cohort_id == CohortRow.id)
         delete_where(CohortRow, is_in(CohortRow.digest, map(digest_of, old_cohorts)) & is_empty)

@@ -19,10 +19,10 @@ from webapp.changes.commands.bulk import UnassignWhereInherited
 from webapp.changes.guard.checks import plan_refusals
 from webapp.changes.guard.reach import products_held_beyond_reach
 from webapp.changes.perform import plan_without_guard
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.tidying import dropping, lifting, sharing
 from webapp.changes.tidying.lifting import Spread
 from webapp.changes.tidying.usage import Owner, Usage
+from webapp.garbage import collecting_garbage_rarely
 from webapp.models import UserRow
 from webapp.network.cohorts import (
     count_by_cohort,

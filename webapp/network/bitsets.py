@@ -37,10 +37,11 @@ def union(bitsets: Iterable[int]) -> int:
 
 def with_counts(counts: Counts, replaced: int, new: Mapping[int, int]) -> Counts:
     """The counts with those at the positions in `replaced` set anew, or to zero."""
-    digits = max(new.values(), default=0).bit_length()
+    # Where there are very many counts, nearly all are 1.
+    larger = {position: count for position, count in new.items() if count > 1}
     added = (
-        bits_of([position for position, count in new.items() if count >> digit & 1])
-        for digit in range(digits)
+        bits_of([key for key, count in (larger if digit else new).items() if count >> digit & 1])
+        for digit in range(max(new.values(), default=0).bit_length())
     )
     return tuple(old & ~replaced | bits for old, bits in zip_longest(counts, added, fillvalue=0))
 
@@ -52,6 +53,15 @@ def added(first: Counts, second: Counts) -> Counts:
         digits.append(one ^ other ^ carry)
         carry = one & other | carry & (one ^ other)
     return (*digits, carry) if carry else tuple(digits)
+
+
+def subtracted(first: Counts, second: Counts) -> Counts:
+    """The difference at every position. No count in `second` may be the larger."""
+    digits, borrow = [], 0
+    for one, other in zip_longest(first, second, fillvalue=0):
+        digits.append(one ^ other ^ borrow)
+        borrow = ~one & other | borrow & ~(one ^ other)
+    return tuple(digits)
 
 
 def total(counts: Counts, bits: int) -> int:

@@ -51,7 +51,8 @@ def digest_of_signature(signature: str) -> str:
     return hashlib.sha256(signature.encode()).hexdigest()[:32]
 
 
-def parse_signature(signature: str) -> Cohort:
+def signature_parts(signature: str) -> tuple[int, list[int], list[Period], list[int], int | None]:
+    """The fields of its cohort, with lists for the sets, which cost more to make."""
     group_id, *entries = signature.split()
     products, periods, directory_groups = [], [], []
     home_group_id = None
@@ -66,8 +67,13 @@ def parse_signature(signature: str) -> Cohort:
             product_id, starts, ends = map(int, entry.split(":"))
             products.append(product_id)
             periods.append(Period(product_id, starts or None, ends or None))
+    return int(group_id), products, periods, directory_groups, home_group_id
+
+
+def parse_signature(signature: str) -> Cohort:
+    group_id, products, periods, directory_groups, home_group_id = signature_parts(signature)
     return Cohort(
-        int(group_id),
+        group_id,
         frozenset(products),
         frozenset(periods) if periods else _NONE,
         frozenset(directory_groups) if directory_groups else _NONE,
@@ -97,6 +103,18 @@ def iter_counts_by_cohort(*conditions: sa.ColumnElement[bool]) -> Iterator[tuple
     for rows in db.session.connection().execute(query).partitions(200):
         for cohort_id, signature, users in rows:
             yield cohort_id, cohort_from(signature), users
+
+
+def users_by_cohort_id(*conditions: sa.ColumnElement[bool]) -> dict[int, int]:
+    """Unlike `count_by_cohort`, it does not read the cohorts."""
+    query = sa.select(UserRow.cohort_id, sa.func.count()).where(*conditions)
+    return dict(db.session.connection().execute(query.group_by(UserRow.cohort_id)).all())
+
+
+def cohorts_by_id(cohort_ids: Iterable[int]) -> dict[int, Cohort]:
+    query = sa.select(CohortRow.id, CohortRow.signature).where(is_in(CohortRow.id, cohort_ids))
+    rows = db.session.execute(query.order_by(CohortRow.id))
+    return {cohort_id: cohort_from(signature) for cohort_id, signature in rows}
 
 
 def holds_individually(product_id: int) -> sa.ColumnElement[bool]:

@@ -13,7 +13,10 @@ from typing import NamedTuple
 from webapp.catalog.entities import Cohort
 from webapp.network import bitsets
 from webapp.network.bitsets import Counts, bits_of, positions_in
-from webapp.network.cohorts import cohort_from, parse_signature
+from webapp.network.cohorts import cohort_from, signature_parts
+
+# Combining two bitsets costs about as much as looking at this many cohorts.
+_COHORTS_PER_BITSET = 20
 
 
 class CohortUsers(NamedTuple):
@@ -89,6 +92,10 @@ class Population:
             },
         )
 
+    @cached_property
+    def positions_by_id(self) -> dict[int, int]:
+        return dict(zip(self.cohort_ids, range(len(self.cohort_ids)), strict=True))
+
     def cohort(self, position: int) -> Cohort:
         return cohort_from(self.signatures[position])
 
@@ -98,6 +105,15 @@ class Population:
 
     def of_any(self, entity_ids: Iterable[int]) -> int:
         return bitsets.union(map(self.of, entity_ids))
+
+    def groups_among(self, bits: int) -> set[int]:
+        if len(self._distinct_group_ids) < bits.bit_count() // _COHORTS_PER_BITSET:
+            return {each for each in self._distinct_group_ids if self.of(each) & bits}
+        return set(map(self.group_ids.__getitem__, positions_in(bits)))
+
+    @cached_property
+    def _distinct_group_ids(self) -> frozenset[int]:
+        return frozenset(self.group_ids)
 
     def timed(self, product_id: int) -> int:
         """The cohorts that have the product individually, with a start or an end."""
@@ -110,10 +126,11 @@ class Population:
         chosen = self.counts_by_status if statuses is None else statuses
         none: Counts = ()
         counts = reduce(bitsets.added, (self.counts_by_status.get(key, ()) for key in chosen), none)
-        if group_ids is not None:
-            in_groups = self.of_any(group_ids)
-            counts = tuple(bits & in_groups for bits in counts)
-        return Headcount(self, counts)
+        headcount = Headcount(self, counts)
+        return headcount if group_ids is None else headcount.among(self.of_any(group_ids))
+
+    def headcount_of(self, users_by_position: Mapping[int, int]) -> "Headcount":
+        return Headcount(self, bitsets.with_counts((), 0, users_by_position))
 
 
 class _Index:
@@ -125,11 +142,11 @@ class _Index:
         self.starts: dict[int, list[tuple[int, int]]] = defaultdict(list)
         self.ends: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for position in range(first, len(signatures)):
-            cohort = parse_signature(signatures[position])
-            self.group_ids.append(cohort.group_id)
-            for entity_id in (cohort.group_id, *cohort.products, *cohort.directory_groups):
+            group_id, products, periods, directory_groups, _ = signature_parts(signatures[position])
+            self.group_ids.append(group_id)
+            for entity_id in (group_id, *products, *directory_groups):
                 self.by_entity[entity_id].append(position)
-            for product_id, starts, ends in cohort.periods:
+            for product_id, starts, ends in periods:
                 if starts:
                     self.starts[product_id].append((starts, position))
                 if ends:
@@ -166,6 +183,15 @@ class Headcount:
             for position in positions_in(bits & several):
                 users[position] += 1 << digit
         return users
+
+    def among(self, bits: int) -> "Headcount":
+        return Headcount(self.population, tuple(digit & bits for digit in self.counts))
+
+    def plus(self, other: "Headcount") -> "Headcount":
+        return Headcount(self.population, bitsets.added(self.counts, other.counts))
+
+    def without(self, some: "Headcount") -> "Headcount":
+        return Headcount(self.population, bitsets.subtracted(self.counts, some.counts))
 
     def users(self, bits: int) -> int:
         return bitsets.total(self.counts, bits)

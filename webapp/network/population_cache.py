@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 from flask import current_app
 
+from webapp.garbage import collecting_garbage_rarely
 from webapp.models import CohortRow, CohortUpdateRow, UserRow, db, is_in
 from webapp.network.cohorts import digest_of_signature
 from webapp.network.population import CohortUsers, Population
@@ -31,6 +32,7 @@ def current_population() -> Population:
     return copy.population
 
 
+@collecting_garbage_rarely()
 def population_where(*conditions: sa.ColumnElement[bool]) -> Population:
     """A population of only some users, such as a broker's members. It is not kept."""
     return Population().with_cohorts(_count(*conditions))

@@ -2,7 +2,7 @@
 
 import gc
 
-from webapp.changes.planning.garbage import collecting_garbage_rarely
+from webapp.garbage import collecting_garbage_rarely
 
 
 def test_the_threshold_is_restored_when_the_last_of_overlapping_uses_ends():

@@ -118,7 +118,7 @@ def _check_author(result: Review, proposal: Proposal, command: Command, author: 
 
 
 def _writes(plan: Plan) -> object:
-    return plan.edits, plan.user_edits, plan.moves
+    return plan.edits, plan.user_edits, set(plan.cohort_moves)
 
 
 def _check_request(result: Review, request: Proposal, author: Actor) -> None:

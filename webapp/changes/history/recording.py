@@ -125,7 +125,7 @@ def _record_moves(plan: Plan, revision: int, is_in_bulk_move: bool) -> None:
             *changed_parts(cohort_image(move.before), cohort_image(move.after)),
             cohort_differences(move.before, move.after, plan.before, plan.after),
         )
-        for move in plan.moves
+        for move in plan.cohort_moves
         if move.is_in_bulk_move == is_in_bulk_move and move.before and move.after
     ]
     if not contents:

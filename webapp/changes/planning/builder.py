@@ -9,7 +9,6 @@ from webapp.changes.logins.own_address import defer_own_address
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.relevance import relevance_of
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.placement import place_members
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.repairs import repair_entities, repair_users
@@ -18,6 +17,7 @@ from webapp.changes.planning.validation.entities import entity_problems
 from webapp.changes.planning.validation.undo import undo_problems
 from webapp.changes.planning.validation.users import user_problems
 from webapp.changes.problems import Problem
+from webapp.garbage import collecting_garbage_rarely
 
 
 @collecting_garbage_rarely()

@@ -25,6 +25,9 @@ from webapp.network.cohorts import holds_individually
 from webapp.resolver import Network
 from webapp.users.records import REMOVED_STATUSES
 
+# Where a preview shows the move of many users as one step: a date that differs among them.
+OWN_DATE = -1
+
 
 class UserSelection(NamedTuple):
     """The users who meet all the conditions that are given."""

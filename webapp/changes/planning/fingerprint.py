@@ -16,6 +16,7 @@ from webapp.changes.planning.audited_writes import AuditedWrite
 from webapp.changes.planning.draft import Edit
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.steps import cohort_difference, step_kind, steps_of
+from webapp.garbage import collecting_garbage_rarely
 from webapp.text.message_codes import CodedMessage
 from webapp.text.messages import Joined, Message, Parameter
 from webapp.users.records import Login, User
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from webapp.changes.planning.plan import Plan
 
 
+@collecting_garbage_rarely()
 def fingerprint_of(plan: "Plan") -> str:
     new_ids = plan.draft.new_ids
     steps = steps_of(plan)

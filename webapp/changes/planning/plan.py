@@ -16,7 +16,7 @@ from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.later import LaterImpact, Timeline
 from webapp.changes.planning.effects.relevance import Relevance
 from webapp.changes.planning.fingerprint import fingerprint_of
-from webapp.changes.planning.transitions import Transition
+from webapp.changes.planning.transitions import Transition, by_cohort
 from webapp.changes.problems import Problem
 from webapp.changes.wording.breaches import describe_added
 from webapp.resolver import Network
@@ -72,6 +72,15 @@ class Plan:
     def moves(self) -> list[Transition]:
         """The users who change cohort without being named one by one."""
         return [transition for transition in self.transitions if transition.is_unnamed_move]
+
+    @cached_property
+    def cohort_transitions(self) -> list[Transition]:
+        """For storing the change. There can be very many."""
+        return list(by_cohort(self.transitions))
+
+    @cached_property
+    def cohort_moves(self) -> list[Transition]:
+        return [transition for transition in self.cohort_transitions if transition.is_unnamed_move]
 
     @cached_property
     def edits_groups(self) -> bool:

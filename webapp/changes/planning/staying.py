@@ -12,13 +12,16 @@ from webapp.decisions.classes.splitting import Distinctions
 from webapp.network.bitsets import union
 
 
-def distinctions_of_edits(draft: Draft, relevance: Relevance, stored: Assignees) -> Distinctions:
+def distinctions_of_edits(
+    draft: Draft, relevance: Relevance, stored: Assignees, *, is_moving: bool = False
+) -> Distinctions:
     """What every question about the change must tell apart, whichever products it asks about."""
     base, population = draft.base, stored.population
     edited = [edit.before for edit in draft.edits() if edit.before]
     group_ids = base.expand(entity.id for entity in edited if isinstance(entity, Group))
     directory_ids = {entity.id for entity in edited if isinstance(entity, DirectoryGroup)}
-    reassigned = relevance.edited_products if group_ids or directory_ids else frozenset[int]()
+    reassigns = is_moving or group_ids or directory_ids
+    reassigned = relevance.edited_products if reassigns else frozenset[int]()
     cohorts = [population.of(directory_id) for directory_id in sorted(directory_ids)]
     cohorts += [
         population.of_any(base.directory_groups_giving([product_id]) - directory_ids)
@@ -45,9 +48,10 @@ def distinctions_of_edits(draft: Draft, relevance: Relevance, stored: Assignees)
     )
 
 
-def distinctions_of_effects(draft: Draft, relevance: Relevance, stored: Assignees) -> Distinctions:
+def distinctions_of_effects(
+    draft: Draft, relevance: Relevance, stored: Assignees, of_edits: Distinctions
+) -> Distinctions:
     """What makes a difference to who gains and loses what, and to the guard."""
-    of_edits = distinctions_of_edits(draft, relevance, stored)
     reach = draft.actor.reach
     reached = [] if reach.is_everywhere else [stored.population.of_any(reach.group_ids)]
     # A list that has other members reads "now also".

@@ -1,11 +1,13 @@
 """The edits of a plan, as far as its actor may see them."""
 
 from collections import Counter
+from collections.abc import Set
 from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
-from webapp.catalog.entities import Cohort, Entity
+from webapp.catalog.entities import Cohort, Entity, Period
 from webapp.changes.planning.audited_writes import AuditedWrite
+from webapp.changes.planning.bulk_moves import OWN_DATE
 from webapp.changes.planning.draft import Edit
 from webapp.users.records import User
 
@@ -86,7 +88,19 @@ def _move_steps(plan: "Plan") -> list[MoveStep]:
     examples = {}
     for move in filter(plan.impact.is_reached, plan.moves):
         assert move.before and move.after
-        difference = cohort_difference(move.before, move.after)
+        before, after = move.before, move.after
+        if move.moved and move.is_spread:
+            shared = move.moved.moving.moments
+            before, after = _without_own_dates(before, shared), _without_own_dates(after, shared)
+        difference = cohort_difference(before, after)
         users[difference] += move.users
-        examples[difference] = move.before, move.after
+        examples[difference] = before, after
     return [MoveStep(*examples[difference], count) for difference, count in users.items()]
+
+
+def _without_own_dates(cohort: Cohort, shared: Set[int]) -> Cohort:
+    def shown(moment: int | None) -> int | None:
+        return moment if moment is None or moment in shared else OWN_DATE
+
+    periods = (Period(key, shown(starts), shown(ends)) for key, starts, ends in cohort.periods)
+    return cohort._replace(periods=frozenset(periods))

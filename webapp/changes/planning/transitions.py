@@ -1,7 +1,7 @@
 """Who a change moves, by cohort: users are counted and selected in SQL, never one by one."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -9,15 +9,22 @@ import sqlalchemy as sa
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, DirectoryGroup, Group, Product
 from webapp.changes.planning.draft import Draft, changes_group_set
 from webapp.changes.planning.effects.relevance import Relevance
-from webapp.changes.planning.staying import distinctions_of_effects
+from webapp.changes.planning.moving import Moving, goes_by_class
+from webapp.changes.planning.staying import distinctions_of_edits, distinctions_of_effects
 from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.splitting import Distinctions, classes_of
 from webapp.decisions.classes.user_class import UserClass, bits_in
 from webapp.models import UserRow, is_in
-from webapp.network.bitsets import bits_of, positions_in
-from webapp.network.cohorts import count_by_cohort, signature_of
+from webapp.network.bitsets import positions_in
+from webapp.network.cohorts import cohorts_by_id, signature_of, users_by_cohort_id
+from webapp.network.population import Headcount, Population
 from webapp.network.population_cache import current_population
 from webapp.users.records import HOLDING_STATUSES, REMOVED_STATUSES, User, any_user
+
+
+class MovedClass(NamedTuple):
+    moving: Moving
+    user_class: UserClass
 
 
 class Transition(NamedTuple):
@@ -26,7 +33,8 @@ class Transition(NamedTuple):
     A cohort is a group together with individual assignments, so its users share one active
     product. The two cohorts are equal when only products or groups are edited. A batch holds
     either users whom the change edits one by one (`user_ids`), or all the other users of a stored
-    cohort (`cohort_id`) or of a class of cohorts (`user_class`), who are counted but never loaded.
+    cohort (`cohort_id`) or of a class of cohorts (`user_class`, `moved`), who are counted but
+    never loaded.
     """
 
     # None for users who are created.
@@ -38,26 +46,51 @@ class Transition(NamedTuple):
     # With `user_ids`: the status before and after.
     statuses: tuple[str | None, str | None] | None = None
     cohort_id: int | None = None
-    # With `cohort_id`: whether these are the cohort's users in the bulk move, or the remainder.
+    # With `cohort_id` or `moved`: whether these are the cohort's users in the bulk move, or the remainder.
     is_in_bulk_move: bool = False
     # In place of `cohort_id`: a class of staying users, for all of whom `before` stands.
     user_class: UserClass | None = None
+    # In place of `cohort_id`: a class of users who move, for whom `before` and `after` stand.
+    moved: MovedClass | None = None
 
     @classmethod
     def of_class(cls, user_class: UserClass) -> "Transition":
         return cls(user_class.cohort, user_class.cohort, user_class.users, user_class=user_class)
 
+    @classmethod
+    def of_moved_class(cls, moving: Moving, user_class: UserClass) -> "Transition":
+        return cls(
+            user_class.cohort,
+            moving.after(user_class.cohort),
+            user_class.users,
+            is_in_bulk_move=moving.is_in_bulk_move,
+            moved=MovedClass(moving, user_class),
+        )
+
+    @property
+    def any_class(self) -> UserClass | None:
+        return self.moved.user_class if self.moved else self.user_class
+
     @property
     def cohort_ids(self) -> list[int]:
         """The stored cohorts of users who are not edited one by one."""
-        if self.user_class:
-            return self.user_class.cohort_ids
+        if self.any_class:
+            return self.any_class.cohort_ids
         return [self.cohort_id] if self.cohort_id else []
+
+    @property
+    def users_by_group(self) -> Mapping[int, int]:
+        """Users are counted in the group where they end up, and deleted ones where they were."""
+        cohort = self.after or self.before
+        assert cohort
+        if self.any_class and not (self.moved and self.moved.moving.target_id):
+            return self.any_class.users_by_group
+        return {cohort.group_id: self.users}
 
     @property
     def is_spread(self) -> bool:
         """Whether the users' starts and ends come at many times, of which theirs is the first."""
-        return self.user_class is not None and self.user_class.is_spread
+        return self.any_class is not None and self.any_class.is_spread
 
     @property
     def is_staying(self) -> bool:
@@ -67,7 +100,7 @@ class Transition(NamedTuple):
     @property
     def is_unnamed_move(self) -> bool:
         """Whether they change cohort through a bulk move or the deletion of a product."""
-        return bool(self.cohort_id) and self.before != self.after
+        return bool(self.cohort_id or self.moved) and self.before != self.after
 
     @property
     def removes_users(self) -> bool:
@@ -106,15 +139,24 @@ def _named_transitions(draft: Draft) -> list[Transition]:
 def _bulk_transitions(draft: Draft, deleted_ids: set[int]) -> list[Transition]:
     if not draft.bulk_move:
         return []
+    conditions = (draft.bulk_condition, ~is_in(UserRow.id, draft.users))
+    counts, edit = users_by_cohort_id(*conditions), draft.bulk_move.edit
+    if goes_by_class(draft, edit, len(counts)):
+        population = current_population()
+        positions = population.positions_by_id
+        headcount = population.headcount_of({positions[key]: counts[key] for key in counts})
+        return _moved_classes(Moving(draft, headcount, edit, deleted_ids))
     transitions = []
-    for cohort_id, cohort, users in count_by_cohort(
-        draft.bulk_condition, ~is_in(UserRow.id, draft.users)
-    ):
+    for cohort_id, cohort in cohorts_by_id(counts).items():
         after = draft.after_bulk_move(cohort).without(deleted_ids)
         transitions.append(
-            Transition(cohort, after, users, cohort_id=cohort_id, is_in_bulk_move=True)
+            Transition(cohort, after, counts[cohort_id], cohort_id=cohort_id, is_in_bulk_move=True)
         )
     return transitions
+
+
+def _moved_classes(moving: Moving) -> list[Transition]:
+    return [Transition.of_moved_class(moving, user_class) for user_class in moving.classes()]
 
 
 def _remaining_transitions(
@@ -122,26 +164,69 @@ def _remaining_transitions(
 ) -> list[Transition]:
     """All users who are in none of the earlier transitions."""
     population = current_population()
-    headcount = population.headcount()
-    counted: Counter[int] = Counter()
-    for transition in earlier:
-        if transition.before:
-            counted[population.positions[signature_of(transition.before)]] += transition.users
+    counted = _headcount_in(earlier, population)
+    remaining = population.headcount().without(counted)
     # A deleted group keeps its users in place, which validation then refuses.
     unassigned = [key for key in deleted_ids if not isinstance(draft.base.entities.get(key), Group)]
-    singled_out = (bits_of(counted) | population.of_any(unassigned)) & headcount.everyone
+    losing = population.of_any(unassigned) & remaining.everyone
+    singled_out = (counted.everyone | losing) & remaining.everyone
     transitions = []
-    for position in positions_in(singled_out):
-        if remaining := headcount.users_at([position]) - counted[position]:
-            cohort, cohort_id = population.cohort(position), population.cohort_ids[position]
-            after = cohort.without(deleted_ids)
-            transitions.append(Transition(cohort, after, remaining, cohort_id=cohort_id))
-    stored = Assignees(headcount, draft.base)
+    one_by_one = singled_out
+    if goes_by_class(draft, None, losing.bit_count()):
+        transitions += _moved_classes(Moving(draft, remaining.among(losing), None, deleted_ids))
+        one_by_one &= ~losing
+    for position in positions_in(one_by_one):
+        cohort, cohort_id = population.cohort(position), population.cohort_ids[position]
+        users = remaining.users_at([position])
+        transitions.append(
+            Transition(cohort, cohort.without(deleted_ids), users, cohort_id=cohort_id)
+        )
+    stored = Assignees(remaining, draft.base)
     concerned = _concerned_cohorts(draft, stored)
-    wanted = distinctions_of_effects(draft, relevance, stored)
+    of_edits = distinctions_of_edits(draft, relevance, stored)
+    wanted = distinctions_of_effects(draft, relevance, stored, of_edits)
     classes = classes_of(stored, concerned & ~singled_out, wanted)
     classes += classes_of(stored, ~concerned & ~singled_out, Distinctions())
     return transitions + [Transition.of_class(user_class) for user_class in classes]
+
+
+def _headcount_in(transitions: list[Transition], population: Population) -> Headcount:
+    """The stored users among them. A `Moving` is there with all its classes, or not at all."""
+    counts: Counter[int] = Counter()
+    for transition in transitions:
+        if transition.before and not transition.moved:
+            counts[population.positions[signature_of(transition.before)]] += transition.users
+    headcount = population.headcount_of(counts)
+    for moving in {transition.moved.moving for transition in transitions if transition.moved}:
+        headcount = headcount.plus(moving.stored.headcount)
+    return headcount
+
+
+def by_cohort(transitions: Iterable[Transition]) -> Iterator[Transition]:
+    """With each class of users who move replaced by its cohorts, as they are stored."""
+    for transition in transitions:
+        if not transition.moved:
+            yield transition
+            continue
+        moving, user_class = transition.moved
+        headcount = user_class.headcount
+        for position in user_class.positions:
+            cohort = headcount.population.cohort(position)
+            yield Transition(
+                cohort,
+                moving.after(cohort),
+                headcount.users_at([position]),
+                cohort_id=headcount.population.cohort_ids[position],
+                is_in_bulk_move=moving.is_in_bulk_move,
+            )
+
+
+def moved_cohorts(transitions: Iterable[Transition]) -> dict[Moving, int]:
+    """The cohorts of the classes of users who move, which a question can split anew."""
+    classes = defaultdict(list)
+    for moving, user_class in (each.moved for each in transitions if each.moved):
+        classes[moving].append(user_class)
+    return {moving: bits_in(own) for moving, own in classes.items()}
 
 
 def _concerned_cohorts(draft: Draft, stored: Assignees) -> int:
@@ -197,7 +282,7 @@ def has_users(transitions: Sequence[Transition], draft: Draft) -> bool:
         bits_in(classes)
     ):
         return True
-    single = [transition for transition in transitions if transition.cohort_id]
+    single = [transition for transition in transitions if transition.cohort_id or transition.moved]
     return bool(drafted_users(transitions, draft)) or (
         bool(single) and any_user(other_users(single, draft))
     )

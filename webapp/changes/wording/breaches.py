@@ -79,7 +79,7 @@ def _people(breachers: Breachers, draft: Draft, most: int | None) -> People:
         or before.id == actor.id
         or actor.reach.includes(before)
     ]
-    single = [transition for transition in breachers.transitions if transition.cohort_id]
+    single = [each for each in breachers.transitions if each.cohort_id or each.moved]
     classes = [each.user_class for each in breachers.transitions if each.user_class]
     found = [People(names, len(names), len(names) < len(drafted))]
     if single:

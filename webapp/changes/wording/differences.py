@@ -20,6 +20,7 @@ from webapp.catalog.kinds import SetKind
 from webapp.catalog.lists.types import LISTS
 from webapp.catalog.registry import catalog_of
 from webapp.catalog.values import ProductValues
+from webapp.changes.planning.bulk_moves import OWN_DATE
 from webapp.changes.planning.draft import Edit
 from webapp.network.calendar import format_period
 from webapp.rules.rights import describe_rights
@@ -313,10 +314,18 @@ def _period_fields(periods: frozenset[Period], directory: Directory) -> _Fields:
     return {
         f"periods.{period.product_id}": (
             gettext("Period of {product}", product=directory.name_of(period.product_id)),
-            format_period(period),
+            _describe_period(period),
         )
         for period in sorted(periods, key=lambda period: period.product_id)
     }
+
+
+def _describe_period(period: Period) -> str:
+    if OWN_DATE not in period:
+        return format_period(period)
+    if not period.starts:
+        return gettext("until each user's own date")
+    return gettext("each user's own dates") if period.ends else gettext("from each user's own date")
 
 
 def _user_fields(user: User | None, directory: Directory) -> _Fields:

@@ -6,6 +6,7 @@ from webapp.changes.planning.effects.facts import Effect, EffectKind
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.transitions import Transition
 from webapp.decisions.differences import describe_setting, with_context_limit
+from webapp.garbage import collecting_garbage_rarely
 from webapp.network.calendar import format_seconds
 from webapp.text.messages import gettext, listed, ngettext
 from webapp.text.names import sort_key
@@ -18,6 +19,7 @@ class EffectLine(NamedTuple):
     text: str
 
 
+@collecting_garbage_rarely()
 def effect_lines(impact: Impact) -> list[EffectLine]:
     """Losses first, then by the number of users, then alphabetically."""
     lines = [EffectLine(effect, _describe_effect(effect, impact)) for effect in impact.effects]

@@ -65,6 +65,7 @@ class Assignees:
         self.of_role = cache(self._of_role)
         self.for_good = cache(self._for_good)
         self.running = cache(self._running)
+        self.passed = cache(self._passed)
 
     def group_ids_of(self, role: str) -> list[int]:
         return self._groups.ids_by_role[role]
@@ -105,6 +106,14 @@ class Assignees:
     def at_any_time(self, product_id: int) -> int:
         timed_groups = (group_id for group_id, _ in self._groups.timed.get(product_id, ()))
         return self.for_good(product_id) | self.population.of_any([product_id, *timed_groups])
+
+    def _passed(self, product_id: int, moment: float) -> tuple[int, int]:
+        """The cohorts whose own assignment has started by then, and those whose has ended."""
+        starts, ends = self.population.starts, self.population.ends
+        return (
+            passed_by(starts.get(product_id, Bounds()), moment),
+            passed_by(ends.get(product_id, Bounds()), moment),
+        )
 
     def individually_running(self, product_id: int) -> int:
         population, (started_by, ended_by) = self.population, self.network.window

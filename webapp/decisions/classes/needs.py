@@ -1,7 +1,7 @@
 """Which cohorts lack what a right of theirs needs."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from webapp.catalog.kinds import Scope
@@ -16,16 +16,23 @@ from webapp.network.bitsets import union
 
 
 def classes_by_need(
-    checker: NeedChecker, assignees: Assignees, bits: int, given: Distinctions | None = None
+    checker: NeedChecker,
+    assignees: Assignees,
+    bits: int,
+    given: Distinctions | None = None,
+    open_for_all: Iterable[Need] = (),
 ) -> Iterator[tuple[Need, UserClass]]:
     """Each need with the classes among `bits` that may lack it.
 
     A need that the group meets, and that each further product meets by itself, is met.
+    `open_for_all` are those that a product or a group which they are about to get leaves open.
     """
     network, population = assignees.network, assignees.population
     given = given or Distinctions()
     open_for: dict[Need, list[int]] = defaultdict(list)
-    for group_id in assignees.headcount.groups_in(bits):
+    for need in open_for_all:
+        open_for[need].append(bits)
+    for group_id in sorted(population.groups_among(bits & assignees.headcount.everyone)):
         for need in checker.needs_left_open_in(group_id):
             open_for[need].append(population.of(group_id))
     for product in network.products:
@@ -36,7 +43,7 @@ def classes_by_need(
         asks_scope = any(isinstance(SETTINGS[key].kind, Scope) for key in need.keys)
         wanted = replace(
             given,
-            products=checker.products_bearing_on(need) | given.products,
+            products=(checker.products_bearing_on(need) & network.entities.keys()) | given.products,
             ranking=Dominance(network, need.keys),
             groups=None if asks_scope else given.groups,
         )

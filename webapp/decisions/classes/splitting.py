@@ -84,7 +84,7 @@ class _Splitter:
     def _by_group(self, bits: int) -> list[_Part]:
         assignees, wanted = self._assignees, self._wanted
         if wanted.groups is None:
-            apart = set(map(self._population.group_ids.__getitem__, positions_in(bits)))
+            apart = self._population.groups_among(bits)
         else:
             # An administrator group has permissions of its own.
             apart = {*wanted.groups, *assignees.group_ids_of(ADMINISTRATOR)}
@@ -144,7 +144,7 @@ class _Splitter:
         moments = {moment for period in group_periods for moment in period[1:] if moment}
         if wanted.other_moments:
             moments |= wanted.other_moments(cohort.group_id)
-        yield from split_by_time(whole, part.bits, open_ids, network, moments)
+        yield from split_by_time(whole, part.bits, open_ids, self._assignees, moments)
 
     def _one_by_one(self, bits: int) -> Iterator[UserClass]:
         """Merges only cohorts that have the same group and the same products that matter."""

@@ -12,21 +12,23 @@ from dataclasses import replace
 from itertools import islice
 
 from webapp.catalog.entities import Period
-from webapp.decisions.classes.assignees import passed_by
+from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.user_class import UserClass
 from webapp.network.bitsets import bits_of, lowest, positions_in
-from webapp.network.population import Bounds
-from webapp.resolver import Network
+from webapp.network.population import Bounds, Population
 
 MAX_DATES = 3
+# Each moment of the group costs bitsets. Past this many, it is quicker to go through the cohorts.
+_FEW_MOMENTS = 4
+_FEW_COHORTS = 50
 
 
 def split_by_time(
-    whole: UserClass, bits: int, product_ids: Sequence[int], network: Network, moments: Set[int]
+    whole: UserClass, bits: int, product_ids: Sequence[int], assignees: Assignees, moments: Set[int]
 ) -> Iterator[UserClass]:
     """`product_ids` matter if they are timed. `moments` are the starts and ends of the group."""
-    population = whole.headcount.population
-    coming = {moment for moment in moments if moment > network.moment}
+    population, now = whole.headcount.population, assignees.network.moment
+    coming = {moment for moment in moments if moment > now}
     timed = several = 0
     for product_id in product_ids:
         own = bits & population.timed(product_id)
@@ -34,13 +36,13 @@ def split_by_time(
         timed |= own
     if bits != timed:
         yield _part_of(whole, bits ^ timed, frozenset())
-    if coming:
+    if len(coming) > _FEW_MOMENTS:
         several = timed
     for product_id in product_ids:
         if alone := bits & population.timed(product_id) & ~several:
-            yield from _by_one_product(whole, alone, product_id, network.moment)
+            yield from _by_one_product(whole, alone, product_id, assignees, coming)
     if several:
-        yield from _by_order(whole, several, set(product_ids), network.moment, coming)
+        yield from _by_order(whole, several, set(product_ids), now, coming)
 
 
 def _part_of(whole: UserClass, members: int | Sequence[int], periods: Set[Period]) -> UserClass:
@@ -55,22 +57,41 @@ def _part_of(whole: UserClass, members: int | Sequence[int], periods: Set[Period
 
 
 def _by_one_product(
-    whole: UserClass, bits: int, product_id: int, now: float
+    whole: UserClass, bits: int, product_id: int, assignees: Assignees, group_moments: Set[int]
 ) -> Iterator[UserClass]:
-    population = whole.headcount.population
+    population, now = whole.headcount.population, assignees.network.moment
     starts, ends = (each.get(product_id, Bounds()) for each in (population.starts, population.ends))
     phases = [bits]
-    for cohorts in (starts.bits, passed_by(starts, now), ends.bits, passed_by(ends, now)):
+    # A date can be before a moment of the group, at it, or after it.
+    limits = [now, *(moment + offset for moment in sorted(group_moments) for offset in (-1, 0))]
+    passed = (cohorts for limit in limits for cohorts in assignees.passed(product_id, limit))
+    for cohorts in (starts.bits, ends.bits, *passed):
         phases = [half for phase in phases for half in (phase & cohorts, phase & ~cohorts) if half]
     for phase in phases:
-        for members, is_spread in _by_dates(phase, starts, ends, now):
+        # Looking for a few cohorts among all the product's dates would read most of them.
+        is_few = phase.bit_count() <= _FEW_COHORTS
+        own_starts, own_ends = (
+            _bounds_of(phase, product_id, population) if is_few else (starts, ends)
+        )
+        for members, is_spread in _by_dates(phase, own_starts, own_ends, now):
             period = population.cohort(lowest(members)).assigned.entries[product_id]
             if is_spread:
                 period = period._replace(
-                    starts=_earliest(members, starts, now) or period.starts,
-                    ends=_earliest(members, ends, now) or period.ends,
+                    starts=_earliest(members, own_starts, now) or period.starts,
+                    ends=_earliest(members, own_ends, now) or period.ends,
                 )
             yield replace(_part_of(whole, members, {period}), is_spread=is_spread)
+
+
+def _bounds_of(bits: int, product_id: int, population: Population) -> tuple[Bounds, Bounds]:
+    periods = {
+        position: population.cohort(position).assigned.entries[product_id]
+        for position in positions_in(bits)
+    }
+    return (
+        Bounds().adding([(each.starts, place) for place, each in periods.items() if each.starts]),
+        Bounds().adding([(each.ends, place) for place, each in periods.items() if each.ends]),
+    )
 
 
 def _by_dates(bits: int, starts: Bounds, ends: Bounds, now: float) -> Iterator[tuple[int, bool]]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 
 from webapp.changes.planning.draft import Draft
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.problems import Problem
 from webapp.files.decoding import check_file_size, decode, errors_in_file, guess_notes
 from webapp.files.network.document import Error, Unreadable, parse
 from webapp.files.network.entity_entries import EntityReader
 from webapp.files.network.entries import Entry
 from webapp.files.network.user_entries import UserReader
+from webapp.garbage import collecting_garbage_rarely
 from webapp.text.messages import gettext, quoted
 from webapp.text.reading import Invalid, read_scalar
 

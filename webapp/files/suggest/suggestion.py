@@ -9,7 +9,6 @@ from typing import NamedTuple
 from webapp.access.actor import Actor
 from webapp.catalog.entities import BROKER, MEMBER, Cohort, Product
 from webapp.changes.planning.builder import build_plan
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.files.commands import ApplyNetworkFile
 from webapp.files.mining.bitsets import bitset
@@ -23,6 +22,7 @@ from webapp.files.suggest.needs import Needs, permanent
 from webapp.files.suggest.permission_table import MAX_ERRORS, PermissionTable, checked_name
 from webapp.files.suggest.permissions import kind_of_column
 from webapp.files.suggest.suggested_file import SuggestedFile
+from webapp.garbage import collecting_garbage_rarely
 from webapp.progress import tracked
 from webapp.resolver import Network
 from webapp.text.messages import gettext, listed, ngettext, quoted

@@ -6,7 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from webapp.access.actor import Actor
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.files.decoding import guess_note
 from webapp.files.tables.columns import Columns, ImportFields, detect_columns, find_column
 from webapp.files.tables.headings import (
@@ -19,6 +18,7 @@ from webapp.files.tables.headings import (
 )
 from webapp.files.tables.reading import no_header_message, read_table
 from webapp.files.tables.rows import Cell, DoubtfulCell, Row
+from webapp.garbage import collecting_garbage_rarely
 from webapp.models import UserRow, is_in
 from webapp.text.messages import gettext, listed, ngettext, quoted, sentences
 from webapp.text.names import fold, is_storable

@@ -1,9 +1,9 @@
 """What a change does to the rules: the breaches that it adds, and those that new rules find."""
 
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple, Protocol
 
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, NetworkRule, Product
@@ -11,7 +11,12 @@ from webapp.changes.planning.draft import Draft, changes_group_set
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.relevance import Relevance, relevance_of
 from webapp.changes.planning.staying import distinctions_of_edits
-from webapp.changes.planning.transitions import Transition, has_users, with_everyone_else
+from webapp.changes.planning.transitions import (
+    Transition,
+    has_users,
+    moved_cohorts,
+    with_everyone_else,
+)
 from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.user_class import bits_in
 from webapp.rules.checking import Breach, Clause, RuleChecker, clauses_of, covered_groups
@@ -96,6 +101,7 @@ def _only_settings_change(transition: Transition, draft: Draft) -> bool:
     cohort = transition.before
     return (
         cohort is not None
+        and not transition.moved
         and cohort == transition.after
         and draft.base.group(cohort.group_id).type != ADMINISTRATOR
     )
@@ -137,6 +143,9 @@ class _Check(Protocol):
     def forms_of(self, clause: Clause) -> list[Clause]:
         """The clauses on which such a breach depends."""
 
+    def coverage(self, clause: Clause) -> list[Set[int]]:
+        """The sets of groups whose users the check treats differently from the others."""
+
 
 class _Afterwards:
     """Finds every breach after the change, but for those of `known` clauses in the same groups."""
@@ -165,6 +174,9 @@ class _Afterwards:
 
     def forms_of(self, clause: Clause) -> list[Clause]:
         return [clause]
+
+    def coverage(self, clause: Clause) -> list[Set[int]]:
+        return [self.after.groups_covered_by(clause), self._known_groups(clause)]
 
 
 def _suspects_after(checker: RuleChecker, draft: Draft, stored: Assignees) -> Suspects:
@@ -210,6 +222,10 @@ class _Comparison:
     def forms_of(self, clause: Clause) -> list[Clause]:
         return [clause, self._replaced[clause]] if clause in self._replaced else [clause]
 
+    def coverage(self, clause: Clause) -> list[Set[int]]:
+        after = map(self.after.groups_covered_by, self.forms_of(clause))
+        return [self._before.groups_covered_by(clause), self._covered[clause.rule_id], *after]
+
     def breaches(self, old: Cohort | None, new: Cohort) -> Iterator[tuple[Breach, float]]:
         before, after = self._before, self.after
         moments = {after.network.moment, *after.coming_moments(new)}
@@ -240,18 +256,20 @@ class _Comparison:
 
 
 class _Collector:
-    """Runs a check over transitions. Classes of staying users are split anew for each clause."""
+    """Runs a check over transitions. Classes of users are split anew for each clause."""
 
     def __init__(
         self, draft: Draft, relevance: Relevance, transitions: Sequence[Transition]
     ) -> None:
         self._draft = draft
         self._relevance = relevance
-        self._single = [each for each in transitions if each.after and not each.user_class]
+        self._single = [each for each in transitions if each.after and not each.any_class]
+        self._moved = moved_cohorts(transitions)
         self._classes = [each.user_class for each in transitions if each.user_class]
 
     def collect(self, breaches: Breaches, check: _Check) -> None:
-        for breach, moment, transition in chain(self._of_single(check), self._of_classes(check)):
+        found = chain(self._of_single(check), self._of_classes(check), self._of_moved(check))
+        for breach, moment, transition in found:
             breachers = breaches.setdefault(breach, Breachers(moment))
             breachers.moment = min(moment, breachers.moment)
             breachers.transitions.append(transition)
@@ -279,6 +297,18 @@ class _Collector:
                     if breach.clause == clause:
                         shared = true_of_all(breach, each, stored, of_edits.edited)
                         yield shared, moment, Transition.of_class(each)
+
+    def _of_moved(self, check: _Check) -> Iterator[tuple[Breach, float, Transition]]:
+        check_once = cache(lambda old, new: list(check.breaches(old, new)))
+        for (moving, bits), clause in product(self._moved.items(), check.clauses):
+            stored, given = moving.stored, moving.distinctions
+            covered = map(stored.population.of_any, check.coverage(clause))
+            wanted = replace(given, cohorts=[*given.cohorts, *covered])
+            for each in classes_for(check.forms_of(clause), check.after, stored, bits, wanted):
+                for breach, moment in check_once(each.cohort, moving.after(each.cohort)):
+                    if breach.clause == clause:
+                        shared = true_of_all(breach, each, stored, given.edited)
+                        yield shared, moment, Transition.of_moved_class(moving, each)
 
 
 def _with_users(breaches: Breaches, draft: Draft) -> Breaches:

@@ -16,9 +16,9 @@ from webapp.changes.planning.effects.facts import (
     Example,
     facts_of,
 )
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.transitions import Transition
 from webapp.decisions.differences import context_limit, is_moot, shifts_anywhere
+from webapp.garbage import collecting_garbage_rarely
 from webapp.resolver import ActiveProduct, Context, Network
 
 
@@ -85,16 +85,10 @@ class Impact:
         return sum(transition.users for transition in transitions if self.is_reached(transition))
 
     def audience(self, transitions: Sequence[Transition]) -> Audience:
-        """Users are counted in the group where they end up, and deleted ones where they were."""
         reached = list(filter(self.is_reached, transitions))
         users_by_group: Counter[int] = Counter()
         for transition in reached:
-            cohort = transition.after or transition.before
-            assert cohort
-            if transition.user_class:
-                users_by_group.update(transition.user_class.users_by_group)
-            else:
-                users_by_group[cohort.group_id] += transition.users
+            users_by_group.update(transition.users_by_group)
         return Audience(users_by_group, goes_beyond_reach=len(reached) < len(transitions))
 
     @property

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from webapp.catalog.entities import ADMINISTRATOR, Group, Product
 from webapp.catalog.registry import catalog_of
-from webapp.changes.planning.garbage import collecting_garbage_rarely
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.transitions import Transition
+from webapp.garbage import collecting_garbage_rarely
 from webapp.resolver import ActiveProduct
 
 
@@ -38,6 +38,8 @@ def edits_without_effect(plan: Plan) -> dict[EditWithoutEffect, list[Transition]
     """Each such edit, with the users for whom it changes nothing, now or later."""
     impacts = [plan.impact, *(later.impact for later in plan.later)]
     affected = {id(transition) for impact in impacts for transition in impact.affected}
+    # Only a few of the later moments are shown.
+    affected.update(map(id, plan.timeline.affected_only_later))
     changed_keys = {
         (id(transition), effect.key)
         for impact in impacts
@@ -108,8 +110,8 @@ def _setting_without_effect(
     setting = active.settings[key]
     account_id = getattr(plan.after.entities[entity_id], "account_id", None)
     contributions = active.contributions(setting, account_id if setting.per_account else None)
-    if transition.user_class and active.role != ADMINISTRATOR:
-        shared = transition.user_class.products | plan.relevance.edited_products
+    if transition.any_class and active.role != ADMINISTRATOR:
+        shared = transition.any_class.products | plan.relevance.edited_products
         contributions = {
             assigned: contribution
             for assigned, contribution in contributions.items()

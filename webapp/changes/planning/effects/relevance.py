@@ -7,6 +7,7 @@ one outdoes, leaves a few classes of users to resolve.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Set
+from itertools import chain
 from typing import Any, NamedTuple
 
 from webapp.catalog.entities import BROKER, MEMBER, DirectoryGroup, Entity, Group, Product
@@ -50,15 +51,18 @@ class _ValueChange(NamedTuple):
     new: Mapping[str, Any]
 
 
-def relevance_of(draft: Draft) -> Relevance:
+def relevance_of(
+    draft: Draft, moved_ids: Set[int] = frozenset(), *, changes_group: bool = False
+) -> Relevance:
+    """For users who move, name the products that they gain or lose, and any change of group."""
     edits = draft.edits()
-    if not edits:
+    if not (edits or moved_ids or changes_group):
         return Relevance()
     before, after = draft.base, draft.network
     settings = {**catalog_of(before).settings, **catalog_of(after).settings}
     touched_ids: set[int] = set()
     changed_members: dict[str, set[Any]] = defaultdict(set)
-    for product_id, old, new in _value_changes(draft):
+    for product_id, old, new in chain(_value_changes(draft), _as_reassigned(moved_ids, draft)):
         touched_ids.add(product_id)
         for key in old.keys() | new.keys():
             if old.get(key) != new.get(key):
@@ -66,8 +70,11 @@ def relevance_of(draft: Draft) -> Relevance:
                 members = _members(setting, old.get(key)) ^ _members(setting, new.get(key))
                 changed_members[_topic(setting)] |= members or {_WHOLE_TOPIC}
     sets_change = any(map(changes_group_set, edits))
-    if sets_change:
+    if sets_change or changes_group:
         changed_members[_GROUPS_TOPIC].add(_WHOLE_TOPIC)
+    if changes_group:
+        # The guard and the warnings ask which accounts the users bring to their new group.
+        changed_members[_ACCOUNTS_TOPIC].add(_WHOLE_TOPIC)
 
     keys = frozenset(key for key, setting in settings.items() if _topic(setting) in changed_members)
     touched_types = {
@@ -145,10 +152,14 @@ def _value_changes(draft: Draft) -> Iterator[_ValueChange]:
             product_ids = set(old.products ^ kept)
         else:
             continue
-        # The product applies to other users or contexts, so all its values count as changed.
-        for product_id in product_ids:
-            yield _ValueChange(product_id, _values(before, product_id), {})
-            yield _ValueChange(product_id, {}, _values(after, product_id))
+        yield from _as_reassigned(product_ids, draft)
+
+
+def _as_reassigned(product_ids: Set[int], draft: Draft) -> Iterator[_ValueChange]:
+    """Products that apply to other users or contexts, so that all their values count as changed."""
+    for product_id in product_ids:
+        yield _ValueChange(product_id, _values(draft.base, product_id), {})
+        yield _ValueChange(product_id, {}, _values(draft.network, product_id))
 
 
 def _has_same_limits(old: Product, new: Product) -> bool:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, Group, Item
 from webapp.catalog.needs import NEEDS, PAYMENT_KEYS, Need
 from webapp.changes.planning.draft import changes_group_set
+from webapp.changes.planning.moving import Moving
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.staying import distinctions_of_edits
+from webapp.changes.planning.transitions import Transition, moved_cohorts
 from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.needs import classes_by_need
 from webapp.decisions.classes.splitting import Distinctions
@@ -36,12 +38,15 @@ class UselessRights:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._edited_ids = {edit.subject.id for edit in plan.edits}
-        self._moves = {
-            (transition.before, transition.after)
-            for transition in plan.impact.transitions
-            if transition.after and transition.before != transition.after
+        moves = [each for each in plan.impact.transitions if each.before != each.after]
+        self._moves = {(each.before, each.after) for each in moves if each.after and not each.moved}
+        self._moved_classes = moved_cohorts(moves)
+        self._new_cohorts = {
+            each.after._replace(group_id=group_id)
+            for each in moves
+            if each.after
+            for group_id in each.users_by_group
         }
-        self._new_cohorts = {after for _, after in self._moves}
         self._before = NeedChecker(plan.before)
         self._after = NeedChecker(plan.after, new_cohorts=self._new_cohorts)
 
@@ -121,6 +126,21 @@ class UselessRights:
         for before, after in self._moves:
             if unmet := self._after.of_cohort(after):
                 yield after.group_id, unmet - self._before.of_cohort(before) if before else unmet
+        for moving, bits in self._moved_classes.items():
+            yield from self._of_moved_classes(moving, bits)
+
+    def _of_moved_classes(
+        self, moving: Moving, bits: int
+    ) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
+        before, after = self._before, self._after
+        opened = {need for each in moving.product_ids for need in after.needs_left_open_by(each)}
+        if moving.target_id:
+            opened.update(after.needs_left_open_in(moving.target_id))
+        for need, each in classes_by_need(after, moving.stored, bits, moving.distinctions, opened):
+            if unmet := after.of_class(moving.after(each.cohort), need):
+                unmet -= before.of_class(each.cohort, need)
+                for group_id in Transition.of_moved_class(moving, each).users_by_group:
+                    yield group_id, unmet
 
     def _of_staying_users(self) -> Iterator[tuple[int, frozenset[UnmetNeed]]]:
         """Users with individual products, for the needs on which the edited settings bear."""
@@ -138,9 +158,10 @@ class UselessRights:
         ]
         if not (product_ids and staying):
             return
-        classes = [transition.user_class for transition in staying if transition.user_class]
-        headcount = classes[0].headcount if classes else current_population().headcount()
-        single = (each.before for each in staying if each.before and not each.user_class)
+        classes = [transition.any_class for transition in staying if transition.any_class]
+        population = classes[0].headcount.population if classes else current_population()
+        headcount = population.headcount()
+        single = (each.before for each in staying if each.before and not each.any_class)
         positions = map(headcount.population.positions.get, map(signature_of, single))
         bits = bits_in(classes) | bits_of([each for each in positions if each is not None])
         assignees, stored = Assignees(headcount, plan.after), Assignees(headcount, plan.before)

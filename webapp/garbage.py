@@ -1,4 +1,4 @@
-"""Fewer garbage collections while a change is read, planned or applied.
+"""Fewer garbage collections while a change is planned or applied, or users are counted.
 
 A large plan keeps very many objects alive. Scanning them again and again took a quarter of an
 import's time, and nearly doubled that of every other preview.
