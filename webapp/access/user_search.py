@@ -1,5 +1,6 @@
 """Finding users, among those whom the actor reaches and by what the actor may know of them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -84,14 +85,10 @@ def first_matching_ids(
     return sa.select(UserRow.id).where(condition).order_by(UserRow.sort_key)
 
 
-def few_ids(*queries: sa.Select[int]) -> set[int] | None:
-    """The ids that the queries give together, or None if they are many."""
-    ids: set[int] = set()
-    for query in queries:
-        ids.update(db.session.scalars(query.limit(FEW_USERS + 1)))
-        if len(ids) > FEW_USERS:
-            return None
-    return ids
+def few_ids(query: sa.Select[int]) -> Sequence[int] | None:
+    """The ids that the query gives, or None if they are many."""
+    ids = db.session.scalars(query.limit(FEW_USERS + 1)).all()
+    return ids if len(ids) <= FEW_USERS else None
 
 
 def in_groups(group_ids: frozenset[int] | tuple[()]) -> sa.ColumnElement[bool]:

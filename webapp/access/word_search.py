@@ -223,7 +223,12 @@ class WordSearch:
         return list(user_ids)[:most]
 
     def frequency(self, word: str, most: int) -> int:
-        entries = sa.union_all(*(index.entries(word) for index in self._indexes))
+        # Unless they are ordered, PostgreSQL collects all entries before it applies the limit.
+        firsts = (
+            index.entries(word).order_by(*index.in_index_order()).limit(most).subquery()
+            for index in self._indexes
+        )
+        entries = sa.union_all(*(sa.select(each) for each in firsts))
         counted = sa.select(sa.func.count()).select_from(entries.limit(most).subquery())
         return db.session.execute(counted).scalar_one()
 

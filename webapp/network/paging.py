@@ -53,8 +53,13 @@ def read_id_page(number: int, query: Any, id_column: Any) -> Page[Any]:
     if not ids and skipped:
         skipped = 0
         ids = db.session.scalars(only_ids.limit(COUNT_AHEAD + 1)).all()
-    is_exact = len(ids) <= COUNT_AHEAD and skipped + len(ids) != row_limit(number)
-    total = skipped + min(len(ids), COUNT_AHEAD)
+    return counted_page(number, ids, skipped, len(ids))
+
+
+def counted_page(number: int, ids: Sequence[int], skipped: int, remaining: int) -> Page[int]:
+    """The page that begins with these ids. `remaining` counts the rows from there on."""
+    is_exact = remaining <= COUNT_AHEAD and skipped + remaining != row_limit(number)
+    total = skipped + min(remaining, COUNT_AHEAD)
     return Page(ids[:PAGE_SIZE], skipped // PAGE_SIZE + 1, total, is_exact)
 
 
