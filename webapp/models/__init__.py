@@ -10,7 +10,14 @@ from webapp.models.configuration import (
     RuleRow,
 )
 from webapp.models.database import Base, db, is_in, now, write_transaction
-from webapp.models.history import ChangeRow, EntryRow, EventRow, LogBlockRow
+from webapp.models.history import (
+    ChangeRow,
+    EntryRow,
+    EventRow,
+    LogBlockRow,
+    LogWordEntriesRow,
+    LogWordRow,
+)
 from webapp.models.holdings import (
     AdRow,
     CardRow,
@@ -82,6 +89,8 @@ __all__ = [  # not a message
     "ItemRow",
     "LinkRow",
     "LogBlockRow",
+    "LogWordEntriesRow",
+    "LogWordRow",
     "MailChoiceRow",
     "MailFailureRow",
     "ManualDeliveryRow",

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from webapp.models.database import Base, deferred_foreign_key
+from webapp.models.database import Base, Key, deferred_foreign_key
 
 
 class ChangeRow(Base):
@@ -72,6 +72,28 @@ class LogBlockRow(Base):
     user_ids: Mapped[str]
     # The distinct words of the entries' texts and of their changes' comments.
     words: Mapped[str]
+
+
+class LogWordRow(Base):
+    """Each word of the summarised blocks once, so that a search finds those that contain a text."""
+
+    __tablename__ = "log_words"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    word: Mapped[str] = mapped_column(Key, primary_key=True)
+
+
+class LogWordEntriesRow(Base):
+    """The entries of one block that have a word. It is made and deleted with the summary."""
+
+    __tablename__ = "log_word_entries"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    word: Mapped[str] = mapped_column(Key, primary_key=True)
+    block: Mapped[int] = mapped_column(primary_key=True)
+    # The position in the block of the first such entry, and from there a hexadecimal bitset.
+    first: Mapped[int]
+    bits: Mapped[str]
 
 
 class EventRow(Base):

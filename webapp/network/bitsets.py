@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 # A count for each position, as one bitset for each binary digit, the lowest first.
 Counts = tuple[int, ...]
+_PIECE = 8192
 
 
 def bits_of(positions: Collection[int]) -> int:
@@ -25,6 +26,17 @@ def positions_in(bits: int) -> Iterator[int]:
     while position >= 0:
         yield position
         position = digits.find("1", position + 1)
+
+
+def highest_positions(bits: int, most: int) -> list[int]:
+    """In rising order. Only the top of the bitset is spelled out, a piece at a time."""
+    positions: list[int] = []
+    while bits and len(positions) < most:
+        start = max(0, bits.bit_length() - _PIECE)
+        piece = bits >> start
+        positions[:0] = [start + position for position in positions_in(piece)]
+        bits ^= piece << start
+    return positions[-most:]
 
 
 def lowest(bits: int) -> int:

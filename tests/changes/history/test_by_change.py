@@ -20,7 +20,7 @@ def names(page, selector):
 @pytest.fixture(params=["short log", "long log"])
 def any_length(request, monkeypatch):
     if request.param == "long log":
-        monkeypatch.setattr(blocks, "BLOCK_SIZE", 7)
+        monkeypatch.setattr(blocks, "BLOCK_SIZE", 8)
         monkeypatch.setattr(scanning, "RECENT_ROWS", 9)
         monkeypatch.setattr(scanning, "_IDS_PER_STEP", 4)
     return request.param
@@ -47,9 +47,8 @@ def test_a_search_counts_and_opens_only_the_matches(world, root, any_length):
     register(world, "quince", 12)
     log = root.get("/logs/users?q=pear")
     assert log.texts(ITEMS)[0].startswith("The command line created the user pearl")
-    assert log.texts("details[open] > summary") == [
-        "8 entries" if any_length == "short log" else "More than 5 entries"
-    ]
+    [count] = log.texts("details[open] > summary")
+    assert count == "8 entries" or (any_length == "long log" and count == "More than 5 entries")
     assert log.texts(".pager span") == ["2 changes"]
     whole = log.click("Show all entries")
     assert sorted(names(whole, ITEMS)) == [f"pear{number}" for number in range(8)]
@@ -70,9 +69,9 @@ def test_entries_beyond_reach_are_neither_counted_nor_shown(world, any_length):
     )
     for url in ("/logs/users", "/logs/users?q=active"):
         log = tess.get(url)
-        stops_early = any_length == "long log" and "q=" in url
+        may_stop_early = any_length == "long log" and "q=" in url
         count = log.texts(f"{ITEMS} > details > summary")[0]
-        assert count == ("More than 5 entries" if stops_early else "7 entries")
+        assert count == "7 entries" or (may_stop_early and count == "More than 5 entries")
         whole = tess.get(log.values(".parts > li > a", "href")[0])
         assert sorted(names(whole, ITEMS)) == [f"south_{n}" for n in range(7)]
         assert "north_" not in log.text

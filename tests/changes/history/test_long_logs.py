@@ -13,12 +13,12 @@ from webapp.changes.commands.bulk import AssignToMatches, UserSearch
 from webapp.changes.commands.users import DeleteUser, UpdateUser
 from webapp.changes.history import blocks, scanning
 from webapp.changes.perform import perform
-from webapp.models import LogBlockRow, db
+from webapp.models import LogBlockRow, LogWordEntriesRow, LogWordRow, db
 
 
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_SIZE", 3)
+    monkeypatch.setattr(blocks, "BLOCK_SIZE", 8)
     monkeypatch.setattr(scanning, "RECENT_ROWS", 4)
     monkeypatch.setattr(scanning, "_IDS_PER_STEP", 2)
 
@@ -37,18 +37,31 @@ def summaries(world):
         return db.session.execute(sa.select(LogBlockRow.__table__)).all()
 
 
+def summaries_as_text(world):
+    with world.app.app_context():
+        tables = (model.__table__ for model in (LogBlockRow, LogWordRow, LogWordEntriesRow))
+        return [str(db.session.execute(sa.select(table)).all()) for table in tables]
+
+
 def found(client, url):
-    return client.get(url).texts("#results li, #results tbody tr")
+    """The entries that are shown, without the counts, which depend on where reading stopped."""
+    return client.get(url).texts("#results li > p, #results li li li, #results tbody tr")
+
+
+def found_by_reading_all(client, url):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scanning, "RECENT_ROWS", 10**6)
+        return found(client, url)
 
 
 @pytest.fixture
 def history(world, clock):
     """Each kind of match, with entries between that put it in a block of its own."""
-    fillers = (f"filler{number}" for number in range(100))
+    fillers = (f"filler{number}" for number in range(200))
 
     def pause():
         clock.advance(days=1)
-        register(world, *(next(fillers) for _ in range(4)))
+        register(world, *(next(fillers) for _ in range(9)))
 
     def commented():
         with world.app.app_context():
@@ -95,13 +108,14 @@ def test_it_finds_what_reading_the_whole_log_finds(history):
         "bulk-actions?q=",
     ]
     for query in queries:
-        whole = found(chief, f"/logs/{query}&thorough=1")
+        whole = found_by_reading_all(chief, f"/logs/{query}")
         assert whole, query
         assert found(chief, f"/logs/{query}") == whole, query
+        assert found(chief, f"/logs/{query}&thorough=1") == whole, query
     assert len(summaries(history)) > 15
     tess = log_in_new_actor(history, {"user_logs": True})
     for query in ("users?q=petra", "users?q=south", "users?q=active"):
-        assert found(tess, f"/logs/{query}") == found(tess, f"/logs/{query}&thorough=1")
+        assert found(tess, f"/logs/{query}") == found_by_reading_all(tess, f"/logs/{query}")
 
 
 def test_a_search_with_no_match_reads_no_summarised_block(history):
@@ -122,11 +136,11 @@ def test_the_middle_of_an_older_name_is_found_on_request(history):
 
 def test_a_purge_erases_names_from_the_summaries(history):
     history.run("run-due")
-    assert "pia" in str(summaries(history))
+    assert all("pia" in text for text in summaries_as_text(history))
     for status in ("removed", "purged"):
         history.perform(command_for(history, "set_status", "users/petra", status))
     for _before_and_after_they_are_made_again in range(2):
-        assert "pia" not in str(summaries(history))
+        assert not any("pia" in text for text in summaries_as_text(history))
         history.run("run-due")
 
 

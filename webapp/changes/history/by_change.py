@@ -4,7 +4,7 @@ Changes are serial, so the entries of each are consecutive. Once enough of a lar
 the rest of it is skipped unread.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.changes.history import scanning
+from webapp.changes.history.lookahead import Lookahead
 from webapp.changes.history.reading import Entry, entries_from
 from webapp.models import EntryRow, db, is_in
 from webapp.network.paging import COUNT_AHEAD, PAGE_SIZE
@@ -58,7 +59,7 @@ class _Found:
 def read_change_page(
     number: int,
     condition: sa.ColumnElement[bool],
-    parts: Iterable[scanning.Part],
+    scan: scanning.Scan,
     actor: Actor,
     *,
     is_search: bool,
@@ -67,7 +68,8 @@ def read_change_page(
     counted = _COUNTED_IN_SEARCH if is_search else _COUNTED
     found: list[_Found] = []
     is_exact = True
-    for _ in _collect(found, condition, parts, counted):
+    per_page = PAGE_SIZE // SHOWN_ENTRIES if is_search else PAGE_SIZE
+    for _ in _collect(found, condition, scan, counted, per_page):
         if len(_pages(found, is_search)) > number:
             is_exact = False
             break
@@ -77,34 +79,43 @@ def read_change_page(
     return ChangePage(rows, number, len(found) - (not is_exact), is_exact, number < len(pages))
 
 
-def ids_of_change(change_id: int) -> range:
-    return range(_first_entry_id(change_id), _first_entry_id(change_id + 1))
-
-
 def _collect(
     found: list[_Found],
     condition: sa.ColumnElement[bool],
-    parts: Iterable[scanning.Part],
+    scan: scanning.Scan,
     counted: int,
+    large_per_page: int,
 ) -> Iterator[None]:
-    """Adds to `found`, and yields before each further query, so that the caller can stop."""
+    """Adds to `found`, and yields before each further step, so that the caller can stop."""
     matches = sa.select(EntryRow.id, EntryRow.change_id).where(condition)
-    end, limit = scanning.newest_id(EntryRow) + 1, COUNT_AHEAD + 1
-    for part in parts:
-        while remaining := scanning.within(part, range(end)):
+    lookahead = Lookahead(condition, scan, counted + 1)
+    end, limit = scan.end, COUNT_AHEAD + 1
+    while True:
+        if end in lookahead.large_changes and limit == counted + 1:
             yield
-            query = matches.where(scanning.has_id_in(EntryRow, remaining))
+            change_id, entry_ids = lookahead.large_changes[end]
+            found.append(_Found(change_id, entry_ids))
+            end = entry_ids[-1]
+        elif part := scan.newest_part(range(end)):
+            yield
+            query = matches.where(scanning.has_id_in(EntryRow, part))
             rows = db.session.execute(query.order_by(EntryRow.id.desc()).limit(limit)).all()
             for entry_id, change_id in rows:
                 if not found or found[-1].change_id != change_id:
                     found.append(_Found(change_id))
                 found[-1].entry_ids.append(entry_id)
-            end = remaining[0] if len(rows) < limit else rows[-1].id
+            end = part[0] if len(rows) < limit else rows[-1].id
             limit = min(2 * limit, COUNT_AHEAD + 1)
-            if rows and len(found[-1].entry_ids) > counted:
-                first_id = _first_entry_id(found[-1].change_id)
-                found[-1].is_whole = end <= first_id
-                end, limit = min(end, first_id), counted + 1
+            if not rows:
+                continue
+        else:
+            return
+        if len(found[-1].entry_ids) > counted:
+            # After two large changes in a row, more are likely to follow.
+            is_series = len(found) > 1 and not found[-2].is_whole
+            first_id = lookahead.first_id(found[-1].change_id, large_per_page if is_series else 0)
+            found[-1].is_whole = end <= first_id
+            end, limit = min(end, first_id), counted + 1
 
 
 def _pages(found: Sequence[_Found], is_search: bool) -> list[list[_Found]]:
@@ -133,31 +144,3 @@ def _load(found: Sequence[_Found], counted: int, actor: Actor) -> list[LoggedCha
             total = COUNT_AHEAD if total > COUNT_AHEAD else counted
         changes.append(LoggedChange(entries[change.change_id], total, change.is_whole))
     return changes
-
-
-def _first_entry_id(change_id: int) -> int:
-    """The id below which all entries are of earlier changes.
-
-    This is a binary search, since PostgreSQL would read all of a change's entries for their `min`.
-    """
-    return db.session.execute(_FIRST_ENTRY_ID, {"change_id": change_id}).scalar_one()
-
-
-def _binary_search() -> sa.Select[int]:
-    newest = sa.select(sa.func.coalesce(sa.func.max(EntryRow.id), 0)).scalar_subquery()
-    bounds = sa.select(
-        sa.cast(sa.literal_column("0"), sa.BigInteger).label("low"), (newest + 1).label("high")
-    )
-    search = bounds.cte("search", recursive=True)
-    low, high = search.c.low, search.c.high
-    middle = low + (high - low) // 2
-    change_there = sa.select(EntryRow.change_id).where(EntryRow.id >= middle).order_by(EntryRow.id)
-    first_there = change_there.limit(1).correlate(search).scalar_subquery()
-    is_earlier = first_there < sa.bindparam("change_id")
-    halved = sa.select(
-        sa.case((is_earlier, middle), else_=low), sa.case((is_earlier, high), else_=middle)
-    )
-    return sa.select(sa.func.min(search.union_all(halved.where(high - low > 1)).c.high))
-
-
-_FIRST_ENTRY_ID = _binary_search()

@@ -1,6 +1,5 @@
 """Pages of the configuration log, the user log, the access log and the live sessions."""
 
-from collections.abc import Iterable
 from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
@@ -12,15 +11,11 @@ from webapp.access.user_search import UserFilter
 from webapp.access.word_search import ids_by_username_prefix
 from webapp.catalog.entities import BROKER
 from webapp.changes.history import blocks, reading, scanning
-from webapp.changes.history.by_change import ChangePage, ids_of_change, read_change_page
+from webapp.changes.history.by_change import ChangePage, read_change_page
+from webapp.changes.history.candidates import candidates_for
+from webapp.changes.history.change_bounds import ids_of_change
 from webapp.changes.history.reading import Entry
-from webapp.changes.history.search import (
-    Term,
-    candidates_for,
-    has_username_with,
-    is_of_change,
-    read_terms,
-)
+from webapp.changes.history.search import Term, has_username_with, is_of_change, read_terms
 from webapp.changes.history.titles import TitleCode
 from webapp.logins import sessions
 from webapp.models import (
@@ -34,6 +29,7 @@ from webapp.models import (
     write_transaction,
 )
 from webapp.models.database import starts_with, unindexed
+from webapp.network.bitsets import bits_of
 from webapp.network.calendar import end_of, start_of
 from webapp.network.paging import Page, read_page
 from webapp.text.names import search_form
@@ -48,7 +44,7 @@ class LogQuery(NamedTuple):
     text: str = ""
     first_day: date | None = None
     last_day: date | None = None
-    # Whether to read all of a long log, which also finds the middle of an older user name.
+    # Whether to find the middle of a user name in a long log's older entries too.
     is_thorough: bool = False
     change_id: int | None = None
 
@@ -108,19 +104,19 @@ def access_records(event: str, query: LogQuery, actor: Actor) -> Page[AccessRow]
         named = has_username_with(word, AccessRow.user_id)
         conditions.append(named | starts_with(AccessRow.address, word))
     if query.is_filtered and not query.is_thorough and scanning.is_long(AccessRow):
-        candidates = partial(_access_candidates, word, query)
-        return scanning.scan_page(query.page, AccessRow, conditions, candidates)
+        scan = scanning.Scan(AccessRow, partial(_access_candidates, word, query))
+        return scanning.scan_page(query.page, AccessRow, conditions, scan)
     return read_page(query.page, AccessRow, *conditions)
 
 
-def _access_candidates(word: str, query: LogQuery) -> scanning.Candidates:
+def _access_candidates(word: str, query: LogQuery) -> int:
     if word:
         by_user = AccessRow.user_id.in_(ids_by_username_prefix(word))
         queries = (
             sa.select(AccessRow.id).where(each)
             for each in (by_user, starts_with(AccessRow.address, word))
         )
-        return scanning.Candidates(ids=db.session.scalars(sa.union_all(*queries)).all())
+        return bits_of(db.session.scalars(sa.union_all(*queries)).all())
     # Ids follow the time only roughly, so many rows are read at each end of the period.
     in_period = sa.select(AccessRow.id).where(*_in_period(AccessRow.at, query)).limit(1000)
     ids = [
@@ -128,7 +124,7 @@ def _access_candidates(word: str, query: LogQuery) -> scanning.Candidates:
         for order in (AccessRow.at, AccessRow.at.desc())
         for row_id in db.session.scalars(in_period.order_by(order))
     ]
-    return scanning.Candidates([range(min(ids), max(ids) + 1)] if ids else [])
+    return scanning.bits_of_range(range(min(ids), max(ids) + 1)) if ids else 0
 
 
 def skips_inside_names(query: LogQuery, *, of_access: bool = False) -> bool:
@@ -166,20 +162,22 @@ def _whole_log(scope: sa.ColumnElement[bool], query: LogQuery, actor: Actor) -> 
         ids = ids_of_change(query.change_id)
         return _entries(scope & (EntryRow.id >= ids.start) & (EntryRow.id < ids.stop), query, actor)
     condition = sa.and_(scope, *_filters(read_terms(query.text, actor), query))
-    return _changes(condition, [range(scanning.newest_id(EntryRow) + 1)], query, actor)
+    return _changes(condition, scanning.Scan(EntryRow), query, actor)
 
 
 def _changes(
-    condition: sa.ColumnElement[bool], parts: Iterable[scanning.Part], query: LogQuery, actor: Actor
+    condition: sa.ColumnElement[bool], scan: scanning.Scan, query: LogQuery, actor: Actor
 ) -> ChangePage:
-    return read_change_page(query.page, condition, parts, actor, is_search=bool(query.text))
+    return read_change_page(query.page, condition, scan, actor, is_search=bool(query.text))
 
 
 def _user_log_entries(
     scope: sa.ColumnElement[bool], query: LogQuery, actor: Actor, *of_blocks: sa.ColumnElement[bool]
 ) -> LogPage:
     """`of_blocks` are true of each block that has an entry within the scope."""
-    if query.is_thorough or not (query.is_filtered or of_blocks) or not scanning.is_long(EntryRow):
+    # A thorough search of one change reads it whole, and so counts its matches.
+    is_read_whole = query.is_thorough and query.change_id
+    if is_read_whole or not (query.is_filtered or of_blocks) or not scanning.is_long(EntryRow):
         return _whole_log(scope, query, actor)
     blocks.summarise_full_blocks()
     log = blocks.Blocks()
@@ -188,13 +186,15 @@ def _user_log_entries(
         *_in_period(LogBlockRow.latest, query._replace(last_day=None)),
         *_in_period(LogBlockRow.earliest, query._replace(first_day=None)),
     ]
-    candidates = partial(candidates_for, terms, log, *of_blocks, *in_period)
+    candidates = partial(
+        candidates_for, terms, log, [*of_blocks, *in_period], inside_names=query.is_thorough
+    )
+    scan = scanning.Scan(EntryRow, candidates)
     conditions = [scope, *_filters(terms, query)]
     if not query.change_id:
-        parts = scanning.parts_of(EntryRow, candidates)
-        return _changes(unindexed(*conditions), parts, query, actor)
+        return _changes(unindexed(*conditions), scan, query, actor)
     only = ids_of_change(query.change_id)
-    page = scanning.scan_page(query.page, EntryRow, conditions, candidates, only)
+    page = scanning.scan_page(query.page, EntryRow, conditions, scan, only)
     return page.with_rows(reading.entries_from(page.rows, actor))
 
 

@@ -3,27 +3,24 @@
 A present name finds all of a subject's entries. A former name finds those made under that name.
 """
 
-import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
-from webapp.access.word_search import ids_by_username_prefix, ids_by_username_words
+from webapp.access.word_search import ids_by_username_words
 from webapp.catalog.entities import BROKER
-from webapp.changes.history import blocks
 from webapp.changes.history.reading import is_visible
-from webapp.changes.history.scanning import Candidates
 from webapp.models import BrokeringRow, ChangeRow, EntryRow, UserRow, db, is_in
-from webapp.models.database import looked_up, unindexed
+from webapp.models.database import is_sqlite, looked_up, unindexed
 from webapp.text.names import search_form
 
 _MOST_WORDS = 8
 _MAX_BROKERS = 50
+_FEW_CHANGES = 1000
 # Each former name adds a condition, and one letter can match the names of thousands of entities.
 _MOST_FORMER_NAMES = 50
-_MOST_COUNTED_USERS = 20_000
 
 
 class FormerName(NamedTuple):
@@ -63,13 +60,6 @@ class Term(NamedTuple):
             *map(_mentions_under_former_name, self.former_entity_names),
         )
 
-    def block_condition(self) -> sa.ColumnElement[bool]:
-        """True of each block of the user log in which more than a subject's name can match."""
-        texts = [self.word, *(former.name for former in self.former_entity_names)]
-        former_author_ids = (former.subject_id for former in self.former_authors)
-        user_ids = {*self.broker_ids, *self.author_ids, *former_author_ids}
-        return sa.or_(*map(blocks.has_text, texts), blocks.names_any(user_ids))
-
     def _is_in_change(self) -> sa.ColumnElement[bool]:
         by_former_author = (
             (ChangeRow.actor_id == former.subject_id)
@@ -91,7 +81,13 @@ def has_username_with(word: str, user_id: Any) -> sa.ColumnElement[bool]:
 
 
 def is_of_change(*conditions: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
-    return looked_up(sa.select(ChangeRow.id).where(ChangeRow.id == EntryRow.change_id, *conditions))
+    matching = sa.select(ChangeRow.id).where(*conditions)
+    is_own = looked_up(matching.where(ChangeRow.id == EntryRow.change_id))
+    if is_sqlite():
+        return is_own
+    # PostgreSQL ignores the index of a short table, and would read all of it for each entry.
+    is_listed = EntryRow.change_id.in_(matching.where(ChangeRow.id <= _FEW_CHANGES))
+    return sa.case((EntryRow.change_id <= _FEW_CHANGES, is_listed), else_=is_own)
 
 
 def read_terms(
@@ -128,45 +124,6 @@ def read_terms(
             )
         )
     return terms
-
-
-def candidates_for(
-    terms: list[Term], log: blocks.Blocks, *block_conditions: sa.ColumnElement[bool]
-) -> Candidates:
-    """The places in the user log that the rarest word leaves."""
-    allowed = log.where(*block_conditions)
-    ids: list[int] = []
-    if terms:
-        options = [_places(term, log) for term in terms]
-        for places in options:
-            if not places.subjects:
-                allowed &= places.blocks
-        rarest = min(
-            options, key=lambda each: len(each.blocks & allowed) * blocks.BLOCK_SIZE + each.subjects
-        )
-        allowed &= rarest.blocks
-        for is_subject in rarest.subject_conditions if rarest.subjects else ():
-            ids += db.session.scalars(sa.select(EntryRow.id).where(is_subject))
-    return Candidates([blocks.id_range(block) for block in allowed], ids)
-
-
-class _Places(NamedTuple):
-    blocks: set[int]
-    # How many users have or had the word in their name, and the conditions for their entries.
-    subjects: float
-    subject_conditions: list[sa.ColumnElement[bool]]
-
-
-def _places(term: Term, log: blocks.Blocks) -> _Places:
-    former_ids = [user_id for user_id, name in log.former_usernames if term.word in name]
-    present_ids = ids_by_username_prefix(term.word)
-    counted = present_ids.limit(_MOST_COUNTED_USERS).subquery()
-    present = db.session.execute(sa.select(sa.func.count()).select_from(counted)).scalar_one()
-    return _Places(
-        log.where(term.block_condition()),
-        len(former_ids) + present if present < _MOST_COUNTED_USERS else math.inf,
-        [EntryRow.subject_id.in_(present_ids), is_in(EntryRow.subject_id, former_ids)],
-    )
 
 
 def _is_in(name: str, words: list[str]) -> bool:
