@@ -28,7 +28,8 @@ def as_markup(message: Message) -> Markup:
         name: isolates_as_html(format_parameter(value))
         for name, value in message.parameters.items()
     }
-    return escape(message.template.text_for(message.parameters)).format(**parameters)
+    # All parts are escaped by now, and `Markup.format` is several times slower.
+    return Markup(str(escape(message.template.text_for(message.parameters))).format_map(parameters))
 
 
 FUNCTIONS = {
