@@ -4,9 +4,11 @@ import pytest
 
 from tests.support.actors import log_in_new_actor
 from tests.support.commands import command_for
+from webapp.changes.commands.base import Batch
 from webapp.changes.history import blocks, by_change, scanning
 
 ITEMS, PARTS = ".timeline > li", ".parts > li > p"
+SWAP = {"HX-Request": "true"}
 
 
 def register(world, prefix, count, group="south_members"):
@@ -15,6 +17,15 @@ def register(world, prefix, count, group="south_members"):
 
 def names(page, selector):
     return page.texts(f"{selector} a[href^='/users/']")
+
+
+def opened_items(page):
+    """The text of each item, with the entries that opening it would load."""
+    texts = page.texts(ITEMS)
+    for number in range(len(texts)):
+        for url in page.values(f"{ITEMS}:nth-child({number + 1}) > details[hx-get]", "hx-get"):
+            texts[number] += " ".join(page.client.get(url, headers=SWAP).texts("li > p"))
+    return texts
 
 
 @pytest.fixture(params=["short log", "long log"])
@@ -39,6 +50,25 @@ def test_an_applied_file_is_one_item_that_leads_to_all_its_entries(world, root):
     first = root.get(log.values(f"{ITEMS}:nth-child(2) .parts > li > a", "href")[0])
     listed = names(first, ITEMS) + names(first.click("Next"), ITEMS)
     assert sorted(listed) == sorted(f"new{number}" for number in range(45))
+
+
+def test_opening_a_large_change_loads_its_newest_entries(world, root):
+    register(world, "new", 9)
+    [url] = root.get("/logs/users").values(f"{ITEMS}:first-child > details", "hx-get")
+    # Without HTMX the same address is the page of all entries.
+    whole = names(root.get(url), ITEMS)
+    assert len(whole) == 9
+    assert names(root.get(url, headers=SWAP), "li") == whole[:5]
+
+
+def test_a_folded_change_offers_its_undo_though_its_newest_entry_is_a_removal(world, root):
+    register(world, "new", 7)
+    changes = [command_for(world, "set_status", f"users/new{n}", "blocked") for n in range(6)]
+    changes.append(command_for(world, "set_status", "users/new6", "removed"))
+    world.perform(Batch(commands=tuple(changes)))
+    log = root.get("/logs/users")
+    assert "removed" in root.get(log.values(".parts > li > a", "href")[0]).texts(ITEMS)[0]
+    assert "Undo" in log.texts(f"{ITEMS}:first-child > p a")
 
 
 def test_a_search_counts_and_opens_only_the_matches(world, root, any_length):
@@ -74,7 +104,7 @@ def test_entries_beyond_reach_are_neither_counted_nor_shown(world, any_length):
         assert count == "7 entries" or (may_stop_early and count == "More than 5 entries")
         whole = tess.get(log.values(".parts > li > a", "href")[0])
         assert sorted(names(whole, ITEMS)) == [f"south_{n}" for n in range(7)]
-        assert "north_" not in log.text
+        assert "north_" not in " ".join(opened_items(log))
 
 
 def test_pages_hold_each_change_once_when_large_ones_are_skipped(
@@ -90,7 +120,7 @@ def test_pages_hold_each_change_once_when_large_ones_are_skipped(
         pages = [root.get(f"/logs/users?{query}")]
         while pages[-1].has("[rel=next]"):
             pages.append(pages[-1].click("Next"))
-        items = [item for page in pages for item in page.texts(ITEMS) if "user lot" in item]
+        items = [item for page in pages for item in opened_items(page) if "user lot" in item]
         assert [item.partition("user lot")[2][0] for item in items] == list("ihgfedcba")
         assert "5 entries" in items[0]
         assert "More than" not in items[0]

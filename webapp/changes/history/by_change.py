@@ -4,8 +4,9 @@ Changes are serial, so the entries of each are consecutive. Once enough of a lar
 the rest of it is skipped unread.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -25,11 +26,13 @@ _COUNTED, _COUNTED_IN_SEARCH = 100, SHOWN_ENTRIES
 class LoggedChange(NamedTuple):
     """What a log has of one change: the entries within reach that pass the filters."""
 
-    # The newest few.
+    # The newest few. Perhaps only one if it is folded.
     entries: list[Entry]
     total: int
     # False if there are more than `total`.
     is_exact: bool
+    # Whether its entries are read only once it is opened.
+    is_folded: bool
 
     @property
     def is_summarised(self) -> bool:
@@ -75,7 +78,7 @@ def read_change_page(
             break
     pages = _pages(found, is_search)
     number = number if number <= len(pages) else 1
-    rows = _load(pages[number - 1], counted, actor)
+    rows = _load(pages[number - 1], counted, actor, is_search)
     return ChangePage(rows, number, len(found) - (not is_exact), is_exact, number < len(pages))
 
 
@@ -131,16 +134,41 @@ def _pages(found: Sequence[_Found], is_search: bool) -> list[list[_Found]]:
     return pages
 
 
-def _load(found: Sequence[_Found], counted: int, actor: Actor) -> list[LoggedChange]:
-    ids = [entry_id for change in found for entry_id in change.entry_ids[:SHOWN_ENTRIES]]
-    query = sa.select(EntryRow).where(is_in(EntryRow.id, ids)).order_by(EntryRow.id.desc())
-    entries: dict[int, list[Entry]] = {}
-    for entry in entries_from(db.session.scalars(query).all(), actor):
-        entries.setdefault(entry.change.id, []).append(entry)
+def _load(
+    found: Sequence[_Found], counted: int, actor: Actor, is_search: bool
+) -> list[LoggedChange]:
+    folded = {
+        change.change_id
+        for change in found
+        if not is_search and len(change.entry_ids) > SHOWN_ENTRIES
+    }
+    entries = _entries_by_change(
+        (
+            change.entry_ids[: 1 if change.change_id in folded else SHOWN_ENTRIES]
+            for change in found
+        ),
+        actor,
+    )
+    # A change offers its undo if any of the newest few entries does.
+    if in_doubt := {each for each in folded if not entries[each][0].is_undoable}:
+        entries |= _entries_by_change(
+            (change.entry_ids[:SHOWN_ENTRIES] for change in found if change.change_id in in_doubt),
+            actor,
+        )
     changes = []
     for change in found:
         total = len(change.entry_ids)
         if not change.is_whole:
             total = COUNT_AHEAD if total > COUNT_AHEAD else counted
-        changes.append(LoggedChange(entries[change.change_id], total, change.is_whole))
+        is_folded = change.change_id in folded
+        changes.append(LoggedChange(entries[change.change_id], total, change.is_whole, is_folded))
     return changes
+
+
+def _entries_by_change(ids: Iterable[list[int]], actor: Actor) -> dict[int, list[Entry]]:
+    query = sa.select(EntryRow).where(is_in(EntryRow.id, chain.from_iterable(ids)))
+    rows = db.session.scalars(query.order_by(EntryRow.id.desc())).all()
+    entries: dict[int, list[Entry]] = {}
+    for entry in entries_from(rows, actor):
+        entries.setdefault(entry.change.id, []).append(entry)
+    return entries

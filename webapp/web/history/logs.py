@@ -1,13 +1,14 @@
 """The configuration log, the user log and the access log, and the history of one entity or user."""
 
 from flask import Blueprint, Response, abort, url_for
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from webapp.access.actor import VIEW
 from webapp.catalog.entities import GROUPS, DirectoryGroup, Group, NetworkRule, Product
 from webapp.catalog.lists.types import LISTS
 from webapp.changes.history import logs
 from webapp.changes.history.actions import Action
+from webapp.changes.history.by_change import SHOWN_ENTRIES, ChangePage
 from webapp.changes.history.reading import Entry
 from webapp.logins.access_log import ACCESS_EVENT_LABELS
 from webapp.text.messages import gettext
@@ -19,10 +20,12 @@ from webapp.web.common.isolation import isolates_as_html
 from webapp.web.common.loading import load_group, load_product, load_rule, load_user
 from webapp.web.common.paging import page_number
 from webapp.web.common.rendering import (
+    is_swap,
     parse_int,
     query_arg,
     query_date,
     redirect_to,
+    render_page,
     render_search_page,
 )
 from webapp.web.common.template_messages import as_markup
@@ -55,38 +58,21 @@ def index() -> Response:
 @allow(CONFIGURATION)
 def configuration() -> Response:
     page = logs.configuration_entries(_log_query(), actor())
-    return render_search_page(
-        "history/changes.html",
-        "history/entries.html",
-        title=gettext("Configuration log"),
-        page=page,
-    )
+    return _log_page(gettext("Configuration log"), page)
 
 
 @blueprint.get("/logs/users")
 @allow(USER_LOG)
 def users() -> Response:
     page = logs.user_entries(_log_query(), actor())
-    return render_search_page(
-        "history/changes.html",
-        "history/entries.html",
-        title=gettext("User log"),
-        page=page,
-        skips_inside_names=logs.skips_inside_names(_log_query()),
-    )
+    return _log_page(gettext("User log"), page, logs.skips_inside_names(_log_query()))
 
 
 @blueprint.get("/logs/bulk-actions")
 @allow(BULK_ACTIONS)
 def bulk_actions() -> Response:
     page = logs.bulk_action_entries(_log_query(), actor())
-    return render_search_page(
-        "history/changes.html",
-        "history/entries.html",
-        title=gettext("Bulk actions"),
-        page=page,
-        skips_inside_names=logs.skips_inside_names(_log_query()),
-    )
+    return _log_page(gettext("Bulk actions"), page, logs.skips_inside_names(_log_query()))
 
 
 @blueprint.get("/logs/access")
@@ -179,6 +165,19 @@ def history_of_field(user: User, field: str) -> list[Entry]:
     return logs.field_entries(user.id, field, actor())
 
 
+def _log_page(title: str, page: logs.LogPage, skips_inside_names: bool = False) -> Response:
+    """The log, or the newest entries of a folded change that has just been opened."""
+    if is_swap() and query_arg("newest") and not isinstance(page, ChangePage):
+        return render_page("history/newest_entries.html", entries=page.rows[:SHOWN_ENTRIES])
+    return render_search_page(
+        "history/changes.html",
+        "history/entries.html",
+        title=title,
+        page=page,
+        skips_inside_names=skips_inside_names,
+    )
+
+
 def _history_tab(owner: Product | Group | User) -> Response:
     page = logs.subject_entries(owner.id, _log_query(), actor())
     return render_search_page("history/tab.html", "history/entries.html", owner=owner, page=page)
@@ -207,10 +206,10 @@ def offers_undo(entry: Entry) -> bool:
 @blueprint.app_template_global()
 def entry_sentence(entry: Entry, url: str | None) -> Markup:
     """The entry's sentence, with its author in bold and its subject linked to `url`, if any."""
-    author = Markup("<strong>{}</strong>").format(_name_as_html(entry.author))
+    author = Markup(f"<strong>{_name_as_html(entry.author)}</strong>")
     name = _name_as_html(entry.subject_name)
     if url:
-        name = Markup('<a href="{}">{}</a>').format(url, name)
+        name = Markup(f'<a href="{escape(url)}">{name}</a>')
     return as_markup(entry.describe(author, name))
 
 
