@@ -16,7 +16,7 @@ from webapp.access.user_search import UserFilter, few_ids, first_matching_ids, i
 from webapp.access.word_search import WordSearch
 from webapp.catalog.entities import BROKER
 from webapp.models import CohortProductRow, UserRow, db, is_in
-from webapp.models.database import looked_up, unindexed
+from webapp.models.database import is_in_selected, looked_up, select_numbers, unindexed
 from webapp.network.paging import PAGE_SIZE, Page, counted_page, read_id_page, row_limit
 from webapp.users.records import count_users
 
@@ -69,9 +69,8 @@ def _in_cohorts(user_filter: UserFilter, actor: Actor, counted: Counted) -> sa.C
     """The matches, from the index of cohorts and statuses."""
     statuses = [user_filter.status] if user_filter.status else actor.reach.statuses
     has_status = UserRow.status.in_(statuses)
-    return is_in(UserRow.cohort_id, counted.cohort_ids()) & (
-        has_status if user_filter.status else unindexed(has_status)
-    )
+    in_cohorts = is_in_selected(UserRow.cohort_id, select_numbers(counted.cohort_ids()))
+    return in_cohorts & (has_status if user_filter.status else unindexed(has_status))
 
 
 def _read_counted(

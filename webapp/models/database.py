@@ -114,6 +114,13 @@ def is_in(column: Any, values: Iterable[Any]) -> sa.ColumnElement[bool]:
     return column == sa.any_(sa.literal(value_list, array))  # type: ignore[no-any-return]
 
 
+def is_in_selected(column: Any, query: sa.Select[int]) -> sa.ColumnElement[bool]:
+    """`column IN query`, read from the column's index. PostgreSQL might otherwise read all rows."""
+    if is_sqlite():
+        return column.in_(query)  # type: ignore[no-any-return]
+    return column == sa.any_(sa.func.array(query.scalar_subquery()))  # type: ignore[no-any-return]
+
+
 def unindexed(*conditions: sa.ColumnElement[bool]) -> sa.ColumnElement[bool]:
     """The conditions in a form that no index serves, so that the rest of a query picks the plan."""
     return sa.case((sa.and_(*conditions), sa.literal_column("1"))).is_not(None)
