@@ -19,7 +19,7 @@ from webapp.models import LogBlockRow, LogWordEntriesRow, LogWordRow, db
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 8)
-    monkeypatch.setattr(scanning, "RECENT_ROWS", 4)
+    monkeypatch.setattr(scanning, "RECENT_ROWS", 8)
     monkeypatch.setattr(scanning, "_IDS_PER_STEP", 2)
 
 
@@ -160,7 +160,8 @@ def test_a_summary_made_across_a_change_is_not_stored(world, monkeypatch):
     assert summaries(world) == []
 
 
-def test_a_long_access_log_finds_the_same(world, clock):
+def test_a_long_access_log_finds_the_same(world, clock, monkeypatch):
+    monkeypatch.setattr(scanning, "RECENT_ROWS", 4)
     clock.set(datetime(2040, 1, 1, 12, tzinfo=UTC))
     for number, name in enumerate(["ana", "sol", "bruno"] * 3):
         world.client(f"192.0.2.{number}").log_in(name, "wrong")

@@ -19,7 +19,7 @@ from webapp.changes.history.change_bounds import ids_of_change
 from webapp.changes.history.search import is_of_change, read_terms
 from webapp.changes.perform import perform
 from webapp.changes.problems import Refused
-from webapp.models import ChangeRow, EntryRow, db
+from webapp.models import ChangeRow, EntryRow, db, write_transaction
 from webapp.network.snapshot import current_network
 from webapp.users.records import user_by_name
 
@@ -155,6 +155,9 @@ def test_the_pages_hold_what_reading_every_entry_finds(history, random):
 
 def test_the_bounds_of_each_change_hold_its_entries_and_no_others(history):
     with history.app.app_context():
+        # On PostgreSQL a rewritten row moves, so that the index no longer gives the first first.
+        with write_transaction():
+            db.session.execute(sa.update(EntryRow).where(EntryRow.id % 2 == 0).values(log="other"))
         entries = db.session.execute(sa.select(EntryRow.id, EntryRow.change_id)).all()
         for change_id in range(1, max(each for _, each in entries) + 3):
             ids = ids_of_change(change_id)

@@ -16,7 +16,7 @@ def ids_of_change(change_id: int) -> range:
 
 
 def first_entry_ids(change_ids: Sequence[int]) -> dict[int, int]:
-    """For each change, the id that follows the entries of all earlier changes."""
+    """For each change, the id below which all entries are of earlier changes, and no others are."""
     if is_sqlite():
         rows = db.session.execute(_FROM_INDEX, {"change_ids": json.dumps(list(change_ids))})
     else:
@@ -36,10 +36,16 @@ def _by_binary_search() -> sa.Select[int, int]:
     """PostgreSQL would read all of a change's entries for their `max`."""
     change_ids = sa.bindparam("change_ids", type_=postgresql.ARRAY(sa.BigInteger))
     newest = sa.select(sa.func.coalesce(sa.func.max(EntryRow.id), 0)).scalar_subquery()
+    wanted = sa.select(sa.func.unnest(change_ids).label("id")).subquery()
+    # The index mostly gives a change's first entry first, which leaves nothing to search for.
+    own = sa.select(EntryRow.id).where(EntryRow.change_id >= wanted.c.id).correlate(wanted)
+    guess = own.order_by(EntryRow.change_id).limit(1).scalar_subquery()
+    before = sa.select(EntryRow.change_id).where(EntryRow.id < guess).correlate(wanted)
+    is_first = before.order_by(EntryRow.id.desc()).limit(1).scalar_subquery() < wanted.c.id
     search = sa.select(
-        sa.func.unnest(change_ids).label("change_id"),
-        sa.cast(sa.literal_column("0"), sa.BigInteger).label("low"),
-        newest.label("step"),
+        wanted.c.id.label("change_id"),
+        sa.case((is_first, guess - 1), else_=0).label("low"),
+        sa.case((is_first, 0), else_=newest).label("step"),
     ).cte("search", recursive=True)
     change_id, low, step = search.c
     there = sa.select(EntryRow.change_id).where(EntryRow.id >= low + step).order_by(EntryRow.id)
