@@ -6,12 +6,14 @@ the rest of it is skipped unread.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from webapp.access.actor import Actor
 from webapp.changes.history import scanning
+from webapp.changes.history.lookahead import Lookahead
 from webapp.changes.history.reading import Entry, entries_from
 from webapp.models import EntryRow, db, is_in
 from webapp.network.paging import COUNT_AHEAD, PAGE_SIZE
@@ -24,11 +26,13 @@ _COUNTED, _COUNTED_IN_SEARCH = 100, SHOWN_ENTRIES
 class LoggedChange(NamedTuple):
     """What a log has of one change: the entries within reach that pass the filters."""
 
-    # The newest few.
+    # The newest few. Perhaps only one if it is folded.
     entries: list[Entry]
     total: int
     # False if there are more than `total`.
     is_exact: bool
+    # Whether its entries are read only once it is opened.
+    is_folded: bool
 
     @property
     def is_summarised(self) -> bool:
@@ -58,7 +62,7 @@ class _Found:
 def read_change_page(
     number: int,
     condition: sa.ColumnElement[bool],
-    parts: Iterable[scanning.Part],
+    scan: scanning.Scan,
     actor: Actor,
     *,
     is_search: bool,
@@ -67,44 +71,54 @@ def read_change_page(
     counted = _COUNTED_IN_SEARCH if is_search else _COUNTED
     found: list[_Found] = []
     is_exact = True
-    for _ in _collect(found, condition, parts, counted):
+    per_page = PAGE_SIZE // SHOWN_ENTRIES if is_search else PAGE_SIZE
+    for _ in _collect(found, condition, scan, counted, per_page):
         if len(_pages(found, is_search)) > number:
             is_exact = False
             break
     pages = _pages(found, is_search)
     number = number if number <= len(pages) else 1
-    rows = _load(pages[number - 1], counted, actor)
+    rows = _load(pages[number - 1], counted, actor, is_search)
     return ChangePage(rows, number, len(found) - (not is_exact), is_exact, number < len(pages))
-
-
-def ids_of_change(change_id: int) -> range:
-    return range(_first_entry_id(change_id), _first_entry_id(change_id + 1))
 
 
 def _collect(
     found: list[_Found],
     condition: sa.ColumnElement[bool],
-    parts: Iterable[scanning.Part],
+    scan: scanning.Scan,
     counted: int,
+    large_per_page: int,
 ) -> Iterator[None]:
-    """Adds to `found`, and yields before each further query, so that the caller can stop."""
+    """Adds to `found`, and yields before each further step, so that the caller can stop."""
     matches = sa.select(EntryRow.id, EntryRow.change_id).where(condition)
-    end, limit = scanning.newest_id(EntryRow) + 1, COUNT_AHEAD + 1
-    for part in parts:
-        while remaining := scanning.within(part, range(end)):
+    lookahead = Lookahead(condition, scan, counted + 1)
+    end, limit = scan.end, COUNT_AHEAD + 1
+    while True:
+        if end in lookahead.large_changes and limit == counted + 1:
             yield
-            query = matches.where(scanning.has_id_in(EntryRow, remaining))
+            change_id, entry_ids = lookahead.large_changes[end]
+            found.append(_Found(change_id, entry_ids))
+            end = entry_ids[-1]
+        elif part := scan.newest_part(range(end)):
+            yield
+            query = matches.where(scanning.has_id_in(EntryRow, part))
             rows = db.session.execute(query.order_by(EntryRow.id.desc()).limit(limit)).all()
             for entry_id, change_id in rows:
                 if not found or found[-1].change_id != change_id:
                     found.append(_Found(change_id))
                 found[-1].entry_ids.append(entry_id)
-            end = remaining[0] if len(rows) < limit else rows[-1].id
+            end = part[0] if len(rows) < limit else rows[-1].id
             limit = min(2 * limit, COUNT_AHEAD + 1)
-            if rows and len(found[-1].entry_ids) > counted:
-                first_id = _first_entry_id(found[-1].change_id)
-                found[-1].is_whole = end <= first_id
-                end, limit = min(end, first_id), counted + 1
+            if not rows:
+                continue
+        else:
+            return
+        if len(found[-1].entry_ids) > counted:
+            # After two large changes in a row, more are likely to follow.
+            is_series = len(found) > 1 and not found[-2].is_whole
+            first_id = lookahead.first_id(found[-1].change_id, large_per_page if is_series else 0)
+            found[-1].is_whole = end <= first_id
+            end, limit = min(end, first_id), counted + 1
 
 
 def _pages(found: Sequence[_Found], is_search: bool) -> list[list[_Found]]:
@@ -120,44 +134,41 @@ def _pages(found: Sequence[_Found], is_search: bool) -> list[list[_Found]]:
     return pages
 
 
-def _load(found: Sequence[_Found], counted: int, actor: Actor) -> list[LoggedChange]:
-    ids = [entry_id for change in found for entry_id in change.entry_ids[:SHOWN_ENTRIES]]
-    query = sa.select(EntryRow).where(is_in(EntryRow.id, ids)).order_by(EntryRow.id.desc())
-    entries: dict[int, list[Entry]] = {}
-    for entry in entries_from(db.session.scalars(query).all(), actor):
-        entries.setdefault(entry.change.id, []).append(entry)
+def _load(
+    found: Sequence[_Found], counted: int, actor: Actor, is_search: bool
+) -> list[LoggedChange]:
+    folded = {
+        change.change_id
+        for change in found
+        if not is_search and len(change.entry_ids) > SHOWN_ENTRIES
+    }
+    entries = _entries_by_change(
+        (
+            change.entry_ids[: 1 if change.change_id in folded else SHOWN_ENTRIES]
+            for change in found
+        ),
+        actor,
+    )
+    # A change offers its undo if any of the newest few entries does.
+    if in_doubt := {each for each in folded if not entries[each][0].is_undoable}:
+        entries |= _entries_by_change(
+            (change.entry_ids[:SHOWN_ENTRIES] for change in found if change.change_id in in_doubt),
+            actor,
+        )
     changes = []
     for change in found:
         total = len(change.entry_ids)
         if not change.is_whole:
             total = COUNT_AHEAD if total > COUNT_AHEAD else counted
-        changes.append(LoggedChange(entries[change.change_id], total, change.is_whole))
+        is_folded = change.change_id in folded
+        changes.append(LoggedChange(entries[change.change_id], total, change.is_whole, is_folded))
     return changes
 
 
-def _first_entry_id(change_id: int) -> int:
-    """The id below which all entries are of earlier changes.
-
-    This is a binary search, since PostgreSQL would read all of a change's entries for their `min`.
-    """
-    return db.session.execute(_FIRST_ENTRY_ID, {"change_id": change_id}).scalar_one()
-
-
-def _binary_search() -> sa.Select[int]:
-    newest = sa.select(sa.func.coalesce(sa.func.max(EntryRow.id), 0)).scalar_subquery()
-    bounds = sa.select(
-        sa.cast(sa.literal_column("0"), sa.BigInteger).label("low"), (newest + 1).label("high")
-    )
-    search = bounds.cte("search", recursive=True)
-    low, high = search.c.low, search.c.high
-    middle = low + (high - low) // 2
-    change_there = sa.select(EntryRow.change_id).where(EntryRow.id >= middle).order_by(EntryRow.id)
-    first_there = change_there.limit(1).correlate(search).scalar_subquery()
-    is_earlier = first_there < sa.bindparam("change_id")
-    halved = sa.select(
-        sa.case((is_earlier, middle), else_=low), sa.case((is_earlier, high), else_=middle)
-    )
-    return sa.select(sa.func.min(search.union_all(halved.where(high - low > 1)).c.high))
-
-
-_FIRST_ENTRY_ID = _binary_search()
+def _entries_by_change(ids: Iterable[list[int]], actor: Actor) -> dict[int, list[Entry]]:
+    query = sa.select(EntryRow).where(is_in(EntryRow.id, chain.from_iterable(ids)))
+    rows = db.session.scalars(query.order_by(EntryRow.id.desc())).all()
+    entries: dict[int, list[Entry]] = {}
+    for entry in entries_from(rows, actor):
+        entries.setdefault(entry.change.id, []).append(entry)
+    return entries
