@@ -174,7 +174,8 @@ def _questions(app: Flask, workload: Differing) -> dict[str, Callable[[], object
         ),
         "Health": check_health,
         "Rule checks": check_rules,
-    } | {title: partial(_in_context, app, ask) for title, ask in _SLOW_QUESTIONS.items()}
+        **{title: partial(_in_context, app, ask) for title, ask in _SLOW_QUESTIONS.items()},
+    }
 
 
 def _preview(command: Command) -> dict[str, Any]:

@@ -108,7 +108,7 @@ def test_moves_by_class_equal_moves_by_cohort(empty, clock, monkeypatch, seed):
             seen.add(has_classes)
         else:
             by_class, alone = map(with_additions_merged, results)
-            # A cohort alone is refused for any timed assignment beyond reach, even an unrelated one.
+            # A cohort alone is refused for any timed assignment beyond reach, however unrelated.
             if not alone.get("goes beyond reach", True):
                 extra = alone["refusals"] - by_class["refusals"]
                 alone["refusals"] -= {each for each in extra if each[0] is RefusalKind.REACH}

@@ -17,7 +17,7 @@ from webapp.changes.commands.directory_groups import CreateDirectoryGroup, LinkD
 from webapp.changes.commands.products import DeleteProduct
 from webapp.changes.guard.checks import RefusalKind, all_refusals
 from webapp.changes.perform import plan_without_guard
-from webapp.changes.planning import transitions
+from webapp.changes.planning import batching
 from webapp.changes.planning.effects.facts import EffectKind
 from webapp.changes.planning.transitions import users_in
 from webapp.decisions.classes.user_class import UserClass
@@ -227,9 +227,9 @@ def test_plans_by_class_equal_plans_by_cohort_on_every_worker(empty, clock, monk
     for change in random_changes(random, world):
         by_class, fingerprint = judged(world, change, "clerk")
         with monkeypatch.context() as patch:
-            patch.setattr(transitions, "current_population", in_another_order)
+            patch.setattr(batching, "current_population", in_another_order)
             assert judged(world, change, "clerk") == (by_class, fingerprint), change
-            for module in (transitions, suspects):
+            for module in (batching, suspects):
                 patch.setattr(module, "classes_of", each_cohort_alone)
             alone, _ = judged(world, change, "clerk")
         # A cohort alone is refused for any timed assignment beyond reach, even an unrelated one.

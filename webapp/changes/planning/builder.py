@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from webapp.access.actor import Actor
 from webapp.changes.commands.base import Command
 from webapp.changes.logins.own_address import defer_own_address
+from webapp.changes.planning.batching import transitions_of
 from webapp.changes.planning.draft import Draft
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.relevance import relevance_of
 from webapp.changes.planning.placement import place_members
 from webapp.changes.planning.plan import Plan
 from webapp.changes.planning.repairs import repair_entities, repair_users
-from webapp.changes.planning.transitions import Transition, transitions_of
+from webapp.changes.planning.transitions import Transition
 from webapp.changes.planning.validation.entities import entity_problems
 from webapp.changes.planning.validation.undo import undo_problems
 from webapp.changes.planning.validation.users import user_problems

@@ -7,16 +7,12 @@ from itertools import chain, product
 from typing import NamedTuple, Protocol
 
 from webapp.catalog.entities import ADMINISTRATOR, Cohort, NetworkRule, Product
+from webapp.changes.planning.batching import with_everyone_else
 from webapp.changes.planning.draft import Draft, changes_group_set
 from webapp.changes.planning.effects.impact import Impact
 from webapp.changes.planning.effects.relevance import Relevance, relevance_of
 from webapp.changes.planning.staying import distinctions_of_edits
-from webapp.changes.planning.transitions import (
-    Transition,
-    has_users,
-    moved_cohorts,
-    with_everyone_else,
-)
+from webapp.changes.planning.transitions import Transition, has_users, moved_cohorts
 from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.user_class import bits_in
 from webapp.rules.checking import Breach, Clause, RuleChecker, clauses_of, covered_groups
