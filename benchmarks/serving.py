@@ -31,7 +31,10 @@ from webapp.config import Config
 _SECONDS, _ROUNDS = 1, 9
 # `grantbook serve` uses the same worker and threads.
 _AS_SHIPPED = ("--config", str(Path(__file__).parent.parent / "deploy" / "gunicorn.conf.py"))
-_SERVERS = {"as shipped": _AS_SHIPPED, "on gunicorn's default worker": ()}
+_SERVERS = {
+    "as shipped": _AS_SHIPPED,
+    "on gunicorn's sync worker": ("--worker-class", "sync", "--threads", "1"),
+}
 _WRK_SCRIPT = """
 local bodies, requests, at = {%s}, {}, 0
 function init()

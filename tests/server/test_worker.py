@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tests.operations.steps import new_token
 from tests.support.api import Api, question
 from tests.support.servers import Gunicorn, wait_until
+from tests.support.world import ROOT
 
 ANA = question("ana", "view_ads")
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: book\r\n\r\n"
@@ -176,3 +177,10 @@ def test_with_an_access_log_gunicorn_sees_every_request(world):
     ):
         assert not client.ask(request).is_from_loop
         wait_until(lambda: "POST /access/v1/evaluation" in server.log)
+
+
+def test_plain_gunicorn_uses_the_worker_in_a_checkout(world):
+    request = evaluation(new_token(world))
+    server = Gunicorn(world, target="wsgi:app", config=ROOT / "gunicorn.conf.py")
+    with server, closing(Connection(server)) as client:
+        assert client.ask(request).is_from_loop
