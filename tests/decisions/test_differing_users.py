@@ -185,9 +185,10 @@ def compare_preview_with_every_user(plan):
     return plan.users_affected
 
 
-@pytest.mark.parametrize("max_classes", [splitting.MAX_CLASSES, 0])
-def test_a_preview_equals_comparing_every_user(differing, random, monkeypatch, max_classes):
-    monkeypatch.setattr(splitting, "MAX_CLASSES", max_classes)
+@pytest.mark.parametrize("limit", [None, "MAX_CLASSES", "_SPARSE"])
+def test_a_preview_equals_comparing_every_user(differing, random, monkeypatch, limit):
+    if limit:
+        monkeypatch.setattr(splitting, limit, 0)
     affected = [
         read_preview(differing, change, compare_preview_with_every_user)
         for change in changes(random, differing)

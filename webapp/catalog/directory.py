@@ -43,6 +43,8 @@ class Directory:
         self.entities = entities
         self.cache = Cache({})
         self._sorted: dict[str, Sequence[Entity]] = {}
+        # A preview can name the same entities in a thousand lines.
+        self._display_orders: dict[int, tuple[bool, int, str]] = {}
 
     def index(self) -> None:
         """Builds the indexes now, so that copies of this directory share them."""
@@ -148,8 +150,10 @@ class Directory:
         return frozenset(groups)
 
     def names(self, ids: Iterable[int]) -> list[str]:
-        entities = (self.entities[entity_id] for entity_id in ids if entity_id in self.entities)
-        return [entity.name for entity in sorted(entities, key=display_order)]
+        entities, orders = self.entities, self._display_orders
+        known = [entity_id for entity_id in ids if entity_id in entities]
+        orders.update((each, display_order(entities[each])) for each in known if each not in orders)
+        return [entities[each].name for each in sorted(known, key=orders.__getitem__)]
 
     def name_of(self, entity_id: int | None) -> str:
         """Empty if there is no such entity."""

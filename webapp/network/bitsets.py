@@ -21,6 +21,9 @@ def bits_of(positions: Collection[int]) -> int:
 
 def positions_in(bits: int) -> Iterator[int]:
     """In rising order."""
+    if bits.bit_count() == 1:
+        yield bits.bit_length() - 1
+        return
     digits = bin(bits)[:1:-1]
     position = digits.find("1")
     while position >= 0:
@@ -41,6 +44,21 @@ def highest_positions(bits: int, most: int) -> list[int]:
 
 def lowest(bits: int) -> int:
     return (bits & -bits).bit_length() - 1
+
+
+class Subspace:
+    """Some positions, numbered anew from 0. Bitsets of these are shorter, and so quicker."""
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+        self._positions = list(positions_in(bits))
+        self._numbers = {position: number for number, position in enumerate(self._positions)}
+
+    def narrowed(self, bits: int) -> int:
+        return bits_of([self._numbers[position] for position in positions_in(bits & self._bits)])
+
+    def widened(self, bits: int) -> int:
+        return bits_of([self._positions[number] for number in positions_in(bits)])
 
 
 def union(bitsets: Iterable[int]) -> int:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from decimal import Decimal
 from enum import Enum
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from webapp.catalog.entities import Cohort, Entity
@@ -157,7 +158,9 @@ def _canonical(value: Any, new_ids: range) -> str:
     if isinstance(value, Mapping):
         members = [_canonical(entry, new_ids) for entry in value.items()]
     elif isinstance(value, set | frozenset):
-        members = [_canonical(member, new_ids) for member in value]
+        # Long sets of old ids are the common case.
+        are_old_ids = set(map(type, value)) == {int} and max(value) < new_ids.start
+        members = list(map(str, value) if are_old_ids else map(_canonical, value, repeat(new_ids)))
     elif isinstance(value, Enum):
         return value.name
     elif isinstance(value, Decimal):

@@ -55,10 +55,10 @@ class Moving:
         self.product_ids = self._moved_products()
         # The starts and ends that the edit brings, or compares with.
         self.moments = self._own_moments()
-        self._relevance = relevance_of(draft, self.product_ids, changes_group=bool(self.target_id))
+        self.relevance = relevance_of(draft, self.product_ids, changes_group=bool(self.target_id))
         # What every question about these users must tell apart.
         self.distinctions = self._with_own(
-            distinctions_of_edits(draft, self._relevance, self.stored, is_moving=True)
+            distinctions_of_edits(draft, self.relevance, self.stored, is_moving=True)
         )
 
     def after(self, cohort: Cohort) -> Cohort:
@@ -68,7 +68,7 @@ class Moving:
     def classes(self) -> list[UserClass]:
         """Those that differ in what they gain and lose."""
         wanted = distinctions_of_effects(
-            self._draft, self._relevance, self.stored, self.distinctions
+            self._draft, self.relevance, self.stored, self.distinctions
         )
         return classes_of(self.stored, self.stored.headcount.everyone, wanted)
 

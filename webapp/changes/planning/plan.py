@@ -113,13 +113,16 @@ class Plan:
 
     @cached_property
     def _ownership(self) -> OwnershipChanges:
-        transitions = [
-            transition
-            for transition in self.transitions
-            if not transition.is_staying
-            or (self.relevance.has_consequences and self.impact.may_matter(transition))
-        ]
-        return OwnershipChanges(self.draft, transitions)
+        return OwnershipChanges(
+            self.draft, list(filter(self._may_change_ownership, self.transitions))
+        )
+
+    def _may_change_ownership(self, transition: Transition) -> bool:
+        if transition.moved:
+            return transition.moved.moving.relevance.has_consequences
+        return not transition.is_staying or (
+            self.relevance.has_consequences and self.impact.may_matter(transition)
+        )
 
     @cached_property
     def breaches(self) -> PlanBreaches:

@@ -93,20 +93,20 @@ def _describe_change(effect: Effect) -> str:
             names = listed(old.directory.names([fact.old]))
             return gettext("{setting}: no longer {names}", setting=label, names=names)
         case EffectKind.MEMBERS_REMOVED if setting.kind.is_obligation:
-            names = listed(effect.old_names())
+            names = listed(effect.old_names)
             return gettext("{setting}: now free of {names}", setting=label, names=names)
         case EffectKind.MEMBERS_REMOVED:
-            names = listed(effect.old_names())
+            names = listed(effect.old_names)
             return gettext("{setting}: no longer {names}", setting=label, names=names)
         case EffectKind.MEMBERS_ADDED:
-            names = listed(effect.new_names())
+            names = listed(effect.new_names)
             return gettext("{setting}: now {names}", setting=label, names=names)
         case EffectKind.MEMBERS_ADDED_TO_OTHERS:
-            names = listed(effect.new_names())
+            names = listed(effect.new_names)
             return gettext("{setting}: now also {names}", setting=label, names=names)
     return gettext(
         "{setting}: {old} to {new}",
         setting=label,
-        old=effect.old_names()[0],
-        new=effect.new_names()[0],
+        old=effect.old_names[0],
+        new=effect.new_names[0],
     )

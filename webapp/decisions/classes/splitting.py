@@ -10,12 +10,14 @@ from webapp.catalog.entities import ADMINISTRATOR, BROKER, MEMBER, Cohort
 from webapp.decisions.classes.assignees import Assignees
 from webapp.decisions.classes.timing import split_by_time
 from webapp.decisions.classes.user_class import UserClass
-from webapp.network.bitsets import lowest, positions_in
+from webapp.network.bitsets import Subspace, lowest, positions_in
 
 # Up to this many products, a class names all that its users hold, also those that add nothing.
 FEW_PRODUCTS = 4
 # Past this many classes, going through the cohorts costs less than another bitset for each.
 MAX_CLASSES = 2000
+# With fewer than one cohort in so many, as in one group of a large network, numbering them pays.
+_SPARSE = 20
 
 
 class Ranking(Protocol):
@@ -71,9 +73,13 @@ class _Splitter:
             if len(parts) <= MAX_CLASSES:
                 parts = [half for part in parts for half in _halves(part, cohorts, part.products)]
         product_ids = self._in_order(bits)
-        for product_id in product_ids:
-            if len(parts) <= MAX_CLASSES:
-                parts = list(self._by_product(parts, product_id))
+        if len(product_ids) > FEW_PRODUCTS and bits.bit_count() * _SPARSE < bits.bit_length():
+            space = Subspace(bits)
+            narrow = [part._replace(bits=space.narrowed(part.bits)) for part in parts]
+            narrow = self._by_products(narrow, product_ids, space.narrowed)
+            parts = [part._replace(bits=space.widened(part.bits)) for part in narrow]
+        else:
+            parts = self._by_products(parts, product_ids, lambda holders: holders)
         if len(parts) > MAX_CLASSES:
             yield from self._one_by_one(bits)
             return
@@ -110,8 +116,16 @@ class _Splitter:
             others = wanted.ranking.strongest_first(others)
         return edited + others
 
-    def _by_product(self, parts: list[_Part], product_id: int) -> Iterator[_Part]:
-        holders = self._holders(product_id)
+    def _by_products(
+        self, parts: list[_Part], product_ids: list[int], as_in_parts: Callable[[int], int]
+    ) -> list[_Part]:
+        for product_id in product_ids:
+            if len(parts) <= MAX_CLASSES:
+                holders = as_in_parts(self._holders(product_id))
+                parts = list(self._by_product(parts, product_id, holders))
+        return parts
+
+    def _by_product(self, parts: list[_Part], product_id: int, holders: int) -> Iterator[_Part]:
         for part in parts:
             if part.bits & holders and not self._is_outdone(part.products, product_id):
                 yield from _halves(part, holders, part.products | {product_id})

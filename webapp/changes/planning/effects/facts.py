@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from webapp.catalog.kinds import ALL_GROUPS, Scope, SetKind
@@ -72,6 +73,7 @@ class Effect:
     def key(self) -> str:
         return self.fact.key
 
+    @cached_property
     def old_names(self) -> list[str]:
         """The old value for a person to read: one phrase, or one for each removed member."""
         assert self.example
@@ -81,6 +83,7 @@ class Effect:
             setting = old.catalog.settings.get(setting.key, setting)
         return setting.kind.describe(self.fact.old, old.product_values(self.fact.account_id))
 
+    @cached_property
     def new_names(self) -> list[str]:
         """The new value for a person to read: one phrase, or one for each added member."""
         assert self.example
@@ -91,9 +94,9 @@ class Effect:
     def is_void(self) -> bool:
         """Whether none of the added or removed members exists, so that nothing changes."""
         if self.fact.kind is EffectKind.MEMBERS_REMOVED:
-            return not self.old_names()
+            return not self.old_names
         if self.fact.kind in (EffectKind.MEMBERS_ADDED, EffectKind.MEMBERS_ADDED_TO_OTHERS):
-            return not self.new_names()
+            return not self.new_names
         return False
 
 

@@ -146,6 +146,7 @@ class Impact:
                 old and network.as_it_counts(old),
                 transition.after and self.after.as_it_counts(transition.after),
                 transition.before == transition.after,
+                self._keys_for(transition),
             ):
                 if fact not in effects:
                     effects[fact] = Effect(fact, example)
@@ -154,13 +155,23 @@ class Impact:
             effect.users = self.count(effect.transitions)
         return [effect for effect in effects.values() if not effect.is_void]
 
+    def _keys_for(self, transition: Transition) -> Set[str] | None:
+        """The only settings that can change for members and brokers, or None for any."""
+        if transition.moved and not transition.moved.moving.target_id:
+            return transition.moved.moving.relevance.keys
+        return self.keys if transition.before == transition.after else None
+
     def _facts_between(
-        self, network: Network, before: Cohort | None, after: Cohort | None, keeps_cohort: bool
+        self,
+        network: Network,
+        before: Cohort | None,
+        after: Cohort | None,
+        keeps_cohort: bool,
+        keys: Set[str] | None,
     ) -> Iterator[tuple[EffectFact, Example | None]]:
         old = network.resolve(before) if before else None
         new = self.rights_after(after) if after else None
-        keys = self.keys if keeps_cohort and old and old.role != ADMINISTRATOR else None
-        differences = shifts_anywhere(old, new, keys)
+        differences = shifts_anywhere(old, new, keys if old and old.role != ADMINISTRATOR else None)
         if old is None or new is None or (keeps_cohort and self._only_follows_lists(old)):
             if next(differences, None):
                 yield _summary_fact(old, new), None
