@@ -43,9 +43,7 @@ def valid_token(app: Flask, found: LookupResult) -> Token:
     token, moment = found.token, found.network.moment
     if token is None or not tokens.is_unexpired(token, moment):
         raise Failure(401, gettext("This token is unknown, expired or revoked."))
-    if tokens.should_record_use(token, moment):
-        with app.app_context():
-            tokens.record_use(token, moment)
+    if tokens.record_use(app, token, moment):
         app.extensions["grantbook.quick"].forget()
     return token
 

@@ -6,6 +6,7 @@ from tests.support.api import Api, question
 from tests.support.commands import command_for
 from webapp.changes.commands.tokens import RevokeToken
 from webapp.changes.commands.users import UpdateUser
+from webapp.logins import tokens
 from webapp.models import TokenRow, db
 
 
@@ -40,3 +41,18 @@ def test_a_tokens_use_is_written_once_a_minute_and_not_with_each_answer(world, c
             settled(api, "ana", "view_ads")
         assert sum(each.startswith("UPDATE api_tokens") for each in statements) == 1
         clock.advance(seconds=61)
+
+
+def test_a_use_that_could_not_be_written_is_not_tried_with_each_answer(world, clock, monkeypatch):
+    api, tries = Api(world), []
+
+    def refuse(*arguments, **values):
+        tries.append(values)
+        raise sa.exc.OperationalError(None, None, Exception("database is locked"))
+
+    monkeypatch.setattr(tokens, "update_where", refuse)
+    monkeypatch.setitem(world.app.extensions, tokens._FAILED_AT_KEY, 0)
+    for expected in (1, 2):
+        assert settled(api, "ana", "view_ads") == "granted"
+        assert len(tries) == expected
+        clock.advance(seconds=6)
