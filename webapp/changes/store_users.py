@@ -85,6 +85,13 @@ class UserRows:
             {"id": new.id} for old, new in edits if old and new and old.username != new.username
         ]
         release_unique_names(UserRow, renamed, "folded_username")
+        # The update takes the rows in any order, so an id must be free before it passes on.
+        with_other_id = (
+            new.id
+            for old, new in edits
+            if old and new and old.external_id not in ("", new.external_id)
+        )
+        update_where(UserRow, is_in(UserRow.id, with_other_id), external_id=None)
         self._updated.update()
         self._store_created_and_words()
         _store_brokers(edits)
