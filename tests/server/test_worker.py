@@ -152,7 +152,7 @@ def test_a_client_that_does_not_read_holds_up_nobody(world):
     assert {len(each.json["evaluations"]) for each in replies} == {5000}
 
 
-def test_connections_end_when_asked_when_idle_and_when_the_server_stops(world):
+def test_connections_end_when_asked_and_when_idle(world):
     token = new_token(world)
     with one_worker(world, "--keep-alive", "2") as server:
         for headers in (["Connection: close"], []):
@@ -161,10 +161,15 @@ def test_connections_end_when_asked_when_idle_and_when_the_server_stops(world):
                 assert reply.is_from_loop
                 assert reply.headers["Connection"] == ("close" if headers else "keep-alive")
                 assert client.replies.read() == b""
-        with closing(Connection(server)) as client:
-            assert client.ask(evaluation(token)).is_from_loop
-            server.process.send_signal(signal.SIGTERM)
-            assert server.process.wait(25) == 0
+
+
+def test_an_idle_connection_does_not_keep_the_server_from_stopping(world):
+    request = evaluation(new_token(world))
+    server = one_worker(world, "--graceful-timeout", "120")
+    with server, closing(Connection(server)) as client:
+        assert client.ask(request).is_from_loop
+        server.process.send_signal(signal.SIGTERM)
+        assert server.process.wait(60) == 0
     assert "Traceback" not in server.log
     assert "SIGKILL" not in server.log
 

@@ -19,6 +19,7 @@ from webapp.api.authzen.shortcut import Reply, Shortcut
 from webapp.server.plain_http import MAX_REQUEST_BYTES, PlainRequest, ok_reply, read_request
 
 _CHECK_IDLE_EVERY_SECONDS = 0.25
+_IDLE_SECONDS_AT_STOP = 1
 _SEND_SECONDS = 30
 logger = logging.getLogger(__name__)
 
@@ -132,7 +133,8 @@ class DecisionLoop:
         client.close()
 
     def _close_idle(self) -> None:
-        oldest = time.monotonic() - self._idle_seconds
+        seconds = self._idle_seconds if self._is_running() else _IDLE_SECONDS_AT_STOP
+        oldest = time.monotonic() - seconds
         for key in list(self._selector.get_map().values()):
             # After a slow round, a client that seems idle may be waiting for its turn.
             if key.data and key.data.idle_since < oldest and not _peek(key.data.socket, 1):
