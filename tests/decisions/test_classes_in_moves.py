@@ -1,11 +1,19 @@
 """A move that is planned by class says and stores what it does when planned by cohort."""
 
 from collections import defaultdict
+from itertools import islice
 from random import Random
 
 import pytest
 
-from tests.decisions.test_classes_in_plans import GROUPS, ORDINARY, fill, judged, products_for
+from tests.decisions.test_classes_in_plans import (
+    GROUPS,
+    ORDINARY,
+    fill,
+    in_another_order,
+    judged,
+    products_for,
+)
 from tests.decisions.test_differing_users import DAYS, MOMENTS, names
 from tests.support.actors import session_of
 from tests.support.changes import NEW_YEAR
@@ -24,7 +32,7 @@ from webapp.changes.commands.products import DeleteProduct, FoldProduct
 from webapp.changes.commands.tidying import UnassignWhereCovered
 from webapp.changes.guard.checks import RefusalKind
 from webapp.changes.perform import plan_without_guard
-from webapp.changes.planning import moving
+from webapp.changes.planning import batching, moving
 from webapp.changes.planning.effects.facts import EffectKind
 from webapp.changes.planning.effects.no_effect import edits_without_effect
 from webapp.changes.planning.effects.useless_rights import UselessRights
@@ -118,6 +126,18 @@ def test_moves_by_class_equal_moves_by_cohort(empty, clock, monkeypatch, seed):
     assert {True, False, "effects", "stored", "without effect"} <= seen
 
 
+@pytest.mark.parametrize("seed", range(scaled(1)))
+def test_a_move_has_the_same_fingerprint_on_every_worker(empty, clock, monkeypatch, seed):
+    random = Random(seed)
+    fill(empty, clock, random)
+    monkeypatch.setattr(moving, "FEW_COHORTS", 0)
+    for change in islice(random_moves(random, empty), 10):
+        _, fingerprint = judged(empty, change, "clerk")
+        with monkeypatch.context() as patch:
+            patch.setattr(batching, "current_population", in_another_order)
+            assert judged(empty, change, "clerk")[1] == fingerprint, change
+
+
 @pytest.fixture
 def members(empty, clock):
     """More users than are planned one by one, each with an end of their own."""
@@ -133,7 +153,9 @@ def members(empty, clock):
     return empty
 
 
-def test_the_review_of_a_deletion_has_one_step_for_all_the_dates(members):
+@pytest.mark.parametrize("today", [NEW_YEAR, DAYS[1]])
+def test_the_review_of_a_deletion_has_one_step_for_all_the_dates(members, clock, today):
+    clock.set(today)
     page = session_of(members, "root").get(members.url("products", "member", "/delete"))
     assert page.text.count("until each user's own date") == 1
     assert "Change 51 users" in page.text

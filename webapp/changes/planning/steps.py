@@ -1,7 +1,6 @@
 """The edits of a plan, as far as its actor may see them."""
 
 from collections import Counter
-from collections.abc import Set
 from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,6 +8,7 @@ from webapp.catalog.entities import Cohort, Entity, Period
 from webapp.changes.planning.audited_writes import AuditedWrite
 from webapp.changes.planning.bulk_moves import OWN_DATE
 from webapp.changes.planning.draft import Edit
+from webapp.changes.planning.transitions import Transition
 from webapp.users.records import User
 
 if TYPE_CHECKING:
@@ -89,18 +89,22 @@ def _move_steps(plan: "Plan") -> list[MoveStep]:
     for move in filter(plan.impact.is_reached, plan.moves):
         assert move.before and move.after
         before, after = move.before, move.after
-        if move.moved and move.is_spread:
-            shared = move.moved.moving.moments
-            before, after = _without_own_dates(before, shared), _without_own_dates(after, shared)
+        if move.moved:
+            before, after = (_without_own_dates(each, move, plan) for each in (before, after))
         difference = cohort_difference(before, after)
         users[difference] += move.users
         examples[difference] = before, after
     return [MoveStep(*examples[difference], count) for difference, count in users.items()]
 
 
-def _without_own_dates(cohort: Cohort, shared: Set[int]) -> Cohort:
+def _without_own_dates(cohort: Cohort, move: Transition, plan: "Plan") -> Cohort:
+    """A class does not tell passed dates apart, nor coming ones if they are many."""
+    assert move.moved
+    shared, now = move.moved.moving.moments, plan.before.moment
+
     def shown(moment: int | None) -> int | None:
-        return moment if moment is None or moment in shared else OWN_DATE
+        is_own = moment and moment not in shared and (move.is_spread or moment <= now)
+        return OWN_DATE if is_own else moment
 
     periods = (Period(key, shown(starts), shown(ends)) for key, starts, ends in cohort.periods)
     return cohort._replace(periods=frozenset(periods))
