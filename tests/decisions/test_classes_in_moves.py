@@ -167,6 +167,7 @@ def test_each_user_gets_their_own_date_back_from_an_undo(members):
     renewal = AssignToMatches(search=UserSearch(), product_id=product_id, ends=MOMENTS[-1])
     plan = members.perform(renewal)
     assert len(plan.moves) == 1
+    assert [later.impact.is_spread for later in plan.later] == [True, False]
     renewed = [
         user["products"] for user in members.exported()["users"].values() if "products" in user
     ]

@@ -51,6 +51,14 @@ class _ImpactAt(Impact):
         self._just_before = now.after.at(moment - 1)
         self._scheduled = scheduled
 
+    @property
+    def is_spread(self) -> bool:
+        # A start or an end that a bulk action sets comes for all its users at once.
+        return any(
+            each.is_spread and not (each.moved and self.after.moment in each.moved.moving.moments)
+            for each in self.affected
+        )
+
     def network_before(self, transition: Transition) -> tuple[Network, Cohort | None]:
         if transition.after and id(transition) in self._scheduled:
             return self._just_before, transition.after
