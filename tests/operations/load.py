@@ -58,6 +58,7 @@ class Load:
         made = paid(self.world)
         assert len(made) == len(set(made))
         for key, reply in self.payments.items():
-            assert key in made if reply.status_code == 201 else reply.status_code == 503, key
+            is_sound = key in made if reply.status_code == 201 else reply.status_code == 503
+            assert is_sound, (key, reply.status_code, reply.text)
         for name, reply in self.changes.items():
             assert registered(self.world, name) in {200: [2], 503: [0, 2]}[reply.status_code]

@@ -72,6 +72,24 @@ def test_the_app_recovers_after_postgresql_crashes_under_load(own_cluster, tmp_p
     assert_consistent(world)
 
 
+def test_a_connection_lost_after_the_reply_is_made_does_not_spoil_it(own_cluster, tmp_path):
+    world = example(Config(tmp_path, own_cluster.new_database()))
+    world.app = create_app(world.config, address=None)
+
+    @world.app.after_request
+    def cut_connection(response):
+        process_id = db.session.scalar(sa.text("SELECT pg_backend_pid()"))
+        with db.engine.connect() as other:
+            other.execute(sa.text("SELECT pg_terminate_backend(:id, 60000)"), {"id": process_id})
+        return response
+
+    ana, keys = Api(world, "ana"), ["first", "second"]
+    for key in keys:
+        reply = ana.pay(key, transfer_type="trade", payee="bakery", amount=1, description=key)
+        assert reply.status_code == 201
+    assert paid(world) == keys
+
+
 def test_the_app_recovers_after_postgresql_hangs(own_cluster, tmp_path, monkeypatch):
     monkeypatch.setattr("webapp.models.postgresql.PROBE_AFTER_SECONDS", 0.2)
     world = example(Config(tmp_path, f"{own_cluster.new_database()}?connect_timeout=2"))

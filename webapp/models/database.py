@@ -192,6 +192,15 @@ def dry_run_transaction() -> Iterator[None]:
         db.session.rollback()
 
 
+def _end_session(error: BaseException | None) -> None:
+    """The reply is made by now. A connection that was lost since must not turn it into a 500."""
+    try:
+        db.session.remove()
+    except sa.exc.OperationalError:
+        # Removing stopped at the rollback, for which SQLAlchemy has discarded the connection.
+        db.session.registry.clear()
+
+
 def connect(app: Flask, url: str) -> None:
     options: dict[str, Any] = {
         "json_serializer": json.JSONEncoder(separators=(",", ":")).encode,
@@ -205,6 +214,8 @@ def connect(app: Flask, url: str) -> None:
         options["pool_pre_ping"] = True
     app.config.update(SQLALCHEMY_DATABASE_URI=url, SQLALCHEMY_ENGINE_OPTIONS=options)
     db.init_app(app)
+    # Registered later than Flask-SQLAlchemy's own, so that it runs first.
+    app.teardown_appcontext(_end_session)
     with app.app_context():
         if is_sqlite():
             sqlite.set_up(db.engine, LOCK_WAIT_SECONDS)
