@@ -9,6 +9,7 @@ import pytest
 from tests.decisions.test_classes_in_plans import (
     GROUPS,
     ORDINARY,
+    drop_unrelated_refusals,
     fill,
     in_another_order,
     judged,
@@ -30,7 +31,6 @@ from webapp.changes.commands.bulk import (
 from webapp.changes.commands.directory_groups import DeleteDirectoryGroup
 from webapp.changes.commands.products import DeleteProduct, FoldProduct
 from webapp.changes.commands.tidying import UnassignWhereCovered
-from webapp.changes.guard.checks import RefusalKind
 from webapp.changes.perform import plan_without_guard
 from webapp.changes.planning import batching, moving
 from webapp.changes.planning.effects.facts import EffectKind
@@ -116,10 +116,7 @@ def test_moves_by_class_equal_moves_by_cohort(empty, clock, monkeypatch, seed):
             seen.add(has_classes)
         else:
             by_class, alone = map(with_additions_merged, results)
-            # A cohort alone is refused for any timed assignment beyond reach, however unrelated.
-            if not alone.get("goes beyond reach", True):
-                extra = alone["refusals"] - by_class["refusals"]
-                alone["refusals"] -= {each for each in extra if each[0] is RefusalKind.REACH}
+            drop_unrelated_refusals(alone, by_class)
             for key, value in alone.items():
                 assert by_class[key] == value, (key, change)
             seen.update(key for key, value in alone.items() if value)

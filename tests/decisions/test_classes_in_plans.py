@@ -201,6 +201,13 @@ def judged(world, change, username):
         }, plan.fingerprint
 
 
+def drop_unrelated_refusals(alone, by_class):
+    """A cohort alone is refused for any timed assignment beyond reach, even an unrelated one."""
+    if not alone.get("goes beyond reach", True):
+        extra = alone["refusals"] - by_class["refusals"]
+        alone["refusals"] -= {each for each in extra if each[0] is RefusalKind.REACH}
+
+
 def in_another_order():
     """The population of a worker that learnt of the cohorts in another order."""
     return Population().with_cohorts(list(population_cache._count())[::-1])
@@ -232,13 +239,7 @@ def test_plans_by_class_equal_plans_by_cohort_on_every_worker(empty, clock, monk
             for module in (batching, suspects):
                 patch.setattr(module, "classes_of", each_cohort_alone)
             alone, _ = judged(world, change, "clerk")
-        # A cohort alone is refused for any timed assignment beyond reach, even an unrelated one.
-        if alone and not alone["goes beyond reach"]:
-            alone["refusals"] -= {
-                each
-                for each in alone["refusals"] - by_class["refusals"]
-                if each[0] is RefusalKind.REACH
-            }
+        drop_unrelated_refusals(alone, by_class)
         for key, value in by_class.items():
             assert value == alone[key], (key, change)
         seen.update(key for key, value in by_class.items() if value)

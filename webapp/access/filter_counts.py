@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from webapp.access.actor import Actor
 from webapp.access.user_search import UserFilter, groups_holding, may_filter_by
-from webapp.catalog.entities import ADMINISTRATOR, BROKER, Group, Product
+from webapp.catalog.entities import ADMINISTRATOR, PRODUCT_TYPES_OF, Group, Product
 from webapp.network.population import Headcount, Population
 from webapp.network.population_cache import current_population
 from webapp.resolver import Network
@@ -86,6 +86,6 @@ def _by_directory(product: Product, network: Network, population: Population) ->
     counting = (
         group.id
         for group in network.groups
-        if group.type == BROKER or (group.type != ADMINISTRATOR and product.type != BROKER)
+        if group.type != ADMINISTRATOR and product.type in PRODUCT_TYPES_OF[group.type]
     )
     return population.of_any(giving) & population.of_any(counting)

@@ -154,7 +154,7 @@ def test_a_summary_made_across_a_change_is_not_stored(world, monkeypatch):
 
     monkeypatch.setattr(blocks, "_summary", interrupted)
     monkeypatch.setattr(blocks, "_BLOCKS_AT_A_TIME", 10**6)
-    monkeypatch.setattr(blocks, "_newest_entry_id", lambda: 9)
+    monkeypatch.setattr(blocks, "newest_id", lambda model: 9)
     with world.app.app_context():
         blocks.summarise_full_blocks()
     assert summaries(world) == []

@@ -19,6 +19,7 @@ from sqlalchemy.exc import OperationalError
 
 from webapp.changes.history import log_words
 from webapp.changes.history.recording import USER_LOG
+from webapp.changes.history.scanning import newest_id
 from webapp.changes.history.titles import TitleCode
 from webapp.models import ChangeRow, EntryRow, LogBlockRow, NetworkRow, db, is_in, write_transaction
 from webapp.models.bulk import delete_where, insert_rows
@@ -37,7 +38,7 @@ class Blocks:
     """The blocks of the history, as one transaction sees them. Sets of entries are bitsets."""
 
     def __init__(self) -> None:
-        self._count = _newest_entry_id() // BLOCK_SIZE + 1
+        self._count = newest_id(EntryRow) // BLOCK_SIZE + 1
         self._unsummarised = [*_missing(self._count - 1), self._count - 1]
 
     def where(self, *conditions: sa.ColumnElement[bool]) -> int:
@@ -89,7 +90,7 @@ def names_any(user_ids: Iterable[int]) -> sa.ColumnElement[bool]:
 
 def summarise_full_blocks() -> None:
     """Waits for no lock, and leaves the rest for the next time if a change gets in between."""
-    missing = _missing(_newest_entry_id() // BLOCK_SIZE)
+    missing = _missing(newest_id(EntryRow) // BLOCK_SIZE)
     with suppress(OperationalError):
         for start in range(0, len(missing), _BLOCKS_AT_A_TIME):
             revision = db.session.scalar(_REVISION)
@@ -116,10 +117,6 @@ def _missing(full_blocks: int) -> list[int]:
     if db.session.scalar(sa.select(sa.func.count(LogBlockRow.id))) == full_blocks:
         return []
     return sorted(set(range(full_blocks)).difference(db.session.scalars(sa.select(LogBlockRow.id))))
-
-
-def _newest_entry_id() -> int:
-    return db.session.scalar(sa.select(sa.func.max(EntryRow.id))) or 0
 
 
 def _in_block(block: int) -> sa.ColumnElement[bool]:

@@ -50,7 +50,8 @@ class Moving:
         self._deleted_ids = deleted_ids
         self.is_in_bulk_move = edit is not None
         self.target_id = edit.group_id if isinstance(edit, ChangeGroup) else None
-        self._source_ids = set(headcount.groups_in(headcount.everyone) if self.target_id else ())
+        changing_group = headcount.everyone if self.target_id else 0
+        self._source_ids = headcount.population.groups_among(changing_group)
         self.stored = Assignees(headcount, draft.base)
         self.product_ids = self._moved_products()
         # The starts and ends that the edit brings, or compares with.

@@ -48,7 +48,7 @@ def _assigned_groups(network: Network) -> dict[int, list[int]]:
     return dict(group_ids)
 
 
-def passed_by(bounds: Bounds, moment: float) -> int:
+def _passed_by(bounds: Bounds, moment: float) -> int:
     """The cohorts whose start, or end, is no later than the moment."""
     passed = bounds.moments[: bisect_right(bounds.moments, (moment, math.inf))]
     return bits_of([position for _, position in passed])
@@ -111,15 +111,15 @@ class Assignees:
         """The cohorts whose own assignment has started by then, and those whose has ended."""
         starts, ends = self.population.starts, self.population.ends
         return (
-            passed_by(starts.get(product_id, Bounds()), moment),
-            passed_by(ends.get(product_id, Bounds()), moment),
+            _passed_by(starts.get(product_id, Bounds()), moment),
+            _passed_by(ends.get(product_id, Bounds()), moment),
         )
 
     def individually_running(self, product_id: int) -> int:
         population, (started_by, ended_by) = self.population, self.network.window
-        starts = population.starts.get(product_id, Bounds())
-        dormant = starts.bits & ~passed_by(starts, started_by)
-        dormant |= passed_by(population.ends.get(product_id, Bounds()), ended_by)
+        started, _ = self.passed(product_id, started_by)
+        _, ended = self.passed(product_id, ended_by)
+        dormant = population.starts.get(product_id, Bounds()).bits & ~started | ended
         return population.of(product_id) & ~dormant
 
     def _running(self, product_id: int) -> int:
